@@ -1,0 +1,44 @@
+package io.almagest.index.bound;
+
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.stream.Collectors;
+
+/**
+ * How a search rules objects out.
+ *
+ * @param pairs how many ordered pivot pairs the Ptolemaic bound tests for each object
+ */
+public record Filtering(Bound bound, int pairs) {
+    public static final int PAIRS_THAT_PAY = 0;
+    public static final int ALL_PAIRS = Integer.MAX_VALUE;
+
+    public Filtering {
+        if (pairs < 0) {
+            throw new InvalidInputException("pairs is " + pairs + "; it must be positive, or 0 for as many as pay");
+        }
+        if (pairs != PAIRS_THAT_PAY
+                && !EnumSet.of(Bound.AUTO, Bound.PTOLEMAIC, Bound.COMBINED).contains(bound)) {
+            throw new InvalidInputException(
+                    "pairs applies to the bounds ptolemaic and combined, not to " + bound.label());
+        }
+    }
+
+    public static Filtering by(Bound bound) {
+        return new Filtering(bound, PAIRS_THAT_PAY);
+    }
+
+    /** Throws {@link InvalidInputException} unless the bound is exact in the space. */
+    public void checkExactIn(Space space) {
+        if (!bound.isExactIn(space.geometry())) {
+            String allowed = Arrays.stream(Bound.values())
+                    .filter(other -> other.isExactIn(space.geometry()))
+                    .map(Bound::label)
+                    .collect(Collectors.joining(", "));
+            throw new InvalidInputException(
+                    "the bound " + bound.label() + " is not exact for " + space.name() + "; choose one of " + allowed);
+        }
+    }
+}

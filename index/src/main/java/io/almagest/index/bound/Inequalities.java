@@ -1,0 +1,62 @@
+package io.almagest.index.bound;
+
+import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.pivot.PivotTable;
+import io.almagest.index.space.Rounding;
+
+/**
+ * The paper's two inequalities, for one query and one table, as tests that rounding cannot make unsafe.
+ *
+ * <p>Each has the form qo ≥ a·x − b·y − c, with a and b non-negative and x and y distances from o to pivots. The
+ * query's side is already taken at its unfavourable limits. The table knows x and y only to within a relative ε and
+ * an absolute α, and float arithmetic errs by a share of each term. So a is shrunk and b grown by both shares, and c
+ * grows by (a + b)·α. For Ptolemy this lowers the bound in proportion to (qs·op + qp·os)/ps, which grows without
+ * limit as two pivots approach each other: no fixed epsilon would do.
+ *
+ * <p>Given a block's inner radius for x and its outer radius for y, the same tests are the paper's generalised
+ * bound, and hold for every object in the block.
+ */
+final class Inequalities {
+    /** A term is rounded five times at most: the entry, its weight, their product and two subtractions. */
+    private static final double FLOAT_ERROR = 8 * Rounding.FLOAT_UNIT;
+
+    /** Entries are at most 1, so sums of terms up to this size cannot overflow. */
+    private static final double LARGEST_TERM = 0x1p100;
+
+    private final QueryPivots query;
+    private final PivotSet pivots;
+    private final double inverseUnit;
+    private final double shrink;
+    private final double grow;
+    private final double entryError;
+
+    Inequalities(QueryPivots query, PivotTable table) {
+        this.query = query;
+        this.pivots = table.pivots();
+        this.inverseUnit = 1 / table.unit();
+        this.shrink = 1 - 2 * table.rounding().relative() - FLOAT_ERROR;
+        this.grow = 1 + 2 * table.rounding().relative() + FLOAT_ERROR;
+        this.entryError = table.rounding().absolute() * inverseUnit * grow;
+    }
+
+    /** qo ≥ op − ⌈qp⌉, and qo ≥ ⌊qp⌋ − op. */
+    void addTriangle(LinearTests tests, int p) {
+        add(tests, 1, p, 0, p, query.upper[p] * inverseUnit * grow);
+        add(tests, 0, p, 1, p, -query.lower[p] * inverseUnit * shrink);
+    }
+
+    /** qo ≥ (⌊qs⌋·op − ⌈qp⌉·os)/⌈ps⌉, which is strongest with p near q and s near o. */
+    void addPtolemy(LinearTests tests, int p, int s) {
+        double inverseGap = pivots.inverseGap(p, s);
+        add(tests, query.lower[s] * inverseGap, p, query.upper[p] * inverseGap, s, 0);
+    }
+
+    private void add(LinearTests tests, double a, int plusPivot, double b, int minusPivot, double c) {
+        // The last term exceeds all that underflow can add.
+        double constant = c + (a + b) * entryError + Float.MIN_NORMAL;
+        if (a + b + Math.abs(constant) < LARGEST_TERM) {
+            tests.add((float) (a * shrink), plusPivot, (float) (b * grow), minusPivot, (float) constant);
+        }
+    }
+}

@@ -1,0 +1,15 @@
+package io.almagest.index.bound;
+
+/** One bound, for one query and one table. It raises 64 lower bounds at a time, in the table's units. */
+interface Stage {
+    /** Bounds each block of a group by its shells. */
+    void boundBlocks(int group, float[] bounds);
+
+    /**
+     * Bounds each object of a block, and may stop once none is within the radius.
+     *
+     * @param survivors how many bounds are within the radius now
+     * @return how many are afterwards
+     */
+    int boundObjects(int block, float radius, float[] bounds, int survivors);
+}

@@ -1,0 +1,13 @@
+package io.almagest.index.search;
+
+/** Receives what a search finds. It is called from the searching thread, and may throw to end the search. */
+public interface HitCollector {
+    /** The greatest distance that still matters, inclusive. It may shrink, and never grows. */
+    double radius();
+
+    /** Takes an object that was within the radius a moment ago. */
+    void collect(String id, double distance);
+
+    /** Called before each block: the place to send hits on, or to notice a cancellation. */
+    default void checkpoint() {}
+}

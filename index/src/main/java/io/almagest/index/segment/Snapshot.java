@@ -1,0 +1,55 @@
+package io.almagest.index.segment;
+
+import io.almagest.index.pivot.PivotSet;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.jspecify.annotations.Nullable;
+
+/** The objects of an index at one moment. Immutable. */
+public final class Snapshot {
+    private final List<Segment> segments;
+    private final @Nullable PivotSet pivots;
+
+    Snapshot(List<Segment> segments, @Nullable PivotSet pivots) {
+        this.segments = segments;
+        this.pivots = pivots;
+    }
+
+    /** The segments, each with a live object. */
+    public List<Segment> segments() {
+        return segments;
+    }
+
+    public long objects() {
+        return segments.stream().mapToLong(Segment::liveCount).sum();
+    }
+
+    /** The epoch of the newest pivots that the index knows, or 0. */
+    public long pivotEpoch() {
+        return pivots == null ? 0 : pivots.epoch();
+    }
+
+    /** The objects that are indexed under those pivots. */
+    public long indexedObjects() {
+        return segments.stream()
+                .filter(segment -> segment.isIndexedBy(pivots))
+                .mapToLong(Segment::liveCount)
+                .sum();
+    }
+
+    /** The ids of a uniform sample of up to {@code size} objects. */
+    public List<String> sample(int size, long seed) {
+        SplittableRandom random = new SplittableRandom(seed);
+        List<String> sample = new ArrayList<>();
+        long unseen = objects();
+        for (Segment segment : segments) {
+            for (int slot = 0; slot < segment.slots(); slot++) {
+                if (segment.isLive(slot) && random.nextLong(unseen--) < size - sample.size()) {
+                    sample.add(segment.id(slot));
+                }
+            }
+        }
+        return sample;
+    }
+}

@@ -1,0 +1,111 @@
+package io.almagest.index.space.vector;
+
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+
+/**
+ * The cosine and angular distances. Neither is Ptolemaic, but both rise with the chord |u − v| between unit vectors,
+ * which is Euclidean.
+ *
+ * <p>Both come from |u − v|² and |u + v|² and not from u·v, which loses all precision at small angles. Parallel,
+ * opposite and disjoint vectors get exactly the distances that they should.
+ */
+public abstract class DirectionSpace extends EmbeddedSpace {
+    private DirectionSpace(String name, int dimension) {
+        super(name, dimension);
+    }
+
+    /** 1 − cos θ. */
+    public static Space cosine(int dimension) {
+        return new DirectionSpace("cosine", dimension) {
+            @Override
+            double fromSquaredChords(double toVector, double toOpposite) {
+                return 2 * toVector / (toVector + toOpposite);
+            }
+
+            @Override
+            public double toIndexDistance(double distance) {
+                return Math.sqrt(2 * distance);
+            }
+        };
+    }
+
+    /** θ, in radians. */
+    public static Space angular(int dimension) {
+        return new DirectionSpace("angular", dimension) {
+            @Override
+            double fromSquaredChords(double toVector, double toOpposite) {
+                return 2 * StrictMath.atan2(StrictMath.sqrt(toVector), StrictMath.sqrt(toOpposite));
+            }
+
+            @Override
+            public double toIndexDistance(double distance) {
+                return 2 * Math.sin(Math.min(distance, Math.PI) / 2);
+            }
+        };
+    }
+
+    abstract double fromSquaredChords(double toVector, double toOpposite);
+
+    @Override
+    public void check(Datum datum) {
+        super.check(datum);
+        if (largest(((Datum.Dense) datum).values()) == 0) {
+            throw new InvalidInputException("the vector is all zeros, so it has no direction for " + name());
+        }
+    }
+
+    @Override
+    double referenceDistance(VectorPoint query, float[] object) {
+        double largest = largest(object);
+        double inverseNorm = inverseNorm(object, largest);
+        double toVector = 0;
+        double toOpposite = 0;
+        for (int i = 0; i < object.length; i++) {
+            double u = query.embedded()[i];
+            double v = object[i] / largest * inverseNorm;
+            toVector += (u - v) * (u - v);
+            toOpposite += (u + v) * (u + v);
+        }
+        return fromSquaredChords(toVector, toOpposite);
+    }
+
+    /** Dividing by the largest component first gives all multiples of a vector the very same unit vector. */
+    @Override
+    double[] embed(float[] vector) {
+        double largest = largest(vector);
+        double inverseNorm = inverseNorm(vector, largest);
+        double[] unit = new double[vector.length];
+        for (int i = 0; i < vector.length; i++) {
+            unit[i] = vector[i] / largest * inverseNorm;
+        }
+        return unit;
+    }
+
+    /**
+     * The reference uses the embedding's own unit vectors. Its two sums total 4 but for rounding, which scales the
+     * chord and so is relative.
+     */
+    @Override
+    double absoluteError(float[] vector) {
+        return 0;
+    }
+
+    private static double largest(float[] vector) {
+        int largest = 0;
+        for (float component : vector) {
+            largest = Math.max(largest, Float.floatToRawIntBits(component) & Integer.MAX_VALUE);
+        }
+        return Float.intBitsToFloat(largest);
+    }
+
+    private static double inverseNorm(float[] vector, double largest) {
+        double sum = 0;
+        for (float component : vector) {
+            double scaled = component / largest;
+            sum += scaled * scaled;
+        }
+        return 1 / StrictMath.sqrt(sum);
+    }
+}

@@ -1,0 +1,37 @@
+package io.almagest.index.space.vector;
+
+import java.util.List;
+
+/** √(zᵀC⁻¹z) for a covariance C, computed as |Wz| with W the whitening of C. Null directions of C are ignored. */
+final class MahalanobisSpace extends EmbeddedSpace {
+    private final LinearMap whitening;
+    private final int nullity;
+
+    MahalanobisSpace(String name, double[][] covariance) {
+        super(name, covariance.length);
+        Spectrum spectrum = Spectrum.of(covariance);
+        this.whitening = new LinearMap(spectrum.inverseFactor());
+        this.nullity = spectrum.nullity();
+    }
+
+    @Override
+    double referenceDistance(VectorPoint query, float[] object) {
+        return whitening.normOfDifference(query.values(), object);
+    }
+
+    @Override
+    double[] embed(float[] vector) {
+        return whitening.apply(vector);
+    }
+
+    /** Once for the embedding, and once for the reference, since |z| ≤ |x| + |y| in every component. */
+    @Override
+    double absoluteError(float[] vector) {
+        return 2 * whitening.absoluteError(vector);
+    }
+
+    @Override
+    public List<String> notices() {
+        return nullity == 0 ? List.of() : List.of(MatrixSpaces.singularCovarianceNotice(nullity, dimension()));
+    }
+}

@@ -1,0 +1,53 @@
+package io.almagest.index.space.vector;
+
+import io.almagest.index.space.Rounding;
+import java.util.List;
+
+/**
+ * √(zᵀAz) with z = x − y. The reference evaluates that formula as it stands, so that integer data keeps its exact
+ * ties. The index factors A ≈ LᵀL once and works on Lx.
+ */
+final class QuadraticFormSpace extends EmbeddedSpace {
+    private final double[][] matrix;
+    private final Spectrum spectrum;
+    private final LinearMap factor;
+    private final double errorPerLength;
+
+    QuadraticFormSpace(String name, double[][] symmetric) {
+        super(name, symmetric.length);
+        this.matrix = symmetric;
+        this.spectrum = Spectrum.of(symmetric);
+        this.factor = new LinearMap(spectrum.factor());
+        // With S the spectrum's scales, zᵀAz and |Lz|² differ by at most η·|Sz|²: the factor's residual, plus 2n + 4
+        // roundings in the reference of terms that sum to at most n·|Sz|². Roots differ by at most √η·|Sz|, and
+        // |Sz| ≤ |Sx| + |Sy|. Doubling η is room for rounding in this estimate.
+        double n = symmetric.length;
+        double eta = spectrum.residual() + (2 * n + 4) * n * Rounding.DOUBLE_UNIT;
+        this.errorPerLength = Math.sqrt(2 * eta);
+    }
+
+    @Override
+    double referenceDistance(VectorPoint query, float[] object) {
+        float[] from = query.values();
+        double sum = 0;
+        for (int i = 0; i < object.length; i++) {
+            sum += ((double) from[i] - object[i]) * LinearMap.dotWithDifference(matrix[i], from, object);
+        }
+        return StrictMath.sqrt(Math.max(0, sum));
+    }
+
+    @Override
+    double[] embed(float[] vector) {
+        return factor.apply(vector);
+    }
+
+    @Override
+    double absoluteError(float[] vector) {
+        return errorPerLength * SquareMatrix.scaledNorm(spectrum.scales(), vector) + factor.absoluteError(vector);
+    }
+
+    @Override
+    public List<String> notices() {
+        return spectrum.nullity() == 0 ? List.of() : List.of(MatrixSpaces.pseudometricNotice(spectrum.nullity()));
+    }
+}

@@ -1,0 +1,147 @@
+package io.almagest.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.search.HitCollector;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.Search;
+import io.almagest.index.search.SearchCost;
+import io.almagest.index.segment.LiveIndex;
+import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** An index beside a plain map of the same objects, whose full scan is the oracle. */
+final class Fixture {
+    static final List<Filtering> FILTERINGS = Stream.concat(
+                    Arrays.stream(Bound.values()).map(Filtering::by),
+                    Stream.of(
+                            new Filtering(Bound.PTOLEMAIC, 1),
+                            new Filtering(Bound.PTOLEMAIC, 20),
+                            new Filtering(Bound.PTOLEMAIC, Filtering.ALL_PAIRS),
+                            new Filtering(Bound.COMBINED, Filtering.ALL_PAIRS)))
+            .toList();
+
+    private static final Comparator<Neighbour> CONTRACT_ORDER = Comparator.comparingDouble(Neighbour::distance)
+            .thenComparing(hit -> hit.id().getBytes(UTF_8), Arrays::compareUnsigned);
+
+    final Space space;
+    final LiveIndex index;
+    final Map<String, Datum> objects = new LinkedHashMap<>();
+    private final Map<String, Point> points = new HashMap<>();
+    private long epoch;
+
+    Fixture(Space space, MergePolicy policy) {
+        this.space = space;
+        this.index = new LiveIndex(space, policy);
+    }
+
+    /** The values, with their positions as ids, indexed under random pivots. */
+    static Fixture indexed(Space space, List<Datum> values, int pivots) {
+        Fixture fixture = holding(space, values);
+        fixture.choosePivots(PivotSelection.RANDOM, pivots, 1);
+        fixture.index.settle();
+        return fixture;
+    }
+
+    static Fixture holding(Space space, List<Datum> values) {
+        Fixture fixture = new Fixture(space, MergePolicy.DEFAULT);
+        Map<String, Datum> batch = new LinkedHashMap<>();
+        values.forEach(value -> batch.put(Integer.toString(batch.size()), value));
+        fixture.write(batch, List.of());
+        return fixture;
+    }
+
+    static Datum vector(double... values) {
+        float[] floats = new float[values.length];
+        for (int i = 0; i < floats.length; i++) {
+            floats[i] = (float) values[i];
+        }
+        return new Datum.Dense(floats);
+    }
+
+    static Space space(String distance, int dimension) {
+        return Spaces.create(SpaceSettings.of(distance, dimension));
+    }
+
+    static Space space(String distance, double[]... matrix) {
+        return Spaces.create(SpaceSettings.of(distance, 0).withMatrix(matrix));
+    }
+
+    void write(Map<String, Datum> upserts, List<String> deletes) {
+        Map<String, Point> prepared = new LinkedHashMap<>();
+        upserts.forEach((id, value) -> prepared.put(id, space.point(value)));
+        index.write(prepared, deletes);
+        deletes.forEach(objects::remove);
+        deletes.forEach(points::remove);
+        objects.putAll(upserts);
+        points.putAll(prepared);
+    }
+
+    void choosePivots(PivotSelection selection, int count, long seed) {
+        List<Datum> sample =
+                index.snapshot().sample(256, seed).stream().map(objects::get).toList();
+        usePivots(selection.choose(space, sample, count, seed));
+    }
+
+    void usePivots(List<Datum> pivots) {
+        index.usePivots(new PivotSet(space, ++epoch, pivots));
+    }
+
+    List<Neighbour> scan(Datum query) {
+        Point from = space.point(query);
+        return points.entrySet().stream()
+                .map(object -> new Neighbour(object.getKey(), space.distance(from, object.getValue())))
+                .sorted(CONTRACT_ORDER)
+                .toList();
+    }
+
+    SearchCost search(Datum query, Filtering filtering, HitCollector collector) {
+        return new Search(space, space.point(query), filtering, collector)
+                .run(index.snapshot().segments());
+    }
+
+    List<Neighbour> knn(Datum query, int k, Filtering filtering) {
+        NearestHits hits = new NearestHits(k);
+        search(query, filtering, hits);
+        return hits.hits();
+    }
+
+    List<Neighbour> range(Datum query, double radius, Filtering filtering) {
+        RangeHits hits = new RangeHits(radius);
+        search(query, filtering, hits);
+        return hits.hits();
+    }
+
+    /** Checks kNN under every bound, and a range whose radius is the k-th distance itself. */
+    void assertEqualsScan(Datum query, int k) {
+        List<Neighbour> all = scan(query);
+        List<Neighbour> nearest = all.subList(0, Math.min(k, all.size()));
+        double radius = nearest.isEmpty() ? 1 : nearest.get(nearest.size() - 1).distance();
+        List<Neighbour> inRange =
+                all.stream().takeWhile(hit -> hit.distance() <= radius).toList();
+        for (Filtering filtering : FILTERINGS) {
+            if (filtering.bound().isExactIn(space.geometry())) {
+                assertThat(knn(query, k, filtering)).as("kNN, %s", filtering).isEqualTo(nearest);
+                assertThat(range(query, radius, filtering))
+                        .as("range, %s", filtering)
+                        .isEqualTo(inRange);
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+package io.almagest.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.Search;
+import io.almagest.index.search.SearchCost;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import java.lang.management.ManagementFactory;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** The bounds must not only be safe but filter, and a search must say truly what it cost. */
+class SearchCostTest {
+    private static final Random RANDOM = new Random(1);
+    private static final Space SPACE = Fixture.space("euclidean", 10);
+    private static final List<Datum> VALUES = Shape.UNIFORM.sample(20_000, 10, RANDOM);
+    private static final List<Datum> QUERIES = Shape.UNIFORM.sample(20, 10, RANDOM);
+    private static final List<Datum> PIVOTS = Shape.UNIFORM.sample(20, 10, RANDOM);
+    private static final Fixture FIXTURE = Fixture.holding(SPACE, VALUES);
+
+    @BeforeAll
+    static void index() {
+        FIXTURE.usePivots(PIVOTS);
+        FIXTURE.index.settle();
+    }
+
+    private interface PairBound {
+        double of(double[] q, double[] o, int p, int s, double ps);
+    }
+
+    @Test
+    void eachBoundLeavesWhatThePapersFormulaLeaves() {
+        assertSurvivors(Filtering.by(Bound.TRIANGLE), (q, o, p, s, ps) -> Math.abs(q[p] - o[p]));
+        assertSurvivors(
+                Filtering.by(Bound.PTOLEMAIC_PARTIAL),
+                (q, o, p, s, ps) -> Math.abs(p - s) == 1 ? (q[p] * o[s] - q[s] * o[p]) / ps : 0);
+        assertSurvivors(
+                new Filtering(Bound.PTOLEMAIC, Filtering.ALL_PAIRS),
+                (q, o, p, s, ps) -> p == s ? 0 : (q[p] * o[s] - q[s] * o[p]) / ps);
+        assertSurvivors(
+                new Filtering(Bound.COMBINED, Filtering.ALL_PAIRS),
+                (q, o, p, s, ps) -> p == s ? Math.abs(q[p] - o[p]) : (q[p] * o[s] - q[s] * o[p]) / ps);
+    }
+
+    private static void assertSurvivors(Filtering filtering, PairBound bound) {
+        PivotSet pivots = new PivotSet(SPACE, 1, PIVOTS);
+        double[][] gaps =
+                PIVOTS.stream().map(SPACE::point).map(pivots::distancesFrom).toArray(double[][]::new);
+        double[] q = pivots.distancesFrom(SPACE.point(QUERIES.get(0)));
+        double radius = FIXTURE.scan(QUERIES.get(0)).get(49).distance();
+        long survivors = VALUES.stream()
+                .map(value -> pivots.distancesFrom(SPACE.point(value)))
+                .filter(o -> IntStream.range(0, 400)
+                        .allMatch(i -> bound.of(q, o, i / 20, i % 20, gaps[i / 20][i % 20]) <= radius))
+                .count();
+
+        assertThat(FIXTURE.search(QUERIES.get(0), filtering, new RangeHits(radius))
+                        .distanceComputations())
+                .as("%s", filtering)
+                .isBetween(survivors, survivors + 2);
+    }
+
+    @Test
+    void morePairsFilterMore() {
+        List<Long> costs = Stream.of(1, 8, 64, Filtering.ALL_PAIRS)
+                .map(pairs -> cost(FIXTURE, new Filtering(Bound.PTOLEMAIC, pairs)))
+                .toList();
+
+        assertThat(costs).isSortedAccordingTo(Comparator.reverseOrder()).doesNotHaveDuplicates();
+    }
+
+    @Test
+    void incrementalPivotsFilterMoreThanRandomOnes() {
+        Map<PivotSelection, Long> costs = new EnumMap<>(PivotSelection.class);
+        Fixture fixture = Fixture.holding(SPACE, VALUES);
+        for (PivotSelection selection : PivotSelection.values()) {
+            fixture.choosePivots(selection, 12, 1);
+            fixture.index.settle();
+            costs.put(selection, cost(fixture, new Filtering(Bound.PTOLEMAIC, Filtering.ALL_PAIRS)));
+        }
+
+        assertThat(costs.get(PivotSelection.INCREMENTAL)).isLessThan(costs.get(PivotSelection.RANDOM));
+    }
+
+    @Test
+    void pivotDistancesAreComputedOnlyIfTheBroadcastIsOfAnotherEpoch() {
+        Point query = SPACE.point(QUERIES.get(0));
+        double[] distances = new PivotSet(SPACE, 1, PIVOTS).distancesFrom(query);
+        BiFunction<Long, double[], SearchCost> run =
+                (epoch, known) -> new Search(SPACE, query, Filtering.by(Bound.AUTO), new NearestHits(10))
+                        .knowing(epoch, known)
+                        .run(FIXTURE.index.snapshot().segments());
+
+        SearchCost current = run.apply(1L, distances);
+        assertThat(current.pivotDistances()).isZero();
+        assertThat(run.apply(2L, new double[20])).isEqualTo(new SearchCost(20_000, current.distanceComputations(), 20));
+    }
+
+    /** Until they are compiled, the SIMD kernels box their vectors, so this waits for the JIT. */
+    @ParameterizedTest
+    @EnumSource
+    void aSearchAllocatesNothingPerObject(Bound bound) {
+        var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+        long bytes = Long.MAX_VALUE;
+        for (int round = 0; round < 5000 && bytes >= VALUES.size(); round++) {
+            long before = threads.getCurrentThreadAllocatedBytes();
+            FIXTURE.search(QUERIES.get(0), Filtering.by(bound), new NearestHits(10));
+            bytes = threads.getCurrentThreadAllocatedBytes() - before;
+        }
+
+        assertThat(bytes).as("less than a byte an object").isLessThan(VALUES.size());
+    }
+
+    private static long cost(Fixture fixture, Filtering filtering) {
+        return QUERIES.stream()
+                .mapToLong(query ->
+                        fixture.search(query, filtering, new NearestHits(10)).distanceComputations())
+                .sum();
+    }
+}
