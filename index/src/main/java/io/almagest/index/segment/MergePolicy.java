@@ -13,9 +13,6 @@ import java.util.List;
 public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     public static final MergePolicy DEFAULT = new MergePolicy(1024, 384L << 20);
 
-    /** Roughly what an id and its index take. */
-    private static final int BYTES_PER_ID = 72;
-
     /** How many times larger a merge must make its largest segment, which keeps rewriting logarithmic. */
     private static final int GROWTH = 3;
 
@@ -69,8 +66,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
         long bytes = 0;
         for (int i = 0; i < segments.size(); i++) {
             Segment segment = segments.get(i);
-            bytes += segment.liveCount()
-                    * (segment.points().bytesPerPoint() + (long) Float.BYTES * pivots.size() + BYTES_PER_ID);
+            bytes += segment.liveCount() * segment.bytesPerObject(pivots.size());
             if (i > 0 && bytes > maxSegmentBytes) {
                 return segments.subList(0, i);
             }

@@ -14,7 +14,10 @@ import org.jspecify.annotations.Nullable;
  * delete makes a new segment that shares all but the bitmap.
  */
 public final class Segment {
-    final Ids ids;
+    /** Roughly what an id and its index take. */
+    private static final int BYTES_PER_ID = 72;
+
+    private final Ids ids;
     private final PointStore points;
     private final @Nullable PivotTable table;
     private final long[] live;
@@ -62,6 +65,10 @@ public final class Segment {
 
     int slots() {
         return slots;
+    }
+
+    long bytesPerObject(int pivots) {
+        return points.bytesPerPoint() + (long) Float.BYTES * pivots + BYTES_PER_ID;
     }
 
     boolean isLive(int slot) {

@@ -25,6 +25,13 @@ public final class Snapshot {
         return segments.stream().mapToLong(Segment::liveCount).sum();
     }
 
+    /** Roughly the memory that the objects and their index take. */
+    public long bytes() {
+        return segments.stream()
+                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(pivots == null ? 0 : pivots.size()))
+                .sum();
+    }
+
     /** The epoch of the newest pivots that the index knows, or 0. */
     public long pivotEpoch() {
         return pivots == null ? 0 : pivots.epoch();

@@ -19,6 +19,11 @@ public interface Space {
     /** The length of its vectors, or 0 if that is left to the caller. */
     int dimension();
 
+    /** This space with a dimension, if it had none: it then also checks the length of each vector. */
+    default Space fixedTo(int dimension) {
+        return this;
+    }
+
     /** Throws {@link InvalidInputException} unless the value belongs to this space. */
     void check(Datum datum);
 

@@ -11,42 +11,33 @@ import io.almagest.index.space.Space;
  * <p>Both come from |u − v|² and |u + v|² and not from u·v, which loses all precision at small angles. Parallel,
  * opposite and disjoint vectors get exactly the distances that they should.
  */
-public abstract class DirectionSpace extends EmbeddedSpace {
-    private DirectionSpace(String name, int dimension) {
-        super(name, dimension);
+public final class DirectionSpace extends EmbeddedSpace {
+    private final boolean angular;
+
+    private DirectionSpace(boolean angular, int dimension) {
+        super(angular ? "angular" : "cosine", dimension);
+        this.angular = angular;
     }
 
     /** 1 − cos θ. */
     public static Space cosine(int dimension) {
-        return new DirectionSpace("cosine", dimension) {
-            @Override
-            double fromSquaredChords(double toVector, double toOpposite) {
-                return 2 * toVector / (toVector + toOpposite);
-            }
-
-            @Override
-            public double toIndexDistance(double distance) {
-                return Math.sqrt(2 * distance);
-            }
-        };
+        return new DirectionSpace(false, dimension);
     }
 
     /** θ, in radians. */
     public static Space angular(int dimension) {
-        return new DirectionSpace("angular", dimension) {
-            @Override
-            double fromSquaredChords(double toVector, double toOpposite) {
-                return 2 * StrictMath.atan2(StrictMath.sqrt(toVector), StrictMath.sqrt(toOpposite));
-            }
-
-            @Override
-            public double toIndexDistance(double distance) {
-                return 2 * Math.sin(Math.min(distance, Math.PI) / 2);
-            }
-        };
+        return new DirectionSpace(true, dimension);
     }
 
-    abstract double fromSquaredChords(double toVector, double toOpposite);
+    @Override
+    public Space fixedTo(int dimension) {
+        return dimension() == 0 ? new DirectionSpace(angular, dimension) : this;
+    }
+
+    @Override
+    public double toIndexDistance(double distance) {
+        return angular ? 2 * Math.sin(Math.min(distance, Math.PI) / 2) : Math.sqrt(2 * distance);
+    }
 
     @Override
     public void check(Datum datum) {
@@ -68,7 +59,9 @@ public abstract class DirectionSpace extends EmbeddedSpace {
             toVector += (u - v) * (u - v);
             toOpposite += (u + v) * (u + v);
         }
-        return fromSquaredChords(toVector, toOpposite);
+        return angular
+                ? 2 * StrictMath.atan2(StrictMath.sqrt(toVector), StrictMath.sqrt(toOpposite))
+                : 2 * toVector / (toVector + toOpposite);
     }
 
     /** Dividing by the largest component first gives all multiples of a vector the very same unit vector. */

@@ -1,9 +1,16 @@
 package io.almagest.index.space.vector;
 
+import io.almagest.index.space.Space;
+
 /** √Σ(xᵢ − yᵢ)². */
 public final class EuclideanSpace extends EmbeddedSpace {
     public EuclideanSpace(int dimension) {
         super("euclidean", dimension);
+    }
+
+    @Override
+    public Space fixedTo(int dimension) {
+        return dimension() == 0 ? new EuclideanSpace(dimension) : this;
     }
 
     @Override

@@ -1,0 +1,115 @@
+package io.almagest.client;
+
+import io.almagest.v1.DataObject;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Loads many objects: it batches them, keeps a few batches in flight, and blocks when the cluster falls behind. Of two
+ * objects with one id, the later wins. After a failure it only repeats that failure. For one thread.
+ */
+public final class BulkWriter implements AutoCloseable {
+    private static final int BATCH_BYTES = 2 << 20;
+    private static final int BATCH_OBJECTS = 10_000;
+    private static final int BATCHES_IN_FLIGHT = 4;
+
+    private record Batch(Future<?> reply, Set<String> ids, int objects) {}
+
+    private final Function<List<DataObject>, Future<?>> send;
+    private final Deque<Batch> inFlight = new ArrayDeque<>();
+    private final List<DataObject> pending = new ArrayList<>();
+    private long pendingBytes;
+    private long acknowledged;
+    private @Nullable StatusRuntimeException failure;
+
+    BulkWriter(Function<List<DataObject>, Future<?>> send) {
+        this.send = send;
+    }
+
+    public void add(DataObject object) {
+        checkNotFailed();
+        pending.add(object);
+        pendingBytes += object.getSerializedSize();
+        if (pendingBytes >= BATCH_BYTES || pending.size() == BATCH_OBJECTS) {
+            sendPending();
+        }
+    }
+
+    /** Returns once everything that was added is on disk. */
+    public void flush() {
+        checkNotFailed();
+        if (!pending.isEmpty()) {
+            sendPending();
+        }
+        while (!inFlight.isEmpty()) {
+            awaitOldest();
+        }
+    }
+
+    /** How many objects, counting from the first, are known to be on disk: where to resume after a failure. */
+    public long acknowledged() {
+        return acknowledged;
+    }
+
+    /** Flushes, unless the writer has already reported a failure. */
+    @Override
+    public void close() {
+        if (failure == null) {
+            flush();
+        }
+    }
+
+    private void sendPending() {
+        Set<String> ids = pending.stream().map(DataObject::getId).collect(Collectors.toSet());
+        // Batches may overtake each other, so two that share an id are never in flight together.
+        while (inFlight.size() == BATCHES_IN_FLIGHT
+                || inFlight.stream().anyMatch(batch -> !Collections.disjoint(batch.ids(), ids))) {
+            awaitOldest();
+        }
+        inFlight.add(new Batch(send.apply(List.copyOf(pending)), ids, pending.size()));
+        pending.clear();
+        pendingBytes = 0;
+    }
+
+    private void awaitOldest() {
+        Batch oldest = inFlight.remove();
+        try {
+            await(oldest.reply());
+            acknowledged += oldest.objects();
+        } catch (StatusRuntimeException e) {
+            failure = e;
+            inFlight.forEach(batch -> batch.reply().cancel(true));
+            throw e;
+        }
+    }
+
+    private void checkNotFailed() {
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    /** Fails as a blocking stub would, with the caller's stack. */
+    static void await(Future<?> reply) {
+        try {
+            reply.get();
+        } catch (InterruptedException e) {
+            reply.cancel(true);
+            Thread.currentThread().interrupt();
+            throw Status.CANCELLED.withDescription("the thread was interrupted").asRuntimeException();
+        } catch (ExecutionException e) {
+            throw Status.fromThrowable(e).asRuntimeException(Status.trailersFromThrowable(e));
+        }
+    }
+}

@@ -1,0 +1,175 @@
+package io.almagest.cluster.catalog;
+
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.stored.v1.CollectionRecord;
+import io.grpc.StatusRuntimeException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.curator.framework.api.transaction.CuratorOp;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.data.Stat;
+import org.jspecify.annotations.Nullable;
+
+/** Reads and changes collection records. Every change is checked against the version that it was made from. */
+public final class Catalog {
+    private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9_.-]{0,127}");
+
+    private final ZooKeeperSession session;
+
+    public Catalog(ZooKeeperSession session) {
+        this.session = session;
+    }
+
+    /** A name becomes part of a ZooKeeper path, so nothing else may pass. */
+    public static String checkName(String name) {
+        if (!NAME.matcher(name).matches()) {
+            throw new InvalidInputException("the collection name " + Quoting.quote(name)
+                    + " must be 1 to 128 of A-Z, a-z, 0-9, '_', '.' and '-', and start with a letter or digit");
+        }
+        return name;
+    }
+
+    public static StatusRuntimeException noSuchCollection(String name) {
+        return Failure.NO_SUCH_COLLECTION.because("there is no collection '" + name + "'", Map.of("collection", name));
+    }
+
+    /** Returns false if the name is taken. */
+    public boolean create(CollectionRecord collection) {
+        // A retry after a lost reply finds its own record.
+        return session.call(zooKeeper -> commit(
+                        zooKeeper,
+                        List.of(
+                                zooKeeper
+                                        .transactionOp()
+                                        .create()
+                                        .forPath(path(collection.getName()), collection.toByteArray()),
+                                zooKeeper.transactionOp().create().forPath(marker(collection)))))
+                || find(collection.getName())
+                        .filter(found -> found.getId().equals(collection.getId()))
+                        .isPresent();
+    }
+
+    /** The record as the ensemble's leader has it now. */
+    public Optional<CollectionRecord> find(String name) {
+        return session.call(zooKeeper -> {
+            zooKeeper.sync().forPath(Znodes.ROOT);
+            return Optional.ofNullable(read(zooKeeper, name, new Stat()));
+        });
+    }
+
+    /**
+     * Changes a collection's latest record, trying again if another change comes between, and returns the result.
+     * The change may be applied to its own result, if a reply is lost.
+     */
+    public CollectionRecord update(CollectionRecord collection, UnaryOperator<CollectionRecord> change) {
+        return session.call(zooKeeper -> {
+            while (true) {
+                Stat stat = new Stat();
+                CollectionRecord latest = read(zooKeeper, collection.getName(), stat);
+                if (latest == null || !latest.getId().equals(collection.getId())) {
+                    throw noSuchCollection(collection.getName());
+                }
+                CollectionRecord changed = change.apply(latest);
+                CuratorOp write = zooKeeper
+                        .transactionOp()
+                        .setData()
+                        .withVersion(stat.getVersion())
+                        .forPath(path(latest.getName()), changed.toByteArray());
+                CuratorOp sameCollection = zooKeeper.transactionOp().check().forPath(marker(latest));
+                if (changed.equals(latest) || commit(zooKeeper, List.of(sameCollection, write))) {
+                    return changed;
+                }
+            }
+        });
+    }
+
+    /**
+     * Removes a collection, and returns its last record. In the same transaction it leaves a note for each node with
+     * a shard of it. Nodes delete data on such a note alone, never because a record is missing.
+     */
+    public CollectionRecord drop(String name) {
+        return session.call(zooKeeper -> {
+            while (true) {
+                Stat stat = new Stat();
+                CollectionRecord latest = read(zooKeeper, name, stat);
+                if (latest == null) {
+                    throw noSuchCollection(name);
+                }
+                List<CuratorOp> steps = new ArrayList<>();
+                steps.add(zooKeeper.transactionOp().delete().forPath(marker(latest)));
+                steps.add(zooKeeper
+                        .transactionOp()
+                        .delete()
+                        .withVersion(stat.getVersion())
+                        .forPath(path(name)));
+
+                for (String node : nodesOf(latest)) {
+                    ZooKeeperSession.createIfAbsent(zooKeeper, notes(node), new byte[0]);
+                    steps.add(zooKeeper.transactionOp().create().forPath(notes(node) + "/" + latest.getId()));
+                }
+                if (commit(zooKeeper, steps)) {
+                    return latest;
+                }
+            }
+        });
+    }
+
+    /** The ids of dropped collections whose shards this node has yet to delete. */
+    public List<String> droppedFrom(String node) {
+        return session.call(zooKeeper -> zooKeeper.checkExists().forPath(notes(node)) == null
+                ? List.of()
+                : zooKeeper.getChildren().forPath(notes(node)));
+    }
+
+    public void confirmDropped(String node, String collectionId) {
+        session.call(zooKeeper -> {
+            zooKeeper.delete().quietly().forPath(notes(node) + "/" + collectionId);
+            return collectionId;
+        });
+    }
+
+    static @Nullable CollectionRecord read(CuratorFramework zooKeeper, String name, Stat stat) throws Exception {
+        byte[] data = ZooKeeperSession.readIfPresent(zooKeeper, path(name), stat);
+        return data == null ? null : CollectionRecord.parseFrom(data);
+    }
+
+    /** Returns false if the transaction lost a race. */
+    private static boolean commit(CuratorFramework zooKeeper, List<CuratorOp> steps) throws Exception {
+        try {
+            zooKeeper.transaction().forOperations(steps);
+            return true;
+        } catch (KeeperException.BadVersionException
+                | KeeperException.NoNodeException
+                | KeeperException.NodeExistsException e) {
+            return false;
+        }
+    }
+
+    private static Set<String> nodesOf(CollectionRecord collection) {
+        return collection.getShardsList().stream()
+                .flatMap(shard -> shard.getNodesList().stream())
+                .collect(Collectors.toSet());
+    }
+
+    private static String path(String name) {
+        return Znodes.COLLECTIONS + "/" + checkName(name);
+    }
+
+    private static String notes(String node) {
+        return Znodes.DROPPED + "/" + node;
+    }
+
+    /** Versions start again when a name is reused, so a transaction also checks for this child, named by the id. */
+    private static String marker(CollectionRecord collection) {
+        return path(collection.getName()) + "/" + collection.getId();
+    }
+}

@@ -1,0 +1,92 @@
+package io.almagest.cluster.catalog;
+
+import io.almagest.cluster.server.Threads;
+import io.grpc.StatusRuntimeException;
+import java.time.Duration;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.apache.curator.framework.recipes.watch.PersistentWatcher;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps a {@link ClusterState} fresh. Any event makes it read the whole state again, as does a timer, so a missed or
+ * reordered event can only delay it. While ZooKeeper is away, the last state stands. Safe for any thread.
+ */
+public final class ClusterWatch implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ClusterWatch.class);
+    private static final Duration PERIOD = Duration.ofSeconds(5);
+
+    private final ZooKeeperSession session;
+    private final PersistentWatcher watcher;
+    private final Semaphore changes = new Semaphore(0);
+    private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("cluster-watch"));
+    private volatile ClusterState state;
+    private long lastReadBegan = System.nanoTime();
+
+    public ClusterWatch(ZooKeeperSession session) {
+        this.session = session;
+        this.state = session.call(ClusterState::read);
+        this.watcher = new PersistentWatcher(session.client, Znodes.ROOT, true);
+        watcher.getListenable().addListener(event -> changes.release());
+        watcher.getResetListenable().addListener(changes::release);
+    }
+
+    /** Starts watching. The listener runs on one thread after each read, whether or not anything changed. */
+    public void start(Consumer<ClusterState> listener) {
+        watcher.start();
+        thread.execute(() -> {
+            while (awaitChange()) {
+                try {
+                    if (session.isConnected()) {
+                        listener.accept(refresh());
+                    }
+                } catch (CancellationException stopping) {
+                    return;
+                } catch (StatusRuntimeException e) {
+                    LOG.warn("Could not follow the cluster's state, and will try again: {}", e.getMessage());
+                } catch (RuntimeException e) {
+                    LOG.error("Could not follow the cluster's state, and will try again", e);
+                }
+            }
+        });
+    }
+
+    private boolean awaitChange() {
+        try {
+            if (changes.tryAcquire(PERIOD.toMillis(), TimeUnit.MILLISECONDS)) {
+                changes.drainPermits();
+            }
+            return true;
+        } catch (InterruptedException stopping) {
+            return false;
+        }
+    }
+
+    public ClusterState state() {
+        return state;
+    }
+
+    /** Returns a state that was read after this call began. Callers that arrive together share one read. */
+    public ClusterState refresh() {
+        long called = System.nanoTime();
+        synchronized (this) {
+            if (lastReadBegan - called <= 0) {
+                long began = System.nanoTime();
+                state = session.call(ClusterState::read);
+                lastReadBegan = began;
+            }
+            return state;
+        }
+    }
+
+    @Override
+    public void close() {
+        watcher.close();
+        Threads.stop(thread);
+    }
+}

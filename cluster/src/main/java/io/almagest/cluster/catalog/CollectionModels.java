@@ -1,0 +1,87 @@
+package io.almagest.cluster.catalog;
+
+import io.almagest.cluster.wire.SpaceDefinitions;
+import io.almagest.cluster.wire.Values;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Space;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.PivotPointer;
+import io.almagest.stored.v1.PivotRecord;
+import io.almagest.stored.v1.SpaceRecord;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The space and the pivots of each collection, built once from their blobs. Safe for any thread. */
+public final class CollectionModels {
+    /** A collection as the index sees it. */
+    public record Model(Space space, @Nullable PivotSet pivots) {
+        public long pivotEpoch() {
+            return pivots == null ? 0 : pivots.epoch();
+        }
+    }
+
+    private final Blobs blobs;
+    private final Map<String, Entry> byCollectionId = new ConcurrentHashMap<>();
+
+    public CollectionModels(Blobs blobs) {
+        this.blobs = blobs;
+    }
+
+    /** A model that is at hand, whose pivots may be older than the record's. They still give exact answers. */
+    public Model any(CollectionRecord collection) {
+        Entry entry = entryOf(collection);
+        Model model = entry.model;
+        return model != null && model.space().dimension() >= collection.getDimension() ? model : entry.load(collection);
+    }
+
+    /** A model with the record's pivots, unless newer ones have replaced those. */
+    public Model latest(CollectionRecord collection) {
+        return entryOf(collection).load(collection);
+    }
+
+    /** Forgets the collections that are gone. */
+    public void retain(ClusterState state) {
+        byCollectionId
+                .keySet()
+                .retainAll(state.collections().values().stream()
+                        .map(CollectionRecord::getId)
+                        .collect(Collectors.toSet()));
+    }
+
+    private Entry entryOf(CollectionRecord collection) {
+        return byCollectionId.computeIfAbsent(collection.getId(), id -> new Entry());
+    }
+
+    private final class Entry {
+        private volatile @Nullable Model model;
+
+        synchronized Model load(CollectionRecord collection) {
+            Model loaded = model;
+            // A dimension changes once at most, from 0, before there are any pivots.
+            if (loaded == null || loaded.space().dimension() < collection.getDimension()) {
+                SpaceRecord parameters = blobs.read(collection.getSpaceBlob(), SpaceRecord.parser())
+                        .orElseThrow(() -> Catalog.noSuchCollection(collection.getName()));
+                loaded = new Model(
+                        SpaceDefinitions.toSpace(collection.getDistance(), collection.getDimension(), parameters),
+                        null);
+            }
+            PivotPointer pointer = collection.getPivots();
+            if (loaded.pivotEpoch() < pointer.getEpoch()) {
+                Optional<PivotRecord> pivots = blobs.read(pointer.getBlob(), PivotRecord.parser());
+                if (pivots.isPresent()) {
+                    List<Datum> values = pivots.get().getPivotsList().stream()
+                            .map(Values::toDatum)
+                            .toList();
+                    loaded = new Model(loaded.space(), new PivotSet(loaded.space(), pointer.getEpoch(), values));
+                }
+            }
+            model = loaded;
+            return loaded;
+        }
+    }
+}

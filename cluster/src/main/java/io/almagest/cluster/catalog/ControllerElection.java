@@ -1,0 +1,41 @@
+package io.almagest.cluster.catalog;
+
+import java.io.IOException;
+import java.util.List;
+import org.apache.curator.framework.recipes.leader.LeaderLatch;
+
+/**
+ * Elects one coordinator as the controller. A paused process may believe that it still is, so the election only
+ * avoids duplicate work: safety comes from the catalog's version checks.
+ */
+public final class ControllerElection implements AutoCloseable {
+
+    private final LeaderLatch latch;
+
+    public ControllerElection(ZooKeeperSession session, String address) {
+
+        this.latch = new LeaderLatch(session.client, Znodes.COORDINATORS, address);
+        session.call(unused -> {
+            latch.start();
+            return latch;
+        });
+    }
+
+    public boolean isController() {
+        return latch.hasLeadership();
+    }
+
+    /** The addresses of the live coordinators, the controller first. */
+    public static List<String> candidates(ZooKeeperSession session) {
+        return session.call(zooKeeper -> new LeaderLatch(zooKeeper, Znodes.COORDINATORS)
+                .getParticipants().stream()
+                        .map(participant -> participant.getId())
+                        .distinct()
+                        .toList());
+    }
+
+    @Override
+    public void close() throws IOException {
+        latch.close();
+    }
+}

@@ -1,0 +1,26 @@
+package io.almagest.cluster.catalog;
+
+/** The layout of the tree. It is a stored format, versioned by the record at its root. */
+final class Znodes {
+    static final int FORMAT = 1;
+
+    /** A ClusterRecord. */
+    static final String ROOT = "/almagest";
+
+    /** A CollectionRecord under each name, with an empty child named by its id. */
+    static final String COLLECTIONS = ROOT + "/collections";
+
+    /** A BlobRecord under each id, with numbered chunks below it. */
+    static final String BLOBS = ROOT + "/blobs";
+
+    /** An ephemeral MemberRecord for each start of a shard node. */
+    static final String NODES = ROOT + "/nodes";
+
+    /** The controller election. */
+    static final String COORDINATORS = ROOT + "/coordinators";
+
+    /** Under each node's id, the ids of dropped collections whose shards it has yet to delete. */
+    static final String DROPPED = ROOT + "/dropped";
+
+    private Znodes() {}
+}

@@ -1,0 +1,149 @@
+package io.almagest.cluster.catalog;
+
+import com.google.common.base.Preconditions;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.StartupException;
+import io.almagest.cluster.server.Threads;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.stored.v1.ClusterRecord;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.BooleanSupplier;
+import org.apache.curator.framework.CuratorFramework;
+import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.retry.RetryNTimes;
+import org.apache.zookeeper.KeeperException;
+import org.apache.zookeeper.client.ConnectStringParser;
+import org.apache.zookeeper.data.Stat;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A connection to the ensemble that holds one cluster. It reconnects by itself. Safe for any thread. */
+public final class ZooKeeperSession implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ZooKeeperSession.class);
+
+    /** How long a dead server stays a member. */
+    private static final Duration SESSION_TIMEOUT = Duration.ofSeconds(10);
+
+    private static final Duration OPERATION_WAIT = Duration.ofSeconds(2);
+    private static final Duration FIRST_CONNECTION_WAIT = Duration.ofSeconds(60);
+
+    interface Operation<T> {
+        T run(CuratorFramework zooKeeper) throws Exception;
+    }
+
+    final CuratorFramework client;
+    private final String ensemble;
+    private final String clusterId;
+
+    private ZooKeeperSession(CuratorFramework client, String ensemble) {
+        this.client = client;
+        this.ensemble = ensemble;
+        this.clusterId = call(ZooKeeperSession::foundOrJoin);
+    }
+
+    /** Connects, and founds the cluster if the ensemble holds none. */
+    public static ZooKeeperSession connect(String ensemble) {
+        checkSyntax(ensemble);
+        return Resources.start(resources -> {
+            CuratorFramework client = resources.add(CuratorFrameworkFactory.builder()
+                    .connectString(ensemble)
+                    .ensembleTracker(false)
+                    .defaultData(new byte[0])
+                    .sessionTimeoutMs((int) SESSION_TIMEOUT.toMillis())
+                    .connectionTimeoutMs((int) OPERATION_WAIT.toMillis())
+                    .retryPolicy(new RetryNTimes(1, 100))
+                    .build());
+            client.start();
+            BooleanSupplier connected = client.getZookeeperClient()::isConnected;
+            if (!Threads.waitUntil(connected, OPERATION_WAIT)) {
+                LOG.warn("Waiting for ZooKeeper at {}", ensemble);
+            }
+            if (!Threads.waitUntil(connected, FIRST_CONNECTION_WAIT)) {
+                throw new StartupException(
+                        "no ZooKeeper answered at " + ensemble + " within " + FIRST_CONNECTION_WAIT.toSeconds()
+                                + " s; start one with 'almagest zookeeper', or correct --zookeeper");
+            }
+            client.getConnectionStateListenable()
+                    .addListener((unused, state) -> LOG.info("The connection to ZooKeeper is {}", state));
+            return new ZooKeeperSession(client, ensemble);
+        });
+    }
+
+    private static void checkSyntax(String ensemble) {
+        try {
+            Preconditions.checkArgument(
+                    !new ConnectStringParser(ensemble).getServerAddresses().isEmpty());
+        } catch (IllegalArgumentException e) {
+            throw new InvalidInputException("--zookeeper is '" + ensemble + "'; it must be HOST:PORT[,HOST:PORT...]");
+        }
+    }
+
+    private static String foundOrJoin(CuratorFramework zooKeeper) throws Exception {
+        ClusterRecord founding = ClusterRecord.newBuilder()
+                .setFormat(Znodes.FORMAT)
+                .setClusterId(UUID.randomUUID().toString())
+                .build();
+        createIfAbsent(zooKeeper, Znodes.ROOT, founding.toByteArray());
+        ClusterRecord cluster = ClusterRecord.parseFrom(zooKeeper.getData().forPath(Znodes.ROOT));
+        if (cluster.getFormat() != Znodes.FORMAT) {
+            throw new StartupException("the catalog in ZooKeeper has format " + cluster.getFormat()
+                    + ", and this version reads only format " + Znodes.FORMAT + "; run a newer Almagest");
+        }
+        for (String path :
+                List.of(Znodes.COLLECTIONS, Znodes.BLOBS, Znodes.NODES, Znodes.COORDINATORS, Znodes.DROPPED)) {
+            createIfAbsent(zooKeeper, path, new byte[0]);
+        }
+        return cluster.getClusterId();
+    }
+
+    /** Returns false if the znode was there already. */
+    static boolean createIfAbsent(CuratorFramework zooKeeper, String path, byte[] data) throws Exception {
+        try {
+            zooKeeper.create().forPath(path, data);
+            return true;
+        } catch (KeeperException.NodeExistsException e) {
+            return false;
+        }
+    }
+
+    /** Returns null if there is no such znode. */
+    static byte @Nullable [] readIfPresent(CuratorFramework zooKeeper, String path, Stat stat) throws Exception {
+        try {
+            return zooKeeper.getData().storingStatIn(stat).forPath(path);
+        } catch (KeeperException.NoNodeException e) {
+            return null;
+        }
+    }
+
+    public String clusterId() {
+        return clusterId;
+    }
+
+    public boolean isConnected() {
+        return client.getZookeeperClient().isConnected();
+    }
+
+    /** Runs an operation, and turns ZooKeeper's failures into a status for the caller. */
+    <T> T call(Operation<T> operation) {
+        try {
+            return operation.run(client);
+        } catch (InterruptedException e) {
+            throw Threads.cancelled();
+        } catch (RuntimeException e) {
+            throw e;
+        } catch (KeeperException e) {
+            throw Failure.ZOOKEEPER_UNAVAILABLE.because("ZooKeeper at " + ensemble + " failed: " + e.getMessage());
+        } catch (Exception e) {
+            throw new IllegalStateException("cannot read the catalog in ZooKeeper", e);
+        }
+    }
+
+    @Override
+    public void close() {
+        client.close();
+    }
+}

@@ -1,0 +1,86 @@
+package io.almagest.cluster.server;
+
+import com.google.protobuf.Any;
+import com.google.rpc.BadRequest;
+import com.google.rpc.ErrorInfo;
+import io.almagest.index.space.InvalidInputException;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.grpc.protobuf.StatusProto;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Every way that a call can fail. The names are stable: clients read them as the reason of an ErrorInfo. */
+public enum Failure {
+    INVALID_INPUT(Status.Code.INVALID_ARGUMENT),
+    NO_SUCH_COLLECTION(Status.Code.NOT_FOUND),
+    COLLECTION_EXISTS(Status.Code.ALREADY_EXISTS),
+    TOO_MANY_COLLECTIONS(Status.Code.FAILED_PRECONDITION),
+    REPLY_TOO_LARGE(Status.Code.OUT_OF_RANGE),
+    OVERLOADED(Status.Code.RESOURCE_EXHAUSTED),
+    NODE_FULL(Status.Code.RESOURCE_EXHAUSTED),
+    SLOW_READER(Status.Code.ABORTED),
+    SHARD_UNAVAILABLE(Status.Code.UNAVAILABLE),
+    NO_SHARD_NODES(Status.Code.UNAVAILABLE),
+    ZOOKEEPER_UNAVAILABLE(Status.Code.UNAVAILABLE),
+    STOPPING(Status.Code.UNAVAILABLE),
+    INTERNAL(Status.Code.INTERNAL);
+
+    private static final Logger LOG = LoggerFactory.getLogger(Failure.class);
+
+    private final Status.Code code;
+
+    Failure(Status.Code code) {
+        this.code = code;
+    }
+
+    public StatusRuntimeException because(String message) {
+        return because(message, Map.of());
+    }
+
+    public StatusRuntimeException because(String message, Map<String, String> metadata) {
+        return StatusProto.toStatusRuntimeException(status(message, metadata).build());
+    }
+
+    private com.google.rpc.Status.Builder status(String message, Map<String, String> metadata) {
+        return com.google.rpc.Status.newBuilder()
+                .setCode(code.value())
+                .setMessage(message)
+                .addDetails(Any.pack(ErrorInfo.newBuilder()
+                        .setDomain("almagest")
+                        .setReason(name())
+                        .putAllMetadata(metadata)
+                        .build()));
+    }
+
+    /** Invalid input, with the path of the request's field that holds it. */
+    public static StatusRuntimeException invalidField(String field, InvalidInputException fault) {
+        String message = String.valueOf(fault.getMessage());
+        return StatusProto.toStatusRuntimeException(INVALID_INPUT
+                .status(message, Map.of())
+                .addDetails(Any.pack(BadRequest.newBuilder()
+                        .addFieldViolations(BadRequest.FieldViolation.newBuilder()
+                                .setField(field)
+                                .setDescription(message))
+                        .build()))
+                .build());
+    }
+
+    /** What to tell the caller of a service that threw. Only the unexpected is logged. */
+    static StatusRuntimeException explain(Throwable thrown) {
+        if (thrown instanceof StatusRuntimeException status) {
+            return status;
+        }
+        if (thrown instanceof InvalidInputException) {
+            return INVALID_INPUT.because(String.valueOf(thrown.getMessage()));
+        }
+        if (thrown instanceof CancellationException) {
+            return STOPPING.because("the server is stopping");
+        }
+        LOG.error("A call failed unexpectedly", thrown);
+        return INTERNAL.because(
+                "unexpected " + thrown.getClass().getSimpleName() + "; the server's log has the details");
+    }
+}

@@ -1,0 +1,33 @@
+package io.almagest.cluster.wire;
+
+import io.almagest.index.space.InvalidInputException;
+
+/** The limits on requests and on the catalog. */
+public final class Limits {
+    public static final int MESSAGE_BYTES = 32 << 20;
+
+    /** Streams and log entries are cut into pieces of about this size. */
+    public static final int CHUNK_BYTES = 1 << 20;
+
+    public static final int OBJECT_BYTES = 1 << 20;
+    public static final int OBJECTS_PER_REQUEST = 100_000;
+    public static final int QUERIES_PER_BATCH = 10_000;
+    public static final int K = 10_000;
+    public static final int PAGE_SIZE = 10_000;
+    public static final int ID_BYTES = 512;
+    public static final int REQUEST_ID_BYTES = 128;
+    public static final int PAYLOAD_BYTES = 64 << 10;
+    public static final int PAYLOAD_DEPTH = 8;
+    public static final int SHARDS = 256;
+    public static final int COLLECTIONS = 1000;
+
+    private Limits() {}
+
+    /** Returns {@code value}, or throws {@link InvalidInputException} with the range that it must be in. */
+    public static int check(String what, int value, int least, int most) {
+        if (value < least || value > most) {
+            throw new InvalidInputException(what + " is " + value + "; it must be " + least + " to " + most);
+        }
+        return value;
+    }
+}

@@ -1,0 +1,48 @@
+package io.almagest.cluster.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.PayloadValue;
+import java.util.Map;
+
+/** What makes an object fit to store. Each check throws {@link InvalidInputException} with the cause. */
+public final class ObjectRules {
+    private ObjectRules() {}
+
+    public static void check(DataObject object, Space space) {
+        checkId(object.getId());
+        space.check(Values.toDatum(object.getValue()));
+        int payloadBytes = 0;
+        for (Map.Entry<String, PayloadValue> field : object.getPayloadMap().entrySet()) {
+            checkField(field.getKey(), field.getValue(), 0);
+            payloadBytes +=
+                    field.getKey().getBytes(UTF_8).length + field.getValue().getSerializedSize();
+        }
+        Limits.check("the payload's size in bytes", payloadBytes, 0, Limits.PAYLOAD_BYTES);
+        Limits.check("the object's size in bytes", object.getSerializedSize(), 0, Limits.OBJECT_BYTES);
+    }
+
+    public static void checkId(String id) {
+        Limits.check("the id's length in bytes", id.getBytes(UTF_8).length, 1, Limits.ID_BYTES);
+    }
+
+    private static void checkField(String name, PayloadValue value, int depth) {
+        if (value.getKindCase() == PayloadValue.KindCase.KIND_NOT_SET) {
+            throw badField(name, "has no value");
+        }
+        if (!Double.isFinite(value.getNumber())) {
+            throw badField(name, "is " + value.getNumber() + "; numbers must be finite");
+        }
+        if (value.hasList() && depth == Limits.PAYLOAD_DEPTH) {
+            throw badField(name, "nests lists more than " + Limits.PAYLOAD_DEPTH + " deep");
+        }
+        value.getList().getValuesList().forEach(member -> checkField(name, member, depth + 1));
+    }
+
+    private static InvalidInputException badField(String name, String fault) {
+        return new InvalidInputException("the payload field " + Quoting.quote(name) + " " + fault);
+    }
+}

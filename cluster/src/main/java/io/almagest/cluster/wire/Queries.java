@@ -1,0 +1,64 @@
+package io.almagest.cluster.wire;
+
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.SearchCost;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+import io.almagest.v1.Hit;
+import io.almagest.v1.SearchStats;
+
+/** Checks the options of a search, and converts its results. Checks throw {@link InvalidInputException}. */
+public final class Queries {
+    private Queries() {}
+
+    public static int checkK(int k) {
+        return Limits.check("k", k, 1, Limits.K);
+    }
+
+    public static double checkRadius(double radius) {
+        if (!(radius >= 0)) {
+            throw new InvalidInputException("the radius is " + radius + "; it must be 0 or more");
+        }
+        return radius;
+    }
+
+    public static Filtering filtering(io.almagest.v1.Bound bound, int pairs, Space space) {
+        Filtering filtering = new Filtering(toIndex(bound), pairs);
+        filtering.checkExactIn(space);
+        return filtering;
+    }
+
+    private static io.almagest.index.bound.Bound toIndex(io.almagest.v1.Bound bound) {
+        return switch (bound) {
+            case BOUND_UNSPECIFIED -> io.almagest.index.bound.Bound.AUTO;
+            case UNRECOGNIZED -> throw new InvalidInputException("the bound is not one that this server knows");
+            default -> io.almagest.index.bound.Bound.valueOf(bound.name().substring("BOUND_".length()));
+        };
+    }
+
+    public static io.almagest.v1.Bound toWire(io.almagest.index.bound.Bound bound) {
+        return bound == io.almagest.index.bound.Bound.AUTO
+                ? io.almagest.v1.Bound.BOUND_UNSPECIFIED
+                : io.almagest.v1.Bound.valueOf("BOUND_" + bound.name());
+    }
+
+    public static Hit.Builder toWire(Neighbour neighbour) {
+        return Hit.newBuilder().setId(neighbour.id()).setDistance(neighbour.distance());
+    }
+
+    public static SearchStats toWire(SearchCost cost) {
+        return SearchStats.newBuilder()
+                .setObjects(cost.objects())
+                .setDistanceComputations(cost.distanceComputations())
+                .setPivotDistances(cost.pivotDistances())
+                .build();
+    }
+
+    public static SearchStats sum(SearchStats a, SearchStats b) {
+        return toWire(new SearchCost(
+                a.getObjects() + b.getObjects(),
+                a.getDistanceComputations() + b.getDistanceComputations(),
+                a.getPivotDistances() + b.getPivotDistances()));
+    }
+}

@@ -1,0 +1,121 @@
+package io.almagest.coordinator.control;
+
+import io.almagest.cluster.catalog.Blobs;
+import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.wire.SpaceDefinitions;
+import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.SpaceRecord;
+import io.almagest.v1.CreateRequest;
+import io.grpc.StatusRuntimeException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Supplier;
+
+/** Creates and drops collections. Each is one ZooKeeper transaction, so any coordinator may do it. */
+public final class CollectionLifecycle {
+    private static final Duration SHARD_START_WAIT = Duration.ofMinutes(2);
+
+    private final Router router;
+    private final Catalog catalog;
+    private final Blobs blobs;
+
+    public CollectionLifecycle(Router router, Catalog catalog, Blobs blobs) {
+        this.router = router;
+        this.catalog = catalog;
+        this.blobs = blobs;
+    }
+
+    /** Returns the new collection once all its shards serve. */
+    public Route create(CreateRequest request) {
+        String name = Catalog.checkName(request.getName());
+        Limits.check("shards", request.getShards(), 0, Limits.SHARDS);
+        if (request.getReplicas() != 0 && request.getReplicas() != 1) {
+            throw new InvalidInputException(
+                    "replicas is " + request.getReplicas() + "; this version keeps 1 copy of each shard");
+        }
+        Space space = SpaceDefinitions.toSpace(request);
+        ClusterState state = router.freshState();
+        checkRoom(state, name);
+        int shards = request.getShards() != 0
+                ? request.getShards()
+                : Math.min(Limits.SHARDS, state.nodes().size());
+        CollectionRecord collection = CollectionRecord.newBuilder()
+                .setName(name)
+                .setId(UUID.randomUUID().toString().replace("-", "").substring(0, 28))
+                .setDistance(space.name())
+                .setDimension(space.dimension())
+                .setSpaceBlob(blobs.write(SpaceDefinitions.parametersOf(request)))
+                .setRequestedPivots(request.getPivots())
+                .addAllShards(Placement.ofNewCollection(state, shards))
+                .build();
+        if (!catalog.create(collection)) {
+            blobs.delete(collection.getSpaceBlob());
+            throw alreadyExists(name);
+        }
+        return awaitShards(name);
+    }
+
+    private static void checkRoom(ClusterState state, String name) {
+        if (state.collections().containsKey(name)) {
+            throw alreadyExists(name);
+        }
+        if (state.collections().size() >= Limits.COLLECTIONS) {
+            throw Failure.TOO_MANY_COLLECTIONS.because(
+                    "the cluster is at its limit of " + Limits.COLLECTIONS + " collections");
+        }
+        if (state.nodes().isEmpty()) {
+            throw Failure.NO_SHARD_NODES.because("no shard node is live; start one with 'almagest shard-node'");
+        }
+    }
+
+    private Route awaitShards(String name) {
+        Route route = router.freshRoute(name);
+        Supplier<List<Integer>> missing = () -> Census.of(router.route(name)).missingShards(route.collection());
+        Threads.waitUntil(
+                () -> missing.get().isEmpty()
+                        || !router.route(name).unreachableShards().isEmpty(),
+                SHARD_START_WAIT);
+        List<Integer> absent = missing.get();
+        if (!absent.isEmpty()) {
+            throw route.missing(absent, "the collection was created, but the node has not started to serve it");
+        }
+        return route;
+    }
+
+    /** A request that would create an empty collection like this one. */
+    public CreateRequest settingsOf(CollectionRecord collection) {
+        SpaceRecord parameters = blobs.read(collection.getSpaceBlob(), SpaceRecord.parser())
+                .orElseThrow(() -> Catalog.noSuchCollection(collection.getName()));
+        return SpaceDefinitions.withParameters(CreateRequest.newBuilder(), parameters)
+                .setName(collection.getName())
+                .setDistance(collection.getDistance())
+                .setDimension(collection.getDimension())
+                .setShards(collection.getShardsCount())
+                .setReplicas(collection.getShards(0).getNodesCount())
+                .setPivots(collection.getRequestedPivots())
+                .build();
+    }
+
+    public void drop(String name) {
+        CollectionRecord dropped = catalog.drop(name);
+        router.freshState();
+        blobs.delete(dropped.getSpaceBlob());
+        blobs.delete(dropped.getPivots().getBlob());
+    }
+
+    private static StatusRuntimeException alreadyExists(String name) {
+        return Failure.COLLECTION_EXISTS.because(
+                "the collection '" + name + "' already exists", Map.of("collection", name));
+    }
+}

@@ -1,0 +1,125 @@
+package io.almagest.coordinator.control;
+
+import io.almagest.cluster.catalog.Blobs;
+import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.Values;
+import io.almagest.coordinator.objects.Reads;
+import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.space.Datum;
+import io.almagest.node.v1.BuildIndexRequest;
+import io.almagest.node.v1.BuildIndexResponse;
+import io.almagest.node.v1.ShardServiceGrpc;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.PivotPointer;
+import io.almagest.stored.v1.PivotRecord;
+import io.grpc.StatusRuntimeException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Future;
+import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Chooses and publishes pivots, and waits for shards to adopt them. Safe for any thread, on any coordinator. */
+public final class Reindexer {
+    private static final Logger LOG = LoggerFactory.getLogger(Reindexer.class);
+
+    private final Router router;
+    private final Catalog catalog;
+    private final Blobs blobs;
+
+    public Reindexer(Router router, Catalog catalog, Blobs blobs) {
+        this.router = router;
+        this.catalog = catalog;
+        this.blobs = blobs;
+    }
+
+    /** Returns once every shard is indexed. */
+    public void reindex(String name, boolean keepRecentPivots) {
+        Route route = router.freshRoute(name);
+        Census census = Census.complete(route);
+        CollectionRecord collection = route.collection();
+        long objects = census.objects(collection);
+        if (objects > 0 && !(keepRecentPivots && PivotPolicy.isRecent(collection, objects))) {
+            collection = choosePivots(route, census, latest -> true);
+        }
+        Map<Route.Leg, Future<BuildIndexResponse>> builds = new LinkedHashMap<>();
+        for (Route.Leg leg : route.legs()) {
+            builds.put(
+                    leg,
+                    ShardServiceGrpc.newFutureStub(leg.channel())
+                            .buildIndex(BuildIndexRequest.newBuilder()
+                                    .setCollectionId(collection.getId())
+                                    .addAllShards(leg.shards())
+                                    .setPivotEpoch(collection.getPivots().getEpoch())
+                                    .build()));
+        }
+        builds.forEach((leg, build) -> {
+            try {
+                Threads.await(build);
+            } catch (StatusRuntimeException failure) {
+                throw route.explain(leg.shards(), failure);
+            }
+        });
+    }
+
+    /** Chooses pivots if the collection has outgrown its own, unless someone else does first. */
+    void renewIfOutgrown(String name) {
+        Route route = router.freshRoute(name);
+        Census census = Census.complete(route);
+        if (PivotPolicy.isOutgrown(route.collection(), census.objects(route.collection()))) {
+            choosePivots(
+                    route,
+                    census,
+                    latest -> latest.getPivots().equals(route.collection().getPivots()));
+        }
+    }
+
+    private CollectionRecord choosePivots(Route route, Census census, Predicate<CollectionRecord> stillWanted) {
+        CollectionRecord collection = route.collection();
+        // Seeded by the epoch, so that one history of writes gives one index.
+        long seed = collection.getPivots().getEpoch();
+        List<Datum> sample = Reads.sample(route, census, PivotPolicy.sampleSize(collection), seed);
+        if (sample.isEmpty()) {
+            return collection;
+        }
+        PivotRecord.Builder pivots = PivotRecord.newBuilder();
+        PivotSelection.DEFAULT
+                .choose(route.space(), sample, PivotPolicy.count(collection), seed)
+                .forEach(pivot -> pivots.addPivots(Values.toWire(pivot)));
+        return publish(
+                collection,
+                PivotPointer.newBuilder()
+                        .setBlob(blobs.write(pivots.build()))
+                        .setCount(pivots.getPivotsCount())
+                        .setObjectsWhenChosen(census.objects(collection)),
+                stillWanted);
+    }
+
+    private CollectionRecord publish(
+            CollectionRecord collection, PivotPointer.Builder pointer, Predicate<CollectionRecord> stillWanted) {
+        CollectionRecord published = catalog.update(collection, latest -> {
+            boolean done = latest.getPivots().getBlob().equals(pointer.getBlob());
+            return done || !stillWanted.test(latest)
+                    ? latest
+                    : latest.toBuilder()
+                            .setPivots(pointer.setEpoch(latest.getPivots().getEpoch() + 1))
+                            .build();
+        });
+        boolean adopted = published.getPivots().getBlob().equals(pointer.getBlob());
+        blobs.delete(adopted ? collection.getPivots().getBlob() : pointer.getBlob());
+        if (adopted) {
+            LOG.info(
+                    "Chose {} pivots for '{}' at {} objects",
+                    pointer.getCount(),
+                    collection.getName(),
+                    pointer.getObjectsWhenChosen());
+        }
+        return published;
+    }
+}

@@ -1,0 +1,25 @@
+package io.almagest.coordinator.routing;
+
+import com.google.protobuf.CodedOutputStream;
+import com.google.protobuf.MessageLite;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.wire.Limits;
+
+/** Keeps a unary reply within the message limit while it is being gathered. For one thread. */
+public final class ReplyBudget {
+    private final String cure;
+    private long bytes;
+
+    public ReplyBudget(String cure) {
+        this.cure = cure;
+    }
+
+    public <T extends MessageLite> T spend(T part) {
+        bytes += CodedOutputStream.computeMessageSize(1, part);
+        if (bytes > Limits.MESSAGE_BYTES) {
+            throw Failure.REPLY_TOO_LARGE.because(
+                    "the reply would exceed the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; " + cure);
+        }
+        return part;
+    }
+}

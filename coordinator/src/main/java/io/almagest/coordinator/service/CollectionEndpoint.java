@@ -1,0 +1,113 @@
+package io.almagest.coordinator.service;
+
+import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.server.Calls;
+import io.almagest.coordinator.control.CollectionLifecycle;
+import io.almagest.coordinator.control.Reindexer;
+import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.v1.Collection;
+import io.almagest.v1.CollectionServiceDeleteRequest;
+import io.almagest.v1.CollectionServiceDeleteResponse;
+import io.almagest.v1.CollectionServiceGetRequest;
+import io.almagest.v1.CollectionServiceGetResponse;
+import io.almagest.v1.CollectionServiceGrpc;
+import io.almagest.v1.CreateRequest;
+import io.almagest.v1.CreateResponse;
+import io.almagest.v1.ListRequest;
+import io.almagest.v1.ListResponse;
+import io.almagest.v1.ReindexRequest;
+import io.almagest.v1.ReindexResponse;
+import io.grpc.stub.StreamObserver;
+import java.util.stream.IntStream;
+
+/** Serves {@code almagest.v1.CollectionService}. */
+public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionServiceImplBase {
+    private final Router router;
+    private final CollectionLifecycle lifecycle;
+    private final Reindexer reindexer;
+    private final Calls calls;
+
+    public CollectionEndpoint(Router router, CollectionLifecycle lifecycle, Reindexer reindexer, Calls calls) {
+        this.router = router;
+        this.lifecycle = lifecycle;
+        this.reindexer = reindexer;
+        this.calls = calls;
+    }
+
+    @Override
+    public void create(CreateRequest request, StreamObserver<CreateResponse> reply) {
+        calls.unary(reply, () -> {
+            Route route = lifecycle.create(request);
+            return CreateResponse.newBuilder()
+                    .setCollection(describe(route))
+                    .addAllNotices(route.space().notices())
+                    .build();
+        });
+    }
+
+    @Override
+    public void get(CollectionServiceGetRequest request, StreamObserver<CollectionServiceGetResponse> reply) {
+        calls.unary(reply, () -> {
+            Route route = router.freshRoute(request.getName());
+            CollectionServiceGetResponse.Builder response =
+                    CollectionServiceGetResponse.newBuilder().setCollection(describe(route));
+            if (request.getIncludeSettings()) {
+                response.setSettings(lifecycle.settingsOf(route.collection()));
+            }
+            return response.build();
+        });
+    }
+
+    @Override
+    public void list(ListRequest request, StreamObserver<ListResponse> reply) {
+        calls.unary(reply, () -> {
+            ClusterState state = router.freshState();
+            Census census = Census.ofCluster(router, state);
+            ListResponse.Builder response = ListResponse.newBuilder();
+            state.collections().values().forEach(collection -> response.addCollections(describe(collection, census)));
+            return response.build();
+        });
+    }
+
+    @Override
+    public void delete(CollectionServiceDeleteRequest request, StreamObserver<CollectionServiceDeleteResponse> reply) {
+        calls.unary(reply, () -> {
+            lifecycle.drop(request.getName());
+            return CollectionServiceDeleteResponse.getDefaultInstance();
+        });
+    }
+
+    @Override
+    public void reindex(ReindexRequest request, StreamObserver<ReindexResponse> reply) {
+        calls.unary(reply, () -> {
+            reindexer.reindex(request.getName(), request.getKeepRecentPivots());
+            return ReindexResponse.newBuilder()
+                    .setCollection(describe(router.freshRoute(request.getName())))
+                    .build();
+        });
+    }
+
+    private static Collection describe(Route route) {
+        return describe(route.collection(), Census.of(route));
+    }
+
+    private static Collection describe(CollectionRecord collection, Census census) {
+        return Collection.newBuilder()
+                .setName(collection.getName())
+                .setDistance(collection.getDistance())
+                .setDimension(collection.getDimension())
+                .setShards(collection.getShardsCount())
+                .setReplicas(collection.getShards(0).getNodesCount())
+                .setPivots(collection.getPivots().getCount())
+                .setPivotEpoch(collection.getPivots().getEpoch())
+                .setObjects(census.objects(collection))
+                .setIndexedObjects(IntStream.range(0, collection.getShardsCount())
+                        .mapToLong(shard -> census.indexedObjects(collection, shard))
+                        .sum())
+                .addAllMissingShards(census.missingShards(collection))
+                .build();
+    }
+}

@@ -1,0 +1,63 @@
+package io.almagest.coordinator.service;
+
+import io.almagest.cluster.server.Calls;
+import io.almagest.coordinator.objects.Reads;
+import io.almagest.coordinator.objects.Writes;
+import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.v1.CountRequest;
+import io.almagest.v1.CountResponse;
+import io.almagest.v1.DeleteRequest;
+import io.almagest.v1.DeleteResponse;
+import io.almagest.v1.GetRequest;
+import io.almagest.v1.GetResponse;
+import io.almagest.v1.ObjectServiceGrpc;
+import io.almagest.v1.ScanRequest;
+import io.almagest.v1.ScanResponse;
+import io.almagest.v1.UpsertRequest;
+import io.almagest.v1.UpsertResponse;
+import io.grpc.stub.StreamObserver;
+
+/** Serves {@code almagest.v1.ObjectService}. */
+public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBase {
+    private final Router router;
+    private final Writes writes;
+    private final Calls calls;
+
+    public ObjectEndpoint(Router router, Writes writes, Calls calls) {
+        this.router = router;
+        this.writes = writes;
+        this.calls = calls;
+    }
+
+    @Override
+    public void upsert(UpsertRequest request, StreamObserver<UpsertResponse> reply) {
+        calls.unary(reply, () -> writes.upsert(request));
+    }
+
+    @Override
+    public void delete(DeleteRequest request, StreamObserver<DeleteResponse> reply) {
+        calls.unary(reply, () -> writes.delete(request));
+    }
+
+    @Override
+    public void get(GetRequest request, StreamObserver<GetResponse> reply) {
+        calls.unary(reply, () -> router.read(request.getCollection(), route -> Reads.get(route, request.getIdsList())));
+    }
+
+    @Override
+    public void count(CountRequest request, StreamObserver<CountResponse> reply) {
+        calls.unary(
+                reply,
+                () -> router.read(
+                        request.getCollection(),
+                        route -> CountResponse.newBuilder()
+                                .setCount(Census.complete(route).objects(route.collection()))
+                                .build()));
+    }
+
+    @Override
+    public void scan(ScanRequest request, StreamObserver<ScanResponse> reply) {
+        calls.unary(reply, () -> router.read(request.getCollection(), route -> Reads.scan(route, request)));
+    }
+}

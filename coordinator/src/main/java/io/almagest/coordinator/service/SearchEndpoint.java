@@ -1,0 +1,98 @@
+package io.almagest.coordinator.service;
+
+import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.wire.Queries;
+import io.almagest.coordinator.routing.MissingShards;
+import io.almagest.coordinator.routing.ReplyBudget;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.coordinator.search.Question;
+import io.almagest.coordinator.search.Searches;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.KnnBatchRequest;
+import io.almagest.v1.KnnBatchResponse;
+import io.almagest.v1.KnnRequest;
+import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeRequest;
+import io.almagest.v1.RangeResponse;
+import io.almagest.v1.SearchServiceGrpc;
+import io.almagest.v1.Value;
+import io.grpc.stub.StreamObserver;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+
+/** Serves {@code almagest.v1.SearchService}. */
+public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBase {
+    private final Router router;
+    private final Calls calls;
+
+    public SearchEndpoint(Router router, Calls calls) {
+        this.router = router;
+        this.calls = calls;
+    }
+
+    @Override
+    public void knn(KnnRequest request, StreamObserver<KnnResponse> reply) {
+        Question.Options options = new Question.Options(
+                request.getBound(), request.getPairs(), request.getAllowPartial(), request.getIncludePayload());
+        calls.unary(reply, () -> {
+            int k = Queries.checkK(request.getK());
+            return router.read(
+                    request.getCollection(),
+                    route -> Searches.nearest(question(route, request.getQuery(), "query", options), k));
+        });
+    }
+
+    @Override
+    public void knnBatch(KnnBatchRequest request, StreamObserver<KnnBatchResponse> reply) {
+        Question.Options options = new Question.Options(
+                request.getBound(), request.getPairs(), request.getAllowPartial(), request.getIncludePayload());
+        calls.unary(reply, () -> {
+            int k = Queries.checkK(request.getK());
+            Limits.check("the number of queries", request.getQueriesCount(), 0, Limits.QUERIES_PER_BATCH);
+            return router.read(request.getCollection(), route -> {
+                List<Question> questions = IntStream.range(0, request.getQueriesCount())
+                        .mapToObj(i -> question(route, request.getQueries(i), "queries[" + i + "]", options))
+                        .toList();
+                ReplyBudget budget = new ReplyBudget("send fewer queries at a time");
+                KnnBatchResponse.Builder response = KnnBatchResponse.newBuilder();
+                questions.forEach(question -> response.addResults(budget.spend(Searches.nearest(question, k))));
+                return response.build();
+            });
+        });
+    }
+
+    @Override
+    public void range(RangeRequest request, StreamObserver<RangeResponse> replies) {
+        Question.Options options = new Question.Options(
+                request.getBound(), request.getPairs(), request.getAllowPartial(), request.getIncludePayload());
+        calls.streaming(replies, out -> {
+            double radius = Queries.checkRadius(request.getRadius());
+            AtomicBoolean begun = new AtomicBoolean();
+            router.read(request.getCollection(), route -> {
+                try {
+                    Searches.range(question(route, request.getQuery(), "query", options), radius, reply -> {
+                        begun.set(true);
+                        out.send(reply);
+                    });
+                    return route;
+                } catch (MissingShards missing) {
+                    // A second attempt would repeat the hits that have been sent.
+                    throw begun.get() ? missing.getStatus().asRuntimeException(missing.getTrailers()) : missing;
+                }
+            });
+        });
+    }
+
+    private static Question question(Route route, Value query, String field, Question.Options options) {
+        Queries.filtering(options.bound(), options.pairs(), route.space());
+        try {
+            return new Question(route, query, options);
+        } catch (InvalidInputException fault) {
+            throw Failure.invalidField(field, fault.at(field));
+        }
+    }
+}

@@ -1,0 +1,101 @@
+package io.almagest.node;
+
+import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.catalog.ClusterWatch;
+import io.almagest.cluster.catalog.Membership;
+import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.DataDirectory;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.RpcServer;
+import io.almagest.cluster.server.Threads;
+import io.almagest.node.raft.RaftHost;
+import io.almagest.node.service.ShardEndpoint;
+import io.almagest.node.shard.Indexer;
+import io.almagest.node.shard.Shard;
+import io.almagest.node.store.Storage;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running shard node. */
+public final class ShardNode implements AutoCloseable {
+    /**
+     * How to run a node.
+     *
+     * @param replicationPort 0 takes a free one
+     */
+    public record Settings(String zooKeeper, Path dataDirectory, Endpoint endpoint, int replicationPort) {}
+
+    private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
+    private static final int CALL_LIMIT = 1024;
+
+    /** How long a node keeps out of the cluster for the sake of a shard that is slow to replay its log. */
+    private static final Duration RECOVERY_WAIT = Duration.ofMinutes(2);
+
+    private final Resources resources;
+    private final String id;
+    private final String address;
+    private final Calls calls;
+
+    private ShardNode(Resources resources, Settings settings) {
+        this.resources = resources;
+        DataDirectory directory = resources.add(DataDirectory.open(settings.dataDirectory(), "shard-node"));
+        ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper()));
+        directory.joinCluster(session.clusterId());
+        this.id = directory.id();
+
+        // Before Raft opens them: a crash in the middle of a drop leaves files that it could not open.
+        ShardFiles files = new ShardFiles(directory);
+        new Catalog(session).droppedFrom(id).forEach(files::deleteCollection);
+
+        Storage storage = resources.add(new Storage(directory.resolve("native")));
+        Indexer indexer = resources.add(new Indexer());
+        Endpoint endpoint = settings.endpoint();
+        RaftHost raft = resources.add(new RaftHost(
+                id,
+                new Endpoint(endpoint.bindHost(), endpoint.advertisedHost(), settings.replicationPort()),
+                files.raftRoot(),
+                key -> new Shard(key, storage.open(files.store(key)), indexer)));
+
+        ClusterWatch watch = resources.add(new ClusterWatch(session));
+        Assignments assignments = new Assignments(id, session, watch, raft, files);
+        this.calls = resources.add(new Calls("shard-call", CALL_LIMIT));
+        RpcServer server = resources.add(new RpcServer(endpoint, List.of(new ShardEndpoint(raft, calls))));
+        this.address = server.address();
+
+        assignments.reconcile();
+        if (!Threads.waitUntil(assignments::allServing, RECOVERY_WAIT)) {
+            LOG.warn("Joining the cluster with shards that are not serving yet");
+        }
+        watch.start(state -> assignments.reconcile());
+        resources.add(Membership.join(session, id, address));
+        server.markServing();
+    }
+
+    /** Returns once the node has recovered its shards and joined the cluster. */
+    public static ShardNode start(Settings settings) {
+        return Resources.start(resources -> new ShardNode(resources, settings));
+    }
+
+    public String id() {
+        return id;
+    }
+
+    public String address() {
+        return address;
+    }
+
+    /** How many calls it is working on. */
+    public int activeCalls() {
+        return calls.active();
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
+}

@@ -1,0 +1,54 @@
+package io.almagest.node.service;
+
+import io.almagest.cluster.server.Outbound;
+import io.almagest.cluster.wire.Chunker;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.node.shard.ShardView;
+import io.almagest.node.v1.Page;
+import io.almagest.node.v1.ReadRequest;
+import io.almagest.node.v1.ReadResponse;
+import io.almagest.v1.DataObject;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+
+/** Streams the objects that a read selects. */
+final class ShardReads {
+    private ShardReads() {}
+
+    static void stream(ReadRequest request, ShardView view, Outbound<ReadResponse> out) {
+        Chunker<DataObject> chunks = new Chunker<>(objects ->
+                out.send(ReadResponse.newBuilder().addAllObjects(objects).build()));
+        Consumer<DataObject> send = object -> chunks.add(object, object.getSerializedSize());
+        switch (request.getSelectionCase()) {
+            case IDS ->
+                request.getIds()
+                        .getIdsList()
+                        .forEach(id -> view.objects().get(id).ifPresent(send));
+            case SAMPLE ->
+                view.index()
+                        .sample(
+                                request.getSample().getSize(),
+                                request.getSample().getSeed())
+                        .forEach(id -> view.objects()
+                                .get(id)
+                                .map(object -> object.toBuilder().clearPayload().build())
+                                .ifPresent(send));
+            case PAGE -> page(request.getPage(), view).forEach(send);
+            case SELECTION_NOT_SET -> throw new InvalidInputException("the read selects nothing");
+        }
+        chunks.flush();
+    }
+
+    private static List<DataObject> page(Page page, ShardView view) {
+        List<DataObject> objects = new ArrayList<>();
+        AtomicLong bytes = new AtomicLong();
+        view.objects().scanAfter(page.getAfter(), object -> {
+            objects.add(object);
+            return objects.size() < page.getSize() && bytes.addAndGet(object.getSerializedSize()) < Limits.CHUNK_BYTES;
+        });
+        return objects;
+    }
+}

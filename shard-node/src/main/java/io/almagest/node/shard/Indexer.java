@@ -1,0 +1,73 @@
+package io.almagest.node.shard;
+
+import io.almagest.cluster.server.Threads;
+import io.almagest.index.segment.LiveIndex;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Seals and merges segments in the background, on half of the cores, one merge of each shard in turn. */
+public final class Indexer implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Indexer.class);
+
+    /** Its queue holds at most one merge for each shard, and one settle for each call that is waiting. */
+    private final ExecutorService threads = Executors.newFixedThreadPool(
+            Math.max(1, Runtime.getRuntime().availableProcessors() / 2), Threads.named("indexer"));
+
+    Upkeep upkeepOf(LiveIndex index) {
+        return new Upkeep(index);
+    }
+
+    @Override
+    public void close() {
+        Threads.stop(threads);
+    }
+
+    /** The background work of one index. */
+    final class Upkeep {
+        private final LiveIndex index;
+
+        /** Requests since the current merge began; nonzero while one is queued or running. */
+        private final AtomicInteger requests = new AtomicInteger();
+
+        private volatile boolean stopped;
+
+        private Upkeep(LiveIndex index) {
+            this.index = index;
+        }
+
+        /** Says that there may be something to merge. */
+        void request() {
+            if (requests.getAndIncrement() == 0 && !stopped && !threads.isShutdown()) {
+                threads.execute(this::mergeOnce);
+            }
+        }
+
+        Future<?> settle() {
+            return threads.submit(index::settle);
+        }
+
+        void stop() {
+            stopped = true;
+        }
+
+        private void mergeOnce() {
+            requests.set(1);
+            boolean merged = false;
+            try {
+                merged = !stopped && index.mergeOnce();
+            } catch (CancellationException stopping) {
+                return;
+            } catch (RuntimeException | OutOfMemoryError e) {
+                LOG.error("A merge failed. Answers stay exact, but may be slower until one succeeds", e);
+            }
+            if (requests.getAndSet(0) > 1 || merged) {
+                request();
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+package io.almagest.node.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.primitives.Bytes;
+import com.google.common.primitives.Longs;
+import com.google.protobuf.ByteString;
+
+/** The keys of a store. They are a stored format, versioned by the data directory's. */
+final class Keys {
+    /** The term and index of the last applied log entry. */
+    static final byte[] APPLIED = {'a'};
+
+    /** Then an id's UTF-8 bytes; holds the DataObject. */
+    static final byte OBJECT = 'o';
+
+    private Keys() {}
+
+    static byte[] object(String id) {
+        return Bytes.concat(new byte[] {OBJECT}, id.getBytes(UTF_8));
+    }
+
+    /** Holds the WriteReceipt of a recent write. */
+    static byte[] receipt(ByteString writeId) {
+        return Bytes.concat(new byte[] {'r'}, writeId.toByteArray());
+    }
+
+    /** A slot of the ring that expires receipts; holds a receipt's key. */
+    static byte[] receiptSlot(long slot) {
+        return Bytes.concat(new byte[] {'s'}, Longs.toByteArray(slot));
+    }
+}

@@ -1,0 +1,4 @@
+package io.almagest.node.store;
+
+/** The place of an entry in a shard's Raft log. */
+public record LogPosition(long term, long index) {}
