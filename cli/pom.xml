@@ -93,6 +93,18 @@
               <silent>true</silent>
             </configuration>
           </execution>
+          <!-- Written anew by every build, so that bin/almagest can tell whether any source is newer. -->
+          <execution>
+            <id>stamp</id>
+            <phase>package</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <outputFile>${project.build.directory}/built</outputFile>
+              <regenerateFile>true</regenerateFile>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>

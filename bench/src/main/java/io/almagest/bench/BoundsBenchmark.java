@@ -1,0 +1,78 @@
+package io.almagest.bench;
+
+import io.almagest.index.SpaceSettings;
+import io.almagest.index.Spaces;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.space.Datum;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
+import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.Warmup;
+
+/** The ten nearest training images to each test image in turn, on one thread, pivot distances included. */
+@State(Scope.Thread)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.MICROSECONDS)
+@Warmup(iterations = 2, time = 2)
+@Measurement(iterations = 4, time = 2)
+@Fork(jvmArgsAppend = {"-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"})
+public class BoundsBenchmark {
+    static final String DEBIAN_DIRECTORY = "/usr/share/datasets/fashion-mnist";
+    static final String PLAIN_SCAN = "plain-scan";
+    private static final int K = 10;
+
+    @Param(DEBIAN_DIRECTORY)
+    public String directory;
+
+    @Param({PLAIN_SCAN, "none", "triangle", "ptolemaic-partial", "ptolemaic", "combined"})
+    public String method;
+
+    private List<Datum> queries;
+    private Function<Datum, List<Neighbour>> search;
+    private int next;
+
+    @Setup
+    public void load() {
+        List<Datum> images = DataSets.values(Path.of(directory, "train-images-idx3-ubyte.gz"));
+        queries =
+                DataSets.values(Path.of(directory, "t10k-images-idx3-ubyte.gz")).subList(0, 1000);
+        if (method.equals(PLAIN_SCAN)) {
+            PlainScan scan = new PlainScan(images);
+            search = query -> scan.nearest(query, K);
+        } else {
+            OneShard shard = new OneShard(
+                    Spaces.create(SpaceSettings.of("euclidean", 784)),
+                    images,
+                    PivotSelection.DEFAULT,
+                    PivotSelection.defaultCount(784),
+                    0);
+            Filtering filtering = Filtering.by(io.almagest.index.bound.Bound.valueOf(
+                    method.toUpperCase(Locale.ROOT).replace('-', '_')));
+            search = query -> shard.nearest(query, K, filtering);
+        }
+        // A benchmark of wrong answers measures nothing. This neighbour is SciPy's.
+        if (!search.apply(queries.get(0)).get(0).id().equals("18094")) {
+            throw new IllegalStateException(method + " misses the nearest neighbour of test image 0");
+        }
+    }
+
+    @Benchmark
+    public List<Neighbour> nearest() {
+        next = (next + 1) % queries.size();
+        return search.apply(queries.get(next));
+    }
+}

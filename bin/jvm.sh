@@ -1,0 +1,25 @@
+# shellcheck shell=sh disable=SC2034
+# Sourced by the launchers. Finds a JDK, and sets java, jvm_flags and simd_flags.
+
+java=${JAVA_HOME:+$JAVA_HOME/bin/}java
+if ! command -v "$java" >/dev/null; then
+  echo "almagest: found no $java; install JDK 17 or newer, or set JAVA_HOME" >&2
+  exit 1
+fi
+
+java_version=$("$java" -fullversion 2>&1 | sed -n 's/.*version "\([0-9]*\).*/\1/p')
+if [ "${java_version:-0}" -lt 17 ]; then
+  echo "almagest: $java is version ${java_version:-unknown}; install JDK 17 or newer, or set JAVA_HOME" >&2
+  exit 1
+fi
+
+simd_flags='--add-modules=jdk.incubator.vector'
+jvm_flags=''
+if [ "$java_version" -ge 24 ]; then
+  jvm_flags='--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow'
+fi
+
+# In the C locale Java would turn the non-ASCII letters of arguments and file names into question marks.
+case ${LC_ALL:-${LC_CTYPE:-${LANG:-C}}} in
+  C | POSIX) export LC_ALL=C.UTF-8 ;;
+esac

@@ -1,0 +1,76 @@
+package io.almagest.cli;
+
+import io.almagest.cli.input.InputException;
+import io.almagest.cli.output.Terminal;
+import io.almagest.cluster.server.StartupException;
+import io.almagest.index.space.InvalidInputException;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.util.EnumSet;
+import java.util.Objects;
+import java.util.Set;
+import picocli.CommandLine;
+
+/** Turns a failure into a line that gives its cause, and a status. Only the unexpected gets a stack trace. */
+final class ExitStatus {
+    static final int DONE = 0;
+    static final int FAILED = 1;
+    static final int BAD_INPUT = 2;
+
+    private static final Set<Status.Code> USERS_FAULTS = EnumSet.of(
+            Status.Code.INVALID_ARGUMENT, Status.Code.NOT_FOUND, Status.Code.ALREADY_EXISTS, Status.Code.OUT_OF_RANGE);
+
+    private ExitStatus() {}
+
+    static int ofBadUsage(CommandLine.ParameterException fault, String[] arguments) {
+        CommandLine command = fault.getCommandLine();
+        command.getErr()
+                .println("almagest: " + String.valueOf(fault.getMessage()).replaceFirst("^Error: ", ""));
+        if (arguments.length == 0) {
+            command.usage(command.getErr());
+        } else {
+            CommandLine.UnmatchedArgumentException.printSuggestions(fault, command.getErr());
+            command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+        }
+        return BAD_INPUT;
+    }
+
+    static int ofFailure(Exception failure, CommandLine command, CommandLine.ParseResult unused) {
+        Throwable cause = failure instanceof CommandLine.ExecutionException ? failure.getCause() : failure;
+        PrintWriter err = command.getErr();
+        if (cause instanceof StatusRuntimeException refusal) {
+            err.println("almagest: " + Terminal.printable(describe(refusal, command)));
+            return USERS_FAULTS.contains(refusal.getStatus().getCode()) ? BAD_INPUT : FAILED;
+        }
+        if (cause instanceof InvalidInputException || cause instanceof InputException) {
+            err.println("almagest: " + Terminal.printable(String.valueOf(cause.getMessage())));
+            return BAD_INPUT;
+        }
+        if (cause instanceof StartupException || cause instanceof UncheckedIOException) {
+            err.println("almagest: " + cause.getMessage());
+        } else if (cause instanceof OutOfMemoryError) {
+            err.println("almagest: out of memory; raise the heap, as in JAVA_OPTS=-Xmx8g");
+        } else {
+            failure.printStackTrace(err);
+        }
+        return FAILED;
+    }
+
+    private static String describe(StatusRuntimeException refusal, CommandLine command) {
+        Status status = refusal.getStatus();
+        CommandLine.Model.OptionSpec server = command.getCommandSpec().findOption("--server");
+        Throwable cause = status.getCause();
+        if (status.getCode() == Status.Code.UNAVAILABLE && cause != null && server != null) {
+            return "cannot reach a coordinator at " + server.getValue() + " (" + cause.getMessage()
+                    + "); start one with 'almagest standalone --data-dir DIR', or give --server HOST:PORT";
+        }
+        if (status.getCode() == Status.Code.UNIMPLEMENTED && server != null) {
+            return "the server at " + server.getValue() + " is no coordinator of this version ("
+                    + status.getDescription() + ")";
+        }
+        return Objects.requireNonNullElse(
+                status.getDescription(), status.getCode().toString());
+    }
+}

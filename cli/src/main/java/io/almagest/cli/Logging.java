@@ -1,0 +1,28 @@
+package io.almagest.cli;
+
+import org.slf4j.bridge.SLF4JBridgeHandler;
+
+/** Quiet logs on standard error. A {@code -Dorg.slf4j.simpleLogger...} in JAVA_OPTS overrides any of this. */
+final class Logging {
+    private Logging() {}
+
+    static void configure(boolean server) {
+        set("defaultLogLevel", "warn");
+        set("log.io.almagest", server ? "info" : "warn");
+        set("showDateTime", "true");
+        set("dateTimeFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
+        set("showThreadName", "false");
+        set("showShortLogName", "true");
+        // These print a stack trace for each attempt to reconnect; our own session logs each change once.
+        set("log.org.apache.zookeeper", "error");
+        set("log.org.apache.curator", "off");
+        set("log.org.apache.ratis", "error");
+        set("log.io.grpc", "error");
+        SLF4JBridgeHandler.removeHandlersForRootLogger();
+        SLF4JBridgeHandler.install();
+    }
+
+    private static void set(String key, String value) {
+        System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value);
+    }
+}

@@ -1,0 +1,95 @@
+package io.almagest.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.almagest.cli.demo.DemoCommand;
+import io.almagest.cli.load.ImportCommand;
+import io.almagest.cli.manage.CountCommand;
+import io.almagest.cli.manage.CreateCommand;
+import io.almagest.cli.manage.DeleteCommand;
+import io.almagest.cli.manage.DropCommand;
+import io.almagest.cli.manage.GetCommand;
+import io.almagest.cli.manage.ListCommand;
+import io.almagest.cli.manage.ReindexCommand;
+import io.almagest.cli.manage.StatusCommand;
+import io.almagest.cli.search.SearchCommand;
+import io.almagest.cli.server.CoordinatorCommand;
+import io.almagest.cli.server.ServerCommand;
+import io.almagest.cli.server.ShardNodeCommand;
+import io.almagest.cli.server.StandaloneCommand;
+import io.almagest.cli.server.ZooKeeperCommand;
+import java.io.BufferedWriter;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.util.Map;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The entry point. */
+@Command(
+        name = "almagest",
+        description = "Exact kNN and range search on a sharded Ptolemaic index.",
+        scope = CommandLine.ScopeType.INHERIT,
+        mixinStandardHelpOptions = true,
+        versionProvider = Main.Version.class,
+        sortOptions = false,
+        usageHelpWidth = 110,
+        subcommands = {
+            DemoCommand.class,
+            StandaloneCommand.class,
+            ZooKeeperCommand.class,
+            ShardNodeCommand.class,
+            CoordinatorCommand.class,
+            CreateCommand.class,
+            ImportCommand.class,
+            SearchCommand.class,
+            ReindexCommand.class,
+            GetCommand.class,
+            DeleteCommand.class,
+            CountCommand.class,
+            ListCommand.class,
+            DropCommand.class,
+            StatusCommand.class,
+            CommandLine.HelpCommand.class
+        })
+public final class Main {
+    private Main() {}
+
+    public static void main(String[] arguments) {
+        Logging.configure(arguments.length > 0 && ServerCommand.NAMES.contains(arguments[0]));
+        System.exit(run(arguments, System.getenv(), writer(FileDescriptor.out), writer(FileDescriptor.err)));
+    }
+
+    /** Runs a command line, and returns its exit status. */
+    public static int run(String[] arguments, Map<String, String> environment, PrintWriter out, PrintWriter err) {
+        int status = new CommandLine(new Main())
+                .setOut(out)
+                .setErr(err)
+                .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setDefaultValueProvider(new EnvironmentDefaults(environment))
+                .setParameterExceptionHandler(ExitStatus::ofBadUsage)
+                .setExecutionExceptionHandler(ExitStatus::ofFailure)
+                .execute(arguments);
+        if (out.checkError() && status == ExitStatus.DONE) {
+            err.println("almagest: could not write all of the output");
+            status = ExitStatus.FAILED;
+        }
+        err.flush();
+        return status;
+    }
+
+    private static PrintWriter writer(FileDescriptor stream) {
+        return new PrintWriter(new BufferedWriter(new OutputStreamWriter(new FileOutputStream(stream), UTF_8)), true);
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            String version = Main.class.getPackage().getImplementationVersion();
+            return new String[] {"almagest " + (version == null ? "(unpackaged)" : version)};
+        }
+    }
+}

@@ -1,0 +1,161 @@
+package io.almagest.cli.demo;
+
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Table;
+import io.almagest.cli.output.Terminal;
+import io.almagest.cli.server.LocalCluster;
+import io.almagest.client.Almagest;
+import io.almagest.client.BulkWriter;
+import io.almagest.client.Data;
+import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Resources;
+import io.almagest.index.bound.Filtering;
+import io.almagest.v1.Bound;
+import io.almagest.v1.CreateRequest;
+import io.almagest.v1.Hit;
+import io.almagest.v1.KnnBatchRequest;
+import io.almagest.v1.KnnResponse;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** {@code almagest demo}. */
+@Command(name = "demo", description = "Start a cluster in this process, load it, compare the bounds, and exit.")
+public final class DemoCommand implements Callable<Integer> {
+    private static final int OBJECTS = 100_000;
+    private static final int QUERIES = 100;
+    private static final int K = 10;
+    private static final int NODES = 3;
+    private static final int PIVOTS = 20;
+
+    /** Each bound is timed once a round, and its best round counts: the early ones run before the JIT is done. */
+    private static final int ROUNDS = 4;
+
+    private record Contender(String label, Bound bound, int pairs) {}
+
+    private record Outcome(long distances, double millis, long correct) {
+        Outcome merge(Outcome other) {
+            return new Outcome(other.distances, Math.min(millis, other.millis), Math.min(correct, other.correct));
+        }
+    }
+
+    private static final List<Contender> CONTENDERS = List.of(
+            new Contender("none", Bound.BOUND_NONE, 0),
+            new Contender("triangle", Bound.BOUND_TRIANGLE, 0),
+            new Contender("ptolemaic-partial", Bound.BOUND_PTOLEMAIC_PARTIAL, 0),
+            new Contender("ptolemaic", Bound.BOUND_PTOLEMAIC, 0),
+            new Contender("combined", Bound.BOUND_COMBINED, 0),
+            new Contender("ptolemaic --pairs all", Bound.BOUND_PTOLEMAIC, Filtering.ALL_PAIRS));
+
+    @Spec
+    CommandSpec spec;
+
+    @Override
+    public Integer call() throws IOException {
+        Terminal terminal =
+                new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
+        Map<Contender, Outcome> outcomes;
+        try (Resources resources = new Resources()) {
+            Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
+            Path directory = Files.createTempDirectory("almagest-demo");
+            resources.add(() -> MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE));
+
+            terminal.note("Starting ZooKeeper, a coordinator and " + NODES + " shard nodes...");
+            LocalCluster cluster = resources.add(LocalCluster.start(directory, Endpoint.loopback(0), NODES));
+            Almagest almagest = resources.add(Almagest.connect(cluster.address()));
+
+            terminal.note("Loading the paper's data set: " + Summaries.count(OBJECTS, "vector") + ", uniform in "
+                    + UniformData.DIMENSION + " dimensions...");
+            UniformData data = new UniformData(OBJECTS, QUERIES);
+            RemoteCollection collection = load(almagest, data);
+
+            terminal.note("Searching under each bound, and checking every answer against a scan...");
+            outcomes = compare(collection, data);
+        }
+        return report(outcomes, terminal);
+    }
+
+    private static RemoteCollection load(Almagest almagest, UniformData data) {
+        almagest.create(CreateRequest.newBuilder()
+                .setName("uniform")
+                .setDistance("euclidean")
+                .setPivots(PIVOTS)
+                .build());
+        RemoteCollection collection = almagest.collection("uniform");
+        try (BulkWriter writer = collection.bulkWriter()) {
+            for (int id = 0; id < OBJECTS; id++) {
+                writer.add(Data.object("" + id, Data.vector(data.objects[id])));
+            }
+        }
+        collection.reindex();
+        return collection;
+    }
+
+    private static Map<Contender, Outcome> compare(RemoteCollection collection, UniformData data) {
+        List<List<Hit>> truth =
+                Arrays.stream(data.queries).map(query -> data.scan(query, K)).toList();
+        KnnBatchRequest.Builder request = KnnBatchRequest.newBuilder().setK(K);
+        Arrays.stream(data.queries).map(Data::vector).forEach(request::addQueries);
+        Map<Contender, Outcome> outcomes = new LinkedHashMap<>();
+        for (int round = 0; round < ROUNDS; round++) {
+            for (Contender contender : CONTENDERS) {
+                long started = System.nanoTime();
+                List<KnnResponse> answers = collection.knnBatch(request.setBound(contender.bound())
+                        .setPairs(contender.pairs())
+                        .build());
+                double millis = (System.nanoTime() - started) / 1e6 / QUERIES;
+                long distances = answers.stream()
+                        .mapToLong(answer -> answer.getStats().getDistanceComputations())
+                        .sum();
+                long correct = IntStream.range(0, QUERIES)
+                        .filter(i -> answers.get(i).getHitsList().equals(truth.get(i)))
+                        .count();
+                outcomes.merge(contender, new Outcome(distances / QUERIES, millis, correct), Outcome::merge);
+            }
+        }
+        return outcomes;
+    }
+
+    private static int report(Map<Contender, Outcome> outcomes, Terminal terminal) {
+        terminal.result(String.format(
+                Locale.ROOT,
+                "%nThe %d nearest of %,d, with %d pivots, over gRPC; means of %d queries:%n",
+                K,
+                OBJECTS,
+                PIVOTS,
+                QUERIES));
+        Table table = new Table("--bound", "distances", "of a scan", "ms per query", "equal to a scan");
+        outcomes.forEach((contender, outcome) -> table.add(
+                contender.label(),
+                String.format(Locale.ROOT, "%,9d", outcome.distances()),
+                String.format(Locale.ROOT, "%8.2f%%", 100.0 * outcome.distances() / OBJECTS),
+                String.format(Locale.ROOT, "%12.2f", outcome.millis()),
+                outcome.correct() + " of " + QUERIES));
+        table.print(terminal);
+        if (outcomes.values().stream().anyMatch(outcome -> outcome.correct() < QUERIES)) {
+            terminal.note("almagest: some answers differ from a scan's. That is a bug; please report it.");
+            return 1;
+        }
+        terminal.result("""
+
+                A distance in 10 dimensions is cheap, so these times are mostly the calls between servers.
+                The dearer the distance, the more the first column decides the time.
+
+                Try your own file (CSV, TSV, JSON Lines, .npy or IDX), with no server:
+                  bin/almagest search --data points.csv --distance euclidean --query 1,2,3 -k 5""");
+        return 0;
+    }
+}

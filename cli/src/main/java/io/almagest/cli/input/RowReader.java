@@ -1,0 +1,104 @@
+package io.almagest.cli.input;
+
+import io.almagest.v1.Value;
+import io.almagest.v1.Vector;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** One pass over a file. It narrows numbers to float32, and refuses those that do not fit. For one thread. */
+public final class RowReader implements AutoCloseable {
+    /** Up to here a float holds every integer. */
+    private static final double EXACT_INTEGERS = 1 << 24;
+
+    private final Source source;
+    private final Format format;
+    private final Source.Opened opened;
+    private Format.@Nullable Cursor cursor;
+    private final List<String> warnings = new ArrayList<>();
+    private long rows;
+    private int dimension;
+
+    RowReader(Source source, Format format) {
+        this.source = source;
+        this.format = format;
+        try {
+            this.opened = source.open();
+        } catch (IOException e) {
+            throw source.explain(e);
+        }
+    }
+
+    /** Null at the end. */
+    public @Nullable Row next() {
+        RawRow raw = nextRaw();
+        return raw == null ? null : new Row(rows++, raw.place(), raw.id(), narrow(raw), raw.payload());
+    }
+
+    @Nullable
+    RawRow nextRaw() {
+        try {
+            if (cursor == null) {
+                cursor = format.read(opened.content());
+            }
+            return cursor.next();
+        } catch (IOException e) {
+            throw source.explain(e);
+        }
+    }
+
+    private Value narrow(RawRow raw) {
+        double[] numbers = raw.numbers();
+        dimension = rows == 1 ? numbers.length : dimension;
+        if (numbers.length != dimension) {
+            throw source.fault(
+                    raw.place(), "the vector has " + numbers.length + " values, but the first has " + dimension);
+        }
+        Vector.Builder vector = Vector.newBuilder();
+        for (int i = 0; i < numbers.length; i++) {
+            float narrowed = (float) numbers[i];
+            if (!Float.isFinite(narrowed)) {
+                throw source.fault(
+                        raw.place() + ", " + format.nameOf(i),
+                        numbers[i] + " is not finite as float32, whose range is ±3.4e38");
+            }
+            if (narrowed != numbers[i] && warnings.isEmpty() && isLargeInteger(numbers[i])) {
+                warnings.add(String.format(
+                        Locale.ROOT,
+                        "%s, %s, %s: float32 turns %.0f into %.0f, and may change other large integers",
+                        source.path,
+                        raw.place(),
+                        format.nameOf(i),
+                        numbers[i],
+                        narrowed));
+            }
+            vector.addValues(narrowed);
+        }
+        return Value.newBuilder().setVector(vector).build();
+    }
+
+    private static boolean isLargeInteger(double number) {
+        return Math.abs(number) > EXACT_INTEGERS && Math.abs(number) < Long.MAX_VALUE && number == Math.rint(number);
+    }
+
+    /** How much of the file on disk has been read. */
+    public long bytesRead() {
+        return opened.bytesRead().getAsLong();
+    }
+
+    /** What the user should know of the rows so far. */
+    public List<String> warnings() {
+        return List.copyOf(warnings);
+    }
+
+    @Override
+    public void close() {
+        try {
+            opened.content().close();
+        } catch (IOException e) {
+            throw source.explain(e);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+package io.almagest.cli.load;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import io.almagest.cli.input.DataFile;
+import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.options.CollectionOptions;
+import io.almagest.cli.options.FileOptions;
+import io.almagest.cli.options.SpaceOptions;
+import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Terminal;
+import io.almagest.client.Almagest;
+import io.almagest.client.BulkWriter;
+import io.almagest.client.RemoteCollection;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.Collection;
+import io.almagest.v1.CreateRequest;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code almagest import}. */
+@Command(
+        name = "import",
+        description = {
+            "Store a file's objects, creating the collection if it is missing.",
+            "Reads CSV, TSV, JSON Lines, NumPy .npy and IDX, gzipped or not. Checks the whole file first, and returns when the data is durable and indexed."
+        })
+public final class ImportCommand extends ClientCommand {
+    @Parameters(index = "0", paramLabel = "NAME", description = "The collection.")
+    String name;
+
+    @Parameters(index = "1", paramLabel = "FILE", description = "The objects.")
+    Path path;
+
+    @Mixin
+    CollectionOptions options;
+
+    @Mixin
+    FileOptions reading;
+
+    @Option(
+            names = "--id-prefix",
+            paramLabel = "TEXT",
+            defaultValue = "",
+            description = "Put this before every id. A row with no id gets its number, from 0.")
+    String idPrefix;
+
+    @Option(names = "--overwrite", description = "Let row numbers replace objects that have the same ids.")
+    boolean overwrite;
+
+    @Override
+    protected void run(Almagest almagest, Terminal terminal) {
+        long started = System.nanoTime();
+        DataFile data = reading.open(path);
+        RemoteCollection collection = almagest.collection(name);
+        CreateRequest given = options.given(name);
+        Optional<CreateRequest> existing = settingsOf(collection);
+        existing.ifPresentOrElse(
+                settings -> checkAgree(given, settings),
+                () -> SpaceOptions.requireDistance(given, "there is no collection '" + name + "'; to create it, give"));
+
+        CheckedFile file = new CheckedFile(path, data, existing.orElse(given), idPrefix, terminal);
+        if (existing.isEmpty()) {
+            almagest.create(file.settings()).getNoticesList().forEach(terminal::note);
+        }
+        long before = collection.count();
+        if (before > 0 && file.numbersRows() && idPrefix.isEmpty() && !overwrite) {
+            throw new InvalidInputException("rows without an id get their row numbers, which could replace some of the "
+                    + Summaries.count(before, "object") + " in '" + name
+                    + "'; give --id-prefix to add them, or --overwrite to replace");
+        }
+
+        Collection indexed = store(file, collection, terminal);
+        long replaced = before + file.rows() - indexed.getObjects();
+        if (replaced > 0) {
+            terminal.note(Summaries.count(replaced, "row") + " replaced an earlier object with the same id");
+        }
+        terminal.result(String.format(
+                Locale.ROOT,
+                "imported %s in %.1f s into %s",
+                Summaries.count(file.rows(), "row"),
+                (System.nanoTime() - started) / 1e9,
+                Summaries.of(indexed)));
+    }
+
+    private Collection store(CheckedFile file, RemoteCollection collection, Terminal terminal) {
+        BulkWriter writer = collection.bulkWriter();
+        try {
+            file.forEachObject("storing", writer::add);
+            writer.flush();
+            terminal.note("stored; indexing");
+            return collection.awaitIndexed();
+        } catch (RuntimeException e) {
+            terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
+                    + " rows are stored; to finish, run the import again"
+                    + (file.numbersRows() && idPrefix.isEmpty() ? " with --overwrite" : ""));
+            throw e;
+        }
+    }
+
+    private static Optional<CreateRequest> settingsOf(RemoteCollection collection) {
+        try {
+            return Optional.of(collection.settings());
+        } catch (StatusRuntimeException e) {
+            if (e.getStatus().getCode() != Status.Code.NOT_FOUND) {
+                throw e;
+            }
+            return Optional.empty();
+        }
+    }
+
+    /** An option that an existing collection contradicts is a mistake, not something to ignore. */
+    private void checkAgree(CreateRequest given, CreateRequest existing) {
+        given.getAllFields().forEach((field, value) -> {
+            boolean open = field.getNumber() == CreateRequest.DIMENSION_FIELD_NUMBER && existing.getDimension() == 0;
+            if (!open && !value.equals(existing.getField(field))) {
+                String difference = field.getJavaType() == FieldDescriptor.JavaType.MESSAGE
+                                || !existing.getAllFields().containsKey(field)
+                        ? "another setting of " + field.getName()
+                        : field.getName() + " " + existing.getField(field) + ", not " + value;
+                throw new InvalidInputException("'" + name + "' already exists with " + difference
+                        + "; leave that option out, or drop the collection first");
+            }
+        });
+    }
+}

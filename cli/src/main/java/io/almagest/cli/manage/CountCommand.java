@@ -1,0 +1,19 @@
+package io.almagest.cli.manage;
+
+import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.output.Terminal;
+import io.almagest.client.Almagest;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** {@code almagest count}. */
+@Command(name = "count", description = "Print the number of objects in a collection.")
+public final class CountCommand extends ClientCommand {
+    @Parameters(paramLabel = "NAME", description = "The collection.")
+    String name;
+
+    @Override
+    protected void run(Almagest almagest, Terminal terminal) {
+        terminal.result(Long.toString(almagest.collection(name).count()));
+    }
+}

@@ -1,0 +1,4 @@
+/**
+ * The small commands, each of which is one call to the client.
+ */
+package io.almagest.cli.manage;

@@ -1,0 +1,44 @@
+package io.almagest.cli.options;
+
+import com.google.common.net.HostAndPort;
+import io.almagest.cli.output.Terminal;
+import io.almagest.client.Almagest;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.InvalidInputException;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** A command that may talk to a coordinator. */
+public abstract class ClientCommand implements Runnable {
+    @Spec
+    CommandSpec spec;
+
+    @Option(
+            names = "--server",
+            paramLabel = "HOST:PORT",
+            defaultValue = "127.0.0.1:7150",
+            description = "The coordinator (default: ALMAGEST_SERVER, or ${DEFAULT-VALUE}).")
+    String server;
+
+    /** Does the command's work. The connection is made only if it is used. */
+    protected abstract void run(Almagest almagest, Terminal terminal);
+
+    @Override
+    public final void run() {
+        try (Almagest almagest = connect()) {
+            run(
+                    almagest,
+                    new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr()));
+        }
+    }
+
+    private Almagest connect() {
+        try {
+            return Almagest.connect(
+                    HostAndPort.fromString(server).withDefaultPort(7150).toString());
+        } catch (IllegalArgumentException e) {
+            throw new InvalidInputException("--server is " + Quoting.quote(server) + "; it must be HOST:PORT");
+        }
+    }
+}

@@ -1,0 +1,4 @@
+/**
+ * Options that several commands share.
+ */
+package io.almagest.cli.options;

@@ -1,0 +1,55 @@
+package io.almagest.cli.output;
+
+import java.io.PrintWriter;
+import me.tongfei.progressbar.DelegatingProgressBarConsumer;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarStyle;
+import org.jspecify.annotations.Nullable;
+
+/** A progress bar through a file. It redraws itself on a terminal, and adds a line now and then to a log. */
+public final class Progress implements AutoCloseable {
+    /** Java cannot tell whether standard error is a terminal, so the launcher does. */
+    private static final boolean REDRAWS = Boolean.getBoolean("almagest.terminal");
+
+    private static final int WIDTH = 78;
+    private static final int SMALLEST_FILE = 1 << 20;
+
+    private final PrintWriter err;
+    private final @Nullable ProgressBar bar;
+
+    public Progress(String label, long bytes, Terminal terminal) {
+        this.err = terminal.err();
+        this.bar = bytes < SMALLEST_FILE
+                ? null
+                : new ProgressBarBuilder()
+                        .setTaskName(String.format("%-8s", label))
+                        .setInitialMax(bytes)
+                        .setUnit(" MiB", 1 << 20)
+                        .setStyle(ProgressBarStyle.ASCII)
+                        .setUpdateIntervalMillis(REDRAWS ? 200 : 5000)
+                        .setConsumer(new DelegatingProgressBarConsumer(this::draw, WIDTH))
+                        .build();
+    }
+
+    public void reach(long bytes) {
+        if (bar != null) {
+            bar.stepTo(bytes);
+        }
+    }
+
+    private void draw(String line) {
+        err.print(REDRAWS ? "\r" + line : line + "\n");
+        err.flush();
+    }
+
+    @Override
+    public void close() {
+        if (bar != null) {
+            bar.close();
+            if (REDRAWS) {
+                err.println();
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+package io.almagest.cli.server;
+
+import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.server.DataDirectory;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.coordinator.Coordinator;
+import io.almagest.node.ShardNode;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** ZooKeeper, a coordinator and shard nodes in this process, talking over real sockets. */
+public final class LocalCluster implements AutoCloseable {
+    public static final int MAX_NODES = 16;
+
+    private final Resources resources;
+    private final String address;
+
+    private LocalCluster(Resources resources, Path root, Endpoint endpoint, int nodes) {
+        this.resources = resources;
+        DataDirectory directory = resources.add(DataDirectory.open(root, "standalone"));
+        String zooKeeper = resources
+                .add(EmbeddedZooKeeper.start(directory.resolve("zookeeper"), Endpoint.loopback(0)))
+                .address();
+        // Nodes from an earlier start hold shards, so they start whatever was asked for this time.
+        for (int node = 1; node <= nodes || Files.exists(directory.resolve("node-" + node)); node++) {
+            resources.add(ShardNode.start(
+                    new ShardNode.Settings(zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0)));
+        }
+        this.address = resources.add(Coordinator.start(zooKeeper, endpoint)).address();
+    }
+
+    /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */
+    public static LocalCluster start(Path directory, Endpoint endpoint, int nodes) {
+        Limits.check("the number of nodes", nodes, 1, MAX_NODES);
+        return Resources.start(resources -> new LocalCluster(resources, directory, endpoint, nodes));
+    }
+
+    /** The coordinator's host:port. */
+    public String address() {
+        return address;
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
+}

@@ -1,0 +1,48 @@
+package io.almagest.cli.server;
+
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.node.ShardNode;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code almagest shard-node}. */
+@Command(
+        name = "shard-node",
+        description = "Run a node that stores and searches shards.",
+        footer = ServerCommand.FOOTER)
+public final class ShardNodeCommand extends ServerCommand {
+    @Option(
+            names = "--zookeeper",
+            paramLabel = "HOST:PORT",
+            required = true,
+            description = "The ensemble, separated by commas.")
+    String zooKeeper;
+
+    @Option(names = "--data-dir", paramLabel = "DIR", required = true, description = "Where to keep the shards.")
+    Path dataDirectory;
+
+    @Option(
+            names = "--port",
+            paramLabel = "PORT",
+            defaultValue = "7160",
+            description = "The gRPC port (default: ${DEFAULT-VALUE}).")
+    int port;
+
+    @Option(names = "--replication-port", paramLabel = "PORT", description = "The Raft port (default: --port + 2).")
+    @Nullable
+    Integer replicationPort;
+
+    @Override
+    String start(Resources resources) {
+        Endpoint endpoint = endpoint(port);
+        int raftPort = Objects.requireNonNullElse(replicationPort, port == 0 ? 0 : port + 2);
+        ShardNode.Settings settings = new ShardNode.Settings(
+                zooKeeper, dataDirectory, endpoint, Limits.check("--replication-port", raftPort, 0, 65_535));
+        return resources.add(ShardNode.start(settings)).address();
+    }
+}

@@ -1,0 +1,37 @@
+package io.almagest.cli.server;
+
+import io.almagest.cluster.server.Resources;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code almagest standalone}. */
+@Command(
+        name = "standalone",
+        description = "Run ZooKeeper, a coordinator and shard nodes in one process.",
+        footer = ServerCommand.FOOTER)
+public final class StandaloneCommand extends ServerCommand {
+    @Option(names = "--data-dir", paramLabel = "DIR", required = true, description = "Where to keep the data.")
+    Path dataDirectory;
+
+    @Option(
+            names = "--port",
+            paramLabel = "PORT",
+            defaultValue = "7150",
+            description = "The gRPC port (default: ${DEFAULT-VALUE}).")
+    int port;
+
+    @Option(
+            names = "--nodes",
+            paramLabel = "N",
+            defaultValue = "1",
+            description = "How many shard nodes (default: ${DEFAULT-VALUE}).")
+    int nodes;
+
+    @Override
+    String start(Resources resources) {
+        return resources
+                .add(LocalCluster.start(dataDirectory, endpoint(port), nodes))
+                .address();
+    }
+}

@@ -1,0 +1,104 @@
+package io.almagest.cli.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.almagest.client.Almagest;
+import io.almagest.client.BulkWriter;
+import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Resources;
+import io.almagest.v1.DataObject;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Real processes, killed without warning. */
+class ProcessesTest {
+    private static final int DIMENSION = 64;
+
+    @TempDir
+    Path directory;
+
+    private final Resources processes = new Resources();
+
+    @AfterEach
+    void killAll() {
+        processes.close();
+    }
+
+    private String startCluster() throws IOException {
+        String zooKeeper = processes
+                .add(new ServerProcess("zookeeper", "--data-dir", directory.resolve("zk")))
+                .address();
+        List<ServerProcess> nodes = new ArrayList<>();
+        for (int node = 0; node < 3; node++) {
+            nodes.add(processes.add(new ServerProcess(
+                    "shard-node", "--zookeeper", zooKeeper, "--data-dir", directory.resolve("n" + node))));
+        }
+        for (ServerProcess node : nodes) {
+            node.address();
+        }
+        return processes
+                .add(new ServerProcess("coordinator", "--zookeeper", zooKeeper))
+                .address();
+    }
+
+    @Test
+    void killingEveryProcessDuringALoadLosesNothingThatWasAcknowledged() throws Exception {
+        Random random = new Random(1);
+        List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 100_000), DIMENSION, random);
+        int acknowledged;
+        try (Almagest almagest = Almagest.connect(startCluster());
+                BulkWriter writer = almagest.create("c", "euclidean").bulkWriter()) {
+            for (int next = 0; writer.acknowledged() < 20_000; next++) {
+                writer.add(objects.get(next));
+            }
+            killAll();
+            assertThatThrownBy(() -> objects.forEach(writer::add)).hasMessageStartingWith("UNAVAILABLE");
+            acknowledged = (int) writer.acknowledged();
+        }
+
+        try (Almagest almagest = Almagest.connect(startCluster())) {
+            RemoteCollection collection = almagest.collection("c");
+            Oracle oracle = new Oracle(collection.settings());
+            oracle.remember(collection.scan().toList());
+
+            assertThat(objects.subList(0, acknowledged)).allMatch(object -> oracle.objects.containsKey(object.getId()));
+            assertThat(oracle.objects.values())
+                    .allMatch(object -> object.equals(objects.get(Integer.parseInt(object.getId()))));
+            oracle.assertAgrees(collection, Oracle.randomVector(DIMENSION, random), 10);
+            collection.awaitIndexed();
+            oracle.assertAgrees(collection, Oracle.randomVector(DIMENSION, random), 10);
+        }
+    }
+
+    @Test
+    void standaloneServesAllItsShardsWhenItSaysReadyOnNewPorts() throws Exception {
+        ServerProcess first = processes.add(new ServerProcess("standalone", "--data-dir", directory, "--nodes", 2));
+        try (Almagest almagest = Almagest.connect(first.address())) {
+            almagest.create("c", "cosine").upsert(Oracle.randomObjects(IntStream.range(0, 50), 2, new Random(1)));
+        }
+        Run.of(Map.of(), "standalone", "--data-dir", directory, "--port", 0).failed(1, "in use by another process");
+        first.terminate();
+
+        ServerProcess second = processes.add(new ServerProcess("standalone", "--data-dir", directory));
+
+        assertThat(Run.of(Map.of(), "count", "c", "--server", second.address()).succeeded())
+                .isEqualTo("50\n");
+    }
+
+    @Test
+    void theDemoChecksEveryBound() {
+        assertThat(Run.of(Map.of(), "demo").succeeded())
+                .containsPattern("none +100,000 .* 100 of 100")
+                .containsPattern("ptolemaic --pairs all +\\d{3} .* 100 of 100")
+                .contains("search --data");
+    }
+}

@@ -1,0 +1,146 @@
+package io.almagest.cli.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.net.HostAndPort;
+import io.almagest.client.Almagest;
+import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Threads;
+import io.almagest.coordinator.Coordinator;
+import io.almagest.node.ShardNode;
+import io.almagest.v1.CreateRequest;
+import io.grpc.Channel;
+import io.grpc.Grpc;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.ManagedChannel;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+
+/** ZooKeeper, a coordinator and shard nodes over real gRPC and disks, each of which can be stopped and started. */
+final class TestCluster implements AutoCloseable {
+    private final Path root;
+    private final ShardNode[] nodes;
+    private EmbeddedZooKeeper zooKeeper;
+    private Coordinator coordinator;
+    private ManagedChannel channel;
+    private Almagest client;
+    private int zooKeeperPort;
+    private int collections;
+
+    TestCluster(Path root, int nodeCount) {
+        this.root = root;
+        this.nodes = new ShardNode[nodeCount];
+        start();
+    }
+
+    private void start() {
+        startZooKeeper();
+        IntStream.range(0, nodes.length).forEach(this::startNode);
+        startCoordinator();
+    }
+
+    void startZooKeeper() {
+        zooKeeper = EmbeddedZooKeeper.start(root.resolve("zookeeper"), Endpoint.loopback(zooKeeperPort));
+        zooKeeperPort = HostAndPort.fromString(zooKeeper.address()).getPort();
+    }
+
+    void stopZooKeeper() {
+        zooKeeper.close();
+    }
+
+    String zooKeeper() {
+        return zooKeeper.address();
+    }
+
+    Path directoryOf(int node) {
+        return root.resolve("node-" + node);
+    }
+
+    void startNode(int node) {
+        nodes[node] = ShardNode.start(new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0));
+    }
+
+    ShardNode node(int node) {
+        return nodes[node];
+    }
+
+    int nodeOf(String collection, int shard) {
+        String id = client.status().getShardsList().stream()
+                .filter(status -> status.getCollection().equals(collection) && status.getShard() == shard)
+                .findAny()
+                .orElseThrow()
+                .getNode();
+        return IntStream.range(0, nodes.length)
+                .filter(node -> nodes[node].id().equals(id))
+                .findAny()
+                .orElseThrow();
+    }
+
+    int activeNodeCalls() {
+        return Arrays.stream(nodes).mapToInt(ShardNode::activeCalls).sum();
+    }
+
+    private void startCoordinator() {
+        coordinator = Coordinator.start(zooKeeper(), Endpoint.loopback(0));
+        client = Almagest.connect(address());
+        channel = Grpc.newChannelBuilder(address(), InsecureChannelCredentials.create())
+                .build();
+    }
+
+    private void stopCoordinator() {
+        channel.shutdownNow();
+        client.close();
+        coordinator.close();
+    }
+
+    void restartCoordinator() {
+        stopCoordinator();
+        startCoordinator();
+    }
+
+    void restartAll() {
+        close();
+        start();
+    }
+
+    String address() {
+        return coordinator.address();
+    }
+
+    Almagest client() {
+        return client;
+    }
+
+    /** With gRPC's default settings, as a stub in any language would have. */
+    Channel plainChannel() {
+        return channel;
+    }
+
+    /** Creates a collection, and returns its new name. */
+    String create(String distance, int shards) {
+        return create(CreateRequest.newBuilder().setDistance(distance).setShards(shards));
+    }
+
+    String create(CreateRequest.Builder settings) {
+        return client.create(settings.setName("c" + collections++).build())
+                .getCollection()
+                .getName();
+    }
+
+    static void eventually(String what, BooleanSupplier condition) {
+        assertThat(Threads.waitUntil(condition, Duration.ofSeconds(60)))
+                .as("within a minute, " + what)
+                .isTrue();
+    }
+
+    @Override
+    public void close() {
+        stopCoordinator();
+        Arrays.stream(nodes).forEach(ShardNode::close);
+        zooKeeper.close();
+    }
+}
