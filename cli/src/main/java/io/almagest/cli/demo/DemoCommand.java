@@ -42,7 +42,7 @@ public final class DemoCommand implements Callable<Integer> {
     private static final int PIVOTS = 20;
 
     /** Each bound is timed once a round, and its best round counts: the early ones run before the JIT is done. */
-    private static final int ROUNDS = 4;
+    private static final int ROUNDS = 3;
 
     private record Contender(String label, Bound bound, int pairs) {}
 

@@ -17,6 +17,7 @@ public final class Progress implements AutoCloseable {
 
     private final PrintWriter err;
     private final @Nullable ProgressBar bar;
+    private String lastLine = "";
 
     public Progress(String label, long bytes, Terminal terminal) {
         this.err = terminal.err();
@@ -38,7 +39,12 @@ public final class Progress implements AutoCloseable {
         }
     }
 
-    private void draw(String line) {
+    /** The bar draws its last state twice, and a log needs no line at 0%. */
+    private synchronized void draw(String line) {
+        if (!REDRAWS && (line.equals(lastLine) || line.contains(" 0% "))) {
+            return;
+        }
+        lastLine = line;
         err.print(REDRAWS ? "\r" + line : line + "\n");
         err.flush();
     }

@@ -13,6 +13,7 @@ import java.util.UUID;
 import java.util.function.BooleanSupplier;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.framework.state.ConnectionState;
 import org.apache.curator.retry.RetryNTimes;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.client.ConnectStringParser;
@@ -67,8 +68,11 @@ public final class ZooKeeperSession implements AutoCloseable {
                         "no ZooKeeper answered at " + ensemble + " within " + FIRST_CONNECTION_WAIT.toSeconds()
                                 + " s; start one with 'almagest zookeeper', or correct --zookeeper");
             }
-            client.getConnectionStateListenable()
-                    .addListener((unused, state) -> LOG.info("The connection to ZooKeeper is {}", state));
+            client.getConnectionStateListenable().addListener((unused, state) -> {
+                if (state != ConnectionState.CONNECTED) {
+                    LOG.info("The connection to ZooKeeper is {}", state);
+                }
+            });
             return new ZooKeeperSession(client, ensemble);
         });
     }

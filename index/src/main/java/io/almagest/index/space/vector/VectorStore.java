@@ -70,7 +70,7 @@ final class VectorStore implements PointStore {
     /** A cache miss, and then memory bandwidth. */
     @Override
     public double distanceCost() {
-        return 60 + embeddings.width() / (coarse == null ? 4.0 : 8.0);
+        return 110 + embeddings.width() / (coarse == null ? 4.0 : 8.0);
     }
 
     @Override
