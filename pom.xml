@@ -25,6 +25,7 @@
     <module>client</module>
     <module>cli</module>
     <module>bench</module>
+    <module>examples/plugin</module>
     <module>deploy</module>
   </modules>
 
@@ -39,6 +40,7 @@
     <slf4j.version>2.0.20</slf4j.version>
     <jmh.version>1.37</jmh.version>
 
+    <excluded.tags>real-data</excluded.tags>
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone.flags>
   </properties>
 
@@ -161,6 +163,7 @@
           <version>3.6.1</version>
           <configuration>
             <argLine>--add-modules jdk.incubator.vector -Xmx2g</argLine>
+            <excludedGroups>${excluded.tags}</excludedGroups>
             <systemPropertyVariables>
               <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>
             </systemPropertyVariables>
@@ -198,6 +201,18 @@
   </build>
 
   <profiles>
+    <!-- -Dalmagest.data=DIR adds the tests on public data sets, which docs/architecture.md lists. -->
+    <profile>
+      <id>real-data</id>
+      <activation>
+        <property>
+          <name>almagest.data</name>
+        </property>
+      </activation>
+      <properties>
+        <excluded.tags>none()&amp;any()</excluded.tags>
+      </properties>
+    </profile>
     <!-- Error Prone on all code and NullAway on the source. Opt-in, because both hook into javac's internals
          and a user's JDK may be newer than they are. -->
     <profile>

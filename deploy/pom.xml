@@ -18,6 +18,13 @@
       <artifactId>almagest-cli</artifactId>
       <scope>test</scope>
     </dependency>
+    <!-- Only so that its jar is built first; the test hands it to the servers by its path. -->
+    <dependency>
+      <groupId>io.almagest</groupId>
+      <artifactId>almagest-example-plugin</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -1,12 +1,13 @@
 package io.almagest.cli;
 
 import io.almagest.cli.server.ServerCommand;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
-/** Lets {@code ALMAGEST_DATA_DIR} stand for {@code --data-dir}, for every server option and for {@code --server}. */
+/** Lets {@code ALMAGEST_DATA_DIR} stand for {@code --data-dir}, for every server option, {@code --server} and {@code --plugins}. */
 record EnvironmentDefaults(Map<String, String> environment) implements CommandLine.IDefaultValueProvider {
     @Override
     public @Nullable String defaultValue(CommandLine.Model.ArgSpec argument) {
@@ -14,7 +15,7 @@ record EnvironmentDefaults(Map<String, String> environment) implements CommandLi
                 && !option.usageHelp()
                 && !option.versionHelp()
                 && (ServerCommand.NAMES.contains(option.command().name())
-                        || option.longestName().equals("--server"))) {
+                        || List.of("--server", "--plugins").contains(option.longestName()))) {
             String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
             String value = environment.get("ALMAGEST_" + name);
             return value == null || value.isEmpty() ? null : value;

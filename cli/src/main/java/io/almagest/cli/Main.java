@@ -2,6 +2,7 @@ package io.almagest.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.almagest.cli.analyze.AnalyzeCommand;
 import io.almagest.cli.demo.DemoCommand;
 import io.almagest.cli.load.ImportCommand;
 import io.almagest.cli.manage.CountCommand;
@@ -45,6 +46,7 @@ import picocli.CommandLine.Command;
             CreateCommand.class,
             ImportCommand.class,
             SearchCommand.class,
+            AnalyzeCommand.class,
             ReindexCommand.class,
             GetCommand.class,
             DeleteCommand.class,

@@ -1,9 +1,16 @@
 package io.almagest.client;
 
+import com.google.protobuf.ByteString;
+import io.almagest.v1.Bits;
+import io.almagest.v1.Centroid;
 import io.almagest.v1.DataObject;
+import io.almagest.v1.Members;
 import io.almagest.v1.PayloadValue;
+import io.almagest.v1.Signature;
 import io.almagest.v1.Value;
 import io.almagest.v1.Vector;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +25,37 @@ public final class Data {
             vector.addValues(value);
         }
         return Value.newBuilder().setVector(vector).build();
+    }
+
+    public static Value text(String text) {
+        return Value.newBuilder().setText(text).build();
+    }
+
+    public static Value set(String... members) {
+        return Value.newBuilder()
+                .setSet(Members.newBuilder().addAllMembers(List.of(members)))
+                .build();
+    }
+
+    /** The first {@code length} bits; later ones must be clear. */
+    public static Value bits(BitSet bits, int length) {
+        byte[] data = Arrays.copyOf(bits.toByteArray(), (Math.max(length, bits.length()) + 7) / 8);
+        return Value.newBuilder()
+                .setBits(Bits.newBuilder().setData(ByteString.copyFrom(data)).setLength(length))
+                .build();
+    }
+
+    public static Value signature(Centroid... centroids) {
+        return Value.newBuilder()
+                .setSignature(Signature.newBuilder().addAllCentroids(List.of(centroids)))
+                .build();
+    }
+
+    public static Centroid centroid(float weight, float... values) {
+        return Centroid.newBuilder()
+                .setWeight(weight)
+                .addAllValues(vector(values).getVector().getValuesList())
+                .build();
     }
 
     public static DataObject object(String id, Value value) {

@@ -131,6 +131,17 @@ public final class RemoteCollection {
                 .flatMap(page -> page.getObjectsList().stream());
     }
 
+    /** A uniform sample of about this many objects, at most 10,000, without their payloads. */
+    public List<DataObject> sample(int size) {
+        return ObjectServiceGrpc.newBlockingStub(channel)
+                .scan(ScanRequest.newBuilder()
+                        .setCollection(name)
+                        .setPageSize(size)
+                        .setSample(true)
+                        .build())
+                .getObjectsList();
+    }
+
     private ScanResponse page(String token) {
         return ObjectServiceGrpc.newBlockingStub(channel)
                 .scan(ScanRequest.newBuilder()
@@ -175,7 +186,7 @@ public final class RemoteCollection {
     }
 
     /**
-     * Streams hits to {@code receiver} at its own pace, and stops the search if it throws.
+     * Streams hits to {@code receiver} at its own pace, and stops the search if it throws. If the request asks only for ids, their distances are NaN.
      *
      * @return the last message, which has the statistics and says whether the answer is exact
      */
@@ -193,6 +204,11 @@ public final class RemoteCollection {
             while (replies.hasNext()) {
                 reply = replies.next();
                 reply.getHitsList().forEach(receiver);
+                reply.getIdsList()
+                        .forEach(id -> receiver.accept(Hit.newBuilder()
+                                .setId(id)
+                                .setDistance(Double.NaN)
+                                .build()));
             }
             return reply;
         }

@@ -17,6 +17,7 @@ import io.almagest.coordinator.service.ClusterEndpoint;
 import io.almagest.coordinator.service.CollectionEndpoint;
 import io.almagest.coordinator.service.ObjectEndpoint;
 import io.almagest.coordinator.service.SearchEndpoint;
+import io.almagest.index.Spaces;
 import java.util.List;
 
 /** A running coordinator. */
@@ -26,10 +27,10 @@ public final class Coordinator implements AutoCloseable {
     private final Resources resources;
     private final String address;
 
-    private Coordinator(Resources resources, String zooKeeper, Endpoint endpoint) {
+    private Coordinator(Resources resources, String zooKeeper, Endpoint endpoint, Spaces spaces) {
         this.resources = resources;
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(zooKeeper));
-        Router router = resources.add(new Router(session));
+        Router router = resources.add(new Router(session, spaces));
         Catalog catalog = new Catalog(session);
         Blobs blobs = new Blobs(session);
         Reindexer reindexer = new Reindexer(router, catalog, blobs);
@@ -39,7 +40,7 @@ public final class Coordinator implements AutoCloseable {
                 endpoint,
                 List.of(
                         new CollectionEndpoint(
-                                router, new CollectionLifecycle(router, catalog, blobs), reindexer, calls),
+                                router, new CollectionLifecycle(router, catalog, blobs, spaces), reindexer, calls),
                         new ObjectEndpoint(router, new Writes(router, catalog), calls),
                         new SearchEndpoint(router, calls),
                         new ClusterEndpoint(router, session, calls))));
@@ -51,8 +52,8 @@ public final class Coordinator implements AutoCloseable {
     }
 
     /** Returns once the coordinator serves. */
-    public static Coordinator start(String zooKeeper, Endpoint endpoint) {
-        return Resources.start(resources -> new Coordinator(resources, zooKeeper, endpoint));
+    public static Coordinator start(String zooKeeper, Endpoint endpoint, Spaces spaces) {
+        return Resources.start(resources -> new Coordinator(resources, zooKeeper, endpoint, spaces));
     }
 
     public String address() {

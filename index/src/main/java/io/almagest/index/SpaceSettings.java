@@ -1,18 +1,34 @@
 package io.almagest.index;
 
+import io.almagest.index.kernel.Similarity;
+import org.jspecify.annotations.Nullable;
+
 /**
- * Everything that defines a space.
+ * Everything that defines a space. What a distance does not take is left null or empty.
  *
- * @param dimension the length of the vectors; 0 takes it from the matrix, or else leaves it to the caller
- * @param matrix its rows, or none
+ * @param matrix its rows
+ * @param p Minkowski's exponent
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record SpaceSettings(String distance, int dimension, double[][] matrix) {
-    public static SpaceSettings of(String distance, int dimension) {
-        return new SpaceSettings(distance, dimension, new double[0][]);
+public record SpaceSettings(
+        String distance,
+        double[][] matrix,
+        @Nullable Double p,
+        @Nullable Similarity similarity,
+        @Nullable Double alpha) {
+    public static SpaceSettings of(String distance) {
+        return new SpaceSettings(distance, new double[0][], null, null, null);
     }
 
     public SpaceSettings withMatrix(double[][] rows) {
-        return new SpaceSettings(distance, dimension, rows);
+        return new SpaceSettings(distance, rows, p, similarity, alpha);
+    }
+
+    public SpaceSettings withP(double exponent) {
+        return new SpaceSettings(distance, matrix, exponent, similarity, alpha);
+    }
+
+    public SpaceSettings withSimilarity(Similarity function, @Nullable Double itsAlpha) {
+        return new SpaceSettings(distance, matrix, p, function, itsAlpha);
     }
 }

@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.Filtering;
+import io.almagest.index.kernel.Similarity;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.RangeMembers;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.segment.LiveIndex;
@@ -18,6 +20,7 @@ import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -47,8 +50,26 @@ final class Fixture {
     private long epoch;
 
     Fixture(Space space, MergePolicy policy) {
+        this(space, new LiveIndex(space, policy), Map.of());
+    }
+
+    Fixture(Space space, LiveIndex index, Map<String, Datum> contents) {
         this.space = space;
-        this.index = new LiveIndex(space, policy);
+        this.index = index;
+        objects.putAll(contents);
+        contents.forEach((id, value) -> points.put(id, space.point(value)));
+    }
+
+    static Map<String, Datum> named(List<Datum> values) {
+        Map<String, Datum> named = new LinkedHashMap<>();
+        values.forEach(value -> named.put("'" + named.size() + "'", value));
+        return named;
+    }
+
+    List<Filtering> filterings() {
+        return FILTERINGS.stream()
+                .filter(filtering -> filtering.bound().isExactIn(space.geometry()))
+                .toList();
     }
 
     /** The values, with their positions as ids, indexed under random pivots. */
@@ -75,12 +96,12 @@ final class Fixture {
         return new Datum.Dense(floats);
     }
 
-    static Space space(String distance, int dimension) {
-        return Spaces.create(SpaceSettings.of(distance, dimension));
+    static Space signatures(Similarity similarity, Double alpha) {
+        return Spaces.BUILT_IN.create(SpaceSettings.of("sqfd").withSimilarity(similarity, alpha));
     }
 
     static Space space(String distance, double[]... matrix) {
-        return Spaces.create(SpaceSettings.of(distance, 0).withMatrix(matrix));
+        return Spaces.BUILT_IN.create(SpaceSettings.of(distance).withMatrix(matrix));
     }
 
     void write(Map<String, Datum> upserts, List<String> deletes) {
@@ -135,13 +156,29 @@ final class Fixture {
         double radius = nearest.isEmpty() ? 1 : nearest.get(nearest.size() - 1).distance();
         List<Neighbour> inRange =
                 all.stream().takeWhile(hit -> hit.distance() <= radius).toList();
-        for (Filtering filtering : FILTERINGS) {
-            if (filtering.bound().isExactIn(space.geometry())) {
-                assertThat(knn(query, k, filtering)).as("kNN, %s", filtering).isEqualTo(nearest);
-                assertThat(range(query, radius, filtering))
-                        .as("range, %s", filtering)
-                        .isEqualTo(inRange);
-            }
+        for (Filtering filtering : filterings()) {
+            assertThat(knn(query, k, filtering)).as("kNN, %s", filtering).isEqualTo(nearest);
+            assertThat(range(query, radius, filtering))
+                    .as("range, %s", filtering)
+                    .isEqualTo(inRange);
         }
+        // A radius on an object, and one just short of it, where an upper bound that is too low would take it in.
+        double wide = all.isEmpty() ? 1 : all.get(all.size() / 2).distance();
+        for (double edge :
+                new double[] {radius, Math.max(0, Math.nextDown(radius)), wide, Math.max(0, Math.nextDown(wide))}) {
+            List<String> ids = new ArrayList<>();
+            members(query, edge, ids);
+            assertThat(ids.stream().sorted().toList())
+                    .as("members within %s", edge)
+                    .isEqualTo(all.stream()
+                            .takeWhile(hit -> hit.distance() <= edge)
+                            .map(Neighbour::id)
+                            .sorted()
+                            .toList());
+        }
+    }
+
+    SearchCost members(Datum query, double radius, List<String> ids) {
+        return search(query, Filtering.by(Bound.AUTO), new RangeMembers(radius, ids::add, () -> {}));
     }
 }

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Small inputs on which float arithmetic is known to lose neighbours. */
 class HardNumbersTest {
-    private static final Space PLANE = Fixture.space("euclidean", 2);
+    private static final Space PLANE = Fixture.space("euclidean");
 
     static List<Filtering> filterings() {
         return Fixture.FILTERINGS;
@@ -83,7 +83,7 @@ class HardNumbersTest {
     @ParameterizedTest
     @ValueSource(doubles = {1e20, 1e-30})
     void cosineIgnoresTheLengthOfTheQuery(double length) {
-        Fixture fixture = Fixture.indexed(Fixture.space("cosine", 64), Shape.GRID.sample(500, 64, new Random(4)), 16);
+        Fixture fixture = Fixture.indexed(Fixture.space("cosine"), Shape.GRID.sample(500, 64, new Random(4)), 16);
         double[] ones = new double[64];
         double[] scaled = new double[64];
         Arrays.fill(ones, 1);

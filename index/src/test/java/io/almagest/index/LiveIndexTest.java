@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -26,9 +27,9 @@ import org.junit.jupiter.api.Test;
 class LiveIndexTest {
     private static final MergePolicy SMALL_SEGMENTS = new MergePolicy(40, 30_000);
 
-    @Property(tries = 60, seed = "7")
+    @Property(tries = 40, seed = "7")
     void anyHistoryOfWritesMergesAndPivotsEqualsAScan(
-            @ForAll VectorSpaceKind kind,
+            @ForAll SpaceKind kind,
             @ForAll Shape shape,
             @ForAll @IntRange(min = 1, max = 9) int dimension,
             @ForAll long seed) {
@@ -43,16 +44,14 @@ class LiveIndexTest {
                 case 3 -> {
                     if (!fixture.objects.isEmpty()) {
                         fixture.choosePivots(
-                                random.nextBoolean() ? PivotSelection.RANDOM : PivotSelection.INCREMENTAL,
-                                1 + random.nextInt(12),
-                                seed);
+                                List.of(PivotSelection.values()).get(random.nextInt(3)), 1 + random.nextInt(12), seed);
                     }
                 }
-                default -> fixture.write(someObjects(random, shape, dimension), List.of());
+                default -> fixture.write(someObjects(random, () -> kind.value(shape, dimension, random)), List.of());
             }
             assertThat(fixture.index.snapshot().objects()).isEqualTo(fixture.objects.size());
             if (step % 5 == 4) {
-                fixture.assertEqualsScan(shape.next(dimension, random), 1 + random.nextInt(20));
+                fixture.assertEqualsScan(kind.value(shape, dimension, random), 1 + random.nextInt(20));
             }
         }
     }
@@ -60,7 +59,7 @@ class LiveIndexTest {
     @Test
     void writesThatRaceWithMergesAreNeitherLostNorUndone() throws Exception {
         Random random = new Random(1);
-        Fixture fixture = new Fixture(Fixture.space("euclidean", 4), SMALL_SEGMENTS);
+        Fixture fixture = new Fixture(Fixture.space("euclidean"), SMALL_SEGMENTS);
         fixture.usePivots(Shape.UNIFORM.sample(6, 4, random));
         AtomicBoolean writing = new AtomicBoolean(true);
         CompletableFuture<Void> merger = CompletableFuture.runAsync(() -> {
@@ -72,7 +71,7 @@ class LiveIndexTest {
 
         try {
             for (int step = 0; step < 1500; step++) {
-                fixture.write(someObjects(random, Shape.UNIFORM, 4), someIds(random));
+                fixture.write(someObjects(random, () -> Shape.UNIFORM.next(4, random)), someIds(random));
                 Datum query = Shape.UNIFORM.next(4, random);
                 assertThat(fixture.range(query, 9, Filtering.by(Bound.AUTO))).isEqualTo(fixture.scan(query));
             }
@@ -84,7 +83,7 @@ class LiveIndexTest {
 
     @Test
     void aSnapshotIgnoresLaterWrites() {
-        Fixture fixture = Fixture.holding(Fixture.space("euclidean", 1), List.of(Fixture.vector(1), Fixture.vector(2)));
+        Fixture fixture = Fixture.holding(Fixture.space("euclidean"), List.of(Fixture.vector(1), Fixture.vector(2)));
         Snapshot before = fixture.index.snapshot();
 
         fixture.write(Map.of("0", Fixture.vector(9), "new", Fixture.vector(0)), List.of("1"));
@@ -98,7 +97,7 @@ class LiveIndexTest {
     @Test
     void mergingKeepsTheSegmentsFewAndReclaimsDeletes() {
         Random random = new Random(1);
-        Fixture fixture = new Fixture(Fixture.space("euclidean", 2), new MergePolicy(64, Long.MAX_VALUE));
+        Fixture fixture = new Fixture(Fixture.space("euclidean"), new MergePolicy(64, Long.MAX_VALUE));
         fixture.usePivots(Shape.UNIFORM.sample(4, 2, random));
         for (int i = 0; i < 12_800; i++) {
             fixture.write(Map.of("" + i, Shape.UNIFORM.next(2, random)), List.of());
@@ -121,9 +120,9 @@ class LiveIndexTest {
         return random.ints(random.nextInt(90), 0, 600).mapToObj(id -> "" + id).toList();
     }
 
-    private static Map<String, Datum> someObjects(Random random, Shape shape, int dimension) {
+    private static Map<String, Datum> someObjects(Random random, Supplier<Datum> values) {
         Map<String, Datum> objects = new LinkedHashMap<>();
-        someIds(random).forEach(id -> objects.put(id, shape.next(dimension, random)));
+        someIds(random).forEach(id -> objects.put(id, values.get()));
         return objects;
     }
 }

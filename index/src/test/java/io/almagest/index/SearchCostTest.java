@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotCount;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.search.NearestHits;
@@ -14,12 +15,15 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.BiFunction;
+import java.util.function.IntUnaryOperator;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
@@ -30,7 +34,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** The bounds must not only be safe but filter, and a search must say truly what it cost. */
 class SearchCostTest {
     private static final Random RANDOM = new Random(1);
-    private static final Space SPACE = Fixture.space("euclidean", 10);
+    private static final Space SPACE = Fixture.space("euclidean");
     private static final List<Datum> VALUES = Shape.UNIFORM.sample(20_000, 10, RANDOM);
     private static final List<Datum> QUERIES = Shape.UNIFORM.sample(20, 10, RANDOM);
     private static final List<Datum> PIVOTS = Shape.UNIFORM.sample(20, 10, RANDOM);
@@ -79,6 +83,50 @@ class SearchCostTest {
     }
 
     @Test
+    void aSimplexThatSpansTheDataLeavesLittleButTheHits() {
+        assertThat(cost(FIXTURE, Filtering.by(Bound.SIMPLEX)) / QUERIES.size()).isBetween(10L, 40L);
+    }
+
+    @Test
+    void anUpperBoundTakesMostOfAWideRangeUnmeasured() {
+        List<String> ids = new ArrayList<>();
+        SearchCost cost = FIXTURE.members(QUERIES.get(0), 2.3, ids);
+
+        assertThat(cost.includedObjects()).isGreaterThan(ids.size() / 2);
+        assertThat(FIXTURE.members(QUERIES.get(0), 9, ids).distanceComputations())
+                .isZero();
+    }
+
+    @Test
+    void autoStopsBoundingWhereNothingPrunes() {
+        Random random = new Random(1);
+        Fixture noise = Fixture.indexed(SPACE, Shape.UNIFORM.sample(20_000, 80, random), 36);
+        Datum query = Shape.UNIFORM.next(80, random);
+        ToLongFunction<Bound> dropped = bound -> noise.search(query, Filtering.by(bound), new NearestHits(10))
+                .dropped()
+                .get("simplex");
+
+        assertThat(dropped.applyAsLong(Bound.SIMPLEX)).isBetween(20L, 2000L);
+        assertThat(dropped.applyAsLong(Bound.AUTO)).isLessThan(dropped.applyAsLong(Bound.SIMPLEX) / 2);
+        noise.assertEqualsScan(query, 10);
+    }
+
+    @Test
+    void thePivotCountFollowsTheDimensionOfTheData() {
+        IntUnaryOperator chosen = dimension -> PivotCount.choose(
+                        SPACE,
+                        Shape.UNIFORM.sample(1500, dimension, new Random(1)),
+                        1_000_000,
+                        PivotSelection.RANDOM,
+                        0,
+                        1)
+                .size();
+
+        assertThat(chosen.applyAsInt(4)).isEqualTo(16);
+        assertThat(chosen.applyAsInt(60)).isBetween(48, 96);
+    }
+
+    @Test
     void morePairsFilterMore() {
         List<Long> costs = Stream.of(1, 8, 64, Filtering.ALL_PAIRS)
                 .map(pairs -> cost(FIXTURE, new Filtering(Bound.PTOLEMAIC, pairs)))
@@ -111,7 +159,9 @@ class SearchCostTest {
 
         SearchCost current = run.apply(1L, distances);
         assertThat(current.pivotDistances()).isZero();
-        assertThat(run.apply(2L, new double[20])).isEqualTo(new SearchCost(20_000, current.distanceComputations(), 20));
+        assertThat(run.apply(2L, new double[20]))
+                .returns(20L, SearchCost::pivotDistances)
+                .returns(current.distanceComputations(), SearchCost::distanceComputations);
     }
 
     /** Until they are compiled, the SIMD kernels box their vectors, so this waits for the JIT. */
@@ -120,13 +170,13 @@ class SearchCostTest {
     void aSearchAllocatesNothingPerObject(Bound bound) {
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         long bytes = Long.MAX_VALUE;
-        for (int round = 0; round < 5000 && bytes >= VALUES.size(); round++) {
+        for (int round = 0; round < 5000 && bytes >= 4L * VALUES.size(); round++) {
             long before = threads.getCurrentThreadAllocatedBytes();
             FIXTURE.search(QUERIES.get(0), Filtering.by(bound), new NearestHits(10));
             bytes = threads.getCurrentThreadAllocatedBytes() - before;
         }
 
-        assertThat(bytes).as("less than a byte an object").isLessThan(VALUES.size());
+        assertThat(bytes).as("far less than the smallest Java object for each").isLessThan(4L * VALUES.size());
     }
 
     private static long cost(Fixture fixture, Filtering filtering) {

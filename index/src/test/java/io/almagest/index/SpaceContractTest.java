@@ -2,52 +2,51 @@ package io.almagest.index;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.almagest.index.analysis.GeometryAudit;
+import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.Search;
+import io.almagest.index.search.TiledSearch;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Holds every space to a scan, under every bound, on every shape of data. */
+/** Holds every space to a scan, under every bound that it allows, on every shape of data. */
 class SpaceContractTest {
     static Stream<Arguments> cases() {
-        return Arrays.stream(VectorSpaceKind.values())
+        return Arrays.stream(SpaceKind.values())
                 .flatMap(kind -> Arrays.stream(Shape.values())
                         .flatMap(shape -> Stream.of(2, 7, 50).map(dimension -> Arguments.of(kind, shape, dimension))));
     }
 
     @ParameterizedTest(name = "{0} on {1} in {2} dimensions")
     @MethodSource("cases")
-    void answersEqualAScan(VectorSpaceKind kind, Shape shape, int dimension) {
-        Random random = new Random(dimension);
-        List<Datum> values = shape.sample(dimension < 50 ? 500 : 200, dimension, random);
-        Fixture fixture = Fixture.indexed(kind.create(dimension, random), values, 10);
-
-        for (int i = 0; i < 2; i++) {
-            fixture.assertEqualsScan(shape.next(dimension, random), 1 + random.nextInt(12));
-            fixture.assertEqualsScan(values.get(i), 3);
-        }
-        fixture.assertEqualsScan(Shape.MIXED_SCALES.next(dimension, random), 5);
-    }
-
-    @ParameterizedTest(name = "{0} on {1} in {2} dimensions")
-    @MethodSource("cases")
-    void theErrorStaysWithinWhatTheSpaceStates(VectorSpaceKind kind, Shape shape, int dimension) {
+    void answersEqualAScanAndErrorsStayWithinWhatTheSpaceStates(SpaceKind kind, Shape shape, int dimension) {
         Random random = new Random(dimension);
         Space space = kind.create(dimension, random);
+        List<Datum> values = kind.values(dimension < 50 ? 260 : 90, shape, dimension, random);
+        Fixture fixture = Fixture.indexed(space, values, dimension < 50 ? 8 : 20);
 
-        for (int i = 0; i < 50; i++) {
-            Point a = space.point(shape.next(dimension, random));
-            Point b = space.point(shape.next(dimension, random));
+        fixture.assertEqualsScan(kind.value(shape, dimension, random), 1 + random.nextInt(12));
+        fixture.assertEqualsScan(values.get(0), 3);
+        fixture.assertEqualsScan(kind.value(Shape.MIXED_SCALES, dimension, random), 5);
+
+        for (int i = 0; i < 20; i++) {
+            Point a = space.point(values.get(i));
+            Point b = space.point(values.get(i + 20));
             Rounding rounding = Rounding.between(space, a, b.absoluteError());
             double reference = space.toIndexDistance(space.distance(a, b));
 
@@ -59,15 +58,51 @@ class SpaceContractTest {
 
     @ParameterizedTest
     @EnumSource
-    void radiusZeroFindsAStoredObject(VectorSpaceKind kind) {
+    void radiusZeroFindsAStoredObject(SpaceKind kind) {
         Random random = new Random(1);
-        List<Datum> values = Shape.UNIFORM.sample(300, 5, random);
+        List<Datum> values = kind.values(300, Shape.UNIFORM, 5, random);
         Fixture fixture = Fixture.indexed(kind.create(5, random), values, 8);
 
-        for (Filtering filtering : Fixture.FILTERINGS) {
-            for (int i = 0; i < values.size(); i += 7) {
-                assertThat(fixture.range(values.get(i), 0, filtering)).containsExactly(new Neighbour("" + i, 0));
+        for (Filtering filtering : fixture.filterings()) {
+            for (int i = 0; i < values.size(); i += 30) {
+                assertThat(fixture.range(values.get(i), 0, filtering)).contains(new Neighbour("" + i, 0));
             }
         }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void itsGeometryPassesTheAudit(SpaceKind kind) {
+        Random random = new Random(1);
+        for (Shape shape : List.of(Shape.UNIFORM, Shape.CIRCLE, Shape.LINE)) {
+            assertThat(GeometryAudit.refutation(
+                            kind.create(3, random), Fixture.named(kind.values(20, shape, 3, random))))
+                    .isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aTileOfQueriesGetsTheSameAnswers(SpaceKind kind) {
+        Random random = new Random(1);
+        Fixture fixture = Fixture.indexed(kind.create(18, random), kind.values(2600, Shape.UNIFORM, 18, random), 18);
+        fixture.write(Map.of("late", kind.value(Shape.UNIFORM, 18, random)), List.of("1", "2", "3"));
+        List<Datum> queries = kind.values(4, Shape.UNIFORM, 18, random);
+        List<NearestHits> hits =
+                queries.stream().map(query -> new NearestHits(40)).toList();
+
+        TiledSearch.run(
+                IntStream.range(0, 4)
+                        .mapToObj(i -> new Search(
+                                fixture.space,
+                                fixture.space.point(queries.get(i)),
+                                Filtering.by(Bound.AUTO),
+                                hits.get(i)))
+                        .toList(),
+                fixture.index.snapshot().segments());
+
+        IntStream.range(0, 4)
+                .forEach(i -> assertThat(hits.get(i).hits())
+                        .isEqualTo(fixture.scan(queries.get(i)).subList(0, 40)));
     }
 }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.almagest.index.kernel.Similarity;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
@@ -35,8 +36,8 @@ class SpacesTest {
 
     @Test
     void cosineAndAngleAreExactAtTheirLandmarks() {
-        Space cosine = space("cosine", 3);
-        Space angular = space("angular", 3);
+        Space cosine = space("cosine");
+        Space angular = space("angular");
 
         assertThat(distance(cosine, vector(1, 2, 3), vector(3, 6, 9))).isZero();
         assertThat(distance(cosine, vector(1, 1, 0), vector(0, 0, 7))).isEqualTo(1);
@@ -99,7 +100,7 @@ class SpacesTest {
     }
 
     static Stream<Arguments> refusedSettings() {
-        SpaceSettings form = SpaceSettings.of("quadratic-form", 0);
+        SpaceSettings form = SpaceSettings.of("quadratic-form");
         return Stream.of(
                 Arguments.of(form.withMatrix(new double[][] {{1, 2}, {2, 1}}), "not positive semi-definite"),
                 Arguments.of(
@@ -110,28 +111,28 @@ class SpacesTest {
                 Arguments.of(form.withMatrix(new double[][] {{1, 0}, {0}}), "must be square"),
                 Arguments.of(form.withMatrix(new double[][] {{1, Double.NaN}}), "NaN at row 0, column 1"),
                 Arguments.of(form, "needs a matrix"),
-                Arguments.of(
-                        SpaceSettings.of("mahalanobis", 3).withMatrix(new double[][] {{1, 1}}), "for 2 dimensions"),
-                Arguments.of(SpaceSettings.of("cosine", 2).withMatrix(new double[][] {{1, 1}}), "takes no matrix"),
-                Arguments.of(SpaceSettings.of("euclidean", 65_537), "1 to 65536"),
-                Arguments.of(SpaceSettings.of("l2", 2), "choose one of euclidean"));
+                Arguments.of(SpaceSettings.of("cosine").withP(2), "takes no p"),
+                Arguments.of(SpaceSettings.of("cosine").withMatrix(new double[][] {{1, 1}}), "takes no matrix"),
+                Arguments.of(SpaceSettings.of("sqfd").withSimilarity(Similarity.GAUSSIAN, 0.0), "alpha is 0"),
+                Arguments.of(SpaceSettings.of("l2"), "choose one of euclidean"));
     }
 
     @ParameterizedTest
     @MethodSource("refusedSettings")
     void badSettingsAreRefusedWithTheCause(SpaceSettings settings, String cause) {
-        assertThatThrownBy(() -> Spaces.create(settings))
+        assertThatThrownBy(() -> Spaces.BUILT_IN.create(settings))
                 .isInstanceOf(InvalidInputException.class)
                 .hasMessageContaining(cause);
     }
 
     @Test
     void badVectorsAreRefusedWithThePosition() {
-        Space cosine = space("cosine", 2);
+        Space cosine = space("cosine");
 
         assertThatThrownBy(() -> cosine.point(vector(Double.NaN, 1))).hasMessageContaining("position 0 is NaN");
         assertThatThrownBy(() -> cosine.point(vector(0, 1.79e308))).hasMessageContaining("position 1 is Infinity");
-        assertThatThrownBy(() -> cosine.point(vector(1, 2, 3))).hasMessageContaining("dimension is 2");
+        assertThatThrownBy(() -> space("mahalanobis", row(1, 1)).point(vector(1, 2, 3)))
+                .hasMessageContaining("dimension is 2");
         assertThatThrownBy(() -> cosine.point(vector(0, -0.0))).hasMessageContaining("all zeros");
     }
 }

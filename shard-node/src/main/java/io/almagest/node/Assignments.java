@@ -6,10 +6,13 @@ import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.index.Spaces;
 import io.almagest.node.raft.RaftHost;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.stored.v1.CollectionRecord;
+import java.util.Map;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -26,10 +29,19 @@ final class Assignments {
     private final RaftHost raft;
     private final ShardFiles files;
 
-    Assignments(String nodeId, ZooKeeperSession session, ClusterWatch watch, RaftHost raft, ShardFiles files) {
+    /** Why each collection that cannot be served could not, by its id, so that each cause is logged once. */
+    private final Map<String, String> faults = new ConcurrentHashMap<>();
+
+    Assignments(
+            String nodeId,
+            ZooKeeperSession session,
+            ClusterWatch watch,
+            RaftHost raft,
+            ShardFiles files,
+            Spaces spaces) {
         this.nodeId = nodeId;
         this.catalog = new Catalog(session);
-        this.models = new CollectionModels(new Blobs(session));
+        this.models = new CollectionModels(new Blobs(session), spaces);
         this.watch = watch;
         this.raft = raft;
         this.files = files;
@@ -43,16 +55,22 @@ final class Assignments {
         for (CollectionRecord collection : state.collections().values()) {
             try {
                 keysOf(collection).forEach(key -> serve(key, models.latest(collection)));
+                faults.remove(collection.getId());
             } catch (CancellationException e) {
                 throw e;
             } catch (RuntimeException e) {
-                LOG.warn("Cannot serve collection '{}' yet: {}", collection.getName(), e.toString());
+                String fault = String.valueOf(e.getMessage());
+                if (!fault.equals(faults.put(collection.getId(), fault))) {
+                    LOG.warn("Cannot serve collection '{}': {}", collection.getName(), fault);
+                }
             }
         }
     }
 
+    /** Whether every shard that can be served is. */
     boolean allServing() {
         return watch.state().collections().values().stream()
+                .filter(collection -> !faults.containsKey(collection.getId()))
                 .flatMap(this::keysOf)
                 .allMatch(key -> raft.serving(key).isPresent());
     }
@@ -72,6 +90,7 @@ final class Assignments {
                 .filter(key -> key.collectionId().equals(collectionId))
                 .forEach(raft::remove);
         files.deleteCollection(collectionId);
+        faults.remove(collectionId);
         catalog.confirmDropped(nodeId, collectionId);
     }
 }

@@ -15,10 +15,12 @@ import java.util.List;
 final class ShardFiles {
     private final Path raftRoot;
     private final Path storeRoot;
+    private final Path indexRoot;
 
     ShardFiles(DataDirectory directory) {
         this.raftRoot = directory.resolve("raft");
         this.storeRoot = directory.resolve("objects");
+        this.indexRoot = directory.resolve("index");
     }
 
     Path raftRoot() {
@@ -29,12 +31,16 @@ final class ShardFiles {
         return storeRoot.resolve(key.uuid().toString());
     }
 
+    Path index(ShardKey key) {
+        return indexRoot.resolve(key.uuid().toString());
+    }
+
     /** Deletes whatever is left of a collection's shards, which must be closed. */
     void deleteCollection(String collectionId) {
         try {
             for (int shard = 0; shard < Limits.SHARDS; shard++) {
                 ShardKey key = new ShardKey(collectionId, shard);
-                for (Path directory : List.of(raftRoot.resolve(key.uuid().toString()), store(key))) {
+                for (Path directory : List.of(raftRoot.resolve(key.uuid().toString()), store(key), index(key))) {
                     if (Files.exists(directory)) {
                         MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
                     }

@@ -10,8 +10,10 @@ import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcServer;
 import io.almagest.cluster.server.Threads;
+import io.almagest.index.Spaces;
 import io.almagest.node.raft.RaftHost;
 import io.almagest.node.service.ShardEndpoint;
+import io.almagest.node.service.TileThreads;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.store.Storage;
@@ -28,7 +30,8 @@ public final class ShardNode implements AutoCloseable {
      *
      * @param replicationPort 0 takes a free one
      */
-    public record Settings(String zooKeeper, Path dataDirectory, Endpoint endpoint, int replicationPort) {}
+    public record Settings(
+            String zooKeeper, Path dataDirectory, Endpoint endpoint, int replicationPort, Spaces spaces) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
     private static final int CALL_LIMIT = 1024;
@@ -59,12 +62,13 @@ public final class ShardNode implements AutoCloseable {
                 id,
                 new Endpoint(endpoint.bindHost(), endpoint.advertisedHost(), settings.replicationPort()),
                 files.raftRoot(),
-                key -> new Shard(key, storage.open(files.store(key)), indexer)));
+                key -> new Shard(key, storage.open(files.store(key)), files.index(key), indexer)));
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));
-        Assignments assignments = new Assignments(id, session, watch, raft, files);
+        Assignments assignments = new Assignments(id, session, watch, raft, files, settings.spaces());
+        TileThreads tiles = resources.add(new TileThreads());
         this.calls = resources.add(new Calls("shard-call", CALL_LIMIT));
-        RpcServer server = resources.add(new RpcServer(endpoint, List.of(new ShardEndpoint(raft, calls))));
+        RpcServer server = resources.add(new RpcServer(endpoint, List.of(new ShardEndpoint(raft, calls, tiles))));
         this.address = server.address();
 
         assignments.reconcile();
@@ -72,7 +76,7 @@ public final class ShardNode implements AutoCloseable {
             LOG.warn("Joining the cluster with shards that are not serving yet");
         }
         watch.start(state -> assignments.reconcile());
-        resources.add(Membership.join(session, id, address));
+        resources.add(Membership.join(session, id, address, settings.spaces().names()));
         server.markServing();
     }
 

@@ -12,12 +12,14 @@ import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.index.Spaces;
 import io.almagest.index.bound.Filtering;
 import io.almagest.v1.Bound;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.PivotSelection;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -58,7 +60,8 @@ public final class DemoCommand implements Callable<Integer> {
             new Contender("ptolemaic-partial", Bound.BOUND_PTOLEMAIC_PARTIAL, 0),
             new Contender("ptolemaic", Bound.BOUND_PTOLEMAIC, 0),
             new Contender("combined", Bound.BOUND_COMBINED, 0),
-            new Contender("ptolemaic --pairs all", Bound.BOUND_PTOLEMAIC, Filtering.ALL_PAIRS));
+            new Contender("ptolemaic --pairs all", Bound.BOUND_PTOLEMAIC, Filtering.ALL_PAIRS),
+            new Contender("simplex", Bound.BOUND_SIMPLEX, 0));
 
     @Spec
     CommandSpec spec;
@@ -74,7 +77,8 @@ public final class DemoCommand implements Callable<Integer> {
             resources.add(() -> MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE));
 
             terminal.note("Starting ZooKeeper, a coordinator and " + NODES + " shard nodes...");
-            LocalCluster cluster = resources.add(LocalCluster.start(directory, Endpoint.loopback(0), NODES));
+            LocalCluster cluster =
+                    resources.add(LocalCluster.start(directory, Endpoint.loopback(0), NODES, Spaces.BUILT_IN));
             Almagest almagest = resources.add(Almagest.connect(cluster.address()));
 
             terminal.note("Loading the paper's data set: " + Summaries.count(OBJECTS, "vector") + ", uniform in "
@@ -93,6 +97,7 @@ public final class DemoCommand implements Callable<Integer> {
                 .setName("uniform")
                 .setDistance("euclidean")
                 .setPivots(PIVOTS)
+                .setPivotSelection(PivotSelection.PIVOT_SELECTION_RANDOM)
                 .build());
         RemoteCollection collection = almagest.collection("uniform");
         try (BulkWriter writer = collection.bulkWriter()) {
@@ -132,7 +137,7 @@ public final class DemoCommand implements Callable<Integer> {
     private static int report(Map<Contender, Outcome> outcomes, Terminal terminal) {
         terminal.result(String.format(
                 Locale.ROOT,
-                "%nThe %d nearest of %,d, with %d pivots, over gRPC; means of %d queries:%n",
+                "%nThe %d nearest of %,d, with %d random pivots, over gRPC; means of %d queries:%n",
                 K,
                 OBJECTS,
                 PIVOTS,
@@ -151,8 +156,7 @@ public final class DemoCommand implements Callable<Integer> {
         }
         terminal.result("""
 
-                A distance in 10 dimensions is cheap, so these times are mostly the calls between servers.
-                The dearer the distance, the more the first column decides the time.
+Distances in 10 dimensions are cheap. The dearer they are, the more their number decides the time.
 
                 Try your own file (CSV, TSV, JSON Lines, .npy or IDX), with no server:
                   bin/almagest search --data points.csv --distance euclidean --query 1,2,3 -k 5""");

@@ -1,6 +1,6 @@
 package io.almagest.cli.input;
 
-import io.almagest.index.space.vector.EmbeddedSpace;
+import io.almagest.index.space.DatumRules;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
@@ -31,12 +31,12 @@ final class ArrayFormat implements Format {
         this.rows = layout.shape().get(0);
         double values =
                 layout.shape().stream().skip(1).mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b);
-        if (values < 1 || values > EmbeddedSpace.MAX_DIMENSION) {
+        if (values < 1 || values > DatumRules.MAX_DIMENSION) {
             throw source.fault(String.format(
                     Locale.ROOT,
                     "its vectors have %.0f values; they must have 1 to %d",
                     values,
-                    EmbeddedSpace.MAX_DIMENSION));
+                    DatumRules.MAX_DIMENSION));
         }
         this.width = (int) values;
         this.rowBytes = width * layout.type().bytes();

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 /** One column of a table, and what all its cells look like. */
 final class Column {
     private static final Pattern LEADING_ZERO = Pattern.compile("[-+]?0\\d.*|\\+.*");
-    private static final Pattern THOUSANDS = Pattern.compile("-?[1-9]\\d{0,2},\\d{3}");
+    private static final Pattern THOUSANDS = Pattern.compile("-?[1-9]\\d{0,2}[,.]\\d{3}");
 
     final int position;
 
@@ -26,6 +26,7 @@ final class Column {
     private boolean rowNumbers = true;
     private boolean losesText;
     private boolean points;
+    private boolean plainPoints;
     private boolean plainCommas;
     private int longestVector;
 
@@ -40,6 +41,8 @@ final class Column {
         rowNumbers = rowNumbers && text.equals(Long.toString(rows));
         rows++;
         points |= kind == Cell.NUMBER && text.indexOf('.') >= 0;
+        plainPoints =
+                plainPoints || (kind == Cell.NUMBER && !THOUSANDS.matcher(text).matches());
         plainCommas = plainCommas
                 || (kind == Cell.COMMA_NUMBER && !THOUSANDS.matcher(text).matches());
         if (kind == Cell.VECTOR && longestVector == 0) {
@@ -90,6 +93,11 @@ final class Column {
 
     boolean hasDecimalPoints() {
         return points;
+    }
+
+    /** Whether it has points, each of which could be a thousands separator. */
+    boolean mayHaveThousandsPoints() {
+        return points && !plainPoints;
     }
 
     boolean hasCommas() {

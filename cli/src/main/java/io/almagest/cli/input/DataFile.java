@@ -1,15 +1,21 @@
 package io.almagest.cli.input;
 
+import io.almagest.index.space.Datum;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
 
 /** A file of objects whose format and layout are known. It can be read any number of times. */
 public final class DataFile {
-    static final String FORMATS = "CSV, TSV, JSON Lines, NumPy .npy or IDX, gzipped or not";
+    static final String FORMATS = "CSV, TSV, JSON Lines, NumPy .npy, IDX, plain text, FPS or NMSLIB signatures";
+
+    private static final Pattern JSON_OBJECT = Pattern.compile("\\[?\\s*\\{\\s*\"");
+    private static final Pattern DIGITS = Pattern.compile("[01]{2,}+|[01](?:[\\s,]++[01]){2,}+");
 
     private static final Map<String, String> FOREIGN_FORMATS = Map.of(
             "504b0304", "a ZIP archive, such as .xlsx or .npz",
@@ -19,26 +25,35 @@ public final class DataFile {
 
     private final Source source;
     private final Format format;
+    private final Set<Datum.Kind> kinds;
 
-    private DataFile(Source source, Format format) {
+    private DataFile(Source source, Format format, Set<Datum.Kind> kinds) {
         this.source = source;
         this.format = format;
+        this.kinds = kinds;
     }
 
+    /** Opens a file of vectors. */
     public static DataFile open(Path file, ReadOptions options) {
+        return open(file, options, Set.of(Datum.Kind.VECTOR));
+    }
+
+    /** @param kinds what the values are wanted as, which decides what a line of plain text is */
+    public static DataFile open(Path file, ReadOptions options, Set<Datum.Kind> kinds) {
         Source source = new Source(file);
         try {
-            Format format = detect(source, options);
-            if (!(format instanceof DelimitedFormat) && (options.idColumn() != null || options.columns() != null)) {
-                throw source.fault("--id-column and --columns apply to CSV and TSV, which this is not");
-            }
-            return new DataFile(source, format);
+            return new DataFile(source, detect(source, options, kinds), kinds);
         } catch (IOException e) {
             throw source.explain(e);
         }
     }
 
-    private static Format detect(Source source, ReadOptions options) throws IOException {
+    /** Whether it has columns to choose from. */
+    public boolean isTable() {
+        return format instanceof DelimitedFormat;
+    }
+
+    private static Format detect(Source source, ReadOptions options, Set<Datum.Kind> kinds) throws IOException {
         byte[] magic = Arrays.copyOf(source.head(6), 6);
         String foreign = FOREIGN_FORMATS.get(HexFormat.of().formatHex(magic, 0, 4));
         if (foreign != null) {
@@ -55,15 +70,41 @@ public final class DataFile {
         if (head.isEmpty()) {
             throw source.fault("it is empty");
         }
-        boolean json = (head.startsWith("{") || head.startsWith("["))
-                && !source.extension().endsWith("sv");
-        return json || source.extension().contains("json")
-                ? new JsonFormat(source, encoding)
-                : new DelimitedFormat(source, encoding, options);
+        boolean table = List.of("csv", "tsv").contains(source.extension());
+        boolean numeric = kinds.contains(Datum.Kind.VECTOR);
+        boolean json = numeric
+                ? head.startsWith("{") || head.startsWith("[")
+                : JSON_OBJECT.matcher(head).lookingAt();
+        if ((json && !table) || source.extension().contains("json")) {
+            return new JsonFormat(source, encoding);
+        }
+        if (kinds.contains(Datum.Kind.BITS)
+                && (head.startsWith("#FPS") || source.extension().equals("fps"))) {
+            return new FpsFormat(source, encoding);
+        }
+        if (numeric || (table && kinds.contains(Datum.Kind.BITS))) {
+            return new DelimitedFormat(source, encoding, options);
+        }
+        if (kinds.contains(Datum.Kind.SIGNATURE)) {
+            return new SignatureFormat(source, encoding);
+        }
+        if (table) {
+            throw source.fault(
+                    "a table holds vectors or bits; save texts and sets as plain text, one on each line, or as JSON Lines");
+        }
+        // Among sets, a line such as "10 11" is two members and not four bits.
+        boolean bits = kinds.contains(Datum.Kind.BITS)
+                && (kinds.size() == 1
+                        || DIGITS.matcher(head.lines().findFirst().orElseThrow().strip())
+                                .matches());
+        return new PlainFormat(
+                source,
+                encoding,
+                bits ? Datum.Kind.BITS : kinds.contains(Datum.Kind.SET) ? Datum.Kind.SET : Datum.Kind.TEXT);
     }
 
     public RowReader read() {
-        return new RowReader(source, format);
+        return new RowReader(source, format, kinds.contains(Datum.Kind.BITS));
     }
 
     /** Its bytes on disk. */

@@ -68,6 +68,14 @@ final class DelimitedFormat implements Format {
     private char inferDecimalMark() {
         List<Column> vector = roles.vector();
         Optional<Column> commas = vector.stream().filter(Column::hasCommas).findFirst();
+        Optional<Column> thousands =
+                vector.stream().filter(Column::mayHaveThousandsPoints).findFirst();
+        if (delimiter == ';'
+                && thousands.isPresent()
+                && vector.stream().allMatch(column -> !column.hasDecimalPoints() || column.mayHaveThousandsPoints())) {
+            throw source.fault("the points in column " + thousands.get()
+                    + " may mark decimals or thousands; give --decimal . for decimals, and otherwise remove them");
+        }
         if (commas.isEmpty() || vector.stream().anyMatch(Column::hasDecimalPoints)) {
             return '.';
         }

@@ -11,6 +11,7 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.Datum;
 import io.almagest.v1.PayloadValue;
 import java.io.IOException;
 import java.io.Reader;
@@ -66,9 +67,12 @@ final class JsonRows implements Format.Cursor {
         if (json.hasToken(JsonToken.START_OBJECT)) {
             return object(place);
         }
-        values.expect(JsonToken.START_ARRAY, "an object or an array of numbers");
+        if (json.hasToken(JsonToken.VALUE_STRING)) {
+            return new RawRow(place, null, new Datum.Text(values.text("a string")), Map.of());
+        }
+        values.expect(JsonToken.START_ARRAY, "an object, a string or an array of numbers");
         boolean topLevel = json.getParsingContext().getParent().inRoot();
-        if (json.nextToken().isStructStart() && topLevel) {
+        if ((json.nextToken().isStructStart() || json.hasToken(JsonToken.VALUE_STRING)) && topLevel) {
             return row();
         }
         return new RawRow(place, null, values.restOfNumbers(), Map.of());
@@ -76,27 +80,26 @@ final class JsonRows implements Format.Cursor {
 
     private RawRow object(String place) throws IOException {
         String id = null;
-        double[] numbers = null;
+        RawRow value = null;
         Map<String, PayloadValue> payload = Map.of();
         for (String key = json.nextFieldName(); key != null; key = json.nextFieldName()) {
             json.nextToken();
-            switch (key) {
-                case "id" -> id = values.id();
-                case "payload" -> payload = values.payload();
-                case "value", "vector" -> {
-                    if (numbers != null) {
-                        throw values.fault("the object has two values");
-                    }
-                    numbers = values.vector();
-                }
-                default ->
-                    throw values.fault("the key " + Quoting.quote(key)
-                            + " is unknown; an object has \"id\", \"value\" and \"payload\"");
+            if (key.equals("id")) {
+                id = values.id();
+            } else if (key.equals("payload")) {
+                payload = values.payload();
+            } else if (!key.equals("value") && !JsonData.KINDS.contains(key)) {
+                throw values.fault("the key " + Quoting.quote(key)
+                        + " is unknown; an object has \"id\", \"value\" and \"payload\", where other fields go");
+            } else if (value != null) {
+                throw values.fault("the object has two values; other fields go in \"payload\"");
+            } else {
+                value = new JsonData(json, values).read(key);
             }
         }
-        if (numbers == null) {
+        if (value == null) {
             throw values.fault("the object has no \"value\", such as {\"vector\":{\"values\":[1,2]}}");
         }
-        return new RawRow(place, id, numbers, payload);
+        return value.as(place, id, payload);
     }
 }

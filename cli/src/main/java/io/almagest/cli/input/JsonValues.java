@@ -5,7 +5,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Quoting;
-import io.almagest.index.space.vector.EmbeddedSpace;
+import io.almagest.index.space.DatumRules;
 import io.almagest.v1.PayloadList;
 import io.almagest.v1.PayloadValue;
 import java.io.IOException;
@@ -25,17 +25,16 @@ record JsonValues(JsonParser json, String origin) {
         return json.currentToken().isNumeric() ? json.getText() : text("the id as a string");
     }
 
-    /** An array of numbers, bare or inside "vector" and "values". */
+    /** An array of numbers, bare or inside "values". */
     double[] vector() throws IOException {
         if (json.hasToken(JsonToken.START_OBJECT)) {
-            String key = json.nextFieldName();
-            if (!"vector".equals(key) && !"values".equals(key)) {
-                throw fault("expected a value such as {\"vector\":{\"values\":[1,2]}}");
+            if (!"values".equals(json.nextFieldName())) {
+                throw fault("expected a vector such as {\"values\":[1,2]}");
             }
             json.nextToken();
             double[] numbers = vector();
             json.nextToken();
-            expect(JsonToken.END_OBJECT, "the end of the value");
+            expect(JsonToken.END_OBJECT, "the end of the vector");
             return numbers;
         }
         expect(JsonToken.START_ARRAY, "an array of numbers");
@@ -43,16 +42,20 @@ record JsonValues(JsonParser json, String origin) {
         return restOfNumbers();
     }
 
+    double number() throws IOException {
+        if (!json.currentToken().isNumeric()) {
+            throw unexpected("a number");
+        }
+        return json.getDoubleValue();
+    }
+
     double[] restOfNumbers() throws IOException {
         DoubleStream.Builder numbers = DoubleStream.builder();
         for (int count = 0; !json.hasToken(JsonToken.END_ARRAY); json.nextToken()) {
-            if (++count > EmbeddedSpace.MAX_DIMENSION) {
-                throw fault("the vector is over the limit of " + EmbeddedSpace.MAX_DIMENSION + " values");
+            if (++count > DatumRules.MAX_DIMENSION) {
+                throw fault("the vector is over the limit of " + DatumRules.MAX_DIMENSION + " values");
             }
-            if (!json.currentToken().isNumeric()) {
-                throw unexpected("a number");
-            }
-            numbers.add(json.getDoubleValue());
+            numbers.add(number());
         }
         return numbers.build().toArray();
     }
@@ -99,7 +102,7 @@ record JsonValues(JsonParser json, String origin) {
         return value.build();
     }
 
-    private String text(String what) throws IOException {
+    String text(String what) throws IOException {
         expect(JsonToken.VALUE_STRING, what);
         return wellFormed(json.getText());
     }

@@ -9,7 +9,7 @@ import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.CsvRecord;
 import de.siegmar.fastcsv.reader.CsvRecordHandler;
 import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
-import io.almagest.index.space.vector.EmbeddedSpace;
+import io.almagest.index.space.DatumRules;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.UncheckedIOException;
@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows of a delimited text that are not blank, with their cells trimmed. */
 final class Lines {
-    private static final int MOST_COLUMNS = 2 * EmbeddedSpace.MAX_DIMENSION;
-    private static final CharMatcher PADDING =
+    private static final int MOST_COLUMNS = 2 * DatumRules.MAX_DIMENSION;
+    static final CharMatcher PADDING =
             CharMatcher.whitespace().or(CharMatcher.anyOf("\u001a\u200b\ufeff")).precomputed();
 
     /** A row, and the line that it starts on. */

@@ -1,9 +1,11 @@
 package io.almagest.cli.input;
 
+import io.almagest.cluster.wire.Values;
 import io.almagest.v1.Value;
 import io.almagest.v1.Vector;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -15,13 +17,16 @@ public final class RowReader implements AutoCloseable {
 
     private final Source source;
     private final Format format;
+    private final boolean asBits;
     private final Source.Opened opened;
     private Format.@Nullable Cursor cursor;
     private final List<String> warnings = new ArrayList<>();
     private long rows;
     private int dimension;
 
-    RowReader(Source source, Format format) {
+    /** @param asBits whether vectors of 0 and 1 stand for bit strings */
+    RowReader(Source source, Format format, boolean asBits) {
+        this.asBits = asBits;
         this.source = source;
         this.format = format;
         try {
@@ -34,7 +39,18 @@ public final class RowReader implements AutoCloseable {
     /** Null at the end. */
     public @Nullable Row next() {
         RawRow raw = nextRaw();
-        return raw == null ? null : new Row(rows++, raw.place(), raw.id(), narrow(raw), raw.payload());
+        return raw == null ? null : new Row(rows++, raw.place(), raw.id(), valueOf(raw), raw.payload());
+    }
+
+    private Value valueOf(RawRow raw) {
+        double[] numbers = raw.numbers();
+        if (raw.value() != null) {
+            return raw.value();
+        }
+        if (asBits && Arrays.stream(numbers).allMatch(number -> number == 0 || number == 1)) {
+            return Values.toWire(BitStrings.of(numbers.length, i -> numbers[i] == 1));
+        }
+        return narrow(raw);
     }
 
     @Nullable
@@ -51,7 +67,7 @@ public final class RowReader implements AutoCloseable {
 
     private Value narrow(RawRow raw) {
         double[] numbers = raw.numbers();
-        dimension = rows == 1 ? numbers.length : dimension;
+        dimension = dimension == 0 ? numbers.length : dimension;
         if (numbers.length != dimension) {
             throw source.fault(
                     raw.place(), "the vector has " + numbers.length + " values, but the first has " + dimension);

@@ -1,26 +1,38 @@
 package io.almagest.cli.load;
 
+import static java.util.Objects.requireNonNull;
+
 import io.almagest.cli.input.DataFile;
 import io.almagest.cli.input.Row;
 import io.almagest.cli.input.RowReader;
+import io.almagest.cli.options.FileOptions;
+import io.almagest.cli.options.SpaceOptions;
 import io.almagest.cli.output.Progress;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.cluster.wire.ObjectRules;
 import io.almagest.cluster.wire.SpaceDefinitions;
 import io.almagest.cluster.wire.Values;
+import io.almagest.index.Spaces;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.vector.CovarianceEstimate;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A file whose every row has been found fit for a space. */
+/** A file whose every row has been found fit for a collection. */
 public final class CheckedFile {
     private final Path path;
     private final DataFile file;
@@ -28,46 +40,74 @@ public final class CheckedFile {
     private final Terminal terminal;
 
     private CreateRequest settings;
-    private Space space;
+    private @Nullable Space space;
+    private Form form;
     private @Nullable CovarianceEstimate covariance;
     private long rows;
     private boolean numbersRows;
 
     /**
-     * Reads the file through, and throws at its first fault. Settings that lack a dimension, or the covariance of a
-     * Mahalanobis distance, get them from the data.
+     * What a file's objects are meant for.
+     *
+     * @param kinds those that the collection takes, if it exists
      */
-    public CheckedFile(Path path, DataFile file, CreateRequest given, String idPrefix, Terminal terminal) {
+    public record Destination(CreateRequest settings, Spaces spaces, Set<Datum.Kind> kinds, String idPrefix) {}
+
+    /** For a file that is used here, with no server. */
+    public static CheckedFile local(Path path, FileOptions reading, SpaceOptions options, Terminal terminal) {
+        CreateRequest settings = options.given().build();
+        SpaceOptions.requireDistance(settings, "--data needs");
+        if (!options.spaces().names().contains(settings.getDistance())) {
+            SpaceDefinitions.toSpace(settings, options.spaces());
+        }
+        CheckedFile file =
+                new CheckedFile(path, reading, new Destination(settings, options.spaces(), Set.of(), ""), terminal);
+        file.space().notices().forEach(terminal::note);
+        return file;
+    }
+
+    /**
+     * Reads the file through, and throws at its first fault. A Mahalanobis distance that lacks its covariance gets it
+     * from the data. Values for a plug-in that is not loaded here are left for the server to check.
+     */
+    public CheckedFile(Path path, FileOptions reading, Destination to, Terminal terminal) {
         this.path = path;
-        this.file = file;
-        this.idPrefix = idPrefix;
+        this.idPrefix = to.idPrefix();
         this.terminal = terminal;
-        this.settings = given;
-        boolean estimates = given.getDistance().equals("mahalanobis") && !given.hasMatrix();
-        this.space = SpaceDefinitions.toSpace(
-                estimates ? given.toBuilder().setDistance("euclidean").build() : given);
+        this.settings = to.settings();
+        boolean estimates = settings.getDistance().equals("mahalanobis") && !settings.hasMatrix();
+        if (to.spaces().names().contains(settings.getDistance())) {
+            this.space = SpaceDefinitions.toSpace(
+                    estimates ? settings.toBuilder().setDistance("euclidean").build() : settings, to.spaces());
+        }
+        this.form = new Form(
+                to.kinds().size() == 1 && settings.getDimension() > 0
+                        ? to.kinds().iterator().next()
+                        : null,
+                settings.getDimension());
+        this.file = reading.open(
+                path, !to.kinds().isEmpty() ? to.kinds() : space != null ? space.kinds() : Set.of(Datum.Kind.VECTOR));
         file.notes().forEach(terminal::note);
         read("checking", row -> check(row, estimates)).forEach(terminal::warn);
         if (rows == 0) {
             throw new InvalidInputException(path + " holds no objects");
         }
-        settings = given.toBuilder().setDimension(space.dimension()).build();
+        settings = settings.toBuilder().setDimension(form.dimension()).build();
         if (covariance != null) {
             settings = settings.toBuilder()
                     .setMatrix(SpaceDefinitions.toWire(covariance.covariance()))
                     .build();
-            space = SpaceDefinitions.toSpace(settings);
+            space = SpaceDefinitions.toSpace(settings, to.spaces());
             terminal.note("estimated the covariance from " + Summaries.count(rows, "row"));
         }
     }
 
     private void check(Row row, boolean estimates) {
         try {
-            if (rows++ == 0) {
-                space = space.fixedTo(Values.dimensionOf(row.value()));
-                covariance = estimates ? new CovarianceEstimate(space.dimension()) : null;
+            form = ObjectRules.check(objectOf(row), space, form);
+            if (rows++ == 0 && estimates) {
+                covariance = new CovarianceEstimate(form.dimension());
             }
-            ObjectRules.check(objectOf(row), space);
         } catch (InvalidInputException fault) {
             throw fault.at(path + ", " + row.place());
         }
@@ -82,8 +122,13 @@ public final class CheckedFile {
         return settings;
     }
 
+    /** Only for a file that is {@link #local}. */
     public Space space() {
-        return space;
+        return requireNonNull(space);
+    }
+
+    public Form form() {
+        return form;
     }
 
     public long rows() {
@@ -95,9 +140,19 @@ public final class CheckedFile {
         return numbersRows;
     }
 
-    /** Reads the file again, showing progress under this label. */
-    public void forEachObject(String label, Consumer<DataObject> receiver) {
-        read(label, row -> receiver.accept(objectOf(row)));
+    /** Reads the file again, showing progress under this label, and returns a uniform sample of its objects. */
+    public List<DataObject> forEachObject(String label, int sampleSize, Consumer<DataObject> receiver) {
+        List<DataObject> sample = new ArrayList<>();
+        SplittableRandom random = new SplittableRandom(0);
+        read(label, row -> {
+            DataObject object = objectOf(row);
+            if (random.nextLong(Math.max(1, rows - row.number())) < sampleSize - sample.size()) {
+                sample.add(object);
+            }
+            receiver.accept(object);
+        });
+        Collections.shuffle(sample, new Random(0));
+        return sample;
     }
 
     private DataObject objectOf(Row row) {

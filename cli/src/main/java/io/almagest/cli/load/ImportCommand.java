@@ -1,7 +1,6 @@
 package io.almagest.cli.load;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
-import io.almagest.cli.input.DataFile;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.CollectionOptions;
 import io.almagest.cli.options.FileOptions;
@@ -11,14 +10,19 @@ import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.wire.Values;
+import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CreateRequest;
+import io.almagest.v1.PivotSelection;
+import io.almagest.v1.Similarity;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -29,9 +33,16 @@ import picocli.CommandLine.Parameters;
         name = "import",
         description = {
             "Store a file's objects, creating the collection if it is missing.",
-            "Reads CSV, TSV, JSON Lines, NumPy .npy and IDX, gzipped or not. Checks the whole file first, and returns when the data is durable and indexed."
+            "Reads CSV, TSV, JSON Lines, NumPy .npy, IDX, plain text, FPS and NMSLIB signatures, gzipped or not. Checks the whole file first, and returns when the data is durable and indexed."
         })
 public final class ImportCommand extends ClientCommand {
+    /** What a setting means where a collection leaves it out. */
+    private static final CreateRequest DEFAULTS = CreateRequest.newBuilder()
+            .setSimilarity(Similarity.SIMILARITY_GAUSSIAN)
+            .setAlpha(1)
+            .setPivotSelection(PivotSelection.PIVOT_SELECTION_CENTROIDS)
+            .build();
+
     @Parameters(index = "0", paramLabel = "NAME", description = "The collection.")
     String name;
 
@@ -57,7 +68,7 @@ public final class ImportCommand extends ClientCommand {
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         long started = System.nanoTime();
-        DataFile data = reading.open(path);
+
         RemoteCollection collection = almagest.collection(name);
         CreateRequest given = options.given(name);
         Optional<CreateRequest> existing = settingsOf(collection);
@@ -65,7 +76,12 @@ public final class ImportCommand extends ClientCommand {
                 settings -> checkAgree(given, settings),
                 () -> SpaceOptions.requireDistance(given, "there is no collection '" + name + "'; to create it, give"));
 
-        CheckedFile file = new CheckedFile(path, data, existing.orElse(given), idPrefix, terminal);
+        Set<Datum.Kind> kinds = existing.isEmpty() ? Set.of() : Values.kindsOf(collection.describe());
+        CheckedFile file = new CheckedFile(
+                path,
+                reading,
+                new CheckedFile.Destination(existing.orElse(given), options.spaces(), kinds, idPrefix),
+                terminal);
         if (existing.isEmpty()) {
             almagest.create(file.settings()).getNoticesList().forEach(terminal::note);
         }
@@ -92,16 +108,16 @@ public final class ImportCommand extends ClientCommand {
     private Collection store(CheckedFile file, RemoteCollection collection, Terminal terminal) {
         BulkWriter writer = collection.bulkWriter();
         try {
-            file.forEachObject("storing", writer::add);
+            file.forEachObject("storing", 0, writer::add);
             writer.flush();
-            terminal.note("stored; indexing");
-            return collection.awaitIndexed();
         } catch (RuntimeException e) {
             terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
                     + " rows are stored; to finish, run the import again"
                     + (file.numbersRows() && idPrefix.isEmpty() ? " with --overwrite" : ""));
             throw e;
         }
+        terminal.note("stored " + Summaries.count(file.rows(), "row") + "; indexing");
+        return collection.awaitIndexed();
     }
 
     private static Optional<CreateRequest> settingsOf(RemoteCollection collection) {
@@ -119,7 +135,9 @@ public final class ImportCommand extends ClientCommand {
     private void checkAgree(CreateRequest given, CreateRequest existing) {
         given.getAllFields().forEach((field, value) -> {
             boolean open = field.getNumber() == CreateRequest.DIMENSION_FIELD_NUMBER && existing.getDimension() == 0;
-            if (!open && !value.equals(existing.getField(field))) {
+            boolean usual = DEFAULTS.getField(field).equals(value)
+                    && !existing.getAllFields().containsKey(field);
+            if (!open && !usual && !value.equals(existing.getField(field))) {
                 String difference = field.getJavaType() == FieldDescriptor.JavaType.MESSAGE
                                 || !existing.getAllFields().containsKey(field)
                         ? "another setting of " + field.getName()

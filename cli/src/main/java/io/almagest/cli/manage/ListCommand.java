@@ -23,6 +23,9 @@ public final class ListCommand extends ClientCommand {
                     collection.getPivots(),
                     collection.getObjects(),
                     collection.getIndexedObjects());
+            if (!collection.getIndexFault().isEmpty()) {
+                terminal.warn(collection.getIndexFault());
+            }
             if (collection.getMissingShardsCount() > 0) {
                 terminal.warn("the counts of '" + collection.getName() + "' leave out the unavailable shards "
                         + collection.getMissingShardsList());

@@ -5,6 +5,7 @@ import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -30,6 +31,12 @@ public abstract class ClientCommand implements Runnable {
             run(
                     almagest,
                     new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr()));
+        }
+    }
+
+    protected static void exactlyOne(@Nullable Object first, @Nullable Object second, String choice) {
+        if ((first == null) == (second == null)) {
+            throw new InvalidInputException("give " + choice + (first == null ? "" : ", not both"));
         }
     }
 

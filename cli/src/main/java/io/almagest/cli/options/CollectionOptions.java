@@ -1,6 +1,7 @@
 package io.almagest.cli.options;
 
 import io.almagest.cluster.wire.Limits;
+import io.almagest.index.Spaces;
 import io.almagest.v1.CreateRequest;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -21,6 +22,10 @@ public final class CollectionOptions {
     @Option(names = "--replicas", paramLabel = "N", description = "Copies of each shard. Only 1 is supported.")
     @Nullable
     Integer replicas;
+
+    public Spaces spaces() {
+        return space.spaces();
+    }
 
     /** The settings that were given; the others are left unset. */
     public CreateRequest given(String name) {

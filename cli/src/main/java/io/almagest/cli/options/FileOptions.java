@@ -3,9 +3,11 @@ package io.almagest.cli.options;
 import io.almagest.cli.input.DataFile;
 import io.almagest.cli.input.ReadOptions;
 import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -48,8 +50,19 @@ public final class FileOptions {
     @Nullable
     Charset encoding;
 
-    public DataFile open(Path file) {
-        return DataFile.open(file, new ReadOptions(idColumn, columns, header, encoding, delimiter(), decimalMark()));
+    public DataFile open(Path path, Set<Datum.Kind> kinds) {
+        return openQueries(path, kinds, false);
+    }
+
+    /** @param besideData whether the options may be meant for the data file alone */
+    public DataFile openQueries(Path path, Set<Datum.Kind> kinds, boolean besideData) {
+        DataFile file = DataFile.open(
+                path, new ReadOptions(idColumn, columns, header, encoding, delimiter(), decimalMark()), kinds);
+        if (!besideData && !file.isTable() && (idColumn != null || columns != null)) {
+            throw new InvalidInputException(
+                    "--id-column and --columns apply to CSV and TSV, which " + path + " is not");
+        }
+        return file;
     }
 
     private @Nullable Character delimiter() {

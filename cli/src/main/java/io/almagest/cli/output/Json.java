@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.util.List;
 
 /** Renders one line of JSON. */
 public final class Json {
@@ -15,7 +16,20 @@ public final class Json {
         void writeTo(JsonGenerator json) throws IOException;
     }
 
+    /** Writes one item of an array. */
+    interface Item<T> {
+        void write(T item) throws IOException;
+    }
+
     private Json() {}
+
+    static <T> void array(JsonGenerator json, String field, List<T> items, Item<T> writer) throws IOException {
+        json.writeArrayFieldStart(field);
+        for (T item : items) {
+            writer.write(item);
+        }
+        json.writeEndArray();
+    }
 
     public static String render(Content content) {
         StringWriter text = new StringWriter();

@@ -2,9 +2,11 @@ package io.almagest.cli.output;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.almagest.v1.DataObject;
+import io.almagest.v1.Hit;
 import io.almagest.v1.PayloadValue;
+import io.almagest.v1.Value;
 import java.io.IOException;
-import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -16,27 +18,51 @@ public final class JsonOutput {
         json.writeStartObject();
         json.writeStringField("id", object.getId());
         json.writeObjectFieldStart("value");
-        json.writeObjectFieldStart("vector");
-        writeFloats(json, object.getValue().getVector().getValuesList());
+        writeValue(json, object.getValue());
         json.writeEndObject();
+        writePayloadField(json, object.getPayloadMap());
         json.writeEndObject();
-        if (object.getPayloadCount() > 0) {
-            json.writeFieldName("payload");
-            writePayload(json, object.getPayloadMap());
+    }
+
+    private static void writeValue(JsonGenerator json, Value value) throws IOException {
+        if (value.hasText()) {
+            json.writeStringField("text", value.getText());
+            return;
+        }
+        json.writeObjectFieldStart(value.getKindCase().name().toLowerCase(Locale.ROOT));
+        switch (value.getKindCase()) {
+            case SET -> Json.array(json, "members", value.getSet().getMembersList(), json::writeString);
+            case BITS -> {
+                json.writeBinaryField("data", value.getBits().getData().toByteArray());
+                json.writeNumberField("length", value.getBits().getLength());
+            }
+            case SIGNATURE ->
+                Json.array(json, "centroids", value.getSignature().getCentroidsList(), centroid -> {
+                    json.writeStartObject();
+                    json.writeNumberField("weight", centroid.getWeight());
+                    Json.array(json, "values", centroid.getValuesList(), number -> json.writeNumber(number));
+                    json.writeEndObject();
+                });
+            default ->
+                Json.array(json, "values", value.getVector().getValuesList(), number -> json.writeNumber(number));
         }
         json.writeEndObject();
     }
 
-    private static void writeFloats(JsonGenerator json, List<Float> values) throws IOException {
-        json.writeArrayFieldStart("values");
-        for (float value : values) {
-            json.writeNumber(value);
+    /** Empty if the hit has none. */
+    static String payloadOf(Hit hit) {
+        return hit.getPayloadCount() == 0 ? "" : Json.render(json -> writePayload(json, hit.getPayloadMap()));
+    }
+
+    static void writePayloadField(JsonGenerator json, Map<String, PayloadValue> payload) throws IOException {
+        if (!payload.isEmpty()) {
+            json.writeFieldName("payload");
+            writePayload(json, payload);
         }
-        json.writeEndArray();
     }
 
     /** As plain JSON, with the fields in order. */
-    static void writePayload(JsonGenerator json, Map<String, PayloadValue> payload) throws IOException {
+    private static void writePayload(JsonGenerator json, Map<String, PayloadValue> payload) throws IOException {
         json.writeStartObject();
         for (Map.Entry<String, PayloadValue> field : new TreeMap<>(payload).entrySet()) {
             json.writeFieldName(field.getKey());

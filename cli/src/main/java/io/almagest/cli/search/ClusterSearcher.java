@@ -4,58 +4,67 @@ import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.BadRequest;
 import io.almagest.client.RemoteCollection;
-import io.almagest.index.search.Neighbour;
-import io.almagest.v1.Hit;
+import io.almagest.cluster.wire.Values;
+import io.almagest.index.space.Datum;
+import io.almagest.v1.Collection;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
-import io.almagest.v1.Value;
+import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 
 /** Searches a collection. */
-record ClusterSearcher(RemoteCollection collection, io.almagest.v1.Bound bound, int pairs, boolean allowPartial)
-        implements Searcher {
+final class ClusterSearcher implements Searcher {
+    private final RemoteCollection collection;
+    private final Collection description;
+
+    ClusterSearcher(RemoteCollection collection) {
+        this.collection = collection;
+        this.description = collection.describe();
+    }
+
     @Override
-    public List<KnnResponse> nearest(List<Value> queries, int k) {
+    public Set<Datum.Kind> kinds() {
+        return Values.kindsOf(description);
+    }
+
+    @Override
+    public int dimension() {
+        return description.getDimension();
+    }
+
+    @Override
+    public List<KnnResponse> nearest(KnnBatchRequest request) {
         try {
-            return collection.knnBatch(KnnBatchRequest.newBuilder()
-                    .addAllQueries(queries)
-                    .setK(k)
-                    .setBound(bound)
-                    .setPairs(pairs)
-                    .setAllowPartial(allowPartial)
-                    .setIncludePayload(true)
-                    .build());
+            return collection.knnBatch(request);
         } catch (StatusRuntimeException refusal) {
-            throw blameQuery(refusal);
+            if (refusal.getStatus().getCode() != Status.Code.OUT_OF_RANGE || request.getQueriesCount() == 1) {
+                throw blameQuery(refusal);
+            }
+            // Large payloads have overfilled the reply.
+            return request.getQueriesList().stream()
+                    .flatMap(query -> nearest(
+                            request.toBuilder().clearQueries().addQueries(query).build())
+                            .stream())
+                    .toList();
         }
     }
 
     @Override
-    public KnnResponse within(Value query, double radius) {
-        RangeRequest request = RangeRequest.newBuilder()
-                .setQuery(query)
-                .setRadius(radius)
-                .setBound(bound)
-                .setPairs(pairs)
-                .setAllowPartial(allowPartial)
-                .setIncludePayload(true)
-                .build();
-        List<Hit> hits = new ArrayList<>();
+    public RangeResponse within(RangeRequest request) {
+        RangeResponse.Builder whole = RangeResponse.newBuilder();
         try {
-            RangeResponse last = collection.range(request, hits::add);
-            hits.sort(Comparator.comparingDouble(Hit::getDistance).thenComparing(Hit::getId, Neighbour::compareIds));
-            return KnnResponse.newBuilder()
-                    .addAllHits(hits)
-                    .setExact(last.getExact())
-                    .setStats(last.getStats())
-                    .addAllMissingShards(last.getMissingShardsList())
-                    .build();
+            RangeResponse last = collection.range(
+                    request,
+                    request.getOutput() == RangeOutput.RANGE_OUTPUT_IDS
+                            ? hit -> whole.addIds(hit.getId())
+                            : whole::addHits);
+            return whole.mergeFrom(last).build();
         } catch (StatusRuntimeException refusal) {
             throw blameQuery(refusal);
         }

@@ -3,111 +3,162 @@ package io.almagest.cli.search;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.cli.load.CheckedFile;
+import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.bound.Filtering;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.RangeMembers;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.TiledSearch;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.Hit;
+import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.PayloadValue;
+import io.almagest.v1.RangeOutput;
+import io.almagest.v1.RangeRequest;
+import io.almagest.v1.RangeResponse;
 import io.almagest.v1.Value;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.SplittableRandom;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
+import java.util.Set;
+import java.util.concurrent.ForkJoinPool;
+import java.util.stream.IntStream;
 
 /** Searches a file's objects in memory, with the index that a shard would use. */
 final class FileSearcher implements Searcher {
     private static final int LOAD_BATCH = 1024;
 
     private final Space space;
-    private final Filtering filtering;
-    private final LiveIndex index;
+    private final Form form;
+    private final List<Segment> segments;
     private final Map<String, Map<String, PayloadValue>> payloads = new HashMap<>();
 
-    FileSearcher(CheckedFile file, Filtering filtering, boolean indexed) {
+    FileSearcher(CheckedFile file, boolean indexed) {
         this.space = file.space();
-        this.filtering = filtering;
-        this.index = new LiveIndex(space, MergePolicy.DEFAULT);
-        int pivots = file.settings().getPivots() != 0
-                ? file.settings().getPivots()
-                : PivotSelection.defaultCount(space.dimension());
-        List<Datum> sample = load(file, PivotSelection.sampleSize(pivots));
-        if (indexed) {
-            index.usePivots(new PivotSet(space, 1, PivotSelection.DEFAULT.choose(space, sample, pivots, 0)));
-            index.settle();
-        }
-    }
-
-    /** Returns a uniform sample of what it loaded. */
-    private List<Datum> load(CheckedFile file, int sampleSize) {
+        this.form = file.form();
+        LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
         Map<String, Point> batch = new LinkedHashMap<>();
-        List<Datum> sample = new ArrayList<>();
-        AtomicLong unseen = new AtomicLong(file.rows());
-        SplittableRandom random = new SplittableRandom(0);
-        file.forEachObject("loading", object -> {
-            Datum datum = Values.toDatum(object.getValue());
-            if (random.nextLong(Math.max(1, unseen.getAndDecrement())) < sampleSize - sample.size()) {
-                sample.add(datum);
-            }
-            payloads.put(object.getId(), Map.copyOf(object.getPayloadMap()));
-            batch.put(object.getId(), space.point(datum));
+        List<DataObject> sample = file.forEachObject("loading", PivotSelection.SAMPLE_SIZE, object -> {
+            payloads.compute(
+                    object.getId(), (id, earlier) -> object.getPayloadCount() == 0 ? null : object.getPayloadMap());
+            batch.put(object.getId(), space.point(Values.toDatum(object.getValue())));
             if (batch.size() == LOAD_BATCH) {
                 index.write(batch, List.of());
                 batch.clear();
             }
         });
         index.write(batch, List.of());
-        return sample;
-    }
-
-    @Override
-    public List<KnnResponse> nearest(List<Value> queries, int k) {
-        List<KnnResponse> answers = new ArrayList<>();
-        for (Value query : queries) {
-            NearestHits nearest = new NearestHits(k);
-            answers.add(answer(point(query, answers.size()), nearest, nearest::hits));
+        if (indexed) {
+            PivotChoice choice = new PivotChoice(space, sample);
+            choice.refutation().ifPresent(fault -> {
+                throw new InvalidInputException(fault + ". Correct the plug-in, or give --bound none");
+            });
+            index.usePivots(new PivotSet(
+                    space,
+                    1,
+                    choice.pivots(
+                            file.rows(),
+                            file.settings().getPivotSelection(),
+                            file.settings().getPivots(),
+                            0)));
+            index.settle();
         }
-        return answers;
+        this.segments = index.snapshot().segments();
     }
 
     @Override
-    public KnnResponse within(Value query, double radius) {
-        RangeHits within = new RangeHits(radius);
-        return answer(point(query, 0), within, within::hits);
+    public Set<Datum.Kind> kinds() {
+        return Set.of(requireNonNull(form.kind()));
+    }
+
+    @Override
+    public int dimension() {
+        return form.dimension();
+    }
+
+    @Override
+    public List<KnnResponse> nearest(KnnBatchRequest request) {
+        long began = System.nanoTime();
+        Filtering filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
+        List<NearestHits> nearest = request.getQueriesList().stream()
+                .map(query -> new NearestHits(request.getK()))
+                .toList();
+        List<Search> searches = IntStream.range(0, nearest.size())
+                .mapToObj(i -> new Search(space, point(request.getQueries(i), i), filtering, nearest.get(i)))
+                .toList();
+        List<SearchCost> costs = ForkJoinPool.commonPool()
+                .invokeAll(TiledSearch.tiles(
+                        searches, segments, Runtime.getRuntime().availableProcessors()))
+                .stream()
+                .flatMap(tile -> Threads.await(tile).stream())
+                .toList();
+        long each = (System.nanoTime() - began) / costs.size();
+        return IntStream.range(0, costs.size())
+                .mapToObj(i -> KnnResponse.newBuilder()
+                        .addAllHits(withPayloads(nearest.get(i).hits()))
+                        .setExact(!filtering.isApproximateIn(space))
+                        .setStats(
+                                request.getExplain()
+                                        ? Queries.explained(costs.get(i), each)
+                                        : Queries.toWire(costs.get(i)))
+                        .build())
+                .toList();
+    }
+
+    @Override
+    public RangeResponse within(RangeRequest request) {
+        long began = System.nanoTime();
+        Filtering filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
+        RangeResponse.Builder answer = RangeResponse.newBuilder().setExact(!filtering.isApproximateIn(space));
+        RangeHits hits = new RangeHits(request.getRadius());
+        RangeMembers members = new RangeMembers(
+                request.getRadius(),
+                request.getOutput() == RangeOutput.RANGE_OUTPUT_IDS ? answer::addIds : null,
+                () -> {});
+        SearchCost cost = new Search(
+                        space, point(request.getQuery(), 0), filtering, request.getOutputValue() == 0 ? hits : members)
+                .run(segments);
+        answer.setStats(
+                request.getExplain() ? Queries.explained(cost, System.nanoTime() - began) : Queries.toWire(cost));
+        return answer.addAllHits(withPayloads(hits.hits()))
+                .setCount(answer.getHitsCount() + members.count())
+                .build();
     }
 
     private Point point(Value query, int position) {
         try {
-            return space.point(Values.toDatum(query));
+            Datum datum = Values.toDatum(query);
+            Point point = space.point(datum);
+            form.admit(datum);
+            return point;
         } catch (InvalidInputException fault) {
             throw new BadQuery(position, String.valueOf(fault.getMessage()));
         }
     }
 
-    private KnnResponse answer(Point query, HitCollector collector, Supplier<List<Neighbour>> hits) {
-        SearchCost cost = new Search(space, query, filtering, collector)
-                .run(index.snapshot().segments());
-        KnnResponse.Builder answer = KnnResponse.newBuilder().setExact(true).setStats(Queries.toWire(cost));
-        hits.get()
-                .forEach(hit ->
-                        answer.addHits(Queries.toWire(hit).putAllPayload(requireNonNull(payloads.get(hit.id())))));
-        return answer.build();
+    private List<Hit> withPayloads(List<Neighbour> hits) {
+        return hits.stream()
+                .map(hit -> Queries.toWire(hit)
+                        .putAllPayload(payloads.getOrDefault(hit.id(), Map.of()))
+                        .build())
+                .toList();
     }
 }

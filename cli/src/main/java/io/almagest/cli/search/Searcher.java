@@ -1,10 +1,14 @@
 package io.almagest.cli.search;
 
+import io.almagest.index.space.Datum;
+import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
-import io.almagest.v1.Value;
+import io.almagest.v1.RangeRequest;
+import io.almagest.v1.RangeResponse;
 import java.util.List;
+import java.util.Set;
 
-/** Something that answers queries: a collection, or a file in memory. */
+/** Something that answers queries: a collection, or a file in memory. It takes requests whose options are filled in. */
 interface Searcher {
     /** A fault in one query of several. */
     final class BadQuery extends RuntimeException {
@@ -16,9 +20,13 @@ interface Searcher {
         }
     }
 
-    /** The k nearest to each query. */
-    List<KnnResponse> nearest(List<Value> queries, int k);
+    /** The kinds of value that a query may be. */
+    Set<Datum.Kind> kinds();
 
-    /** Everything within the radius, nearest first. It has the shape of a kNN answer. */
-    KnnResponse within(Value query, double radius);
+    int dimension();
+
+    List<KnnResponse> nearest(KnnBatchRequest request);
+
+    /** The whole answer as one message, in any order. */
+    RangeResponse within(RangeRequest request);
 }

@@ -1,8 +1,10 @@
 package io.almagest.cli.server;
 
+import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.server.Resources;
 import io.almagest.coordinator.Coordinator;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code almagest coordinator}. */
@@ -22,8 +24,13 @@ public final class CoordinatorCommand extends ServerCommand {
             description = "The gRPC port (default: ${DEFAULT-VALUE}).")
     int port;
 
+    @Mixin
+    PluginOptions plugins;
+
     @Override
     String start(Resources resources) {
-        return resources.add(Coordinator.start(zooKeeper, endpoint(port))).address();
+        return resources
+                .add(Coordinator.start(zooKeeper, endpoint(port), plugins.spaces()))
+                .address();
     }
 }

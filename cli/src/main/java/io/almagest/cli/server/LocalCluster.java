@@ -6,6 +6,7 @@ import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +18,7 @@ public final class LocalCluster implements AutoCloseable {
     private final Resources resources;
     private final String address;
 
-    private LocalCluster(Resources resources, Path root, Endpoint endpoint, int nodes) {
+    private LocalCluster(Resources resources, Path root, Endpoint endpoint, int nodes, Spaces spaces) {
         this.resources = resources;
         DataDirectory directory = resources.add(DataDirectory.open(root, "standalone"));
         String zooKeeper = resources
@@ -25,16 +26,17 @@ public final class LocalCluster implements AutoCloseable {
                 .address();
         // Nodes from an earlier start hold shards, so they start whatever was asked for this time.
         for (int node = 1; node <= nodes || Files.exists(directory.resolve("node-" + node)); node++) {
-            resources.add(ShardNode.start(
-                    new ShardNode.Settings(zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0)));
+            resources.add(ShardNode.start(new ShardNode.Settings(
+                    zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces)));
         }
-        this.address = resources.add(Coordinator.start(zooKeeper, endpoint)).address();
+        this.address =
+                resources.add(Coordinator.start(zooKeeper, endpoint, spaces)).address();
     }
 
     /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */
-    public static LocalCluster start(Path directory, Endpoint endpoint, int nodes) {
+    public static LocalCluster start(Path directory, Endpoint endpoint, int nodes, Spaces spaces) {
         Limits.check("the number of nodes", nodes, 1, MAX_NODES);
-        return Resources.start(resources -> new LocalCluster(resources, directory, endpoint, nodes));
+        return Resources.start(resources -> new LocalCluster(resources, directory, endpoint, nodes, spaces));
     }
 
     /** The coordinator's host:port. */

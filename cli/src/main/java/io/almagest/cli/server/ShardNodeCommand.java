@@ -1,5 +1,6 @@
 package io.almagest.cli.server;
 
+import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.wire.Limits;
@@ -8,6 +9,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code almagest shard-node}. */
@@ -37,12 +39,19 @@ public final class ShardNodeCommand extends ServerCommand {
     @Nullable
     Integer replicationPort;
 
+    @Mixin
+    PluginOptions plugins;
+
     @Override
     String start(Resources resources) {
         Endpoint endpoint = endpoint(port);
         int raftPort = Objects.requireNonNullElse(replicationPort, port == 0 ? 0 : port + 2);
         ShardNode.Settings settings = new ShardNode.Settings(
-                zooKeeper, dataDirectory, endpoint, Limits.check("--replication-port", raftPort, 0, 65_535));
+                zooKeeper,
+                dataDirectory,
+                endpoint,
+                Limits.check("--replication-port", raftPort, 0, 65_535),
+                plugins.spaces());
         return resources.add(ShardNode.start(settings)).address();
     }
 }

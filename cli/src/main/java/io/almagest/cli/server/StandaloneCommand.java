@@ -1,8 +1,10 @@
 package io.almagest.cli.server;
 
+import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.server.Resources;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code almagest standalone}. */
@@ -28,10 +30,13 @@ public final class StandaloneCommand extends ServerCommand {
             description = "How many shard nodes (default: ${DEFAULT-VALUE}).")
     int nodes;
 
+    @Mixin
+    PluginOptions plugins;
+
     @Override
     String start(Resources resources) {
         return resources
-                .add(LocalCluster.start(dataDirectory, endpoint(port), nodes))
+                .add(LocalCluster.start(dataDirectory, endpoint(port), nodes, plugins.spaces()))
                 .address();
     }
 }

@@ -134,7 +134,7 @@ class BadRequestsTest extends SharedCluster {
                         "unknown distance", valid.get().setDistance("l2"),
                         "0 to 256", valid.get().setShards(257),
                         "0 to 512", valid.get().setPivots(-1),
-                        "1 to 65536", valid.get().setDimension(-1),
+                        "0 to 65536", valid.get().setDimension(-1),
                         "replicas is 3", valid.get().setReplicas(3),
                         "needs a covariance", valid.get().setDistance("mahalanobis"),
                         "not positive semi-definite",

@@ -11,6 +11,7 @@ import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.wire.ShardHash;
+import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
@@ -168,8 +169,8 @@ class FaultsTest extends SharedCluster {
         cluster.node(0).close();
 
         try (EmbeddedZooKeeper foreign = EmbeddedZooKeeper.start(elsewhere, Endpoint.loopback(0))) {
-            assertThatThrownBy(() -> ShardNode.start(
-                            new ShardNode.Settings(foreign.address(), cluster.directoryOf(0), Endpoint.loopback(0), 0)))
+            assertThatThrownBy(() -> ShardNode.start(new ShardNode.Settings(
+                            foreign.address(), cluster.directoryOf(0), Endpoint.loopback(0), 0, Spaces.BUILT_IN)))
                     .hasMessageContaining("belongs to cluster");
         } finally {
             cluster.startNode(0);

@@ -7,6 +7,8 @@ import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.wire.SpaceDefinitions;
 import io.almagest.cluster.wire.Values;
+import io.almagest.index.Spaces;
+import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import io.almagest.v1.Bound;
@@ -35,7 +37,7 @@ final class Oracle {
     private final Space space;
 
     Oracle(CreateRequest settings) {
-        this.space = SpaceDefinitions.toSpace(settings);
+        this.space = SpaceDefinitions.toSpace(settings, Spaces.BUILT_IN);
     }
 
     static Value randomVector(int dimension, Random random) {
@@ -81,6 +83,9 @@ final class Oracle {
         List<Hit> nearest = all.subList(0, Math.min(k, all.size()));
         double radius = nearest.isEmpty() ? 1 : nearest.get(nearest.size() - 1).getDistance();
         for (Bound bound : BOUNDS) {
+            if (bound == Bound.BOUND_SIMPLEX && space.geometry() != Geometry.HILBERT) {
+                continue;
+            }
             KnnResponse knn = collection.knn(KnnRequest.newBuilder()
                     .setQuery(query)
                     .setK(k)

@@ -8,8 +8,10 @@ import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.index.Spaces;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CoordinatorStatus;
+import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
@@ -133,7 +135,11 @@ class ResultsTest extends SharedCluster {
     @Test
     void pivotsAreChosenAndRenewedUnaskedAndBroadcastOnce() {
         Random random = new Random(1);
-        RemoteCollection points = create("euclidean", 6);
+        RemoteCollection points = cluster.client()
+                .collection(cluster.create(CreateRequest.newBuilder()
+                        .setDistance("euclidean")
+                        .setShards(6)
+                        .setPivots(12)));
         for (int size : new int[] {2500, 10_000}) {
             long epoch = points.describe().getPivotEpoch();
             points.upsert(Oracle.randomObjects(IntStream.range(0, size), 6, random));
@@ -192,7 +198,7 @@ class ResultsTest extends SharedCluster {
 
     @Test
     void aSecondCoordinatorSeesANewCollectionAndItsWritesAtOnce() {
-        try (Coordinator second = Coordinator.start(cluster.zooKeeper(), Endpoint.loopback(0));
+        try (Coordinator second = Coordinator.start(cluster.zooKeeper(), Endpoint.loopback(0), Spaces.BUILT_IN);
                 Almagest other = Almagest.connect(second.address())) {
             String name = cluster.create("euclidean", 3);
             other.collection(name).upsert(List.of(object("a", vector(1))));

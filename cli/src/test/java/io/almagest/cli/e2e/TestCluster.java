@@ -8,6 +8,7 @@ import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
 import io.almagest.v1.CreateRequest;
 import io.grpc.Channel;
@@ -31,7 +32,15 @@ final class TestCluster implements AutoCloseable {
     private int zooKeeperPort;
     private int collections;
 
+    /** The distances of the servers that start from now on. */
+    Spaces spaces;
+
     TestCluster(Path root, int nodeCount) {
+        this(root, nodeCount, Spaces.BUILT_IN);
+    }
+
+    TestCluster(Path root, int nodeCount, Spaces spaces) {
+        this.spaces = spaces;
         this.root = root;
         this.nodes = new ShardNode[nodeCount];
         start();
@@ -61,7 +70,8 @@ final class TestCluster implements AutoCloseable {
     }
 
     void startNode(int node) {
-        nodes[node] = ShardNode.start(new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0));
+        nodes[node] = ShardNode.start(
+                new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0, spaces));
     }
 
     ShardNode node(int node) {
@@ -85,7 +95,7 @@ final class TestCluster implements AutoCloseable {
     }
 
     private void startCoordinator() {
-        coordinator = Coordinator.start(zooKeeper(), Endpoint.loopback(0));
+        coordinator = Coordinator.start(zooKeeper(), Endpoint.loopback(0), spaces);
         client = Almagest.connect(address());
         channel = Grpc.newChannelBuilder(address(), InsecureChannelCredentials.create())
                 .build();

@@ -106,6 +106,7 @@ class DelimitedFormatTest {
                 Arguments.of("1,2\n4,5,6\n7,8,9\n", "line 1: the row has 2 cells"),
                 Arguments.of("x,y\n1,\"1,234\"\n3,4\n", "--decimal"),
                 Arguments.of("x;y\n1,5;2.5\n", "'1,5'"),
+                Arguments.of("x;y\n1.250;3\n", "decimals or thousands"),
                 Arguments.of("0,1,2\n5,1,2\n", "--header or --no-header"),
                 Arguments.of("x,name\n1,\"open\n2,b\n", "not CSV"),
                 Arguments.of("x,a,a\n1,p,q\n", "two columns"),

@@ -144,6 +144,8 @@ class ReaderContractTest {
                 "[1,1.79e308]|not finite as float32",
                 "[1,2,3]|3 values, but the first has 2",
                 "[1,\"2\"]|expected a number",
+                "{\"bits\":{\"data\":\"?\"}}|not base64",
+                "{\"signature\":[{\"mass\":1}]}|'mass' is not one of",
                 "{\"vector\":[1,2],\"year\":1}|'year' is unknown",
                 "{\"id\":\"a\"}|no \"value\"",
                 "{\"id\":\"a\",\"id\":\"b\"}|Duplicate",

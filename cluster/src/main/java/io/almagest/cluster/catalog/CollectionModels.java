@@ -1,7 +1,9 @@
 package io.almagest.cluster.catalog;
 
+import com.google.common.primitives.Doubles;
 import io.almagest.cluster.wire.SpaceDefinitions;
 import io.almagest.cluster.wire.Values;
+import io.almagest.index.Spaces;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
@@ -26,9 +28,11 @@ public final class CollectionModels {
     }
 
     private final Blobs blobs;
+    private final Spaces spaces;
     private final Map<String, Entry> byCollectionId = new ConcurrentHashMap<>();
 
-    public CollectionModels(Blobs blobs) {
+    public CollectionModels(Blobs blobs, Spaces spaces) {
+        this.spaces = spaces;
         this.blobs = blobs;
     }
 
@@ -36,7 +40,7 @@ public final class CollectionModels {
     public Model any(CollectionRecord collection) {
         Entry entry = entryOf(collection);
         Model model = entry.model;
-        return model != null && model.space().dimension() >= collection.getDimension() ? model : entry.load(collection);
+        return model != null ? model : entry.load(collection);
     }
 
     /** A model with the record's pivots, unless newer ones have replaced those. */
@@ -62,13 +66,10 @@ public final class CollectionModels {
 
         synchronized Model load(CollectionRecord collection) {
             Model loaded = model;
-            // A dimension changes once at most, from 0, before there are any pivots.
-            if (loaded == null || loaded.space().dimension() < collection.getDimension()) {
+            if (loaded == null) {
                 SpaceRecord parameters = blobs.read(collection.getSpaceBlob(), SpaceRecord.parser())
                         .orElseThrow(() -> Catalog.noSuchCollection(collection.getName()));
-                loaded = new Model(
-                        SpaceDefinitions.toSpace(collection.getDistance(), collection.getDimension(), parameters),
-                        null);
+                loaded = new Model(SpaceDefinitions.toSpace(collection.getDistance(), parameters, spaces), null);
             }
             PivotPointer pointer = collection.getPivots();
             if (loaded.pivotEpoch() < pointer.getEpoch()) {
@@ -77,7 +78,13 @@ public final class CollectionModels {
                     List<Datum> values = pivots.get().getPivotsList().stream()
                             .map(Values::toDatum)
                             .toList();
-                    loaded = new Model(loaded.space(), new PivotSet(loaded.space(), pointer.getEpoch(), values));
+                    loaded = new Model(
+                            loaded.space(),
+                            new PivotSet(
+                                    loaded.space(),
+                                    pointer.getEpoch(),
+                                    values,
+                                    Doubles.toArray(pivots.get().getGapsList())));
                 }
             }
             model = loaded;

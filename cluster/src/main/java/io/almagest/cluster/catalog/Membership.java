@@ -5,6 +5,7 @@ import io.almagest.cluster.server.StartupException;
 import io.almagest.stored.v1.MemberRecord;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import org.apache.curator.framework.recipes.nodes.PersistentNode;
@@ -21,10 +22,11 @@ public final class Membership implements AutoCloseable {
     }
 
     /** The path is new for each start: a path that an earlier start still owns would vanish with its session. */
-    public static Membership join(ZooKeeperSession session, String nodeId, String address) {
+    public static Membership join(ZooKeeperSession session, String nodeId, String address, List<String> distances) {
         MemberRecord member = MemberRecord.newBuilder()
                 .setNodeId(nodeId)
                 .setAddress(address)
+                .addAllDistances(distances)
                 .setStartId(UUID.randomUUID().toString())
                 .build();
         String path = Znodes.NODES + "/" + nodeId + "_" + member.getStartId();

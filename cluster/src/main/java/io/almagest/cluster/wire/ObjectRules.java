@@ -2,19 +2,26 @@ package io.almagest.cluster.wire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.PayloadValue;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What makes an object fit to store. Each check throws {@link InvalidInputException} with the cause. */
 public final class ObjectRules {
     private ObjectRules() {}
 
-    public static void check(DataObject object, Space space) {
+    /** Returns the collection's form with this object in it. Without the space, only the form is checked of the value. */
+    public static Form check(DataObject object, @Nullable Space space, Form form) {
         checkId(object.getId());
-        space.check(Values.toDatum(object.getValue()));
+        Datum datum = Values.toDatum(object.getValue());
+        if (space != null) {
+            space.check(datum);
+        }
         int payloadBytes = 0;
         for (Map.Entry<String, PayloadValue> field : object.getPayloadMap().entrySet()) {
             checkField(field.getKey(), field.getValue(), 0);
@@ -23,6 +30,7 @@ public final class ObjectRules {
         }
         Limits.check("the payload's size in bytes", payloadBytes, 0, Limits.PAYLOAD_BYTES);
         Limits.check("the object's size in bytes", object.getSerializedSize(), 0, Limits.OBJECT_BYTES);
+        return form.admit(datum);
     }
 
     public static void checkId(String id) {

@@ -5,6 +5,7 @@ import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
+import io.almagest.v1.Funnel;
 import io.almagest.v1.Hit;
 import io.almagest.v1.SearchStats;
 
@@ -23,8 +24,8 @@ public final class Queries {
         return radius;
     }
 
-    public static Filtering filtering(io.almagest.v1.Bound bound, int pairs, Space space) {
-        Filtering filtering = new Filtering(toIndex(bound), pairs);
+    public static Filtering filtering(io.almagest.v1.Bound bound, int pairs, double recall, Space space) {
+        Filtering filtering = new Filtering(toIndex(bound), pairs, recall == 0 ? 1 : recall);
         filtering.checkExactIn(space);
         return filtering;
     }
@@ -55,10 +56,26 @@ public final class Queries {
                 .build();
     }
 
-    public static SearchStats sum(SearchStats a, SearchStats b) {
-        return toWire(new SearchCost(
-                a.getObjects() + b.getObjects(),
-                a.getDistanceComputations() + b.getDistanceComputations(),
-                a.getPivotDistances() + b.getPivotDistances()));
+    /** The statistics with the funnel of the one node that they are from. */
+    public static SearchStats explained(SearchCost cost, long nanoseconds) {
+        return toWire(cost).toBuilder()
+                .addNodes(Funnel.newBuilder()
+                        .setObjects(cost.objects())
+                        .setInPrunedBlocks(cost.objects() - cost.visitedObjects())
+                        .putAllDropped(cost.dropped())
+                        .setIncluded(cost.includedObjects())
+                        .setDistanceComputations(cost.distanceComputations())
+                        .setBlocks(cost.blocks())
+                        .setPrunedBlocks(cost.blocks() - cost.visitedBlocks())
+                        .setMicroseconds(nanoseconds / 1000))
+                .build();
+    }
+
+    /** Adds a node's statistics to a total. */
+    public static void add(SearchStats.Builder total, SearchStats part, String node) {
+        total.setObjects(total.getObjects() + part.getObjects())
+                .setDistanceComputations(total.getDistanceComputations() + part.getDistanceComputations())
+                .setPivotDistances(total.getPivotDistances() + part.getPivotDistances());
+        part.getNodesList().forEach(funnel -> total.addNodes(funnel.toBuilder().setNode(node)));
     }
 }

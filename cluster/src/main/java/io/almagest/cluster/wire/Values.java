@@ -1,9 +1,19 @@
 package io.almagest.cluster.wire;
 
+import com.google.common.primitives.Floats;
+import com.google.protobuf.ByteString;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.v1.Centroid;
+import io.almagest.v1.Collection;
 import io.almagest.v1.Value;
+import io.almagest.v1.ValueKind;
 import io.almagest.v1.Vector;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Converts values between the wire and the index. */
 public final class Values {
@@ -12,21 +22,67 @@ public final class Values {
     public static Datum toDatum(Value value) {
         return switch (value.getKindCase()) {
             case VECTOR -> new Datum.Dense(floats(value.getVector()));
-            case KIND_NOT_SET -> throw new InvalidInputException("there is no value; set its vector");
+            case TEXT -> new Datum.Text(value.getText());
+            case SET -> new Datum.Members(List.copyOf(value.getSet().getMembersList()));
+            case BITS ->
+                new Datum.Bits(
+                        value.getBits().getData().toByteArray(), value.getBits().getLength());
+            case SIGNATURE -> toDatum(value.getSignature().getCentroidsList());
+            case KIND_NOT_SET ->
+                throw new InvalidInputException("there is no value; set its vector, text, set, bits or signature");
         };
     }
 
-    public static Value toWire(Datum datum) {
-        Vector.Builder vector = Vector.newBuilder();
-        for (float component : ((Datum.Dense) datum).values()) {
-            vector.addValues(component);
-        }
-        return Value.newBuilder().setVector(vector).build();
+    private static Datum toDatum(List<Centroid> centroids) {
+        return new Datum.Signature(
+                Floats.toArray(centroids.stream().map(Centroid::getWeight).toList()),
+                centroids.stream()
+                        .map(centroid -> Floats.toArray(centroid.getValuesList()))
+                        .toArray(float[][]::new));
     }
 
-    /** The dimension that a value would fix for its collection. */
-    public static int dimensionOf(Value value) {
-        return value.getVector().getValuesCount();
+    public static Value toWire(Datum datum) {
+        Value.Builder value = Value.newBuilder();
+        if (datum instanceof Datum.Dense dense) {
+            Vector.Builder vector = value.getVectorBuilder();
+            for (float component : dense.values()) {
+                vector.addValues(component);
+            }
+        } else if (datum instanceof Datum.Text text) {
+            value.setText(text.text());
+        } else if (datum instanceof Datum.Members set) {
+            value.getSetBuilder().addAllMembers(set.members());
+        } else if (datum instanceof Datum.Bits bits) {
+            value.getBitsBuilder().setData(ByteString.copyFrom(bits.data())).setLength(bits.length());
+        } else if (datum instanceof Datum.Signature signature) {
+            for (int i = 0; i < signature.weights().length; i++) {
+                value.getSignatureBuilder()
+                        .addCentroidsBuilder()
+                        .setWeight(signature.weights()[i])
+                        .addAllValues(Floats.asList(signature.centroids()[i]));
+            }
+        }
+        return value.build();
+    }
+
+    public static ValueKind toWire(Datum.Kind kind) {
+        return ValueKind.valueOf("VALUE_KIND_" + kind.name());
+    }
+
+    public static Set<Datum.Kind> kindsOf(Collection collection) {
+        return collection.getValueKindsList().stream().map(Values::toKind).collect(Collectors.toSet());
+    }
+
+    private static Datum.Kind toKind(ValueKind kind) {
+        return Datum.Kind.valueOf(kind.name().substring("VALUE_KIND_".length()));
+    }
+
+    public static Form formOf(CollectionRecord collection) {
+        return new Form(
+                collection.getValueKind() == ValueKind.VALUE_KIND_UNSPECIFIED
+                        ? null
+                        : toKind(collection.getValueKind()),
+                collection.getDimension());
     }
 
     public static float[] floats(Vector vector) {

@@ -15,6 +15,7 @@ import io.almagest.v1.Matrix;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -132,8 +133,8 @@ class CatalogTest {
     void aNodeThatRestartsBeforeItsSessionEndsRejoinsAndStays() {
         ClusterWatch watch = resources.add(new ClusterWatch(session));
         try (ZooKeeperSession crashed = ZooKeeperSession.connect(address)) {
-            Membership.join(crashed, "node", "old:1");
-            resources.add(Membership.join(session, "node", "new:1"));
+            Membership.join(crashed, "node", "old:1", List.of());
+            resources.add(Membership.join(session, "node", "new:1", List.of()));
             assertThat(watch.refresh().nodes().get("node").getAddress()).isEqualTo("new:1");
         }
         assertThat(watch.refresh().nodes().get("node").getAddress()).isEqualTo("new:1");

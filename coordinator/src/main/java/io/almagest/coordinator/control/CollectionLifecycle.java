@@ -10,9 +10,12 @@ import io.almagest.cluster.wire.SpaceDefinitions;
 import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
+import io.almagest.index.Spaces;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.MemberRecord;
+import io.almagest.stored.v1.ShardPlacement;
 import io.almagest.stored.v1.SpaceRecord;
 import io.almagest.v1.CreateRequest;
 import io.grpc.StatusRuntimeException;
@@ -29,8 +32,10 @@ public final class CollectionLifecycle {
     private final Router router;
     private final Catalog catalog;
     private final Blobs blobs;
+    private final Spaces spaces;
 
-    public CollectionLifecycle(Router router, Catalog catalog, Blobs blobs) {
+    public CollectionLifecycle(Router router, Catalog catalog, Blobs blobs, Spaces spaces) {
+        this.spaces = spaces;
         this.router = router;
         this.catalog = catalog;
         this.blobs = blobs;
@@ -44,20 +49,23 @@ public final class CollectionLifecycle {
             throw new InvalidInputException(
                     "replicas is " + request.getReplicas() + "; this version keeps 1 copy of each shard");
         }
-        Space space = SpaceDefinitions.toSpace(request);
+        Space space = SpaceDefinitions.toSpace(request, spaces);
         ClusterState state = router.freshState();
         checkRoom(state, name);
         int shards = request.getShards() != 0
                 ? request.getShards()
                 : Math.min(Limits.SHARDS, state.nodes().size());
+        List<ShardPlacement> placement = Placement.ofNewCollection(state, shards);
+        checkPlugin(space.name(), placement, state);
         CollectionRecord collection = CollectionRecord.newBuilder()
                 .setName(name)
                 .setId(UUID.randomUUID().toString().replace("-", "").substring(0, 28))
                 .setDistance(space.name())
-                .setDimension(space.dimension())
+                .setDimension(Math.max(space.dimension(), request.getDimension()))
                 .setSpaceBlob(blobs.write(SpaceDefinitions.parametersOf(request)))
                 .setRequestedPivots(request.getPivots())
-                .addAllShards(Placement.ofNewCollection(state, shards))
+                .setPivotSelection(request.getPivotSelection())
+                .addAllShards(placement)
                 .build();
         if (!catalog.create(collection)) {
             blobs.delete(collection.getSpaceBlob());
@@ -76,6 +84,19 @@ public final class CollectionLifecycle {
         }
         if (state.nodes().isEmpty()) {
             throw Failure.NO_SHARD_NODES.because("no shard node is live; start one with 'almagest shard-node'");
+        }
+    }
+
+    private static void checkPlugin(String distance, List<ShardPlacement> placement, ClusterState state) {
+        List<String> lacking = state.nodes().values().stream()
+                .filter(node -> !node.getDistancesList().contains(distance))
+                .filter(node -> placement.stream()
+                        .anyMatch(shard -> shard.getNodesList().contains(node.getNodeId())))
+                .map(MemberRecord::getAddress)
+                .toList();
+        if (!lacking.isEmpty()) {
+            throw Failure.MISSING_PLUGIN.because("the plug-in " + distance + " is missing on the shard nodes at "
+                    + String.join(", ", lacking) + "; restart them with --plugins");
         }
     }
 
@@ -104,6 +125,7 @@ public final class CollectionLifecycle {
                 .setShards(collection.getShardsCount())
                 .setReplicas(collection.getShards(0).getNodesCount())
                 .setPivots(collection.getRequestedPivots())
+                .setPivotSelection(collection.getPivotSelection())
                 .build();
     }
 

@@ -1,9 +1,8 @@
 package io.almagest.coordinator.control;
 
-import io.almagest.index.pivot.PivotSelection;
 import io.almagest.stored.v1.CollectionRecord;
 
-/** Decides when a collection needs pivots, and how many. A pure function of its record and its size. */
+/** Decides when a collection needs pivots. A pure function of its record and its size. */
 final class PivotPolicy {
     /** Below this, a scan costs about as much as the distances to the pivots and the search around them. */
     private static final long LEAST_OBJECTS = 2000;
@@ -13,28 +12,17 @@ final class PivotPolicy {
 
     private static final double RECENT = 1.25;
 
-    /** The most floats that a sample may hold, since a coordinator keeps it in memory. */
-    private static final int SAMPLE_FLOATS = 8 << 20;
-
     private PivotPolicy() {}
 
     static boolean isOutgrown(CollectionRecord collection, long objects) {
-        return objects
-                >= Math.max(LEAST_OBJECTS, OUTGROWN * collection.getPivots().getObjectsWhenChosen());
+        return collection.getIndexFault().isEmpty()
+                && objects
+                        >= Math.max(
+                                LEAST_OBJECTS, OUTGROWN * collection.getPivots().getObjectsWhenChosen());
     }
 
     static boolean isRecent(CollectionRecord collection, long objects) {
-        return objects <= RECENT * collection.getPivots().getObjectsWhenChosen();
-    }
-
-    static int count(CollectionRecord collection) {
-        return collection.getRequestedPivots() != 0
-                ? collection.getRequestedPivots()
-                : PivotSelection.defaultCount(collection.getDimension());
-    }
-
-    static int sampleSize(CollectionRecord collection) {
-        int affordable = SAMPLE_FLOATS / Math.max(1, collection.getDimension());
-        return Math.max(count(collection), Math.min(affordable, PivotSelection.sampleSize(count(collection))));
+        return collection.getIndexFault().isEmpty()
+                && objects <= RECENT * collection.getPivots().getObjectsWhenChosen();
     }
 }

@@ -2,13 +2,16 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.objects.Reads;
 import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
 import io.almagest.node.v1.BuildIndexRequest;
 import io.almagest.node.v1.BuildIndexResponse;
@@ -16,7 +19,9 @@ import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.PivotPointer;
 import io.almagest.stored.v1.PivotRecord;
+import io.almagest.v1.DataObject;
 import io.grpc.StatusRuntimeException;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -84,14 +89,17 @@ public final class Reindexer {
         CollectionRecord collection = route.collection();
         // Seeded by the epoch, so that one history of writes gives one index.
         long seed = collection.getPivots().getEpoch();
-        List<Datum> sample = Reads.sample(route, census, PivotPolicy.sampleSize(collection), seed);
+        List<DataObject> sample = Reads.sample(route, census, PivotSelection.SAMPLE_SIZE, seed);
         if (sample.isEmpty()) {
             return collection;
         }
+        PivotChoice choice = new PivotChoice(route.space(), sample);
+        choice.refutation().ifPresent(refutation -> condemn(collection, refutation));
+        List<Datum> chosen = choice.pivots(
+                census.objects(collection), collection.getPivotSelection(), collection.getRequestedPivots(), seed);
         PivotRecord.Builder pivots = PivotRecord.newBuilder();
-        PivotSelection.DEFAULT
-                .choose(route.space(), sample, PivotPolicy.count(collection), seed)
-                .forEach(pivot -> pivots.addPivots(Values.toWire(pivot)));
+        chosen.forEach(pivot -> pivots.addPivots(Values.toWire(pivot)));
+        Arrays.stream(PivotSet.measureGaps(route.space(), chosen)).forEach(pivots::addGaps);
         return publish(
                 collection,
                 PivotPointer.newBuilder()
@@ -101,6 +109,17 @@ public final class Reindexer {
                 stillWanted);
     }
 
+    /** A plug-in whose claim is refuted would lose neighbours under any bound, so its collection is marked for scanning. */
+    private void condemn(CollectionRecord collection, String refutation) {
+        String fault = refutation + ". Until the plug-in is corrected and reindexed, '" + collection.getName()
+                + "' is scanned";
+        catalog.update(
+                collection, latest -> latest.toBuilder().setIndexFault(fault).build());
+        router.freshState();
+        LOG.error("{}", fault);
+        throw Failure.FALSE_GEOMETRY.because(fault);
+    }
+
     private CollectionRecord publish(
             CollectionRecord collection, PivotPointer.Builder pointer, Predicate<CollectionRecord> stillWanted) {
         CollectionRecord published = catalog.update(collection, latest -> {
@@ -108,6 +127,7 @@ public final class Reindexer {
             return done || !stillWanted.test(latest)
                     ? latest
                     : latest.toBuilder()
+                            .clearIndexFault()
                             .setPivots(pointer.setEpoch(latest.getPivots().getEpoch() + 1))
                             .build();
         });

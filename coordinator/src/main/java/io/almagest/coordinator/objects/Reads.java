@@ -3,11 +3,9 @@ package io.almagest.coordinator.objects;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
-import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.ReplyBudget;
 import io.almagest.coordinator.routing.Route;
-import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.Page;
@@ -20,10 +18,12 @@ import io.almagest.v1.ScanRequest;
 import io.almagest.v1.ScanResponse;
 import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -31,6 +31,8 @@ import java.util.stream.Collectors;
 /** Reads objects from the shards of one collection. */
 public final class Reads {
     private static final int DEFAULT_PAGE_SIZE = 1000;
+
+    private static final int SAMPLE_BYTES = 24 << 20;
 
     private Reads() {}
 
@@ -59,6 +61,14 @@ public final class Reads {
     public static ScanResponse scan(Route route, ScanRequest request) {
         int size = Limits.check("the page size", request.getPageSize(), 0, Limits.PAGE_SIZE);
         Page.Builder page = Page.newBuilder().setSize(size == 0 ? DEFAULT_PAGE_SIZE : size);
+        if (request.getSample()) {
+            ReplyBudget budget = new ReplyBudget("ask for a smaller sample");
+            return ScanResponse.newBuilder()
+                    .addAllObjects(sample(route, Census.complete(route), page.getSize(), 0).stream()
+                            .map(budget::spend)
+                            .toList())
+                    .build();
+        }
         PageToken from = PageToken.parse(request.getPageToken(), route.collection());
         for (int shard = from.shard(); shard < route.shardCount(); shard++) {
             page.setAfter(shard == from.shard() ? from.lastId() : "");
@@ -76,19 +86,19 @@ public final class Reads {
         return ScanResponse.getDefaultInstance();
     }
 
-    /** The values of about {@code size} objects, drawn from each shard in proportion to its size. */
-    public static List<Datum> sample(Route route, Census census, int size, long seed) {
-        double share = (double) size / census.objects(route.collection());
-        List<Datum> sample = new ArrayList<>();
+    /** About {@code size} objects, without payloads, drawn from each shard in proportion to its size. */
+    public static List<DataObject> sample(Route route, Census census, int size, long seed) {
+        List<DataObject> sample = new ArrayList<>();
         for (int shard = 0; shard < route.shardCount(); shard++) {
+            double share = (double) census.objects(route.collection(), shard)
+                    / Math.max(1, census.objects(route.collection()));
             Sample.Builder part = Sample.newBuilder()
-                    .setSize((int) Math.ceil(share * census.objects(route.collection(), shard)))
+                    .setSize((int) Math.ceil(share * size))
+                    .setBytes((int) (share * SAMPLE_BYTES))
                     .setSeed(seed + shard);
-            read(
-                    route,
-                    ReadRequest.newBuilder().setShard(shard).setSample(part),
-                    object -> sample.add(Values.toDatum(object.getValue())));
+            read(route, ReadRequest.newBuilder().setShard(shard).setSample(part), sample::add);
         }
+        Collections.shuffle(sample, new Random(seed));
         return sample;
     }
 

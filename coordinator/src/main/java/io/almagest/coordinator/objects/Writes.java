@@ -1,6 +1,7 @@
 package io.almagest.coordinator.objects;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.Failure;
@@ -12,8 +13,8 @@ import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
-import io.almagest.index.space.Space;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.node.v1.WriteRequest;
 import io.almagest.node.v1.WriteResponse;
@@ -23,6 +24,7 @@ import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.DeleteResponse;
 import io.almagest.v1.UpsertRequest;
 import io.almagest.v1.UpsertResponse;
+import io.almagest.v1.ValueKind;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -75,27 +77,12 @@ public final class Writes {
         Limits.check("the request id's length in bytes", requestId.getBytes(UTF_8).length, 0, Limits.REQUEST_ID_BYTES);
     }
 
-    /** Checks every object. The first valid upsert fixes the dimension of a collection that has none. */
+    /** Checks every object. The first valid upsert fixes the form of a collection's values. */
     private Route validated(Route route, List<DataObject> objects) {
-        check(objects, route.space());
-        if (route.collection().getDimension() != 0 || objects.isEmpty()) {
-            return route;
-        }
-        int dimension = Values.dimensionOf(objects.get(0).getValue());
-        check(objects, route.space().fixedTo(dimension));
-        catalog.update(
-                route.collection(),
-                latest -> latest.getDimension() != 0
-                        ? latest
-                        : latest.toBuilder().setDimension(dimension).build());
-        // Another request may have fixed it first, and otherwise.
-        return validated(router.freshRoute(route.collection().getName()), objects);
-    }
-
-    private static void check(List<DataObject> objects, Space space) {
+        Form form = route.form();
         for (int i = 0; i < objects.size(); i++) {
             try {
-                ObjectRules.check(objects.get(i), space);
+                form = ObjectRules.check(objects.get(i), route.space(), form);
             } catch (InvalidInputException fault) {
                 String field = "objects[" + i + "]";
                 throw Failure.invalidField(
@@ -103,6 +90,21 @@ public final class Writes {
                         fault.at(field + " (id " + Quoting.quote(objects.get(i).getId()) + ")"));
             }
         }
+        if (form.equals(route.form())) {
+            return route;
+        }
+        ValueKind kind = Values.toWire(requireNonNull(form.kind()));
+        int dimension = form.dimension();
+        catalog.update(
+                route.collection(),
+                latest -> Values.formOf(latest).isFixed()
+                        ? latest
+                        : latest.toBuilder()
+                                .setValueKind(kind)
+                                .setDimension(dimension)
+                                .build());
+        // Another request may have fixed it first, and otherwise.
+        return validated(router.freshRoute(route.collection().getName()), objects);
     }
 
     private List<WriteReceipt> commit(String name, Function<Route, List<WriteRequest>> prepare) {

@@ -14,6 +14,13 @@ public final class ReplyBudget {
         this.cure = cure;
     }
 
+    /** A budget with what is left of this one. */
+    public ReplyBudget copy() {
+        ReplyBudget copy = new ReplyBudget(cure);
+        copy.bytes = bytes;
+        return copy;
+    }
+
     public <T extends MessageLite> T spend(T part) {
         bytes += CodedOutputStream.computeMessageSize(1, part);
         if (bytes > Limits.MESSAGE_BYTES) {

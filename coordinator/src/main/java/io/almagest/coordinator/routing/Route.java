@@ -2,7 +2,9 @@ package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.wire.ShardHash;
+import io.almagest.cluster.wire.Values;
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** One collection and the way to each of its shards, as of one cluster state. Immutable. */
 public final class Route {
     /** A live node and the shards to ask it for. */
-    public record Leg(Channel channel, List<Integer> shards) {}
+    public record Leg(String address, Channel channel, List<Integer> shards) {}
 
     private final CollectionRecord collection;
     private final CollectionModels.Model model;
@@ -47,6 +49,10 @@ public final class Route {
 
     public Space space() {
         return model.space();
+    }
+
+    public Form form() {
+        return Values.formOf(collection);
     }
 
     public @Nullable PivotSet pivots() {
@@ -76,7 +82,7 @@ public final class Route {
             }
         }
         return byNode.entrySet().stream()
-                .map(leg -> new Leg(channels.to(leg.getKey()), leg.getValue()))
+                .map(leg -> new Leg(leg.getKey().getAddress(), channels.to(leg.getKey()), leg.getValue()))
                 .toList();
     }
 

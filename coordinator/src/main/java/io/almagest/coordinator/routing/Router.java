@@ -6,6 +6,7 @@ import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.index.Spaces;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
@@ -24,9 +25,9 @@ public final class Router implements AutoCloseable {
     private final CollectionModels models;
     private final NodeChannels channels = new NodeChannels();
 
-    public Router(ZooKeeperSession session) {
+    public Router(ZooKeeperSession session, Spaces spaces) {
         this.session = session;
-        this.models = new CollectionModels(new Blobs(session));
+        this.models = new CollectionModels(new Blobs(session), spaces);
         this.watch = new ClusterWatch(session);
         watch.start(this::follow);
     }
@@ -39,7 +40,7 @@ public final class Router implements AutoCloseable {
             try {
                 models.latest(collection);
             } catch (StatusRuntimeException | InvalidInputException e) {
-                LOG.warn("Cannot load collection '{}' yet: {}", collection.getName(), e.getMessage());
+                LOG.debug("Cannot load collection '{}' yet; its callers will be told why", collection.getName(), e);
             }
         }
     }

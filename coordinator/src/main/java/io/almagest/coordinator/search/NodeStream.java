@@ -29,11 +29,13 @@ final class NodeStream {
 
     private static final int REPLIES_AHEAD = 2;
 
+    final String address;
     final List<Integer> shards;
     private final ClientCall<SearchRequest, SearchResponse> call;
     private boolean halfClosed;
 
     NodeStream(Route.Leg leg, SearchStart.Builder start, BlockingQueue<Event> events) {
+        this.address = leg.address();
         this.shards = leg.shards();
         CallOptions options = CallOptions.DEFAULT.withDeadline(Context.current().getDeadline());
         // Forked, so that answering the client does not reset a stream that is about to end cleanly.

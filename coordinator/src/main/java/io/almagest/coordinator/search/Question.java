@@ -1,43 +1,89 @@
 package io.almagest.coordinator.search;
 
+import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.node.v1.Query;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Bound;
+import io.almagest.v1.SearchStats;
 import io.almagest.v1.Value;
+import java.util.Arrays;
+import java.util.List;
 
 /** One validated query, and the broadcast that asks it. */
 public final class Question {
     /** What the queries of a request have in common. */
-    public record Options(Bound bound, int pairs, boolean allowPartial, boolean includePayload) {}
+    public record Options(
+            Bound bound, int pairs, boolean allowPartial, boolean includePayload, double recall, boolean explain) {}
+
+    /** A first round costs a round trip. It pays where a distance takes at least this many nanoseconds. */
+    private static final double DEAR = 2000;
 
     final Route route;
+    final List<Route.Leg> legs;
     final Options options;
-    private final Value query;
+    private final Value value;
+    private final Point point;
+    private final Bound bound;
 
     /** Throws {@link InvalidInputException} unless the value can be searched for. */
-    public Question(Route route, Value query, Options options) {
-        route.space().check(Values.toDatum(query));
+    public Question(Route route, Value value, Options options) {
+        Datum datum = Values.toDatum(value);
+        this.point = route.space().point(datum);
+        route.form().admit(datum);
+        Limits.check("the query's size in bytes", value.getSerializedSize(), 0, Limits.OBJECT_BYTES);
         this.route = route;
-        this.query = query;
+        this.legs = route.legs();
+        this.value = value;
         this.options = options;
+        this.bound = route.collection().getIndexFault().isEmpty() ? options.bound() : Bound.BOUND_NONE;
     }
 
-    SearchStart.Builder broadcast() {
-        SearchStart.Builder start = SearchStart.newBuilder()
-                .setCollectionId(route.collection().getId())
-                .setQuery(query)
-                .setBound(options.bound())
-                .setPairs(options.pairs())
-                .setIncludePayload(options.includePayload());
+    int size() {
+        return value.getSerializedSize();
+    }
+
+    boolean isApproximate() {
+        return Queries.filtering(bound, 0, options.recall(), route.space()).isApproximateIn(route.space());
+    }
+
+    /** A start without its queries or its goal. */
+    SearchStart.Builder start() {
         PivotSet pivots = route.pivots();
-        if (pivots != null && options.bound() != Bound.BOUND_NONE) {
-            start.setPivotEpoch(pivots.epoch());
-            for (double distance : pivots.distancesFrom(route.space().point(Values.toDatum(query)))) {
-                start.addPivotDistances(distance);
-            }
+        return SearchStart.newBuilder()
+                .setCollectionId(route.collection().getId())
+                .setBound(bound)
+                .setPairs(bound == Bound.BOUND_NONE ? 0 : options.pairs())
+                .setRecall(options.recall())
+                .setPivotEpoch(pivots == null ? 0 : pivots.epoch())
+                .setIncludePayload(options.includePayload())
+                .setExplain(options.explain());
+    }
+
+    /** The value with its distances to the pivots, which are counted in {@code stats}. */
+    Query locate(SearchStats.Builder stats) {
+        Query.Builder query = Query.newBuilder().setValue(value);
+        PivotSet pivots = route.pivots();
+        if (pivots != null && bound != Bound.BOUND_NONE) {
+            Arrays.stream(pivots.distancesFrom(point)).forEach(query::addPivotDistances);
         }
-        return start;
+        stats.setPivotDistances(query.getPivotDistancesCount());
+        return query.build();
+    }
+
+    /** How many candidates each node should report before all go on with their k-th distance, or 0 not to wait. */
+    int firstRound(int k) {
+        boolean pays = legs.size() > 1
+                && route.pivots() != null
+                && bound != Bound.BOUND_NONE
+                && route.space().referenceCost(point) >= DEAR;
+        // A node's share of the k nearest varies, so each reports a little more than its mean.
+        double share = (double) k / Math.max(1, legs.size());
+        return pays ? (int) Math.min(k, Math.ceil(share + Math.sqrt(share) / 2)) : 0;
     }
 }

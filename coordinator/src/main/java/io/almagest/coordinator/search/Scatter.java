@@ -1,12 +1,9 @@
 package io.almagest.coordinator.search;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
-import io.almagest.v1.Hit;
-import io.almagest.v1.SearchStats;
 import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -38,20 +35,16 @@ final class Scatter implements AutoCloseable {
     private final Set<NodeStream> awaited = new HashSet<>();
 
     private final SortedSet<Integer> missingShards = new TreeSet<>();
-    private SearchStats stats;
 
     Scatter(Question question, SearchStart.Builder start) {
         this.question = question;
-        this.stats = SearchStats.newBuilder()
-                .setPivotDistances(start.getPivotDistancesCount())
-                .build();
         lose(question.route.unreachableShards(), MissingShards.NODE_DOWN);
-        question.route.legs().forEach(leg -> open.add(new NodeStream(leg, start, events)));
+        question.legs.forEach(leg -> open.add(new NodeStream(leg, start, events)));
         awaited.addAll(open);
     }
 
-    /** Passes hits on as they come, until every node has sent its summary or, after a fetch, ended its stream. */
-    void gather(BiConsumer<NodeStream, List<Hit>> receiver) {
+    /** Passes replies on as they come, until every node has sent its summary or, after a fetch, ended its stream. */
+    void gather(BiConsumer<NodeStream, SearchResponse> receiver) {
         while (!awaited.isEmpty()) {
             NodeStream.Event event = Threads.take(events);
             SearchResponse reply = event.reply();
@@ -61,17 +54,17 @@ final class Scatter implements AutoCloseable {
             }
             if (reply.hasSummary()) {
                 awaited.remove(event.from());
-                stats = Queries.sum(stats, reply.getSummary().getStats());
+
                 lose(reply.getSummary().getMissingShardsList(), MissingShards.NOT_SERVING);
             }
-            receiver.accept(event.from(), reply.getHitsList());
+            receiver.accept(event.from(), reply);
             event.from().requestNext();
         }
     }
 
-    /** Tells the nodes that are still searching, but for the one that the news came from. */
-    void shareRadius(double radius, NodeStream source) {
-        awaited.stream().filter(node -> node != source).forEach(node -> node.offerRadius(radius));
+    /** Tells the nodes that are still searching. */
+    void shareRadius(double radius) {
+        awaited.forEach(node -> node.offerRadius(radius));
     }
 
     /** Asks the nodes that hold these objects for their payloads, which {@link #gather} then delivers. */
@@ -90,8 +83,9 @@ final class Scatter implements AutoCloseable {
         lose(List.copyOf(byShard.keySet()), MissingShards.NODE_DOWN);
     }
 
-    SearchStats stats() {
-        return stats;
+    /** Whether the answer equals a scan's. */
+    boolean isExact() {
+        return missingShards.isEmpty() && !question.isApproximate();
     }
 
     SortedSet<Integer> missingShards() {

@@ -1,73 +1,126 @@
 package io.almagest.coordinator.search;
 
+import com.google.common.collect.Lists;
+import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.routing.ReplyBudget;
-import io.almagest.index.search.NearestHits;
-import io.almagest.index.search.Neighbour;
+import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Hit;
+import io.almagest.v1.KnnBatchResponse;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeResponse;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
-/** Answers a question from all the shards of its collection. */
+/** Answers questions from all the shards of their collection. */
 public final class Searches {
+    /** A batch goes to the nodes in parts of at most this many queries, and hits. */
+    private static final int PART_QUERIES = 256;
+
+    private static final int PART_HITS = 32_768;
+
     private Searches() {}
 
     public static KnnResponse nearest(Question question, int k) {
-        try (Scatter scatter = new Scatter(question, question.broadcast().setK(k))) {
-            NearestHits nearest = new NearestHits(k);
-            scatter.gather((node, candidates) -> {
-                double before = nearest.radius();
-                candidates.forEach(candidate -> nearest.offer(candidate.getId(), candidate.getDistance()));
-                if (nearest.radius() < before) {
-                    scatter.shareRadius(nearest.radius(), node);
+        return nearest(question, k, new ReplyBudget("lower k, or leave out the payloads"));
+    }
+
+    private static KnnResponse nearest(Question question, int k, ReplyBudget budget) {
+        Answer answer = new Answer(k);
+        int firstRound = question.firstRound(k);
+        try (Scatter scatter = new Scatter(
+                question,
+                question.start()
+                        .addQueries(question.locate(answer.stats))
+                        .setK(k)
+                        .setFirstRound(firstRound))) {
+            Set<NodeStream> reported = new HashSet<>();
+            scatter.gather((node, reply) -> {
+                double before = answer.nearest.radius();
+                answer.merge(reply.getHitsList());
+                Queries.add(answer.stats, reply.getSummary().getStats(), node.address);
+                boolean waiting = firstRound > 0 && reported.size() < question.legs.size();
+                if (reply.getEndsFirstRound() || reply.hasSummary()) {
+                    reported.add(node);
+                }
+                if (waiting ? reported.size() == question.legs.size() : answer.nearest.radius() < before) {
+                    scatter.shareRadius(answer.nearest.radius());
                 }
             });
-            List<Hit> hits = question.options.includePayload()
-                    ? withPayloads(nearest.hits(), scatter)
-                    : nearest.hits().stream()
-                            .map(hit -> Queries.toWire(hit).build())
-                            .toList();
-            return KnnResponse.newBuilder()
-                    .addAllHits(hits)
-                    .setExact(scatter.missingShards().isEmpty())
-                    .addAllMissingShards(scatter.missingShards())
-                    .setStats(scatter.stats())
-                    .build();
+            return Answer.finish(List.of(answer), scatter, question.options.includePayload(), budget)
+                    .get(0);
         }
     }
 
-    /** A hit whose node is lost before it sends the payload is left out, and its shard counts as missing. */
-    private static List<Hit> withPayloads(List<Neighbour> neighbours, Scatter scatter) {
-        scatter.fetch(neighbours.stream().map(Neighbour::id).toList());
-        ReplyBudget budget = new ReplyBudget("lower k, or leave out the payloads");
-        Map<String, Hit> fetched = new HashMap<>();
-        scatter.gather((node, hits) -> hits.forEach(hit -> fetched.put(hit.getId(), budget.spend(hit))));
-        return neighbours.stream()
-                .flatMap(neighbour -> Optional.ofNullable(fetched.get(neighbour.id()))
-                        .map(hit -> hit.toBuilder()
-                                .setDistance(neighbour.distance())
-                                .build())
-                        .stream())
-                .toList();
+    /** Answers questions that share their route and options. Each node runs a part's queries together. */
+    public static KnnBatchResponse nearest(List<Question> questions, int k) {
+        ReplyBudget budget = new ReplyBudget("send fewer queries at a time");
+        KnnBatchResponse.Builder response = KnnBatchResponse.newBuilder();
+        int largest = questions.stream().mapToInt(Question::size).max().orElse(1);
+        int size = Math.max(
+                1, Math.min(Math.min(PART_QUERIES, PART_HITS / k), Limits.MESSAGE_BYTES / 4 / Math.max(1, largest)));
+        for (List<Question> part : Lists.partition(questions, size)) {
+            response.addAllResults(
+                    part.size() == 1 ? List.of(nearest(part.get(0), k, budget)) : together(part, k, budget));
+        }
+        return response.build();
+    }
+
+    private static List<KnnResponse> together(List<Question> questions, int k, ReplyBudget budget) {
+        Question first = questions.get(0);
+        SearchStart.Builder start = first.start().setK(k);
+        List<Answer> answers = new ArrayList<>();
+        for (Question question : questions) {
+            Answer answer = new Answer(k);
+            answers.add(answer);
+            start.addQueries(question.locate(answer.stats));
+        }
+        try (Scatter scatter = new Scatter(first, start)) {
+            Map<NodeStream, Iterator<Answer>> progress = new HashMap<>();
+            scatter.gather((node, reply) -> {
+                for (KnnResponse part : reply.getAnswersList()) {
+                    Answer answer = progress.computeIfAbsent(node, unused -> answers.iterator())
+                            .next();
+                    answer.merge(part.getHitsList());
+                    Queries.add(answer.stats, part.getStats(), node.address);
+                }
+            });
+            return Answer.finish(answers, scatter, first.options.includePayload(), budget);
+        }
     }
 
     /** Sends the hits as the nodes find them, and then a message that says whether they were all. */
-    public static void range(Question question, double radius, Consumer<RangeResponse> out) {
-        try (Scatter scatter = new Scatter(question, question.broadcast().setRadius(radius))) {
-            scatter.gather((node, hits) -> {
-                if (!hits.isEmpty()) {
-                    out.accept(RangeResponse.newBuilder().addAllHits(hits).build());
+    public static void range(Question question, double radius, RangeOutput output, Consumer<RangeResponse> out) {
+        RangeResponse.Builder last = RangeResponse.newBuilder();
+        try (Scatter scatter = new Scatter(
+                question,
+                question.start()
+                        .addQueries(question.locate(last.getStatsBuilder()))
+                        .setRadius(radius)
+                        .setOutput(output))) {
+            scatter.gather((node, reply) -> {
+                Queries.add(last.getStatsBuilder(), reply.getSummary().getStats(), node.address);
+                last.setCount(last.getCount() + reply.getSummary().getCount());
+                if (reply.getHitsCount() > 0) {
+                    out.accept(
+                            output == RangeOutput.RANGE_OUTPUT_IDS
+                                    ? RangeResponse.newBuilder()
+                                            .addAllIds(Lists.transform(reply.getHitsList(), Hit::getId))
+                                            .build()
+                                    : RangeResponse.newBuilder()
+                                            .addAllHits(reply.getHitsList())
+                                            .build());
                 }
             });
-            out.accept(RangeResponse.newBuilder()
-                    .setExact(scatter.missingShards().isEmpty())
+            out.accept(last.setExact(scatter.isExact())
                     .addAllMissingShards(scatter.missingShards())
-                    .setStats(scatter.stats())
                     .build());
         }
     }

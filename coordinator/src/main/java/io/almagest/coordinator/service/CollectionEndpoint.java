@@ -2,6 +2,7 @@ package io.almagest.coordinator.service;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Reindexer;
 import io.almagest.coordinator.routing.Census;
@@ -21,6 +22,7 @@ import io.almagest.v1.ListResponse;
 import io.almagest.v1.ReindexRequest;
 import io.almagest.v1.ReindexResponse;
 import io.grpc.stub.StreamObserver;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /** Serves {@code almagest.v1.CollectionService}. */
@@ -91,7 +93,15 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     }
 
     private static Collection describe(Route route) {
-        return describe(route.collection(), Census.of(route));
+        Collection described = describe(route.collection(), Census.of(route));
+        return route.form().isFixed()
+                ? described
+                : described.toBuilder()
+                        .addAllValueKinds(route.space().kinds().stream()
+                                .sorted()
+                                .map(Values::toWire)
+                                .toList())
+                        .build();
     }
 
     private static Collection describe(CollectionRecord collection, Census census) {
@@ -107,6 +117,8 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                 .setIndexedObjects(IntStream.range(0, collection.getShardsCount())
                         .mapToLong(shard -> census.indexedObjects(collection, shard))
                         .sum())
+                .addAllValueKinds(Values.formOf(collection).isFixed() ? List.of(collection.getValueKind()) : List.of())
+                .setIndexFault(collection.getIndexFault())
                 .addAllMissingShards(census.missingShards(collection))
                 .build();
     }

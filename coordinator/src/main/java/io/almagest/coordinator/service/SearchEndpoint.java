@@ -5,7 +5,6 @@ import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.routing.MissingShards;
-import io.almagest.coordinator.routing.ReplyBudget;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.coordinator.search.Question;
@@ -15,6 +14,7 @@ import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnBatchResponse;
 import io.almagest.v1.KnnRequest;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
 import io.almagest.v1.SearchServiceGrpc;
@@ -37,7 +37,12 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
     @Override
     public void knn(KnnRequest request, StreamObserver<KnnResponse> reply) {
         Question.Options options = new Question.Options(
-                request.getBound(), request.getPairs(), request.getAllowPartial(), request.getIncludePayload());
+                request.getBound(),
+                request.getPairs(),
+                request.getAllowPartial(),
+                request.getIncludePayload(),
+                request.getRecall(),
+                request.getExplain());
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
             return router.read(
@@ -49,7 +54,12 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
     @Override
     public void knnBatch(KnnBatchRequest request, StreamObserver<KnnBatchResponse> reply) {
         Question.Options options = new Question.Options(
-                request.getBound(), request.getPairs(), request.getAllowPartial(), request.getIncludePayload());
+                request.getBound(),
+                request.getPairs(),
+                request.getAllowPartial(),
+                request.getIncludePayload(),
+                request.getRecall(),
+                request.getExplain());
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
             Limits.check("the number of queries", request.getQueriesCount(), 0, Limits.QUERIES_PER_BATCH);
@@ -57,10 +67,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                 List<Question> questions = IntStream.range(0, request.getQueriesCount())
                         .mapToObj(i -> question(route, request.getQueries(i), "queries[" + i + "]", options))
                         .toList();
-                ReplyBudget budget = new ReplyBudget("send fewer queries at a time");
-                KnnBatchResponse.Builder response = KnnBatchResponse.newBuilder();
-                questions.forEach(question -> response.addResults(budget.spend(Searches.nearest(question, k))));
-                return response.build();
+                return Searches.nearest(questions, k);
             });
         });
     }
@@ -68,16 +75,30 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
     @Override
     public void range(RangeRequest request, StreamObserver<RangeResponse> replies) {
         Question.Options options = new Question.Options(
-                request.getBound(), request.getPairs(), request.getAllowPartial(), request.getIncludePayload());
+                request.getBound(),
+                request.getPairs(),
+                request.getAllowPartial(),
+                request.getIncludePayload(),
+                request.getRecall(),
+                request.getExplain());
         calls.streaming(replies, out -> {
             double radius = Queries.checkRadius(request.getRadius());
+            if (request.getOutput() == RangeOutput.UNRECOGNIZED
+                    || (request.getOutputValue() != 0 && request.getIncludePayload())) {
+                throw new InvalidInputException(
+                        "the output must be hits, ids or a count, and only hits can have payloads");
+            }
             AtomicBoolean begun = new AtomicBoolean();
             router.read(request.getCollection(), route -> {
                 try {
-                    Searches.range(question(route, request.getQuery(), "query", options), radius, reply -> {
-                        begun.set(true);
-                        out.send(reply);
-                    });
+                    Searches.range(
+                            question(route, request.getQuery(), "query", options),
+                            radius,
+                            request.getOutput(),
+                            reply -> {
+                                begun.set(true);
+                                out.send(reply);
+                            });
                     return route;
                 } catch (MissingShards missing) {
                     // A second attempt would repeat the hits that have been sent.
@@ -88,7 +109,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
     }
 
     private static Question question(Route route, Value query, String field, Question.Options options) {
-        Queries.filtering(options.bound(), options.pairs(), route.space());
+        Queries.filtering(options.bound(), options.pairs(), options.recall(), route.space());
         try {
             return new Question(route, query, options);
         } catch (InvalidInputException fault) {

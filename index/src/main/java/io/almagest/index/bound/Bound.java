@@ -5,7 +5,7 @@ import java.util.Locale;
 
 /** The ways to rule out objects. The choice changes the work and never the answer. */
 public enum Bound {
-    /** The stages that pay. */
+    /** The strongest bound that the geometry allows, for as long as it pays. */
     AUTO,
     /** A scan. */
     NONE,
@@ -16,19 +16,21 @@ public enum Bound {
     /** Ptolemy's inequality on pairs of pivots near the query and the object. */
     PTOLEMAIC,
     /** {@link #PTOLEMAIC}, then {@link #TRIANGLE}. */
-    COMBINED;
+    COMBINED,
+    /** The distance between the apexes of two simplexes on the pivots. */
+    SIMPLEX;
 
     /** The name that users know it by. */
     public String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
+    /** The square root of any metric is Ptolemaic, so the Ptolemaic bounds can be had in every space. */
     public boolean isExactIn(Geometry geometry) {
         return switch (this) {
-            case AUTO, NONE -> true;
-            case TRIANGLE -> geometry.isMetric();
-            case PTOLEMAIC_PARTIAL, PTOLEMAIC -> geometry.isPtolemaic();
-            case COMBINED -> geometry.isMetric() && geometry.isPtolemaic();
+            case AUTO, NONE, PTOLEMAIC_PARTIAL, PTOLEMAIC -> true;
+            case TRIANGLE, COMBINED -> geometry.isMetric();
+            case SIMPLEX -> geometry == Geometry.HILBERT;
         };
     }
 }

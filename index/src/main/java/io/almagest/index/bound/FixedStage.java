@@ -1,41 +1,40 @@
 package io.almagest.index.bound;
 
-import io.almagest.index.kernel.Kernels;
+import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.LinearTests;
-import io.almagest.index.pivot.PivotTable;
 
 /** A bound whose tests are the same for every block. */
 final class FixedStage implements Stage {
     /** Tests between two counts of the survivors. */
-    private static final int ROUND = 16;
+    private static final int ROUND = 8;
 
-    private final PivotTable table;
+    private final Frame frame;
+    private final double testsPerSurvivor;
     private final LinearTests tests = new LinearTests();
 
-    private FixedStage(PivotTable table) {
-        this.table = table;
+    private FixedStage(Frame frame, double testsPerSurvivor) {
+        this.frame = frame;
+        this.testsPerSurvivor = testsPerSurvivor;
     }
 
-    /** qo ≥ |qp − op| for every pivot, the nearest to the query first since those rule out most. */
-    static Stage triangle(QueryPivots query, PivotTable table) {
-        FixedStage stage = new FixedStage(table);
-        Inequalities inequalities = new Inequalities(query, table);
-        for (int p : query.nearest) {
-            inequalities.addTriangle(stage.tests, p);
+    /** qo ≥ |qp − op|, the pivots nearest the query first since those rule out most, while the budget lasts. */
+    static Stage triangle(Frame frame, double testsPerSurvivor) {
+        FixedStage stage = new FixedStage(frame, testsPerSurvivor);
+        for (int p : frame.nearQuery) {
+            frame.inequalities.addTriangle(stage.tests, p);
         }
         return stage;
     }
 
     /** qo ≥ |qs·op − qp·os|/ps for the n − 1 consecutive pairs: the paper's partial filter. */
-    static Stage consecutivePairs(QueryPivots query, PivotTable table) {
-        FixedStage stage = new FixedStage(table);
-        Inequalities inequalities = new Inequalities(query, table);
-        for (int p : query.nearest) {
+    static Stage consecutivePairs(Frame frame) {
+        FixedStage stage = new FixedStage(frame, Double.MAX_VALUE);
+        for (int p : frame.nearQuery) {
             if (p > 0) {
-                inequalities.addPtolemy(stage.tests, p, p - 1);
+                frame.inequalities.addPtolemy(stage.tests, p, p - 1);
             }
-            if (p + 1 < query.nearest.length) {
-                inequalities.addPtolemy(stage.tests, p, p + 1);
+            if (p + 1 < frame.nearQuery.length) {
+                frame.inequalities.addPtolemy(stage.tests, p, p + 1);
             }
         }
         return stage;
@@ -43,15 +42,14 @@ final class FixedStage implements Stage {
 
     @Override
     public void boundBlocks(int group, float[] bounds) {
-        Kernels.BEST.raiseBounds(tests, 0, tests.size(), table.innerRadii(group), table.outerRadii(group), bounds);
+        frame.raiseBlocks(group, tests, bounds);
     }
 
     @Override
     public int boundObjects(int block, float radius, float[] bounds, int survivors) {
-        float[] entries = table.block(block);
-        for (int from = 0; from < tests.size() && survivors > 0; from += ROUND) {
-            Kernels.BEST.raiseBounds(tests, from, Math.min(from + ROUND, tests.size()), entries, entries, bounds);
-            survivors = Kernels.BEST.countAtMost(bounds, radius);
+        for (int from = 0; from < tests.size() && from + ROUND <= survivors * testsPerSurvivor; from += ROUND) {
+            frame.raiseObjects(block, tests, from, Math.min(from + ROUND, tests.size()), bounds);
+            survivors = BlockKernels.BEST.countAtMost(bounds, radius);
         }
         return survivors;
     }

@@ -1,15 +1,12 @@
 package io.almagest.index.kernel;
 
 /**
- * The loops that a search spends its time in. Implementations may add in any order, so callers allow for the
+ * The loops that compute distances. Implementations may add in any order, so callers allow for the
  * rounding of the worst order and answers do not depend on the CPU. Safe for any thread.
  */
 public interface Kernels {
-    /** The number of objects that are bounded together: one {@code long} of a bitmap. */
-    int BLOCK = 64;
-
     /** The kernels of this JVM, chosen once. */
-    Kernels BEST = KernelChoice.choose();
+    Kernels BEST = KernelChoice.SIMD ? new SimdKernels() : new ScalarKernels();
 
     /**
      * Returns the squared Euclidean distance from {@code query} to the row at {@code offset}, or any partial sum of
@@ -18,24 +15,25 @@ public interface Kernels {
     float squaredDistance(float[] query, float[] rows, int offset, float limit);
 
     /**
-     * As above, for a row of bytes. With n a quarter of the query's length and a multiple of 16, component b·n + i is
-     * {@code step} times the row's i-th int shifted to bring byte b to the top. The bytes below it are not masked
-     * off, which saves an instruction; the encoder allows for them.
+     * As above, for a row of {@link PackedBytes}. The query's length is a multiple of 64.
      */
     float squaredDistance(float[] query, int[] rows, int offset, float step, float limit);
 
     /** Returns the squared Euclidean distance between two arrays of one length. */
     double squaredDistance(double[] a, double[] b);
 
+    /** Returns Σ|aᵢ − bᵢ|. */
+    float manhattan(float[] a, float[] b);
+
+    /** Returns the greatest |aᵢ − bᵢ|. */
+    float chebyshev(float[] a, float[] b);
+
+    /** Returns Σ m·ln m for m = (aᵢ + bᵢ)/2, where none is negative and 0·ln 0 is 0. */
+    double negentropyOfMean(double[] a, double[] b);
+
+    /** Returns ΣΣ aᵢ·bⱼ·f(i, j), where the first {@code length} of {@code b} are each centroid's weight and coordinates. */
+    double similaritySum(Similarity f, double alpha, Centroids a, float[] b, int length);
+
     /** Returns the inner product of two arrays of one length. */
     double dot(double[] a, double[] b);
-
-    /**
-     * Raises each of {@link #BLOCK} non-negative bounds to the greatest of the tests {@code from} up to {@code to}.
-     * Both tables hold a column of {@link #BLOCK} entries for each pivot.
-     */
-    void raiseBounds(LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds);
-
-    /** Counts the bounds, of {@link #BLOCK}, that do not exceed {@code limit}. */
-    int countAtMost(float[] bounds, float limit);
 }

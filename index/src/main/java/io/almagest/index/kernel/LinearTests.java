@@ -20,11 +20,19 @@ public final class LinearTests {
             grow();
         }
         plusWeight[size] = a;
-        plusOffset[size] = plusPivot * Kernels.BLOCK;
+        plusOffset[size] = plusPivot * BlockKernels.BLOCK;
         minusWeight[size] = b;
-        minusOffset[size] = minusPivot * Kernels.BLOCK;
+        minusOffset[size] = minusPivot * BlockKernels.BLOCK;
         constant[size] = c;
         size++;
+    }
+
+    public int plusPivot(int test) {
+        return plusOffset[test] / BlockKernels.BLOCK;
+    }
+
+    public int minusPivot(int test) {
+        return minusOffset[test] / BlockKernels.BLOCK;
     }
 
     public int size() {

@@ -36,35 +36,60 @@ final class ScalarKernels implements Kernels {
     }
 
     @Override
+    public float manhattan(float[] a, float[] b) {
+        float sum = 0;
+        for (int i = 0; i < a.length; i++) {
+            sum += Math.abs(a[i] - b[i]);
+        }
+        return sum;
+    }
+
+    @Override
+    public float chebyshev(float[] a, float[] b) {
+        float largest = 0;
+        for (int i = 0; i < a.length; i++) {
+            largest = Math.max(largest, Math.abs(a[i] - b[i]));
+        }
+        return largest;
+    }
+
+    @Override
+    public double negentropyOfMean(double[] a, double[] b) {
+        double sum = 0;
+        for (int i = 0; i < a.length; i++) {
+            sum += timesItsLog((a[i] + b[i]) / 2);
+        }
+        return sum;
+    }
+
+    static double timesItsLog(double x) {
+        return x == 0 ? 0 : x * Math.log(x);
+    }
+
+    @Override
+    public double similaritySum(Similarity f, double alpha, Centroids a, float[] b, int length) {
+        double sum = 0;
+        for (int i = 0; i < a.count; i++) {
+            double row = 0;
+            for (int j = 0; j < length && a.columns[i] != 0; j += a.dimension + 1) {
+                double square = 0;
+                for (int k = 1; k <= a.dimension; k++) {
+                    double difference = a.columns[k * a.count + i] - b[j + k];
+                    square += difference * difference;
+                }
+                row += b[j] * f.of(square, alpha);
+            }
+            sum += a.columns[i] * row;
+        }
+        return sum;
+    }
+
+    @Override
     public double dot(double[] a, double[] b) {
         double sum = 0;
         for (int i = 0; i < a.length; i++) {
             sum += a[i] * b[i];
         }
         return sum;
-    }
-
-    @Override
-    public void raiseBounds(
-            LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
-        for (int test = from; test < to; test++) {
-            int x = tests.plusOffset[test];
-            int y = tests.minusOffset[test];
-            float a = tests.plusWeight[test];
-            float b = tests.minusWeight[test];
-            float c = tests.constant[test];
-            for (int i = 0; i < BLOCK; i++) {
-                bounds[i] = Math.max(bounds[i], a * plusTable[x + i] - b * minusTable[y + i] - c);
-            }
-        }
-    }
-
-    @Override
-    public int countAtMost(float[] bounds, float limit) {
-        int count = 0;
-        for (int i = 0; i < BLOCK; i++) {
-            count += bounds[i] <= limit ? 1 : 0;
-        }
-        return count;
     }
 }

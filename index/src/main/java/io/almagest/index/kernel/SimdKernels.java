@@ -1,21 +1,20 @@
 package io.almagest.index.kernel;
 
+import static io.almagest.index.kernel.Lanes.DOUBLES;
+import static io.almagest.index.kernel.Lanes.FLOATS;
+import static io.almagest.index.kernel.Lanes.INTS;
+import static io.almagest.index.kernel.Lanes.LANES;
+import static io.almagest.index.kernel.Lanes.load;
+import static io.almagest.index.kernel.Lanes.multiplyAdd;
+import static io.almagest.index.kernel.Lanes.shifted;
+
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorOperators;
-import jdk.incubator.vector.VectorSpecies;
 
 /** The kernels on the Vector API. */
 final class SimdKernels implements Kernels {
-    private static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_PREFERRED;
-    private static final VectorSpecies<Double> DOUBLES = DoubleVector.SPECIES_PREFERRED;
-    private static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
-    static final int LANES = FLOATS.length();
-
-    /** Where the CPU has no fused multiply-add, the JVM would emulate it with BigDecimal. */
-    private static final boolean FUSED = KernelChoice.hasFusedMultiplyAdd();
-
     /** Components between two looks at the limit, each of which costs a sum across the lanes. */
     private static final int STRETCH = 128;
 
@@ -93,6 +92,104 @@ final class SimdKernels implements Kernels {
     }
 
     @Override
+    public float manhattan(float[] a, float[] b) {
+        FloatVector sums = FloatVector.zero(FLOATS);
+        int i = 0;
+        for (; i < FLOATS.loopBound(a.length); i += LANES) {
+            sums = sums.add(load(a, i).sub(load(b, i)).abs());
+        }
+        float sum = sums.reduceLanes(VectorOperators.ADD);
+        for (; i < a.length; i++) {
+            sum += Math.abs(a[i] - b[i]);
+        }
+        return sum;
+    }
+
+    @Override
+    public float chebyshev(float[] a, float[] b) {
+        IntVector lanes = IntVector.zero(INTS);
+        int i = 0;
+        for (; i < FLOATS.loopBound(a.length); i += LANES) {
+            lanes = lanes.max(load(a, i).sub(load(b, i)).abs().reinterpretAsInts());
+        }
+        int largest = lanes.reduceLanes(VectorOperators.MAX);
+        for (; i < a.length; i++) {
+            largest = Math.max(largest, Float.floatToRawIntBits(Math.abs(a[i] - b[i])));
+        }
+        return Float.intBitsToFloat(largest);
+    }
+
+    @Override
+    public double negentropyOfMean(double[] a, double[] b) {
+        DoubleVector sums = DoubleVector.zero(DOUBLES);
+        int i = 0;
+        for (; i < DOUBLES.loopBound(a.length); i += DOUBLES.length()) {
+            DoubleVector mean = DoubleVector.fromArray(DOUBLES, a, i)
+                    .add(DoubleVector.fromArray(DOUBLES, b, i))
+                    .mul(0.5);
+            // The addend changes only a 0, whose logarithm it keeps finite.
+            sums = sums.add(mean.mul(mean.add(1e-200).lanewise(VectorOperators.LOG)));
+        }
+        double sum = sums.reduceLanes(VectorOperators.ADD);
+        for (; i < a.length; i++) {
+            sum += ScalarKernels.timesItsLog((a[i] + b[i]) / 2);
+        }
+        return sum;
+    }
+
+    /** A method for each similarity, since a vector that comes out of a branch is boxed. */
+    @Override
+    public double similaritySum(Similarity f, double alpha, Centroids a, float[] b, int length) {
+        double sum = 0;
+        for (int i = 0; i < a.count; i += DOUBLES.length()) {
+            sum += switch (f) {
+                case GAUSSIAN -> gaussianSum(alpha, a, i, b, length);
+                case HEURISTIC -> heuristicSum(alpha, a, i, b, length);
+                case MINUS -> -distanceSum(a, i, b, length);
+            };
+        }
+        return sum;
+    }
+
+    private static double gaussianSum(double alpha, Centroids a, int i, float[] b, int length) {
+        DoubleVector rows = DoubleVector.zero(DOUBLES);
+        for (int j = 0; j < length; j += a.dimension + 1) {
+            rows = rows.add(squares(a, i, b, j)
+                    .mul(-alpha)
+                    .lanewise(VectorOperators.EXP)
+                    .mul(b[j]));
+        }
+        return rows.mul(DoubleVector.fromArray(DOUBLES, a.columns, i)).reduceLanes(VectorOperators.ADD);
+    }
+
+    private static double heuristicSum(double alpha, Centroids a, int i, float[] b, int length) {
+        DoubleVector rows = DoubleVector.zero(DOUBLES);
+        for (int j = 0; j < length; j += a.dimension + 1) {
+            rows = rows.add(DoubleVector.broadcast(DOUBLES, (double) b[j])
+                    .div(squares(a, i, b, j).sqrt().add(alpha)));
+        }
+        return rows.mul(DoubleVector.fromArray(DOUBLES, a.columns, i)).reduceLanes(VectorOperators.ADD);
+    }
+
+    private static double distanceSum(Centroids a, int i, float[] b, int length) {
+        DoubleVector rows = DoubleVector.zero(DOUBLES);
+        for (int j = 0; j < length; j += a.dimension + 1) {
+            rows = rows.add(squares(a, i, b, j).sqrt().mul(b[j]));
+        }
+        return rows.mul(DoubleVector.fromArray(DOUBLES, a.columns, i)).reduceLanes(VectorOperators.ADD);
+    }
+
+    private static DoubleVector squares(Centroids a, int i, float[] b, int j) {
+        DoubleVector squares = DoubleVector.zero(DOUBLES);
+        for (int k = 1; k <= a.dimension; k++) {
+            DoubleVector difference =
+                    DoubleVector.fromArray(DOUBLES, a.columns, k * a.count + i).sub(b[j + k]);
+            squares = squares.add(difference.mul(difference));
+        }
+        return squares;
+    }
+
+    @Override
     public double dot(double[] a, double[] b) {
         DoubleVector sums = DoubleVector.zero(DOUBLES);
         int i = 0;
@@ -104,72 +201,5 @@ final class SimdKernels implements Kernels {
             sum += a[i] * b[i];
         }
         return sum;
-    }
-
-    /**
-     * Four vectors of bounds stay in registers while the tests stream past. They are compared as integers, which
-     * orders floats rightly when one is non-negative and spares the NaN handling of a float maximum.
-     */
-    @Override
-    public void raiseBounds(
-            LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
-        for (int i = 0; i < BLOCK; i += 4 * LANES) {
-            IntVector best0 = FloatVector.fromArray(FLOATS, bounds, i).reinterpretAsInts();
-            IntVector best1 = FloatVector.fromArray(FLOATS, bounds, i + LANES).reinterpretAsInts();
-            IntVector best2 =
-                    FloatVector.fromArray(FLOATS, bounds, i + 2 * LANES).reinterpretAsInts();
-            IntVector best3 =
-                    FloatVector.fromArray(FLOATS, bounds, i + 3 * LANES).reinterpretAsInts();
-            for (int test = from; test < to; test++) {
-                int x = tests.plusOffset[test] + i;
-                int y = tests.minusOffset[test] + i;
-                FloatVector a = FloatVector.broadcast(FLOATS, tests.plusWeight[test]);
-                FloatVector b = FloatVector.broadcast(FLOATS, tests.minusWeight[test]);
-                FloatVector c = FloatVector.broadcast(FLOATS, tests.constant[test]);
-                best0 = best0.max(a.mul(FloatVector.fromArray(FLOATS, plusTable, x))
-                        .sub(b.mul(FloatVector.fromArray(FLOATS, minusTable, y)))
-                        .sub(c)
-                        .reinterpretAsInts());
-                best1 = best1.max(a.mul(FloatVector.fromArray(FLOATS, plusTable, x + LANES))
-                        .sub(b.mul(FloatVector.fromArray(FLOATS, minusTable, y + LANES)))
-                        .sub(c)
-                        .reinterpretAsInts());
-                best2 = best2.max(a.mul(FloatVector.fromArray(FLOATS, plusTable, x + 2 * LANES))
-                        .sub(b.mul(FloatVector.fromArray(FLOATS, minusTable, y + 2 * LANES)))
-                        .sub(c)
-                        .reinterpretAsInts());
-                best3 = best3.max(a.mul(FloatVector.fromArray(FLOATS, plusTable, x + 3 * LANES))
-                        .sub(b.mul(FloatVector.fromArray(FLOATS, minusTable, y + 3 * LANES)))
-                        .sub(c)
-                        .reinterpretAsInts());
-            }
-            best0.reinterpretAsFloats().intoArray(bounds, i);
-            best1.reinterpretAsFloats().intoArray(bounds, i + LANES);
-            best2.reinterpretAsFloats().intoArray(bounds, i + 2 * LANES);
-            best3.reinterpretAsFloats().intoArray(bounds, i + 3 * LANES);
-        }
-    }
-
-    @Override
-    public int countAtMost(float[] bounds, float limit) {
-        int count = 0;
-        for (int i = 0; i < BLOCK; i += LANES) {
-            count += FloatVector.fromArray(FLOATS, bounds, i)
-                    .compare(VectorOperators.LE, limit)
-                    .trueCount();
-        }
-        return count;
-    }
-
-    private static FloatVector load(float[] array, int offset) {
-        return FloatVector.fromArray(FLOATS, array, offset);
-    }
-
-    private static FloatVector shifted(IntVector words, int bits) {
-        return (FloatVector) words.lanewise(VectorOperators.LSHL, bits).convert(VectorOperators.I2F, 0);
-    }
-
-    private static FloatVector multiplyAdd(FloatVector a, FloatVector b, FloatVector c) {
-        return FUSED ? a.fma(b, c) : a.mul(b).add(c);
     }
 }

@@ -1,104 +1,95 @@
 package io.almagest.index.pivot;
 
-import static io.almagest.index.kernel.Kernels.BLOCK;
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.kernel.Kernels;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.stream.IntStream;
+import java.util.SplittableRandom;
+import java.util.stream.LongStream;
 
 /**
- * Orders objects so that each run of 64 has similar distances to every pivot, and so has thin shells. It halves the
- * rows again and again across the direction in which they spread most. The order affects only speed.
+ * Orders objects as the leaves of a k-d tree, so that each block, and each group of blocks, is compact. The order
+ * affects only speed.
  */
 final class BlockLayout {
     private static final int SAMPLE = 128;
-    private static final int POWER_ITERATIONS = 4;
 
     private final float[][] rows;
-    private final int[] order;
+    private final int columns;
+
+    /** Each object's position in the low half, under its key for the current split. */
     private final long[] keys;
 
-    private BlockLayout(float[][] rows) {
+    private BlockLayout(float[][] rows, int columns) {
         this.rows = rows;
-        this.order = IntStream.range(0, rows.length).toArray();
-        this.keys = new long[rows.length];
+        this.columns = Math.min(columns, rows[0].length);
+        this.keys = LongStream.range(0, rows.length).toArray();
     }
 
-    static int[] arrange(float[][] rows) {
-        BlockLayout layout = new BlockLayout(rows);
+    /** Splits on the first {@code columns} of the rows. */
+    static int[] arrange(float[][] rows, int columns) {
+        BlockLayout layout = new BlockLayout(rows, columns);
         layout.split(0, rows.length);
-        return layout.order;
+        return Arrays.stream(layout.keys).mapToInt(key -> (int) key).toArray();
     }
 
     private void split(int from, int to) {
-        int blocks = (to - from + BLOCK - 1) / BLOCK;
-        if (blocks < 2) {
+        if (to - from <= BLOCK) {
             return;
         }
-        double[] axis = widestAxis(from, to);
+        int column = widestColumn(from, to);
         for (int i = from; i < to; i++) {
-            int bits = Float.floatToRawIntBits(project(rows[order[i]], axis));
-            int sortable = bits < 0 ? bits ^ Integer.MAX_VALUE : bits;
-            keys[i] = (long) sortable << 32 | order[i];
+            int object = (int) keys[i];
+            int bits = Float.floatToRawIntBits(rows[object][column]);
+            keys[i] = (long) (bits < 0 ? bits ^ Integer.MAX_VALUE : bits) << 32 | object;
         }
-        Arrays.sort(keys, from, to);
-        for (int i = from; i < to; i++) {
-            order[i] = (int) keys[i];
-        }
-        int middle = from + blocks / 2 * BLOCK;
+        int whole = to - from > BLOCK * BLOCK ? BLOCK * BLOCK : BLOCK;
+        int middle = from + (to - from + whole - 1) / whole / 2 * whole;
+        select(from, to - 1, middle);
         split(from, middle);
         split(middle, to);
     }
 
-    /** Approximates the first principal axis of a sample of the rows, by power iteration. */
-    private double[] widestAxis(int from, int to) {
-        double[][] sample = centredSample(from, to);
-        double[] axis = Arrays.stream(sample)
-                .max(Comparator.comparingDouble(row -> Kernels.BEST.dot(row, row)))
-                .orElseThrow();
-        for (int iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
-            double[] next = new double[axis.length];
-            for (double[] row : sample) {
-                double weight = Kernels.BEST.dot(row, axis);
-                for (int p = 0; p < next.length; p++) {
-                    next[p] += weight * row[p];
+    private int widestColumn(int from, int to) {
+        int count = Math.min(SAMPLE, to - from);
+        float[] origin = rows[(int) keys[from]];
+        double[] sums = new double[columns];
+        double[] squares = new double[columns];
+        for (int i = 0; i < count; i++) {
+            float[] row = rows[(int) keys[from + (int) ((long) i * (to - from) / count)]];
+            for (int c = 0; c < columns; c++) {
+                double offset = (double) row[c] - origin[c];
+                sums[c] += offset;
+                squares[c] += offset * offset;
+            }
+        }
+        int widest = 0;
+        for (int c = 0; c < columns; c++) {
+            squares[c] -= sums[c] * sums[c] / count;
+            widest = squares[c] > squares[widest] ? c : widest;
+        }
+        return widest;
+    }
+
+    /** Quickselect: afterwards no key before {@code rank} exceeds any from it on. The keys are distinct. */
+    private void select(int low, int high, int rank) {
+        SplittableRandom random = new SplittableRandom(rank);
+        while (low < high) {
+            long pivot = keys[random.nextInt(low, high + 1)];
+            int i = low;
+            int j = high;
+            while (i <= j) {
+                if (keys[i] < pivot) {
+                    i++;
+                } else if (keys[j] > pivot) {
+                    j--;
+                } else {
+                    long key = keys[i];
+                    keys[i++] = keys[j];
+                    keys[j--] = key;
                 }
             }
-            double length = Math.sqrt(Kernels.BEST.dot(next, next));
-            if (length == 0) {
-                break;
-            }
-            Arrays.setAll(next, p -> next[p] / length);
-            axis = next;
+            high = rank <= j ? j : high;
+            low = rank > j ? (rank >= i ? i : high) : low;
         }
-        return axis;
-    }
-
-    private double[][] centredSample(int from, int to) {
-        int count = Math.min(SAMPLE, to - from);
-        double[][] sample = new double[count][rows[0].length];
-        double[] mean = new double[rows[0].length];
-        for (int i = 0; i < count; i++) {
-            float[] row = rows[order[from + (int) ((long) i * (to - from) / count)]];
-            for (int p = 0; p < row.length; p++) {
-                sample[i][p] = row[p];
-                mean[p] += (double) row[p] / count;
-            }
-        }
-        for (double[] row : sample) {
-            for (int p = 0; p < row.length; p++) {
-                row[p] -= mean[p];
-            }
-        }
-        return sample;
-    }
-
-    private static float project(float[] row, double[] axis) {
-        double sum = 0;
-        for (int p = 0; p < row.length; p++) {
-            sum += row[p] * axis[p];
-        }
-        return (float) sum;
     }
 }

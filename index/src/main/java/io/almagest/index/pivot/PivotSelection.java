@@ -8,38 +8,47 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 
-/** Ways to choose pivots from a sample of the data. Neither picks two at distance 0, which would bound nothing. */
+/** Ways to choose pivots from a sample of the data. None picks two at distance 0, which would bound nothing. */
 public enum PivotSelection {
     /** As in the paper. */
     RANDOM,
     /** Adds, one at a time, the pivot that raises the bound most on pairs of nearby objects. */
-    INCREMENTAL;
+    INCREMENTAL,
+    /** The means of clusters, in spaces that have means; elsewhere as {@link #INCREMENTAL}. */
+    CENTROIDS;
 
-    public static final PivotSelection DEFAULT = INCREMENTAL;
+    public static final PivotSelection DEFAULT = CENTROIDS;
 
-    /** A count that suits vectors of this length: pivots pay until they cost about as much as the vector. */
-    public static int defaultCount(int dimension) {
-        return Math.max(8, Math.min(128, 2 * dimension));
-    }
+    /** How large a sample to draw. */
+    public static final int SAMPLE_SIZE = 4096;
 
-    /** How large a sample to draw for {@code count} pivots. */
-    public static int sampleSize(int count) {
-        return Math.max(1024, 4 * count);
-    }
+    /** More make incremental selection slower, and hardly better. */
+    private static final int INCREMENTAL_SAMPLE = 1024;
 
-    /** Picks up to {@code count} values of a sample that is not empty. */
+    /** Picks up to {@code count} pivots from a sample that is not empty. */
     public List<Datum> choose(Space space, List<Datum> sample, int count, long seed) {
         Random random = new Random(seed);
         List<Datum> shuffled = new ArrayList<>(sample);
         Collections.shuffle(shuffled, random);
         List<Point> points = shuffled.stream().map(space::point).toList();
-        List<Integer> chosen = switch (this) {
-            case RANDOM -> firstDistinct(space, points, count);
-            case INCREMENTAL ->
-                new IncrementalSelection(space, points, firstDistinct(space, points, Math.max(128, 3 * count)), random)
-                        .choose(count);
-        };
-        return chosen.stream().map(shuffled::get).toList();
+        if (this == INCREMENTAL
+                || (this == CENTROIDS && space.mean(sample.subList(0, 1)).isEmpty())) {
+            List<Integer> candidates = firstDistinct(space, points, Math.max(128, 3 * count));
+            int used = Math.max(Math.min(points.size(), INCREMENTAL_SAMPLE), Collections.max(candidates) + 1);
+            return pick(
+                    shuffled,
+                    new IncrementalSelection(space, points.subList(0, used), candidates, random).choose(count));
+        }
+        List<Datum> chosen = pick(shuffled, firstDistinct(space, points, count));
+        if (this == RANDOM) {
+            return chosen;
+        }
+        List<Datum> means = ClusterMeans.refine(space, shuffled, points, chosen);
+        return pick(means, firstDistinct(space, means.stream().map(space::point).toList(), count));
+    }
+
+    private static List<Datum> pick(List<Datum> values, List<Integer> positions) {
+        return positions.stream().map(values::get).toList();
     }
 
     private static List<Integer> firstDistinct(Space space, List<Point> points, int count) {

@@ -1,11 +1,15 @@
 package io.almagest.index.pivot;
 
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The pivots of one epoch, with the distances between them. Immutable. */
 public final class PivotSet {
@@ -15,27 +19,51 @@ public final class PivotSet {
     private final long epoch;
     private final List<Point> pivots;
     private final double absoluteError;
+    private final double[] gaps;
+    private final Rounding gapRounding;
     private final double[][] inverseGaps;
+    private final @Nullable SimplexBasis basis;
 
-    /** Copies of {@code values} become the pivots. Sets with one epoch must have the same values. */
+    /** Copies of {@code values} become the pivots. Sets with one epoch must be the same. */
     public PivotSet(Space space, long epoch, List<Datum> values) {
+        this(space, epoch, values, measureGaps(space, values));
+    }
+
+    /**
+     * Takes the results of {@link #measureGaps}. Those round differently from CPU to CPU, so only sets that
+     * share them have the same simplex, and can share tables.
+     */
+    public PivotSet(Space space, long epoch, List<Datum> values, double[] gaps) {
         if (values.isEmpty() || values.size() > MAX_SIZE) {
             throw new InvalidInputException("there are " + values.size() + " pivots; there must be 1 to " + MAX_SIZE);
         }
         this.space = space;
         this.epoch = epoch;
+        this.gaps = gaps.clone();
         this.pivots = values.stream().map(space::point).toList();
         this.absoluteError =
                 pivots.stream().mapToDouble(Point::absoluteError).max().orElseThrow();
+        this.gapRounding = new Rounding(space.relativeError(pivots.get(0)), 2 * absoluteError);
         this.inverseGaps = new double[size()][size()];
+        double[][] matrix = new double[size()][size()];
         for (int p = 0; p < size(); p++) {
-            Rounding rounding = roundingFrom(pivots.get(p));
-            for (int s = 0; s < p; s++) {
-                double ps = rounding.upper(space.indexDistance(pivots.get(p), pivots.get(s)));
-                inverseGaps[p][s] = ps == 0 ? 0 : 1 / ps;
-                inverseGaps[s][p] = inverseGaps[p][s];
+            for (int s = 0; s < size(); s++) {
+                matrix[p][s] = gap(p, s);
+                double ps = gapRounding.upper(gap(p, s));
+                inverseGaps[p][s] = p == s || ps == 0 ? 0 : 1 / ps;
             }
         }
+        this.basis = space.geometry() == Geometry.HILBERT ? new SimplexBasis(matrix, gapRounding) : null;
+    }
+
+    /** The index distance from each pivot to each earlier one. */
+    public static double[] measureGaps(Space space, List<Datum> values) {
+        List<Point> points = values.stream().map(space::point).toList();
+        return IntStream.range(0, points.size())
+                .boxed()
+                .flatMapToDouble(
+                        p -> IntStream.range(0, p).mapToDouble(s -> space.indexDistance(points.get(p), points.get(s))))
+                .toArray();
     }
 
     public long epoch() {
@@ -44,6 +72,25 @@ public final class PivotSet {
 
     public int size() {
         return pivots.size();
+    }
+
+    private double gap(int p, int s) {
+        return p == s ? 0 : gaps[Math.max(p, s) * (Math.max(p, s) - 1) / 2 + Math.min(p, s)];
+    }
+
+    /** 1/⌈ps⌉, or 0 for pivots that coincide and so bound nothing. */
+    public double inverseGap(int p, int s) {
+        return inverseGaps[p][s];
+    }
+
+    /** ⌊ps⌋. */
+    public double leastGap(int p, int s) {
+        return gapRounding.lower(gap(p, s));
+    }
+
+    /** Null unless the space is a Hilbert space. */
+    public @Nullable SimplexBasis basis() {
+        return basis;
     }
 
     /** The index distance from a point to each pivot. */
@@ -60,8 +107,8 @@ public final class PivotSet {
         return Rounding.between(space, point, absoluteError);
     }
 
-    /** 1/⌈ps⌉, or 0 for pivots that coincide and so bound nothing. */
-    public double inverseGap(int p, int s) {
-        return inverseGaps[p][s];
+    /** Equal for sets whose tables are interchangeable, across restarts and versions of the eigenvalue solver. */
+    public long fingerprint() {
+        return (epoch * 31 + Arrays.hashCode(gaps)) << Integer.SIZE ^ (basis == null ? 0 : basis.fingerprint());
     }
 }

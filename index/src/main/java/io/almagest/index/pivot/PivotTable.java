@@ -1,78 +1,100 @@
 package io.almagest.index.pivot;
 
-import static io.almagest.index.kernel.Kernels.BLOCK;
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
+import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.Words;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The distance from each object of a segment to each pivot, as floats in multiples of {@link #unit}. No entry
- * exceeds 1, whatever the scale of the data, so arithmetic on them cannot overflow. Immutable; callers must not
- * change the arrays that it lends.
+ * The distance from each object of a segment to each pivot, as floats in multiples of {@link #unit}. No entry exceeds
+ * 1, so arithmetic on them cannot overflow. Immutable.
  *
  * <p>A block holds 64 objects, a column for each pivot. Its <em>shell</em> around a pivot is the least and the
- * greatest entry of that column. The shells of 64 blocks form a group with the same layout as a block, so one kernel
- * bounds both.
+ * greatest entry of that column. The shells of 64 blocks form a <em>group</em> with the same layout as a block, so one
+ * kernel bounds both.
  */
 public final class PivotTable {
     private final PivotSet pivots;
     private final double unit;
     private final Rounding rounding;
-    private final float[][] blocks;
-    private final float[][] innerRadii;
-    private final float[][] outerRadii;
-    private final float[][] centres;
-    private final short[][] nearestPivots;
+    private final Words entries;
+    private final Words innerRadii;
+    private final Words outerRadii;
+    private final Words centres;
+    private final Words nearestPivots;
+    private final @Nullable SimplexTable simplex;
 
-    PivotTable(PivotSet pivots, double unit, Rounding rounding, float[][] rows, int[] order) {
+    private PivotTable(PivotSet pivots, Iterator<Words> sections) {
+        Words header = sections.next();
         this.pivots = pivots;
-        this.unit = unit;
-        this.rounding = rounding;
-        int blockCount = (order.length + BLOCK - 1) / BLOCK;
-        int groupCount = (blockCount + BLOCK - 1) / BLOCK;
-        this.blocks = new float[blockCount][BLOCK * pivots.size()];
-        this.innerRadii = new float[groupCount][BLOCK * pivots.size()];
-        this.outerRadii = new float[groupCount][BLOCK * pivots.size()];
-        this.centres = new float[blockCount][pivots.size()];
-        this.nearestPivots = new short[blockCount][];
-        for (int slot = 0; slot < order.length; slot++) {
-            float[] row = rows[order[slot]];
-            for (int p = 0; p < row.length; p++) {
-                blocks[slot / BLOCK][p * BLOCK + slot % BLOCK] = row[p];
+        this.unit = header.getDouble(0);
+        this.rounding = new Rounding(header.getDouble(2), header.getDouble(4));
+        this.entries = sections.next();
+        this.innerRadii = sections.next();
+        this.outerRadii = sections.next();
+        this.centres = sections.next();
+        this.nearestPivots = sections.next();
+        SimplexBasis basis = pivots.basis();
+        this.simplex = basis == null ? null : new SimplexTable(basis, blockCount(), sections);
+    }
+
+    /** Takes the sections that a {@link TableBuilder} wrote for these pivots. */
+    public static PivotTable read(PivotSet pivots, Iterator<Words> sections) {
+        return new PivotTable(pivots, sections);
+    }
+
+    static void write(float[][] rows, double unit, Rounding rounding, Arena arena) {
+        int pivots = rows[0].length;
+        int blocks = blocksOf(rows.length);
+        Words header = arena.allocate(6);
+        header.putDouble(0, unit);
+        header.putDouble(2, rounding.relative());
+        header.putDouble(4, rounding.absolute());
+        Words entries = arena.allocate(blocks * pivots * BLOCK);
+        Words inner = arena.allocate(blocksOf(blocks) * pivots * BLOCK);
+        Words outer = arena.allocate(inner.count());
+        Words centres = arena.allocate(blocks * pivots);
+        Words nearest = arena.allocate(blocks * pivots);
+        float[] column = new float[BLOCK];
+        float[] centre = new float[pivots];
+        for (int block = 0; block < blocks; block++) {
+            int objects = Math.min(BLOCK, rows.length - block * BLOCK);
+            for (int p = 0; p < pivots; p++) {
+                float least = Float.MAX_VALUE;
+                float most = 0;
+                float sum = 0;
+                for (int i = 0; i < objects; i++) {
+                    column[i] = rows[block * BLOCK + i][p];
+                    least = Math.min(least, column[i]);
+                    most = Math.max(most, column[i]);
+                    sum += column[i];
+                }
+                entries.write((block * pivots + p) * BLOCK, column);
+                inner.putFloat((block / BLOCK * pivots + p) * BLOCK + block % BLOCK, least);
+                outer.putFloat((block / BLOCK * pivots + p) * BLOCK + block % BLOCK, most);
+                centre[p] = sum / objects;
             }
-        }
-        for (int block = 0; block < blockCount; block++) {
-            summarise(block, Math.min(BLOCK, order.length - block * BLOCK));
+            centres.write(block * pivots, centre);
+            nearest.write(block * pivots, ascending(centre));
         }
     }
 
-    private void summarise(int block, int objects) {
-        for (int p = 0; p < pivots.size(); p++) {
-            float inner = Float.MAX_VALUE;
-            float outer = 0;
-            float sum = 0;
-            for (int i = 0; i < objects; i++) {
-                float entry = blocks[block][p * BLOCK + i];
-                inner = Math.min(inner, entry);
-                outer = Math.max(outer, entry);
-                sum += entry;
-            }
-            innerRadii[block / BLOCK][p * BLOCK + block % BLOCK] = inner;
-            outerRadii[block / BLOCK][p * BLOCK + block % BLOCK] = outer;
-            centres[block][p] = sum / objects;
-        }
-        nearestPivots[block] = ascending(centres[block]);
+    /** How many blocks this many objects take, or how many groups this many blocks. */
+    public static int blocksOf(int count) {
+        return (count + BLOCK - 1) / BLOCK;
     }
 
     /** The positions of non-negative distances, nearest first. */
-    public static short[] ascending(float[] distances) {
+    public static int[] ascending(float[] distances) {
         long[] keys = new long[distances.length];
         Arrays.setAll(keys, p -> (long) Float.floatToRawIntBits(distances[p]) << 32 | p);
         Arrays.sort(keys);
-        short[] order = new short[keys.length];
-        for (int rank = 0; rank < keys.length; rank++) {
-            order[rank] = (short) keys[rank];
-        }
+        int[] order = new int[keys.length];
+        Arrays.setAll(order, rank -> (int) keys[rank]);
         return order;
     }
 
@@ -91,35 +113,43 @@ public final class PivotTable {
     }
 
     public int blockCount() {
-        return blocks.length;
+        return centres.count() / pivots.size();
     }
 
-    public float[] block(int block) {
-        return blocks[block];
+    /** By block, then pivot, then object. */
+    public Words entries() {
+        return entries;
     }
 
-    public float[] innerRadii(int group) {
-        return innerRadii[group];
+    /** By group, then pivot, then block. */
+    public Words innerRadii() {
+        return innerRadii;
     }
 
-    public float[] outerRadii(int group) {
-        return outerRadii[group];
+    public Words outerRadii() {
+        return outerRadii;
     }
 
-    /** The mean distance from a block's objects to each pivot. */
-    public float[] centre(int block) {
-        return centres[block];
+    /** Fills in the mean distance from a block's objects to each pivot. */
+    public float[] centre(int block, float[] into) {
+        centres.read(block * pivots.size(), into, 0, pivots.size());
+        return into;
     }
 
-    /** Every pivot, the nearest to the block first. */
-    public short[] nearestPivots(int block) {
-        return nearestPivots[block];
+    /** The pivot of this rank by nearness to a block. */
+    public int nearestPivot(int block, int rank) {
+        return nearestPivots.getInt(block * pivots.size() + rank);
+    }
+
+    /** Null unless the space is a Hilbert space. */
+    public @Nullable SimplexTable simplex() {
+        return simplex;
     }
 
     float[] row(int slot) {
         float[] row = new float[pivots.size()];
         for (int p = 0; p < row.length; p++) {
-            row[p] = blocks[slot / BLOCK][p * BLOCK + slot % BLOCK];
+            row[p] = entries.getFloat((slot / BLOCK * row.length + p) * BLOCK + slot % BLOCK);
         }
         return row;
     }

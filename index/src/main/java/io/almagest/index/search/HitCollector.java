@@ -5,6 +5,11 @@ public interface HitCollector {
     /** The greatest distance that still matters, inclusive. It may shrink, and never grows. */
     double radius();
 
+    /** How many hits it takes before the radius shrinks, or 0 if it never does. */
+    default int k() {
+        return 0;
+    }
+
     /** Takes an object that was within the radius a moment ago. */
     void collect(String id, double distance);
 

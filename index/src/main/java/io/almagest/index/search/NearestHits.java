@@ -24,6 +24,11 @@ public final class NearestHits implements HitCollector {
     }
 
     @Override
+    public int k() {
+        return k;
+    }
+
+    @Override
     public void collect(String id, double distance) {
         offer(id, distance);
     }

@@ -1,10 +1,25 @@
 package io.almagest.index.search;
 
+import java.util.Map;
+
 /**
- * What a search cost.
+ * What a search cost, and the funnel from all objects to the distances that were computed.
  *
  * @param objects the objects that a scan would have compared with the query
  * @param distanceComputations those whose own values were compared with it, at any precision, abandoned or not
  * @param pivotDistances the distances computed from the query to pivots
+ * @param blocks the blocks of 64 objects
+ * @param visitedBlocks those that were not ruled out whole
+ * @param visitedObjects the objects in those, each of which was dropped, included or measured
+ * @param includedObjects those that an upper bound put in a range unmeasured
+ * @param dropped how many each bound ruled out
  */
-public record SearchCost(long objects, long distanceComputations, long pivotDistances) {}
+public record SearchCost(
+        long objects,
+        long distanceComputations,
+        long pivotDistances,
+        long blocks,
+        long visitedBlocks,
+        long visitedObjects,
+        long includedObjects,
+        Map<String, Long> dropped) {}

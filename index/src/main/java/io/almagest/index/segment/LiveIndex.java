@@ -1,5 +1,8 @@
 package io.almagest.index.segment;
 
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.index.memory.Words;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -7,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.BiFunction;
+import java.util.concurrent.CancellationException;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -18,19 +21,27 @@ import org.jspecify.annotations.Nullable;
 public final class LiveIndex {
     private final Space space;
     private final MergePolicy policy;
+    private final @Nullable SegmentCache cache;
     private final Object oneMergeAtATime = new Object();
 
-    // Guarded by this. A merge holds that lock only to pick its sources and to swap in its result.
+    // Guarded by this. A merge holds that lock only to claim its sources and to swap in its result.
     private final List<Segment> frozen = new ArrayList<>();
+    private final List<Segment> claimed = new ArrayList<>();
     private Segment buffer;
     private @Nullable PivotSet pivots;
 
     private volatile Snapshot snapshot = new Snapshot(List.of(), null);
 
+    /** An index on the heap. {@link Recovery} makes one in a directory. */
     public LiveIndex(Space space, MergePolicy policy) {
+        this(space, policy, null);
+    }
+
+    LiveIndex(Space space, MergePolicy policy, @Nullable SegmentCache cache) {
         this.space = space;
         this.policy = policy;
-        this.buffer = SegmentBuilder.emptyBuffer(space, policy.bufferSize());
+        this.cache = cache;
+        this.buffer = Segment.emptyBuffer(policy.bufferSize(), 0);
     }
 
     public Snapshot snapshot() {
@@ -39,15 +50,21 @@ public final class LiveIndex {
 
     /** Deletes some ids and then stores some points, as one step for searches. */
     public synchronized void write(Map<String, Point> upserts, List<String> deletes) {
-        frozen.replaceAll(segment -> segment.without(deletes).without(upserts.keySet()));
-        frozen.removeIf(segment -> segment.liveCount() == 0);
-        buffer = buffer.without(deletes).without(upserts.keySet());
+        List<String> gone = new ArrayList<>(deletes);
+        gone.addAll(upserts.keySet());
+        frozen.replaceAll(segment -> segment.without(gone));
+        buffer = buffer.without(gone);
         upserts.forEach((id, point) -> {
-            buffer = buffer.with(id, point);
-            if (buffer.slots() == policy.bufferSize()) {
+            buffer = buffer.with(id, space.encode(point), point.absoluteError());
+            if (policy.isFull(buffer)) {
                 freezeBuffer();
             }
         });
+        publish();
+    }
+
+    synchronized void adopt(List<Segment> segments) {
+        frozen.addAll(segments);
         publish();
     }
 
@@ -59,49 +76,98 @@ public final class LiveIndex {
         }
     }
 
-    /** Seals or merges one run of segments, and returns false if there was nothing to do. */
+    /**
+     * Moves full buffers to a file as they are, if indexing has fallen so far behind that they crowd the heap. Writers
+     * call this between writes, and so cannot outrun the disk.
+     */
+    public void spillIfFull() {
+        if (cache != null) {
+            rewrite((segments, current) -> policy.toSpill(segments), false);
+        }
+    }
+
+    /** Indexes or merges one run of segments, and returns false if there was nothing to do. */
     public boolean mergeOnce() {
-        return mergeOnce(policy::next);
+        synchronized (oneMergeAtATime) {
+            return rewrite((segments, current) -> current == null ? List.of() : policy.next(segments, current), true);
+        }
     }
 
     /** Indexes every object that has been written so far, if there are pivots. It ends even while writes go on. */
     public void settle() {
         synchronized (oneMergeAtATime) {
-            List<Segment> pending;
+            long generation;
             synchronized (this) {
                 if (pivots == null) {
                     return;
                 }
+                generation = buffer.generation();
                 freezeBuffer();
-                pending = List.copyOf(frozen);
             }
-            Predicate<Segment> predatesCall =
-                    segment -> segment.table() != null || pending.stream().anyMatch(segment::isVersionOf);
+            Predicate<Segment> predatesCall = segment -> segment.generation() <= generation;
             boolean merged;
             do {
-                merged = mergeOnce((segments, current) -> policy.nextThorough(
-                        segments.stream().filter(predatesCall).toList(), current));
-            } while (merged);
+                awaitSpill();
+                merged = rewrite(
+                        (segments, current) -> policy.nextThorough(
+                                segments.stream().filter(predatesCall).toList(), requireNonNull(current)),
+                        true);
+            } while (merged || hasUnindexed(predatesCall));
         }
     }
 
-    private boolean mergeOnce(BiFunction<List<Segment>, PivotSet, List<Segment>> choice) {
-        synchronized (oneMergeAtATime) {
-            List<Segment> sources;
-            PivotSet current;
-            synchronized (this) {
-                current = pivots;
-                if (current == null) {
-                    return false;
-                }
-                sources = choice.apply(List.copyOf(frozen), current);
+    private synchronized boolean hasUnindexed(Predicate<Segment> matters) {
+        return frozen.stream().anyMatch(segment -> matters.test(segment) && !segment.isIndexedBy(pivots));
+    }
+
+    private synchronized void awaitSpill() {
+        try {
+            while (!claimed.isEmpty()) {
+                wait();
             }
-            if (sources.isEmpty()) {
-                return false;
-            }
-            replace(sources, SegmentBuilder.merge(space, sources, current));
-            return true;
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new CancellationException("interrupted while indexing");
         }
+    }
+
+    private interface Choice {
+        List<Segment> among(List<Segment> unclaimed, @Nullable PivotSet pivots);
+    }
+
+    private boolean rewrite(Choice choice, boolean indexed) {
+        List<Segment> sources;
+        PivotSet current;
+        synchronized (this) {
+            current = indexed ? pivots : null;
+            sources = choice.among(
+                    frozen.stream()
+                            .filter(segment -> claimed.stream().noneMatch(segment::isVersionOf))
+                            .toList(),
+                    current);
+            claimed.addAll(sources);
+        }
+        if (sources.isEmpty()) {
+            return false;
+        }
+        try {
+            long generation =
+                    sources.stream().mapToLong(Segment::generation).min().orElseThrow();
+            List<Words> sections = SegmentBuilder.merge(space, sources, current);
+            replace(
+                    sources,
+                    cache == null
+                            ? SegmentBuilder.open(sections, current, generation, null)
+                            : cache.store(sections, current, generation));
+            return true;
+        } finally {
+            release(sources);
+        }
+    }
+
+    private synchronized void release(List<Segment> sources) {
+        claimed.removeAll(sources);
+        notifyAll();
     }
 
     private synchronized void replace(List<Segment> sources, Segment merged) {
@@ -113,23 +179,26 @@ public final class LiveIndex {
                         .filter(slot -> now.isEmpty() || !now.get().isLive(slot))
                         .forEach(slot -> deletedMeanwhile.add(before.id(slot)));
             }
-            frozen.removeIf(before::isVersionOf);
+            retire(before::isVersionOf);
         }
-        Segment remaining = merged.without(deletedMeanwhile);
-        if (remaining.liveCount() > 0) {
-            frozen.add(remaining);
-        }
+        frozen.add(merged.without(deletedMeanwhile));
         publish();
+    }
+
+    private void retire(Predicate<Segment> obsolete) {
+        frozen.stream().filter(obsolete).map(Segment::file).forEach(SegmentCache::delete);
+        frozen.removeIf(obsolete);
     }
 
     private void freezeBuffer() {
         if (buffer.liveCount() > 0) {
             frozen.add(buffer);
         }
-        buffer = SegmentBuilder.emptyBuffer(space, policy.bufferSize());
+        buffer = Segment.emptyBuffer(policy.bufferSize(), buffer.generation() + 1);
     }
 
     private void publish() {
+        retire(segment -> segment.liveCount() == 0);
         List<Segment> segments = new ArrayList<>(frozen);
         if (buffer.liveCount() > 0) {
             segments.add(buffer);

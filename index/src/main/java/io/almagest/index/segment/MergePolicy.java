@@ -8,13 +8,36 @@ import java.util.List;
  * Decides which segments to rewrite next. A pure function of the segments.
  *
  * @param bufferSize the objects that a buffer takes before it is sealed
- * @param maxSegmentBytes the memory that one segment may take, and so about what a merge needs to spare
+ * @param maxSegmentBytes the size of the largest segment; building one takes about twice that of the heap
  */
 public record MergePolicy(int bufferSize, long maxSegmentBytes) {
-    public static final MergePolicy DEFAULT = new MergePolicy(1024, 384L << 20);
+    public static final MergePolicy DEFAULT = within(Runtime.getRuntime().maxMemory());
+
+    /** A buffer of large objects is sealed sooner. */
+    private static final int BUFFER_WORDS = 1 << 20;
 
     /** How many times larger a merge must make its largest segment, which keeps rewriting logarithmic. */
     private static final int GROWTH = 3;
+
+    /** A policy for merging with this much of a heap. */
+    public static MergePolicy within(long heapBytes) {
+        return new MergePolicy(1024, Math.min(1L << 30, heapBytes / 12));
+    }
+
+    boolean isFull(Segment buffer) {
+        return buffer.slots() == bufferSize
+                || (long) buffer.slots() * buffer.points().meanLength() >= BUFFER_WORDS;
+    }
+
+    /** The segments on the heap, if together they are large enough for a file of their own. */
+    List<Segment> toSpill(List<Segment> segments) {
+        List<Segment> onHeap =
+                segments.stream().filter(segment -> segment.file() == null).toList();
+        long bytes = onHeap.stream()
+                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(0))
+                .sum();
+        return bytes > Math.min(32 << 20, maxSegmentBytes / 8) ? onHeap : List.of();
+    }
 
     /** The next segments to merge into one, or none if all is well. */
     List<Segment> next(List<Segment> segments, PivotSet pivots) {

@@ -1,57 +1,76 @@
 package io.almagest.index.segment;
 
-import static io.almagest.index.kernel.Kernels.BLOCK;
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
+import io.almagest.index.memory.Words;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
-import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.BitSet;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Objects in numbered slots, with a bitmap of those that are live and, once sealed, a pivot table. Immutable: a
- * delete makes a new segment that shares all but the bitmap.
+ * Objects in numbered slots, with a bitmap of those that are live and, once indexed, a pivot table. Immutable: a delete
+ * makes a new segment that shares all but the bitmap.
  */
 public final class Segment {
-    /** Roughly what an id and its index take. */
-    private static final int BYTES_PER_ID = 72;
+    /**
+     * What the versions of a segment share.
+     *
+     * @param generation that of the oldest buffer that went into it
+     * @param file null while it is on the heap
+     */
+    record Content(
+            Ids ids,
+            @Nullable PivotTable table,
+            long generation,
+            @Nullable Path file) {}
 
-    private final Ids ids;
+    private final Content content;
     private final PointStore points;
-    private final @Nullable PivotTable table;
     private final long[] live;
-    private final int slots;
     private final int liveCount;
 
-    Segment(Ids ids, PointStore points, @Nullable PivotTable table, long[] live, int slots) {
-        this.ids = ids;
+    private Segment(Content content, PointStore points, long[] live, int liveCount) {
+        this.content = content;
         this.points = points;
-        this.table = table;
         this.live = live;
-        this.slots = slots;
-        int count = 0;
-        for (long word : live) {
-            count += Long.bitCount(word);
-        }
-        this.liveCount = count;
+        this.liveCount = liveCount;
+    }
+
+    static Segment emptyBuffer(int capacity, long generation) {
+        return new Segment(
+                new Content(new Ids.Growing(capacity), null, generation, null),
+                PointStore.EMPTY,
+                new long[PivotTable.blocksOf(capacity)],
+                0);
+    }
+
+    /** A segment with every slot live. */
+    static Segment full(Content content, PointStore points) {
+        BitSet all = new BitSet();
+        all.set(0, points.size());
+        return new Segment(content, points, all.toLongArray(), points.size());
     }
 
     public String id(int slot) {
-        return ids.get(slot);
+        return content.ids().get(slot);
     }
 
     public PointStore points() {
         return points;
     }
 
-    /** Null until the segment is sealed; it is scanned meanwhile. */
+    /** Null until the segment is indexed; it is scanned meanwhile. */
     public @Nullable PivotTable table() {
-        return table;
+        return content.table();
     }
 
     public int blockCount() {
-        return (slots + BLOCK - 1) / BLOCK;
+        return PivotTable.blocksOf(slots());
     }
 
     /** A bit for each live slot of a block. */
@@ -63,12 +82,33 @@ public final class Segment {
         return liveCount;
     }
 
-    int slots() {
-        return slots;
+    /** This segment with every slot live again, for statistics that deletes do not change. */
+    public Segment undeleted() {
+        return full(content, points);
     }
 
+    /** The id's slot, live or not, or −1. Only the writer may ask a buffer. */
+    public int slotOf(String id) {
+        return content.ids().slotOf(id);
+    }
+
+    int slots() {
+        return points.size();
+    }
+
+    long generation() {
+        return content.generation();
+    }
+
+    @Nullable
+    Path file() {
+        return content.file();
+    }
+
+    /** Roughly what an object takes once indexed: its record, its sketch, its id and two tables. */
     long bytesPerObject(int pivots) {
-        return points.bytesPerPoint() + (long) Float.BYTES * pivots + BYTES_PER_ID;
+        return Math.round((Integer.BYTES + 1.0) * (points.meanLength() + pivots)
+                + Integer.BYTES * (4.0 + (double) content.ids().words() / slots()));
     }
 
     boolean isLive(int slot) {
@@ -76,37 +116,45 @@ public final class Segment {
     }
 
     IntStream liveSlots() {
-        return IntStream.range(0, slots).filter(this::isLive);
+        return IntStream.range(0, slots()).filter(this::isLive);
     }
 
     boolean isIndexedBy(@Nullable PivotSet pivots) {
+        PivotTable table = table();
         return table != null && pivots != null && table.pivots().epoch() == pivots.epoch();
     }
 
     /** This segment without these ids. */
     Segment without(Iterable<String> deleted) {
-        long[] remaining = null;
+        long[] remaining = live;
+        int count = liveCount;
         for (String id : deleted) {
-            int slot = ids.slotOf(id);
-            if (slot >= 0 && isLive(slot)) {
-                remaining = remaining == null ? live.clone() : remaining;
+            int slot = slotOf(id);
+            if (slot >= 0 && (remaining[slot / BLOCK] & 1L << slot) != 0) {
+                remaining = remaining == live ? live.clone() : remaining;
                 remaining[slot / BLOCK] &= ~(1L << slot);
+                count--;
             }
         }
-        return remaining == null ? this : new Segment(ids, points, table, remaining, slots);
+        return count == liveCount ? this : new Segment(content, points, remaining, count);
     }
 
-    /** This buffer with one more object. The two share storage, of which this one never reads the new slot. */
-    Segment with(String id, Point point) {
-        points.add(point);
-        ids.add(id);
+    /** This segment with only these slots live. */
+    Segment only(BitSet slots) {
+        return new Segment(content, points, Arrays.copyOf(slots.toLongArray(), live.length), slots.cardinality());
+    }
+
+    /** This buffer with one more object. The two share storage, of which this one never reads the new part. */
+    Segment with(String id, Words record, double absoluteError) {
+        ((Ids.Growing) content.ids()).add(id);
         long[] more = live.clone();
-        more[slots / BLOCK] |= 1L << slots;
-        return new Segment(ids, points, null, more, slots + 1);
+        more[slots() / BLOCK] |= 1L << slots();
+        return new Segment(content, points.with(record, absoluteError), more, liveCount + 1);
     }
 
     /** Whether the two hold the same slots, deletes aside. */
+    @SuppressWarnings("ReferenceEquality")
     boolean isVersionOf(Segment other) {
-        return ids == other.ids;
+        return content == other.content;
     }
 }

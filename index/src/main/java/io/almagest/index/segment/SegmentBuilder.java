@@ -1,65 +1,87 @@
 package io.almagest.index.segment;
 
-import static io.almagest.index.kernel.Kernels.BLOCK;
+import static java.util.Objects.requireNonNull;
 
+import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.Words;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
-import io.almagest.index.pivot.PivotTableBuilder;
+import io.almagest.index.pivot.TableBuilder;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
 
-/** Makes empty buffers, and merges the live objects of several segments into a new one. */
+/** Merges the live objects of several segments into sections: a header, the tables if any, the ids and the points. */
 final class SegmentBuilder {
+    private record Source(Segment segment, int slot) {}
+
     private SegmentBuilder() {}
 
-    static Segment emptyBuffer(Space space, int capacity) {
-        return new Segment(new Ids(capacity), space.newStore(capacity), null, bitmap(capacity, 0), 0);
-    }
-
     /**
-     * Merges segments that have a live object between them. Distances already known under {@code pivots} are kept.
+     * There must be a live object among the segments.
      *
+     * @param pivots null leaves the result to be scanned
      * @throws CancellationException if the thread is interrupted
      */
-    static Segment merge(Space space, List<Segment> sources, PivotSet pivots) {
-        int size = sources.stream().mapToInt(Segment::liveCount).sum();
-        Segment[] sourceOf = new Segment[size];
-        int[] slotOf = new int[size];
-        PivotTableBuilder rows = new PivotTableBuilder(pivots, size);
-        int next = 0;
-        for (Segment source : sources) {
-            PivotTable measured = source.isIndexedBy(pivots) ? source.table() : null;
-            for (int slot : source.liveSlots().toArray()) {
-                if (Thread.currentThread().isInterrupted()) {
-                    throw new CancellationException("interrupted while indexing");
-                }
-                if (measured != null) {
-                    rows.copy(measured, slot);
-                } else {
-                    rows.measure(source.points().get(slot));
-                }
-                sourceOf[next] = source;
-                slotOf[next++] = slot;
-            }
+    static List<Words> merge(Space space, List<Segment> segments, @Nullable PivotSet pivots) {
+        List<Source> objects = segments.stream()
+                .flatMap(segment -> segment.liveSlots().mapToObj(slot -> new Source(segment, slot)))
+                .toList();
+        List<Words> sections = new ArrayList<>();
+        Arena arena = count -> {
+            sections.add(Words.onHeap(count));
+            return sections.get(sections.size() - 1);
+        };
+        Words header = arena.allocate(3);
+        if (pivots != null) {
+            objects = Arrays.stream(measure(space, objects, pivots).write(arena))
+                    .mapToObj(objects::get)
+                    .toList();
+            header.putLong(0, pivots.fingerprint());
         }
-        PivotTableBuilder.Arranged arranged = rows.build();
-        Ids ids = new Ids(size);
-        PointStore points = space.newStore(size);
-        for (int object : arranged.order()) {
-            ids.add(sourceOf[object].id(slotOf[object]));
-            points.addFrom(sourceOf[object].points(), slotOf[object]);
-        }
-        points.seal();
-        return new Segment(ids, points, arranged.table(), bitmap(size, size), size);
+        header.putInt(2, sections.size());
+        Ids.Packed.write(
+                objects.stream()
+                        .map(object -> object.segment().id(object.slot()))
+                        .toList(),
+                arena);
+        PointStore.write(
+                space,
+                objects.stream()
+                        .map(object -> new PointStore.Slot(object.segment().points(), object.slot()))
+                        .toList(),
+                arena);
+        return sections;
     }
 
-    private static long[] bitmap(int capacity, int live) {
-        BitSet bits = new BitSet();
-        bits.set(0, live);
-        return Arrays.copyOf(bits.toLongArray(), (capacity + BLOCK - 1) / BLOCK);
+    private static TableBuilder measure(Space space, List<Source> objects, PivotSet pivots) {
+        TableBuilder tables = new TableBuilder(pivots, objects.size());
+        for (Source object : objects) {
+            if (Thread.currentThread().isInterrupted()) {
+                throw new CancellationException("interrupted while indexing");
+            }
+            if (tables.canCopy() && object.segment().isIndexedBy(pivots)) {
+                tables.copy(requireNonNull(object.segment().table()), object.slot());
+            } else {
+                tables.measure(space.decode(object.segment().points(), object.slot()));
+            }
+        }
+        return tables;
+    }
+
+    /** Tables that were made for other pivots are ignored. */
+    static Segment open(List<Words> sections, @Nullable PivotSet pivots, long generation, @Nullable Path file) {
+        int tablesEnd = sections.get(0).getInt(2);
+        PivotTable table = pivots != null && tablesEnd > 1 && sections.get(0).getLong(0) == pivots.fingerprint()
+                ? PivotTable.read(pivots, sections.listIterator(1))
+                : null;
+        Iterator<Words> rest = sections.listIterator(tablesEnd);
+        return Segment.full(new Segment.Content(Ids.Packed.read(rest), table, generation, file), PointStore.read(rest));
     }
 }

@@ -2,7 +2,9 @@ package io.almagest.index.segment;
 
 import io.almagest.index.pivot.PivotSet;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -25,13 +27,6 @@ public final class Snapshot {
         return segments.stream().mapToLong(Segment::liveCount).sum();
     }
 
-    /** Roughly the memory that the objects and their index take. */
-    public long bytes() {
-        return segments.stream()
-                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(pivots == null ? 0 : pivots.size()))
-                .sum();
-    }
-
     /** The epoch of the newest pivots that the index knows, or 0. */
     public long pivotEpoch() {
         return pivots == null ? 0 : pivots.epoch();
@@ -45,7 +40,7 @@ public final class Snapshot {
                 .sum();
     }
 
-    /** The ids of a uniform sample of up to {@code size} objects. */
+    /** The ids of a uniform sample of up to {@code size} objects, in random order. */
     public List<String> sample(int size, long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         List<String> sample = new ArrayList<>();
@@ -57,6 +52,7 @@ public final class Snapshot {
                 }
             }
         }
+        Collections.shuffle(sample, new Random(seed));
         return sample;
     }
 }

@@ -3,5 +3,7 @@ package io.almagest.index.space;
 /** A value that one {@link Space} has checked and prepared. Immutable. */
 public interface Point {
     /** This point's share of the absolute error of any distance to it; see {@link Space}. */
-    double absoluteError();
+    default double absoluteError() {
+        return 0;
+    }
 }

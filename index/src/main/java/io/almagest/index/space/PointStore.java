@@ -1,40 +1,138 @@
 package io.almagest.index.space;
 
-/**
- * Points of one space, packed for searching. One thread appends; others may read the slots that were filled before
- * the store was published to them.
- */
-public interface PointStore {
-    /** Fills the next slot. */
-    void add(Point point);
+import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.Words;
+import java.util.Iterator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-    /** Fills the next slot from a store of the same space. */
-    void addFrom(PointStore source, int slot);
+/** Records of one space in numbered slots, and their sketch. Immutable. */
+public final class PointStore {
+    public static final PointStore EMPTY = new PointStore(Words.NONE, Words.NONE, Words.NONE, 0, 0, 0);
 
-    /** Says that no more points will come, before the store is shared. It may then prepare faster filters. */
-    default void seal() {}
+    /** A slot of some store. */
+    public record Slot(PointStore store, int slot) {}
 
-    /** Rebuilds the point in a slot. This may allocate, so a search uses a {@link Probe}. */
-    Point get(int slot);
+    private final Words records;
+
+    /** Where each record ends. It is not read if all have one length. */
+    private final Words ends;
+
+    private final Words sketch;
+    private final int size;
+
+    /** The length of every record, or 0 if they differ. */
+    private final int width;
+
+    private final double absoluteError;
+    private volatile Object @Nullable [] decoded;
+
+    private PointStore(Words records, Words ends, Words sketch, int size, int width, double absoluteError) {
+        this.records = records;
+        this.ends = ends;
+        this.sketch = sketch;
+        this.size = size;
+        this.width = width;
+        this.absoluteError = absoluteError;
+    }
+
+    /** Copies records into the sections of a new store, in this order. */
+    public static void write(Space space, List<Slot> slots, Arena arena) {
+        long total =
+                slots.stream().mapToLong(from -> from.store.length(from.slot)).sum();
+        Words header = arena.allocate(4);
+        Words records = arena.allocate(Math.toIntExact(total));
+        Words ends = arena.allocate(slots.size());
+        int width = slots.get(0).store.length(slots.get(0).slot);
+        double error = 0;
+        for (int slot = 0, end = 0; slot < slots.size(); slot++) {
+            Slot from = slots.get(slot);
+            int length = from.store.length(from.slot);
+            records.copy(end, from.store.records, from.store.start(from.slot), length);
+            end += length;
+            ends.putInt(slot, end);
+            width = length == width ? width : 0;
+            error = Math.max(error, from.store.absoluteError);
+        }
+        header.putInt(0, width);
+        header.putDouble(2, error);
+        space.sketch(new PointStore(records, ends, Words.NONE, slots.size(), width, error), arena);
+    }
+
+    /** Takes the sections that {@link #write} allocated. */
+    public static PointStore read(Iterator<Words> sections) {
+        Words header = sections.next();
+        Words records = sections.next();
+        Words ends = sections.next();
+        return new PointStore(records, ends, sections.next(), ends.count(), header.getInt(0), header.getDouble(2));
+    }
+
+    /**
+     * This store with one more record, on the heap. The two share memory, of which this one never reads the new part;
+     * so only the latest version may be appended to.
+     */
+    public PointStore with(Words record, double error) {
+        int start = size == 0 ? 0 : ends.getInt(size - 1);
+        Words moreRecords = withRoom(records, start, record.count());
+        Words moreEnds = withRoom(ends, size, 1);
+        moreRecords.copy(start, record, 0, record.count());
+        moreEnds.putInt(size, start + record.count());
+        int commonWidth = size == 0 || record.count() == width ? record.count() : 0;
+        return new PointStore(moreRecords, moreEnds, Words.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
+    }
+
+    private static Words withRoom(Words words, int used, int more) {
+        if (used + more <= words.count()) {
+            return words;
+        }
+        Words larger = Words.onHeap(Math.max(used + more, 2 * used));
+        larger.copy(0, words, 0, used);
+        return larger;
+    }
+
+    public int size() {
+        return size;
+    }
+
+    public Words records() {
+        return records;
+    }
+
+    public int start(int slot) {
+        return width != 0 || slot == 0 ? slot * width : ends.getInt(slot - 1);
+    }
+
+    public int length(int slot) {
+        return width != 0 ? width : ends.getInt(slot) - start(slot);
+    }
+
+    /** The length of an average record. */
+    public int meanLength() {
+        return width != 0 || size == 0 ? width : ends.getInt(size - 1) / size;
+    }
+
+    /** Whether a slot holds this very record. */
+    public boolean holds(int slot, Words record) {
+        return length(slot) == record.count() && records.matches(start(slot), record, 0, record.count());
+    }
+
+    /** Empty while the store is a buffer. */
+    public Words sketch() {
+        return sketch;
+    }
 
     /** The greatest {@link Point#absoluteError} here. */
-    double absoluteError();
+    public double absoluteError() {
+        return absoluteError;
+    }
 
-    /** The memory that an average point takes. */
-    long bytesPerPoint();
-
-    /** Roughly what one distance costs, in nanoseconds. It steers effort and never changes an answer. */
-    double distanceCost();
-
-    /** Prepares to measure from one query. */
-    Probe probe(Point query);
-
-    /** Measures from one query to stored points, without allocating. For one thread. */
-    interface Probe {
-        /** Returns the reference distance if that is at most {@code radius}, and otherwise any greater number. */
-        double distance(int slot, double radius);
-
-        /** Announces that slot {@code first} + i will be measured for each bit i, so that memory is read at once. */
-        default void expect(int first, long slots) {}
+    /** A place for each slot, where a space that measures Java objects may keep them once decoded. */
+    public Object[] decoded() {
+        Object[] cache = decoded;
+        if (cache == null) {
+            cache = new Object[size];
+            decoded = cache;
+        }
+        return cache;
     }
 }

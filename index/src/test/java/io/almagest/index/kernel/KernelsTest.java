@@ -1,9 +1,13 @@
 package io.almagest.index.kernel;
 
-import static io.almagest.index.kernel.Kernels.BLOCK;
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -15,6 +19,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class KernelsTest {
     private final Kernels simd = new SimdKernels();
     private final Kernels scalar = new ScalarKernels();
+    private final BlockKernels simdBlocks = new SimdBlockKernels();
+    private final BlockKernels scalarBlocks = new ScalarBlockKernels();
     private final Random random = new Random(1);
 
     /** Small integers, whose sums are exact in any order. */
@@ -45,6 +51,18 @@ class KernelsTest {
                 .isGreaterThan(whole / 3)
                 .isLessThanOrEqualTo(whole);
         assertThat(simd.squaredDistance(a, b)).isEqualTo(scalar.squaredDistance(a, b));
+        float[] row = Arrays.copyOf(rows, length);
+        double[] shares = Arrays.stream(a).map(Math::abs).toArray();
+        assertThat(simd.manhattan(query, row)).isEqualTo(scalar.manhattan(query, row));
+        assertThat(simd.chebyshev(query, row)).isEqualTo(scalar.chebyshev(query, row));
+        assertThat(simd.negentropyOfMean(shares, shares))
+                .isCloseTo(scalar.negentropyOfMean(shares, shares), within(1e-9));
+        for (Similarity f : Similarity.values()) {
+            Centroids centroids = new Centroids(integers(3 * length), 2);
+            float[] other = integers(15);
+            assertThat(simd.similaritySum(f, 0.1, centroids, other, 12))
+                    .isCloseTo(scalar.similaritySum(f, 0.1, centroids, other, 12), within(1e-8));
+        }
         assertThat(simd.dot(a, b)).isEqualTo(scalar.dot(a, b));
     }
 
@@ -72,10 +90,39 @@ class KernelsTest {
         expected[9] = Float.POSITIVE_INFINITY;
         float[] actual = expected.clone();
 
-        scalar.raiseBounds(tests, 2, 37, plus, minus, expected);
-        simd.raiseBounds(tests, 2, 37, plus, minus, actual);
+        scalarBlocks.raiseBounds(tests, 2, 37, plus, minus, expected);
+        simdBlocks.raiseBounds(tests, 2, 37, plus, minus, actual);
 
         assertThat(actual).containsExactly(expected);
-        assertThat(simd.countAtMost(actual, expected[0])).isEqualTo(scalar.countAtMost(expected, expected[0]));
+        assertThat(simdBlocks.countAtMost(actual, expected[0]))
+                .isEqualTo(scalarBlocks.countAtMost(expected, expected[0]));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 11, 16})
+    void layersAndBoxesAgree(int columns) {
+        int[] layer = new int[Layer.words(columns)];
+        for (int c = 0; c < columns; c++) {
+            Layer.putColumn(layer, c, c, random.doubles(BLOCK, -9, 9).toArray(), PackedBytes.stepFor(9));
+        }
+        float[] query = integers(20);
+        float[] boxes = integers(2 * columns * BLOCK);
+        List<float[]> results = new ArrayList<>();
+        for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
+            float[][] out = new float[5][BLOCK];
+            float[] unpacked = new float[columns * BLOCK];
+            kernels.unpack(layer, columns, unpacked);
+            kernels.addSquares(query, 3, columns, layer, out[0], out[1], 0);
+            kernels.addSquares(query, 3, columns, unpacked, out[2], out[3], 0);
+            kernels.squaredBoxDistances(query, columns, boxes, out[4]);
+            results.addAll(List.of(out));
+        }
+
+        for (int i = 0; i < 5; i++) {
+            assertThat(results.get(5 + i)).containsExactly(results.get(i), within(2e-3f));
+        }
+        assertThat(results.get(3)).containsExactly(results.get(1), within(2e-3f));
+        assertThat(simdBlocks.atMost(results.get(4), results.get(4)[40]))
+                .isEqualTo(scalarBlocks.atMost(results.get(4), results.get(4)[40]));
     }
 }

@@ -1,40 +1,50 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;
-import io.almagest.v1.Hit;
+import io.almagest.node.v1.SearchResponse;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.DoubleSupplier;
 
 /**
  * Keeps a node's k nearest, and reports them as the search goes so that the other nodes can prune with them. Reports
  * thin out as time passes: the radius shrinks most at the start, and a message costs as much as many distances.
  */
 final class CandidateStream implements HitCollector {
-    private static final long FIRST_REPORT_NANOS = 250_000;
+    private static final long FIRST_REPORT_NANOS = 500_000;
     private static final long LONGEST_GAP_NANOS = 20_000_000;
 
+    /** A node that is slower than this to report is not worth waiting for. */
+    private static final Duration FIRST_ROUND_WAIT = Duration.ofMillis(25);
+
     private final NearestHits nearest;
-    private final DoubleSupplier sharedRadius;
-    private final Chunker<Hit> out;
+    private final SearchInbox inbox;
+    private final HitSender out;
     private final List<Neighbour> unreported = new ArrayList<>();
+    private int firstRound;
     private long gap = FIRST_REPORT_NANOS;
     private long nextReport = System.nanoTime() + FIRST_REPORT_NANOS;
 
-    CandidateStream(int k, DoubleSupplier sharedRadius, Chunker<Hit> out) {
+    /** @param firstRound how many candidates to report before waiting for a radius, or 0 not to wait */
+    CandidateStream(int k, int firstRound, SearchInbox inbox, HitSender out) {
         this.nearest = new NearestHits(k);
-        this.sharedRadius = sharedRadius;
+        this.firstRound = firstRound;
+        this.inbox = inbox;
         this.out = out;
     }
 
     @Override
     public double radius() {
-        return Math.min(nearest.radius(), sharedRadius.getAsDouble());
+        return Math.min(nearest.radius(), inbox.sharedRadius());
+    }
+
+    @Override
+    public int k() {
+        return nearest.k();
     }
 
     @Override
@@ -42,12 +52,18 @@ final class CandidateStream implements HitCollector {
         if (nearest.offer(id, distance)) {
             unreported.add(new Neighbour(id, distance));
         }
+        if (firstRound > 0 && --firstRound == 0) {
+            handOver();
+            out.send(SearchResponse.newBuilder().setEndsFirstRound(true));
+            inbox.awaitRadius(FIRST_ROUND_WAIT);
+            nextReport = System.nanoTime() + gap;
+        }
     }
 
     @Override
     public void checkpoint() {
         Threads.checkCancelled();
-        if (!unreported.isEmpty() && System.nanoTime() - nextReport >= 0) {
+        if (firstRound == 0 && !unreported.isEmpty() && System.nanoTime() - nextReport >= 0) {
             handOver();
             out.flush();
             gap = Math.min(2 * gap, LONGEST_GAP_NANOS);
@@ -60,8 +76,7 @@ final class CandidateStream implements HitCollector {
         double radius = radius();
         for (Neighbour candidate : unreported) {
             if (candidate.distance() <= radius) {
-                Hit hit = Queries.toWire(candidate).build();
-                out.add(hit, hit.getSerializedSize());
+                out.add(Queries.toWire(candidate).build());
             }
         }
         unreported.clear();

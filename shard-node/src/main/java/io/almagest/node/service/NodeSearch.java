@@ -6,103 +6,131 @@ import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.search.HitCollector;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.RangeMembers;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Space;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
+import io.almagest.node.v1.Query;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.node.v1.SearchSummary;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
+import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeOutput;
+import io.almagest.v1.SearchStats;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.DoubleSupplier;
 import java.util.function.Function;
+import java.util.function.ObjDoubleConsumer;
 
 /** One search stream. It searches all the node's shards of the collection as one, so they share one radius. */
 final class NodeSearch implements AutoCloseable {
     private final SearchInbox inbox;
-    private final Outbound<SearchResponse> out;
-    private final Chunker<Hit> hits;
+    private final HitSender out;
+    private final TileThreads tiles;
     private final List<ShardView> views = new ArrayList<>();
+    private final List<Segment> segments = new ArrayList<>();
+    private final SearchSummary.Builder summary = SearchSummary.newBuilder();
 
-    NodeSearch(SearchInbox inbox, Outbound<SearchResponse> out) {
+    NodeSearch(SearchInbox inbox, Outbound<SearchResponse> out, TileThreads tiles) {
         this.inbox = inbox;
-        this.out = out;
-        this.hits = new Chunker<>(
-                chunk -> out.send(SearchResponse.newBuilder().addAllHits(chunk).build()));
+        this.out = new HitSender(out);
+        this.tiles = tiles;
     }
 
     void run(Function<ShardKey, Optional<ShardView>> shards) {
         SearchStart start = inbox.awaitStart();
-        SearchSummary.Builder summary = SearchSummary.newBuilder();
         for (int shard : start.getShardsList()) {
             shards.apply(new ShardKey(start.getCollectionId(), shard))
                     .ifPresentOrElse(views::add, () -> summary.addMissingShards(shard));
         }
+        views.forEach(view -> segments.addAll(view.index().segments()));
         if (!views.isEmpty()) {
-            summary.setStats(Queries.toWire(start.hasK() ? nearest(start) : range(start)));
+            answer(start);
         }
-        out.send(SearchResponse.newBuilder()
-                .addAllHits(hits.drain())
-                .setSummary(summary)
-                .build());
+        out.send(SearchResponse.newBuilder().setSummary(summary));
 
         inbox.awaitFetch().forEach(id -> send(Hit.newBuilder().setId(id), true));
-        hits.flush();
+        out.flush();
     }
 
-    private SearchCost nearest(SearchStart start) {
-        CandidateStream candidates = new CandidateStream(start.getK(), inbox::sharedRadius, hits);
-        SearchCost cost = search(start, candidates);
-        candidates.handOver();
-        return cost;
-    }
-
-    private SearchCost range(SearchStart start) {
-        return search(start, new HitCollector() {
-            @Override
-            public double radius() {
-                return start.getRadius();
-            }
-
-            @Override
-            public void collect(String id, double distance) {
+    private void answer(SearchStart start) {
+        if (start.getQueriesCount() > 1) {
+            batch(start);
+        } else if (start.hasK()) {
+            CandidateStream candidates = new CandidateStream(start.getK(), start.getFirstRound(), inbox, out);
+            runAlone(start, candidates);
+            candidates.handOver();
+        } else if (start.getOutput() == RangeOutput.RANGE_OUTPUT_UNSPECIFIED) {
+            runAlone(start, new Cancellable(() -> start.getRadius(), 0, (id, distance) -> {
+                summary.setCount(summary.getCount() + 1);
                 send(Hit.newBuilder().setId(id).setDistance(distance), start.getIncludePayload());
-            }
-
-            @Override
-            public void checkpoint() {
-                Threads.checkCancelled();
-            }
-        });
+            }));
+        } else {
+            Consumer<String> ids = start.getOutput() == RangeOutput.RANGE_OUTPUT_IDS
+                    ? id -> send(Hit.newBuilder().setId(id), false)
+                    : null;
+            RangeMembers members = new RangeMembers(start.getRadius(), ids, Threads::checkCancelled);
+            runAlone(start, members);
+            summary.setCount(members.count());
+        }
     }
 
-    private SearchCost search(SearchStart start, HitCollector collector) {
+    private void runAlone(SearchStart start, HitCollector collector) {
+        long began = System.nanoTime();
+        SearchCost cost = searchFor(start, start.getQueries(0), collector).run(segments);
+        summary.setStats(statsOf(cost, start, System.nanoTime() - began));
+    }
+
+    private void batch(SearchStart start) {
+        long began = System.nanoTime();
+        List<NearestHits> nearest = new ArrayList<>();
+        List<Search> searches = new ArrayList<>();
+        for (Query query : start.getQueriesList()) {
+            NearestHits hits = new NearestHits(start.getK());
+            nearest.add(hits);
+            searches.add(searchFor(start, query, new Cancellable(hits::radius, start.getK(), hits::collect)));
+        }
+        List<SearchCost> costs = tiles.run(searches, segments);
+        long each = (System.nanoTime() - began) / costs.size();
+        Chunker<KnnResponse> answers =
+                new Chunker<>(chunk -> out.send(SearchResponse.newBuilder().addAllAnswers(chunk)));
+        for (int i = 0; i < costs.size(); i++) {
+            KnnResponse.Builder answer = KnnResponse.newBuilder().setStats(statsOf(costs.get(i), start, each));
+            nearest.get(i).hits().forEach(hit -> answer.addHits(Queries.toWire(hit)));
+            KnnResponse built = answer.build();
+            answers.add(built, built.getSerializedSize());
+        }
+        answers.flush();
+    }
+
+    private Search searchFor(SearchStart start, Query query, HitCollector collector) {
         Space space = views.get(0).space();
-        double[] pivotDistances = new double[start.getPivotDistancesCount()];
-        Arrays.setAll(pivotDistances, start::getPivotDistances);
-        List<Segment> segments = new ArrayList<>();
-        views.forEach(view -> segments.addAll(view.index().segments()));
+        double[] pivotDistances = new double[query.getPivotDistancesCount()];
+        Arrays.setAll(pivotDistances, query::getPivotDistances);
         return new Search(
                         space,
-                        space.point(Values.toDatum(start.getQuery())),
-                        Queries.filtering(start.getBound(), start.getPairs(), space),
+                        space.point(Values.toDatum(query.getValue())),
+                        Queries.filtering(start.getBound(), start.getPairs(), start.getRecall(), space),
                         collector)
-                .knowing(start.getPivotEpoch(), pivotDistances)
-                .run(segments);
+                .knowing(start.getPivotEpoch(), pivotDistances);
+    }
+
+    private static SearchStats statsOf(SearchCost cost, SearchStart start, long nanoseconds) {
+        return start.getExplain() ? Queries.explained(cost, nanoseconds) : Queries.toWire(cost);
     }
 
     private void send(Hit.Builder hit, boolean withPayload) {
-        if (withPayload) {
-            hit.putAllPayload(stored(hit.getId()).getPayloadMap());
-        }
-        Hit built = hit.build();
-        hits.add(built, built.getSerializedSize());
+        out.add((withPayload ? hit.putAllPayload(stored(hit.getId()).getPayloadMap()) : hit).build());
     }
 
     /** The shards that do not hold the id say so from their Bloom filters. */
@@ -119,5 +147,23 @@ final class NodeSearch implements AutoCloseable {
     @Override
     public void close() {
         views.forEach(ShardView::close);
+    }
+
+    /** A collector that ends its search when the thread is interrupted. */
+    private record Cancellable(DoubleSupplier reach, int k, ObjDoubleConsumer<String> hits) implements HitCollector {
+        @Override
+        public double radius() {
+            return reach.getAsDouble();
+        }
+
+        @Override
+        public void collect(String id, double distance) {
+            hits.accept(id, distance);
+        }
+
+        @Override
+        public void checkpoint() {
+            Threads.checkCancelled();
+        }
     }
 }

@@ -28,14 +28,13 @@ import java.util.concurrent.Future;
 
 /** Serves the node protocol from the shards of one node. */
 public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
-    /** The rest of the heap is for merges, which copy what they merge, and for requests. */
-    private static final double HEAP_SHARE_FOR_OBJECTS = 0.4;
-
     private final RaftHost raft;
 
     private final Calls calls;
+    private final TileThreads tiles;
 
-    public ShardEndpoint(RaftHost raft, Calls calls) {
+    public ShardEndpoint(RaftHost raft, Calls calls, TileThreads tiles) {
+        this.tiles = tiles;
         this.raft = raft;
 
         this.calls = calls;
@@ -45,9 +44,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     public void write(WriteRequest request, StreamObserver<WriteResponse> reply) {
         calls.unary(reply, () -> {
             Shard shard = serving(request.getCollectionId(), request.getShard());
-            if (request.getCommand().getUpsertsCount() > 0) {
-                checkRoom();
-            }
+
             return WriteResponse.newBuilder()
                     .setReceipt(raft.commit(shard.key(), request.getCommand()))
                     .build();
@@ -58,7 +55,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
         SearchInbox inbox = new SearchInbox();
         calls.streaming(replies, out -> {
-            try (NodeSearch search = new NodeSearch(inbox, out)) {
+            try (NodeSearch search = new NodeSearch(inbox, out, tiles)) {
                 search.run(key -> raft.serving(key).flatMap(Shard::view));
             }
         });
@@ -125,20 +122,6 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
                 .setPivotEpoch(index.pivotEpoch())
                 .setSegments(index.segments().size())
                 .build();
-    }
-
-    /** A node that took more than it can load would fail at every restart. */
-    private void checkRoom() {
-        long used = raft.keys().stream()
-                .flatMap(key -> raft.serving(key).flatMap(Shard::index).stream())
-                .mapToLong(Snapshot::bytes)
-                .sum();
-        long heap = Runtime.getRuntime().maxMemory();
-        if (used > HEAP_SHARE_FOR_OBJECTS * heap) {
-            throw Failure.NODE_FULL.because("a shard node is full: its objects take " + (used >> 20)
-                    + " MiB, and the limit is 40% of its heap of " + (heap >> 20)
-                    + " MiB; raise -Xmx in its JAVA_OPTS");
-        }
     }
 
     private Shard serving(String collectionId, int shard) {

@@ -8,6 +8,7 @@ import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
+import io.almagest.node.v1.Sample;
 import io.almagest.v1.DataObject;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,19 +28,25 @@ final class ShardReads {
                 request.getIds()
                         .getIdsList()
                         .forEach(id -> view.objects().get(id).ifPresent(send));
-            case SAMPLE ->
-                view.index()
-                        .sample(
-                                request.getSample().getSize(),
-                                request.getSample().getSeed())
-                        .forEach(id -> view.objects()
-                                .get(id)
-                                .map(object -> object.toBuilder().clearPayload().build())
-                                .ifPresent(send));
+            case SAMPLE -> sample(request.getSample(), view, send);
             case PAGE -> page(request.getPage(), view).forEach(send);
             case SELECTION_NOT_SET -> throw new InvalidInputException("the read selects nothing");
         }
         chunks.flush();
+    }
+
+    private static void sample(Sample sample, ShardView view, Consumer<DataObject> send) {
+        long bytes = 0;
+        for (String id : view.index().sample(sample.getSize(), sample.getSeed())) {
+            DataObject object = view.objects().get(id).orElseThrow().toBuilder()
+                    .clearPayload()
+                    .build();
+            send.accept(object);
+            bytes += object.getSerializedSize();
+            if (bytes >= sample.getBytes()) {
+                return;
+            }
+        }
     }
 
     private static List<DataObject> page(Page page, ShardView view) {

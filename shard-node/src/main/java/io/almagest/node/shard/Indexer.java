@@ -2,6 +2,7 @@ package io.almagest.node.shard;
 
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.segment.LiveIndex;
+import io.almagest.index.segment.MergePolicy;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -14,9 +15,13 @@ import org.slf4j.LoggerFactory;
 public final class Indexer implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Indexer.class);
 
+    private static final int THREADS = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+
+    /** The merges that run at once share the heap. */
+    static final MergePolicy POLICY = MergePolicy.within(Runtime.getRuntime().maxMemory() / THREADS);
+
     /** Its queue holds at most one merge for each shard, and one settle for each call that is waiting. */
-    private final ExecutorService threads = Executors.newFixedThreadPool(
-            Math.max(1, Runtime.getRuntime().availableProcessors() / 2), Threads.named("indexer"));
+    private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, Threads.named("indexer"));
 
     Upkeep upkeepOf(LiveIndex index) {
         return new Upkeep(index);
@@ -63,7 +68,9 @@ public final class Indexer implements AutoCloseable {
             } catch (CancellationException stopping) {
                 return;
             } catch (RuntimeException | OutOfMemoryError e) {
-                LOG.error("A merge failed. Answers stay exact, but may be slower until one succeeds", e);
+                if (!stopped && !threads.isShutdown()) {
+                    LOG.error("A merge failed. Answers stay exact, but may be slower until one succeeds", e);
+                }
             }
             if (requests.getAndSet(0) > 1 || merged) {
                 request();

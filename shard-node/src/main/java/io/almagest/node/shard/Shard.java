@@ -4,7 +4,7 @@ import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.segment.LiveIndex;
-import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Recovery;
 import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -14,7 +14,7 @@ import io.almagest.node.store.StoreView;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
-import java.util.ArrayList;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,12 +28,12 @@ import org.jspecify.annotations.Nullable;
  * open, and searches once {@link #serve} has told it its space. Safe for any thread.
  */
 public final class Shard implements AutoCloseable {
-    private static final int LOAD_BATCH = 1024;
 
     private record Served(Space space, LiveIndex index, Indexer.Upkeep upkeep) {}
 
     private final ShardKey key;
     private final ObjectStore store;
+    private final Path indexDirectory;
     private final Indexer indexer;
     private volatile @Nullable Served served;
 
@@ -43,7 +43,8 @@ public final class Shard implements AutoCloseable {
     /** Null once closed. */
     private @Nullable StoreView published;
 
-    public Shard(ShardKey key, ObjectStore store, Indexer indexer) {
+    public Shard(ShardKey key, ObjectStore store, Path indexDirectory, Indexer indexer) {
+        this.indexDirectory = indexDirectory;
         this.key = key;
         this.store = store;
         this.indexer = indexer;
@@ -75,6 +76,9 @@ public final class Shard implements AutoCloseable {
             }
             publish(next);
         }
+        if (current != null) {
+            current.index().spillIfFull();
+        }
         return receipt;
     }
 
@@ -87,7 +91,7 @@ public final class Shard implements AutoCloseable {
     public void serve(Space space, @Nullable PivotSet pivots) {
         Served current = served;
         if (current == null) {
-            current = load(space);
+            current = load(space, pivots);
         }
         if (pivots != null) {
             current.index().usePivots(pivots);
@@ -95,21 +99,16 @@ public final class Shard implements AutoCloseable {
         }
     }
 
-    private synchronized Served load(Space space) {
-        LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
-        List<DataObject> batch = new ArrayList<>();
+    private synchronized Served load(Space space, @Nullable PivotSet pivots) {
+        Recovery recovery = new Recovery(space, Indexer.POLICY, indexDirectory, pivots);
         try (StoreView objects = openStore().view()) {
             objects.scanAfter("", object -> {
                 Threads.checkCancelled();
-                batch.add(object);
-                if (batch.size() == LOAD_BATCH) {
-                    index.write(prepare(space, batch), List.of());
-                    batch.clear();
-                }
+                recovery.offer(object.getId(), space.point(Values.toDatum(object.getValue())));
                 return true;
             });
         }
-        index.write(prepare(space, batch), List.of());
+        LiveIndex index = recovery.finish();
         Served loaded = new Served(space, index, indexer.upkeepOf(index));
         served = loaded;
         return loaded;

@@ -38,7 +38,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** One shard on real Ratis and RocksDB. A copy of its files while it runs stands for a crash. */
 class RaftHostTest {
     private static final ShardKey KEY = new ShardKey("0123456789abcdef0123456789ab", 7);
-    private static final Space SPACE = Spaces.create(SpaceSettings.of("euclidean", 0));
+    private static final Space SPACE = Spaces.BUILT_IN.create(SpaceSettings.of("euclidean"));
 
     @TempDir
     Path root;
@@ -59,7 +59,8 @@ class RaftHostTest {
                 "node",
                 Endpoint.loopback(0),
                 directory.resolve("raft"),
-                key -> new Shard(key, storage.open(directory.resolve("objects")), indexer)));
+                key -> new Shard(
+                        key, storage.open(directory.resolve("objects")), directory.resolve("index"), indexer)));
         host.open(KEY).serve(SPACE, null);
         assertThat(Threads.waitUntil(() -> host.serving(KEY).isPresent(), Duration.ofSeconds(60)))
                 .isTrue();

@@ -3,6 +3,8 @@ package io.almagest.index.space.vector;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
+import java.util.List;
+import java.util.Optional;
 
 /**
  * The cosine and angular distances. Neither is Ptolemaic, but both rise with the chord |u − v| between unit vectors,
@@ -12,26 +14,17 @@ import io.almagest.index.space.Space;
  * opposite and disjoint vectors get exactly the distances that they should.
  */
 public final class DirectionSpace extends EmbeddedSpace {
-    private final boolean angular;
-
-    private DirectionSpace(boolean angular, int dimension) {
-        super(angular ? "angular" : "cosine", dimension);
-        this.angular = angular;
-    }
-
     /** 1 − cos θ. */
-    public static Space cosine(int dimension) {
-        return new DirectionSpace(false, dimension);
-    }
+    public static final Space COSINE = new DirectionSpace(false);
 
     /** θ, in radians. */
-    public static Space angular(int dimension) {
-        return new DirectionSpace(true, dimension);
-    }
+    public static final Space ANGULAR = new DirectionSpace(true);
 
-    @Override
-    public Space fixedTo(int dimension) {
-        return dimension() == 0 ? new DirectionSpace(angular, dimension) : this;
+    private final boolean angular;
+
+    private DirectionSpace(boolean angular) {
+        super(angular ? "angular" : "cosine");
+        this.angular = angular;
     }
 
     @Override
@@ -45,6 +38,12 @@ public final class DirectionSpace extends EmbeddedSpace {
         if (largest(((Datum.Dense) datum).values()) == 0) {
             throw new InvalidInputException("the vector is all zeros, so it has no direction for " + name());
         }
+    }
+
+    /** Opposite vectors have no mean direction. */
+    @Override
+    public Optional<Datum> mean(List<Datum> values) {
+        return super.mean(values).filter(mean -> largest(FloatVectors.of(mean)) > 0);
     }
 
     @Override

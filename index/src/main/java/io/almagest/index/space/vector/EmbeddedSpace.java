@@ -1,30 +1,31 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
+import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.Words;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.Form;
 import io.almagest.index.space.Geometry;
-import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
+import io.almagest.index.space.Probe;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 
 /**
  * A space of vectors whose ideal distance is the Euclidean one between their embeddings <em>as computed</em>. That
  * is a Hilbert space however the embedding rounds; a subclass states how far its reference distance strays from it.
+ *
+ * <p>A record is the vector as given, then its embedding in floats unless that is the same.
  */
 public abstract class EmbeddedSpace implements Space {
-    public static final int MAX_DIMENSION = 65_536;
-
     private final String name;
-    private final int dimension;
 
-    EmbeddedSpace(String name, int dimension) {
-        if (dimension < 0 || dimension > MAX_DIMENSION) {
-            throw new InvalidInputException("the dimension is " + dimension + "; it must be 1 to " + MAX_DIMENSION);
-        }
+    EmbeddedSpace(String name) {
         this.name = name;
-        this.dimension = dimension;
     }
 
     abstract double[] embed(float[] vector);
@@ -33,9 +34,14 @@ public abstract class EmbeddedSpace implements Space {
 
     abstract double absoluteError(float[] vector);
 
-    /** Whether {@link #embed} only widens to double, so that a store needs no second copy. */
+    /** Whether {@link #embed} only widens to double, so that a record needs no second copy. */
     boolean embedsAsIs() {
         return false;
+    }
+
+    /** How many words of a record of this length are the vector as given. */
+    final int vectorLength(int recordLength) {
+        return embedsAsIs() ? recordLength : dimension() != 0 ? dimension() : recordLength / 2;
     }
 
     @Override
@@ -49,36 +55,23 @@ public abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final int dimension() {
-        return dimension;
+    public final Set<Datum.Kind> kinds() {
+        return FloatVectors.KINDS;
     }
 
     @Override
     public void check(Datum datum) {
-        float[] vector = ((Datum.Dense) datum).values();
-        if (dimension != 0 && vector.length != dimension) {
-            throw new InvalidInputException(
-                    "the vector has " + vector.length + " values, but the collection's dimension is " + dimension);
-        }
-        if (vector.length == 0 || vector.length > MAX_DIMENSION) {
-            throw new InvalidInputException(
-                    "the vector has " + vector.length + " values; it must have 1 to " + MAX_DIMENSION);
-        }
-        for (int i = 0; i < vector.length; i++) {
-            if (!Float.isFinite(vector[i])) {
-                throw new InvalidInputException("the value at position " + i + " is " + vector[i]
-                        + "; values must be finite as float32, whose range is ±3.4e38");
-            }
-        }
+        Space.super.check(datum);
+        new Form(Datum.Kind.VECTOR, dimension() != 0 ? dimension() : datum.dimension()).admit(datum);
     }
 
     @Override
     public final Point point(Datum datum) {
         check(datum);
-        return pointOf(((Datum.Dense) datum).values());
+        return pointOf(FloatVectors.of(datum));
     }
 
-    final VectorPoint pointOf(float[] vector) {
+    private VectorPoint pointOf(float[] vector) {
         return new VectorPoint(vector, embed(vector), absoluteError(vector));
     }
 
@@ -88,8 +81,9 @@ public abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final double indexDistance(Point a, Point b) {
-        return Math.sqrt(Kernels.BEST.squaredDistance(((VectorPoint) a).embedded(), ((VectorPoint) b).embedded()));
+    public final double indexDistance(Point object, Point pivot) {
+        return Math.sqrt(
+                Kernels.BEST.squaredDistance(((VectorPoint) object).embedded(), ((VectorPoint) pivot).embedded()));
     }
 
     /**
@@ -102,7 +96,52 @@ public abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final PointStore newStore(int capacity) {
-        return new VectorStore(this, capacity);
+    public final double indexCost(Point like) {
+        return 10 + ((VectorPoint) like).embedded().length / 5.0;
+    }
+
+    @Override
+    public double referenceCost(Point like) {
+        return 20 + ((VectorPoint) like).values().length;
+    }
+
+    @Override
+    public final Words encode(Point point) {
+        VectorPoint vector = (VectorPoint) point;
+        return embedsAsIs()
+                ? FloatVectors.encode(vector.values())
+                : FloatVectors.encode(vector.values(), vector.narrowed());
+    }
+
+    @Override
+    public final Point decode(PointStore store, int slot) {
+        return pointOf(FloatVectors.read(store, slot, new float[vectorLength(store.length(slot))]));
+    }
+
+    @Override
+    public final Words sketch(PointStore store, Arena arena) {
+        int offset = embedsAsIs() ? 0 : vectorLength(store.length(0));
+        return CoarseRows.encode(store, offset, store.length(0) - offset, arena);
+    }
+
+    @Override
+    public Optional<Datum> mean(List<Datum> values) {
+        double[] sums = new double[values.get(0).dimension()];
+        for (Datum value : values) {
+            float[] vector = FloatVectors.of(value);
+            for (int i = 0; i < sums.length; i++) {
+                sums[i] += vector[i];
+            }
+        }
+        float[] mean = new float[sums.length];
+        for (int i = 0; i < sums.length; i++) {
+            mean[i] = (float) (sums[i] / values.size());
+        }
+        return Optional.of(new Datum.Dense(mean));
+    }
+
+    @Override
+    public final Probe probe(Point query, PointStore store) {
+        return new EmbeddedProbe(this, (VectorPoint) query, store);
     }
 }

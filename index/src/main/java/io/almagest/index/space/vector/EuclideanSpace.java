@@ -1,25 +1,33 @@
 package io.almagest.index.space.vector;
 
-import io.almagest.index.space.Space;
-
 /** √Σ(xᵢ − yᵢ)². */
 public final class EuclideanSpace extends EmbeddedSpace {
-    public EuclideanSpace(int dimension) {
-        super("euclidean", dimension);
-    }
+    /** From this length the sum runs in four stripes, so that no addition waits for the last. */
+    private static final int STRIPED = 128;
 
-    @Override
-    public Space fixedTo(int dimension) {
-        return dimension() == 0 ? new EuclideanSpace(dimension) : this;
+    public EuclideanSpace(String name) {
+        super(name);
     }
 
     @Override
     double referenceDistance(VectorPoint query, float[] object) {
         double[] from = query.embedded();
         double sum = 0;
-        for (int i = 0; i < object.length; i++) {
-            double difference = from[i] - object[i];
-            sum += difference * difference;
+        int i = 0;
+        if (object.length >= STRIPED) {
+            double second = 0;
+            double third = 0;
+            double fourth = 0;
+            for (; i + 4 <= object.length; i += 4) {
+                sum += square(from[i] - object[i]);
+                second += square(from[i + 1] - object[i + 1]);
+                third += square(from[i + 2] - object[i + 2]);
+                fourth += square(from[i + 3] - object[i + 3]);
+            }
+            sum = (sum + second) + (third + fourth);
+        }
+        for (; i < object.length; i++) {
+            sum += square(from[i] - object[i]);
         }
         return StrictMath.sqrt(sum);
     }
@@ -42,5 +50,9 @@ public final class EuclideanSpace extends EmbeddedSpace {
     @Override
     double absoluteError(float[] vector) {
         return 0;
+    }
+
+    private static double square(double x) {
+        return x * x;
     }
 }

@@ -18,6 +18,10 @@ final class LinearMap {
                         Arrays.stream(rows).mapToDouble(row -> row[j] * row[j]).sum()));
     }
 
+    int columns() {
+        return columnNorms.length;
+    }
+
     double[] apply(float[] vector) {
         double[] widened = new double[vector.length];
         Arrays.setAll(widened, i -> vector[i]);

@@ -8,10 +8,15 @@ final class MahalanobisSpace extends EmbeddedSpace {
     private final int nullity;
 
     MahalanobisSpace(String name, double[][] covariance) {
-        super(name, covariance.length);
+        super(name);
         Spectrum spectrum = Spectrum.of(covariance);
         this.whitening = new LinearMap(spectrum.inverseFactor());
         this.nullity = spectrum.nullity();
+    }
+
+    @Override
+    public int dimension() {
+        return whitening.columns();
     }
 
     @Override

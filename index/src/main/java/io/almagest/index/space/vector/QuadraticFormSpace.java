@@ -14,7 +14,7 @@ final class QuadraticFormSpace extends EmbeddedSpace {
     private final double errorPerLength;
 
     QuadraticFormSpace(String name, double[][] symmetric) {
-        super(name, symmetric.length);
+        super(name);
         this.matrix = symmetric;
         this.spectrum = Spectrum.of(symmetric);
         this.factor = new LinearMap(spectrum.factor());
@@ -24,6 +24,11 @@ final class QuadraticFormSpace extends EmbeddedSpace {
         double n = symmetric.length;
         double eta = spectrum.residual() + (2 * n + 4) * n * Rounding.DOUBLE_UNIT;
         this.errorPerLength = Math.sqrt(2 * eta);
+    }
+
+    @Override
+    public int dimension() {
+        return matrix.length;
     }
 
     @Override

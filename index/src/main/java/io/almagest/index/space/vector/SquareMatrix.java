@@ -1,5 +1,6 @@
 package io.almagest.index.space.vector;
 
+import io.almagest.index.space.DatumRules;
 import io.almagest.index.space.InvalidInputException;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -22,6 +23,10 @@ final class SquareMatrix {
         this.rows = rows;
         if (rows.length > MAX_ROWS) {
             throw new InvalidInputException("the matrix has " + rows.length + " rows; the limit is " + MAX_ROWS);
+        }
+        if (size() > DatumRules.MAX_DIMENSION) {
+            throw new InvalidInputException(
+                    "the matrix has " + size() + " columns; the limit is " + DatumRules.MAX_DIMENSION);
         }
         for (int i = 0; i < rows.length; i++) {
             checkRow(i);

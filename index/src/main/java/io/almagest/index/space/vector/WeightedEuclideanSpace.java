@@ -11,10 +11,15 @@ public final class WeightedEuclideanSpace extends EmbeddedSpace {
     private final List<String> notices;
 
     WeightedEuclideanSpace(String name, double[] weights, List<String> notices) {
-        super(name, weights.length);
+        super(name);
         this.weights = weights;
         this.roots = Arrays.stream(weights).map(StrictMath::sqrt).toArray();
         this.notices = notices;
+    }
+
+    @Override
+    public int dimension() {
+        return weights.length;
     }
 
     @Override

@@ -1,0 +1,68 @@
+package io.almagest.cli.output;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.almagest.v1.Funnel;
+import io.almagest.v1.Hit;
+import io.almagest.v1.RangeOutput;
+import io.almagest.v1.SearchStats;
+import java.io.IOException;
+import java.util.Map;
+
+/** A line of JSON for each answer. Zeros and false are printed like any other value. */
+record JsonPrinter(Terminal terminal, RangeOutput output) implements AnswerFormat.Printer {
+    @Override
+    public void print(long query, Answer answer) {
+        terminal.result(Json.render(json -> {
+            json.writeStartObject();
+            json.writeNumberField("query", query);
+            switch (output) {
+                case RANGE_OUTPUT_IDS -> Json.array(json, "ids", answer.ids(), json::writeString);
+                case RANGE_OUTPUT_COUNT -> json.writeNumberField("count", answer.count());
+                default -> Json.array(json, "hits", answer.hits(), hit -> write(json, hit));
+            }
+            json.writeBooleanField("exact", answer.exact());
+            if (!answer.missingShards().isEmpty()) {
+                Json.array(json, "missingShards", answer.missingShards(), shard -> json.writeNumber(shard));
+            }
+            write(json, answer.stats());
+            json.writeEndObject();
+        }));
+    }
+
+    private static void write(JsonGenerator json, Hit hit) throws IOException {
+        json.writeStartObject();
+        json.writeStringField("id", hit.getId());
+        json.writeNumberField("distance", hit.getDistance());
+        JsonOutput.writePayloadField(json, hit.getPayloadMap());
+        json.writeEndObject();
+    }
+
+    private static void write(JsonGenerator json, SearchStats stats) throws IOException {
+        json.writeObjectFieldStart("stats");
+        json.writeNumberField("objects", stats.getObjects());
+        json.writeNumberField("distanceComputations", stats.getDistanceComputations());
+        json.writeNumberField("pivotDistances", stats.getPivotDistances());
+        if (stats.getNodesCount() > 0) {
+            Json.array(json, "nodes", stats.getNodesList(), funnel -> write(json, funnel));
+        }
+        json.writeEndObject();
+    }
+
+    private static void write(JsonGenerator json, Funnel funnel) throws IOException {
+        json.writeStartObject();
+        json.writeStringField("node", funnel.getNode());
+        json.writeNumberField("objects", funnel.getObjects());
+        json.writeNumberField("inPrunedBlocks", funnel.getInPrunedBlocks());
+        json.writeObjectFieldStart("dropped");
+        for (Map.Entry<String, Long> bound : funnel.getDroppedMap().entrySet()) {
+            json.writeNumberField(bound.getKey(), bound.getValue());
+        }
+        json.writeEndObject();
+        json.writeNumberField("included", funnel.getIncluded());
+        json.writeNumberField("distanceComputations", funnel.getDistanceComputations());
+        json.writeNumberField("blocks", funnel.getBlocks());
+        json.writeNumberField("prunedBlocks", funnel.getPrunedBlocks());
+        json.writeNumberField("microseconds", funnel.getMicroseconds());
+        json.writeEndObject();
+    }
+}

@@ -1,0 +1,145 @@
+package io.almagest.cli.search;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.KnnBatchRequest;
+import io.almagest.v1.RangeOutput;
+import io.almagest.v1.RangeRequest;
+import io.almagest.v1.Value;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that say what a search should find, and how it filters. */
+final class GoalOptions {
+    @Option(names = "-k", paramLabel = "K", description = "Find the K nearest.")
+    @Nullable
+    Integer k;
+
+    @Option(names = "--radius", paramLabel = "R", description = "Find all at distance R or less.")
+    @Nullable
+    Double radius;
+
+    @Option(names = "--ids-only", description = "With --radius: print no distances, so that fewer need computing.")
+    boolean idsOnly;
+
+    @Option(names = "--count", description = "With --radius: print only how many there are.")
+    boolean countOnly;
+
+    @Option(
+            names = "--bound",
+            paramLabel = "BOUND",
+            defaultValue = "auto",
+            completionCandidates = Labels.class,
+            description = "One of: ${COMPLETION-CANDIDATES} (default: auto). It changes the work, never the answer.")
+    String bound;
+
+    @Option(
+            names = "--pairs",
+            paramLabel = "N|all",
+            description = "How many ordered pivot pairs ptolemaic tests (default: as many as pay).")
+    @Nullable
+    String pairs;
+
+    @Option(
+            names = "--recall",
+            paramLabel = "SHARE",
+            defaultValue = "1",
+            description =
+                    "Accept this share of the true hits, such as 0.99, to filter a metric as if it were Ptolemaic.")
+    double recall;
+
+    @Option(names = "--allow-partial", description = "Answer from the shards that are up, and say which are not.")
+    boolean allowPartial;
+
+    @Option(
+            names = "--explain",
+            description = "Show how each node got from all its objects to the distances that it computed.")
+    boolean explain;
+
+    /** Refuses what is wrong whatever is searched, before a file is read. */
+    void check() {
+        Optional.ofNullable(k).ifPresent(Queries::checkK);
+        Optional.ofNullable(radius).ifPresent(Queries::checkRadius);
+        if ((idsOnly && countOnly) || (k != null && (idsOnly || countOnly))) {
+            throw new InvalidInputException("give one of --ids-only and --count at most, and only with --radius");
+        }
+        var unused = new Filtering(indexBound(), pairs(), recall);
+    }
+
+    boolean needsIndex(boolean manyQueries) {
+        return indexBound() != io.almagest.index.bound.Bound.NONE
+                && (manyQueries || explain || indexBound() != io.almagest.index.bound.Bound.AUTO);
+    }
+
+    RangeOutput output() {
+        return idsOnly
+                ? RangeOutput.RANGE_OUTPUT_IDS
+                : countOnly ? RangeOutput.RANGE_OUTPUT_COUNT : RangeOutput.RANGE_OUTPUT_UNSPECIFIED;
+    }
+
+    KnnBatchRequest nearest(List<Value> queries) {
+        return KnnBatchRequest.newBuilder()
+                .addAllQueries(queries)
+                .setK(requireNonNull(k))
+                .setBound(Queries.toWire(indexBound()))
+                .setPairs(pairs())
+                .setRecall(recall)
+                .setAllowPartial(allowPartial)
+                .setExplain(explain)
+                .setIncludePayload(true)
+                .build();
+    }
+
+    RangeRequest within(Value query) {
+        return RangeRequest.newBuilder()
+                .setQuery(query)
+                .setRadius(requireNonNull(radius))
+                .setOutput(output())
+                .setBound(Queries.toWire(indexBound()))
+                .setPairs(pairs())
+                .setRecall(recall)
+                .setAllowPartial(allowPartial)
+                .setExplain(explain)
+                .setIncludePayload(!idsOnly && !countOnly)
+                .build();
+    }
+
+    private io.almagest.index.bound.Bound indexBound() {
+        return Arrays.stream(io.almagest.index.bound.Bound.values())
+                .filter(known -> known.label().equalsIgnoreCase(bound))
+                .findAny()
+                .orElseThrow(() -> new InvalidInputException(
+                        "--bound is " + Quoting.quote(bound) + "; choose one of " + String.join(", ", new Labels())));
+    }
+
+    private int pairs() {
+        if (pairs == null) {
+            return Filtering.PAIRS_THAT_PAY;
+        }
+        if (pairs.equalsIgnoreCase("all")) {
+            return Filtering.ALL_PAIRS;
+        }
+        if (!pairs.matches("[1-9]\\d{0,8}")) {
+            throw new InvalidInputException(
+                    "--pairs is " + Quoting.quote(pairs) + "; it must be a positive number, or all");
+        }
+        return Integer.parseInt(pairs);
+    }
+
+    static final class Labels implements Iterable<String> {
+        @Override
+        public Iterator<String> iterator() {
+            return Arrays.stream(io.almagest.index.bound.Bound.values())
+                    .map(io.almagest.index.bound.Bound::label)
+                    .iterator();
+        }
+    }
+}

@@ -1,0 +1,113 @@
+package io.almagest.cli.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import io.almagest.cli.input.DataFile;
+import io.almagest.cli.input.ReadOptions;
+import io.almagest.cli.input.RowReader;
+import io.almagest.client.Data;
+import io.almagest.client.RemoteCollection;
+import io.almagest.v1.Hit;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Public data sets on three shards, against answers from SciPy in double precision. */
+@Tag("real-data")
+class RealDataTest extends SharedCluster {
+    private static final Path DATA = Path.of(System.getProperty("almagest.data", ""));
+    private static final Path FASHION = Path.of("/usr/share/datasets/fashion-mnist");
+
+    private int collections;
+
+    private RemoteCollection load(Path file, String options) {
+        String name = "real" + collections++;
+        Stream<Object> command = Stream.of("import", name, file, "--shards", 3, "--distance");
+        Run.of(
+                        Map.of("ALMAGEST_SERVER", cluster.address()),
+                        Stream.concat(command, Stream.of(options.split(" "))).toArray())
+                .succeeded();
+        return cluster.client().collection(name);
+    }
+
+    private static void assertNearest(List<Hit> hits, String expected) {
+        List<String> pairs = List.of(expected.split(" "));
+        assertThat(hits)
+                .extracting(Hit::getId)
+                .containsExactlyElementsOf(pairs.stream()
+                        .map(pair -> pair.substring(0, pair.indexOf('=')))
+                        .toList());
+        for (int i = 0; i < pairs.size(); i++) {
+            assertThat(hits.get(i).getDistance())
+                    .isCloseTo(Double.parseDouble(pairs.get(i).replaceFirst(".*=", "")), withinPercentage(1e-4));
+        }
+    }
+
+    @ParameterizedTest(name = "{0}, {1}")
+    @CsvSource({
+        "letter-recognition.csv, euclidean, 0, 0=0 5019=1 10108=2 13088=2 14061=2.236068",
+        "letter-recognition.csv, cosine, 0, 0=0 5019=0.0005945893 18284=0.001409749",
+        "letter-recognition.csv, mahalanobis, 0, 0=0 5019=0.5668326 13088=0.8550755",
+        "image-signatures.txt, sqfd --alpha 1, 0, 0=0 199=0.06175646 552=0.06235362",
+        "image-signatures.txt, sqfd --similarity heuristic, 0, 0=0 987=0.1247159 533=0.1285296",
+        "chebi-maccs.fps, jaccard, CHEBI:776, CHEBI:776=0 CHEBI:16784=0.0857143 CHEBI:16469=0.1142857 CHEBI:17160=0.1142857"
+    })
+    void theNearestToTheFirstRow(String file, String options, String first, String expected) {
+        RemoteCollection collection = load(DATA.resolve(file), options);
+
+        List<Hit> hits = collection
+                .knn(collection.get(List.of(first)).get(0).getValue(), expected.split(" ", -1).length)
+                .getHitsList();
+
+        assertNearest(hits, expected);
+    }
+
+    @Test
+    void constantColumnsComeWithANotice() {
+        Run run = Run.of(
+                Map.of("ALMAGEST_SERVER", cluster.address()),
+                "import",
+                "digits",
+                DATA.resolve("optdigits.tsv"),
+                "--distance",
+                "mahalanobis",
+                "--columns",
+                "0-63");
+
+        assertThat(run.succeeded()).contains("3,823 objects");
+        assertThat(run.err()).contains("2 of 64 directions", "ignored");
+    }
+
+    @Test
+    void fashionMnist() {
+        RemoteCollection images = load(FASHION.resolve("train-images-idx3-ubyte.gz"), "euclidean");
+        try (RowReader tests = DataFile.open(FASHION.resolve("t10k-images-idx3-ubyte.gz"), ReadOptions.INFERRED)
+                .read()) {
+            assertNearest(
+                    images.knn(tests.next().value(), 3).getHitsList(), "18094=482.2966 53939=681.9905 18352=708.4991");
+        }
+    }
+
+    @Test
+    void webster() {
+        RemoteCollection words = load(Path.of("/usr/share/dict/web2"), "levenshtein");
+
+        assertThat(words.range(Data.text("ptolemaik"), 3))
+                .map(hit -> hit.getPayloadOrThrow("text").getText() + (int) hit.getDistance())
+                .containsExactlyInAnyOrder(
+                        "Ptolemaic2",
+                        "Ptolemaian3",
+                        "Ptolemaism3",
+                        "Ptolemaist3",
+                        "poleman3",
+                        "polemic3",
+                        "ptomain3",
+                        "telemark3");
+    }
+}

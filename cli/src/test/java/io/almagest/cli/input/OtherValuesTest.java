@@ -1,0 +1,84 @@
+package io.almagest.cli.input;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.almagest.cli.output.Json;
+import io.almagest.cli.output.JsonOutput;
+import io.almagest.client.Data;
+import io.almagest.index.space.Datum;
+import io.almagest.v1.Value;
+import java.nio.file.Path;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Texts, sets, bit strings and signatures, in each format that holds them. */
+class OtherValuesTest {
+    private static final Set<Datum.Kind> TEXT = Set.of(Datum.Kind.TEXT);
+    private static final Set<Datum.Kind> SETS = Set.of(Datum.Kind.SET, Datum.Kind.BITS);
+    private static final Set<Datum.Kind> SIGNATURE = Set.of(Datum.Kind.SIGNATURE);
+    private static final Value NINE_BITS = Data.bits(BitSet.valueOf(new long[] {0b1_0000_0101}), 9);
+    private static final Value TWO_CENTROIDS = Data.signature(Data.centroid(0.5f, 1, 2), Data.centroid(0, 3, 4));
+
+    @TempDir
+    Path directory;
+
+    private List<Row> read(String name, String content, Set<Datum.Kind> kinds) {
+        try (RowReader reader = DataFile.open(new Samples(directory).file(name, content), ReadOptions.INFERRED, kinds)
+                .read()) {
+            return Stream.generate(reader::next).takeWhile(Objects::nonNull).toList();
+        }
+    }
+
+    static Stream<Arguments> files() {
+        return Stream.of(
+                Arguments.of("words", "\uFEFF[sic] Zoë \r\n\r\n", TEXT, Data.text("[sic] Zoë")),
+                Arguments.of("a.json", "[\"a\\nb\"]", TEXT, Data.text("a\nb")),
+                Arguments.of("tags", "10 11,y\n", SETS, Data.set("10", "11", "y")),
+                Arguments.of("digits", "101000001\n", SETS, NINE_BITS),
+                Arguments.of("a.csv", "id,a,b,c,d,e,f,g,h,i\nx,1,0,1,0,0,0,0,0,1\n", SETS, NINE_BITS),
+                Arguments.of("prints", "#FPS1\n#num_bits=9\n0501\tCHEBI:1\n", SETS, NINE_BITS),
+                Arguments.of("images", "2 2 100\n\n0001.JPEG\n1 2 0.5\n3 4 0\n\n", SIGNATURE, TWO_CENTROIDS),
+                Arguments.of("short", "{\"set\":[\"x\",7]}", SETS, Data.set("x", "7")));
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @MethodSource("files")
+    void eachFormatGivesItsValue(String name, String content, Set<Datum.Kind> kinds, Value expected) {
+        assertThat(read(name, content, kinds)).extracting(Row::value).containsExactly(expected);
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @MethodSource("files")
+    void whatGetPrintsReadsBackAsAFileAndAsAQuery(String name, String content, Set<Datum.Kind> kinds, Value value) {
+        String line = Json.render(json -> JsonOutput.writeObject(json, Data.object("a", value)));
+
+        assertThat(read("back", line, kinds)).extracting(Row::value).containsExactly(value);
+        assertThat(QueryText.parse(value.hasText() ? value.getText() : line, kinds, 0))
+                .isEqualTo(value);
+    }
+
+    @Test
+    void bitsMayBeTypedInBinaryOrHexadecimal() {
+        assertThat(List.of("101000001", "0501"))
+                .allMatch(text ->
+                        QueryText.parse(text, Set.of(Datum.Kind.BITS), 9).equals(NINE_BITS));
+    }
+
+    @Test
+    void faultsNameTheirLine() {
+        assertThatThrownBy(() -> read("a.fps", "0501\ta\n05x1\tb\n", SETS)).hasMessageContaining("line 2: '05x1'");
+        assertThatThrownBy(() -> read("digits", "0101\n0121\n", SETS)).hasMessageContaining("line 2");
+        assertThatThrownBy(() -> read("images", "1 2 1\nname\n1 2\n", SIGNATURE))
+                .hasMessageContaining("line 3: expected 2 coordinates");
+        assertThatThrownBy(() -> read("names.csv", "id,name\n1,a\n", TEXT)).hasMessageContaining("plain text");
+    }
+}

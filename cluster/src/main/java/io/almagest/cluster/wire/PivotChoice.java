@@ -1,0 +1,36 @@
+package io.almagest.cluster.wire;
+
+import io.almagest.index.analysis.GeometryAudit;
+import io.almagest.index.pivot.PivotCount;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Space;
+import io.almagest.index.space.plugin.PluginSpace;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.PivotSelection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Chooses pivots from a sample of objects, as a collection's settings say. */
+public final class PivotChoice {
+    private final Space space;
+    private final Map<String, Datum> sample = new LinkedHashMap<>();
+
+    /** The sample must be in random order, and not empty. */
+    public PivotChoice(Space space, List<DataObject> objects) {
+        this.space = space;
+        objects.forEach(object -> sample.put(Quoting.quote(object.getId()), Values.toDatum(object.getValue())));
+    }
+
+    /** The objects that refute a plug-in's claim about its geometry, if the sample has any. No bound is safe then. */
+    public Optional<String> refutation() {
+        return space instanceof PluginSpace ? GeometryAudit.refutation(space, sample) : Optional.empty();
+    }
+
+    /** @param count 0 chooses the count that suits a collection of this many objects */
+    public List<Datum> pivots(long objects, PivotSelection selection, int count, long seed) {
+        return PivotCount.choose(
+                space, List.copyOf(sample.values()), objects, SpaceDefinitions.toSelection(selection), count, seed);
+    }
+}

@@ -1,0 +1,59 @@
+package io.almagest.coordinator.search;
+
+import io.almagest.coordinator.routing.ReplyBudget;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.v1.Hit;
+import io.almagest.v1.KnnResponse;
+import io.almagest.v1.SearchStats;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The k nearest to one query, merged from the nodes' candidates. */
+final class Answer {
+    final NearestHits nearest;
+    final SearchStats.Builder stats = SearchStats.newBuilder();
+
+    Answer(int k) {
+        this.nearest = new NearestHits(k);
+    }
+
+    void merge(List<Hit> candidates) {
+        candidates.forEach(candidate -> nearest.offer(candidate.getId(), candidate.getDistance()));
+    }
+
+    /** Completes the answers of one scatter, fetching their payloads if those are wanted. */
+    static List<KnnResponse> finish(List<Answer> answers, Scatter scatter, boolean withPayloads, ReplyBudget budget) {
+        List<List<Neighbour>> hits =
+                answers.stream().map(answer -> answer.nearest.hits()).toList();
+        Map<String, Hit> fetched = new HashMap<>();
+        if (withPayloads) {
+            scatter.fetch(hits.stream()
+                    .flatMap(List::stream)
+                    .map(Neighbour::id)
+                    .distinct()
+                    .toList());
+            ReplyBudget gathered = budget.copy();
+            scatter.gather(
+                    (node, reply) -> reply.getHitsList().forEach(hit -> fetched.put(hit.getId(), gathered.spend(hit))));
+        }
+        List<KnnResponse> responses = new ArrayList<>();
+        for (int i = 0; i < answers.size(); i++) {
+            KnnResponse.Builder response = KnnResponse.newBuilder()
+                    .setExact(scatter.isExact())
+                    .addAllMissingShards(scatter.missingShards())
+                    .setStats(answers.get(i).stats);
+            for (Neighbour hit : hits.get(i)) {
+                // A hit whose node was lost before it sent the payload is left out, and its shard counts as missing.
+                Hit known = withPayloads ? fetched.get(hit.id()) : Hit.getDefaultInstance();
+                if (known != null) {
+                    response.addHits(known.toBuilder().setId(hit.id()).setDistance(hit.distance()));
+                }
+            }
+            responses.add(budget.spend(response.build()));
+        }
+        return responses;
+    }
+}

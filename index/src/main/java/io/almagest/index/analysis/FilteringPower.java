@@ -1,0 +1,49 @@
+package io.almagest.index.analysis;
+
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import java.util.List;
+import java.util.function.ToDoubleBiFunction;
+import java.util.stream.IntStream;
+
+/** Counts what a bound leaves of some objects, for range queries that reach each query's k-th neighbour. */
+public final class FilteringPower {
+    private final Space space;
+    private final List<Datum> objects;
+    private final List<Point> queries;
+
+    /** By query: the distance to each of its nearest neighbours. */
+    private final List<List<Neighbour>> neighbours;
+
+    public FilteringPower(Space space, List<Datum> objects, List<Datum> queries, int largestK) {
+        this.space = space;
+        this.objects = objects;
+        this.queries = queries.stream().map(space::point).toList();
+        StaticIndex scanned = new StaticIndex(space, objects, List.of());
+        this.neighbours = queries.stream()
+                .map(query -> scanned.nearest(query, largestK, Filtering.by(Bound.NONE)))
+                .toList();
+    }
+
+    /** The distance from a query to its k-th neighbour. */
+    public double radius(int query, int k) {
+        return neighbours.get(query).get(k - 1).distance();
+    }
+
+    /** Indexes the objects under these pivots. The result gives the mean number of survivors for a bound and a k. */
+    public ToDoubleBiFunction<Filtering, Integer> under(List<Datum> pivots) {
+        StaticIndex index = new StaticIndex(space, objects, pivots);
+        return (filtering, k) -> IntStream.range(0, queries.size())
+                .parallel()
+                .mapToLong(query -> index.search(queries.get(query), filtering, new RangeHits(radius(query, k)))
+                        .distanceComputations())
+                .average()
+                .orElseThrow();
+    }
+}

@@ -1,0 +1,131 @@
+package io.almagest.index.pivot;
+
+import io.almagest.index.kernel.Kernels;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Geometry;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.PointStore;
+import io.almagest.index.space.Space;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Chooses how many pivots to use, by measuring on a sample what each count would leave to do. More pivots cost every
+ * query their distances and every object its bounds, and save the distances of the objects that they rule out.
+ */
+public final class PivotCount {
+    private static final int[] COUNTS = {16, 32, 48, 64, 96, 128, 192, 256};
+    private static final int QUERIES = 48;
+    private static final int OBJECTS = 1024;
+    private static final int K = 10;
+
+    /** In nanoseconds for one object: 16 simplex coordinates, and the triangle test on 16 pivots. */
+    private static final double SIMPLEX_COST = 1.2;
+
+    private static final double TRIANGLE_COST = 5;
+
+    /** A block is read if any of its objects survives; they are alike, so that is less than 64 times as likely. */
+    private static final double BLOCK_SPREAD = 12;
+
+    /** A larger count must save this share to be worth its memory. */
+    private static final double WORTH = 0.9;
+
+    private record Pair(int query, int object) {}
+
+    private final Space space;
+    private final List<Point> points;
+    private final long objects;
+    private final double radius;
+
+    private PivotCount(Space space, List<Datum> sample, long objects) {
+        this.space = space;
+        this.points = sample.stream().limit(OBJECTS).map(space::point).toList();
+        this.objects = objects;
+        double[] distances = pairs().mapToDouble(
+                        pair -> space.indexDistance(points.get(pair.object()), points.get(pair.query())))
+                .sorted()
+                .toArray();
+        // The share of pairs that a query for the K nearest takes, or the least that the sample can show.
+        this.radius = distances[(int) Math.min(distances.length - 1, Math.max(3, K * distances.length / objects))];
+    }
+
+    /** Pivots for a collection of {@code objects}, of which this is a sample; {@code count} of them unless that is 0. */
+    public static List<Datum> choose(
+            Space space, List<Datum> sample, long objects, PivotSelection selection, int count, long seed) {
+        if (count != 0 || sample.size() < OBJECTS / 2) {
+            return selection.choose(space, sample, count != 0 ? count : COUNTS[0], seed);
+        }
+        List<Datum> shuffled = new ArrayList<>(sample);
+        Collections.shuffle(shuffled, new Random(seed));
+        // The trial pivots come from the other end, so that they are not among the objects that they are tried on.
+        int trials = Math.min(COUNTS[COUNTS.length - 1], sample.size() / 4);
+        List<Datum> pivots = shuffled.subList(sample.size() - trials, sample.size());
+        return selection.choose(
+                space,
+                sample,
+                new PivotCount(space, shuffled.subList(0, sample.size() - trials), objects).cheapest(pivots),
+                seed);
+    }
+
+    private Stream<Pair> pairs() {
+        return IntStream.range(0, QUERIES)
+                .boxed()
+                .flatMap(query -> IntStream.range(QUERIES, points.size()).mapToObj(object -> new Pair(query, object)));
+    }
+
+    private int cheapest(List<Datum> pivots) {
+        Point typical = points.get(0);
+        PointStore store = PointStore.EMPTY.with(space.encode(typical), 0);
+        double distanceCost = space.probe(typical, store).cost();
+        boolean hilbert = space.geometry() == Geometry.HILBERT;
+        int best = COUNTS[0];
+        double leastCost = Double.POSITIVE_INFINITY;
+        double boundingCost = 0;
+        double surviving = 1;
+        for (int i = 0; i < COUNTS.length && COUNTS[i] <= pivots.size(); i++) {
+            int count = COUNTS[i];
+            double added = (count - (i == 0 ? 0 : COUNTS[i - 1])) / 16.0;
+            boundingCost += added * (hilbert ? SIMPLEX_COST : TRIANGLE_COST) * Math.min(1, BLOCK_SPREAD * surviving);
+            double fixedCost = count * (space.indexCost(typical) + count / 4.0) + objects * boundingCost;
+            if (fixedCost > WORTH * leastCost) {
+                break;
+            }
+            surviving = survivingShare(new PivotSet(space, 0, pivots.subList(0, count)));
+            double cost = fixedCost + objects * surviving * distanceCost;
+            if (cost < WORTH * leastCost) {
+                leastCost = cost;
+                best = count;
+            }
+        }
+        return best;
+    }
+
+    private double survivingShare(PivotSet pivots) {
+        SimplexBasis basis = pivots.basis();
+        List<double[]> rows = points.stream()
+                .map(point -> basis == null
+                        ? pivots.distancesFrom(point)
+                        : basis.place(pivots.distancesFrom(point), pivots.roundingFrom(point))
+                                .coordinates())
+                .toList();
+        return pairs().mapToDouble(pair -> basis == null
+                        ? triangleBound(rows.get(pair.query()), rows.get(pair.object()))
+                        : Math.sqrt(Kernels.BEST.squaredDistance(rows.get(pair.query()), rows.get(pair.object())))
+                                * basis.unit())
+                .map(bound -> bound <= radius ? 1 : 0)
+                .average()
+                .orElseThrow();
+    }
+
+    private static double triangleBound(double[] q, double[] o) {
+        double bound = 0;
+        for (int p = 0; p < q.length; p++) {
+            bound = Math.max(bound, Math.abs(q[p] - o[p]));
+        }
+        return bound;
+    }
+}

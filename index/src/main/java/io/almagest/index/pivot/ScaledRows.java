@@ -1,0 +1,52 @@
+package io.almagest.index.pivot;
+
+import java.util.Arrays;
+
+/**
+ * Rows of doubles, kept as floats in multiples of one power of two, so that none exceeds 1 whatever the scale of the
+ * data. An entry loses a float's precision, and at most the least float more by underflow. For one thread.
+ */
+final class ScaledRows {
+    /** Below any number that matters, and far enough from a double's limits to divide by. */
+    private static final double SMALLEST_UNIT = 0x1p-600;
+
+    final float[][] rows;
+    private final double[] units;
+    private int size;
+
+    ScaledRows(int count) {
+        this.rows = new float[count][];
+        this.units = new double[count];
+    }
+
+    void add(double[] values) {
+        double largest = SMALLEST_UNIT;
+        for (double value : values) {
+            largest = Math.abs(value) > largest ? Math.abs(value) : largest;
+        }
+        double unit = Math.scalb(2.0, Math.getExponent(largest));
+        double inverse = 1 / unit;
+        float[] row = new float[values.length];
+        for (int i = 0; i < row.length; i++) {
+            row[i] = (float) (values[i] * inverse);
+        }
+        add(row, unit);
+    }
+
+    void add(float[] row, double unit) {
+        rows[size] = row;
+        units[size++] = unit;
+    }
+
+    /** Brings all rows to one unit, and returns it. */
+    double unify() {
+        double unit = Arrays.stream(units).max().orElseThrow();
+        for (int row = 0; row < size; row++) {
+            double shrink = units[row] / unit;
+            for (int i = 0; shrink != 1 && i < rows[row].length; i++) {
+                rows[row][i] = (float) (rows[row][i] * shrink);
+            }
+        }
+        return unit;
+    }
+}

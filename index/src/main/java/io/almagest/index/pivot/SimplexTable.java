@@ -1,0 +1,102 @@
+package io.almagest.index.pivot;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.Layer;
+import io.almagest.index.memory.Words;
+import java.util.Iterator;
+
+/**
+ * The apexes of a segment's objects, at a byte a coordinate, in multiples of {@link #unit}. Immutable.
+ *
+ * <p>A block's apexes are cut into {@link Layer}s of 15 coordinates and a residual, which is the length of all the
+ * coordinates that follow. So the layers up to any one give a lower bound of their own, and most blocks are left after
+ * the first few. Above the blocks are boxes around their first layers, and above those, boxes around groups of 64.
+ */
+public final class SimplexTable {
+    static final int PER_LAYER = Layer.MAX_COLUMNS - 1;
+
+    private final double unit;
+    private final int dimension;
+    private final int blockWords;
+    private final Words layers;
+
+    // On the heap, because every query reads them: 2 bytes an object.
+    private final float[][] blockBoxes;
+    private final float[][] groupBoxes;
+
+    SimplexTable(SimplexBasis basis, int blocks, Iterator<Words> sections) {
+        this.unit = sections.next().getDouble(0) * basis.unit();
+        this.dimension = basis.dimension();
+        this.layers = sections.next();
+        this.blockWords = layers.count() / blocks;
+        this.blockBoxes = load(sections.next());
+        this.groupBoxes = load(sections.next());
+    }
+
+    private float[][] load(Words boxes) {
+        int width = 2 * columns(0) * BLOCK;
+        float[][] loaded = new float[boxes.count() / width][width];
+        for (int i = 0; i < loaded.length; i++) {
+            boxes.read(i * width, loaded[i], 0, width);
+        }
+        return loaded;
+    }
+
+    static int layerCount(int dimension) {
+        return Math.max(1, (dimension - 1 + PER_LAYER - 1) / PER_LAYER);
+    }
+
+    static int columns(int dimension, int layer) {
+        return Math.min(PER_LAYER, dimension - 1 - layer * PER_LAYER) + 1;
+    }
+
+    /** An apex as the columns of each layer in turn, 16 to a layer. */
+    public static double[] inLayers(double[] apex) {
+        int layers = layerCount(apex.length);
+        double[] columns = new double[layers * Layer.MAX_COLUMNS];
+        double rest = apex[apex.length - 1] * apex[apex.length - 1];
+        for (int layer = layers - 1; layer >= 0; layer--) {
+            int coordinates = columns(apex.length, layer) - 1;
+            columns[layer * Layer.MAX_COLUMNS + coordinates] = Math.sqrt(rest);
+            for (int c = 0; c < coordinates; c++) {
+                double coordinate = apex[layer * PER_LAYER + c];
+                columns[layer * Layer.MAX_COLUMNS + c] = coordinate;
+                rest += coordinate * coordinate;
+            }
+        }
+        return columns;
+    }
+
+    /** The distance that a coordinate of 1 stands for. */
+    public double unit() {
+        return unit;
+    }
+
+    public int layerCount() {
+        return layerCount(dimension);
+    }
+
+    public int columns(int layer) {
+        return columns(dimension, layer);
+    }
+
+    public void read(int block, int layer, int[] into) {
+        layers.read(block * blockWords + layer * Layer.words(Layer.MAX_COLUMNS), into, 0, Layer.words(columns(layer)));
+    }
+
+    /** Starts a block's first layer on its way from memory. */
+    public int touch(int block) {
+        return layers.touch(block * blockWords, Layer.words(columns(0)));
+    }
+
+    /** The boxes of a group's blocks. Each holds its objects' true apexes, whatever was rounded. */
+    public float[] blockBoxes(int group) {
+        return blockBoxes[group];
+    }
+
+    /** The boxes of 64 groups. */
+    public float[] groupBoxes(int sixtyFour) {
+        return groupBoxes[sixtyFour];
+    }
+}

@@ -1,0 +1,121 @@
+package io.almagest.index.pivot;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.Kernels;
+import io.almagest.index.kernel.Layer;
+import io.almagest.index.kernel.PackedBytes;
+import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.Words;
+import io.almagest.index.space.Rounding;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/** Rounds apexes to the bytes of a {@link SimplexTable}, and measures how far that moves them. */
+final class SimplexTableWriter {
+    /** Wider than any query can be from the origin, and still finite when squared. */
+    private static final double EVERYWHERE = 0x1p61;
+
+    private final float[][] apexes;
+    private final double[] errors;
+    private final int dimension;
+    private final int firstColumns;
+
+    /** No coordinate may exceed 1. */
+    SimplexTableWriter(float[][] apexes, double[] errors) {
+        this.apexes = apexes;
+        this.errors = errors;
+        this.dimension = apexes[0].length;
+        this.firstColumns = SimplexTable.columns(dimension, 0);
+    }
+
+    void write(double unit, Arena arena) {
+        int blocks = PivotTable.blocksOf(apexes.length);
+        int layerCount = SimplexTable.layerCount(dimension);
+        int blockWords = IntStream.range(0, layerCount)
+                .map(layer -> Layer.words(SimplexTable.columns(dimension, layer)))
+                .sum();
+        arena.allocate(2).putDouble(0, unit);
+        Words layers = arena.allocate(blocks * blockWords);
+        Words blockBoxes = arena.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
+        Words groupBoxes = arena.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
+        double[][] objects = new double[BLOCK][];
+        for (int block = 0; block < blocks; block++) {
+            double error = 0;
+            for (int i = 0; i < BLOCK; i++) {
+                // The last block is filled up with copies of its last object.
+                int slot = Math.min(block * BLOCK + i, apexes.length - 1);
+                double[] apex = new double[dimension];
+                Arrays.setAll(apex, c -> apexes[slot][c]);
+                objects[i] = SimplexTable.inLayers(apex);
+                // Narrowing has moved it by u of its length. Unpacking may again, and the rest is room to spare.
+                error = Math.max(
+                        error,
+                        errors[slot]
+                                + 4 * Rounding.FLOAT_UNIT * Math.sqrt(Kernels.BEST.dot(apex, apex))
+                                + Float.MIN_NORMAL);
+            }
+            writeLayers(objects, error, layers, block * blockWords);
+            for (int c = 0; c < firstColumns; c++) {
+                double[] range = rangeOf(objects, c);
+                float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));
+                float high = Rounding.floatAbove(Math.min(EVERYWHERE, range[1] + error));
+                widen(blockBoxes, block, c, low, high, true);
+                widen(groupBoxes, block / BLOCK, c, low, high, block % BLOCK == 0);
+            }
+        }
+    }
+
+    private void widen(Words boxes, int box, int column, float low, float high, boolean first) {
+        int at = (box / BLOCK * firstColumns + column) * 2 * BLOCK + box % BLOCK;
+        boxes.putFloat(at, first ? low : Math.min(low, boxes.getFloat(at)));
+        boxes.putFloat(at + BLOCK, first ? high : Math.max(high, boxes.getFloat(at + BLOCK)));
+    }
+
+    private void writeLayers(double[][] objects, double error, Words layers, int at) {
+        double[] moved = new double[BLOCK];
+        double[] offsets = new double[BLOCK];
+        double decodingError = 0;
+        for (int layer = 0; layer < SimplexTable.layerCount(dimension); layer++) {
+            int columns = SimplexTable.columns(dimension, layer);
+            float[] centres = new float[columns];
+            double widest = 0;
+            for (int c = 0; c < columns; c++) {
+                double[] range = rangeOf(objects, layer * Layer.MAX_COLUMNS + c);
+                centres[c] = (float) ((range[0] + range[1]) / 2);
+                widest = Math.max(widest, Math.max(range[1] - centres[c], centres[c] - range[0]));
+            }
+            float step = PackedBytes.stepFor(widest);
+            int[] words = new int[Layer.words(columns)];
+            double farthest = 0;
+            for (int c = 0; c < columns; c++) {
+                for (int i = 0; i < BLOCK; i++) {
+                    offsets[i] = objects[i][layer * Layer.MAX_COLUMNS + c] - centres[c];
+                }
+                Layer.putColumn(words, c, centres[c], offsets, step);
+                for (int i = 0; i < BLOCK; i++) {
+                    // The residual counts for this layer only.
+                    if (c + 1 < columns) {
+                        moved[i] += offsets[i] * offsets[i];
+                    } else {
+                        farthest = Math.max(farthest, moved[i] + offsets[i] * offsets[i]);
+                    }
+                }
+            }
+            // The kernel also rounds the query less a centre: by u of the result, and of the offset that it meets.
+            decodingError += 2 * PackedBytes.decodingError(step, columns);
+            Layer.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
+            layers.write(at, words);
+            at += words.length;
+        }
+    }
+
+    private static double[] rangeOf(double[][] objects, int column) {
+        double[] range = {objects[0][column], objects[0][column]};
+        for (double[] object : objects) {
+            range[0] = object[column] < range[0] ? object[column] : range[0];
+            range[1] = object[column] > range[1] ? object[column] : range[1];
+        }
+        return range;
+    }
+}

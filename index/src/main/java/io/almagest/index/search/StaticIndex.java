@@ -1,0 +1,53 @@
+package io.almagest.index.search;
+
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.segment.LiveIndex;
+import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A list of values, indexed on the heap as a shard would index them, with their positions as ids. Immutable. */
+public final class StaticIndex {
+    private static final int BATCH = 1024;
+
+    private final Space space;
+    private final List<Segment> segments;
+
+    /** With no pivots, every search is a scan. */
+    public StaticIndex(Space space, List<Datum> values, List<Datum> pivots) {
+        this.space = space;
+        LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
+        for (int from = 0; from < values.size(); from += BATCH) {
+            Map<String, Point> batch = new LinkedHashMap<>();
+            for (int id = from; id < Math.min(values.size(), from + BATCH); id++) {
+                batch.put(Integer.toString(id), space.point(values.get(id)));
+            }
+            index.write(batch, List.of());
+        }
+        if (!pivots.isEmpty()) {
+            index.usePivots(new PivotSet(space, 1, pivots));
+            index.settle();
+        }
+        this.segments = index.snapshot().segments();
+    }
+
+    public List<Segment> segments() {
+        return segments;
+    }
+
+    public List<Neighbour> nearest(Datum query, int k, Filtering filtering) {
+        NearestHits nearest = new NearestHits(k);
+        search(space.point(query), filtering, nearest);
+        return nearest.hits();
+    }
+
+    public SearchCost search(Point query, Filtering filtering, HitCollector collector) {
+        return new Search(space, query, filtering, collector).run(segments);
+    }
+}

@@ -1,0 +1,51 @@
+package io.almagest.index.search;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.index.bound.BlockFilter;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.space.Probe;
+import org.jspecify.annotations.Nullable;
+
+/** One segment as one query sees it. Slots are numbered on through all the segments of a search. */
+final class Target {
+    /** Blocks that a bound gets to prove itself on, and how often it gets another chance once it has failed to. */
+    private static final int TRIAL_BLOCKS = 32;
+
+    final Segment segment;
+    final Probe probe;
+    final int firstBlock;
+
+    /** Null if the segment is scanned. */
+    final @Nullable BlockFilter filter;
+
+    private final boolean mustPay;
+    private int visits;
+    private long dropped;
+
+    Target(Segment segment, Probe probe, @Nullable BlockFilter filter, int firstBlock, boolean mustPay) {
+        this.segment = segment;
+        this.probe = probe;
+        this.filter = filter;
+        this.firstBlock = firstBlock;
+        this.mustPay = mustPay;
+    }
+
+    /** A bit for each of the 64 things from {@code first} on that are among the {@code count}. */
+    static long existing(int first, int count) {
+        return count - first >= BLOCK ? -1 : (1L << (count - first)) - 1;
+    }
+
+    /** Whether to bound the next block's objects. Where nothing prunes, that is dearer than measuring them. */
+    boolean boundingPays() {
+        return !mustPay
+                || ++visits <= TRIAL_BLOCKS
+                || visits % TRIAL_BLOCKS == 0
+                || requireNonNull(filter).spent() <= dropped * probe.cost();
+    }
+
+    void credit(long live, long survivors) {
+        dropped += Long.bitCount(live & ~survivors);
+    }
+}

@@ -1,0 +1,89 @@
+package io.almagest.index.segment;
+
+import io.almagest.index.memory.SectionFile;
+import io.almagest.index.memory.Words;
+import io.almagest.index.pivot.PivotSet;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A directory of segments, each in a file that is mapped into memory, so that an index may exceed the heap and outlive
+ * the process. It is only a cache: a file that is missing, damaged or of another version costs a rebuild and no more.
+ */
+final class SegmentCache {
+    private static final System.Logger LOG = System.getLogger(SegmentCache.class.getName());
+
+    /** Raise it with any change to what a segment's sections hold, the records and sketches of every space included. */
+    private static final int VERSION = 1;
+
+    /** A deleted file keeps its disk space until its mapping is collected, which a quiet heap might never get to. */
+    private static final long BYTES_BETWEEN_COLLECTIONS = 2L << 30;
+
+    private static final AtomicLong DELETED_BYTES = new AtomicLong();
+
+    private final Path directory;
+
+    SegmentCache(Path directory) {
+        this.directory = directory;
+    }
+
+    /** Every sound segment that is here, with all its slots live. */
+    List<Segment> load(@Nullable PivotSet pivots) {
+        List<Segment> segments = new ArrayList<>();
+        try (Stream<Path> files = Files.list(Files.createDirectories(directory))) {
+            for (Path file : files.toList()) {
+                Optional<List<Words>> sections = SectionFile.read(file, VERSION);
+                if (sections.isPresent()) {
+                    segments.add(SegmentBuilder.open(sections.get(), pivots, 0, file));
+                } else {
+                    LOG.log(
+                            System.Logger.Level.WARNING,
+                            "Rebuilding {0}, which is damaged or of another version",
+                            file);
+                    Files.delete(file);
+                }
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot read the index in " + directory, e);
+        }
+        return segments;
+    }
+
+    Segment store(List<Words> sections, @Nullable PivotSet pivots, long generation) {
+        Path file = directory.resolve(UUID.randomUUID() + ".segment");
+        try {
+            return SegmentBuilder.open(SectionFile.write(file, VERSION, sections), pivots, generation, file);
+        } catch (IOException e) {
+            delete(file);
+            throw new UncheckedIOException("cannot write the index in " + directory, e);
+        }
+    }
+
+    /** Searches that still read the file can go on. */
+    static void delete(@Nullable Path file) {
+        if (file == null) {
+            return;
+        }
+        // A mapping also takes one of the few tens of thousands of areas that a process may have.
+        long bytes = Math.max(file.toFile().length(), 1 << 20);
+        try {
+            Files.deleteIfExists(file);
+        } catch (IOException e) {
+            LOG.log(System.Logger.Level.WARNING, "Cannot delete " + file, e);
+        }
+        if (DELETED_BYTES.addAndGet(bytes) > BYTES_BETWEEN_COLLECTIONS) {
+            DELETED_BYTES.set(0);
+            ForkJoinPool.commonPool().execute(System::gc);
+        }
+    }
+}

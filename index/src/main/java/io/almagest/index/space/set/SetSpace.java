@@ -1,0 +1,110 @@
+package io.almagest.index.space.set;
+
+import io.almagest.index.memory.Words;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Geometry;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.PointStore;
+import io.almagest.index.space.Probe;
+import io.almagest.index.space.Rounding;
+import io.almagest.index.space.Space;
+import java.util.Set;
+
+/** The size of the symmetric difference, which is Hamming's distance, or its share of the union, which is Jaccard's. */
+public final class SetSpace implements Space {
+    public static final Space HAMMING = new SetSpace(false);
+    public static final Space JACCARD = new SetSpace(true);
+
+    @SuppressWarnings("ArrayRecordComponent")
+    private record Encoded(int[] record) implements Point {}
+
+    private final boolean relative;
+
+    private SetSpace(boolean relative) {
+        this.relative = relative;
+    }
+
+    @Override
+    public String name() {
+        return relative ? "jaccard" : "hamming";
+    }
+
+    @Override
+    public Geometry geometry() {
+        return Geometry.METRIC;
+    }
+
+    @Override
+    public Set<Datum.Kind> kinds() {
+        return Set.of(Datum.Kind.SET, Datum.Kind.BITS);
+    }
+
+    @Override
+    public Point point(Datum datum) {
+        check(datum);
+        return new Encoded(SetRecords.of(datum));
+    }
+
+    @Override
+    public double distance(Point query, Point object) {
+        int[] a = ((Encoded) query).record();
+        int[] b = ((Encoded) object).record();
+        return distance(SetRecords.size(a), SetRecords.size(b), SetRecords.shared(a, b, b.length));
+    }
+
+    private double distance(int sizeA, int sizeB, int shared) {
+        int union = sizeA + sizeB - shared;
+        return relative && union > 0 ? (double) (union - shared) / union : union - shared;
+    }
+
+    @Override
+    public double relativeError(Point like) {
+        return Rounding.DOUBLE_UNIT;
+    }
+
+    @Override
+    public double indexCost(Point like) {
+        return 10 + ((Encoded) like).record().length;
+    }
+
+    @Override
+    public Words encode(Point point) {
+        Words record = Words.onHeap(((Encoded) point).record().length);
+        record.write(0, ((Encoded) point).record());
+        return record;
+    }
+
+    @Override
+    public Point decode(PointStore store, int slot) {
+        int[] record = new int[store.length(slot)];
+        store.records().read(store.start(slot), record, 0, record.length);
+        return new Encoded(record);
+    }
+
+    @Override
+    public Probe probe(Point point, PointStore store) {
+        int[] query = ((Encoded) point).record();
+        int querySize = SetRecords.size(query);
+        return new Probe() {
+            private int[] object = new int[query.length];
+
+            @Override
+            public double distance(int slot, double radius) {
+                int size = store.records().getInt(store.start(slot));
+                // The nearest that sets of these sizes can be is one inside the other.
+                if (SetSpace.this.distance(querySize, size, Math.min(querySize, size)) > radius) {
+                    return Double.POSITIVE_INFINITY;
+                }
+                int length = store.length(slot);
+                object = length <= object.length ? object : new int[2 * length];
+                store.records().read(store.start(slot), object, 0, length);
+                return SetSpace.this.distance(querySize, size, SetRecords.shared(query, object, length));
+            }
+
+            @Override
+            public double cost() {
+                return 20 + store.meanLength();
+            }
+        };
+    }
+}

@@ -1,0 +1,107 @@
+package io.almagest.index.space.text;
+
+import java.util.Arrays;
+
+/**
+ * One text, prepared for Myers' bit-parallel edit distance in Hyyrö's form. A column of the usual table is kept as
+ * its vertical differences, one bit for +1 and one for −1, so 64 cells advance in a few instructions. Immutable.
+ */
+final class EditPattern {
+    private static final int DIRECT = 128;
+
+    private final int length;
+    private final int words;
+
+    /** The pattern's code points beyond ASCII, sorted. */
+    private final int[] others;
+
+    /** For each ASCII character, each of the others, and then any absent one: the positions that hold it. */
+    private final long[] positions;
+
+    EditPattern(int[] pattern) {
+        this.length = pattern.length;
+        this.words = Math.max(1, (length + Long.SIZE - 1) / Long.SIZE);
+        this.others = Arrays.stream(pattern)
+                .filter(c -> c >= DIRECT)
+                .distinct()
+                .sorted()
+                .toArray();
+        this.positions = new long[(DIRECT + others.length + 1) * words];
+        for (int i = 0; i < length; i++) {
+            positions[rowOf(pattern[i]) * words + i / Long.SIZE] |= 1L << i;
+        }
+    }
+
+    int words() {
+        return words;
+    }
+
+    long[] newScratch() {
+        return new long[words == 1 ? 0 : 2 * words];
+    }
+
+    /** The distance to a text if that is at most {@code limit}, and otherwise any greater number. */
+    int distance(int[] text, int textLength, int limit, long[] scratch) {
+        int difference = Math.abs(length - textLength);
+        if (difference > limit || length == 0) {
+            return difference;
+        }
+        return words == 1 ? shortDistance(text, textLength, limit) : longDistance(text, textLength, limit, scratch);
+    }
+
+    private int shortDistance(int[] text, int textLength, int limit) {
+        long up = -1;
+        long down = 0;
+        int score = length;
+        for (int j = 0; j < textLength; j++) {
+            long equal = positions[rowOf(text[j])] | down;
+            long level = (((equal & up) + up) ^ up) | equal;
+            long rise = down | ~(level | up);
+            long fall = level & up;
+            score += (int) ((rise >>> (length - 1)) & 1) - (int) ((fall >>> (length - 1)) & 1);
+            // Each column that is left can take at most 1 off.
+            if (score - (textLength - 1 - j) > limit) {
+                return score;
+            }
+            rise = (rise << 1) | 1;
+            up = (fall << 1) | ~(level | rise);
+            down = rise & level;
+        }
+        return score;
+    }
+
+    private int longDistance(int[] text, int textLength, int limit, long[] column) {
+        Arrays.fill(column, 0, words, -1);
+        Arrays.fill(column, words, 2 * words, 0);
+        int score = length;
+        for (int j = 0; j < textLength && score - (textLength - j) <= limit; j++) {
+            int row = rowOf(text[j]) * words;
+            long riseCarry = 1;
+            long fallCarry = 0;
+            for (int word = 0; word < words; word++) {
+                long up = column[word];
+                long down = column[words + word];
+                long equal = positions[row + word] | fallCarry;
+                long level = (((equal & up) + up) ^ up) | equal | down;
+                long rise = down | ~(level | up);
+                long fall = level & up;
+                long shiftedRise = (rise << 1) | riseCarry;
+                column[word] = (fall << 1) | fallCarry | ~(level | shiftedRise);
+                column[words + word] = shiftedRise & level;
+                int top = word == words - 1 ? (length - 1) % Long.SIZE : Long.SIZE - 1;
+                riseCarry = (rise >>> top) & 1;
+                fallCarry = (fall >>> top) & 1;
+            }
+            score += (int) (riseCarry - fallCarry);
+        }
+        return score;
+    }
+
+    private int rowOf(int codePoint) {
+        if (codePoint < DIRECT) {
+            return codePoint;
+        }
+        int found = Arrays.binarySearch(others, codePoint);
+        return DIRECT + (found >= 0 ? found : others.length);
+    }
+}

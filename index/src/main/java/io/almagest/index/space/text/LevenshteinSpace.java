@@ -1,0 +1,145 @@
+package io.almagest.index.space.text;
+
+import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.Words;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Geometry;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.PointStore;
+import io.almagest.index.space.Probe;
+import io.almagest.index.space.Space;
+import java.text.Normalizer;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The fewest insertions, deletions and substitutions of code points that turn one text into another, both taken in
+ * Normalization Form C. A record is those code points.
+ */
+public final class LevenshteinSpace implements Space {
+    private static final class Word implements Point {
+        final int[] codePoints;
+
+        /** Made on first use, since only queries and pivots need it. */
+        private volatile @Nullable EditPattern pattern;
+
+        Word(int[] codePoints) {
+            this.codePoints = codePoints;
+        }
+
+        EditPattern pattern() {
+            EditPattern known = pattern;
+            if (known == null) {
+                known = new EditPattern(codePoints);
+                pattern = known;
+            }
+            return known;
+        }
+    }
+
+    @Override
+    public String name() {
+        return "levenshtein";
+    }
+
+    @Override
+    public Geometry geometry() {
+        return Geometry.METRIC;
+    }
+
+    @Override
+    public Set<Datum.Kind> kinds() {
+        return Set.of(Datum.Kind.TEXT);
+    }
+
+    @Override
+    public Point point(Datum datum) {
+        check(datum);
+        return new Word(Normalizer.normalize(((Datum.Text) datum).text(), Normalizer.Form.NFC)
+                .codePoints()
+                .toArray());
+    }
+
+    @Override
+    public double distance(Point query, Point object) {
+        EditPattern pattern = ((Word) query).pattern();
+        int[] text = ((Word) object).codePoints;
+        return pattern.distance(text, text.length, Integer.MAX_VALUE, pattern.newScratch());
+    }
+
+    @Override
+    public double relativeError(Point like) {
+        return 0;
+    }
+
+    @Override
+    public double indexCost(Point like) {
+        return 20
+                + 4.0
+                        * ((Word) like).codePoints.length
+                        * ((Word) like).pattern().words();
+    }
+
+    @Override
+    public Words encode(Point point) {
+        Words record = Words.onHeap(((Word) point).codePoints.length);
+        record.write(0, ((Word) point).codePoints);
+        return record;
+    }
+
+    @Override
+    public Point decode(PointStore store, int slot) {
+        return new Word(codePoints(store, slot));
+    }
+
+    private static int[] codePoints(PointStore store, int slot) {
+        int[] codePoints = new int[store.length(slot)];
+        store.records().read(store.start(slot), codePoints, 0, codePoints.length);
+        return codePoints;
+    }
+
+    @Override
+    public Words sketch(PointStore store, Arena arena) {
+        Words bags = arena.allocate(2 * store.size());
+        for (int slot = 0; slot < store.size(); slot++) {
+            bags.putLong(2 * slot, LetterBag.of(codePoints(store, slot)));
+        }
+        return bags;
+    }
+
+    @Override
+    public Probe probe(Point query, PointStore store) {
+        EditPattern pattern = ((Word) query).pattern();
+        long bag = LetterBag.of(((Word) query).codePoints);
+        long[] scratch = pattern.newScratch();
+        return new Probe() {
+            private int[] text = new int[64];
+
+            @Override
+            public long shortlist(int first, long slots, double radius) {
+                Words bags = store.sketch();
+                int edits = (int) Math.min(radius, Short.MAX_VALUE);
+                long beyond = 0;
+                for (long rest = bags.count() == 0 ? 0 : slots; rest != 0; rest &= rest - 1) {
+                    int i = Long.numberOfTrailingZeros(rest);
+                    beyond |= (long) ((edits - LetterBag.leastEdits(bag, bags.getLong(2 * (first + i)))) >>> 31) << i;
+                }
+                return slots & ~beyond;
+            }
+
+            @Override
+            public double distance(int slot, double radius) {
+                int length = store.length(slot);
+                text = length <= text.length ? text : new int[2 * length];
+                store.records().read(store.start(slot), text, 0, length);
+                return pattern.distance(text, length, (int) radius, scratch);
+            }
+
+            @Override
+            public double cost() {
+                double whole = 20 + 4.0 * store.meanLength() * pattern.words();
+                return store.meanLength() < LetterBag.TELLING_LENGTH ? whole / 10 : whole;
+            }
+        };
+    }
+}

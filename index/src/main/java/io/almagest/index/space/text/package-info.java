@@ -1,0 +1,4 @@
+/**
+ * Edit distance on Unicode text.
+ */
+package io.almagest.index.space.text;

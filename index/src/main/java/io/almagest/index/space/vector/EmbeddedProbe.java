@@ -1,0 +1,82 @@
+package io.almagest.index.space.vector;
+
+import io.almagest.index.kernel.Kernels;
+import io.almagest.index.space.PointStore;
+import io.almagest.index.space.Probe;
+import io.almagest.index.space.Rounding;
+import org.jspecify.annotations.Nullable;
+
+/** Compares a vector's embedding as bytes, then as floats, and only then computes the reference distance. */
+final class EmbeddedProbe implements Probe {
+    private final EmbeddedSpace space;
+    private final VectorPoint query;
+    private final PointStore store;
+    private final float[] narrowedQuery;
+    private final @Nullable CoarseRows coarse;
+    private final double queryLength;
+    private final Rounding rounding;
+    private final int embeddingOffset;
+    private final float[] embedding;
+    private final float[] vector;
+    private double radius = Double.NaN;
+    private double reach;
+    private float limit;
+
+    @SuppressWarnings("UnusedVariable")
+    private int touched;
+
+    EmbeddedProbe(EmbeddedSpace space, VectorPoint query, PointStore store) {
+        this.space = space;
+        this.query = query;
+        this.store = store;
+        this.narrowedQuery = space.embedsAsIs() ? query.values() : query.narrowed();
+        this.embeddingOffset = space.embedsAsIs() ? 0 : query.values().length;
+        FloatVectors.checkLength(embeddingOffset + narrowedQuery.length, store);
+        this.coarse = store.sketch().count() == 0 ? null : new CoarseRows(store.sketch(), narrowedQuery);
+        this.queryLength = Math.sqrt(Kernels.BEST.dot(query.embedded(), query.embedded()));
+        this.rounding = Rounding.between(space, query, store.absoluteError());
+        this.embedding = new float[narrowedQuery.length];
+        this.vector = space.embedsAsIs() ? embedding : new float[query.values().length];
+    }
+
+    @Override
+    public long shortlist(int first, long slots, double radius) {
+        for (long rest = slots; rest != 0; rest &= rest - 1) {
+            int slot = first + Long.numberOfTrailingZeros(rest);
+            touched |=
+                    coarse != null ? coarse.touch(slot) : store.records().getInt(store.start(slot) + embeddingOffset);
+        }
+        return slots;
+    }
+
+    @Override
+    public double distance(int slot, double radius) {
+        if (radius != this.radius) {
+            shrinkTo(radius);
+        }
+        if (coarse != null && coarse.isSurelyBeyond(slot, reach)) {
+            return Double.POSITIVE_INFINITY;
+        }
+        store.records().read(store.start(slot) + embeddingOffset, embedding, 0, embedding.length);
+        if (Kernels.BEST.squaredDistance(narrowedQuery, embedding, 0, limit) > limit) {
+            return Double.POSITIVE_INFINITY;
+        }
+        return space.referenceDistance(query, space.embedsAsIs() ? vector : FloatVectors.read(store, slot, vector));
+    }
+
+    /** A cache miss, and then memory bandwidth. */
+    @Override
+    public double cost() {
+        return 35 + embedding.length / (coarse == null ? 4.0 : 6.0);
+    }
+
+    private void shrinkTo(double shorter) {
+        radius = shorter;
+        reach = rounding.upper(space.toIndexDistance(radius));
+        if (!space.embedsAsIs()) {
+            // Narrowing moves a point by u of its length, and an object within reach is no longer than |q| + reach.
+            reach += 3 * Rounding.FLOAT_UNIT * (queryLength + reach) + Float.MIN_NORMAL;
+        }
+        limit = FloatVectors.greatestSquare(reach, narrowedQuery.length);
+    }
+}

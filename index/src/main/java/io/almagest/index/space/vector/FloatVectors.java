@@ -1,0 +1,58 @@
+package io.almagest.index.space.vector;
+
+import io.almagest.index.memory.Words;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.PointStore;
+import io.almagest.index.space.Rounding;
+import java.util.Arrays;
+import java.util.Set;
+
+/** What the spaces of dense vectors share. */
+final class FloatVectors {
+    static final Set<Datum.Kind> KINDS = Set.of(Datum.Kind.VECTOR);
+
+    private FloatVectors() {}
+
+    static float[] of(Datum datum) {
+        return ((Datum.Dense) datum).values();
+    }
+
+    /** One record of these arrays in turn. */
+    static Words encode(float[]... parts) {
+        Words record =
+                Words.onHeap(Arrays.stream(parts).mapToInt(part -> part.length).sum());
+        int at = 0;
+        for (float[] part : parts) {
+            record.write(at, part);
+            at += part.length;
+        }
+        return record;
+    }
+
+    /** Fills an array from the start of a record. */
+    static float[] read(PointStore store, int slot, float[] into) {
+        store.records().read(store.start(slot), into, 0, into.length);
+        return into;
+    }
+
+    static void checkLength(int recordLength, PointStore store) {
+        if (store.size() > 0 && store.length(0) != recordLength) {
+            throw new InvalidInputException("the query's dimension is not the collection's");
+        }
+    }
+
+    /**
+     * The most that a float kernel can return for the square of this distance. It rounds n + 2 times at most, and we
+     * allow double that. Squares that underflow gain less than a normal float in all. Where they may overflow, this is
+     * infinite too.
+     */
+    static float greatestSquare(double distance, int length) {
+        return greatestSum(distance * distance, length);
+    }
+
+    /** The same for any sum of n terms that are not negative. */
+    static float greatestSum(double sum, int length) {
+        return Rounding.floatAbove(sum * (1 + 2 * (length + 2) * Rounding.FLOAT_UNIT) + Float.MIN_NORMAL);
+    }
+}

@@ -1,0 +1,40 @@
+package io.almagest.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.RangeHits;
+import io.almagest.index.space.Datum;
+import java.util.Random;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Ptolemy's inequality on metrics that only nearly obey it, with queries that calibration has not seen. */
+class ApproximateSearchTest {
+    @ParameterizedTest
+    @CsvSource({"CHEBYSHEV, 0.99", "MANHATTAN, 0.9", "LEVENSHTEIN, 0.95"})
+    void recallIsWhatWasAskedAtNoMoreCost(SpaceKind kind, double recall) {
+        Random random = new Random(1);
+        Fixture fixture = Fixture.indexed(kind.create(10, random), kind.values(6000, Shape.UNIFORM, 10, random), 16);
+        long[] exact = new long[2];
+        long[] approximate = new long[2];
+
+        for (Datum query : kind.values(150, Shape.UNIFORM, 10, random)) {
+            double radius =
+                    fixture.knn(query, 10, Filtering.by(Bound.NONE)).get(9).distance();
+            tally(fixture, query, radius, new Filtering(Bound.AUTO, 0, 1), exact);
+            tally(fixture, query, radius, new Filtering(Bound.AUTO, 0, recall), approximate);
+        }
+
+        assertThat((double) approximate[0] / exact[0]).isGreaterThanOrEqualTo(recall - 0.01);
+        assertThat(approximate[1]).isLessThan(exact[1]);
+    }
+
+    private static void tally(
+            Fixture fixture, Datum query, double radius, Filtering filtering, long[] hitsAndDistances) {
+        RangeHits hits = new RangeHits(radius);
+        hitsAndDistances[1] += fixture.search(query, filtering, hits).distanceComputations();
+        hitsAndDistances[0] += hits.hits().size();
+    }
+}

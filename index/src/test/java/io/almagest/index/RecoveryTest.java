@@ -1,0 +1,129 @@
+package io.almagest.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Recovery;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Geometry;
+import io.almagest.index.space.Space;
+import io.almagest.index.space.plugin.PluginSpace;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The index's files are a cache: whatever has happened to them, the answers are those of the objects offered. */
+class RecoveryTest {
+    private static final MergePolicy POLICY = new MergePolicy(100, 200_000);
+
+    @TempDir
+    Path directory;
+
+    private final AtomicLong distances = new AtomicLong();
+    private final Space space = new PluginSpace<>(new TestDistance("counted", Geometry.HILBERT, (a, b) -> {
+        distances.incrementAndGet();
+        return Math.sqrt(TestDistance.squaredEuclidean(a, b));
+    }));
+    private final Random random = new Random(1);
+    private final PivotSet pivots = new PivotSet(space, 1, Shape.UNIFORM.sample(6, 4, random));
+    private final Map<String, Datum> objects = Fixture.named(Shape.UNIFORM.sample(3000, 4, random));
+
+    private Fixture recover(PivotSet under) {
+        Recovery recovery = new Recovery(space, POLICY, directory, under);
+        objects.forEach((id, value) -> recovery.offer(id, space.point(value)));
+        return new Fixture(space, recovery.finish(), objects);
+    }
+
+    private List<Path> files() throws IOException {
+        try (Stream<Path> files = Files.list(directory)) {
+            return files.sorted().toList();
+        }
+    }
+
+    private void assertExact(Fixture fixture) {
+        assertThat(fixture.index.snapshot().objects()).isEqualTo(objects.size());
+        fixture.assertEqualsScan(Shape.UNIFORM.next(4, random), 3000);
+        fixture.assertEqualsScan(Shape.UNIFORM.next(4, random), 5);
+    }
+
+    @Test
+    void aRestartComputesNoDistance() throws IOException {
+        recover(pivots).index.settle();
+        List<Path> files = files();
+        distances.set(0);
+
+        Fixture restarted = recover(pivots);
+        restarted.index.settle();
+
+        assertThat(distances).hasValue(0);
+        assertThat(restarted.index.snapshot().indexedObjects()).isEqualTo(3000);
+        assertThat(files()).hasSameSizeAs(restarted.index.snapshot().segments()).isEqualTo(files);
+        assertExact(restarted);
+    }
+
+    @Test
+    void objectsThatChangedSinceAreNotTakenFromTheFiles() {
+        recover(pivots).index.settle();
+        objects.keySet().removeIf(id -> id.contains("7"));
+        objects.replaceAll((id, value) -> id.contains("3") ? Shape.UNIFORM.next(4, random) : value);
+
+        assertExact(recover(pivots));
+    }
+
+    @Test
+    void tablesOfOtherPivotsAreNotUsed() {
+        recover(pivots).index.settle();
+
+        Fixture restarted = recover(new PivotSet(space, 1, Shape.UNIFORM.sample(6, 4, random)));
+
+        assertThat(restarted.index.snapshot().indexedObjects()).isZero();
+        assertExact(restarted);
+    }
+
+    @Test
+    void damagedTruncatedRepeatedAndNewerFilesAreRebuilt() throws IOException {
+        recover(pivots).index.settle();
+        List<Path> files = files();
+        List<byte[]> contents = new ArrayList<>();
+        for (Path file : files) {
+            contents.add(Files.readAllBytes(file));
+            Files.delete(file);
+        }
+        Files.write(directory.resolve("copy-1"), contents.get(0));
+        Files.write(directory.resolve("copy-2"), contents.get(0));
+        Files.write(directory.resolve("truncated"), Arrays.copyOf(contents.get(1), 5000));
+        contents.get(1)[4]++;
+        Files.write(directory.resolve("newer"), contents.get(1));
+        contents.get(2)[5000] ^= 1;
+        Files.write(directory.resolve("flipped"), contents.get(2));
+
+        Fixture restarted = recover(pivots);
+
+        assertThat(files())
+                .filteredOn(file -> !file.toString().endsWith(".segment"))
+                .singleElement()
+                .asString()
+                .contains("copy-");
+        assertExact(restarted);
+        restarted.index.settle();
+        assertThat(restarted.index.snapshot().indexedObjects()).isEqualTo(3000);
+    }
+
+    @Test
+    void withoutPivotsFullBuffersStillLeaveTheHeap() throws IOException {
+        Fixture unindexed = recover(null);
+
+        assertThat(files()).isNotEmpty();
+        assertExact(unindexed);
+    }
+}
