@@ -1,5 +1,9 @@
 package io.almagest.bench;
 
+import io.almagest.bench.paper.PaperCommand;
+import io.almagest.bench.speed.BoundsCommand;
+import io.almagest.bench.speed.ClusterCommand;
+import io.almagest.bench.speed.SpeedCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -9,11 +13,13 @@ import picocli.CommandLine.Command;
         description = "Almagest's benchmarks.",
         scope = CommandLine.ScopeType.INHERIT,
         mixinStandardHelpOptions = true,
-        subcommands = {BoundsCommand.class})
+        subcommands = {PaperCommand.class, SpeedCommand.class, ClusterCommand.class, BoundsCommand.class})
 public final class Bench {
     private Bench() {}
 
     public static void main(String[] arguments) {
-        System.exit(new CommandLine(new Bench()).execute(arguments));
+        System.exit(new CommandLine(new Bench())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .execute(arguments));
     }
 }

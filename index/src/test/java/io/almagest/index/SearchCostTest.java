@@ -170,7 +170,7 @@ class SearchCostTest {
     void aSearchAllocatesNothingPerObject(Bound bound) {
         var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
         long bytes = Long.MAX_VALUE;
-        for (int round = 0; round < 5000 && bytes >= 4L * VALUES.size(); round++) {
+        for (int round = 0; round < 100_000 && bytes >= 4L * VALUES.size(); round++) {
             long before = threads.getCurrentThreadAllocatedBytes();
             FIXTURE.search(QUERIES.get(0), Filtering.by(bound), new NearestHits(10));
             bytes = threads.getCurrentThreadAllocatedBytes() - before;

@@ -62,6 +62,7 @@ final class FileSearcher implements Searcher {
             batch.put(object.getId(), space.point(Values.toDatum(object.getValue())));
             if (batch.size() == LOAD_BATCH) {
                 index.write(batch, List.of());
+                index.spillIfFull();
                 batch.clear();
             }
         });

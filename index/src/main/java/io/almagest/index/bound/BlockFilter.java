@@ -22,9 +22,6 @@ public sealed interface BlockFilter permits PivotFilter, SimplexFilter {
     /** How far from the query a block seems. It bounds nothing, and orders the blocks that no bound tells apart. */
     double remoteness(int block);
 
-    /** Says which block is likely to come next, so that memory can be read meanwhile. */
-    default void expect(int block) {}
-
     /** Roughly the nanoseconds that {@link #boundObjects} has taken so far, or 0 if it budgets for itself. */
     default double spent() {
         return 0;

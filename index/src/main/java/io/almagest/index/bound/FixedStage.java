@@ -40,6 +40,11 @@ final class FixedStage implements Stage {
         return stage;
     }
 
+    /** Whether even a full block is worth one round of tests. */
+    static boolean affordsARound(double distanceCost) {
+        return BlockKernels.BLOCK * Stage.testsThatPay(distanceCost) >= ROUND;
+    }
+
     @Override
     public void boundBlocks(int group, float[] bounds) {
         frame.raiseBlocks(group, tests, bounds);

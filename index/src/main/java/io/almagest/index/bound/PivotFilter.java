@@ -18,10 +18,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs the stages of the triangle and Ptolemaic bounds. */
 public final class PivotFilter implements BlockFilter {
+    private static final float[] ZEROS = new float[BLOCK];
+
     private final PivotTable table;
     private final List<String> labels;
     private final Stage[] stages;
     private final long[] drops;
+
+    /** Whether distances are so cheap that only the shells are worth testing. */
+    private final boolean idle;
+
     private final float[] queryRow;
     private final float[] centre;
     private final float[] bounds = new float[BLOCK];
@@ -70,6 +76,7 @@ public final class PivotFilter implements BlockFilter {
         }
         this.labels = List.copyOf(named.keySet());
         this.stages = named.values().toArray(Stage[]::new);
+        this.idle = auto && threshold == null && bound == Bound.TRIANGLE && !FixedStage.affordsARound(distanceCost);
         this.drops = new long[stages.length];
     }
 
@@ -90,7 +97,10 @@ public final class PivotFilter implements BlockFilter {
 
     @Override
     public long boundObjects(int block, long live, double reach) {
-        Arrays.fill(bounds, 0);
+        System.arraycopy(ZEROS, 0, bounds, 0, BLOCK);
+        if (idle) {
+            return live;
+        }
         for (long dead = ~live; dead != 0; dead &= dead - 1) {
             bounds[Long.numberOfTrailingZeros(dead)] = Float.POSITIVE_INFINITY;
         }

@@ -4,11 +4,12 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.kernel.BlockKernels;
+import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.Layer;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.pivot.SimplexTable;
 import io.almagest.index.space.Rounding;
-import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * qo ≥ |q̂ − ô| for the apexes q̂ and ô, a layer at a time. The table holds ô only to within a layer's slack and we hold
@@ -19,9 +20,11 @@ public final class SimplexFilter implements BlockFilter {
     private static final double FARTHEST = 0x1p55;
 
     /** What a layer costs, in nanoseconds. */
-    private static final double LAYER_COST = 70;
+    private static final double LAYER_COST = 120;
 
-    private final SimplexTable table;
+    private static final float[] ZEROS = new float[BLOCK];
+
+    final SimplexTable table;
     private final float[] query;
     private final double queryError;
     private final double inverseUnit;
@@ -32,8 +35,13 @@ public final class SimplexFilter implements BlockFilter {
     private final int[] layer = new int[Layer.words(Layer.MAX_COLUMNS)];
     private final float[] sums = new float[BLOCK];
     private final float[] squares = new float[BLOCK];
+    private final float[] centred = new float[Layer.MAX_COLUMNS];
+    private float @Nullable [] apex;
+    private float apexSquare;
+
     private double slack;
     private float limit;
+    private long blocksRead;
     private long layersRead;
 
     @SuppressWarnings("UnusedVariable")
@@ -43,16 +51,16 @@ public final class SimplexFilter implements BlockFilter {
         this.table = requireNonNull(pivotTable.simplex());
         this.inverseUnit = 1 / table.unit();
         double scale = requireNonNull(pivotTable.pivots().basis()).unit() * inverseUnit;
-        double[] apex = pivots.apex().coordinates();
-        this.query = new float[apex.length];
+        double[] placed = pivots.apex().coordinates();
+        this.query = new float[placed.length];
         double length = 0;
-        for (int c = 0; c < apex.length; c++) {
-            query[c] = (float) Math.max(-FARTHEST, Math.min(FARTHEST, apex[c] * scale));
+        for (int c = 0; c < placed.length; c++) {
+            query[c] = (float) Math.max(-FARTHEST, Math.min(FARTHEST, placed[c] * scale));
             length += (double) query[c] * query[c];
         }
         this.queryError =
                 pivots.apex().error() * scale + 2 * Rounding.FLOAT_UNIT * Math.sqrt(length) + Float.MIN_NORMAL;
-        this.sumError = 2 * (apex.length + 8) * Rounding.FLOAT_UNIT;
+        this.sumError = 2 * (placed.length + 8) * Rounding.FLOAT_UNIT;
     }
 
     @Override
@@ -72,66 +80,49 @@ public final class SimplexFilter implements BlockFilter {
 
     @Override
     public long boundObjects(int block, long live, double reach) {
-        Arrays.fill(sums, 0);
+        // Where nearly every layer gets read, asking for them all at once halves the wait.
+        if (table.layerCount() > 2 && 4 * layersRead > 3 * blocksRead++ * table.layerCount()) {
+            touched |= table.touch(block);
+        }
         for (int depth = 0; depth < table.layerCount(); depth++) {
             table.read(block, depth, layer);
             layersRead++;
-            if (BlockKernels.BEST.addSquares(
-                            query,
-                            depth * Layer.MAX_COLUMNS,
-                            table.columns(depth),
-                            layer,
-                            sums,
-                            squares,
-                            limitFor(reach, Layer.slack(layer)))
-                    == 0) {
+            if (!BlockKernels.BEST.addSquares(
+                    query,
+                    depth * Layer.MAX_COLUMNS,
+                    table.columns(depth),
+                    layer,
+                    centred,
+                    depth == 0 ? ZEROS : sums,
+                    sums,
+                    squares,
+                    limitFor(reach, Layer.slack(layer)))) {
                 return 0;
             }
         }
         return live & BlockKernels.BEST.atMost(squares, limit);
     }
 
-    /**
-     * As {@link #boundObjects} for several queries over one table, unpacking each layer once for all of them.
-     *
-     * @param survivors each query's live objects, which are replaced by its result
-     */
-    public static void boundTogether(
-            SimplexFilter[] filters, double[] reaches, long[] survivors, int count, int block, float[] unpacked) {
-        SimplexTable table = filters[0].table;
-        int[] layer = filters[0].layer;
-        for (int i = 0; i < count; i++) {
-            Arrays.fill(filters[i].sums, 0);
-        }
-        for (int depth = 0, open = count; depth < table.layerCount() && open > 0; depth++) {
-            int columns = table.columns(depth);
-            table.read(block, depth, layer);
-            BlockKernels.BEST.unpack(layer, columns, unpacked);
-            for (int i = 0; i < count; i++) {
-                SimplexFilter filter = filters[i];
-                if (survivors[i] != 0
-                        && BlockKernels.BEST.addSquares(
-                                        filter.query,
-                                        depth * Layer.MAX_COLUMNS,
-                                        columns,
-                                        unpacked,
-                                        filter.sums,
-                                        filter.squares,
-                                        filter.limitFor(reaches[i], Layer.slack(layer)))
-                                == 0) {
-                    survivors[i] = 0;
-                    open--;
-                }
+    /** The query's coordinates, without the residuals between its layers. */
+    float[] apex() {
+        if (apex == null) {
+            int last = table.layerCount() - 1;
+            apex = new float[last * (Layer.MAX_COLUMNS - 1) + table.columns(last)];
+            for (int depth = 0; depth <= last; depth++) {
+                System.arraycopy(
+                        query, depth * Layer.MAX_COLUMNS, apex, depth * (Layer.MAX_COLUMNS - 1), table.columns(depth));
             }
+            apexSquare = Kernels.BEST.squaredDistance(apex, new float[apex.length], 0, Float.POSITIVE_INFINITY);
         }
-        for (int i = 0; i < count; i++) {
-            survivors[i] = survivors[i] == 0
-                    ? 0
-                    : survivors[i] & BlockKernels.BEST.atMost(filters[i].squares, filters[i].limit);
-        }
+        return apex;
     }
 
-    private float limitFor(double reach, float tableSlack) {
+    /** Known once {@link #apex} has been called. */
+    float apexSquare() {
+        return apexSquare;
+    }
+
+    float limitFor(double reach, float tableSlack) {
         slack = tableSlack + queryError;
         double farthest = reach * inverseUnit + slack;
         // The margin also covers the rounding of this cast.
@@ -155,11 +146,6 @@ public final class SimplexFilter implements BlockFilter {
             sum += offset * offset;
         }
         return Math.sqrt(sum) * table.unit();
-    }
-
-    @Override
-    public void expect(int block) {
-        touched |= table.touch(block);
     }
 
     @Override

@@ -1,12 +1,14 @@
 package io.almagest.index.kernel;
 
 /**
- * The loops that bound 64 objects, or 64 blocks, at once. Bounds and limits are never negative or NaN. As with {@link
+ * The loops that bound 64 objects, or 64 blocks, at once. Limits are never negative, and nothing is NaN. As with {@link
  * Kernels}, callers allow for any order of rounding. Safe for any thread.
  */
 public interface BlockKernels {
     /** The number of objects that are bounded together: one {@code long} of a bitmap. */
     int BLOCK = 64;
+
+    int QUERIES_TOGETHER = 4;
 
     /** The kernels of this JVM, chosen once. */
     BlockKernels BEST = KernelChoice.SIMD ? new SimdBlockKernels() : new ScalarBlockKernels();
@@ -24,15 +26,32 @@ public interface BlockKernels {
     void squaredBoxDistances(float[] query, int columns, float[] boxes, float[] squares);
 
     /**
-     * Adds to {@code sums} the squared differences from the query in all columns of a {@link Layer} but the last, and
-     * sets {@code squares} to that plus the last's. Returns how many squares do not exceed {@code limit}.
+     * Sets {@code sums} to {@code before} plus the squared distance from the query in a {@link Layer}'s coordinates, or
+     * a little less, and {@code squares} to that plus the squared difference in its residual. Returns whether any square
+     * is within the limit. Here alone, a result may be slightly negative.
+     *
+     * @param centred scratch space for 16 floats
      */
-    int addSquares(float[] query, int offset, int columns, int[] layer, float[] sums, float[] squares, float limit);
+    boolean addSquares(
+            float[] query,
+            int offset,
+            int columns,
+            int[] layer,
+            float[] centred,
+            float[] before,
+            float[] sums,
+            float[] squares,
+            float limit);
 
-    /** Turns a layer into plain columns, which pays if many queries will read it. */
-    void unpack(int[] layer, int columns, float[] unpacked);
+    /** Writes a layer's first columns as plain floats from column {@code at} on, and adds their squares to the norms. */
+    void unpack(int[] layer, int columns, float[] unpacked, int at, float[] norms);
 
-    /** As above, for a layer that has been unpacked. */
-    int addSquares(
-            float[] query, int offset, int columns, float[] unpacked, float[] sums, float[] squares, float limit);
+    /** The inner product of each of {@link #QUERIES_TOGETHER} queries with each unpacked object. */
+    void innerProducts(float[][] queries, float[] unpacked, float[][] products);
+
+    /** A bit for each object whose {@code square + norm − 2·product} does not exceed the limit. It overwrites the products. */
+    long within(float square, float[] norms, float[] products, float limit);
+
+    /** A bit for each text of a block whose {@link LetterBags bag} allows it to be within so many edits of the query. */
+    long mayBeWithin(int[] query, int[] bags, int edits);
 }

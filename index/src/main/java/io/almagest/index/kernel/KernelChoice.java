@@ -1,5 +1,8 @@
 package io.almagest.index.kernel;
 
+import com.sun.management.HotSpotDiagnosticMXBean;
+import java.lang.management.ManagementFactory;
+
 /** Picks the SIMD kernels where the JVM can run them, and logs the reason where it cannot. */
 final class KernelChoice {
     private static final System.Logger LOG = System.getLogger(Kernels.class.getName());
@@ -15,6 +18,9 @@ final class KernelChoice {
         if (Lanes.LANES < 4 || Lanes.LANES > 16) {
             return refuse("this CPU's vectors hold " + Lanes.LANES + " floats, not 4 to 16");
         }
+        if (!hasFusedMultiplyAdd()) {
+            return refuse("this CPU has no fused multiply-add, which the JVM would emulate with BigDecimal");
+        }
         LOG.log(System.Logger.Level.DEBUG, "Using SIMD kernels of {0} floats", Lanes.LANES);
         return true;
     }
@@ -22,5 +28,15 @@ final class KernelChoice {
     private static boolean refuse(String reason) {
         LOG.log(System.Logger.Level.INFO, "Using the slower scalar kernels: {0}", reason);
         return false;
+    }
+
+    private static boolean hasFusedMultiplyAdd() {
+        try {
+            HotSpotDiagnosticMXBean options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+            return options != null
+                    && Boolean.parseBoolean(options.getVMOption("UseFMA").getValue());
+        } catch (IllegalArgumentException | LinkageError notHotSpot) {
+            return false;
+        }
     }
 }

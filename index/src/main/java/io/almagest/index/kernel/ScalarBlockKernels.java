@@ -46,36 +46,68 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public int addSquares(
-            float[] query, int offset, int columns, int[] layer, float[] sums, float[] squares, float limit) {
+    public boolean addSquares(
+            float[] query,
+            int offset,
+            int columns,
+            int[] layer,
+            float[] centred,
+            float[] before,
+            float[] sums,
+            float[] squares,
+            float limit) {
+        System.arraycopy(before, 0, sums, 0, BLOCK);
         for (int c = 0; c < columns; c++) {
-            float centred = query[offset + c] - Layer.centre(layer, c);
             for (int i = 0; i < BLOCK; i++) {
-                float difference = centred - Layer.offsetOf(layer, c, i);
+                float difference =
+                        query[offset + c] - Layer.centre(layer, c) - Layer.step(layer) * Layer.code(layer, c, i);
                 (c + 1 < columns ? sums : squares)[i] = sums[i] + difference * difference;
             }
         }
-        return countAtMost(squares, limit);
+        return atMost(squares, limit) != 0;
     }
 
     @Override
-    public void unpack(int[] layer, int columns, float[] unpacked) {
+    public void unpack(int[] layer, int columns, float[] unpacked, int at, float[] norms) {
         for (int c = 0; c < columns; c++) {
             for (int i = 0; i < BLOCK; i++) {
-                unpacked[c * BLOCK + i] = Layer.centre(layer, c) + Layer.offsetOf(layer, c, i);
+                float value = Layer.centre(layer, c) + Layer.step(layer) * Layer.code(layer, c, i);
+                unpacked[(at + c) * BLOCK + i] = value;
+                norms[i] += value * value;
             }
         }
     }
 
     @Override
-    public int addSquares(
-            float[] query, int offset, int columns, float[] unpacked, float[] sums, float[] squares, float limit) {
-        for (int c = 0; c < columns; c++) {
-            for (int i = 0; i < BLOCK; i++) {
-                float difference = query[offset + c] - unpacked[c * BLOCK + i];
-                (c + 1 < columns ? sums : squares)[i] = sums[i] + difference * difference;
+    public void innerProducts(float[][] queries, float[] unpacked, float[][] products) {
+        for (int j = 0; j < QUERIES_TOGETHER; j++) {
+            Arrays.fill(products[j], 0);
+            for (int c = 0; c < queries[j].length; c++) {
+                for (int i = 0; i < BLOCK; i++) {
+                    products[j][i] += queries[j][c] * unpacked[c * BLOCK + i];
+                }
             }
         }
-        return countAtMost(squares, limit);
+    }
+
+    @Override
+    public long within(float square, float[] norms, float[] products, float limit) {
+        for (int i = 0; i < BLOCK; i++) {
+            products[i] = square + norms[i] - 2 * products[i];
+        }
+        return atMost(products, limit);
+    }
+
+    @Override
+    public long mayBeWithin(int[] query, int[] bags, int edits) {
+        long within = 0;
+        for (int i = 0; i < BLOCK; i++) {
+            int shared = Integer.bitCount(query[0] & bags[i]) + Integer.bitCount(query[1] & bags[BLOCK + i]);
+            int longer = (query[2] >> LetterBags.LENGTH_SHIFT) - (bags[2 * BLOCK + i] >> LetterBags.LENGTH_SHIFT);
+            int surplus = (query[2] & LetterBags.SIZE_MASK) - shared;
+            int lack = (bags[2 * BLOCK + i] & LetterBags.SIZE_MASK) - shared;
+            within |= (Math.max(surplus + Math.max(0, -longer), lack + Math.max(0, longer)) <= edits ? 1L : 0L) << i;
+        }
+        return within;
     }
 }

@@ -3,49 +3,67 @@ package io.almagest.index.kernel;
 import static io.almagest.index.kernel.Lanes.FLOATS;
 import static io.almagest.index.kernel.Lanes.INTS;
 import static io.almagest.index.kernel.Lanes.LANES;
-import static io.almagest.index.kernel.Lanes.broadcast;
-import static io.almagest.index.kernel.Lanes.larger;
-import static io.almagest.index.kernel.Lanes.load;
-import static io.almagest.index.kernel.Lanes.multiplyAdd;
-import static io.almagest.index.kernel.Lanes.shifted;
+import static jdk.incubator.vector.VectorOperators.I2F;
+import static jdk.incubator.vector.VectorOperators.LSHL;
+import static jdk.incubator.vector.VectorOperators.LSHR;
 
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorOperators;
 
-/** The block kernels on the Vector API. Each keeps four vectors of results in registers while columns stream past. */
+/** The block kernels on the Vector API. Each keeps four vectors of results in registers while columns stream past. Floats are compared as ints, which orders them rightly if one is not negative, and spares the handling of NaN. */
 final class SimdBlockKernels implements BlockKernels {
-    /** The bit of each object in a sixteenth of a block's bitmap. */
+    /** The bit of each object in its half of a block's bitmap. */
     private static final int[] BITS =
             IntStream.range(0, BLOCK).map(i -> 1 << (i % Integer.SIZE)).toArray();
+
+    /** Read from an offset, it masks the first lanes. */
+    private static final float[] ONES_THEN_ZEROS = new float[2 * Layer.MAX_COLUMNS];
+
+    static {
+        Arrays.fill(ONES_THEN_ZEROS, 0, Layer.MAX_COLUMNS, 1);
+    }
 
     @Override
     public void raiseBounds(
             LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
         for (int i = 0; i < BLOCK; i += 4 * LANES) {
-            FloatVector best0 = load(bounds, i);
-            FloatVector best1 = load(bounds, i + LANES);
-            FloatVector best2 = load(bounds, i + 2 * LANES);
-            FloatVector best3 = load(bounds, i + 3 * LANES);
+            FloatVector best0 = FloatVector.fromArray(FLOATS, bounds, i);
+            FloatVector best1 = FloatVector.fromArray(FLOATS, bounds, i + LANES);
+            FloatVector best2 = FloatVector.fromArray(FLOATS, bounds, i + 2 * LANES);
+            FloatVector best3 = FloatVector.fromArray(FLOATS, bounds, i + 3 * LANES);
             for (int test = from; test < to; test++) {
                 int x = tests.plusOffset[test] + i;
                 int y = tests.minusOffset[test] + i;
-                FloatVector a = broadcast(tests.plusWeight[test]);
-                FloatVector b = broadcast(-tests.minusWeight[test]);
-                FloatVector c = broadcast(-tests.constant[test]);
-                best0 = larger(best0, multiplyAdd(a, load(plusTable, x), multiplyAdd(b, load(minusTable, y), c)));
-                best1 = larger(
-                        best1,
-                        multiplyAdd(a, load(plusTable, x + LANES), multiplyAdd(b, load(minusTable, y + LANES), c)));
-                best2 = larger(
-                        best2,
-                        multiplyAdd(
-                                a, load(plusTable, x + 2 * LANES), multiplyAdd(b, load(minusTable, y + 2 * LANES), c)));
-                best3 = larger(
-                        best3,
-                        multiplyAdd(
-                                a, load(plusTable, x + 3 * LANES), multiplyAdd(b, load(minusTable, y + 3 * LANES), c)));
+                FloatVector a = FloatVector.broadcast(FLOATS, tests.plusWeight[test]);
+                FloatVector b = FloatVector.broadcast(FLOATS, -tests.minusWeight[test]);
+                FloatVector c = FloatVector.broadcast(FLOATS, -tests.constant[test]);
+                best0 = best0.reinterpretAsInts()
+                        .max(a.fma(
+                                        FloatVector.fromArray(FLOATS, plusTable, x),
+                                        b.fma(FloatVector.fromArray(FLOATS, minusTable, y), c))
+                                .reinterpretAsInts())
+                        .reinterpretAsFloats();
+                best1 = best1.reinterpretAsInts()
+                        .max(a.fma(
+                                        FloatVector.fromArray(FLOATS, plusTable, x + LANES),
+                                        b.fma(FloatVector.fromArray(FLOATS, minusTable, y + LANES), c))
+                                .reinterpretAsInts())
+                        .reinterpretAsFloats();
+                best2 = best2.reinterpretAsInts()
+                        .max(a.fma(
+                                        FloatVector.fromArray(FLOATS, plusTable, x + 2 * LANES),
+                                        b.fma(FloatVector.fromArray(FLOATS, minusTable, y + 2 * LANES), c))
+                                .reinterpretAsInts())
+                        .reinterpretAsFloats();
+                best3 = best3.reinterpretAsInts()
+                        .max(a.fma(
+                                        FloatVector.fromArray(FLOATS, plusTable, x + 3 * LANES),
+                                        b.fma(FloatVector.fromArray(FLOATS, minusTable, y + 3 * LANES), c))
+                                .reinterpretAsInts())
+                        .reinterpretAsFloats();
             }
             best0.intoArray(bounds, i);
             best1.intoArray(bounds, i + LANES);
@@ -65,7 +83,11 @@ final class SimdBlockKernels implements BlockKernels {
         int above = Float.floatToRawIntBits(limit) + 1;
         IntVector bits = IntVector.zero(INTS);
         for (int i = from; i < from + Integer.SIZE; i += LANES) {
-            IntVector within = load(bounds, i).reinterpretAsInts().sub(above).lanewise(VectorOperators.ASHR, 31);
+            IntVector within = FloatVector.fromArray(FLOATS, bounds, i)
+                    .reinterpretAsInts()
+                    .max(0)
+                    .sub(above)
+                    .lanewise(VectorOperators.ASHR, 31);
             bits = bits.or(within.and(IntVector.fromArray(INTS, BITS, i)));
         }
         return bits.reduceLanes(VectorOperators.OR);
@@ -75,7 +97,9 @@ final class SimdBlockKernels implements BlockKernels {
     public int countAtMost(float[] bounds, float limit) {
         int count = 0;
         for (int i = 0; i < BLOCK; i += LANES) {
-            count += load(bounds, i).compare(VectorOperators.LE, limit).trueCount();
+            count += FloatVector.fromArray(FLOATS, bounds, i)
+                    .compare(VectorOperators.LE, limit)
+                    .trueCount();
         }
         return count;
     }
@@ -86,94 +110,194 @@ final class SimdBlockKernels implements BlockKernels {
             FloatVector zero = FloatVector.zero(FLOATS);
             FloatVector sum = zero;
             for (int c = 0; c < columns; c++) {
-                FloatVector q = broadcast(query[c]);
-                FloatVector below = larger(zero, load(boxes, 2 * c * BLOCK + i).sub(q));
-                FloatVector gap = larger(below, q.sub(load(boxes, (2 * c + 1) * BLOCK + i)));
-                sum = multiplyAdd(gap, gap, sum);
+                FloatVector q = FloatVector.broadcast(FLOATS, query[c]);
+                FloatVector below = zero.reinterpretAsInts()
+                        .max(FloatVector.fromArray(FLOATS, boxes, 2 * c * BLOCK + i)
+                                .sub(q)
+                                .reinterpretAsInts())
+                        .reinterpretAsFloats();
+                FloatVector gap = below.reinterpretAsInts()
+                        .max(q.sub(FloatVector.fromArray(FLOATS, boxes, (2 * c + 1) * BLOCK + i))
+                                .reinterpretAsInts())
+                        .reinterpretAsFloats();
+                sum = gap.fma(gap, sum);
             }
             sum.intoArray(squares, i);
         }
     }
 
     @Override
-    public int addSquares(
-            float[] query, int offset, int columns, int[] layer, float[] sums, float[] squares, float limit) {
-        add(query, offset, 0, columns - 1, layer, sums, sums);
-        add(query, offset, columns - 1, columns, layer, sums, squares);
-        return countAtMost(squares, limit);
-    }
-
-    private static void add(float[] query, int offset, int from, int to, int[] layer, float[] before, float[] after) {
-        FloatVector minusStep = broadcast(-Layer.step(layer));
+    public boolean addSquares(
+            float[] query,
+            int offset,
+            int columns,
+            int[] layer,
+            float[] centred,
+            float[] before,
+            float[] sums,
+            float[] squares,
+            float limit) {
+        int last = columns - 1;
+        float square = centre(query, offset, last, layer, centred) * Layer.SHRINK;
+        float step = Layer.step(layer);
+        boolean any = false;
         for (int i = 0; i < Layer.WORDS_PER_COLUMN; i += LANES) {
-            FloatVector sum0 = load(before, i);
-            FloatVector sum1 = load(before, i + 16);
-            FloatVector sum2 = load(before, i + 32);
-            FloatVector sum3 = load(before, i + 48);
-            for (int c = from; c < to; c++) {
-                FloatVector centred = broadcast(query[offset + c] - Layer.centre(layer, c));
-                IntVector packed = IntVector.fromArray(INTS, layer, Layer.codes(c) + i);
-                FloatVector d0 = multiplyAdd(shifted(packed, 24), minusStep, centred);
-                FloatVector d1 = multiplyAdd(shifted(packed, 16), minusStep, centred);
-                FloatVector d2 = multiplyAdd(shifted(packed, 8), minusStep, centred);
-                FloatVector d3 = multiplyAdd(shifted(packed, 0), minusStep, centred);
-                sum0 = multiplyAdd(d0, d0, sum0);
-                sum1 = multiplyAdd(d1, d1, sum1);
-                sum2 = multiplyAdd(d2, d2, sum2);
-                sum3 = multiplyAdd(d3, d3, sum3);
+            FloatVector dot0 = FloatVector.zero(FLOATS);
+            FloatVector dot1 = FloatVector.zero(FLOATS);
+            FloatVector dot2 = FloatVector.zero(FLOATS);
+            FloatVector dot3 = FloatVector.zero(FLOATS);
+            for (int c = 0; c < last; c++) {
+                FloatVector y = FloatVector.broadcast(FLOATS, centred[c]);
+                IntVector packed = IntVector.fromArray(INTS, layer, Layer.CODES + c * Layer.WORDS_PER_COLUMN + i);
+                dot0 = y.fma((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0), dot0);
+                dot1 = y.fma((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0), dot1);
+                dot2 = y.fma((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0), dot2);
+                dot3 = y.fma((FloatVector) packed.convert(I2F, 0), dot3);
             }
-            sum0.intoArray(after, i);
-            sum1.intoArray(after, i + 16);
-            sum2.intoArray(after, i + 32);
-            sum3.intoArray(after, i + 48);
+            dot0.intoArray(squares, i);
+            dot1.intoArray(squares, i + 16);
+            dot2.intoArray(squares, i + 32);
+            dot3.intoArray(squares, i + 48);
+        }
+        for (int i = 0; i < BLOCK; i += LANES) {
+            IntVector packed = IntVector.fromArray(INTS, layer, Layer.words(last) + i % Layer.WORDS_PER_COLUMN);
+            FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / Layer.WORDS_PER_COLUMN))
+                            .convert(I2F, 0))
+                    .fma(-step, centred[last]);
+            FloatVector norms = IntVector.fromArray(INTS, layer, Layer.NORMS + i)
+                    .reinterpretAsFloats()
+                    .add(square);
+            FloatVector sum = FloatVector.fromArray(FLOATS, squares, i)
+                    .fma(FloatVector.broadcast(FLOATS, -2 * step), norms)
+                    .add(FloatVector.fromArray(FLOATS, before, i));
+            FloatVector whole = residual.fma(residual, sum);
+            sum.intoArray(sums, i);
+            whole.intoArray(squares, i);
+            any |= whole.compare(VectorOperators.LE, limit).anyTrue();
+        }
+        return any;
+    }
+
+    /** Returns the squared length of the first {@code coordinates} of the query less the layer's centres. */
+    private static float centre(float[] query, int offset, int coordinates, int[] layer, float[] centred) {
+        FloatVector squares = FloatVector.zero(FLOATS);
+        for (int c = 0; c < Layer.MAX_COLUMNS; c += LANES) {
+            FloatVector y = FloatVector.fromArray(FLOATS, query, offset + c)
+                    .sub(IntVector.fromArray(INTS, layer, c).reinterpretAsFloats());
+            y.intoArray(centred, c);
+            squares = y.mul(FloatVector.fromArray(FLOATS, ONES_THEN_ZEROS, Layer.MAX_COLUMNS - coordinates + c))
+                    .fma(y, squares);
+        }
+        return squares.reduceLanes(VectorOperators.ADD);
+    }
+
+    @Override
+    public void unpack(int[] layer, int columns, float[] unpacked, int at, float[] norms) {
+        float step = Layer.step(layer);
+        for (int i = 0; i < BLOCK; i += LANES) {
+            int shift = 24 - 8 * (i / Layer.WORDS_PER_COLUMN);
+            FloatVector squares = FloatVector.fromArray(FLOATS, norms, i);
+            for (int c = 0; c < columns; c++) {
+                IntVector packed = IntVector.fromArray(INTS, layer, Layer.words(c) + i % Layer.WORDS_PER_COLUMN);
+                FloatVector value =
+                        ((FloatVector) packed.lanewise(LSHL, shift).convert(I2F, 0)).fma(step, Layer.centre(layer, c));
+                value.intoArray(unpacked, (at + c) * BLOCK + i);
+                squares = value.fma(value, squares);
+            }
+            squares.intoArray(norms, i);
+        }
+    }
+
+    /** Eight sums in registers: two vectors of objects by four queries. */
+    @Override
+    public void innerProducts(float[][] queries, float[] unpacked, float[][] products) {
+        float[] query0 = queries[0];
+        float[] query1 = queries[1];
+        float[] query2 = queries[2];
+        float[] query3 = queries[3];
+        for (int i = 0; i < BLOCK; i += 2 * LANES) {
+            FloatVector left0 = FloatVector.zero(FLOATS);
+            FloatVector right0 = left0;
+            FloatVector left1 = FloatVector.zero(FLOATS);
+            FloatVector right1 = left1;
+            FloatVector left2 = FloatVector.zero(FLOATS);
+            FloatVector right2 = left2;
+            FloatVector left3 = FloatVector.zero(FLOATS);
+            FloatVector right3 = left3;
+            for (int c = 0; c < query0.length; c++) {
+                FloatVector left = FloatVector.fromArray(FLOATS, unpacked, c * BLOCK + i);
+                FloatVector right = FloatVector.fromArray(FLOATS, unpacked, c * BLOCK + i + LANES);
+                FloatVector q0 = FloatVector.broadcast(FLOATS, query0[c]);
+                left0 = q0.fma(left, left0);
+                right0 = q0.fma(right, right0);
+                FloatVector q1 = FloatVector.broadcast(FLOATS, query1[c]);
+                left1 = q1.fma(left, left1);
+                right1 = q1.fma(right, right1);
+                FloatVector q2 = FloatVector.broadcast(FLOATS, query2[c]);
+                left2 = q2.fma(left, left2);
+                right2 = q2.fma(right, right2);
+                FloatVector q3 = FloatVector.broadcast(FLOATS, query3[c]);
+                left3 = q3.fma(left, left3);
+                right3 = q3.fma(right, right3);
+            }
+            left0.intoArray(products[0], i);
+            right0.intoArray(products[0], i + LANES);
+            left1.intoArray(products[1], i);
+            right1.intoArray(products[1], i + LANES);
+            left2.intoArray(products[2], i);
+            right2.intoArray(products[2], i + LANES);
+            left3.intoArray(products[3], i);
+            right3.intoArray(products[3], i + LANES);
         }
     }
 
     @Override
-    public void unpack(int[] layer, int columns, float[] unpacked) {
-        FloatVector step = broadcast(Layer.step(layer));
-        for (int c = 0; c < columns; c++) {
-            FloatVector centre = broadcast(Layer.centre(layer, c));
-            for (int i = 0; i < Layer.WORDS_PER_COLUMN; i += LANES) {
-                IntVector packed = IntVector.fromArray(INTS, layer, Layer.codes(c) + i);
-                multiplyAdd(shifted(packed, 24), step, centre).intoArray(unpacked, c * BLOCK + i);
-                multiplyAdd(shifted(packed, 16), step, centre).intoArray(unpacked, c * BLOCK + i + 16);
-                multiplyAdd(shifted(packed, 8), step, centre).intoArray(unpacked, c * BLOCK + i + 32);
-                multiplyAdd(shifted(packed, 0), step, centre).intoArray(unpacked, c * BLOCK + i + 48);
-            }
+    public long within(float square, float[] norms, float[] products, float limit) {
+        boolean any = false;
+        for (int i = 0; i < BLOCK; i += LANES) {
+            FloatVector whole = FloatVector.fromArray(FLOATS, products, i)
+                    .fma(
+                            FloatVector.broadcast(FLOATS, -2f),
+                            FloatVector.fromArray(FLOATS, norms, i).add(square));
+            whole.intoArray(products, i);
+            any |= whole.compare(VectorOperators.LE, limit).anyTrue();
         }
+        return any ? atMost(products, limit) : 0;
     }
 
     @Override
-    public int addSquares(
-            float[] query, int offset, int columns, float[] unpacked, float[] sums, float[] squares, float limit) {
-        add(query, offset, 0, columns - 1, unpacked, sums, sums);
-        add(query, offset, columns - 1, columns, unpacked, sums, squares);
-        return countAtMost(squares, limit);
+    public long mayBeWithin(int[] query, int[] bags, int edits) {
+        return Integer.toUnsignedLong(halfMayBeWithin(query, bags, 0, edits))
+                | (long) halfMayBeWithin(query, bags, Integer.SIZE, edits) << Integer.SIZE;
     }
 
-    private static void add(
-            float[] query, int offset, int from, int to, float[] unpacked, float[] before, float[] after) {
-        for (int i = 0; i < BLOCK; i += 4 * LANES) {
-            FloatVector sum0 = load(before, i);
-            FloatVector sum1 = load(before, i + LANES);
-            FloatVector sum2 = load(before, i + 2 * LANES);
-            FloatVector sum3 = load(before, i + 3 * LANES);
-            for (int c = from; c < to; c++) {
-                FloatVector q = broadcast(query[offset + c]);
-                FloatVector d0 = q.sub(load(unpacked, c * BLOCK + i));
-                FloatVector d1 = q.sub(load(unpacked, c * BLOCK + i + LANES));
-                FloatVector d2 = q.sub(load(unpacked, c * BLOCK + i + 2 * LANES));
-                FloatVector d3 = q.sub(load(unpacked, c * BLOCK + i + 3 * LANES));
-                sum0 = multiplyAdd(d0, d0, sum0);
-                sum1 = multiplyAdd(d1, d1, sum1);
-                sum2 = multiplyAdd(d2, d2, sum2);
-                sum3 = multiplyAdd(d3, d3, sum3);
-            }
-            sum0.intoArray(after, i);
-            sum1.intoArray(after, i + LANES);
-            sum2.intoArray(after, i + 2 * LANES);
-            sum3.intoArray(after, i + 3 * LANES);
+    /** JDK 17 has no vector population count, so bits are summed in pairs, then nibbles, then bytes. */
+    private static int halfMayBeWithin(int[] query, int[] bags, int from, int edits) {
+        IntVector bits = IntVector.zero(INTS);
+        for (int i = from; i < from + Integer.SIZE; i += LANES) {
+            IntVector once = IntVector.fromArray(INTS, bags, i).and(query[0]);
+            IntVector twice = IntVector.fromArray(INTS, bags, BLOCK + i).and(query[1]);
+
+            once = once.sub(once.lanewise(LSHR, 1).and(0x55555555));
+            twice = twice.sub(twice.lanewise(LSHR, 1).and(0x55555555));
+            IntVector nibbles = once.and(0x33333333)
+                    .add(once.lanewise(LSHR, 2).and(0x33333333))
+                    .add(twice.and(0x33333333))
+                    .add(twice.lanewise(LSHR, 2).and(0x33333333));
+            IntVector shared = nibbles.and(0x0F0F0F0F)
+                    .add(nibbles.lanewise(LSHR, 4).and(0x0F0F0F0F))
+                    .mul(0x01010101)
+                    .lanewise(LSHR, 24);
+            IntVector sizes = IntVector.fromArray(INTS, bags, 2 * BLOCK + i);
+            IntVector shorter = sizes.lanewise(LSHR, LetterBags.LENGTH_SHIFT).sub(query[2] >> LetterBags.LENGTH_SHIFT);
+            IntVector least = sizes.and(LetterBags.SIZE_MASK)
+                    .sub(shorter)
+                    .max(query[2] & LetterBags.SIZE_MASK)
+                    .add(shorter.max(0))
+                    .sub(shared);
+            bits = bits.or(
+                    least.sub(edits + 1).lanewise(VectorOperators.ASHR, 31).and(IntVector.fromArray(INTS, BITS, i)));
         }
+        return bits.reduceLanes(VectorOperators.OR);
     }
 }

@@ -4,9 +4,8 @@ import static io.almagest.index.kernel.Lanes.DOUBLES;
 import static io.almagest.index.kernel.Lanes.FLOATS;
 import static io.almagest.index.kernel.Lanes.INTS;
 import static io.almagest.index.kernel.Lanes.LANES;
-import static io.almagest.index.kernel.Lanes.load;
-import static io.almagest.index.kernel.Lanes.multiplyAdd;
-import static io.almagest.index.kernel.Lanes.shifted;
+import static jdk.incubator.vector.VectorOperators.I2F;
+import static jdk.incubator.vector.VectorOperators.LSHL;
 
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.FloatVector;
@@ -64,12 +63,16 @@ final class SimdKernels implements Kernels {
             FloatVector odd = FloatVector.zero(FLOATS);
             for (int j = i; j < Math.min(words, i + STRETCH / 2); j += LANES) {
                 IntVector packed = IntVector.fromArray(INTS, rows, offset + j);
-                FloatVector d0 = multiplyAdd(shifted(packed, 24), minusStep, load(query, j));
-                FloatVector d1 = multiplyAdd(shifted(packed, 16), minusStep, load(query, words + j));
-                FloatVector d2 = multiplyAdd(shifted(packed, 8), minusStep, load(query, 2 * words + j));
-                FloatVector d3 = multiplyAdd(shifted(packed, 0), minusStep, load(query, 3 * words + j));
-                even = multiplyAdd(d2, d2, multiplyAdd(d0, d0, even));
-                odd = multiplyAdd(d3, d3, multiplyAdd(d1, d1, odd));
+                FloatVector d0 = ((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0))
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, j));
+                FloatVector d1 = ((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0))
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, words + j));
+                FloatVector d2 = ((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0))
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, 2 * words + j));
+                FloatVector d3 = ((FloatVector) packed.convert(I2F, 0))
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, 3 * words + j));
+                even = d2.fma(d2, d0.fma(d0, even));
+                odd = d3.fma(d3, d1.fma(d1, odd));
             }
             sum += even.add(odd).reduceLanes(VectorOperators.ADD);
         }
@@ -96,7 +99,9 @@ final class SimdKernels implements Kernels {
         FloatVector sums = FloatVector.zero(FLOATS);
         int i = 0;
         for (; i < FLOATS.loopBound(a.length); i += LANES) {
-            sums = sums.add(load(a, i).sub(load(b, i)).abs());
+            sums = sums.add(FloatVector.fromArray(FLOATS, a, i)
+                    .sub(FloatVector.fromArray(FLOATS, b, i))
+                    .abs());
         }
         float sum = sums.reduceLanes(VectorOperators.ADD);
         for (; i < a.length; i++) {
@@ -110,7 +115,10 @@ final class SimdKernels implements Kernels {
         IntVector lanes = IntVector.zero(INTS);
         int i = 0;
         for (; i < FLOATS.loopBound(a.length); i += LANES) {
-            lanes = lanes.max(load(a, i).sub(load(b, i)).abs().reinterpretAsInts());
+            lanes = lanes.max(FloatVector.fromArray(FLOATS, a, i)
+                    .sub(FloatVector.fromArray(FLOATS, b, i))
+                    .abs()
+                    .reinterpretAsInts());
         }
         int largest = lanes.reduceLanes(VectorOperators.MAX);
         for (; i < a.length; i++) {
@@ -184,7 +192,7 @@ final class SimdKernels implements Kernels {
         for (int k = 1; k <= a.dimension; k++) {
             DoubleVector difference =
                     DoubleVector.fromArray(DOUBLES, a.columns, k * a.count + i).sub(b[j + k]);
-            squares = squares.add(difference.mul(difference));
+            squares = difference.fma(difference, squares);
         }
         return squares;
     }

@@ -19,8 +19,7 @@ import java.util.stream.Stream;
  */
 public final class PivotCount {
     private static final int[] COUNTS = {16, 32, 48, 64, 96, 128, 192, 256};
-    private static final int QUERIES = 48;
-    private static final int OBJECTS = 1024;
+    private static final int OBJECTS = 2048;
     private static final int K = 10;
 
     /** In nanoseconds for one object: 16 simplex coordinates, and the triangle test on 16 pivots. */
@@ -31,20 +30,28 @@ public final class PivotCount {
     /** A block is read if any of its objects survives; they are alike, so that is less than 64 times as likely. */
     private static final double BLOCK_SPREAD = 12;
 
+    /** What a survivor costs besides its distance: a cache miss, and its turn in a heap. */
+    private static final double SURVIVOR_COST = 200;
+
+    /** The nanoseconds to spend on distances between sampled pairs. */
+    private static final double MEASURING_TIME = 2e8;
+
     /** A larger count must save this share to be worth its memory. */
-    private static final double WORTH = 0.9;
+    private static final double WORTH = 0.95;
 
     private record Pair(int query, int object) {}
 
     private final Space space;
     private final List<Point> points;
     private final long objects;
+    private final int queries;
     private final double radius;
 
     private PivotCount(Space space, List<Datum> sample, long objects) {
         this.space = space;
         this.points = sample.stream().limit(OBJECTS).map(space::point).toList();
         this.objects = objects;
+        this.queries = (int) Math.max(16, Math.min(128, MEASURING_TIME / OBJECTS / space.indexCost(points.get(0))));
         double[] distances = pairs().mapToDouble(
                         pair -> space.indexDistance(points.get(pair.object()), points.get(pair.query())))
                 .sorted()
@@ -56,7 +63,7 @@ public final class PivotCount {
     /** Pivots for a collection of {@code objects}, of which this is a sample; {@code count} of them unless that is 0. */
     public static List<Datum> choose(
             Space space, List<Datum> sample, long objects, PivotSelection selection, int count, long seed) {
-        if (count != 0 || sample.size() < OBJECTS / 2) {
+        if (count != 0 || sample.size() < OBJECTS / 4) {
             return selection.choose(space, sample, count != 0 ? count : COUNTS[0], seed);
         }
         List<Datum> shuffled = new ArrayList<>(sample);
@@ -72,15 +79,16 @@ public final class PivotCount {
     }
 
     private Stream<Pair> pairs() {
-        return IntStream.range(0, QUERIES)
+        return IntStream.range(0, queries)
                 .boxed()
-                .flatMap(query -> IntStream.range(QUERIES, points.size()).mapToObj(object -> new Pair(query, object)));
+                .flatMap(query -> IntStream.range(queries, points.size()).mapToObj(object -> new Pair(query, object)));
     }
 
     private int cheapest(List<Datum> pivots) {
         Point typical = points.get(0);
         PointStore store = PointStore.EMPTY.with(space.encode(typical), 0);
-        double distanceCost = space.probe(typical, store).cost();
+        double distanceCost =
+                space.probe(typical, store).cost() + (space.geometry() == Geometry.HILBERT ? SURVIVOR_COST : 0);
         boolean hilbert = space.geometry() == Geometry.HILBERT;
         int best = COUNTS[0];
         double leastCost = Double.POSITIVE_INFINITY;
@@ -90,7 +98,7 @@ public final class PivotCount {
             int count = COUNTS[i];
             double added = (count - (i == 0 ? 0 : COUNTS[i - 1])) / 16.0;
             boundingCost += added * (hilbert ? SIMPLEX_COST : TRIANGLE_COST) * Math.min(1, BLOCK_SPREAD * surviving);
-            double fixedCost = count * (space.indexCost(typical) + count / 4.0) + objects * boundingCost;
+            double fixedCost = count * (space.indexCost(typical) + count / 8.0) + objects * boundingCost;
             if (fixedCost > WORTH * leastCost) {
                 break;
             }

@@ -82,12 +82,16 @@ public final class SimplexTable {
     }
 
     public void read(int block, int layer, int[] into) {
-        layers.read(block * blockWords + layer * Layer.words(Layer.MAX_COLUMNS), into, 0, Layer.words(columns(layer)));
+        layers.read(start(block, layer), into, 0, Layer.words(columns(layer)));
     }
 
-    /** Starts a block's first layer on its way from memory. */
+    /** Starts all of a block on its way from memory. */
     public int touch(int block) {
-        return layers.touch(block * blockWords, Layer.words(columns(0)));
+        return layers.touch(start(block, 0), blockWords);
+    }
+
+    private int start(int block, int layer) {
+        return block * blockWords + layer * Layer.words(Layer.MAX_COLUMNS);
     }
 
     /** The boxes of a group's blocks. Each holds its objects' true apexes, whatever was rounded. */

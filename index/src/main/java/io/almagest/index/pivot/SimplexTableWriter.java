@@ -74,7 +74,6 @@ final class SimplexTableWriter {
 
     private void writeLayers(double[][] objects, double error, Words layers, int at) {
         double[] moved = new double[BLOCK];
-        double[] offsets = new double[BLOCK];
         double decodingError = 0;
         for (int layer = 0; layer < SimplexTable.layerCount(dimension); layer++) {
             int columns = SimplexTable.columns(dimension, layer);
@@ -86,21 +85,20 @@ final class SimplexTableWriter {
                 widest = Math.max(widest, Math.max(range[1] - centres[c], centres[c] - range[0]));
             }
             float step = PackedBytes.stepFor(widest);
-            int[] words = new int[Layer.words(columns)];
-            double farthest = 0;
+            double[][] offsets = new double[columns][BLOCK];
             for (int c = 0; c < columns; c++) {
                 for (int i = 0; i < BLOCK; i++) {
-                    offsets[i] = objects[i][layer * Layer.MAX_COLUMNS + c] - centres[c];
+                    offsets[c][i] = objects[i][layer * Layer.MAX_COLUMNS + c] - centres[c];
                 }
-                Layer.putColumn(words, c, centres[c], offsets, step);
-                for (int i = 0; i < BLOCK; i++) {
-                    // The residual counts for this layer only.
-                    if (c + 1 < columns) {
-                        moved[i] += offsets[i] * offsets[i];
-                    } else {
-                        farthest = Math.max(farthest, moved[i] + offsets[i] * offsets[i]);
-                    }
+            }
+            int[] words = Layer.pack(centres, offsets, step);
+            double farthest = 0;
+            for (int i = 0; i < BLOCK; i++) {
+                for (int c = 0; c < columns - 1; c++) {
+                    moved[i] += offsets[c][i] * offsets[c][i];
                 }
+                // The residual counts for this layer only.
+                farthest = Math.max(farthest, moved[i] + offsets[columns - 1][i] * offsets[columns - 1][i]);
             }
             // The kernel also rounds the query less a centre: by u of the result, and of the offset that it meets.
             decodingError += 2 * PackedBytes.decodingError(step, columns);

@@ -1,5 +1,7 @@
 package io.almagest.index.search;
 
+import org.jspecify.annotations.Nullable;
+
 /** Receives what a search finds. It is called from the searching thread, and may throw to end the search. */
 public interface HitCollector {
     /** The greatest distance that still matters, inclusive. It may shrink, and never grows. */
@@ -8,6 +10,11 @@ public interface HitCollector {
     /** How many hits it takes before the radius shrinks, or 0 if it never does. */
     default int k() {
         return 0;
+    }
+
+    /** The UTF-8 of an id that an object at exactly the radius must precede to matter, or null if any does. */
+    default byte @Nullable [] lastId() {
+        return null;
     }
 
     /** Takes an object that was within the radius a moment ago. */

@@ -65,10 +65,6 @@ final class KeyHeap {
         return number;
     }
 
-    void clear() {
-        size = 0;
-    }
-
     private void rise(int position, long entry) {
         for (; position > 0 && heap[(position - 1) / 2] > entry; position = (position - 1) / 2) {
             heap[position] = heap[(position - 1) / 2];

@@ -1,14 +1,18 @@
 package io.almagest.index.search;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.almagest.index.space.InvalidInputException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps the k nearest of the objects that it is offered. For one thread. */
 public final class NearestHits implements HitCollector {
     private final int k;
     private final PriorityQueue<Neighbour> farthestFirst = new PriorityQueue<>(Comparator.reverseOrder());
+    private byte @Nullable [] lastId;
     private double radius = Double.POSITIVE_INFINITY;
 
     public NearestHits(int k) {
@@ -29,6 +33,14 @@ public final class NearestHits implements HitCollector {
     }
 
     @Override
+    public byte @Nullable [] lastId() {
+        if (lastId == null && farthestFirst.size() == k) {
+            lastId = farthestFirst.element().id().getBytes(UTF_8);
+        }
+        return lastId;
+    }
+
+    @Override
     public void collect(String id, double distance) {
         offer(id, distance);
     }
@@ -44,6 +56,7 @@ public final class NearestHits implements HitCollector {
         farthestFirst.add(new Neighbour(id, distance));
         if (farthestFirst.size() == k) {
             radius = farthestFirst.element().distance();
+            lastId = null;
         }
         return true;
     }

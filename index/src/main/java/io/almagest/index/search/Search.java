@@ -24,38 +24,38 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One query, run once over any number of segments of one space as if they were one. For one thread.
  *
- * <p>Groups and blocks are visited least bound first. Early in a kNN search the radius is still far too wide, so
+ * <p>A {@link Frontier} gives the blocks that their bounds do not rule out. Early in a kNN search the radius is still far too wide, so
  * survivors wait in a second heap, and only the most promising are measured; most of the rest never need to be. The
  * dearer the distance, the longer that lasts.
  */
 public final class Search {
-    /** Marks a group among the blocks in the queue. */
-    private static final int GROUP = Integer.MIN_VALUE;
-
     /** Before the first k distances, blocks get about the time that those will take; this is a block's share. */
-    private static final double BLOCK_COST = Integer.getInteger("bc", 400);
+    private static final double BLOCK_COST = 400;
 
     /** Survivors wait until this many times as many blocks have been visited. */
-    private static final int PATIENCE = Integer.getInteger("pat", 16);
+    private static final int PATIENCE = 16;
+
+    /** The best-first order lasts for at least this many blocks. */
+    private static final int ORDERED_BLOCKS = 24;
 
     private final Space space;
     private final Point query;
     private final Filtering filtering;
     private final HitCollector collector;
     private final Scratch scratch = new Scratch();
-    private final KeyHeap queue = new KeyHeap();
+
     private final KeyHeap waiting = new KeyHeap();
     private final Map<Long, QueryPivots> pivotsByEpoch = new HashMap<>(4);
     private long broadcastEpoch;
     private double[] broadcast = {};
 
     private Target[] targets = {};
+    private Frontier frontier = new Frontier(targets);
     private Rounding rounding = new Rounding(0, 0);
     private double radius = Double.NaN;
     private double reach;
@@ -85,14 +85,16 @@ public final class Search {
 
     public SearchCost run(List<Segment> segments) {
         begin(segments);
-        advance(Long.MAX_VALUE);
+
         return finish();
     }
 
-    void begin(List<Segment> segments) {
+    /** Visits the first blocks, best bound first, and returns how many are left for {@link #finish}. */
+    int begin(List<Segment> segments) {
         targets = new Target[segments.size()];
         double objectError = 0;
-        for (int i = 0, firstBlock = 0; i < targets.length; i++) {
+        int firstBlock = 0;
+        for (int i = 0; i < targets.length; i++) {
             Segment segment = segments.get(i);
             Probe probe = space.probe(query, segment.points());
             targets[i] =
@@ -105,13 +107,19 @@ public final class Search {
             nextRound = Math.max(1, Math.round(collector.k() * space.referenceCost(query) / (4 * BLOCK_COST)));
             lastRound = PATIENCE * nextRound;
         }
+        frontier = new Frontier(targets);
         for (Target target : targets) {
             if (target.filter != null && collector instanceof RangeMembers members) {
                 collectMembers(target, members);
             } else if (target.filter != null) {
-                enqueueGroups(target, target.filter);
+                frontier.addGroups(target, target.filter, reach());
             }
         }
+        // Shells place a block less well than boxes do, so the radius takes longer to settle.
+        long ordered = usesSimplex() ? ORDERED_BLOCKS : Math.max(ORDERED_BLOCKS, firstBlock / 8);
+        advance(collector.k() == 0 ? 0 : Math.max(ordered, 4 * nextRound));
+        measureWaiting(collector.k());
+        return frontier.linearise(reach());
     }
 
     private @Nullable BlockFilter filterFor(Segment segment, Probe probe) {
@@ -137,94 +145,32 @@ public final class Search {
         });
     }
 
-    private void enqueueGroups(Target target, BlockFilter filter) {
-        int groups = PivotTable.blocksOf(target.segment.blockCount());
-        for (int first = 0; first < groups; first += BLOCK) {
-            for (long rest = filter.boundGroups(first / BLOCK, reach()) & Target.existing(first, groups);
-                    rest != 0;
-                    rest &= rest - 1) {
-                int i = Long.numberOfTrailingZeros(rest);
-                int number = GROUP | (target.firstBlock + (first + i) * BLOCK);
-                double bound = filter.bound(i);
-                if (bound > 0) {
-                    queue.addBounded(number, bound);
-                } else {
-                    queue.addUnbounded(number, 0);
-                }
-            }
-        }
-    }
-
-    private void enqueueBlocks(Target target, int first) {
-        BlockFilter filter = requireNonNull(target.filter);
-        for (long rest = filter.boundBlocks(first / BLOCK, reach())
-                        & Target.existing(first, target.segment.blockCount());
-                rest != 0;
-                rest &= rest - 1) {
-            int i = Long.numberOfTrailingZeros(rest);
-            double bound = filter.bound(i);
-            if (bound > 0) {
-                queue.addBounded(target.firstBlock + first + i, bound);
-            } else {
-                queue.addUnbounded(target.firstBlock + first + i, filter.remoteness(first + i));
-            }
-        }
-    }
-
-    /** Visits blocks until none is within reach, and returns true; or until it has visited this many in all. */
-    boolean advance(long blockLimit) {
-        while (queue.hasWithin(reach())) {
-            if (visitedBlocks >= blockLimit) {
-                return false;
-            }
-            int number = queue.take();
-            Target target = targetOf(number & ~GROUP);
-            int block = (number & ~GROUP) - target.firstBlock;
-            if (number < 0) {
-                enqueueBlocks(target, block);
-                continue;
-            }
-            if (queue.size() > 0 && queue.numberAt(0) >= 0) {
-                Target next = targetOf(queue.numberAt(0));
-                requireNonNull(next.filter).expect(queue.numberAt(0) - next.firstBlock);
-            }
-            visit(target, block);
+    private void advance(long blockLimit) {
+        for (int block; visitedBlocks < blockLimit && (block = takeBlock()) != Frontier.END; ) {
+            Target target = Target.holding(block, targets);
+            visit(target, block - target.firstBlock);
             if (visitedBlocks == nextRound) {
                 nextRound *= 2;
                 measureWaiting(collector.k());
             }
         }
-        return true;
     }
 
-    /** Ends the best-first order: returns a lower bound for each block that is left, and infinity for the others. */
-    double[] remainingBlocks() {
+    int takeBlock() {
+        return frontier.take(reach());
+    }
+
+    boolean usesSimplex() {
+        return Arrays.stream(targets).noneMatch(target -> target.filter instanceof PivotFilter);
+    }
+
+    /** Has every survivor measured at once from now on. */
+    void stopWaiting() {
         lastRound = 0;
-        measureWaiting(Integer.MAX_VALUE);
-        int[] groups = IntStream.range(0, queue.size())
-                .filter(i -> queue.boundAt(i) <= reach())
-                .map(queue::numberAt)
-                .filter(number -> number < 0)
-                .toArray();
-        for (int group : groups) {
-            Target target = targetOf(group & ~GROUP);
-            enqueueBlocks(target, (group & ~GROUP) - target.firstBlock);
-        }
-        double[] bounds = new double
-                [Arrays.stream(targets)
-                        .mapToInt(target -> target.segment.blockCount())
-                        .sum()];
-        Arrays.fill(bounds, Double.POSITIVE_INFINITY);
-        for (int i = 0; i < queue.size(); i++) {
-            if (queue.numberAt(i) >= 0) {
-                bounds[queue.numberAt(i)] = queue.boundAt(i);
-            }
-        }
-        queue.clear();
-        return bounds;
     }
 
     SearchCost finish() {
+        advance(Long.MAX_VALUE);
         measureWaiting(Integer.MAX_VALUE);
         long objects = 0;
         long blocks = 0;
@@ -264,16 +210,6 @@ public final class Search {
         return targets[position];
     }
 
-    private Target targetOf(int block) {
-        int low = 0;
-        for (int high = targets.length - 1; low < high; ) {
-            int middle = (low + high + 1) >>> 1;
-            low = targets[middle].firstBlock <= block ? middle : low;
-            high = targets[middle].firstBlock <= block ? high : middle - 1;
-        }
-        return targets[low];
-    }
-
     /** Returns the block's live objects. */
     long enter(Target target, int block) {
         collector.checkpoint();
@@ -305,7 +241,7 @@ public final class Search {
     private void measureWaiting(int most) {
         for (int measured = 0; measured < most && waiting.hasWithin(reach()); measured++) {
             int number = waiting.take();
-            Target target = targetOf(number >>> 6);
+            Target target = Target.holding(number >>> 6, targets);
             collector.checkpoint();
             measure(target, number - target.firstBlock * BLOCK);
         }
@@ -315,7 +251,15 @@ public final class Search {
         if (slots == 0) {
             return;
         }
-        long listed = target.probe.shortlist(block * BLOCK, slots, collector.radius());
+        double limit = collector.radius();
+        long listed = target.probe.shortlist(block * BLOCK, slots, limit);
+        // Where distances are whole numbers, most survivors can at best tie with the k-th, and then their ids decide.
+        long tied = listed == 0 || collector.k() == 0 ? 0 : target.probe.atBestTied(listed, limit);
+        for (byte[] lastId = tied == 0 ? null : collector.lastId(); tied != 0 && lastId != null; tied &= tied - 1) {
+            listed &= target.segment.idFollows(block * BLOCK + Long.numberOfTrailingZeros(tied), lastId)
+                    ? ~Long.lowestOneBit(tied)
+                    : -1;
+        }
         distanceComputations += Long.bitCount(slots & ~listed);
         for (; listed != 0; listed &= listed - 1) {
             measure(target, block * BLOCK + Long.numberOfTrailingZeros(listed));

@@ -29,6 +29,7 @@ public final class StaticIndex {
                 batch.put(Integer.toString(id), space.point(values.get(id)));
             }
             index.write(batch, List.of());
+            index.spillIfFull();
         }
         if (!pivots.isEmpty()) {
             index.usePivots(new PivotSet(space, 1, pivots));

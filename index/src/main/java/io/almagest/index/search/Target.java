@@ -8,7 +8,7 @@ import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Probe;
 import org.jspecify.annotations.Nullable;
 
-/** One segment as one query sees it. Slots are numbered on through all the segments of a search. */
+/** One segment as one query sees it. Blocks are numbered on through all the segments of a search. */
 final class Target {
     /** Blocks that a bound gets to prove itself on, and how often it gets another chance once it has failed to. */
     private static final int TRIAL_BLOCKS = 32;
@@ -21,6 +21,7 @@ final class Target {
     final @Nullable BlockFilter filter;
 
     private final boolean mustPay;
+    private final double distanceCost;
     private int visits;
     private long dropped;
 
@@ -30,6 +31,7 @@ final class Target {
         this.filter = filter;
         this.firstBlock = firstBlock;
         this.mustPay = mustPay;
+        this.distanceCost = probe.cost();
     }
 
     /** A bit for each of the 64 things from {@code first} on that are among the {@code count}. */
@@ -37,12 +39,23 @@ final class Target {
         return count - first >= BLOCK ? -1 : (1L << (count - first)) - 1;
     }
 
+    /** The one that holds this block. */
+    static Target holding(int block, Target[] targets) {
+        int low = 0;
+        for (int high = targets.length - 1; low < high; ) {
+            int middle = (low + high + 1) >>> 1;
+            low = targets[middle].firstBlock <= block ? middle : low;
+            high = targets[middle].firstBlock <= block ? high : middle - 1;
+        }
+        return targets[low];
+    }
+
     /** Whether to bound the next block's objects. Where nothing prunes, that is dearer than measuring them. */
     boolean boundingPays() {
         return !mustPay
                 || ++visits <= TRIAL_BLOCKS
                 || visits % TRIAL_BLOCKS == 0
-                || requireNonNull(filter).spent() <= dropped * probe.cost();
+                || requireNonNull(filter).spent() <= dropped * distanceCost;
     }
 
     void credit(long live, long survivors) {

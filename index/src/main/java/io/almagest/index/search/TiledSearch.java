@@ -1,8 +1,9 @@
 package io.almagest.index.search;
 
+import static java.util.Objects.requireNonNull;
+
 import io.almagest.index.bound.SimplexFilter;
-import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.Layer;
+import io.almagest.index.bound.SimplexTile;
 import io.almagest.index.segment.Segment;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,27 +11,35 @@ import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 
 /**
- * Several queries over the same segments. Each starts alone, best bound first, and most end that way. Those that turn
- * out to need much of the data then sweep it together, so that a block comes from memory once for all of them.
+ * Several queries over the same segments. Each starts alone, and most end that way. Those that turn out to need much
+ * of the data sweep it together, so that a block comes from memory once for all of them.
  */
 public final class TiledSearch {
-    /** As many queries as keep their state in the first-level cache. */
-    public static final int TILE = Integer.getInteger("tile", 32);
+    /** Enough queries to share the cost of unpacking a block. */
+    public static final int TILE = 128;
 
-    /** A query that has visited this share of the blocks joins the sweep. By then its radius is nearly final. */
-    private static final int LONE_SHARE = Integer.getInteger("lone", 16);
+    /** A query joins the sweep if it has at least one in this many of the blocks left to visit. */
+    private static final int DENSE = 3;
 
-    private static final int LEAST_LONE_BLOCKS = 32;
+    /** Fewer queries than this do better alone. */
+    private static final int LEAST_TOGETHER = 4;
 
-    private final List<Search> sweeping = new ArrayList<>();
-    private final List<double[]> remaining = new ArrayList<>();
-    private final Search[] present = new Search[TILE];
-    private final SimplexFilter[] filters = new SimplexFilter[TILE];
-    private final double[] reaches = new double[TILE];
-    private final long[] survivors = new long[TILE];
-    private final float[] unpacked = new float[Layer.MAX_COLUMNS * BlockKernels.BLOCK];
+    private final List<Search> sweeping;
+    private final int[] nextBlocks;
+    private final Search[] present;
+    private final SimplexFilter[] filters;
+    private final double[] reaches;
+    private final long[] survivors;
+    private final SimplexTile tile = new SimplexTile();
 
-    private TiledSearch() {}
+    private TiledSearch(List<Search> sweeping) {
+        this.sweeping = sweeping;
+        this.nextBlocks = sweeping.stream().mapToInt(Search::takeBlock).toArray();
+        this.present = new Search[nextBlocks.length];
+        this.filters = new SimplexFilter[nextBlocks.length];
+        this.reaches = new double[nextBlocks.length];
+        this.survivors = new long[nextBlocks.length];
+    }
 
     /**
      * Cuts any number of searches into tiles for this many threads.
@@ -50,22 +59,25 @@ public final class TiledSearch {
     /** Runs up to {@link #TILE} searches on this thread, and returns what each cost. */
     public static List<SearchCost> run(List<Search> searches, List<Segment> segments) {
         long blocks = segments.stream().mapToLong(Segment::blockCount).sum();
-        long alone = searches.size() < 4 ? Long.MAX_VALUE : Math.max(LEAST_LONE_BLOCKS, blocks / LONE_SHARE);
-        TiledSearch tile = new TiledSearch();
         SearchCost[] costs = new SearchCost[searches.size()];
+        List<Search> dense = new ArrayList<>();
         for (int i = 0; i < costs.length; i++) {
             Search search = searches.get(i);
-            search.begin(segments);
-            if (search.advance(alone)) {
-                costs[i] = search.finish();
+            if ((long) DENSE * search.begin(segments) >= blocks
+                    && search.usesSimplex()
+                    && searches.size() >= LEAST_TOGETHER) {
+                search.stopWaiting();
+                dense.add(search);
             } else {
-                tile.remaining.add(search.remainingBlocks());
-                tile.sweeping.add(search);
+                costs[i] = search.finish();
             }
         }
-        for (int segment = 0; segment < segments.size() && !tile.sweeping.isEmpty(); segment++) {
-            for (int block = 0; block < segments.get(segment).blockCount(); block++) {
-                tile.sweep(segment, block);
+        if (!dense.isEmpty()) {
+            TiledSearch tile = new TiledSearch(dense);
+            for (int segment = 0; segment < segments.size(); segment++) {
+                for (int block = 0; block < segments.get(segment).blockCount(); block++) {
+                    tile.sweep(segment, block);
+                }
             }
         }
         return IntStream.range(0, costs.length)
@@ -74,26 +86,27 @@ public final class TiledSearch {
     }
 
     private void sweep(int segment, int block) {
+        int number = sweeping.get(0).target(segment).firstBlock + block;
         int count = 0;
-        for (int i = 0; i < sweeping.size(); i++) {
-            Search search = sweeping.get(i);
-            Target target = search.target(segment);
-            double bound = remaining.get(i)[target.firstBlock + block];
-            if (bound == Double.POSITIVE_INFINITY || bound > search.reach()) {
-                continue;
-            }
-            if (target.filter instanceof SimplexFilter filter) {
-                present[count] = search;
-                filters[count] = filter;
-                reaches[count] = search.reach();
-                survivors[count++] = search.enter(target, block);
-            } else {
-                search.visit(target, block);
+        for (int i = 0; i < nextBlocks.length; i++) {
+            if (nextBlocks[i] == number) {
+                present[count++] = sweeping.get(i);
+                nextBlocks[i] = sweeping.get(i).takeBlock();
             }
         }
-        if (count > 0) {
-            SimplexFilter.boundTogether(filters, reaches, survivors, count, block, unpacked);
+        if (count < LEAST_TOGETHER) {
+            for (int i = 0; i < count; i++) {
+                present[i].visit(present[i].target(segment), block);
+            }
+            return;
         }
+        for (int i = 0; i < count; i++) {
+            Target target = present[i].target(segment);
+            filters[i] = (SimplexFilter) requireNonNull(target.filter);
+            reaches[i] = present[i].reach();
+            survivors[i] = present[i].enter(target, block);
+        }
+        tile.bound(block, filters, reaches, survivors, count);
         for (int i = 0; i < count; i++) {
             present[i].measureAll(present[i].target(segment), block, survivors[i]);
         }

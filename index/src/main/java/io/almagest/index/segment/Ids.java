@@ -16,6 +16,11 @@ sealed interface Ids {
     /** The id's latest slot, or −1. */
     int slotOf(String id);
 
+    /** Whether a slot's id surely comes after this UTF-8. It may say no when it cannot tell cheaply. */
+    default boolean follows(int slot, byte[] id) {
+        return false;
+    }
+
     /** The words that they take, or would in a sealed segment. */
     long words();
 
@@ -94,6 +99,19 @@ sealed interface Ids {
         @Override
         public int slotOf(String id) {
             return table.getInt(positionOf(id) + 1) - 1;
+        }
+
+        @Override
+        public boolean follows(int slot, byte[] id) {
+            int at = starts.getInt(slot);
+            int length = texts.getInt(at);
+            for (int i = 0; i < Math.min(length, id.length); i++) {
+                int order = ((texts.getInt(at + 1 + i / 4) >>> (8 * (i % 4))) & 0xFF) - Byte.toUnsignedInt(id[i]);
+                if (order != 0) {
+                    return order > 0;
+                }
+            }
+            return length > id.length;
         }
 
         private int positionOf(String id) {

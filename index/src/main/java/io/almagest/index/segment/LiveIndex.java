@@ -77,13 +77,11 @@ public final class LiveIndex {
     }
 
     /**
-     * Moves full buffers to a file as they are, if indexing has fallen so far behind that they crowd the heap. Writers
+     * Packs full buffers into one segment as they are, if indexing has fallen far behind. Writers
      * call this between writes, and so cannot outrun the disk.
      */
     public void spillIfFull() {
-        if (cache != null) {
-            rewrite((segments, current) -> policy.toSpill(segments), false);
-        }
+        rewrite((segments, current) -> policy.toSpill(segments), false);
     }
 
     /** Indexes or merges one run of segments, and returns false if there was nothing to do. */

@@ -13,6 +13,8 @@ import java.util.List;
 public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     public static final MergePolicy DEFAULT = within(Runtime.getRuntime().maxMemory());
 
+    private static final int MOST_BUFFERS = 32;
+
     /** A buffer of large objects is sealed sooner. */
     private static final int BUFFER_WORDS = 1 << 20;
 
@@ -29,14 +31,13 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
                 || (long) buffer.slots() * buffer.points().meanLength() >= BUFFER_WORDS;
     }
 
-    /** The segments on the heap, if together they are large enough for a file of their own. */
+    /** The full buffers, if they are so large that they crowd the heap or so many that every write must ask too many. */
     List<Segment> toSpill(List<Segment> segments) {
-        List<Segment> onHeap =
-                segments.stream().filter(segment -> segment.file() == null).toList();
-        long bytes = onHeap.stream()
-                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(0))
+        List<Segment> buffers = segments.stream().filter(Segment::isBuffer).toList();
+        long bytes = buffers.stream()
+                .mapToLong(buffer -> buffer.slots() * buffer.bytesPerObject(0))
                 .sum();
-        return bytes > Math.min(32 << 20, maxSegmentBytes / 8) ? onHeap : List.of();
+        return buffers.size() > MOST_BUFFERS || bytes > Math.min(32 << 20, maxSegmentBytes / 8) ? buffers : List.of();
     }
 
     /** The next segments to merge into one, or none if all is well. */

@@ -60,6 +60,11 @@ public final class Segment {
         return content.ids().get(slot);
     }
 
+    /** Whether a slot's id surely comes after this UTF-8. */
+    public boolean idFollows(int slot, byte[] id) {
+        return content.ids().follows(slot, id);
+    }
+
     public PointStore points() {
         return points;
     }
@@ -90,6 +95,10 @@ public final class Segment {
     /** The id's slot, live or not, or −1. Only the writer may ask a buffer. */
     public int slotOf(String id) {
         return content.ids().slotOf(id);
+    }
+
+    boolean isBuffer() {
+        return content.ids() instanceof Ids.Growing;
     }
 
     int slots() {

@@ -6,11 +6,16 @@ public interface Probe {
     double distance(int slot, double radius);
 
     /**
-     * Takes a cheap look at slot {@code first} + i for each bit i, and clears the bits of those that are surely
+     * Takes a cheap look at slot {@code first} + i of a block for each bit i, and clears the bits of those that are surely
      * beyond the radius.
      */
     default long shortlist(int first, long slots, double radius) {
         return slots;
+    }
+
+    /** Of those that the last {@link #shortlist} kept, the ones that are surely no nearer than its radius. */
+    default long atBestTied(long slots, double radius) {
+        return 0;
     }
 
     /** Roughly what it costs to rule out one point, in nanoseconds. It steers effort and never changes an answer. */

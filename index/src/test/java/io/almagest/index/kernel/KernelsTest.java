@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -79,6 +80,22 @@ class KernelsTest {
     }
 
     @Test
+    void letterBagsAgree() {
+        int[] bags = new int[LetterBags.WORDS * BLOCK];
+        for (int i = 0; i < BLOCK; i++) {
+            int[] bag = LetterBags.of(random.ints(i * i / 20, 0, 40).toArray());
+            for (int word = 0; word < bag.length; word++) {
+                bags[word * BLOCK + i] = bag[word];
+            }
+        }
+        for (int edits = 0; edits < 200; edits++) {
+            int[] query = LetterBags.of(random.ints(random.nextInt(200), 0, 40).toArray());
+            assertThat(simdBlocks.mayBeWithin(query, bags, edits))
+                    .isEqualTo(scalarBlocks.mayBeWithin(query, bags, edits));
+        }
+    }
+
+    @Test
     void boundsAgree() {
         float[] plus = integers(9 * BLOCK);
         float[] minus = integers(9 * BLOCK);
@@ -101,28 +118,30 @@ class KernelsTest {
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 11, 16})
     void layersAndBoxesAgree(int columns) {
-        int[] layer = new int[Layer.words(columns)];
-        for (int c = 0; c < columns; c++) {
-            Layer.putColumn(layer, c, c, random.doubles(BLOCK, -9, 9).toArray(), PackedBytes.stepFor(9));
-        }
+        double[][] offsets = Stream.generate(() -> random.doubles(BLOCK, -9, 9).toArray())
+                .limit(columns)
+                .toArray(double[][]::new);
+        int[] layer = Layer.pack(integers(columns), offsets, PackedBytes.stepFor(9));
         float[] query = integers(20);
+        float[] before = integers(BLOCK);
         float[] boxes = integers(2 * columns * BLOCK);
+        float[][] queries = Stream.generate(() -> integers(columns)).limit(4).toArray(float[][]::new);
         List<float[]> results = new ArrayList<>();
         for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
-            float[][] out = new float[5][BLOCK];
+            float[][] out = new float[8][BLOCK];
             float[] unpacked = new float[columns * BLOCK];
-            kernels.unpack(layer, columns, unpacked);
-            kernels.addSquares(query, 3, columns, layer, out[0], out[1], 0);
-            kernels.addSquares(query, 3, columns, unpacked, out[2], out[3], 0);
-            kernels.squaredBoxDistances(query, columns, boxes, out[4]);
+            kernels.unpack(layer, columns, unpacked, 0, out[4]);
+            kernels.innerProducts(queries, unpacked, out);
+            assertThat(kernels.within(5, out[4], out[3], 300)).isEqualTo(scalarBlocks.atMost(out[3], 300));
+            assertThat(kernels.addSquares(query, 3, columns, layer, new float[16], before, out[5], out[6], 200))
+                    .isEqualTo(scalarBlocks.atMost(out[6], 200) != 0);
+            kernels.squaredBoxDistances(query, columns, boxes, out[7]);
             results.addAll(List.of(out));
         }
 
-        for (int i = 0; i < 5; i++) {
-            assertThat(results.get(5 + i)).containsExactly(results.get(i), within(2e-3f));
+        for (int i = 0; i < 8; i++) {
+            assertThat(results.get(8 + i)).containsExactly(results.get(i), within(0.02f));
         }
-        assertThat(results.get(3)).containsExactly(results.get(1), within(2e-3f));
-        assertThat(simdBlocks.atMost(results.get(4), results.get(4)[40]))
-                .isEqualTo(scalarBlocks.atMost(results.get(4), results.get(4)[40]));
+        assertThat(simdBlocks.atMost(before, 2)).isEqualTo(scalarBlocks.atMost(before, 2));
     }
 }

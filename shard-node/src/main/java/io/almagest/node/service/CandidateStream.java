@@ -9,6 +9,7 @@ import io.almagest.node.v1.SearchResponse;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a node's k nearest, and reports them as the search goes so that the other nodes can prune with them. Reports
@@ -45,6 +46,12 @@ final class CandidateStream implements HitCollector {
     @Override
     public int k() {
         return nearest.k();
+    }
+
+    /** Not while another node's radius is the shorter, since its id is not known here. */
+    @Override
+    public byte @Nullable [] lastId() {
+        return nearest.radius() <= inbox.sharedRadius() ? nearest.lastId() : null;
     }
 
     @Override

@@ -28,9 +28,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.DoubleSupplier;
 import java.util.function.Function;
-import java.util.function.ObjDoubleConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** One search stream. It searches all the node's shards of the collection as one, so they share one radius. */
 final class NodeSearch implements AutoCloseable {
@@ -71,10 +70,7 @@ final class NodeSearch implements AutoCloseable {
             runAlone(start, candidates);
             candidates.handOver();
         } else if (start.getOutput() == RangeOutput.RANGE_OUTPUT_UNSPECIFIED) {
-            runAlone(start, new Cancellable(() -> start.getRadius(), 0, (id, distance) -> {
-                summary.setCount(summary.getCount() + 1);
-                send(Hit.newBuilder().setId(id).setDistance(distance), start.getIncludePayload());
-            }));
+            runAlone(start, new Cancellable(new RangeStream(start)));
         } else {
             Consumer<String> ids = start.getOutput() == RangeOutput.RANGE_OUTPUT_IDS
                     ? id -> send(Hit.newBuilder().setId(id), false)
@@ -98,7 +94,7 @@ final class NodeSearch implements AutoCloseable {
         for (Query query : start.getQueriesList()) {
             NearestHits hits = new NearestHits(start.getK());
             nearest.add(hits);
-            searches.add(searchFor(start, query, new Cancellable(hits::radius, start.getK(), hits::collect)));
+            searches.add(searchFor(start, query, new Cancellable(hits)));
         }
         List<SearchCost> costs = tiles.run(searches, segments);
         long each = (System.nanoTime() - began) / costs.size();
@@ -150,20 +146,50 @@ final class NodeSearch implements AutoCloseable {
     }
 
     /** A collector that ends its search when the thread is interrupted. */
-    private record Cancellable(DoubleSupplier reach, int k, ObjDoubleConsumer<String> hits) implements HitCollector {
+    private record Cancellable(HitCollector hits) implements HitCollector {
         @Override
         public double radius() {
-            return reach.getAsDouble();
+            return hits.radius();
+        }
+
+        @Override
+        public int k() {
+            return hits.k();
+        }
+
+        @Override
+        public byte @Nullable [] lastId() {
+            return hits.lastId();
         }
 
         @Override
         public void collect(String id, double distance) {
-            hits.accept(id, distance);
+            hits.collect(id, distance);
         }
 
         @Override
         public void checkpoint() {
             Threads.checkCancelled();
+        }
+    }
+
+    /** Sends each hit of a range on as it is found. */
+    private final class RangeStream implements HitCollector {
+        private final SearchStart start;
+
+        RangeStream(SearchStart start) {
+            this.start = start;
+        }
+
+        @Override
+        public double radius() {
+            return start.getRadius();
+        }
+
+        @Override
+        public void collect(String id, double distance) {
+            summary.setCount(summary.getCount() + 1);
+            send(Hit.newBuilder().setId(id).setDistance(distance), start.getIncludePayload());
         }
     }
 }

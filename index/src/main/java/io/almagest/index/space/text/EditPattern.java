@@ -49,22 +49,17 @@ final class EditPattern {
         return words == 1 ? shortDistance(text, textLength, limit) : longDistance(text, textLength, limit, scratch);
     }
 
+    /** It follows the diagonal that ends in the result. Values never fall along one, so it can give up early. */
     private int shortDistance(int[] text, int textLength, int limit) {
         long up = -1;
         long down = 0;
-        int score = length;
-        for (int j = 0; j < textLength; j++) {
+        int score = Math.abs(length - textLength);
+        for (int j = 0, row = length - textLength; j < textLength && score <= limit; j++, row++) {
             long equal = positions[rowOf(text[j])] | down;
             long level = (((equal & up) + up) ^ up) | equal;
-            long rise = down | ~(level | up);
-            long fall = level & up;
-            score += (int) ((rise >>> (length - 1)) & 1) - (int) ((fall >>> (length - 1)) & 1);
-            // Each column that is left can take at most 1 off.
-            if (score - (textLength - 1 - j) > limit) {
-                return score;
-            }
-            rise = (rise << 1) | 1;
-            up = (fall << 1) | ~(level | rise);
+            score += row < 0 ? 0 : (int) ((~level >>> row) & 1);
+            long rise = ((down | ~(level | up)) << 1) | 1;
+            up = ((level & up) << 1) | ~(level | rise);
             down = rise & level;
         }
         return score;

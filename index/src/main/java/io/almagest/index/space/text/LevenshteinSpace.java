@@ -1,5 +1,9 @@
 package io.almagest.index.space.text;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.BlockKernels;
+import io.almagest.index.kernel.LetterBags;
 import io.almagest.index.memory.Arena;
 import io.almagest.index.memory.Words;
 import io.almagest.index.space.Datum;
@@ -100,9 +104,12 @@ public final class LevenshteinSpace implements Space {
 
     @Override
     public Words sketch(PointStore store, Arena arena) {
-        Words bags = arena.allocate(2 * store.size());
+        Words bags = arena.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
         for (int slot = 0; slot < store.size(); slot++) {
-            bags.putLong(2 * slot, LetterBag.of(codePoints(store, slot)));
+            int[] bag = LetterBags.of(codePoints(store, slot));
+            for (int word = 0; word < bag.length; word++) {
+                bags.putInt((slot / BLOCK * bag.length + word) * BLOCK + slot % BLOCK, bag[word]);
+            }
         }
         return bags;
     }
@@ -110,21 +117,28 @@ public final class LevenshteinSpace implements Space {
     @Override
     public Probe probe(Point query, PointStore store) {
         EditPattern pattern = ((Word) query).pattern();
-        long bag = LetterBag.of(((Word) query).codePoints);
+        int[] bag = LetterBags.of(((Word) query).codePoints);
+        int[] bags = new int[LetterBags.WORDS * BLOCK];
         long[] scratch = pattern.newScratch();
         return new Probe() {
             private int[] text = new int[64];
 
             @Override
             public long shortlist(int first, long slots, double radius) {
-                Words bags = store.sketch();
-                int edits = (int) Math.min(radius, Short.MAX_VALUE);
-                long beyond = 0;
-                for (long rest = bags.count() == 0 ? 0 : slots; rest != 0; rest &= rest - 1) {
-                    int i = Long.numberOfTrailingZeros(rest);
-                    beyond |= (long) ((edits - LetterBag.leastEdits(bag, bags.getLong(2 * (first + i)))) >>> 31) << i;
+                if (store.sketch().count() == 0) {
+                    return slots;
                 }
-                return slots & ~beyond;
+                store.sketch().read(first * LetterBags.WORDS, bags, 0, bags.length);
+                return slots & BlockKernels.BEST.mayBeWithin(bag, bags, (int) Math.min(radius, 1 << 20));
+            }
+
+            @Override
+            public long atBestTied(long slots, double radius) {
+                return store.sketch().count() == 0
+                        ? 0
+                        : slots
+                                & ~BlockKernels.BEST.mayBeWithin(
+                                        bag, bags, (int) Math.ceil(Math.min(radius, 1 << 20)) - 1);
             }
 
             @Override
@@ -138,7 +152,7 @@ public final class LevenshteinSpace implements Space {
             @Override
             public double cost() {
                 double whole = 20 + 4.0 * store.meanLength() * pattern.words();
-                return store.meanLength() < LetterBag.TELLING_LENGTH ? whole / 10 : whole;
+                return store.meanLength() < LetterBags.TELLING_LENGTH ? whole / 25 : whole;
             }
         };
     }

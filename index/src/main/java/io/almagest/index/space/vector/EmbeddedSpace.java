@@ -97,7 +97,7 @@ public abstract class EmbeddedSpace implements Space {
 
     @Override
     public final double indexCost(Point like) {
-        return 10 + ((VectorPoint) like).embedded().length / 5.0;
+        return 10 + ((VectorPoint) like).embedded().length / 8.0;
     }
 
     @Override

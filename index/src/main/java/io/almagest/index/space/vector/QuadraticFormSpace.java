@@ -36,7 +36,10 @@ final class QuadraticFormSpace extends EmbeddedSpace {
         float[] from = query.values();
         double sum = 0;
         for (int i = 0; i < object.length; i++) {
-            sum += ((double) from[i] - object[i]) * LinearMap.dotWithDifference(matrix[i], from, object);
+            // Histograms are mostly zeros, and a row that is multiplied by 0 need not be summed.
+            if (from[i] != object[i]) {
+                sum += ((double) from[i] - object[i]) * LinearMap.dotWithDifference(matrix[i], from, object);
+            }
         }
         return StrictMath.sqrt(Math.max(0, sum));
     }

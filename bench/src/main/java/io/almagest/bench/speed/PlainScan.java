@@ -1,4 +1,4 @@
-package io.almagest.bench;
+package io.almagest.bench.speed;
 
 import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;

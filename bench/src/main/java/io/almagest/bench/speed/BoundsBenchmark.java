@@ -1,12 +1,11 @@
-package io.almagest.bench;
+package io.almagest.bench.speed;
 
-import io.almagest.index.SpaceSettings;
-import io.almagest.index.Spaces;
+import io.almagest.bench.data.Packaged;
+import io.almagest.bench.data.Sample;
 import io.almagest.index.bound.Filtering;
-import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
@@ -29,16 +28,13 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 @Warmup(iterations = 2, time = 2)
 @Measurement(iterations = 4, time = 2)
-@Fork(jvmArgsAppend = {"-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"})
+@Fork(jvmArgsAppend = {"-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch"})
 public class BoundsBenchmark {
-    static final String DEBIAN_DIRECTORY = "/usr/share/datasets/fashion-mnist";
+
     static final String PLAIN_SCAN = "plain-scan";
     private static final int K = 10;
 
-    @Param(DEBIAN_DIRECTORY)
-    public String directory;
-
-    @Param({PLAIN_SCAN, "none", "triangle", "ptolemaic-partial", "ptolemaic", "combined"})
+    @Param({PLAIN_SCAN, "none", "triangle", "ptolemaic-partial", "ptolemaic", "combined", "simplex"})
     public String method;
 
     private List<Datum> queries;
@@ -47,19 +43,13 @@ public class BoundsBenchmark {
 
     @Setup
     public void load() {
-        List<Datum> images = DataSets.values(Path.of(directory, "train-images-idx3-ubyte.gz"));
-        queries =
-                DataSets.values(Path.of(directory, "t10k-images-idx3-ubyte.gz")).subList(0, 1000);
+        Sample fashion = Packaged.fashionMnist(1000);
+        queries = fashion.queries();
         if (method.equals(PLAIN_SCAN)) {
-            PlainScan scan = new PlainScan(images);
+            PlainScan scan = new PlainScan(fashion.objects());
             search = query -> scan.nearest(query, K);
         } else {
-            OneShard shard = new OneShard(
-                    Spaces.create(SpaceSettings.of("euclidean", 784)),
-                    images,
-                    PivotSelection.DEFAULT,
-                    PivotSelection.defaultCount(784),
-                    0);
+            StaticIndex shard = fashion.index();
             Filtering filtering = Filtering.by(io.almagest.index.bound.Bound.valueOf(
                     method.toUpperCase(Locale.ROOT).replace('-', '_')));
             search = query -> shard.nearest(query, K, filtering);

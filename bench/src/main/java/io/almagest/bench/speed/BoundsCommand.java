@@ -1,4 +1,4 @@
-package io.almagest.bench;
+package io.almagest.bench.speed;
 
 import static java.util.Objects.requireNonNull;
 
@@ -19,16 +19,9 @@ import picocli.CommandLine.Spec;
 
 /** Runs {@link BoundsBenchmark}, and sets each bound beside the scan. */
 @Command(name = "bounds", description = "JMH: each bound on one shard of Fashion-MNIST, against a float32 SIMD scan.")
-final class BoundsCommand implements Callable<Integer> {
+public final class BoundsCommand implements Callable<Integer> {
     @Spec
     CommandSpec spec;
-
-    @Option(
-            names = "--data",
-            paramLabel = "DIR",
-            defaultValue = BoundsBenchmark.DEBIAN_DIRECTORY,
-            description = "The folder of IDX files (default: ${DEFAULT-VALUE}).")
-    String directory;
 
     @Option(names = "--forks", defaultValue = "3", description = "JVMs for each method (default: ${DEFAULT-VALUE}).")
     int forks;
@@ -37,7 +30,6 @@ final class BoundsCommand implements Callable<Integer> {
     public Integer call() throws RunnerException {
         List<RunResult> results = List.copyOf(new Runner(new OptionsBuilder()
                         .include(BoundsBenchmark.class.getName())
-                        .param("directory", directory)
                         .forks(forks)
                         .addProfiler(GCProfiler.class)
                         .shouldFailOnError(true)

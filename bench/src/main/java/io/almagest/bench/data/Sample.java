@@ -1,0 +1,31 @@
+package io.almagest.bench.data;
+
+import io.almagest.index.pivot.PivotCount;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Space;
+import java.util.List;
+import java.util.Random;
+
+/** Objects, and queries from the same distribution that are not among them. */
+public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
+    static Sample split(Space space, List<Datum> values, int queries) {
+        return new Sample(space, values.subList(queries, values.size()), values.subList(0, queries));
+    }
+
+    /** Pivots as a collection of these objects would get them. A count of 0 is chosen by measuring. */
+    public List<Datum> pivots(io.almagest.index.pivot.PivotSelection selection, int count, long seed) {
+        List<Datum> drawn = new Random(seed)
+                .ints(0, objects.size())
+                .distinct()
+                .limit(Math.min(objects.size(), io.almagest.index.pivot.PivotSelection.SAMPLE_SIZE))
+                .mapToObj(objects::get)
+                .toList();
+        return PivotCount.choose(space, drawn, objects.size(), selection, count, seed);
+    }
+
+    /** Indexed with the product's defaults. */
+    public StaticIndex index() {
+        return new StaticIndex(space, objects, pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0));
+    }
+}

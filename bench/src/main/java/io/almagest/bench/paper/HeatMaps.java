@@ -1,0 +1,87 @@
+package io.almagest.bench.paper;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.bench.data.Synthetic;
+import io.almagest.bench.report.Plots;
+import io.almagest.bench.report.Sheet;
+import io.almagest.index.bound.BlockFilter;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PivotFilter;
+import io.almagest.index.bound.QueryPivots;
+import io.almagest.index.bound.Scratch;
+import io.almagest.index.kernel.BlockKernels;
+import io.almagest.index.pivot.PivotTable;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** How much of the true distance each bound reaches in the plane, for a query at (−1, 0) and pivots at (0, 0) and (1, 0). */
+final class HeatMaps {
+    private static final List<Double> AXIS =
+            IntStream.range(0, 48).mapToObj(i -> (i + 0.5) / 8 - 3).toList();
+
+    private HeatMaps() {}
+
+    static Sheet run(Path out) throws IOException {
+        List<Datum> grid =
+                AXIS.stream().flatMap(x -> AXIS.stream().map(y -> at(x, y))).toList();
+        Segment segment = new StaticIndex(Synthetic.EUCLIDEAN, grid, List.of(at(0, 0), at(1, 0)))
+                .segments()
+                .get(0);
+        double[][] triangle = accuracy(segment, FilteringExperiment.TRIANGLE);
+        double[][] ptolemaic = accuracy(segment, FilteringExperiment.FULL);
+        Plots.heat(
+                out.resolve("heat-triangle.svg"),
+                new Plots.Titles("Triangle bound / distance", "x from -3 to 3", "y from -3 to 3"),
+                AXIS,
+                triangle);
+        Plots.heat(
+                out.resolve("heat-ptolemaic.svg"),
+                new Plots.Titles("Ptolemaic bound / distance", "x from -3 to 3", "y from -3 to 3"),
+                AXIS,
+                ptolemaic);
+        Sheet sheet = new Sheet("x", "y", "triangle", "ptolemaic");
+        for (int x = 0; x < AXIS.size(); x++) {
+            for (int y = 0; y < AXIS.size(); y++) {
+                sheet.add(AXIS.get(x), AXIS.get(y), triangle[x][y], ptolemaic[x][y]);
+            }
+        }
+        return sheet;
+    }
+
+    private static double[][] accuracy(Segment segment, Filtering filtering) {
+        Space space = Synthetic.EUCLIDEAN;
+        Point query = space.point(at(-1, 0));
+        PivotTable table = requireNonNull(segment.table());
+        double[][] accuracy = new double[AXIS.size()][AXIS.size()];
+        try (Scratch scratch = new Scratch()) {
+            BlockFilter filter = new PivotFilter(
+                    filtering,
+                    space.geometry(),
+                    new QueryPivots(table.pivots(), query, table.pivots().distancesFrom(query)),
+                    table,
+                    0,
+                    null,
+                    scratch);
+            for (int slot = 0; slot < segment.liveCount(); slot++) {
+                int block = slot / BlockKernels.BLOCK;
+                filter.boundObjects(block, segment.liveIn(block), Double.POSITIVE_INFINITY);
+                int cell = Integer.parseInt(segment.id(slot));
+                accuracy[cell / AXIS.size()][cell % AXIS.size()] = filter.bound(slot % BlockKernels.BLOCK)
+                        / space.distance(query, space.decode(segment.points(), slot));
+            }
+        }
+        return accuracy;
+    }
+
+    private static Datum at(double x, double y) {
+        return Synthetic.vector(2, i -> i == 0 ? x : y);
+    }
+}

@@ -1,0 +1,53 @@
+package io.almagest.bench.paper;
+
+import io.almagest.bench.data.Packaged;
+import io.almagest.bench.data.Photographs;
+import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Synthetic;
+import io.almagest.bench.report.Sheet;
+import io.almagest.index.analysis.FilteringPower;
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.space.Geometry;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.ToDoubleBiFunction;
+
+/** The distances left to compute under each way of choosing pivots, within the radius of the ten nearest. */
+final class SelectionExperiment {
+    private static final int QUERIES = 100;
+    private static final int SEEDS = 2;
+
+    private SelectionExperiment() {}
+
+    static Sheet run() throws IOException {
+        Sheet sheet = new Sheet("data", "pivots", "bound", "random", "incremental", "centroids");
+        measure(sheet, "uniform", Synthetic.uniform(100_000, QUERIES, 10, 1), 20);
+        measure(sheet, "Fashion-MNIST", Packaged.fashionMnist(QUERIES), 64);
+        measure(sheet, "signatures", new Photographs().signatures(20_000, QUERIES, 3), 48);
+        measure(sheet, "Webster", Packaged.webster(QUERIES, 1), 32);
+        return sheet;
+    }
+
+    private static void measure(Sheet sheet, String name, Sample sample, int pivots) {
+        FilteringPower power = new FilteringPower(sample.space(), sample.objects(), sample.queries(), 10);
+        List<Filtering> bounds = sample.space().geometry() == Geometry.HILBERT
+                ? List.of(
+                        FilteringExperiment.TRIANGLE, new Filtering(Bound.PTOLEMAIC, 1024), FilteringExperiment.SIMPLEX)
+                : List.of(FilteringExperiment.TRIANGLE);
+        List<PivotSelection> selections = List.of(PivotSelection.values());
+        double[][] means = new double[bounds.size()][selections.size()];
+        for (int run = 0; run < SEEDS * selections.size(); run++) {
+            ToDoubleBiFunction<Filtering, Integer> survivors =
+                    power.under(sample.pivots(selections.get(run / SEEDS), pivots, run % SEEDS));
+            for (int bound = 0; bound < bounds.size(); bound++) {
+                means[bound][run / SEEDS] += survivors.applyAsDouble(bounds.get(bound), 10) / SEEDS;
+            }
+        }
+        for (int bound = 0; bound < bounds.size(); bound++) {
+            sheet.add(
+                    name, pivots, bounds.get(bound).bound().label(), means[bound][0], means[bound][1], means[bound][2]);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+/**
+ * Results as tables on the terminal, CSV files and SVG plots.
+ */
+package io.almagest.bench.report;

@@ -1,0 +1,213 @@
+package io.almagest.bench.speed;
+
+import io.almagest.bench.data.Packaged;
+import io.almagest.bench.data.Photographs;
+import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Synthetic;
+import io.almagest.bench.report.Sheet;
+import io.almagest.client.Almagest;
+import io.almagest.client.BulkWriter;
+import io.almagest.client.Data;
+import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Values;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.space.Datum;
+import io.almagest.v1.CreateRequest;
+import io.almagest.v1.KnnRequest;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code bench cluster}. */
+@Command(
+        name = "cluster",
+        description =
+                "Measure real server processes: latency, sharding, growth, and a collection far larger than the heap.")
+public final class ClusterCommand implements Callable<Integer> {
+    enum Part {
+        LATENCY,
+        SHARDS,
+        GROWTH,
+        LARGE
+    }
+
+    @Option(names = "--only", paramLabel = "PART", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
+    List<Part> parts = List.of(Part.values());
+
+    @Option(
+            names = "--large",
+            paramLabel = "N",
+            defaultValue = "5000000",
+            description = "The objects of the large collection (default: ${DEFAULT-VALUE}).")
+    int large;
+
+    private final Sheet sheet = new Sheet("measure", "value");
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        for (Part part : parts) {
+            switch (part) {
+                case LATENCY -> latency();
+                case SHARDS -> shards();
+                case GROWTH -> growth();
+                case LARGE -> new LargeCollection(large).measure(sheet);
+            }
+        }
+        sheet.print();
+        return 0;
+    }
+
+    private void latency() throws IOException, InterruptedException {
+        Sample fashion = Packaged.fashionMnist(1000);
+        double median;
+        try (Servers servers = new Servers();
+                Almagest almagest = Almagest.connect(servers.cluster(3))) {
+            long began = System.nanoTime();
+            RemoteCollection images = load(
+                    almagest,
+                    CreateRequest.newBuilder().setName("fashion").setDistance("euclidean"),
+                    fashion.objects());
+            sheet.add("Fashion-MNIST on 3 nodes: seconds to import", (System.nanoTime() - began) / 1e9);
+            check(images, fashion, 200);
+            median = medianMicros(images, fashion.queries(), Duration.ofSeconds(45));
+        }
+        double faiss = SpeedCommand.time(Workload.FASHION, SpeedCommand.peers("faiss")).stream()
+                .filter(timing -> timing.method().startsWith("Faiss") && !timing.batched())
+                .findAny()
+                .orElseThrow()
+                .micros();
+        sheet.add("median microseconds through gRPC", median);
+        sheet.add("microseconds of Faiss flat in process", faiss);
+        sheet.add("Faiss / ours", faiss / median);
+    }
+
+    private void shards() throws IOException {
+        Sample signatures = new Photographs().signatures(100_000, 200, 3);
+        try (Servers servers = new Servers();
+                Almagest almagest = Almagest.connect(servers.cluster(4))) {
+            double[] distances = new double[2];
+            for (int i = 0; i < 2; i++) {
+                int shards = i == 0 ? 1 : 16;
+                RemoteCollection collection = load(
+                        almagest,
+                        CreateRequest.newBuilder()
+                                .setName("s" + shards)
+                                .setDistance("sqfd")
+                                .setAlpha(3)
+                                .setShards(shards)
+                                .setPivots(48),
+                        signatures.objects());
+                check(collection, signatures, 40);
+                medianMicros(collection, signatures.queries(), Duration.ofSeconds(8));
+                distances[i] = signatures.queries().stream()
+                        .mapToLong(query ->
+                                collection.knn(request(query)).getStats().getDistanceComputations())
+                        .average()
+                        .orElseThrow();
+                sheet.add("SQFD distances on " + (i == 0 ? "1 shard" : "16 shards over 4 nodes"), distances[i]);
+            }
+            sheet.add("16 shards / 1 shard", distances[1] / distances[0]);
+        }
+    }
+
+    /** Queries are timed in process, where no fixed cost of a call can hide their growth. */
+    private void growth() throws IOException {
+        double[][] figures = new double[2][3];
+        for (int i = 0; i < 2; i++) {
+            Sample sample = Synthetic.uniform(i == 0 ? 100_000 : 1_000_000, 2000, 10, 1);
+            try (Servers servers = new Servers();
+                    Almagest almagest = Almagest.connect(servers.standalone("2g"))) {
+                // A first load warms the JVM, so that start-up does not flatter the ratio.
+                load(
+                        almagest,
+                        CreateRequest.newBuilder().setName("warm").setDistance("euclidean"),
+                        sample.objects().subList(0, 100_000));
+                long before = servers.bytes(".segment");
+                long began = System.nanoTime();
+                RemoteCollection points = load(
+                        almagest,
+                        CreateRequest.newBuilder().setName("uniform").setDistance("euclidean"),
+                        sample.objects());
+                figures[i][0] = (System.nanoTime() - began) / 1e9;
+                figures[i][1] = (servers.bytes(".segment") - before) / 1e6;
+                check(points, sample, 20);
+            }
+            StaticIndex index = sample.index();
+            figures[i][2] = Timing.bestPass(
+                    sample.queries().size(),
+                    () -> sample.queries()
+                            .forEach(query -> index.nearest(
+                                    query, Workload.K, Filtering.by(io.almagest.index.bound.Bound.AUTO))));
+        }
+        List<String> names = List.of("seconds to import", "MB of mapped index", "microseconds a query");
+        for (int i = 0; i < names.size(); i++) {
+            sheet.add(
+                    "uniform 100,000 and 1,000,000: " + names.get(i),
+                    String.format(
+                            Locale.ROOT,
+                            "%.1f, %.1f: %.1f times",
+                            figures[0][i],
+                            figures[1][i],
+                            figures[1][i] / figures[0][i]));
+        }
+    }
+
+    private static RemoteCollection load(Almagest almagest, CreateRequest.Builder settings, List<Datum> objects) {
+        almagest.create(settings.build());
+        RemoteCollection collection = almagest.collection(settings.getName());
+        try (BulkWriter writer = collection.bulkWriter()) {
+            for (int id = 0; id < objects.size(); id++) {
+                writer.add(Data.object("" + id, Values.toWire(objects.get(id))));
+            }
+        }
+        collection.awaitIndexed();
+        return collection;
+    }
+
+    private static void check(RemoteCollection collection, Sample sample, int queries) {
+        StaticIndex scan = new StaticIndex(sample.space(), sample.objects(), List.of());
+        for (Datum query : sample.queries().subList(0, queries)) {
+            check(collection, query, scan.nearest(query, Workload.K, Filtering.by(io.almagest.index.bound.Bound.NONE)));
+        }
+    }
+
+    static void check(RemoteCollection collection, Datum query, List<Neighbour> truth) {
+        if (!collection
+                .knn(request(query))
+                .getHitsList()
+                .equals(truth.stream().map(hit -> Queries.toWire(hit).build()).toList())) {
+            throw new IllegalStateException("an answer differs from a scan's");
+        }
+    }
+
+    /** One caller asks the queries in turn for a while; the last pass counts. */
+    static double medianMicros(RemoteCollection collection, List<Datum> queries, Duration warmUp) {
+        List<KnnRequest> requests =
+                queries.stream().map(ClusterCommand::request).toList();
+        double[] micros = new double[requests.size()];
+        for (long end = System.nanoTime() + warmUp.toNanos(); System.nanoTime() - end < 0; ) {
+            for (int i = 0; i < micros.length; i++) {
+                long began = System.nanoTime();
+                collection.knn(requests.get(i));
+                micros[i] = (System.nanoTime() - began) / 1e3;
+            }
+        }
+        Arrays.sort(micros);
+        return micros[micros.length / 2];
+    }
+
+    private static KnnRequest request(Datum query) {
+        return KnnRequest.newBuilder()
+                .setQuery(Values.toWire(query))
+                .setK(Workload.K)
+                .build();
+    }
+}

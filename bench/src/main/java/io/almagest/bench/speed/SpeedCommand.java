@@ -1,0 +1,121 @@
+package io.almagest.bench.speed;
+
+import io.almagest.bench.report.Plots;
+import io.almagest.bench.report.Sheet;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code bench speed}. */
+@Command(
+        name = "speed",
+        description = "Time Almagest and its peers on the same data, queries and thread, and check every answer.")
+public final class SpeedCommand implements Callable<Integer> {
+    /** A float32 peer may swap two neighbours that nearly tie, and is still counted as exact. */
+    private static final double EXACT_ENOUGH = 0.999;
+
+    @Option(names = "--only", paramLabel = "WORKLOAD", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
+    List<Workload> workloads = List.of(Workload.values());
+
+    @Option(
+            names = "--out",
+            paramLabel = "DIR",
+            defaultValue = "target/bench",
+            description = "Where to write speed.csv and speed.svg (default: ${DEFAULT-VALUE}).")
+    Path out;
+
+    @Option(names = "--no-peers", description = "Time only what runs in Java.")
+    boolean alone;
+
+    @Option(names = "--no-approximate", description = "Leave out hnswlib, whose indexes take minutes to build.")
+    boolean exactOnly;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        List<Timing> timings = new ArrayList<>();
+        for (Workload workload : workloads) {
+            timings.addAll(time(workload, alone ? List.of() : peers(exactOnly ? "exact" : "all")));
+        }
+        Sheet sheet = new Sheet("task", "method", "queries", "microseconds", "times ours", "recall", "detail");
+        for (Timing timing : timings) {
+            sheet.add(
+                    timing.task(),
+                    timing.method(),
+                    timing.batched() ? "batch" : "single",
+                    timing.micros(),
+                    timing.micros() / ours(timings, timing),
+                    timing.recall(),
+                    timing.detail());
+        }
+        sheet.print();
+        sheet.save(out.resolve("speed.csv"));
+        plot(timings);
+        return 0;
+    }
+
+    static List<String> peers(String which) {
+        return List.of(
+                Path.of(System.getProperty("almagest.root"), "bench", "peers", "run")
+                        .toString(),
+                which);
+    }
+
+    static List<Timing> time(Workload workload, List<String> peers) throws IOException, InterruptedException {
+        List<String> arguments = new ArrayList<>(List.of(
+                workload.name(),
+                Path.of(System.getProperty("almagest.root"), "target", "peer-data")
+                        .toString()));
+        arguments.addAll(peers);
+        Process run = Jvm.running(WorkloadRun.class, List.of("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch"), arguments)
+                .start();
+        List<Timing> timings = new ArrayList<>();
+        try (BufferedReader lines = run.inputReader()) {
+            for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+                System.err.println(line);
+                timings.add(Timing.parse(line));
+            }
+        }
+        if (run.waitFor() != 0) {
+            throw new IllegalStateException("the workload " + workload + " failed");
+        }
+        return timings;
+    }
+
+    /** Our time on the same task, asked the same way if we were. */
+    private static double ours(List<Timing> timings, Timing other) {
+        return timings.stream()
+                .filter(timing ->
+                        timing.task().equals(other.task()) && timing.method().equals(WorkloadRun.OURS))
+                .min(Comparator.comparing(timing -> timing.batched() != other.batched()))
+                .orElseThrow()
+                .micros();
+    }
+
+    private void plot(List<Timing> timings) throws IOException {
+        Map<String, Double> ratios = new LinkedHashMap<>();
+        timings.stream()
+                .filter(timing -> !timing.method().startsWith(WorkloadRun.OURS)
+                        && !timing.method().startsWith("hnswlib")
+                        && !timing.task().startsWith("signatures")
+                        && timing.recall() >= EXACT_ENOUGH)
+                .forEach(peer -> ratios.merge(
+                        peer.task(), Math.round(10 * peer.micros() / ours(timings, peer)) / 10.0, Math::min));
+        if (!ratios.isEmpty()) {
+            Plots.bars(
+                    out.resolve("speed.svg"),
+                    new Plots.Titles(
+                            "Against the closest exact peer, singly or in batches, on one thread", "", "times as fast"),
+                    List.copyOf(ratios.keySet()),
+                    Map.of("Almagest", List.copyOf(ratios.values())),
+                    false);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+package io.almagest.bench.speed;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import io.almagest.bench.data.Sample;
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.Search;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.search.TiledSearch;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+
+/** Times one workload on one thread, in a JVM of its own, and prints a {@link Timing} on each line. */
+public final class WorkloadRun {
+    static final String OURS = "almagest";
+
+    private final Workload.Task task;
+    private final StaticIndex index;
+    private final List<Datum> queries;
+    private final List<List<Neighbour>> truth;
+
+    private WorkloadRun(Workload.Task task, StaticIndex index) {
+        this.task = task;
+        this.index = index;
+        this.queries = task.sample().queries();
+        this.truth = queries.parallelStream()
+                .map(query -> answer(query, Filtering.by(Bound.NONE), new long[1]))
+                .toList();
+    }
+
+    /** Takes the workload, a directory for the peers' files, and the command that runs them, if any. */
+    public static void main(String[] arguments) throws IOException, InterruptedException {
+        Map<Sample, StaticIndex> indexes = new IdentityHashMap<>();
+        for (Workload.Task task : Workload.valueOf(arguments[0]).tasks()) {
+            WorkloadRun run = new WorkloadRun(task, indexes.computeIfAbsent(task.sample(), Sample::index));
+            System.gc();
+            run.timeOurs();
+            if (arguments.length > 2 && !(run.queries.get(0) instanceof Datum.Signature)) {
+                Peers.run(List.of(arguments).subList(2, arguments.length), task, run.truth, Path.of(arguments[1]));
+            }
+        }
+    }
+
+    private void timeOurs() {
+        single(OURS, Bound.AUTO, queries.size());
+        if (queries.get(0) instanceof Datum.Dense) {
+            report(OURS, true, queries.size(), this::batch, "");
+        }
+        if (queries.get(0) instanceof Datum.Signature) {
+            single("almagest --bound ptolemaic", Bound.PTOLEMAIC, queries.size());
+            single("almagest --bound triangle", Bound.TRIANGLE, queries.size());
+            single("scan, same kernel", Bound.NONE, 16);
+        } else if (task.sample().space().name().equals("euclidean")) {
+            PlainScan scan = new PlainScan(task.sample().objects());
+            List<List<Neighbour>> answers = new ArrayList<>(Collections.nCopies(32, List.of()));
+            double micros = Timing.bestPass(
+                    answers.size(),
+                    () -> IntStream.range(0, answers.size())
+                            .forEach(i -> answers.set(i, scan.nearest(queries.get(i), Workload.K))));
+            double recall = IntStream.range(0, answers.size())
+                            .mapToLong(i -> answers.get(i).stream()
+                                    .filter(hit -> Math.sqrt(hit.distance())
+                                            <= truth.get(i).get(Workload.K - 1).distance() * (1 + 1e-5))
+                                    .count())
+                            .average()
+                            .orElseThrow()
+                    / Workload.K;
+            System.out.println(new Timing(task.name(), "float32 SIMD scan", false, micros, recall, "").line());
+        }
+    }
+
+    private void single(String method, Bound bound, int count) {
+        long[] distances = new long[1];
+        Supplier<List<List<Neighbour>>> pass = () -> {
+            distances[0] = 0;
+            return queries.subList(0, count).stream()
+                    .map(query -> answer(query, Filtering.by(bound), distances))
+                    .toList();
+        };
+        var unused = pass.get();
+        int pivots = requireNonNull(index.segments().get(0).table()).pivots().size();
+        report(
+                method,
+                false,
+                count,
+                pass,
+                distances[0] / count + " distances" + (bound == Bound.NONE ? "" : ", " + pivots + " pivots"));
+    }
+
+    private void report(
+            String method, boolean batched, int count, Supplier<List<List<Neighbour>>> pass, String detail) {
+        AtomicReference<List<List<Neighbour>>> answers = new AtomicReference<>();
+        double micros = Timing.bestPass(count, () -> answers.set(pass.get()));
+        if (!truth.subList(0, count).equals(answers.get())) {
+            throw new IllegalStateException(method + " differs from a scan on " + task.name());
+        }
+        System.out.println(new Timing(task.name(), method, batched, micros, 1, detail).line());
+    }
+
+    private List<Neighbour> answer(Datum query, Filtering filtering, long[] distances) {
+        Point point = task.sample().space().point(query);
+        if (task.isNearest()) {
+            NearestHits nearest = new NearestHits(Workload.K);
+            distances[0] += index.search(point, filtering, nearest).distanceComputations();
+            return nearest.hits();
+        }
+        RangeHits range = new RangeHits(task.radius());
+        distances[0] += index.search(point, filtering, range).distanceComputations();
+        return range.hits();
+    }
+
+    private List<List<Neighbour>> batch() {
+        Space space = task.sample().space();
+        List<List<Neighbour>> answers = new ArrayList<>();
+        for (List<Datum> tile : Lists.partition(queries, TiledSearch.TILE)) {
+            List<NearestHits> nearest =
+                    tile.stream().map(query -> new NearestHits(Workload.K)).toList();
+            TiledSearch.run(
+                    IntStream.range(0, tile.size())
+                            .mapToObj(i -> new Search(
+                                    space, space.point(tile.get(i)), Filtering.by(Bound.AUTO), nearest.get(i)))
+                            .toList(),
+                    index.segments());
+            nearest.forEach(hits -> answers.add(hits.hits()));
+        }
+        return answers;
+    }
+}

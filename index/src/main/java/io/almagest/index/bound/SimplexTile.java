@@ -1,0 +1,56 @@
+package io.almagest.index.bound;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.BlockKernels;
+import io.almagest.index.kernel.Layer;
+import io.almagest.index.pivot.SimplexTable;
+import java.util.Arrays;
+
+/**
+ * The simplex bound for many queries that visit the same block, as a matrix product: the block is unpacked once, and
+ * four queries at a time pass over all its coordinates. For one thread.
+ */
+public final class SimplexTile {
+    private static final int TOGETHER = BlockKernels.QUERIES_TOGETHER;
+
+    private final int[] layer = new int[Layer.words(Layer.MAX_COLUMNS)];
+    private final float[] norms = new float[BLOCK];
+    private final float[][] queries = new float[TOGETHER][];
+    private final float[][] products = new float[TOGETHER][BLOCK];
+    private float[] unpacked = {};
+
+    /** Replaces each query's live objects with those that may be within its reach. The filters share one table. */
+    public void bound(int block, SimplexFilter[] filters, double[] reaches, long[] survivors, int count) {
+        SimplexTable table = filters[0].table;
+        int dimension = filters[0].apex().length;
+        unpacked = unpacked.length >= dimension * BLOCK ? unpacked : new float[dimension * BLOCK];
+        Arrays.fill(norms, 0);
+        for (int depth = 0, column = 0; depth < table.layerCount(); depth++) {
+            // Only the last residual, the altitude, is a coordinate.
+            int columns = table.columns(depth) - (depth + 1 < table.layerCount() ? 1 : 0);
+            table.read(block, depth, layer);
+            BlockKernels.BEST.unpack(layer, columns, unpacked, column, norms);
+            column += columns;
+        }
+        // |q|² + |o|² − 2q·o errs by n + 4 roundings of (|q| + |o|)², so both squares are shrunk by over twice that.
+        float shrink = 1 - (dimension + 8) * 0x1p-22f;
+        for (int i = 0; i < BLOCK; i++) {
+            norms[i] *= shrink;
+        }
+        for (int first = 0; first < count; first += TOGETHER) {
+            for (int j = 0; j < TOGETHER; j++) {
+                queries[j] = filters[Math.min(first + j, count - 1)].apex();
+            }
+            BlockKernels.BEST.innerProducts(queries, unpacked, products);
+            for (int i = first; i < Math.min(first + TOGETHER, count); i++) {
+                SimplexFilter filter = filters[i];
+                survivors[i] &= BlockKernels.BEST.within(
+                        filter.apexSquare() * shrink,
+                        norms,
+                        products[i - first],
+                        filter.limitFor(reaches[i], Layer.slack(layer)));
+            }
+        }
+    }
+}
