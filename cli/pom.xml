@@ -90,7 +90,6 @@
               <includeScope>runtime</includeScope>
               <outputDirectory>${project.build.directory}/lib</outputDirectory>
               <overWriteSnapshots>true</overWriteSnapshots>
-              <silent>true</silent>
             </configuration>
           </execution>
           <!-- Written anew by every build, so that bin/almagest can tell whether any source is newer. -->

@@ -60,8 +60,8 @@ public final class ClusterCommand implements Callable<Integer> {
                 case GROWTH -> growth();
                 case LARGE -> new LargeCollection(large).measure(sheet);
             }
+            sheet.print();
         }
-        sheet.print();
         return 0;
     }
 
@@ -77,7 +77,7 @@ public final class ClusterCommand implements Callable<Integer> {
                     fashion.objects());
             sheet.add("Fashion-MNIST on 3 nodes: seconds to import", (System.nanoTime() - began) / 1e9);
             check(images, fashion, 200);
-            median = medianMicros(images, fashion.queries(), Duration.ofSeconds(45));
+            median = medianMicros(images, fashion.queries(), Duration.ofSeconds(80));
         }
         double faiss = SpeedCommand.time(Workload.FASHION, SpeedCommand.peers("faiss")).stream()
                 .filter(timing -> timing.method().startsWith("Faiss") && !timing.batched())

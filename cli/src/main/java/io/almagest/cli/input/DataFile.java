@@ -78,8 +78,7 @@ public final class DataFile {
         if ((json && !table) || source.extension().contains("json")) {
             return new JsonFormat(source, encoding);
         }
-        if (kinds.contains(Datum.Kind.BITS)
-                && (head.startsWith("#FPS") || source.extension().equals("fps"))) {
+        if (head.startsWith("#FPS1") || source.extension().equals("fps")) {
             return new FpsFormat(source, encoding);
         }
         if (numeric || (table && kinds.contains(Datum.Kind.BITS))) {

@@ -29,6 +29,7 @@ public final class RpcServer implements AutoCloseable {
         InetSocketAddress socket = endpoint.socketAddress();
         NettyServerBuilder builder = NettyServerBuilder.forAddress(socket)
                 .directExecutor()
+                .flowControlWindow(Limits.WINDOW_BYTES)
                 .maxInboundMessageSize(Limits.MESSAGE_BYTES)
                 .keepAliveTime(30, TimeUnit.SECONDS)
                 .permitKeepAliveTime(5, TimeUnit.SECONDS)

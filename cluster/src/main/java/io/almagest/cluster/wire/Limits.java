@@ -9,6 +9,9 @@ public final class Limits {
     /** Streams and log entries are cut into pieces of about this size. */
     public static final int CHUNK_BYTES = 1 << 20;
 
+    /** What a stream may have in flight. It is fixed because gRPC's own tuning adds a ping to every call. */
+    public static final int WINDOW_BYTES = 2 << 20;
+
     public static final int OBJECT_BYTES = 1 << 20;
     public static final int OBJECTS_PER_REQUEST = 100_000;
     public static final int QUERIES_PER_BATCH = 10_000;

@@ -50,8 +50,10 @@ public final class Reindexer {
         Census census = Census.complete(route);
         CollectionRecord collection = route.collection();
         long objects = census.objects(collection);
-        if (objects > 0 && !(keepRecentPivots && PivotPolicy.isRecent(collection, objects))) {
-            collection = choosePivots(route, census, latest -> true);
+        // Asked again before publishing, since the controller may choose pivots meanwhile.
+        Predicate<CollectionRecord> wanted = latest -> !(keepRecentPivots && PivotPolicy.isRecent(latest, objects));
+        if (objects > 0 && wanted.test(collection)) {
+            collection = choosePivots(route, census, wanted);
         }
         Map<Route.Leg, Future<BuildIndexResponse>> builds = new LinkedHashMap<>();
         for (Route.Leg leg : route.legs()) {

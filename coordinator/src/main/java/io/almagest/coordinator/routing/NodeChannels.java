@@ -21,6 +21,7 @@ final class NodeChannels implements AutoCloseable {
                 member -> NettyChannelBuilder.forTarget("dns:///" + member.getAddress())
                         .usePlaintext()
                         .directExecutor()
+                        .flowControlWindow(Limits.WINDOW_BYTES)
                         .disableRetry()
                         .disableServiceConfigLookUp()
                         .proxyDetector(target -> null)

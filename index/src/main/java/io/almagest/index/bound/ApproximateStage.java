@@ -45,7 +45,7 @@ public final class ApproximateStage implements Stage {
     @Override
     public int boundObjects(int block, float radius, float[] bounds, int survivors) {
         float limit = (float) (threshold.applyAsDouble(radius * unit) / unit);
-        if (survivors == 0 || limit == Float.POSITIVE_INFINITY) {
+        if (survivors == 0 || !Float.isFinite(limit)) {
             return survivors;
         }
         for (long dropped = ~BlockKernels.BEST.atMost(estimate(block, limit), limit);

@@ -10,6 +10,9 @@ public interface BlockKernels {
 
     int QUERIES_TOGETHER = 4;
 
+    /** An unpacked block is two panels of this many objects, so that one panel stays in the first-level cache. */
+    int PANEL = BLOCK / 2;
+
     /** The kernels of this JVM, chosen once. */
     BlockKernels BEST = KernelChoice.SIMD ? new SimdBlockKernels() : new ScalarBlockKernels();
 
@@ -44,10 +47,10 @@ public interface BlockKernels {
             float limit);
 
     /** Writes a layer's first columns as plain floats from column {@code at} on, and adds their squares to the norms. */
-    void unpack(int[] layer, int columns, float[] unpacked, int at, float[] norms);
+    void unpack(int[] layer, int columns, float[][] panels, int at, float[] norms);
 
-    /** The inner product of each of {@link #QUERIES_TOGETHER} queries with each unpacked object. */
-    void innerProducts(float[][] queries, float[] unpacked, float[][] products);
+    /** The inner products of {@link #QUERIES_TOGETHER} queries from {@code first} on with the objects of one panel. */
+    void innerProducts(float[][] queries, int first, float[][] panels, int panel, float[][] products);
 
     /** A bit for each object whose {@code square + norm − 2·product} does not exceed the limit. It overwrites the products. */
     long within(float square, float[] norms, float[] products, float limit);

@@ -68,23 +68,24 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public void unpack(int[] layer, int columns, float[] unpacked, int at, float[] norms) {
+    public void unpack(int[] layer, int columns, float[][] panels, int at, float[] norms) {
         for (int c = 0; c < columns; c++) {
             for (int i = 0; i < BLOCK; i++) {
                 float value = Layer.centre(layer, c) + Layer.step(layer) * Layer.code(layer, c, i);
-                unpacked[(at + c) * BLOCK + i] = value;
+                panels[i / PANEL][(at + c) * PANEL + i % PANEL] = value;
                 norms[i] += value * value;
             }
         }
     }
 
     @Override
-    public void innerProducts(float[][] queries, float[] unpacked, float[][] products) {
-        for (int j = 0; j < QUERIES_TOGETHER; j++) {
-            Arrays.fill(products[j], 0);
+    public void innerProducts(float[][] queries, int first, float[][] panels, int panel, float[][] products) {
+        float[] objects = panels[panel];
+        for (int j = first; j < first + QUERIES_TOGETHER; j++) {
+            Arrays.fill(products[j], panel * PANEL, (panel + 1) * PANEL, 0);
             for (int c = 0; c < queries[j].length; c++) {
-                for (int i = 0; i < BLOCK; i++) {
-                    products[j][i] += queries[j][c] * unpacked[c * BLOCK + i];
+                for (int i = 0; i < PANEL; i++) {
+                    products[j][panel * PANEL + i] += queries[j][c] * objects[c * PANEL + i];
                 }
             }
         }

@@ -192,7 +192,7 @@ final class SimdBlockKernels implements BlockKernels {
     }
 
     @Override
-    public void unpack(int[] layer, int columns, float[] unpacked, int at, float[] norms) {
+    public void unpack(int[] layer, int columns, float[][] panels, int at, float[] norms) {
         float step = Layer.step(layer);
         for (int i = 0; i < BLOCK; i += LANES) {
             int shift = 24 - 8 * (i / Layer.WORDS_PER_COLUMN);
@@ -201,7 +201,7 @@ final class SimdBlockKernels implements BlockKernels {
                 IntVector packed = IntVector.fromArray(INTS, layer, Layer.words(c) + i % Layer.WORDS_PER_COLUMN);
                 FloatVector value =
                         ((FloatVector) packed.lanewise(LSHL, shift).convert(I2F, 0)).fma(step, Layer.centre(layer, c));
-                value.intoArray(unpacked, (at + c) * BLOCK + i);
+                value.intoArray(panels[i / PANEL], (at + c) * PANEL + i % PANEL);
                 squares = value.fma(value, squares);
             }
             squares.intoArray(norms, i);
@@ -210,12 +210,13 @@ final class SimdBlockKernels implements BlockKernels {
 
     /** Eight sums in registers: two vectors of objects by four queries. */
     @Override
-    public void innerProducts(float[][] queries, float[] unpacked, float[][] products) {
-        float[] query0 = queries[0];
-        float[] query1 = queries[1];
-        float[] query2 = queries[2];
-        float[] query3 = queries[3];
-        for (int i = 0; i < BLOCK; i += 2 * LANES) {
+    public void innerProducts(float[][] queries, int first, float[][] panels, int panel, float[][] products) {
+        float[] objects = panels[panel];
+        float[] query0 = queries[first];
+        float[] query1 = queries[first + 1];
+        float[] query2 = queries[first + 2];
+        float[] query3 = queries[first + 3];
+        for (int i = 0; i < PANEL; i += 2 * LANES) {
             FloatVector left0 = FloatVector.zero(FLOATS);
             FloatVector right0 = left0;
             FloatVector left1 = FloatVector.zero(FLOATS);
@@ -225,8 +226,8 @@ final class SimdBlockKernels implements BlockKernels {
             FloatVector left3 = FloatVector.zero(FLOATS);
             FloatVector right3 = left3;
             for (int c = 0; c < query0.length; c++) {
-                FloatVector left = FloatVector.fromArray(FLOATS, unpacked, c * BLOCK + i);
-                FloatVector right = FloatVector.fromArray(FLOATS, unpacked, c * BLOCK + i + LANES);
+                FloatVector left = FloatVector.fromArray(FLOATS, objects, c * PANEL + i);
+                FloatVector right = FloatVector.fromArray(FLOATS, objects, c * PANEL + i + LANES);
                 FloatVector q0 = FloatVector.broadcast(FLOATS, query0[c]);
                 left0 = q0.fma(left, left0);
                 right0 = q0.fma(right, right0);
@@ -240,14 +241,14 @@ final class SimdBlockKernels implements BlockKernels {
                 left3 = q3.fma(left, left3);
                 right3 = q3.fma(right, right3);
             }
-            left0.intoArray(products[0], i);
-            right0.intoArray(products[0], i + LANES);
-            left1.intoArray(products[1], i);
-            right1.intoArray(products[1], i + LANES);
-            left2.intoArray(products[2], i);
-            right2.intoArray(products[2], i + LANES);
-            left3.intoArray(products[3], i);
-            right3.intoArray(products[3], i + LANES);
+            left0.intoArray(products[first], panel * PANEL + i);
+            right0.intoArray(products[first], panel * PANEL + i + LANES);
+            left1.intoArray(products[first + 1], panel * PANEL + i);
+            right1.intoArray(products[first + 1], panel * PANEL + i + LANES);
+            left2.intoArray(products[first + 2], panel * PANEL + i);
+            right2.intoArray(products[first + 2], panel * PANEL + i + LANES);
+            left3.intoArray(products[first + 3], panel * PANEL + i);
+            right3.intoArray(products[first + 3], panel * PANEL + i + LANES);
         }
     }
 

@@ -30,7 +30,7 @@ public final class TiledSearch {
     private final SimplexFilter[] filters;
     private final double[] reaches;
     private final long[] survivors;
-    private final SimplexTile tile = new SimplexTile();
+    private final SimplexTile tile;
 
     private TiledSearch(List<Search> sweeping) {
         this.sweeping = sweeping;
@@ -38,6 +38,7 @@ public final class TiledSearch {
         this.present = new Search[nextBlocks.length];
         this.filters = new SimplexFilter[nextBlocks.length];
         this.reaches = new double[nextBlocks.length];
+        this.tile = new SimplexTile(nextBlocks.length);
         this.survivors = new long[nextBlocks.length];
     }
 

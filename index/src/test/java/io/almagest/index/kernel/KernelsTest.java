@@ -129,9 +129,10 @@ class KernelsTest {
         List<float[]> results = new ArrayList<>();
         for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
             float[][] out = new float[8][BLOCK];
-            float[] unpacked = new float[columns * BLOCK];
+            float[][] unpacked = new float[2][columns * BlockKernels.PANEL];
             kernels.unpack(layer, columns, unpacked, 0, out[4]);
-            kernels.innerProducts(queries, unpacked, out);
+            kernels.innerProducts(queries, 0, unpacked, 0, out);
+            kernels.innerProducts(queries, 0, unpacked, 1, out);
             assertThat(kernels.within(5, out[4], out[3], 300)).isEqualTo(scalarBlocks.atMost(out[3], 300));
             assertThat(kernels.addSquares(query, 3, columns, layer, new float[16], before, out[5], out[6], 200))
                     .isEqualTo(scalarBlocks.atMost(out[6], 200) != 0);

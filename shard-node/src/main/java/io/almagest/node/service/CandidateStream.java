@@ -16,7 +16,11 @@ import org.jspecify.annotations.Nullable;
  * thin out as time passes: the radius shrinks most at the start, and a message costs as much as many distances.
  */
 final class CandidateStream implements HitCollector {
-    private static final long FIRST_REPORT_NANOS = 500_000;
+    private static final long FIRST_REPORT_NANOS = 2_000_000;
+
+    /** Where distances are dear enough for a first round, news is worth a message much sooner. */
+    private static final long DEAR_REPORT_NANOS = 10_000;
+
     private static final long LONGEST_GAP_NANOS = 20_000_000;
 
     /** A node that is slower than this to report is not worth waiting for. */
@@ -63,7 +67,8 @@ final class CandidateStream implements HitCollector {
             handOver();
             out.send(SearchResponse.newBuilder().setEndsFirstRound(true));
             inbox.awaitRadius(FIRST_ROUND_WAIT);
-            nextReport = System.nanoTime() + gap;
+            gap = DEAR_REPORT_NANOS;
+            nextReport = System.nanoTime();
         }
     }
 

@@ -47,7 +47,7 @@ public final class DirectionSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object) {
+    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
         double largest = largest(object);
         double inverseNorm = inverseNorm(object, largest);
         double toVector = 0;

@@ -18,6 +18,7 @@ final class EmbeddedProbe implements Probe {
     private final int embeddingOffset;
     private final float[] embedding;
     private final float[] vector;
+    private final Difference difference = new Difference();
     private double radius = Double.NaN;
     private double reach;
     private float limit;
@@ -61,7 +62,8 @@ final class EmbeddedProbe implements Probe {
         if (Kernels.BEST.squaredDistance(narrowedQuery, embedding, 0, limit) > limit) {
             return Double.POSITIVE_INFINITY;
         }
-        return space.referenceDistance(query, space.embedsAsIs() ? vector : FloatVectors.read(store, slot, vector));
+        return space.referenceDistance(
+                query, space.embedsAsIs() ? vector : FloatVectors.read(store, slot, vector), difference);
     }
 
     /** A cache miss, and then memory bandwidth. */

@@ -28,9 +28,10 @@ public abstract class EmbeddedSpace implements Space {
         this.name = name;
     }
 
+    /** The same on every CPU. */
     abstract double[] embed(float[] vector);
 
-    abstract double referenceDistance(VectorPoint query, float[] object);
+    abstract double referenceDistance(VectorPoint query, float[] object, Difference scratch);
 
     abstract double absoluteError(float[] vector);
 
@@ -77,7 +78,7 @@ public abstract class EmbeddedSpace implements Space {
 
     @Override
     public final double distance(Point query, Point object) {
-        return referenceDistance((VectorPoint) query, ((VectorPoint) object).values());
+        return referenceDistance((VectorPoint) query, ((VectorPoint) object).values(), new Difference());
     }
 
     @Override

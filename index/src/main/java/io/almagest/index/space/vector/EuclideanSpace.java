@@ -10,7 +10,7 @@ public final class EuclideanSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object) {
+    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
         double[] from = query.embedded();
         double sum = 0;
         int i = 0;

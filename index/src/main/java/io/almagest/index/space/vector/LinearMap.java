@@ -3,49 +3,49 @@ package io.almagest.index.space.vector;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** A matrix applied to vectors, with a bound on the rounding. */
 final class LinearMap {
     private final double[][] rows;
+    private final double[][] columns;
     private final double[] columnNorms;
 
     LinearMap(double[][] rows) {
         this.rows = rows;
-        this.columnNorms = new double[rows[0].length];
-        Arrays.setAll(
-                columnNorms,
-                j -> Math.sqrt(
-                        Arrays.stream(rows).mapToDouble(row -> row[j] * row[j]).sum()));
+        this.columns = IntStream.range(0, rows[0].length)
+                .mapToObj(j -> Arrays.stream(rows).mapToDouble(row -> row[j]).toArray())
+                .toArray(double[][]::new);
+        this.columnNorms = Arrays.stream(columns)
+                .mapToDouble(column -> Math.sqrt(Kernels.BEST.dot(column, column)))
+                .toArray();
     }
 
     int columns() {
         return columnNorms.length;
     }
 
+    /** A column at a time, which the JIT vectorises without reordering any sum: every server must get the same image. */
     double[] apply(float[] vector) {
-        double[] widened = new double[vector.length];
-        Arrays.setAll(widened, i -> vector[i]);
         double[] image = new double[rows.length];
-        Arrays.setAll(image, i -> Kernels.BEST.dot(rows[i], widened));
+        for (int j = 0; j < vector.length; j++) {
+            double[] column = columns[j];
+            double weight = vector[j];
+            for (int i = weight == 0 ? image.length : 0; i < image.length; i++) {
+                image[i] += column[i] * weight;
+            }
+        }
         return image;
     }
 
-    /** |M(a − b)|, in one fixed order. */
-    double normOfDifference(float[] a, float[] b) {
+    /** |Mz|, in one fixed order. */
+    double normOfImage(Difference z) {
         double sum = 0;
         for (double[] row : rows) {
-            double coordinate = dotWithDifference(row, a, b);
+            double coordinate = z.dot(row);
             sum += coordinate * coordinate;
         }
         return StrictMath.sqrt(sum);
-    }
-
-    static double dotWithDifference(double[] row, float[] a, float[] b) {
-        double sum = 0;
-        for (int j = 0; j < row.length; j++) {
-            sum += row[j] * ((double) a[j] - b[j]);
-        }
-        return sum;
     }
 
     /** Mx is a sum of n columns, each rounded at most n + 1 times; twice that is room for this estimate. */

@@ -20,8 +20,8 @@ final class MahalanobisSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object) {
-        return whitening.normOfDifference(query.values(), object);
+    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+        return whitening.normOfImage(scratch.of(query.values(), object));
     }
 
     @Override

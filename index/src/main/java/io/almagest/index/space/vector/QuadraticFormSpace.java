@@ -32,16 +32,8 @@ final class QuadraticFormSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object) {
-        float[] from = query.values();
-        double sum = 0;
-        for (int i = 0; i < object.length; i++) {
-            // Histograms are mostly zeros, and a row that is multiplied by 0 need not be summed.
-            if (from[i] != object[i]) {
-                sum += ((double) from[i] - object[i]) * LinearMap.dotWithDifference(matrix[i], from, object);
-            }
-        }
-        return StrictMath.sqrt(Math.max(0, sum));
+    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+        return StrictMath.sqrt(Math.max(0, scratch.of(query.values(), object).quadraticForm(matrix)));
     }
 
     @Override

@@ -23,7 +23,7 @@ public final class WeightedEuclideanSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object) {
+    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
         double sum = 0;
         for (int i = 0; i < object.length; i++) {
             double difference = (double) query.values()[i] - object[i];

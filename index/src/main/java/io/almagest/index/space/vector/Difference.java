@@ -1,0 +1,43 @@
+package io.almagest.index.space.vector;
+
+/**
+ * z = x − y without its zeros, which add nothing to a sum. Histograms are mostly zeros, so a matrix distance between
+ * them takes a small part of its n² steps. Reusable, for one thread.
+ */
+final class Difference {
+    private int[] positions = {};
+    private double[] values = {};
+    private int size;
+
+    Difference of(float[] x, float[] y) {
+        if (positions.length < x.length) {
+            positions = new int[x.length];
+            values = new double[x.length];
+        }
+        int count = 0;
+        for (int i = 0; i < x.length; i++) {
+            positions[count] = i;
+            values[count] = (double) x[i] - y[i];
+            count += x[i] != y[i] ? 1 : 0;
+        }
+        size = count;
+        return this;
+    }
+
+    double dot(double[] row) {
+        double sum = 0;
+        for (int j = 0; j < size; j++) {
+            sum += row[positions[j]] * values[j];
+        }
+        return sum;
+    }
+
+    /** zᵀAz. */
+    double quadraticForm(double[][] matrix) {
+        double sum = 0;
+        for (int i = 0; i < size; i++) {
+            sum += values[i] * dot(matrix[positions[i]]);
+        }
+        return sum;
+    }
+}
