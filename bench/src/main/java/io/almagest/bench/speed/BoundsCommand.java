@@ -7,6 +7,7 @@ import io.almagest.cli.output.Terminal;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.openjdk.jmh.profile.GCProfiler;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
@@ -26,10 +27,21 @@ public final class BoundsCommand implements Callable<Integer> {
     @Option(names = "--forks", defaultValue = "3", description = "JVMs for each method (default: ${DEFAULT-VALUE}).")
     int forks;
 
+    @Option(
+            names = "--bounds",
+            split = ",",
+            defaultValue = "none,triangle,ptolemaic-partial,ptolemaic,combined,simplex",
+            description = "Which to time (default: all).")
+    List<String> bounds;
+
     @Override
     public Integer call() throws RunnerException {
         List<RunResult> results = List.copyOf(new Runner(new OptionsBuilder()
                         .include(BoundsBenchmark.class.getName())
+                        .param(
+                                "method",
+                                Stream.concat(Stream.of(BoundsBenchmark.PLAIN_SCAN), bounds.stream())
+                                        .toArray(String[]::new))
                         .forks(forks)
                         .addProfiler(GCProfiler.class)
                         .shouldFailOnError(true)

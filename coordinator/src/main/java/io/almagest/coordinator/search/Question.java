@@ -82,8 +82,8 @@ public final class Question {
                 && route.pivots() != null
                 && bound != Bound.BOUND_NONE
                 && route.space().referenceCost(point) >= DEAR;
-        // A node's share of the k nearest varies, so each reports a standard deviation more than its mean.
+        // A node's share of the k nearest varies, so each reports two standard deviations more than its mean.
         double share = (double) k / Math.max(1, legs.size());
-        return pays ? (int) Math.min(k, Math.ceil(share + Math.sqrt(share))) : 0;
+        return pays ? (int) Math.min(k, Math.ceil(share + 2 * Math.sqrt(share))) : 0;
     }
 }
