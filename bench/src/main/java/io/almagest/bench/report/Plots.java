@@ -71,6 +71,7 @@ public final class Plots {
                 .setMax(1)
                 .setPlotContentSize(1);
         chart.getStyler().setPlotGridLinesVisible(false).setAxisTicksVisible(false);
+        chart.getStyler().setYAxisDecimalPattern("0.#").setXAxisDecimalPattern("0.#");
         save(chart, titles, file);
     }
 

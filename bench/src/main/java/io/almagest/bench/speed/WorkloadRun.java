@@ -21,7 +21,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -46,7 +45,7 @@ public final class WorkloadRun {
 
     /** Takes the workload, a directory for the peers' files, and the command that runs them, if any. */
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        Map<Sample, StaticIndex> indexes = new IdentityHashMap<>();
+        var indexes = new IdentityHashMap<Sample, StaticIndex>();
         for (Workload.Task task : Workload.valueOf(arguments[0]).tasks()) {
             WorkloadRun run = new WorkloadRun(task, indexes.computeIfAbsent(task.sample(), Sample::index));
             System.gc();

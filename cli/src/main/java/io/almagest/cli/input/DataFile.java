@@ -38,7 +38,7 @@ public final class DataFile {
         return open(file, options, Set.of(Datum.Kind.VECTOR));
     }
 
-    /** @param kinds what the values are wanted as, which decides what a line of plain text is */
+    /** The kinds that the values are wanted as decide what a line of plain text is. */
     public static DataFile open(Path file, ReadOptions options, Set<Datum.Kind> kinds) {
         Source source = new Source(file);
         try {

@@ -54,7 +54,7 @@ public final class FileOptions {
         return openQueries(path, kinds, false);
     }
 
-    /** @param besideData whether the options may be meant for the data file alone */
+    /** Beside a data file, the options may be meant for that alone. */
     public DataFile openQueries(Path path, Set<Datum.Kind> kinds, boolean besideData) {
         DataFile file = DataFile.open(
                 path, new ReadOptions(idColumn, columns, header, encoding, delimiter(), decimalMark()), kinds);

@@ -28,7 +28,7 @@ public final class PivotChoice {
         return space instanceof PluginSpace ? GeometryAudit.refutation(space, sample) : Optional.empty();
     }
 
-    /** @param count 0 chooses the count that suits a collection of this many objects */
+    /** A count of 0 chooses the count that suits a collection of this many objects. */
     public List<Datum> pivots(long objects, PivotSelection selection, int count, long seed) {
         return PivotCount.choose(
                 space, List.copyOf(sample.values()), objects, SpaceDefinitions.toSelection(selection), count, seed);

@@ -23,7 +23,7 @@ public final class Inclusion {
     private final LinearTests tests = new LinearTests();
     private final float[] room = new float[BLOCK];
 
-    /** @param radius an ideal distance within which every object is surely a hit */
+    /** Every object within the ideal distance {@code radius} must surely be a hit. */
     public Inclusion(Geometry geometry, QueryPivots query, PivotTable table, double radius, Scratch scratch) {
         this.frame = new Frame(query, table, false, scratch);
         this.geometry = geometry;

@@ -10,7 +10,7 @@ import io.almagest.index.kernel.LinearTests;
  */
 final class PtolemaicStage implements Stage {
     /** How many of the pivots nearest the query are paired with every other to bound the shells. */
-    private static final int SHELL_PIVOTS = 3;
+    private static final int SHELL_PIVOTS = 2;
 
     /** A round waits for memory once, so it takes several ranks. */
     private static final int RANKS_PER_ROUND = 3;
@@ -25,8 +25,9 @@ final class PtolemaicStage implements Stage {
     PtolemaicStage(Frame frame, int pairs, double distanceCost) {
         this.frame = frame;
         this.pairs = pairs;
-        // The floor keeps the bound worthy of its name where distances are so cheap that no pair quite pays.
-        this.pairsPerSurvivor = Math.max(1.5, Stage.testsThatPay(distanceCost) / 2);
+        // Each round waits for memory, so pairs buy a tenth of what their arithmetic suggests, unless the pivots are
+        // so few that the first round has fetched most columns.
+        this.pairsPerSurvivor = Math.max(32.0 / frame.nearQuery.length, Stage.testsThatPay(distanceCost) / 10);
         this.nearBlock = new int[frame.nearQuery.length];
     }
 

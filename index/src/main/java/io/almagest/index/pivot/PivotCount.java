@@ -57,7 +57,8 @@ public final class PivotCount {
                 .sorted()
                 .toArray();
         // The share of pairs that a query for the K nearest takes, or the least that the sample can show.
-        this.radius = distances[(int) Math.min(distances.length - 1, Math.max(3, K * distances.length / objects))];
+        this.radius =
+                distances[(int) Math.min(distances.length - 1, Math.max(3, (long) K * distances.length / objects))];
     }
 
     /** Pivots for a collection of {@code objects}, of which this is a sample; {@code count} of them unless that is 0. */

@@ -15,7 +15,7 @@ public final class RangeMembers implements HitCollector {
     private final Runnable checkpoint;
     private long count;
 
-    /** @param ids takes each member, unless it is null */
+    /** Each member goes to {@code ids}, unless that is null. */
     public RangeMembers(double radius, @Nullable Consumer<String> ids, Runnable checkpoint) {
         this.radius = radius;
         this.ids = ids;

@@ -105,7 +105,8 @@ public final class Search {
         rounding = Rounding.between(space, query, objectError);
         if (collector.k() > 0) {
             nextRound = Math.max(1, Math.round(collector.k() * space.referenceCost(query) / (4 * BLOCK_COST)));
-            lastRound = PATIENCE * nextRound;
+            // Looser bounds leave so many that fetching them one by one costs more than waiting saves.
+            lastRound = (usesSimplex() || nextRound >= PATIENCE ? PATIENCE : 1) * nextRound;
         }
         frontier = new Frontier(targets);
         for (Target target : targets) {
