@@ -1,5 +1,8 @@
 package io.almagest.cli.input;
 
+import org.jspecify.annotations.Nullable;
+import java.util.regex.Pattern;
+
 import io.almagest.cli.input.Lines.Line;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.v1.PayloadValue;
@@ -16,7 +19,9 @@ import java.util.stream.IntStream;
 
 /** CSV, TSV and their kin. It surveys every row first, since one late cell can change what a column is. */
 final class DelimitedFormat implements Format {
-    private final Source source;
+    private static final Pattern TOTAL = Pattern.compile("(?i)(grand )?(totals?|sum):?");
+
+ private final Source source;
     private final TextEncoding encoding;
     private final char delimiter;
     private final Heading heading;
@@ -25,6 +30,7 @@ final class DelimitedFormat implements Format {
     private final char decimalMark;
     private final boolean vectorInOneCell;
     private final int leastCells;
+ private @Nullable Line lastLine;
     private final Map<Column, Function<String, PayloadValue>> payloadTypes = new LinkedHashMap<>();
 
     DelimitedFormat(Source source, TextEncoding encoding, ReadOptions options) throws IOException {
@@ -57,8 +63,9 @@ final class DelimitedFormat implements Format {
             for (Line line = lines.next(); line != null; line = lines.next()) {
                 if (line.cells().stream().skip(columns.size()).anyMatch(cell -> !cell.isEmpty())) {
                     throw ragged(line);
-                }
-                for (Column column : columns) {
+ }
+ lastLine = line;
+ for (Column column : columns) {
                     column.see(line.cell(column.position));
                 }
             }
@@ -175,6 +182,9 @@ final class DelimitedFormat implements Format {
         notes.add((heading.names().isEmpty() ? "no header; " : "")
                 + (decimalMark == ',' ? "decimal commas; " : "")
                 + roles);
+        if (lastLine != null && lastLine.cells().stream().anyMatch(TOTAL.asMatchPredicate())) {
+            notes.add("warning: " + lastLine.place() + " looks like a row of totals, and is read as an object; delete it if it is none");
+        }
         return notes;
     }
 }

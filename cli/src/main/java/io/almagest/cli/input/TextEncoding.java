@@ -59,25 +59,28 @@ record TextEncoding(Charset charset, List<String> notes) {
         ByteBuffer bytes = ByteBuffer.allocate(1 << 16);
         CharBuffer characters = CharBuffer.allocate(bytes.capacity());
         boolean multibyte = false;
+ boolean invalid = false;
         try (InputStream content = source.open().content()) {
             for (boolean end = false; !end; bytes.compact()) {
                 int read = content.read(bytes.array(), bytes.position(), bytes.remaining());
                 end = read < 0;
-                CoderResult result = decoder.decode(
-                        bytes.limit(bytes.position() + Math.max(0, read)).rewind(), characters.clear(), end);
-                multibyte |= characters.position() != bytes.position();
-                if (result.isError() && multibyte) {
-                    throw source.fault(
-                            "it mixes UTF-8 with another encoding; repair it, or choose one with --encoding");
-                }
-                if (result.isError()) {
-                    return new TextEncoding(
-                            Charset.forName("windows-1252"),
-                            List.of("encoding: not UTF-8, so read as Windows-1252; --encoding names another"));
-                }
+bytes.limit(bytes.position() + Math.max(0, read)).rewind();
+                CoderResult result;
+                do {
+                    int from = bytes.position();
+                    result = decoder.decode(bytes, characters.clear(), end);
+                    multibyte |= characters.position() != bytes.position() - from;
+                    invalid |= result.isError();
+                    bytes.position(bytes.position() + (result.isError() ? result.length() : 0));
+                } while (result.isError());
             }
         }
-        return new TextEncoding(UTF_8, List.of());
+        if (invalid && multibyte) {
+            throw source.fault("it mixes UTF-8 with another encoding; repair it, or choose one with --encoding");
+        }
+        return invalid
+                ? new TextEncoding(Charset.forName("windows-1252"), List.of("encoding: not UTF-8, so read as Windows-1252; --encoding names another"))
+                : new TextEncoding(UTF_8, List.of());
     }
 
     /** Decodes strictly, past any byte-order mark. */
