@@ -98,15 +98,16 @@ final class Calibration {
     }
 
     /**
-     * The raw bound to tolerate at each radius: enough for the pairs of that distance and of every shorter one. Below
-     * the distances that were seen, it is infinite.
+     * The raw bound to tolerate at each radius: enough for the pairs of that distance and of every shorter one. It is
+     * infinite until the second stratum: the ratio soars as distances shrink, and queries such as typos come closer to
+     * their neighbours, and in other ways, than stored objects do.
      */
     DoubleUnaryOperator thresholds(double recall) {
         double[] margins = overshoots.stream()
                 .mapToDouble(ratios -> margin(ratios, recall))
                 .toArray();
         return radius -> {
-            double threshold = ranges.isEmpty() || radius < ranges.get(0)[0] ? Double.POSITIVE_INFINITY : radius;
+            double threshold = ranges.size() < 2 || radius < ranges.get(1)[0] ? Double.POSITIVE_INFINITY : radius;
             for (int i = 0; i < margins.length && ranges.get(i)[0] <= radius * (1 + 1e-6); i++) {
                 boolean nextApplies = i + 1 < margins.length && ranges.get(i + 1)[0] <= radius;
                 threshold = Math.max(threshold, margins[i] * (nextApplies ? ranges.get(i + 1)[0] : radius));
