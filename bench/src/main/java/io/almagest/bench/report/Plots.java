@@ -50,7 +50,7 @@ public final class Plots {
         series.forEach((name, y) -> chart.addSeries(name, categories, y));
         chart.getStyler().setStacked(stacked).setYAxisDecimalPattern("#,###.#").setPlotGridVerticalLinesVisible(false);
         if (!stacked) {
-            chart.getStyler().setLabelsVisible(true).setLabelsPosition(1.05).setLabelsFont(FONT);
+            chart.getStyler().setLabelsVisible(true).setLabelsPosition(0.5).setLabelsFont(FONT);
         }
         save(chart, titles, file);
     }
@@ -64,14 +64,15 @@ public final class Plots {
                 cells.add(new Number[] {x, y, values[x][y]});
             }
         }
-        chart.addSeries("accuracy", axis, axis, cells);
+        List<String> labels = axis.stream().map(String::valueOf).toList();
+        chart.addSeries("accuracy", labels, labels, cells);
         chart.getStyler()
                 .setRangeColors(new Color[] {Color.BLACK, Color.WHITE})
                 .setMin(0)
                 .setMax(1)
                 .setPlotContentSize(1);
         chart.getStyler().setPlotGridLinesVisible(false).setAxisTicksVisible(false);
-        chart.getStyler().setYAxisDecimalPattern("0.#").setXAxisDecimalPattern("0.#");
+
         save(chart, titles, file);
     }
 

@@ -1,8 +1,5 @@
 package io.almagest.cli.input;
 
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
-
 import io.almagest.cli.input.Lines.Line;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.v1.PayloadValue;
@@ -15,13 +12,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** CSV, TSV and their kin. It surveys every row first, since one late cell can change what a column is. */
 final class DelimitedFormat implements Format {
     private static final Pattern TOTAL = Pattern.compile("(?i)(grand )?(totals?|sum):?");
 
- private final Source source;
+    private final Source source;
     private final TextEncoding encoding;
     private final char delimiter;
     private final Heading heading;
@@ -30,7 +29,7 @@ final class DelimitedFormat implements Format {
     private final char decimalMark;
     private final boolean vectorInOneCell;
     private final int leastCells;
- private @Nullable Line lastLine;
+    private @Nullable Line lastLine;
     private final Map<Column, Function<String, PayloadValue>> payloadTypes = new LinkedHashMap<>();
 
     DelimitedFormat(Source source, TextEncoding encoding, ReadOptions options) throws IOException {
@@ -63,9 +62,9 @@ final class DelimitedFormat implements Format {
             for (Line line = lines.next(); line != null; line = lines.next()) {
                 if (line.cells().stream().skip(columns.size()).anyMatch(cell -> !cell.isEmpty())) {
                     throw ragged(line);
- }
- lastLine = line;
- for (Column column : columns) {
+                }
+                lastLine = line;
+                for (Column column : columns) {
                     column.see(line.cell(column.position));
                 }
             }
@@ -183,7 +182,8 @@ final class DelimitedFormat implements Format {
                 + (decimalMark == ',' ? "decimal commas; " : "")
                 + roles);
         if (lastLine != null && lastLine.cells().stream().anyMatch(TOTAL.asMatchPredicate())) {
-            notes.add("warning: " + lastLine.place() + " looks like a row of totals, and is read as an object; delete it if it is none");
+            notes.add("warning: " + lastLine.place()
+                    + " looks like a row of totals, and is read as an object; delete it if it is none");
         }
         return notes;
     }

@@ -59,12 +59,12 @@ record TextEncoding(Charset charset, List<String> notes) {
         ByteBuffer bytes = ByteBuffer.allocate(1 << 16);
         CharBuffer characters = CharBuffer.allocate(bytes.capacity());
         boolean multibyte = false;
- boolean invalid = false;
+        boolean invalid = false;
         try (InputStream content = source.open().content()) {
             for (boolean end = false; !end; bytes.compact()) {
                 int read = content.read(bytes.array(), bytes.position(), bytes.remaining());
                 end = read < 0;
-bytes.limit(bytes.position() + Math.max(0, read)).rewind();
+                bytes.limit(bytes.position() + Math.max(0, read)).rewind();
                 CoderResult result;
                 do {
                     int from = bytes.position();
@@ -79,7 +79,9 @@ bytes.limit(bytes.position() + Math.max(0, read)).rewind();
             throw source.fault("it mixes UTF-8 with another encoding; repair it, or choose one with --encoding");
         }
         return invalid
-                ? new TextEncoding(Charset.forName("windows-1252"), List.of("encoding: not UTF-8, so read as Windows-1252; --encoding names another"))
+                ? new TextEncoding(
+                        Charset.forName("windows-1252"),
+                        List.of("encoding: not UTF-8, so read as Windows-1252; --encoding names another"))
                 : new TextEncoding(UTF_8, List.of());
     }
 

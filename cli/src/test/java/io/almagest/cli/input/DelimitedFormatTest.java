@@ -125,14 +125,16 @@ class DelimitedFormatTest {
 
     @Test
     void aStrayByteInUtf8IsNotTakenForACodePage() {
-        Path file = new Samples(directory).file("t.csv", new byte[] {'1', ',', (byte) 0xEB, '\n', '2', ',', (byte) 0xC3, (byte) 0xA9});
+        Path file = new Samples(directory)
+                .file("t.csv", new byte[] {'1', ',', (byte) 0xEB, '\n', '2', ',', (byte) 0xC3, (byte) 0xA9});
 
         assertThatThrownBy(() -> DataFile.open(file, ReadOptions.INFERRED)).hasMessageContaining("mixes UTF-8");
     }
 
     @Test
     void aRowOfTotalsGetsAWarning() {
-        assertThat(DataFile.open(new Samples(directory).file("t.csv", "id,x\na,1\nTotal,1\n"), ReadOptions.INFERRED).notes())
+        assertThat(DataFile.open(new Samples(directory).file("t.csv", "id,x\na,1\nTotal,1\n"), ReadOptions.INFERRED)
+                        .notes())
                 .anyMatch(note -> note.contains("line 3 looks like a row of totals"));
     }
 
