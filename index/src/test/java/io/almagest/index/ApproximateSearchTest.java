@@ -6,7 +6,11 @@ import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.Filtering;
 import io.almagest.index.search.RangeHits;
 import io.almagest.index.space.Datum;
+import java.util.List;
 import java.util.Random;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -29,6 +33,32 @@ class ApproximateSearchTest {
 
         assertThat((double) approximate[0] / exact[0]).isGreaterThanOrEqualTo(recall - 0.01);
         assertThat(approximate[1]).isLessThan(exact[1]);
+    }
+
+    @Test
+    void typosAtTheSmallestRadiusAreAllFound() {
+        Random random = new Random(2);
+        List<String> words = Stream.generate(() -> word(random)).limit(6000).toList();
+        Fixture fixture = Fixture.indexed(
+                SpaceKind.LEVENSHTEIN.create(10, random),
+                words.stream().<Datum>map(Datum.Text::new).toList(),
+                16);
+        long[] exact = new long[2];
+        long[] approximate = new long[2];
+
+        for (String word : words.subList(0, 300)) {
+            Datum typo = new Datum.Text(word.substring(0, 2) + "a" + word.substring(2));
+            tally(fixture, typo, 1, new Filtering(Bound.AUTO, 0, 1), exact);
+            tally(fixture, typo, 1, new Filtering(Bound.AUTO, 0, 0.9), approximate);
+        }
+
+        assertThat(approximate[0]).isEqualTo(exact[0]).isGreaterThanOrEqualTo(300);
+    }
+
+    private static String word(Random random) {
+        return random.ints(4 + random.nextInt(6), 'a', 'f')
+                .mapToObj(Character::toString)
+                .collect(Collectors.joining());
     }
 
     private static void tally(

@@ -156,7 +156,7 @@ public final class DemoCommand implements Callable<Integer> {
         }
         terminal.result("""
 
-Distances in 10 dimensions are cheap. The dearer they are, the more their number decides the time.
+                Distances in 10 dimensions are cheap. The dearer they are, the more their number decides the time.
 
                 Try your own file (CSV, TSV, JSON Lines, .npy or IDX), with no server:
                   bin/almagest search --data points.csv --distance euclidean --query 1,2,3 -k 5""");
