@@ -39,8 +39,8 @@ final class Calibration {
 
     private record Pair(double distance, double overshoot) {}
 
-    /** The least and the greatest distance of each stratum. */
-    private final List<double[]> ranges = new ArrayList<>();
+    /** The least distance of each stratum. */
+    private final List<Double> starts = new ArrayList<>();
 
     /** Each stratum's ratios of bound to distance, ascending. */
     private final List<double[]> overshoots = new ArrayList<>();
@@ -65,8 +65,7 @@ final class Calibration {
                     && pairs.get(to).distance() == pairs.get(to - 1).distance()) {
                 to++;
             }
-            ranges.add(
-                    new double[] {pairs.get(from).distance(), pairs.get(to - 1).distance()});
+            starts.add(pairs.get(from).distance());
             overshoots.add(pairs.subList(from, to).stream()
                     .mapToDouble(Pair::overshoot)
                     .sorted()
@@ -107,10 +106,10 @@ final class Calibration {
                 .mapToDouble(ratios -> margin(ratios, recall))
                 .toArray();
         return radius -> {
-            double threshold = ranges.size() < 2 || radius < ranges.get(1)[0] ? Double.POSITIVE_INFINITY : radius;
-            for (int i = 0; i < margins.length && ranges.get(i)[0] <= radius * (1 + 1e-6); i++) {
-                boolean nextApplies = i + 1 < margins.length && ranges.get(i + 1)[0] <= radius;
-                threshold = Math.max(threshold, margins[i] * (nextApplies ? ranges.get(i + 1)[0] : radius));
+            double threshold = starts.size() < 2 || radius < starts.get(1) ? Double.POSITIVE_INFINITY : radius;
+            for (int i = 0; i < margins.length && starts.get(i) <= radius * (1 + 1e-6); i++) {
+                boolean nextApplies = i + 1 < margins.length && starts.get(i + 1) <= radius;
+                threshold = Math.max(threshold, margins[i] * (nextApplies ? starts.get(i + 1) : radius));
             }
             return threshold;
         };
