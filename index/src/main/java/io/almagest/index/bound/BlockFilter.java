@@ -13,6 +13,11 @@ public sealed interface BlockFilter permits PivotFilter, SimplexFilter {
     /** Bounds the blocks of a group, and returns those that may be within reach. */
     long boundBlocks(int group, double reach);
 
+    /** Takes a closer look at some blocks of a group, if that pays, and returns those that may still be within reach. */
+    default long sift(int group, long blocks, double reach, SieveBuffer buffer) {
+        return blocks;
+    }
+
     /** Bounds the {@code live} objects of a block, and returns those that may be within reach. */
     long boundObjects(int block, long live, double reach);
 

@@ -4,12 +4,10 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.Layer;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.pivot.SimplexTable;
 import io.almagest.index.space.Rounding;
-import org.jspecify.annotations.Nullable;
 
 /**
  * qo ≥ |q̂ − ô| for the apexes q̂ and ô, a layer at a time. The table holds ô only to within a layer's slack and we hold
@@ -22,9 +20,13 @@ public final class SimplexFilter implements BlockFilter {
     /** What a layer costs, in nanoseconds. */
     private static final double LAYER_COST = 120;
 
+    /** What fetching a lone survivor costs. */
+    private static final double MISS_COST = 50;
+
     private static final float[] ZEROS = new float[BLOCK];
 
-    final SimplexTable table;
+    private final SimplexTable table;
+    private final SieveFilter sieve;
     private final float[] query;
     private final double queryError;
     private final double inverseUnit;
@@ -36,8 +38,6 @@ public final class SimplexFilter implements BlockFilter {
     private final float[] sums = new float[BLOCK];
     private final float[] squares = new float[BLOCK];
     private final float[] centred = new float[Layer.MAX_COLUMNS];
-    private float @Nullable [] apex;
-    private float apexSquare;
 
     private double slack;
     private float limit;
@@ -47,7 +47,7 @@ public final class SimplexFilter implements BlockFilter {
     @SuppressWarnings("UnusedVariable")
     private int touched;
 
-    public SimplexFilter(QueryPivots pivots, PivotTable pivotTable) {
+    public SimplexFilter(QueryPivots pivots, PivotTable pivotTable, double distanceCost) {
         this.table = requireNonNull(pivotTable.simplex());
         this.inverseUnit = 1 / table.unit();
         double scale = requireNonNull(pivotTable.pivots().basis()).unit() * inverseUnit;
@@ -60,6 +60,7 @@ public final class SimplexFilter implements BlockFilter {
         }
         this.queryError =
                 pivots.apex().error() * scale + 2 * Rounding.FLOAT_UNIT * Math.sqrt(length) + Float.MIN_NORMAL;
+        this.sieve = new SieveFilter(table, query, (distanceCost + MISS_COST) / LAYER_COST);
         this.sumError = 2 * (placed.length + 8) * Rounding.FLOAT_UNIT;
     }
 
@@ -79,7 +80,25 @@ public final class SimplexFilter implements BlockFilter {
     }
 
     @Override
+    public long sift(int group, long blocks, double reach, SieveBuffer buffer) {
+        return sieve.sift(group, blocks, reach * inverseUnit + queryError, buffer);
+    }
+
+    @Override
     public long boundObjects(int block, long live, double reach) {
+        long sifted = sieve.survivorsIn(block);
+        if (sifted != 0) {
+            System.arraycopy(ZEROS, 0, squares, 0, BLOCK);
+            return live & (sieve.areFew(sifted) ? sifted : boundByLayers(block, reach));
+        }
+
+        long before = layersRead;
+        long survivors = boundByLayers(block, reach);
+        sieve.observe((int) (layersRead - before), survivors == 0);
+        return live & survivors;
+    }
+
+    private long boundByLayers(int block, double reach) {
         // Where nearly every layer gets read, asking for them all at once halves the wait.
         if (table.layerCount() > 2 && 4 * layersRead > 3 * blocksRead++ * table.layerCount()) {
             touched |= table.touch(block);
@@ -100,29 +119,11 @@ public final class SimplexFilter implements BlockFilter {
                 return 0;
             }
         }
-        return live & BlockKernels.BEST.atMost(squares, limit);
+        return BlockKernels.BEST.atMost(squares, limit);
     }
 
-    /** The query's coordinates, without the residuals between its layers. */
-    float[] apex() {
-        if (apex == null) {
-            int last = table.layerCount() - 1;
-            apex = new float[last * (Layer.MAX_COLUMNS - 1) + table.columns(last)];
-            for (int depth = 0; depth <= last; depth++) {
-                System.arraycopy(
-                        query, depth * Layer.MAX_COLUMNS, apex, depth * (Layer.MAX_COLUMNS - 1), table.columns(depth));
-            }
-            apexSquare = Kernels.BEST.squaredDistance(apex, new float[apex.length], 0, Float.POSITIVE_INFINITY);
-        }
-        return apex;
-    }
+    private float limitFor(double reach, float tableSlack) {
 
-    /** Known once {@link #apex} has been called. */
-    float apexSquare() {
-        return apexSquare;
-    }
-
-    float limitFor(double reach, float tableSlack) {
         slack = tableSlack + queryError;
         double farthest = reach * inverseUnit + slack;
         // The margin also covers the rounding of this cast.

@@ -8,11 +8,6 @@ public interface BlockKernels {
     /** The number of objects that are bounded together: one {@code long} of a bitmap. */
     int BLOCK = 64;
 
-    int QUERIES_TOGETHER = 4;
-
-    /** An unpacked block is two panels of this many objects, so that one panel stays in the first-level cache. */
-    int PANEL = BLOCK / 2;
-
     /** The kernels of this JVM, chosen once. */
     BlockKernels BEST = KernelChoice.SIMD ? new SimdBlockKernels() : new ScalarBlockKernels();
 
@@ -46,14 +41,11 @@ public interface BlockKernels {
             float[] squares,
             float limit);
 
-    /** Writes a layer's first columns as plain floats from column {@code at} on, and adds their squares to the norms. */
-    void unpack(int[] layer, int columns, float[][] panels, int at, float[] norms);
-
-    /** The inner products of {@link #QUERIES_TOGETHER} queries from {@code first} on with the objects of one panel. */
-    void innerProducts(float[][] queries, int first, float[][] panels, int panel, float[][] products);
-
-    /** A bit for each object whose {@code square + norm − 2·product} does not exceed the limit. It overwrites the products. */
-    long within(float square, float[] norms, float[] products, float limit);
+    /**
+     * Sets {@code halves} to the half squares from the query to a {@link Sieve}'s points, modulo 2¹⁶ and less 2¹⁵ so that
+     * they compare as shorts. Returns whether any is at most the limit.
+     */
+    boolean sift(Sieve.Query query, int[] sieve, int limit, short[] halves);
 
     /** A bit for each text of a block whose {@link LetterBags bag} allows it to be within so many edits of the query. */
     long mayBeWithin(int[] query, int[] bags, int edits);

@@ -1,5 +1,7 @@
 package io.almagest.index.kernel;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
 import java.util.Arrays;
 
 /** The block kernels in plain Java. */
@@ -68,35 +70,19 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public void unpack(int[] layer, int columns, float[][] panels, int at, float[] norms) {
-        for (int c = 0; c < columns; c++) {
-            for (int i = 0; i < BLOCK; i++) {
-                float value = Layer.centre(layer, c) + Layer.step(layer) * Layer.code(layer, c, i);
-                panels[i / PANEL][(at + c) * PANEL + i % PANEL] = value;
-                norms[i] += value * value;
-            }
-        }
-    }
-
-    @Override
-    public void innerProducts(float[][] queries, int first, float[][] panels, int panel, float[][] products) {
-        float[] objects = panels[panel];
-        for (int j = first; j < first + QUERIES_TOGETHER; j++) {
-            Arrays.fill(products[j], panel * PANEL, (panel + 1) * PANEL, 0);
-            for (int c = 0; c < queries[j].length; c++) {
-                for (int i = 0; i < PANEL; i++) {
-                    products[j][panel * PANEL + i] += queries[j][c] * objects[c * PANEL + i];
-                }
-            }
-        }
-    }
-
-    @Override
-    public long within(float square, float[] norms, float[] products, float limit) {
+    public boolean sift(Sieve.Query query, int[] sieve, int limit, short[] halves) {
+        boolean any = false;
         for (int i = 0; i < BLOCK; i++) {
-            products[i] = square + norms[i] - 2 * products[i];
+            int half = query.halfSquare + Sieve.lane(sieve, Sieve.HALF_SQUARES, i);
+            for (int c = 0; c < query.dimension; c++) {
+                int pair = Sieve.lane(sieve, Sieve.columns(query.dimension), c * Sieve.PAIRS + i % Sieve.PAIRS);
+                int offset = i < Sieve.PAIRS ? (pair & 0xFF) - 128 : pair >> 8;
+                half -= query.coordinates[c] * (Sieve.lane(sieve, Sieve.CENTRE, c) + offset);
+            }
+            halves[i] = (short) (half + Short.MIN_VALUE);
+            any |= halves[i] <= limit;
         }
-        return atMost(products, limit);
+        return any;
     }
 
     @Override

@@ -1,8 +1,10 @@
 package io.almagest.index.kernel;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static io.almagest.index.kernel.Lanes.FLOATS;
 import static io.almagest.index.kernel.Lanes.INTS;
 import static io.almagest.index.kernel.Lanes.LANES;
+import static io.almagest.index.kernel.Lanes.SHORTS;
 import static jdk.incubator.vector.VectorOperators.I2F;
 import static jdk.incubator.vector.VectorOperators.LSHL;
 import static jdk.incubator.vector.VectorOperators.LSHR;
@@ -11,6 +13,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
+import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorOperators;
 
 /** The block kernels on the Vector API. Each keeps four vectors of results in registers while columns stream past. Floats are compared as ints, which orders them rightly if one is not negative, and spares the handling of NaN. */
@@ -191,79 +194,46 @@ final class SimdBlockKernels implements BlockKernels {
         return squares.reduceLanes(VectorOperators.ADD);
     }
 
+    /**
+     * Only the high bytes are unpacked: the low ones' product is that of whole lanes, less 256 times the high ones'. It
+     * is one method so as to be too long to inline: inside a search loop, its sums are spilled from their registers.
+     */
     @Override
-    public void unpack(int[] layer, int columns, float[][] panels, int at, float[] norms) {
-        float step = Layer.step(layer);
-        for (int i = 0; i < BLOCK; i += LANES) {
-            int shift = 24 - 8 * (i / Layer.WORDS_PER_COLUMN);
-            FloatVector squares = FloatVector.fromArray(FLOATS, norms, i);
-            for (int c = 0; c < columns; c++) {
-                IntVector packed = IntVector.fromArray(INTS, layer, Layer.words(c) + i % Layer.WORDS_PER_COLUMN);
-                FloatVector value =
-                        ((FloatVector) packed.lanewise(LSHL, shift).convert(I2F, 0)).fma(step, Layer.centre(layer, c));
-                value.intoArray(panels[i / PANEL], (at + c) * PANEL + i % PANEL);
-                squares = value.fma(value, squares);
-            }
-            squares.intoArray(norms, i);
+    public boolean sift(Sieve.Query query, int[] sieve, int limit, short[] halves) {
+        short[] q = query.coordinates;
+        ShortVector centre = ShortVector.zero(SHORTS);
+        for (int c = 0; c < q.length; c += 2 * LANES) {
+            centre = centre.add(ShortVector.fromArray(SHORTS, q, c)
+                    .mul(IntVector.fromArray(INTS, sieve, Sieve.CENTRE + c / 2).reinterpretAsShorts()));
         }
-    }
-
-    /** Eight sums in registers: two vectors of objects by four queries. */
-    @Override
-    public void innerProducts(float[][] queries, int first, float[][] panels, int panel, float[][] products) {
-        float[] objects = panels[panel];
-        float[] query0 = queries[first];
-        float[] query1 = queries[first + 1];
-        float[] query2 = queries[first + 2];
-        float[] query3 = queries[first + 3];
-        for (int i = 0; i < PANEL; i += 2 * LANES) {
-            FloatVector left0 = FloatVector.zero(FLOATS);
-            FloatVector right0 = left0;
-            FloatVector left1 = FloatVector.zero(FLOATS);
-            FloatVector right1 = left1;
-            FloatVector left2 = FloatVector.zero(FLOATS);
-            FloatVector right2 = left2;
-            FloatVector left3 = FloatVector.zero(FLOATS);
-            FloatVector right3 = left3;
-            for (int c = 0; c < query0.length; c++) {
-                FloatVector left = FloatVector.fromArray(FLOATS, objects, c * PANEL + i);
-                FloatVector right = FloatVector.fromArray(FLOATS, objects, c * PANEL + i + LANES);
-                FloatVector q0 = FloatVector.broadcast(FLOATS, query0[c]);
-                left0 = q0.fma(left, left0);
-                right0 = q0.fma(right, right0);
-                FloatVector q1 = FloatVector.broadcast(FLOATS, query1[c]);
-                left1 = q1.fma(left, left1);
-                right1 = q1.fma(right, right1);
-                FloatVector q2 = FloatVector.broadcast(FLOATS, query2[c]);
-                left2 = q2.fma(left, left2);
-                right2 = q2.fma(right, right2);
-                FloatVector q3 = FloatVector.broadcast(FLOATS, query3[c]);
-                left3 = q3.fma(left, left3);
-                right3 = q3.fma(right, right3);
-            }
-            left0.intoArray(products[first], panel * PANEL + i);
-            right0.intoArray(products[first], panel * PANEL + i + LANES);
-            left1.intoArray(products[first + 1], panel * PANEL + i);
-            right1.intoArray(products[first + 1], panel * PANEL + i + LANES);
-            left2.intoArray(products[first + 2], panel * PANEL + i);
-            right2.intoArray(products[first + 2], panel * PANEL + i + LANES);
-            left3.intoArray(products[first + 3], panel * PANEL + i);
-            right3.intoArray(products[first + 3], panel * PANEL + i + LANES);
-        }
-    }
-
-    @Override
-    public long within(float square, float[] norms, float[] products, float limit) {
+        int shared = query.halfSquare - centre.reduceLanes(VectorOperators.ADD) + Short.MIN_VALUE;
+        int columns = Sieve.columns(query.dimension);
+        int dimension = query.dimension;
         boolean any = false;
-        for (int i = 0; i < BLOCK; i += LANES) {
-            FloatVector whole = FloatVector.fromArray(FLOATS, products, i)
-                    .fma(
-                            FloatVector.broadcast(FLOATS, -2f),
-                            FloatVector.fromArray(FLOATS, norms, i).add(square));
-            whole.intoArray(products, i);
-            any |= whole.compare(VectorOperators.LE, limit).anyTrue();
+        for (int i = 0; i < Sieve.COLUMN_WORDS; i += LANES) {
+            ShortVector whole = ShortVector.zero(SHORTS);
+            ShortVector high = ShortVector.zero(SHORTS);
+            for (int c = 0; c < dimension; c++) {
+                ShortVector y = ShortVector.broadcast(SHORTS, q[c]);
+                ShortVector pairs = IntVector.fromArray(INTS, sieve, columns + c * Sieve.COLUMN_WORDS + i)
+                        .reinterpretAsShorts();
+                whole = whole.add(pairs.mul(y));
+                high = high.add(pairs.lanewise(VectorOperators.ASHR, 8).mul(y));
+            }
+            ShortVector first = IntVector.fromArray(INTS, sieve, Sieve.HALF_SQUARES + i)
+                    .reinterpretAsShorts()
+                    .add((short) (shared + 128 * query.sum))
+                    .sub(whole)
+                    .add(high.lanewise(LSHL, 8));
+            ShortVector second = IntVector.fromArray(INTS, sieve, Sieve.HALF_SQUARES + Sieve.COLUMN_WORDS + i)
+                    .reinterpretAsShorts()
+                    .add((short) shared)
+                    .sub(high);
+            first.intoArray(halves, 2 * i);
+            second.intoArray(halves, Sieve.PAIRS + 2 * i);
+            any |= first.min(second).compare(VectorOperators.LE, (short) limit).anyTrue();
         }
-        return any ? atMost(products, limit) : 0;
+        return any;
     }
 
     @Override

@@ -81,13 +81,18 @@ final class SimdKernels implements Kernels {
 
     @Override
     public double squaredDistance(double[] a, double[] b) {
-        DoubleVector sums = DoubleVector.zero(DOUBLES);
+        int lanes = DOUBLES.length();
+        DoubleVector even = DoubleVector.zero(DOUBLES);
+        DoubleVector odd = DoubleVector.zero(DOUBLES);
         int i = 0;
-        for (; i < DOUBLES.loopBound(a.length); i += DOUBLES.length()) {
-            DoubleVector difference = DoubleVector.fromArray(DOUBLES, a, i).sub(DoubleVector.fromArray(DOUBLES, b, i));
-            sums = sums.add(difference.mul(difference));
+        for (; i < a.length - 2 * lanes + 1; i += 2 * lanes) {
+            DoubleVector first = DoubleVector.fromArray(DOUBLES, a, i).sub(DoubleVector.fromArray(DOUBLES, b, i));
+            DoubleVector second =
+                    DoubleVector.fromArray(DOUBLES, a, i + lanes).sub(DoubleVector.fromArray(DOUBLES, b, i + lanes));
+            even = even.add(first.mul(first));
+            odd = odd.add(second.mul(second));
         }
-        double sum = sums.reduceLanes(VectorOperators.ADD);
+        double sum = even.add(odd).reduceLanes(VectorOperators.ADD);
         for (; i < a.length; i++) {
             sum += (a[i] - b[i]) * (a[i] - b[i]);
         }

@@ -3,6 +3,7 @@ package io.almagest.index.pivot;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.Layer;
+import io.almagest.index.kernel.Sieve;
 import io.almagest.index.memory.Words;
 import java.util.Iterator;
 
@@ -12,6 +13,7 @@ import java.util.Iterator;
  * <p>A block's apexes are cut into {@link Layer}s of 15 coordinates and a residual, which is the length of all the
  * coordinates that follow. So the layers up to any one give a lower bound of their own, and most blocks are left after
  * the first few. Above the blocks are boxes around their first layers, and above those, boxes around groups of 64.
+ * Each block also has a {@link Sieve}, for where nearly all of them turn out to hold nothing.
  */
 public final class SimplexTable {
     static final int PER_LAYER = Layer.MAX_COLUMNS - 1;
@@ -20,6 +22,7 @@ public final class SimplexTable {
     private final int dimension;
     private final int blockWords;
     private final Words layers;
+    private final Words sieves;
 
     // On the heap, because every query reads them: 2 bytes an object.
     private final float[][] blockBoxes;
@@ -29,6 +32,7 @@ public final class SimplexTable {
         this.unit = sections.next().getDouble(0) * basis.unit();
         this.dimension = basis.dimension();
         this.layers = sections.next();
+        this.sieves = sections.next();
         this.blockWords = layers.count() / blocks;
         this.blockBoxes = load(sections.next());
         this.groupBoxes = load(sections.next());
@@ -68,6 +72,20 @@ public final class SimplexTable {
         return columns;
     }
 
+    /** The reverse of {@link #inLayers}. */
+    public float[] withoutResiduals(float[] columns) {
+        float[] apex = new float[dimension];
+        for (int layer = 0; layer < layerCount(); layer++) {
+            System.arraycopy(columns, layer * Layer.MAX_COLUMNS, apex, layer * PER_LAYER, columns(layer));
+        }
+        return apex;
+    }
+
+    /** The number of coordinates, the altitude included. */
+    public int dimension() {
+        return dimension;
+    }
+
     /** The distance that a coordinate of 1 stands for. */
     public double unit() {
         return unit;
@@ -83,6 +101,10 @@ public final class SimplexTable {
 
     public void read(int block, int layer, int[] into) {
         layers.read(start(block, layer), into, 0, Layer.words(columns(layer)));
+    }
+
+    public void readSieve(int block, int[] into) {
+        sieves.read(block * Sieve.words(dimension), into, 0, Sieve.words(dimension));
     }
 
     /** Starts all of a block on its way from memory. */

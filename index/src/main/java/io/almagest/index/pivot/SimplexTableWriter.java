@@ -5,6 +5,7 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.Layer;
 import io.almagest.index.kernel.PackedBytes;
+import io.almagest.index.kernel.Sieve;
 import io.almagest.index.memory.Arena;
 import io.almagest.index.memory.Words;
 import io.almagest.index.space.Rounding;
@@ -37,14 +38,17 @@ final class SimplexTableWriter {
                 .sum();
         arena.allocate(2).putDouble(0, unit);
         Words layers = arena.allocate(blocks * blockWords);
+        Words sieves = arena.allocate(blocks * Sieve.words(dimension));
         Words blockBoxes = arena.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
         Words groupBoxes = arena.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
         double[][] objects = new double[BLOCK][];
         for (int block = 0; block < blocks; block++) {
             double error = 0;
+            float[][] points = new float[BLOCK][];
             for (int i = 0; i < BLOCK; i++) {
                 // The last block is filled up with copies of its last object.
                 int slot = Math.min(block * BLOCK + i, apexes.length - 1);
+                points[i] = apexes[slot];
                 double[] apex = new double[dimension];
                 Arrays.setAll(apex, c -> apexes[slot][c]);
                 objects[i] = SimplexTable.inLayers(apex);
@@ -56,6 +60,7 @@ final class SimplexTableWriter {
                                 + Float.MIN_NORMAL);
             }
             writeLayers(objects, error, layers, block * blockWords);
+            sieves.write(block * Sieve.words(dimension), Sieve.pack(points, error));
             for (int c = 0; c < firstColumns; c++) {
                 double[] range = rangeOf(objects, c);
                 float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));

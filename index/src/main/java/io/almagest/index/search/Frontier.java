@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockFilter;
 import io.almagest.index.pivot.PivotTable;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,17 +15,23 @@ import org.jspecify.annotations.Nullable;
 final class Frontier {
     static final int END = Integer.MAX_VALUE;
 
+    /** The blocks that are swept at a time. They stay in the second-level cache. */
+    static final int STRETCH = 16;
+
     /** Marks a group, by its first block, among the blocks in the heap. */
     private static final int GROUP = Integer.MIN_VALUE;
 
     private final Target[] targets;
     private final KeyHeap heap = new KeyHeap();
 
-    /** After {@link #linearise}: each block's number above the top half of its bound, ascending. */
-    private long @Nullable [] line;
+    /** After {@link #linearise}: for each group, a bit for each block that is left. */
+    private long @Nullable [] left;
 
-    private int size;
-    private int position;
+    /** The group that is being swept, and those of its blocks that were within reach when its turn came. */
+    private int group = -1;
+
+    private long near;
+    private double lastOrderedReach;
 
     Frontier(Target[] targets) {
         this.targets = targets;
@@ -50,11 +55,8 @@ final class Frontier {
         }
     }
 
-    /** The next block that may be within reach, or {@link #END}. */
-    int take(double reach) {
-        if (line != null) {
-            return takeFrom(line, reach);
-        }
+    /** The best block that may be within reach, or {@link #END}. */
+    int takeBest(double reach) {
         while (heap.hasWithin(reach)) {
             int number = heap.take();
             if (number >= 0) {
@@ -65,58 +67,61 @@ final class Frontier {
         return END;
     }
 
-    private int takeFrom(long[] blocks, double reach) {
-        while (position < size && Double.longBitsToDouble(blocks[position] << 32) > reach) {
-            position++;
-        }
-        return position < size ? (int) (blocks[position++] >>> 32) : END;
-    }
-
-    /** Ends the best-first order, and returns how many blocks may be within reach. */
-    int linearise(double reach) {
-        long[] entries = new long[heap.size()];
-        int count = 0;
-        int most = 0;
-        for (int i = 0; i < entries.length; i++) {
-            if (heap.boundAt(i) <= reach) {
-                int number = heap.numberAt(i);
-                entries[count++] = entry(number & ~GROUP, heap.boundAt(i)) | (number < 0 ? 1L << 31 : 0);
-                most += number < 0 ? BLOCK : 1;
-            }
-        }
-        Arrays.sort(entries, 0, count);
-        long[] blocks = new long[most];
-        line = blocks;
-        for (int i = 0; i < count; i++) {
-            if ((int) entries[i] < 0) {
-                open((int) (entries[i] >>> 32), reach);
-            } else {
-                blocks[size++] = entries[i];
-            }
-        }
-        return size;
-    }
-
-    private static long entry(int block, double bound) {
-        return (long) block << 32 | Double.doubleToRawLongBits(bound) >>> 32;
-    }
-
     private void open(int firstBlock, double reach) {
         Target target = Target.holding(firstBlock, targets);
         BlockFilter filter = requireNonNull(target.filter);
-        int first = firstBlock - target.firstBlock;
-        for (long rest = filter.boundBlocks(first / BLOCK, reach) & Target.existing(first, target.segment.blockCount());
-                rest != 0;
-                rest &= rest - 1) {
+        for (long rest = target.blocksWithin(firstBlock, reach); rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
             double bound = filter.bound(i);
-            if (line != null) {
-                line[size++] = entry(firstBlock + i, bound);
-            } else if (bound > 0) {
+            if (bound > 0) {
                 heap.addBounded(firstBlock + i, bound);
             } else {
-                heap.addUnbounded(firstBlock + i, filter.remoteness(first + i));
+                heap.addUnbounded(firstBlock + i, filter.remoteness(firstBlock - target.firstBlock + i));
             }
         }
+    }
+
+    /** Ends the best-first order, and returns about how many blocks are left. */
+    int linearise(double reach) {
+        if (!heap.hasWithin(reach)) {
+            return 0;
+        }
+        long[] groups = new long[targets[targets.length - 1].endBlock / BLOCK];
+        int count = 0;
+        for (int i = 0; i < heap.size(); i++) {
+            if (heap.boundAt(i) <= reach) {
+                int number = heap.numberAt(i);
+                groups[(number & ~GROUP) / BLOCK] |= number < 0 ? -1 : 1L << number;
+                count += number < 0 ? BLOCK : 1;
+            }
+        }
+        left = groups;
+        lastOrderedReach = reach;
+        return count;
+    }
+
+    /**
+     * The blocks of the next stretch before {@code end} that may be within reach, as bits of its {@link #group}; or 0 if
+     * none is left.
+     */
+    long takeStretch(int end, double reach) {
+        while (near == 0) {
+            if (left == null || (group + 1) * BLOCK >= end) {
+                return 0;
+            }
+            near = left[++group];
+            // A group that was never opened has every bit. Bounding one again pays only if much has changed.
+            if (near == -1 || (Long.bitCount(near) > 2 && reach < 0.9 * lastOrderedReach)) {
+                near &= Target.holding(group * BLOCK, targets).blocksWithin(group * BLOCK, reach);
+            }
+        }
+        int start = Long.numberOfTrailingZeros(near) / STRETCH * STRETCH;
+        long stretch = group * BLOCK + start >= end ? 0 : near & (((1L << STRETCH) - 1) << start);
+        near ^= stretch;
+        return stretch;
+    }
+
+    int group() {
+        return group;
     }
 }

@@ -10,6 +10,7 @@ import io.almagest.index.bound.Inclusion;
 import io.almagest.index.bound.PivotFilter;
 import io.almagest.index.bound.QueryPivots;
 import io.almagest.index.bound.Scratch;
+import io.almagest.index.bound.SieveBuffer;
 import io.almagest.index.bound.SimplexFilter;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
@@ -50,6 +51,8 @@ public final class Search {
     private final Scratch scratch = new Scratch();
 
     private final KeyHeap waiting = new KeyHeap();
+    private final int[] fetched = new int[10];
+    private final double[] fetchedBounds = new double[fetched.length];
     private final Map<Long, QueryPivots> pivotsByEpoch = new HashMap<>(4);
     private long broadcastEpoch;
     private double[] broadcast = {};
@@ -63,7 +66,9 @@ public final class Search {
     private long lastRound;
 
     private long distanceComputations;
+    private long hits;
     private long pivotDistances;
+    private long blocks;
     private long visitedBlocks;
     private long visitedObjects;
     private long includedObjects;
@@ -99,7 +104,8 @@ public final class Search {
             Probe probe = space.probe(query, segment.points());
             targets[i] =
                     new Target(segment, probe, filterFor(segment, probe), firstBlock, filtering.bound() == Bound.AUTO);
-            firstBlock += segment.blockCount();
+            firstBlock = targets[i].endBlock;
+            blocks += segment.blockCount();
             objectError = Math.max(objectError, segment.points().absoluteError());
         }
         rounding = Rounding.between(space, query, objectError);
@@ -117,7 +123,7 @@ public final class Search {
             }
         }
         // Shells place a block less well than boxes do, so the radius takes longer to settle.
-        long ordered = usesSimplex() ? ORDERED_BLOCKS : Math.max(ORDERED_BLOCKS, firstBlock / 8);
+        long ordered = usesSimplex() ? ORDERED_BLOCKS : Math.max(ORDERED_BLOCKS, blocks / 8);
         advance(collector.k() == 0 ? 0 : Math.max(ordered, 4 * nextRound));
         measureWaiting(collector.k());
         return frontier.linearise(reach());
@@ -129,7 +135,7 @@ public final class Search {
             return null;
         }
         if (filtering.bound() == Bound.SIMPLEX || (filtering.bound() == Bound.AUTO && table.simplex() != null)) {
-            return new SimplexFilter(locate(table.pivots()), table);
+            return new SimplexFilter(locate(table.pivots()), table, probe.cost());
         }
         DoubleUnaryOperator thresholds = filtering.isApproximateIn(space)
                 ? Calibration.of(space, segment).thresholds(filtering.recall())
@@ -147,34 +153,47 @@ public final class Search {
     }
 
     private void advance(long blockLimit) {
-        for (int block; visitedBlocks < blockLimit && (block = takeBlock()) != Frontier.END; ) {
-            Target target = Target.holding(block, targets);
-            visit(target, block - target.firstBlock);
-            if (visitedBlocks == nextRound) {
-                nextRound *= 2;
-                measureWaiting(collector.k());
+        for (int block; visitedBlocks < blockLimit && (block = frontier.takeBest(reach())) != Frontier.END; ) {
+            visit(block);
+        }
+    }
+
+    /** Visits the blocks that are left before this one, which must start a stretch, as they lie in memory. */
+    void sweepTo(int end, SieveBuffer buffer) {
+        for (long stretch; (stretch = frontier.takeStretch(end, reach())) != 0; ) {
+            int first = frontier.group() * BLOCK;
+            Target target = Target.holding(first, targets);
+            collector.checkpoint();
+            for (long rest = requireNonNull(target.filter)
+                            .sift((first - target.firstBlock) / BLOCK, stretch, reach(), buffer);
+                    rest != 0;
+                    rest &= rest - 1) {
+                visit(first + Long.numberOfTrailingZeros(rest));
             }
         }
     }
 
-    int takeBlock() {
-        return frontier.take(reach());
+    int endBlock() {
+        return targets.length == 0 ? 0 : targets[targets.length - 1].endBlock;
+    }
+
+    private void visit(int block) {
+        Target target = Target.holding(block, targets);
+        visit(target, block - target.firstBlock);
+        if (visitedBlocks == nextRound) {
+            nextRound *= 2;
+            measureWaiting(collector.k());
+        }
     }
 
     boolean usesSimplex() {
         return Arrays.stream(targets).noneMatch(target -> target.filter instanceof PivotFilter);
     }
 
-    /** Has every survivor measured at once from now on. */
-    void stopWaiting() {
-        lastRound = 0;
-    }
-
     SearchCost finish() {
-        advance(Long.MAX_VALUE);
+        sweepTo(endBlock(), new SieveBuffer(1));
         measureWaiting(Integer.MAX_VALUE);
         long objects = 0;
-        long blocks = 0;
         Map<String, Long> dropped = new LinkedHashMap<>();
         for (Target target : targets) {
             // Scans come last, because a short radius lets more of their distances be abandoned early.
@@ -182,7 +201,7 @@ public final class Search {
                 measureAll(target, block, enter(target, block));
             }
             objects += target.segment.liveCount();
-            blocks += target.segment.blockCount();
+
             if (target.filter != null) {
                 dropped.putIfAbsent(target.filter.label(), 0L);
                 target.filter.laterDrops().forEach((bound, count) -> dropped.merge(bound, count, Long::sum));
@@ -207,12 +226,8 @@ public final class Search {
                 dropped);
     }
 
-    Target target(int position) {
-        return targets[position];
-    }
-
     /** Returns the block's live objects. */
-    long enter(Target target, int block) {
+    private long enter(Target target, int block) {
         collector.checkpoint();
         long live = target.segment.liveIn(block);
         visitedBlocks++;
@@ -220,7 +235,7 @@ public final class Search {
         return live;
     }
 
-    void visit(Target target, int block) {
+    private void visit(Target target, int block) {
         long live = enter(target, block);
         if (visitedBlocks > lastRound && !target.boundingPays()) {
             measureAll(target, block, live);
@@ -229,6 +244,9 @@ public final class Search {
         BlockFilter filter = requireNonNull(target.filter);
         long survivors = filter.boundObjects(block, live, reach());
         target.credit(live, survivors);
+        if (survivors == 0) {
+            return;
+        }
         if (visitedBlocks > lastRound) {
             measureAll(target, block, survivors);
             return;
@@ -239,16 +257,27 @@ public final class Search {
         }
     }
 
+    /** Those that wait lie anywhere in memory, so several are fetched at once. */
     private void measureWaiting(int most) {
-        for (int measured = 0; measured < most && waiting.hasWithin(reach()); measured++) {
-            int number = waiting.take();
-            Target target = Target.holding(number >>> 6, targets);
-            collector.checkpoint();
-            measure(target, number - target.firstBlock * BLOCK);
+        for (int measured = 0; measured < most && waiting.hasWithin(reach()); ) {
+            int count = 0;
+            for (; count < fetched.length && measured < most && waiting.hasWithin(reach()); measured++) {
+                fetchedBounds[count] = waiting.leastBound();
+                fetched[count++] = waiting.take();
+            }
+            for (int i = 0; i < count; i++) {
+                Target target = Target.holding(fetched[i] / BLOCK, targets);
+                target.prefetch(fetched[i] - target.firstBlock * BLOCK, 2 * hits >= distanceComputations);
+            }
+            for (int i = 0; i < count && fetchedBounds[i] <= reach(); i++) {
+                Target target = Target.holding(fetched[i] / BLOCK, targets);
+                collector.checkpoint();
+                measure(target, fetched[i] - target.firstBlock * BLOCK);
+            }
         }
     }
 
-    void measureAll(Target target, int block, long slots) {
+    private void measureAll(Target target, int block, long slots) {
         if (slots == 0) {
             return;
         }
@@ -256,12 +285,13 @@ public final class Search {
         long listed = target.probe.shortlist(block * BLOCK, slots, limit);
         // Where distances are whole numbers, most survivors can at best tie with the k-th, and then their ids decide.
         long tied = listed == 0 || collector.k() == 0 ? 0 : target.probe.atBestTied(listed, limit);
-        for (byte[] lastId = tied == 0 ? null : collector.lastId(); tied != 0 && lastId != null; tied &= tied - 1) {
-            listed &= target.segment.idFollows(block * BLOCK + Long.numberOfTrailingZeros(tied), lastId)
-                    ? ~Long.lowestOneBit(tied)
-                    : -1;
-        }
+        byte[] lastId = tied == 0 ? null : collector.lastId();
+        listed &= lastId == null ? -1 : ~target.segment.idsAfter(block * BLOCK, tied, lastId);
+
         distanceComputations += Long.bitCount(slots & ~listed);
+        for (long rest = listed; rest != 0; rest &= rest - 1) {
+            target.probe.prefetch(block * BLOCK + Long.numberOfTrailingZeros(rest));
+        }
         for (; listed != 0; listed &= listed - 1) {
             measure(target, block * BLOCK + Long.numberOfTrailingZeros(listed));
         }
@@ -272,6 +302,7 @@ public final class Search {
         double limit = collector.radius();
         double distance = target.probe.distance(slot, limit);
         if (distance <= limit) {
+            hits++;
             collector.collect(target.segment.id(slot), distance);
         }
     }
@@ -283,8 +314,7 @@ public final class Search {
         double sure = rounding.lower(space.toIndexDistance(collector.radius()));
         Inclusion inclusion = new Inclusion(space.geometry(), locate(table.pivots()), table, sure, scratch);
         for (int first = 0; first < target.segment.blockCount(); first += BLOCK) {
-            long near =
-                    filter.boundBlocks(first / BLOCK, reach()) & Target.existing(first, target.segment.blockCount());
+            long near = target.blocksWithin(target.firstBlock + first, reach());
             long inside = near == 0 ? 0 : inclusion.blocks(first / BLOCK);
             for (; near != 0; near &= near - 1) {
                 int block = first + Long.numberOfTrailingZeros(near);
@@ -300,7 +330,7 @@ public final class Search {
     }
 
     /** The greatest ideal distance of any object whose reference distance is within the collector's radius. */
-    double reach() {
+    private double reach() {
         double current = collector.radius();
         if (current != radius) {
             radius = current;

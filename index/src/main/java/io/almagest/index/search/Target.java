@@ -4,6 +4,7 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockFilter;
+import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Probe;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,9 @@ final class Target {
     final Probe probe;
     final int firstBlock;
 
+    /** Where the next segment's begin: with a new group. */
+    final int endBlock;
+
     /** Null if the segment is scanned. */
     final @Nullable BlockFilter filter;
 
@@ -25,11 +29,15 @@ final class Target {
     private int visits;
     private long dropped;
 
+    @SuppressWarnings("UnusedVariable")
+    private int touched;
+
     Target(Segment segment, Probe probe, @Nullable BlockFilter filter, int firstBlock, boolean mustPay) {
         this.segment = segment;
         this.probe = probe;
         this.filter = filter;
         this.firstBlock = firstBlock;
+        this.endBlock = firstBlock + PivotTable.blocksOf(segment.blockCount()) * BLOCK;
         this.mustPay = mustPay;
         this.distanceCost = probe.cost();
     }
@@ -50,6 +58,12 @@ final class Target {
         return targets[low];
     }
 
+    /** Bounds the group that starts at this block, and returns those of its blocks that may be within reach. */
+    long blocksWithin(int block, double reach) {
+        int first = block - firstBlock;
+        return requireNonNull(filter).boundBlocks(first / BLOCK, reach) & existing(first, segment.blockCount());
+    }
+
     /** Whether to bound the next block's objects. Where nothing prunes, that is dearer than measuring them. */
     boolean boundingPays() {
         return !mustPay
@@ -60,5 +74,11 @@ final class Target {
 
     void credit(long live, long survivors) {
         dropped += Long.bitCount(live & ~survivors);
+    }
+
+    /** Starts an object on its way from memory, with its id if it is likely to be a hit. */
+    void prefetch(int slot, boolean likelyHit) {
+        probe.prefetch(slot);
+        touched |= likelyHit ? segment.touchId(slot) : 0;
     }
 }

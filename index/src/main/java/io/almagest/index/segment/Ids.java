@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.index.memory.Arena;
 import io.almagest.index.memory.Words;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -16,9 +17,13 @@ sealed interface Ids {
     /** The id's latest slot, or −1. */
     int slotOf(String id);
 
-    /** Whether a slot's id surely comes after this UTF-8. It may say no when it cannot tell cheaply. */
-    default boolean follows(int slot, byte[] id) {
-        return false;
+    /** Those of slots {@code first} + i, for each bit i, whose ids it can cheaply tell to come after this UTF-8. */
+    default long after(int first, long slots, byte[] id) {
+        return 0;
+    }
+
+    default int touch(int slot) {
+        return 0;
     }
 
     /** The words that they take, or would in a sealed segment. */
@@ -60,19 +65,22 @@ sealed interface Ids {
     /**
      * Distinct ids, packed.
      *
+     * @param prefixes each id's first four bytes, as a number that sorts as they do
      * @param texts each id's length in bytes, and then its UTF-8
      * @param table open addressing, at most half full: pairs of a hash and slot + 1
      */
-    record Packed(Words starts, Words texts, Words table) implements Ids {
+    record Packed(Words starts, Words prefixes, Words texts, Words table) implements Ids {
         static void write(List<String> ids, Arena arena) {
             Words starts = arena.allocate(ids.size());
+            Words prefixes = arena.allocate(ids.size());
             Words texts = arena.allocate(
                     ids.stream().mapToInt(id -> wordsFor(id.getBytes(UTF_8))).sum());
-            Packed packed = new Packed(starts, texts, arena.allocate(8 * Integer.highestOneBit(ids.size())));
+            Packed packed = new Packed(starts, prefixes, texts, arena.allocate(8 * Integer.highestOneBit(ids.size())));
             for (int slot = 0, at = 0; slot < ids.size(); slot++) {
                 String id = ids.get(slot);
                 byte[] text = id.getBytes(UTF_8);
                 starts.putInt(slot, at);
+                prefixes.putInt(slot, prefixOf(text));
                 texts.putInt(at, text.length);
                 texts.write(at + 1, text);
                 at += wordsFor(text);
@@ -83,7 +91,7 @@ sealed interface Ids {
         }
 
         static Packed read(Iterator<Words> sections) {
-            return new Packed(sections.next(), sections.next(), sections.next());
+            return new Packed(sections.next(), sections.next(), sections.next(), sections.next());
         }
 
         private static int wordsFor(byte[] text) {
@@ -101,17 +109,34 @@ sealed interface Ids {
             return table.getInt(positionOf(id) + 1) - 1;
         }
 
-        @Override
-        public boolean follows(int slot, byte[] id) {
-            int at = starts.getInt(slot);
-            int length = texts.getInt(at);
-            for (int i = 0; i < Math.min(length, id.length); i++) {
-                int order = ((texts.getInt(at + 1 + i / 4) >>> (8 * (i % 4))) & 0xFF) - Byte.toUnsignedInt(id[i]);
-                if (order != 0) {
-                    return order > 0;
-                }
+        private static int prefixOf(byte[] text) {
+            int prefix = 0;
+            for (int i = 0; i < Integer.BYTES; i++) {
+                prefix = (prefix << 8) | (i < text.length ? text[i] & 0xFF : 0);
             }
-            return length > id.length;
+            return prefix;
+        }
+
+        @Override
+        public long after(int first, long slots, byte[] id) {
+            long prefix = Integer.toUnsignedLong(prefixOf(id));
+            long after = 0;
+            for (; slots != 0; slots &= slots - 1) {
+                int slot = first + Long.numberOfTrailingZeros(slots);
+                long order = prefix - Integer.toUnsignedLong(prefixes.getInt(slot));
+                after |= slots & -slots & (order == 0 && follows(slot, id) ? -1 : order >> 63);
+            }
+            return after;
+        }
+
+        private boolean follows(int slot, byte[] id) {
+            int at = starts.getInt(slot);
+            return Arrays.compareUnsigned(texts.readBytes(at + 1, texts.getInt(at)), id) > 0;
+        }
+
+        @Override
+        public int touch(int slot) {
+            return texts.getInt(starts.getInt(slot));
         }
 
         private int positionOf(String id) {
@@ -127,7 +152,7 @@ sealed interface Ids {
 
         @Override
         public long words() {
-            return (long) starts.count() + texts.count() + table.count();
+            return 2L * starts.count() + texts.count() + table.count();
         }
     }
 }

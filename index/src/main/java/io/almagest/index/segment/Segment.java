@@ -60,9 +60,14 @@ public final class Segment {
         return content.ids().get(slot);
     }
 
-    /** Whether a slot's id surely comes after this UTF-8. */
-    public boolean idFollows(int slot, byte[] id) {
-        return content.ids().follows(slot, id);
+    /** Those of slots {@code first} + i, for each bit i, whose ids surely come after this UTF-8. */
+    public long idsAfter(int first, long slots, byte[] id) {
+        return content.ids().after(first, slots, id);
+    }
+
+    /** Starts an id on its way from memory. */
+    public int touchId(int slot) {
+        return content.ids().touch(slot);
     }
 
     public PointStore points() {
@@ -116,7 +121,8 @@ public final class Segment {
 
     /** Roughly what an object takes once indexed: its record, its sketch, its id and two tables. */
     long bytesPerObject(int pivots) {
-        return Math.round((Integer.BYTES + 1.0) * (points.meanLength() + pivots)
+        return Math.round((Integer.BYTES + 1.0) * points.meanLength()
+                + (Integer.BYTES + 2.5) * pivots
                 + Integer.BYTES * (4.0 + (double) content.ids().words() / slots()));
     }
 

@@ -13,6 +13,9 @@ public interface Probe {
         return slots;
     }
 
+    /** Starts a point on its way from memory, since it will soon be measured. */
+    default void prefetch(int slot) {}
+
     /** Of those that the last {@link #shortlist} kept, the ones that are surely no nearer than its radius. */
     default long atBestTied(long slots, double radius) {
         return 0;

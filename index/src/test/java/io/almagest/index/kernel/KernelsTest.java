@@ -125,24 +125,32 @@ class KernelsTest {
         float[] query = integers(20);
         float[] before = integers(BLOCK);
         float[] boxes = integers(2 * columns * BLOCK);
-        float[][] queries = Stream.generate(() -> integers(columns)).limit(4).toArray(float[][]::new);
         List<float[]> results = new ArrayList<>();
         for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
-            float[][] out = new float[8][BLOCK];
-            float[][] unpacked = new float[2][columns * BlockKernels.PANEL];
-            kernels.unpack(layer, columns, unpacked, 0, out[4]);
-            kernels.innerProducts(queries, 0, unpacked, 0, out);
-            kernels.innerProducts(queries, 0, unpacked, 1, out);
-            assertThat(kernels.within(5, out[4], out[3], 300)).isEqualTo(scalarBlocks.atMost(out[3], 300));
-            assertThat(kernels.addSquares(query, 3, columns, layer, new float[16], before, out[5], out[6], 200))
-                    .isEqualTo(scalarBlocks.atMost(out[6], 200) != 0);
-            kernels.squaredBoxDistances(query, columns, boxes, out[7]);
+            float[][] out = new float[3][BLOCK];
+            assertThat(kernels.addSquares(query, 3, columns, layer, new float[16], before, out[0], out[1], 200))
+                    .isEqualTo(scalarBlocks.atMost(out[1], 200) != 0);
+            kernels.squaredBoxDistances(query, columns, boxes, out[2]);
             results.addAll(List.of(out));
         }
-
-        for (int i = 0; i < 8; i++) {
-            assertThat(results.get(8 + i)).containsExactly(results.get(i), within(0.02f));
+        for (int i = 0; i < 3; i++) {
+            assertThat(results.get(3 + i)).containsExactly(results.get(i), within(0.02f));
         }
+
         assertThat(simdBlocks.atMost(before, 2)).isEqualTo(scalarBlocks.atMost(before, 2));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 31, 32, 33, 129})
+    void sievesAgree(int dimension) {
+        int[] sieve = random.ints(Sieve.words(dimension)).toArray();
+        Sieve.Query query = new Sieve.Query(integers(dimension), 30);
+        short[] expected = new short[BLOCK];
+        short[] actual = new short[BLOCK];
+        for (int limit = Short.MIN_VALUE; limit <= Short.MAX_VALUE; limit += 257) {
+            assertThat(simdBlocks.sift(query, sieve, limit, actual))
+                    .isEqualTo(scalarBlocks.sift(query, sieve, limit, expected));
+        }
+        assertThat(actual).containsExactly(expected);
     }
 }

@@ -123,6 +123,9 @@ public final class LevenshteinSpace implements Space {
         return new Probe() {
             private int[] text = new int[64];
 
+            @SuppressWarnings("UnusedVariable")
+            private int touched;
+
             @Override
             public long shortlist(int first, long slots, double radius) {
                 if (store.sketch().count() == 0) {
@@ -142,10 +145,19 @@ public final class LevenshteinSpace implements Space {
             }
 
             @Override
+            public void prefetch(int slot) {
+                touched |= store.length(slot) == 0 ? 0 : store.records().getInt(store.start(slot));
+            }
+
+            @Override
             public double distance(int slot, double radius) {
                 int length = store.length(slot);
                 text = length <= text.length ? text : new int[2 * length];
-                store.records().read(store.start(slot), text, 0, length);
+                int start = store.start(slot);
+                // A word is copied sooner than a bulk copy is set up.
+                for (int i = 0; i < length; i++) {
+                    text[i] = store.records().getInt(start + i);
+                }
                 return pattern.distance(text, length, (int) radius, scratch);
             }
 

@@ -8,6 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Compares a vector's embedding as bytes, then as floats, and only then computes the reference distance. */
 final class EmbeddedProbe implements Probe {
+    /** The processor streams the rest of a longer record by itself. */
+    private static final int PREFETCHED_WORDS = 128;
+
     private final EmbeddedSpace space;
     private final VectorPoint query;
     private final PointStore store;
@@ -22,6 +25,8 @@ final class EmbeddedProbe implements Probe {
     private double radius = Double.NaN;
     private double reach;
     private float limit;
+    private long measured;
+    private long rejected;
 
     @SuppressWarnings("UnusedVariable")
     private int touched;
@@ -41,13 +46,15 @@ final class EmbeddedProbe implements Probe {
     }
 
     @Override
-    public long shortlist(int first, long slots, double radius) {
-        for (long rest = slots; rest != 0; rest &= rest - 1) {
-            int slot = first + Long.numberOfTrailingZeros(rest);
-            touched |=
-                    coarse != null ? coarse.touch(slot) : store.records().getInt(store.start(slot) + embeddingOffset);
-        }
-        return slots;
+    public void prefetch(int slot) {
+        touched |= coarse != null && bytesPay()
+                ? coarse.touch(slot)
+                : store.records().touch(store.start(slot), Math.min(store.length(slot), PREFETCHED_WORDS));
+    }
+
+    /** Behind a tight bound most survivors are hits, whose bytes would be read in vain. */
+    private boolean bytesPay() {
+        return 2 * rejected > measured;
     }
 
     @Override
@@ -55,11 +62,15 @@ final class EmbeddedProbe implements Probe {
         if (radius != this.radius) {
             shrinkTo(radius);
         }
-        if (coarse != null && coarse.isSurelyBeyond(slot, reach)) {
+        boolean bytesFirst = bytesPay();
+        measured++;
+        if (coarse != null && bytesFirst && coarse.isSurelyBeyond(slot, reach)) {
+            rejected++;
             return Double.POSITIVE_INFINITY;
         }
         store.records().read(store.start(slot) + embeddingOffset, embedding, 0, embedding.length);
         if (Kernels.BEST.squaredDistance(narrowedQuery, embedding, 0, limit) > limit) {
+            rejected++;
             return Double.POSITIVE_INFINITY;
         }
         return space.referenceDistance(

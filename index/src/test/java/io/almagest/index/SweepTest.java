@@ -1,0 +1,63 @@
+package io.almagest.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.Search;
+import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.TiledSearch;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Space;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Searches that must sweep most blocks, as they do in many dimensions: alone, and together in a tile. */
+class SweepTest {
+    private static final Space SPACE = Fixture.space("euclidean");
+    private static final int DIMENSION = 30;
+    private static final Filtering AUTO = Filtering.by(Bound.AUTO);
+
+    @ParameterizedTest
+    @EnumSource
+    void aSweepEqualsAScan(Shape shape) {
+        Random random = new Random(shape.name().hashCode());
+        Fixture fixture = Fixture.indexed(SPACE, shape.sample(9000, DIMENSION, random), 36);
+        fixture.write(
+                Map.of(), random.ints(500, 0, 9000).mapToObj(Integer::toString).toList());
+        List<Datum> queries = shape.sample(6, DIMENSION, random);
+        List<NearestHits> nearest =
+                queries.stream().map(query -> new NearestHits(3)).toList();
+        TiledSearch.run(
+                IntStream.range(0, queries.size())
+                        .mapToObj(i -> new Search(SPACE, SPACE.point(queries.get(i)), AUTO, nearest.get(i)))
+                        .toList(),
+                fixture.index.snapshot().segments());
+
+        for (int i = 0; i < queries.size(); i++) {
+            List<Neighbour> all = fixture.scan(queries.get(i));
+            double radius = all.get(2).distance();
+            assertThat(nearest.get(i).hits()).isEqualTo(all.subList(0, 3));
+            assertThat(fixture.knn(queries.get(i), 3, AUTO)).isEqualTo(all.subList(0, 3));
+            assertThat(fixture.range(queries.get(i), radius, AUTO))
+                    .isEqualTo(all.stream()
+                            .takeWhile(hit -> hit.distance() <= radius)
+                            .toList());
+        }
+    }
+
+    @Test
+    void theSieveRulesOutBlocksThatNoBoxCan() {
+        Random random = new Random(1);
+        Fixture noise = Fixture.indexed(SPACE, Shape.UNIFORM.sample(20_000, DIMENSION, random), 36);
+        SearchCost cost = noise.search(Shape.UNIFORM.next(DIMENSION, random), AUTO, new NearestHits(3));
+        assertThat(cost.visitedBlocks()).isLessThan(cost.blocks() / 4);
+    }
+}
