@@ -33,6 +33,11 @@
       <version>0.13</version>
       <scope>runtime</scope>
     </dependency>
+    <dependency>
+      <groupId>tools.profiler</groupId>
+      <artifactId>async-profiler</artifactId>
+      <version>4.1</version>
+    </dependency>
   </dependencies>
 
   <build>

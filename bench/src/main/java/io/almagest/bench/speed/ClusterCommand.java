@@ -79,7 +79,7 @@ public final class ClusterCommand implements Callable<Integer> {
             check(images, fashion, 200);
             median = medianMicros(images, fashion.queries(), Duration.ofSeconds(80));
         }
-        double faiss = SpeedCommand.time(Workload.FASHION, SpeedCommand.peers("faiss")).stream()
+        double faiss = SpeedCommand.time(Workload.FASHION, SpeedCommand.peers("faiss"), false).stream()
                 .filter(timing -> timing.method().startsWith("Faiss") && !timing.batched())
                 .findAny()
                 .orElseThrow()

@@ -38,11 +38,14 @@ public final class SpeedCommand implements Callable<Integer> {
     @Option(names = "--no-approximate", description = "Leave out hnswlib, whose indexes take minutes to build.")
     boolean exactOnly;
 
+    @Option(names = "--profile", description = "After timing ours, print where the time goes.")
+    boolean profile;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         List<Timing> timings = new ArrayList<>();
         for (Workload workload : workloads) {
-            timings.addAll(time(workload, alone ? List.of() : peers(exactOnly ? "exact" : "all")));
+            timings.addAll(time(workload, alone ? List.of() : peers(exactOnly ? "exact" : "all"), profile));
         }
         Sheet sheet = new Sheet("task", "method", "queries", "microseconds", "times ours", "recall", "detail");
         for (Timing timing : timings) {
@@ -68,14 +71,16 @@ public final class SpeedCommand implements Callable<Integer> {
                 which);
     }
 
-    static List<Timing> time(Workload workload, List<String> peers) throws IOException, InterruptedException {
+    static List<Timing> time(Workload workload, List<String> peers, boolean profile)
+            throws IOException, InterruptedException {
         List<String> arguments = new ArrayList<>(List.of(
                 workload.name(),
                 Path.of(System.getProperty("almagest.root"), "target", "peer-data")
                         .toString()));
         arguments.addAll(peers);
-        Process run = Jvm.running(WorkloadRun.class, List.of("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch"), arguments)
-                .start();
+        List<String> flags = new ArrayList<>(List.of("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch"));
+        flags.addAll(profile ? Profile.JVM_FLAGS : List.of());
+        Process run = Jvm.running(WorkloadRun.class, flags, arguments).start();
         List<Timing> timings = new ArrayList<>();
         try (BufferedReader lines = run.inputReader()) {
             for (String line = lines.readLine(); line != null; line = lines.readLine()) {

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** One method's result on one task. */
 record Timing(String task, String method, boolean batched, double micros, double recall, String detail) {
-    private static final Duration WARM_UP = Duration.ofSeconds(2);
+    private static final Duration WARM_UP = Duration.ofSeconds(4);
     private static final Duration MEASURE = Duration.ofSeconds(2);
 
     /** The microseconds for each query in the best of several passes, as the peers are timed. */

@@ -110,6 +110,9 @@ public final class WorkloadRun {
             throw new IllegalStateException(method + " differs from a scan on " + task.name());
         }
         System.out.println(new Timing(task.name(), method, batched, micros, 1, detail).line());
+        if (Profile.WANTED && method.equals(OURS)) {
+            Profile.print(task.name() + (batched ? ", batch" : ", single"), () -> answers.set(pass.get()));
+        }
     }
 
     private List<Neighbour> answer(Datum query, Filtering filtering, long[] distances) {
