@@ -66,6 +66,14 @@
     <finalName>almagest</finalName>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- These tests mostly wait for servers, which start too often for the optimising compiler to pay. -->
+          <forkCount>2</forkCount>
+          <argLine>-Xmx2g -XX:TieredStopAtLevel=1</argLine>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <archive>

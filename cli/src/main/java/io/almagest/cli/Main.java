@@ -3,16 +3,20 @@ package io.almagest.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.cli.analyze.AnalyzeCommand;
+import io.almagest.cli.backup.BackupCommand;
+import io.almagest.cli.backup.RestoreCommand;
 import io.almagest.cli.demo.DemoCommand;
 import io.almagest.cli.load.ImportCommand;
 import io.almagest.cli.manage.CountCommand;
 import io.almagest.cli.manage.CreateCommand;
 import io.almagest.cli.manage.DeleteCommand;
+import io.almagest.cli.manage.DrainCommand;
 import io.almagest.cli.manage.DropCommand;
 import io.almagest.cli.manage.GetCommand;
 import io.almagest.cli.manage.ListCommand;
 import io.almagest.cli.manage.ReindexCommand;
 import io.almagest.cli.manage.StatusCommand;
+import io.almagest.cli.manage.UpdateCommand;
 import io.almagest.cli.search.SearchCommand;
 import io.almagest.cli.server.CoordinatorCommand;
 import io.almagest.cli.server.ServerCommand;
@@ -53,7 +57,11 @@ import picocli.CommandLine.Command;
             CountCommand.class,
             ListCommand.class,
             DropCommand.class,
+            UpdateCommand.class,
             StatusCommand.class,
+            DrainCommand.class,
+            BackupCommand.class,
+            RestoreCommand.class,
             CommandLine.HelpCommand.class
         })
 public final class Main {

@@ -1,20 +1,19 @@
 package io.almagest.client;
 
+import com.google.common.base.Splitter;
 import io.almagest.v1.ClusterServiceGrpc;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CollectionServiceGrpc;
+import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.CreateResponse;
+import io.almagest.v1.DrainRequest;
 import io.almagest.v1.ListRequest;
-import io.almagest.v1.ObjectServiceGrpc;
 import io.almagest.v1.StatusRequest;
 import io.almagest.v1.StatusResponse;
-import io.grpc.Grpc;
-import io.grpc.InsecureChannelCredentials;
-import io.grpc.ManagedChannel;
+import io.grpc.Channel;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 
 /**
  * A connection to a cluster. Safe for any thread; keep one and share it.
@@ -33,45 +32,20 @@ import java.util.concurrent.TimeUnit;
  * }</pre>
  */
 public final class Almagest implements AutoCloseable {
-    private static final int LARGEST_MESSAGE = 33 << 20;
+    private final Coordinators coordinators;
+    private final Tokens tokens = new Tokens();
 
-    /** Writes carry a request id, so a retry is applied once. */
-    private static final Map<String, ?> RETRY_WRITES = Map.of(
-            "methodConfig",
-            List.of(Map.of(
-                    "name",
-                    List.of(
-                            Map.of("service", ObjectServiceGrpc.SERVICE_NAME, "method", "Upsert"),
-                            Map.of("service", ObjectServiceGrpc.SERVICE_NAME, "method", "Delete")),
-                    "retryPolicy",
-                    Map.of(
-                            "maxAttempts",
-                            5.0,
-                            "initialBackoff",
-                            "0.25s",
-                            "backoffMultiplier",
-                            2.0,
-                            "maxBackoff",
-                            "2s",
-                            "retryableStatusCodes",
-                            List.of("UNAVAILABLE", "RESOURCE_EXHAUSTED")))));
-
-    private final ManagedChannel channel;
-
-    private Almagest(ManagedChannel channel) {
-        this.channel = channel;
+    private Almagest(Coordinators coordinators) {
+        this.coordinators = coordinators;
     }
 
-    /** Prepares to talk to the coordinator at {@code host:port}. The first call connects. */
-    public static Almagest connect(String address) {
-        return new Almagest(Grpc.newChannelBuilder("dns:///" + address, InsecureChannelCredentials.create())
-                .maxInboundMessageSize(LARGEST_MESSAGE)
-                .keepAliveTime(20, TimeUnit.SECONDS)
-                .disableServiceConfigLookUp()
-                .defaultServiceConfig(RETRY_WRITES)
-                .perRpcBufferLimit(LARGEST_MESSAGE)
-                .retryBufferSize(4L * LARGEST_MESSAGE)
-                .build());
+    /**
+     * Prepares to talk to the coordinator at {@code host:port}, or to several, separated by commas. Calls go to the first
+     * until it fails, and then to the next. The first call connects.
+     */
+    public static Almagest connect(String addresses) {
+        return new Almagest(new Coordinators(
+                Splitter.on(',').trimResults().omitEmptyStrings().splitToList(addresses)));
     }
 
     /** Creates a collection with default settings. */
@@ -81,27 +55,52 @@ public final class Almagest implements AutoCloseable {
     }
 
     public CreateResponse create(CreateRequest request) {
-        return CollectionServiceGrpc.newBlockingStub(channel).create(request);
+        return coordinators.call(
+                Coordinators.Retry.IF_UNSENT,
+                null,
+                channel -> CollectionServiceGrpc.newBlockingStub(channel).create(request));
     }
 
     /** Names a collection, without asking whether it exists. */
     public RemoteCollection collection(String name) {
-        return new RemoteCollection(channel, name);
+        return new RemoteCollection(coordinators, tokens, name, null, Consistency.CONSISTENCY_UNSPECIFIED);
     }
 
     public List<Collection> list() {
-        return CollectionServiceGrpc.newBlockingStub(channel)
-                .list(ListRequest.getDefaultInstance())
+        return ask(channel -> CollectionServiceGrpc.newBlockingStub(channel).list(ListRequest.getDefaultInstance()))
                 .getCollectionsList();
     }
 
     public StatusResponse status() {
-        return ClusterServiceGrpc.newBlockingStub(channel).status(StatusRequest.getDefaultInstance());
+        return status(StatusRequest.getDefaultInstance());
+    }
+
+    public StatusResponse status(StatusRequest request) {
+        return ask(channel -> ClusterServiceGrpc.newBlockingStub(channel).status(request));
+    }
+
+    /** Has every replica moved off a shard node in the background. Takes its address or id, and returns its id. */
+    public String drain(String node) {
+        return drain(DrainRequest.newBuilder().setNode(node).build());
+    }
+
+    /** Lets a node hold replicas again. */
+    public void cancelDrain(String node) {
+        drain(DrainRequest.newBuilder().setNode(node).setCancel(true).build());
+    }
+
+    private String drain(DrainRequest request) {
+        return ask(channel -> ClusterServiceGrpc.newBlockingStub(channel).drain(request))
+                .getNode();
+    }
+
+    private <T> T ask(Function<Channel, T> call) {
+        return coordinators.call(Coordinators.Retry.READ, null, call);
     }
 
     /** Cancels any calls that are still running. */
     @Override
     public void close() {
-        channel.shutdownNow();
+        coordinators.close();
     }
 }

@@ -1,7 +1,6 @@
 package io.almagest.client;
 
 import io.almagest.v1.DataObject;
-import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -9,8 +8,6 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -24,16 +21,16 @@ public final class BulkWriter implements AutoCloseable {
     private static final int BATCH_OBJECTS = 10_000;
     private static final int BATCHES_IN_FLIGHT = 4;
 
-    private record Batch(Future<?> reply, Set<String> ids, int objects) {}
+    private record Batch(Reply<?> reply, Set<String> ids, int objects) {}
 
-    private final Function<List<DataObject>, Future<?>> send;
+    private final Function<List<DataObject>, Reply<?>> send;
     private final Deque<Batch> inFlight = new ArrayDeque<>();
     private final List<DataObject> pending = new ArrayList<>();
     private long pendingBytes;
     private long acknowledged;
     private @Nullable StatusRuntimeException failure;
 
-    BulkWriter(Function<List<DataObject>, Future<?>> send) {
+    BulkWriter(Function<List<DataObject>, Reply<?>> send) {
         this.send = send;
     }
 
@@ -85,11 +82,11 @@ public final class BulkWriter implements AutoCloseable {
     private void awaitOldest() {
         Batch oldest = inFlight.remove();
         try {
-            await(oldest.reply());
+            oldest.reply().get();
             acknowledged += oldest.objects();
         } catch (StatusRuntimeException e) {
             failure = e;
-            inFlight.forEach(batch -> batch.reply().cancel(true));
+            inFlight.forEach(batch -> batch.reply().cancel());
             throw e;
         }
     }
@@ -97,19 +94,6 @@ public final class BulkWriter implements AutoCloseable {
     private void checkNotFailed() {
         if (failure != null) {
             throw failure;
-        }
-    }
-
-    /** Fails as a blocking stub would, with the caller's stack. */
-    static void await(Future<?> reply) {
-        try {
-            reply.get();
-        } catch (InterruptedException e) {
-            reply.cancel(true);
-            Thread.currentThread().interrupt();
-            throw Status.CANCELLED.withDescription("the thread was interrupted").asRuntimeException();
-        } catch (ExecutionException e) {
-            throw Status.fromThrowable(e).asRuntimeException(Status.trailersFromThrowable(e));
         }
     }
 }

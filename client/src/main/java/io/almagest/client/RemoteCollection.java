@@ -1,13 +1,21 @@
 package io.almagest.client;
 
+import static io.almagest.client.Coordinators.Retry.IF_UNSENT;
+import static io.almagest.client.Coordinators.Retry.READ;
+import static io.almagest.client.Coordinators.Retry.WRITE;
+
+import com.google.common.util.concurrent.Futures;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CollectionServiceDeleteRequest;
 import io.almagest.v1.CollectionServiceGetRequest;
+import io.almagest.v1.CollectionServiceGetResponse;
 import io.almagest.v1.CollectionServiceGrpc;
+import io.almagest.v1.Consistency;
 import io.almagest.v1.CountRequest;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
+import io.almagest.v1.DeleteResponse;
 import io.almagest.v1.GetRequest;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
@@ -20,102 +28,134 @@ import io.almagest.v1.ReindexRequest;
 import io.almagest.v1.ScanRequest;
 import io.almagest.v1.ScanResponse;
 import io.almagest.v1.SearchServiceGrpc;
+import io.almagest.v1.UpdateRequest;
 import io.almagest.v1.UpsertRequest;
-import io.almagest.v1.UpsertResponse;
 import io.almagest.v1.Value;
-import io.grpc.CallOptions;
+import io.almagest.v1.WriteToken;
 import io.grpc.Channel;
-import io.grpc.ClientCall;
-import io.grpc.ClientInterceptor;
-import io.grpc.ClientInterceptors;
-import io.grpc.Context;
-import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.Future;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** One collection of a cluster. Immutable, and safe for any thread. */
+/** One collection of a cluster. Its reads see this client's writes, through any coordinator. Safe for any thread. */
 public final class RemoteCollection {
-    private final Channel channel;
+    private final Coordinators coordinators;
+    private final Tokens tokens;
     private final String name;
+    private final @Nullable Duration timeout;
+    private final Consistency consistency;
 
-    RemoteCollection(Channel channel, String name) {
-        this.channel = channel;
+    RemoteCollection(
+            Coordinators coordinators,
+            Tokens tokens,
+            String name,
+            @Nullable Duration timeout,
+            Consistency consistency) {
+        this.coordinators = coordinators;
+        this.tokens = tokens;
         this.name = name;
+        this.timeout = timeout;
+        this.consistency = consistency;
     }
 
-    /** This collection with a deadline on each call, which the cluster passes on to its nodes. */
-    public RemoteCollection withTimeout(Duration timeout) {
-        ClientInterceptor deadline = new ClientInterceptor() {
-            @Override
-            public <Q, R> ClientCall<Q, R> interceptCall(
-                    MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
-                return next.newCall(method, options.withDeadlineAfter(timeout));
-            }
-        };
-        return new RemoteCollection(ClientInterceptors.intercept(channel, deadline), name);
+    /** This collection with a deadline on each call, its retries included, which the cluster passes on to its nodes. */
+    public RemoteCollection withTimeout(Duration limit) {
+        return new RemoteCollection(coordinators, tokens, name, limit, consistency);
+    }
+
+    /** This collection with another consistency for reads, unless a request names its own. */
+    public RemoteCollection withConsistency(Consistency level) {
+        return new RemoteCollection(coordinators, tokens, name, timeout, level);
+    }
+
+    /** Names all that this client has written here, for another client to put in its requests. */
+    public WriteToken token() {
+        return tokens.of(name);
     }
 
     public Collection describe() {
-        return CollectionServiceGrpc.newBlockingStub(channel)
-                .get(CollectionServiceGetRequest.newBuilder().setName(name).build())
-                .getCollection();
+        return get(false).getCollection();
     }
 
     /** A request that would create an empty collection like this one. */
     public CreateRequest settings() {
-        return CollectionServiceGrpc.newBlockingStub(channel)
-                .get(CollectionServiceGetRequest.newBuilder()
-                        .setName(name)
-                        .setIncludeSettings(true)
-                        .build())
-                .getSettings();
+        return get(true).getSettings();
+    }
+
+    private CollectionServiceGetResponse get(boolean settings) {
+        CollectionServiceGetRequest request = CollectionServiceGetRequest.newBuilder()
+                .setName(name)
+                .setIncludeSettings(settings)
+                .build();
+        return read(channel -> CollectionServiceGrpc.newBlockingStub(channel).get(request));
     }
 
     /** Stores objects in one request, and returns once they are on disk. For many, use a {@link #bulkWriter}. */
     public void upsert(List<DataObject> objects) {
-        BulkWriter.await(send(objects));
+        send(objects).get();
     }
 
     public BulkWriter bulkWriter() {
         return new BulkWriter(this::send);
     }
 
-    private Future<UpsertResponse> send(List<DataObject> objects) {
-        return ObjectServiceGrpc.newFutureStub(channel)
-                .upsert(UpsertRequest.newBuilder()
-                        .setCollection(name)
-                        .addAllObjects(objects)
-                        .setRequestId(UUID.randomUUID().toString())
-                        .build());
+    private Reply<?> send(List<DataObject> objects) {
+        UpsertRequest request = UpsertRequest.newBuilder()
+                .setCollection(name)
+                .addAllObjects(objects)
+                .setRequestId(UUID.randomUUID().toString())
+                .build();
+        return coordinators.begin(
+                WRITE,
+                timeout,
+                channel -> Futures.transform(
+                        ObjectServiceGrpc.newFutureStub(channel).upsert(request),
+                        reply -> {
+                            tokens.add(name, reply.getToken());
+                            return reply;
+                        },
+                        Runnable::run));
     }
 
     /** Returns how many of the ids existed. */
     public long delete(List<String> ids) {
-        return ObjectServiceGrpc.newBlockingStub(channel)
-                .delete(DeleteRequest.newBuilder()
-                        .setCollection(name)
-                        .addAllIds(ids)
-                        .setRequestId(UUID.randomUUID().toString())
-                        .build())
-                .getDeleted();
+        DeleteRequest request = DeleteRequest.newBuilder()
+                .setCollection(name)
+                .addAllIds(ids)
+                .setRequestId(UUID.randomUUID().toString())
+                .build();
+        DeleteResponse reply = coordinators.call(
+                WRITE,
+                timeout,
+                channel -> ObjectServiceGrpc.newBlockingStub(channel).delete(request));
+        tokens.add(name, reply.getToken());
+        return reply.getDeleted();
     }
 
     /** Returns the objects that exist, in the order of their ids. */
     public List<DataObject> get(List<String> ids) {
-        return ObjectServiceGrpc.newBlockingStub(channel)
-                .get(GetRequest.newBuilder().setCollection(name).addAllIds(ids).build())
+        GetRequest request = GetRequest.newBuilder()
+                .setCollection(name)
+                .addAllIds(ids)
+                .setConsistency(consistency)
+                .setAfter(after(consistency))
+                .build();
+        return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).get(request))
                 .getObjectsList();
     }
 
     public long count() {
-        return ObjectServiceGrpc.newBlockingStub(channel)
-                .count(CountRequest.newBuilder().setCollection(name).build())
+        CountRequest request = CountRequest.newBuilder()
+                .setCollection(name)
+                .setConsistency(consistency)
+                .setAfter(after(consistency))
+                .build();
+        return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).count(request))
                 .getCount();
     }
 
@@ -133,21 +173,20 @@ public final class RemoteCollection {
 
     /** A uniform sample of about this many objects, at most 10,000, without their payloads. */
     public List<DataObject> sample(int size) {
-        return ObjectServiceGrpc.newBlockingStub(channel)
-                .scan(ScanRequest.newBuilder()
-                        .setCollection(name)
-                        .setPageSize(size)
-                        .setSample(true)
-                        .build())
-                .getObjectsList();
+        return scan(ScanRequest.newBuilder().setPageSize(size).setSample(true)).getObjectsList();
     }
 
     private ScanResponse page(String token) {
-        return ObjectServiceGrpc.newBlockingStub(channel)
-                .scan(ScanRequest.newBuilder()
-                        .setCollection(name)
-                        .setPageToken(token)
-                        .build());
+        return scan(ScanRequest.newBuilder().setPageToken(token));
+    }
+
+    private ScanResponse scan(ScanRequest.Builder selection) {
+        ScanRequest request = selection
+                .setCollection(name)
+                .setConsistency(consistency)
+                .setAfter(after(consistency))
+                .build();
+        return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).scan(request));
     }
 
     /** The k nearest objects, with their payloads. */
@@ -161,57 +200,62 @@ public final class RemoteCollection {
 
     /** Runs a request against this collection, whichever it names. */
     public KnnResponse knn(KnnRequest request) {
-        return SearchServiceGrpc.newBlockingStub(channel)
-                .knn(request.toBuilder().setCollection(name).build());
+        Consistency level = levelOf(request.getConsistency());
+        KnnRequest whole = request.toBuilder()
+                .setCollection(name)
+                .setConsistency(level)
+                .setAfter(Tokens.merged(request.getAfter(), after(level)))
+                .build();
+        return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knn(whole));
     }
 
     /** Runs a request against this collection, whichever it names. */
     public List<KnnResponse> knnBatch(KnnBatchRequest request) {
-        return SearchServiceGrpc.newBlockingStub(channel)
-                .knnBatch(request.toBuilder().setCollection(name).build())
+        Consistency level = levelOf(request.getConsistency());
+        KnnBatchRequest whole = request.toBuilder()
+                .setCollection(name)
+                .setConsistency(level)
+                .setAfter(Tokens.merged(request.getAfter(), after(level)))
+                .build();
+        return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knnBatch(whole))
                 .getResultsList();
     }
 
     /** Every object within the radius, with its payload, in any order. */
     public List<Hit> range(Value query, double radius) {
-        List<Hit> hits = new ArrayList<>();
-        range(
-                RangeRequest.newBuilder()
-                        .setQuery(query)
-                        .setRadius(radius)
-                        .setIncludePayload(true)
-                        .build(),
-                hits::add);
-        return hits;
+        RangeRequest request = completed(RangeRequest.newBuilder()
+                .setQuery(query)
+                .setRadius(radius)
+                .setIncludePayload(true)
+                .build());
+        return read(channel -> {
+            List<Hit> hits = new ArrayList<>();
+            try (RangeStream stream = new RangeStream(channel, request)) {
+                stream.drainTo(hits::add);
+            }
+            return hits;
+        });
     }
 
     /**
-     * Streams hits to {@code receiver} at its own pace, and stops the search if it throws. If the request asks only for ids, their distances are NaN.
+     * Streams hits to {@code receiver} at its own pace, and stops the search if it throws. If the request asks only for
+     * ids, their distances are NaN. Once a hit has come, the loss of the coordinator fails the call.
      *
      * @return the last message, which has the statistics and says whether the answer is exact
      */
     public RangeResponse range(RangeRequest request, Consumer<Hit> receiver) {
-        try (Context.CancellableContext call = Context.current().withCancellation()) {
-            Context previous = call.attach();
-            Iterator<RangeResponse> replies;
-            try {
-                replies = SearchServiceGrpc.newBlockingStub(channel)
-                        .range(request.toBuilder().setCollection(name).build());
-            } finally {
-                call.detach(previous);
-            }
-            RangeResponse reply = RangeResponse.getDefaultInstance();
-            while (replies.hasNext()) {
-                reply = replies.next();
-                reply.getHitsList().forEach(receiver);
-                reply.getIdsList()
-                        .forEach(id -> receiver.accept(Hit.newBuilder()
-                                .setId(id)
-                                .setDistance(Double.NaN)
-                                .build()));
-            }
-            return reply;
+        try (RangeStream stream = read(channel -> new RangeStream(channel, completed(request)))) {
+            return stream.drainTo(receiver);
         }
+    }
+
+    private RangeRequest completed(RangeRequest request) {
+        Consistency level = levelOf(request.getConsistency());
+        return request.toBuilder()
+                .setCollection(name)
+                .setConsistency(level)
+                .setAfter(Tokens.merged(request.getAfter(), after(level)))
+                .build();
     }
 
     /** Picks new pivots, and returns when every object is indexed under them. */
@@ -225,19 +269,41 @@ public final class RemoteCollection {
     }
 
     private Collection reindex(boolean keepRecentPivots) {
-        return CollectionServiceGrpc.newBlockingStub(channel)
-                .reindex(ReindexRequest.newBuilder()
-                        .setName(name)
-                        .setKeepRecentPivots(keepRecentPivots)
-                        .build())
+        ReindexRequest request = ReindexRequest.newBuilder()
+                .setName(name)
+                .setKeepRecentPivots(keepRecentPivots)
+                .build();
+        return read(channel -> CollectionServiceGrpc.newBlockingStub(channel).reindex(request))
+                .getCollection();
+    }
+
+    /** Changes how many copies each shard should have. They are made or removed in the background. */
+    public Collection setReplicas(int replicas) {
+        UpdateRequest request =
+                UpdateRequest.newBuilder().setName(name).setReplicas(replicas).build();
+        return read(channel -> CollectionServiceGrpc.newBlockingStub(channel).update(request))
                 .getCollection();
     }
 
     /** Deletes the collection and its objects for good. */
     public void drop() {
-        var unused = CollectionServiceGrpc.newBlockingStub(channel)
-                .delete(CollectionServiceDeleteRequest.newBuilder()
-                        .setName(name)
-                        .build());
+        CollectionServiceDeleteRequest request =
+                CollectionServiceDeleteRequest.newBuilder().setName(name).build();
+        coordinators.call(
+                IF_UNSENT,
+                timeout,
+                channel -> CollectionServiceGrpc.newBlockingStub(channel).delete(request));
+    }
+
+    private <T> T read(Function<Channel, T> call) {
+        return coordinators.call(READ, timeout, call);
+    }
+
+    private Consistency levelOf(Consistency asked) {
+        return asked == Consistency.CONSISTENCY_UNSPECIFIED ? consistency : asked;
+    }
+
+    private WriteToken after(Consistency level) {
+        return level == Consistency.CONSISTENCY_STALE ? WriteToken.getDefaultInstance() : token();
     }
 }

@@ -7,32 +7,34 @@ import io.almagest.v1.DataObject;
 import io.grpc.Status;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class BulkWriterTest {
     /** Replies only when it is waited for, and records the order of sends and waits. */
-    private static final class LazyCluster implements Function<List<DataObject>, Future<?>> {
+    private static final class LazyCluster implements Function<List<DataObject>, Reply<?>> {
         final List<String> events = new ArrayList<>();
         int failingBatch = -1;
         private int batches;
 
         @Override
-        public Future<?> apply(List<DataObject> objects) {
+        public Reply<?> apply(List<DataObject> objects) {
             int batch = batches++;
             events.add("send " + batch);
-            return new CompletableFuture<Void>() {
+            return new Reply<Integer>() {
                 @Override
-                public Void get() throws ExecutionException {
+                public Integer get() {
                     events.add("wait " + batch);
                     if (batch == failingBatch) {
-                        throw new ExecutionException(Status.UNAVAILABLE.asRuntimeException());
+                        throw Status.UNAVAILABLE.asRuntimeException();
                     }
-                    return null;
+                    return batch;
+                }
+
+                @Override
+                public void cancel() {
+                    events.add("cancel " + batch);
                 }
             };
         }

@@ -1,6 +1,5 @@
 package io.almagest.node;
 
-import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.Membership;
 import io.almagest.cluster.catalog.ZooKeeperSession;
@@ -12,11 +11,14 @@ import io.almagest.cluster.server.RpcServer;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
 import io.almagest.node.raft.RaftHost;
+import io.almagest.node.raft.Replicas;
+import io.almagest.node.raft.ShardCopier;
 import io.almagest.node.service.ShardEndpoint;
 import io.almagest.node.service.TileThreads;
 import io.almagest.node.shard.Indexer;
-import io.almagest.node.shard.Shard;
+import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.store.Storage;
+import io.almagest.stored.v1.MemberRecord;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -36,7 +38,7 @@ public final class ShardNode implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
     private static final int CALL_LIMIT = 1024;
 
-    /** How long a node keeps out of the cluster for the sake of a shard that is slow to replay its log. */
+    /** How long a node puts off saying that it is ready, for the sake of a shard that is slow to load. */
     private static final Duration RECOVERY_WAIT = Duration.ofMinutes(2);
 
     private final Resources resources;
@@ -51,32 +53,41 @@ public final class ShardNode implements AutoCloseable {
         directory.joinCluster(session.clusterId());
         this.id = directory.id();
 
-        // Before Raft opens them: a crash in the middle of a drop leaves files that it could not open.
-        ShardFiles files = new ShardFiles(directory);
-        new Catalog(session).droppedFrom(id).forEach(files::deleteCollection);
-
-        Storage storage = resources.add(new Storage(directory.resolve("native")));
+        ShardFiles files =
+                new ShardFiles(directory.resolve(""), resources.add(new Storage(directory.resolve("native"))));
         Indexer indexer = resources.add(new Indexer());
         Endpoint endpoint = settings.endpoint();
         RaftHost raft = resources.add(new RaftHost(
                 id,
                 new Endpoint(endpoint.bindHost(), endpoint.advertisedHost(), settings.replicationPort()),
-                files.raftRoot(),
-                key -> new Shard(key, storage.open(files.store(key)), files.index(key), indexer)));
+                files.raftRoot()));
+        Replicas replicas =
+                resources.add(new Replicas(new Replicas.Parts(raft, files, indexer, resources.add(new ShardCopier()))));
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));
-        Assignments assignments = new Assignments(id, session, watch, raft, files, settings.spaces());
+        Assignments assignments = new Assignments(id, session, watch, replicas, settings.spaces());
         TileThreads tiles = resources.add(new TileThreads());
         this.calls = resources.add(new Calls("shard-call", CALL_LIMIT));
-        RpcServer server = resources.add(new RpcServer(endpoint, List.of(new ShardEndpoint(raft, calls, tiles))));
+        RpcServer server =
+                resources.add(new RpcServer(endpoint, List.of(new ShardEndpoint(id, replicas, calls, tiles))));
         this.address = server.address();
 
         assignments.reconcile();
-        if (!Threads.waitUntil(assignments::allServing, RECOVERY_WAIT)) {
-            LOG.warn("Joining the cluster with shards that are not serving yet");
-        }
         watch.start(state -> assignments.reconcile());
-        resources.add(Membership.join(session, id, address, settings.spaces().names()));
+        resources.add(replicas::resign);
+        // Before its replicas are ready, since their leaders need its address to bring them up to date.
+        resources.add(Membership.join(
+                session,
+                MemberRecord.newBuilder()
+                        .setNodeId(id)
+                        .setAddress(address)
+                        .setReplicationAddress(raft.address())
+                        .addAllDistances(settings.spaces().names())
+                        .build()));
+        if (!Threads.waitUntil(replicas::areReady, RECOVERY_WAIT)) {
+            LOG.warn("Some shards are still loading");
+        }
+
         server.markServing();
     }
 

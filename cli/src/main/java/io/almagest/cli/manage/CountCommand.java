@@ -1,9 +1,11 @@
 package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** {@code almagest count}. */
@@ -12,8 +14,12 @@ public final class CountCommand extends ClientCommand {
     @Parameters(paramLabel = "NAME", description = "The collection.")
     String name;
 
+    @Mixin
+    ConsistencyOption consistency;
+
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        terminal.result(Long.toString(almagest.collection(name).count()));
+        terminal.result(
+                Long.toString(consistency.apply(almagest.collection(name)).count()));
     }
 }

@@ -1,6 +1,7 @@
 package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.output.Json;
 import io.almagest.cli.output.JsonOutput;
 import io.almagest.cli.output.Terminal;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** {@code almagest get}. */
@@ -24,10 +26,13 @@ public final class GetCommand extends ClientCommand {
     @Parameters(index = "1..*", arity = "1..*", paramLabel = "ID", description = "The objects.")
     List<String> ids;
 
+    @Mixin
+    ConsistencyOption consistency;
+
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         Set<String> missing = new LinkedHashSet<>(ids);
-        for (DataObject object : almagest.collection(name).get(ids)) {
+        for (DataObject object : consistency.apply(almagest.collection(name)).get(ids)) {
             terminal.result(Json.render(json -> JsonOutput.writeObject(json, object)));
             missing.remove(object.getId());
         }

@@ -1,10 +1,12 @@
 package io.almagest.cli.options;
 
+import com.google.common.base.Splitter;
 import com.google.common.net.HostAndPort;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -19,7 +21,8 @@ public abstract class ClientCommand implements Runnable {
             names = "--server",
             paramLabel = "HOST:PORT",
             defaultValue = "127.0.0.1:7150",
-            description = "The coordinator (default: ALMAGEST_SERVER, or ${DEFAULT-VALUE}).")
+            description =
+                    "The coordinator, or several to fail over between, with commas (default: ALMAGEST_SERVER, or ${DEFAULT-VALUE}).")
     String server;
 
     /** Does the command's work. The connection is made only if it is used. */
@@ -42,10 +45,16 @@ public abstract class ClientCommand implements Runnable {
 
     private Almagest connect() {
         try {
-            return Almagest.connect(
-                    HostAndPort.fromString(server).withDefaultPort(7150).toString());
+            return Almagest.connect(Splitter.on(',')
+                    .trimResults()
+                    .splitToStream(server)
+                    .map(address -> HostAndPort.fromString(address)
+                            .withDefaultPort(7150)
+                            .toString())
+                    .collect(Collectors.joining(",")));
         } catch (IllegalArgumentException e) {
-            throw new InvalidInputException("--server is " + Quoting.quote(server) + "; it must be HOST:PORT");
+            throw new InvalidInputException(
+                    "--server is " + Quoting.quote(server) + "; it must be HOST:PORT[,HOST:PORT...]");
         }
     }
 }

@@ -19,7 +19,11 @@ public final class CollectionOptions {
     @Nullable
     Integer shards;
 
-    @Option(names = "--replicas", paramLabel = "N", description = "Copies of each shard. Only 1 is supported.")
+    @Option(
+            names = "--replicas",
+            paramLabel = "N",
+            description =
+                    "Copies of each shard, on distinct nodes (default: 1). It takes 3 to survive the loss of one.")
     @Nullable
     Integer replicas;
 
@@ -34,7 +38,7 @@ public final class CollectionOptions {
             request.setShards(Limits.check("--shards", shards, 1, Limits.SHARDS));
         }
         if (replicas != null) {
-            request.setReplicas(Limits.check("--replicas", replicas, 1, 1));
+            request.setReplicas(Limits.check("--replicas", replicas, 1, Limits.REPLICAS));
         }
         return request.build();
     }

@@ -10,13 +10,20 @@ import java.util.List;
 
 /** A kNN or range answer, sorted for printing. It has hits, or else ids, or else only their count. */
 public record Answer(
-        List<Hit> hits, List<String> ids, long count, boolean exact, SearchStats stats, List<Integer> missingShards) {
+        List<Hit> hits,
+        List<String> ids,
+        long count,
+        boolean exact,
+        boolean stale,
+        SearchStats stats,
+        List<Integer> missingShards) {
     public static Answer of(KnnResponse reply) {
         return new Answer(
                 reply.getHitsList(),
                 List.of(),
                 reply.getHitsCount(),
                 reply.getExact(),
+                reply.getStale(),
                 reply.getStats(),
                 reply.getMissingShardsList());
     }
@@ -30,6 +37,7 @@ public record Answer(
                 reply.getIdsList().stream().sorted(Neighbour::compareIds).toList(),
                 reply.getCount(),
                 reply.getExact(),
+                reply.getStale(),
                 reply.getStats(),
                 reply.getMissingShardsList());
     }

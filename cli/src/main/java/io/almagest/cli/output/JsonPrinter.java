@@ -21,6 +21,9 @@ record JsonPrinter(Terminal terminal, RangeOutput output) implements AnswerForma
                 default -> Json.array(json, "hits", answer.hits(), hit -> write(json, hit));
             }
             json.writeBooleanField("exact", answer.exact());
+            if (answer.stale()) {
+                json.writeBooleanField("stale", true);
+            }
             if (!answer.missingShards().isEmpty()) {
                 Json.array(json, "missingShards", answer.missingShards(), shard -> json.writeNumber(shard));
             }

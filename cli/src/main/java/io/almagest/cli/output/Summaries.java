@@ -19,6 +19,9 @@ public final class Summaries {
             facts.add(count(collection.getDimension(), "dimension"));
         }
         facts.add(count(collection.getShards(), "shard"));
+        if (collection.getReplicas() > 1) {
+            facts.add(count(collection.getReplicas(), "replica"));
+        }
         facts.add(count(collection.getObjects(), "object"));
         if (collection.getPivots() > 0) {
             facts.add(count(collection.getPivots(), "pivot"));

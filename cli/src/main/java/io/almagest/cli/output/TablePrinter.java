@@ -23,7 +23,8 @@ record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput outpu
             default -> printHits(answer.hits());
         }
         printFunnels(answer.stats(), terminal);
-        terminal.note(Summaries.count(answer.count(), "hit") + (answer.exact() ? ", exact; " : ", not exact; ")
+        terminal.note(Summaries.count(answer.count(), "hit")
+                + (answer.exact() ? ", exact; " : answer.stale() ? ", possibly stale; " : ", not exact; ")
                 + Summaries.count(answer.stats().getDistanceComputations(), "distance") + " computed for "
                 + Summaries.count(answer.stats().getObjects(), "object"));
     }

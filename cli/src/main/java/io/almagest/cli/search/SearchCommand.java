@@ -8,6 +8,7 @@ import io.almagest.cli.input.Row;
 import io.almagest.cli.input.RowReader;
 import io.almagest.cli.load.CheckedFile;
 import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
 import io.almagest.cli.output.Answer;
@@ -76,6 +77,9 @@ public final class SearchCommand extends ClientCommand {
     @Mixin
     FileOptions reading;
 
+    @Mixin
+    ConsistencyOption consistency;
+
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         exactlyOne(name, data, "a collection's NAME or --data");
@@ -85,7 +89,7 @@ public final class SearchCommand extends ClientCommand {
         Searcher searcher;
         if (name != null) {
             space.requireNone();
-            searcher = new ClusterSearcher(almagest.collection(name));
+            searcher = new ClusterSearcher(consistency.apply(almagest.collection(name)));
         } else {
             // An index costs more to build than one scan.
             searcher = new FileSearcher(

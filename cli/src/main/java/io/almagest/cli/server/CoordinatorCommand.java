@@ -2,7 +2,9 @@ package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
+import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -24,13 +26,23 @@ public final class CoordinatorCommand extends ServerCommand {
             description = "The gRPC port (default: ${DEFAULT-VALUE}).")
     int port;
 
+    @Option(
+            names = "--grace",
+            paramLabel = "SECONDS",
+            description = "How long a replica may be away before it is replaced (default: ${DEFAULT-VALUE}).")
+    int grace = (int) Coordinator.DEFAULT_GRACE.toSeconds();
+
     @Mixin
     PluginOptions plugins;
 
     @Override
     String start(Resources resources) {
         return resources
-                .add(Coordinator.start(zooKeeper, endpoint(port), plugins.spaces()))
+                .add(Coordinator.start(
+                        zooKeeper,
+                        endpoint(port),
+                        plugins.spaces(),
+                        Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE))))
                 .address();
     }
 }

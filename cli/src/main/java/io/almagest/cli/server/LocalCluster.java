@@ -4,12 +4,14 @@ import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 
 /** ZooKeeper, a coordinator and shard nodes in this process, talking over real sockets. */
 public final class LocalCluster implements AutoCloseable {
@@ -29,8 +31,10 @@ public final class LocalCluster implements AutoCloseable {
             resources.add(ShardNode.start(new ShardNode.Settings(
                     zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces)));
         }
-        this.address =
-                resources.add(Coordinator.start(zooKeeper, endpoint, spaces)).address();
+        Coordinator coordinator =
+                resources.add(Coordinator.start(zooKeeper, endpoint, spaces, Coordinator.DEFAULT_GRACE));
+        Threads.waitUntil(coordinator::shardsHaveStarted, Duration.ofMinutes(1));
+        this.address = coordinator.address();
     }
 
     /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */

@@ -135,7 +135,7 @@ class BadRequestsTest extends SharedCluster {
                         "0 to 256", valid.get().setShards(257),
                         "0 to 512", valid.get().setPivots(-1),
                         "0 to 65536", valid.get().setDimension(-1),
-                        "replicas is 3", valid.get().setReplicas(3),
+                        "replicas is 8", valid.get().setReplicas(8),
                         "needs a covariance", valid.get().setDistance("mahalanobis"),
                         "not positive semi-definite",
                                 valid.get()

@@ -5,12 +5,16 @@ import static io.almagest.client.Data.vector;
 import static io.grpc.Status.Code.UNAVAILABLE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
+import com.google.common.collect.Sets;
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.wire.ShardHash;
+import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
 import io.almagest.v1.DataObject;
@@ -25,6 +29,7 @@ import io.almagest.v1.StatusResponse;
 import io.almagest.v1.UpsertRequest;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -90,10 +95,12 @@ class FaultsTest extends SharedCluster {
 
     @Test
     void aCollectionDroppedWhileANodeIsDownNeverComesBack() {
+        Path stores = cluster.directoryOf(0).resolve("objects");
+        cluster.create("euclidean", 3);
+        Set<String> others = Set.of(stores.toFile().list());
         String name = cluster.create("euclidean", 3);
         cluster.client().collection(name).upsert(line);
-        Path stores = cluster.directoryOf(0).resolve("objects");
-        int storesBefore = stores.toFile().list().length;
+        Set<String> dropped = Sets.difference(Set.of(stores.toFile().list()), others);
 
         cluster.node(0).close();
         cluster.client().collection(name).drop();
@@ -101,7 +108,7 @@ class FaultsTest extends SharedCluster {
         cluster.startNode(0);
 
         assertThat(cluster.client().collection(name).count()).isZero();
-        assertThat(stores.toFile().list()).hasSize(storesBefore - 1);
+        assertThat(stores.toFile().list()).doesNotContainAnyElementsOf(dropped);
         cluster.restartAll();
         assertThat(cluster.client().collection(name).scan()).isEmpty();
     }
@@ -176,5 +183,26 @@ class FaultsTest extends SharedCluster {
             cluster.startNode(0);
         }
         assertThat(points.count()).isEqualTo(30);
+    }
+
+    /** The servers get new sessions only once their old ones have timed out. */
+    @Test
+    void runningServersIgnoreAZooKeeperThatHasBeenReplaced(@TempDir Path directory) {
+        try (TestCluster own = new TestCluster(directory, 1)) {
+            RemoteCollection points = own.client().collection(own.create("euclidean", 2));
+            points.upsert(line);
+            own.stopZooKeeper();
+            Disk.delete(directory.resolve("zookeeper"));
+            own.startZooKeeper();
+            try (Coordinator foreign = own.anotherCoordinator();
+                    Almagest stranger = Almagest.connect(foreign.address())) {
+                TestCluster.eventually(
+                        "the coordinator notices",
+                        () -> String.valueOf(catchThrowable(points::drop)).contains("no longer holds cluster"));
+                assertThat(points.delete(List.of("0"))).isEqualTo(1);
+                assertThat(points.count()).isEqualTo(29);
+                assertThat(stranger.status().getNodesList()).isEmpty();
+            }
+        }
     }
 }

@@ -6,9 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.coordinator.Coordinator;
-import io.almagest.index.Spaces;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CoordinatorStatus;
 import io.almagest.v1.CreateRequest;
@@ -198,7 +196,7 @@ class ResultsTest extends SharedCluster {
 
     @Test
     void aSecondCoordinatorSeesANewCollectionAndItsWritesAtOnce() {
-        try (Coordinator second = Coordinator.start(cluster.zooKeeper(), Endpoint.loopback(0), Spaces.BUILT_IN);
+        try (Coordinator second = cluster.anotherCoordinator();
                 Almagest other = Almagest.connect(second.address())) {
             String name = cluster.create("euclidean", 3);
             other.collection(name).upsert(List.of(object("a", vector(1))));

@@ -11,6 +11,9 @@ import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
 import io.almagest.v1.CreateRequest;
+import io.almagest.v1.Move;
+import io.almagest.v1.ShardStatus;
+import io.almagest.v1.StatusRequest;
 import io.grpc.Channel;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
@@ -18,13 +21,15 @@ import io.grpc.ManagedChannel;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** ZooKeeper, a coordinator and shard nodes over real gRPC and disks, each of which can be stopped and started. */
 final class TestCluster implements AutoCloseable {
     private final Path root;
-    private final ShardNode[] nodes;
+    private ShardNode[] nodes;
     private EmbeddedZooKeeper zooKeeper;
     private Coordinator coordinator;
     private ManagedChannel channel;
@@ -34,6 +39,9 @@ final class TestCluster implements AutoCloseable {
 
     /** The distances of the servers that start from now on. */
     Spaces spaces;
+
+    /** The grace period of the coordinators that start from now on. */
+    Duration grace = Coordinator.DEFAULT_GRACE;
 
     TestCluster(Path root, int nodeCount) {
         this(root, nodeCount, Spaces.BUILT_IN);
@@ -74,13 +82,21 @@ final class TestCluster implements AutoCloseable {
                 new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0, spaces));
     }
 
+    ShardNode addNode() {
+        nodes = Arrays.copyOf(nodes, nodes.length + 1);
+        startNode(nodes.length - 1);
+        return nodes[nodes.length - 1];
+    }
+
     ShardNode node(int node) {
         return nodes[node];
     }
 
+    /** The leader. */
     int nodeOf(String collection, int shard) {
         String id = client.status().getShardsList().stream()
-                .filter(status -> status.getCollection().equals(collection) && status.getShard() == shard)
+                .filter(status ->
+                        status.getCollection().equals(collection) && status.getShard() == shard && status.getLeader())
                 .findAny()
                 .orElseThrow()
                 .getNode();
@@ -95,10 +111,15 @@ final class TestCluster implements AutoCloseable {
     }
 
     private void startCoordinator() {
-        coordinator = Coordinator.start(zooKeeper(), Endpoint.loopback(0), spaces);
+        coordinator = anotherCoordinator();
         client = Almagest.connect(address());
         channel = Grpc.newChannelBuilder(address(), InsecureChannelCredentials.create())
                 .build();
+    }
+
+    /** One that the caller must close. */
+    Coordinator anotherCoordinator() {
+        return Coordinator.start(zooKeeper(), Endpoint.loopback(0), spaces, grace);
     }
 
     private void stopCoordinator() {
@@ -139,6 +160,32 @@ final class TestCluster implements AutoCloseable {
         return client.create(settings.setName("c" + collections++).build())
                 .getCollection()
                 .getName();
+    }
+
+    /** Runs a command line against this cluster. */
+    Run run(Object... arguments) {
+        return Run.of(Map.of("ALMAGEST_SERVER", address()), arguments);
+    }
+
+    /** Waits until each shard has this many replicas, all at rest and with one checksum. */
+    void awaitEqualReplicas(String collection, int replicas) {
+        eventually(
+                "the replicas are equal",
+                () -> client
+                        .status(StatusRequest.newBuilder().setChecksums(true).build())
+                        .getShardsList()
+                        .stream()
+                        .filter(replica -> replica.getCollection().equals(collection))
+                        .collect(Collectors.groupingBy(ShardStatus::getShard))
+                        .values()
+                        .stream()
+                        .allMatch(shard -> shard.size() == replicas
+                                && shard.stream()
+                                        .allMatch(replica -> replica.getServing()
+                                                && replica.getMove() == Move.MOVE_UNSPECIFIED
+                                                && !replica.getChecksum().isEmpty()
+                                                && replica.getChecksum()
+                                                        .equals(shard.get(0).getChecksum()))));
     }
 
     static void eventually(String what, BooleanSupplier condition) {

@@ -63,10 +63,7 @@ public final class Blobs {
     /** Deletes a blob, if the id is not empty and the blob is there. */
     public void delete(String id) {
         if (!id.isEmpty()) {
-            session.call(zooKeeper -> {
-                zooKeeper.delete().quietly().deletingChildrenIfNeeded().forPath(path(id));
-                return id;
-            });
+            session.delete(path(id));
         }
     }
 

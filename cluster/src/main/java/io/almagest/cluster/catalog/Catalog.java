@@ -4,11 +4,13 @@ import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.ShardPlacement;
 import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -79,13 +81,8 @@ public final class Catalog {
                     throw noSuchCollection(collection.getName());
                 }
                 CollectionRecord changed = change.apply(latest);
-                CuratorOp write = zooKeeper
-                        .transactionOp()
-                        .setData()
-                        .withVersion(stat.getVersion())
-                        .forPath(path(latest.getName()), changed.toByteArray());
-                CuratorOp sameCollection = zooKeeper.transactionOp().check().forPath(marker(latest));
-                if (changed.equals(latest) || commit(zooKeeper, List.of(sameCollection, write))) {
+                if (changed.equals(latest) || commit(zooKeeper, replacing(zooKeeper, stat, changed))) {
+
                     return changed;
                 }
             }
@@ -113,9 +110,9 @@ public final class Catalog {
                         .forPath(path(name)));
 
                 for (String node : nodesOf(latest)) {
-                    ZooKeeperSession.createIfAbsent(zooKeeper, notes(node), new byte[0]);
-                    steps.add(zooKeeper.transactionOp().create().forPath(notes(node) + "/" + latest.getId()));
+                    steps.add(note(zooKeeper, node, new Removal(latest.getId(), OptionalInt.empty())));
                 }
+
                 if (commit(zooKeeper, steps)) {
                     return latest;
                 }
@@ -123,18 +120,74 @@ public final class Catalog {
         });
     }
 
-    /** The ids of dropped collections whose shards this node has yet to delete. */
-    public List<String> droppedFrom(String node) {
-        return session.call(zooKeeper -> zooKeeper.checkExists().forPath(notes(node)) == null
-                ? List.of()
-                : zooKeeper.getChildren().forPath(notes(node)));
+    /**
+     * Replaces a shard's placement, and returns false if that is no longer the one in {@code seen}. A node that holds
+     * nothing of the shard afterwards gets a note to delete it, and cannot join again until it has.
+     */
+    public boolean place(CollectionRecord seen, int shard, ShardPlacement next) {
+        Removal removal = new Removal(seen.getId(), OptionalInt.of(shard));
+        return session.call(zooKeeper -> {
+            Stat stat = new Stat();
+            CollectionRecord latest = read(zooKeeper, seen.getName(), stat);
+            if (latest == null
+                    || !latest.getId().equals(seen.getId())
+                    || !latest.getShards(shard).equals(seen.getShards(shard))
+                    || (!next.getJoining().isEmpty()
+                            && zooKeeper.checkExists().forPath(removal.path(next.getJoining())) != null)) {
+                return false;
+            }
+            ShardPlacement before = latest.getShards(shard);
+            List<CuratorOp> steps = replacing(
+                    zooKeeper,
+                    stat,
+                    latest.toBuilder()
+                            .setShards(shard, next.toBuilder().setVersion(before.getVersion() + 1))
+                            .build());
+            for (String node : Placements.holders(before)) {
+                if (!Placements.holders(next).contains(node)) {
+                    steps.add(note(zooKeeper, node, removal));
+                }
+            }
+            return commit(zooKeeper, steps);
+        });
     }
 
-    public void confirmDropped(String node, String collectionId) {
-        session.call(zooKeeper -> {
-            zooKeeper.delete().quietly().forPath(notes(node) + "/" + collectionId);
-            return collectionId;
-        });
+    /** What this node has yet to delete. */
+    public List<Removal> removalsFor(String node) {
+        return session.call(zooKeeper -> zooKeeper.checkExists().forPath(notes(node)) == null
+                ? List.of()
+                : zooKeeper.getChildren().forPath(notes(node)).stream()
+                        .map(Removal::parse)
+                        .toList());
+    }
+
+    public void confirm(String node, Removal removal) {
+        session.delete(removal.path(node));
+    }
+
+    public void setDraining(String node, boolean draining) {
+        if (draining) {
+            session.call(
+                    zooKeeper -> ZooKeeperSession.createIfAbsent(zooKeeper, Znodes.DRAINING + "/" + node, new byte[0]));
+        } else {
+            session.delete(Znodes.DRAINING + "/" + node);
+        }
+    }
+
+    private static CuratorOp note(CuratorFramework zooKeeper, String node, Removal removal) throws Exception {
+        ZooKeeperSession.createIfAbsent(zooKeeper, notes(node), new byte[0]);
+        return zooKeeper.transactionOp().create().forPath(removal.path(node));
+    }
+
+    private static List<CuratorOp> replacing(CuratorFramework zooKeeper, Stat read, CollectionRecord changed)
+            throws Exception {
+        return new ArrayList<>(List.of(
+                zooKeeper.transactionOp().check().forPath(marker(changed)),
+                zooKeeper
+                        .transactionOp()
+                        .setData()
+                        .withVersion(read.getVersion())
+                        .forPath(path(changed.getName()), changed.toByteArray())));
     }
 
     static @Nullable CollectionRecord read(CuratorFramework zooKeeper, String name, Stat stat) throws Exception {
@@ -156,7 +209,7 @@ public final class Catalog {
 
     private static Set<String> nodesOf(CollectionRecord collection) {
         return collection.getShardsList().stream()
-                .flatMap(shard -> shard.getNodesList().stream())
+                .flatMap(shard -> Placements.holders(shard).stream())
                 .collect(Collectors.toSet());
     }
 

@@ -4,12 +4,15 @@ import io.almagest.cluster.server.Threads;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.apache.curator.framework.recipes.watch.PersistentWatcher;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,12 +28,17 @@ public final class ClusterWatch implements AutoCloseable {
     private final PersistentWatcher watcher;
     private final Semaphore changes = new Semaphore(0);
     private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("cluster-watch"));
+    private final ExecutorService reader = Executors.newSingleThreadExecutor(Threads.named("cluster-read"));
+
+    /** The one read that may be queued, which all who ask meanwhile share. */
+    private final AtomicReference<@Nullable CompletableFuture<ClusterState>> nextRead = new AtomicReference<>();
+
     private volatile ClusterState state;
     private long lastReadBegan = System.nanoTime();
 
     public ClusterWatch(ZooKeeperSession session) {
         this.session = session;
-        this.state = session.call(ClusterState::read);
+        this.state = read();
         this.watcher = new PersistentWatcher(session.client, Znodes.ROOT, true);
         watcher.getListenable().addListener(event -> changes.release());
         watcher.getResetListenable().addListener(changes::release);
@@ -77,16 +85,43 @@ public final class ClusterWatch implements AutoCloseable {
         synchronized (this) {
             if (lastReadBegan - called <= 0) {
                 long began = System.nanoTime();
-                state = session.call(ClusterState::read);
+                state = read();
                 lastReadBegan = began;
             }
             return state;
         }
     }
 
+    /** As {@link #refresh}, but settles for the last state if ZooKeeper is away or slow. */
+    public ClusterState refreshWithin(Duration limit) {
+        if (!session.isConnected()) {
+            return state;
+        }
+        CompletableFuture<ClusterState> read = new CompletableFuture<>();
+        CompletableFuture<ClusterState> queued = nextRead.compareAndExchange(null, read);
+        if (queued == null) {
+            reader.execute(() -> {
+                nextRead.set(null);
+                try {
+                    read.complete(refresh());
+                } catch (RuntimeException away) {
+                    read.complete(state);
+                }
+            });
+        }
+        return Threads.await((queued == null ? read : queued)
+                .copy()
+                .completeOnTimeout(state, limit.toMillis(), TimeUnit.MILLISECONDS));
+    }
+
+    private ClusterState read() {
+        return session.call(zooKeeper -> ClusterState.read(zooKeeper, session.clusterId()));
+    }
+
     @Override
     public void close() {
         watcher.close();
+        Threads.stop(reader);
         Threads.stop(thread);
     }
 }

@@ -14,7 +14,7 @@ public final class ControllerElection implements AutoCloseable {
 
     public ControllerElection(ZooKeeperSession session, String address) {
 
-        this.latch = new LeaderLatch(session.client, Znodes.COORDINATORS, address);
+        this.latch = new LeaderLatch(session.client, path(session), address);
         session.call(unused -> {
             latch.start();
             return latch;
@@ -27,11 +27,15 @@ public final class ControllerElection implements AutoCloseable {
 
     /** The addresses of the live coordinators, the controller first. */
     public static List<String> candidates(ZooKeeperSession session) {
-        return session.call(zooKeeper -> new LeaderLatch(zooKeeper, Znodes.COORDINATORS)
+        return session.call(zooKeeper -> new LeaderLatch(zooKeeper, path(session))
                 .getParticipants().stream()
                         .map(participant -> participant.getId())
                         .distinct()
                         .toList());
+    }
+
+    private static String path(ZooKeeperSession session) {
+        return Znodes.COORDINATORS + "/" + session.clusterId();
     }
 
     @Override

@@ -5,7 +5,6 @@ import io.almagest.cluster.server.StartupException;
 import io.almagest.stored.v1.MemberRecord;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import org.apache.curator.framework.recipes.nodes.PersistentNode;
@@ -22,14 +21,13 @@ public final class Membership implements AutoCloseable {
     }
 
     /** The path is new for each start: a path that an earlier start still owns would vanish with its session. */
-    public static Membership join(ZooKeeperSession session, String nodeId, String address, List<String> distances) {
-        MemberRecord member = MemberRecord.newBuilder()
-                .setNodeId(nodeId)
-                .setAddress(address)
-                .addAllDistances(distances)
+    public static Membership join(ZooKeeperSession session, MemberRecord node) {
+        MemberRecord member = node.toBuilder()
                 .setStartId(UUID.randomUUID().toString())
+                .setClusterId(session.clusterId())
                 .build();
-        String path = Znodes.NODES + "/" + nodeId + "_" + member.getStartId();
+
+        String path = Znodes.NODES + "/" + member.getNodeId() + "_" + member.getStartId();
         return Resources.start(resources -> {
             PersistentNode znode = resources.add(
                     new PersistentNode(session.client, CreateMode.EPHEMERAL, false, path, member.toByteArray()));

@@ -16,11 +16,14 @@ final class Znodes {
     /** An ephemeral MemberRecord for each start of a shard node. */
     static final String NODES = ROOT + "/nodes";
 
-    /** The controller election. */
+    /** The controller election, under the cluster's id so that no stray coordinator of another can win it. */
     static final String COORDINATORS = ROOT + "/coordinators";
 
-    /** Under each node's id, the ids of dropped collections whose shards it has yet to delete. */
+    /** Under each node's id, a {@link Removal} for whatever it has yet to delete. */
     static final String DROPPED = ROOT + "/dropped";
+
+    /** The ids of the nodes that are to hold no replica. */
+    static final String DRAINING = ROOT + "/draining";
 
     private Znodes() {}
 }

@@ -40,10 +40,13 @@ public final class ZooKeeperSession implements AutoCloseable {
     private final String ensemble;
     private final String clusterId;
 
+    /** The last session in which the ensemble was seen to hold our cluster. */
+    private volatile long checkedSession;
+
     private ZooKeeperSession(CuratorFramework client, String ensemble) {
         this.client = client;
         this.ensemble = ensemble;
-        this.clusterId = call(ZooKeeperSession::foundOrJoin);
+        this.clusterId = attempt(ZooKeeperSession::foundOrJoin);
     }
 
     /** Connects, and founds the cluster if the ensemble holds none. */
@@ -92,13 +95,17 @@ public final class ZooKeeperSession implements AutoCloseable {
                 .setClusterId(UUID.randomUUID().toString())
                 .build();
         createIfAbsent(zooKeeper, Znodes.ROOT, founding.toByteArray());
+        // A server that outlived its ensemble may have made an empty root, as the parent of its ephemeral znode.
+        if (zooKeeper.getData().forPath(Znodes.ROOT).length == 0) {
+            zooKeeper.setData().withVersion(0).forPath(Znodes.ROOT, founding.toByteArray());
+        }
         ClusterRecord cluster = ClusterRecord.parseFrom(zooKeeper.getData().forPath(Znodes.ROOT));
         if (cluster.getFormat() != Znodes.FORMAT) {
             throw new StartupException("the catalog in ZooKeeper has format " + cluster.getFormat()
                     + ", and this version reads only format " + Znodes.FORMAT + "; run a newer Almagest");
         }
-        for (String path :
-                List.of(Znodes.COLLECTIONS, Znodes.BLOBS, Znodes.NODES, Znodes.COORDINATORS, Znodes.DROPPED)) {
+        for (String path : List.of(
+                Znodes.COLLECTIONS, Znodes.BLOBS, Znodes.NODES, Znodes.COORDINATORS, Znodes.DROPPED, Znodes.DRAINING)) {
             createIfAbsent(zooKeeper, path, new byte[0]);
         }
         return cluster.getClusterId();
@@ -133,6 +140,36 @@ public final class ZooKeeperSession implements AutoCloseable {
 
     /** Runs an operation, and turns ZooKeeper's failures into a status for the caller. */
     <T> T call(Operation<T> operation) {
+        return attempt(zooKeeper -> {
+            checkCluster();
+            T result = operation.run(zooKeeper);
+            checkCluster();
+            return result;
+        });
+    }
+
+    /** Deletes a znode and its children, if it is there. */
+    void delete(String path) {
+        call(zooKeeper -> {
+            zooKeeper.delete().quietly().deletingChildrenIfNeeded().forPath(path);
+            return path;
+        });
+    }
+
+    /** An ensemble that was replaced while we ran must count as away, or its catalog would pass for ours. */
+    private void checkCluster() throws Exception {
+        long session = client.getZookeeperClient().getZooKeeper().getSessionId();
+        if (session != checkedSession) {
+            byte[] root = readIfPresent(client, Znodes.ROOT, new Stat());
+            if (root == null || !ClusterRecord.parseFrom(root).getClusterId().equals(clusterId)) {
+                throw Failure.ZOOKEEPER_UNAVAILABLE.because(
+                        "ZooKeeper at " + ensemble + " no longer holds cluster " + clusterId + "; restore its data");
+            }
+            checkedSession = session;
+        }
+    }
+
+    private <T> T attempt(Operation<T> operation) {
         try {
             return operation.run(client);
         } catch (InterruptedException e) {

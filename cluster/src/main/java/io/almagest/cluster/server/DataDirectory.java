@@ -1,13 +1,15 @@
 package io.almagest.cluster.server;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.Reader;
-import java.io.Writer;
+import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import java.util.Properties;
@@ -37,7 +39,7 @@ public final class DataDirectory implements AutoCloseable {
                         FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)));
                 directory.claim(role);
                 return directory;
-            } catch (IOException e) {
+            } catch (IOException | IllegalArgumentException e) {
                 throw new StartupException(
                         "cannot use " + root + " as a data directory (" + e + "); choose another --data-dir", e);
             }
@@ -53,11 +55,14 @@ public final class DataDirectory implements AutoCloseable {
                     "format", "" + FORMAT, "role", role, "id", UUID.randomUUID().toString()));
             save();
         }
-        try (Reader reader = Files.newBufferedReader(root.resolve(IDENTITY))) {
-            identity.load(reader);
+        try (InputStream text = Files.newInputStream(root.resolve(IDENTITY))) {
+            identity.load(text);
         }
-        if (!identity.containsKey("format") || !identity.containsKey("id")) {
-            throw refusal("has a damaged " + IDENTITY + "; restore it from a backup");
+        if (!identity.containsKey("format")
+                || !identity.containsKey("id")
+                || !identity.getProperty("checksum", checksum()).equals(checksum())) {
+            throw refusal("has a damaged " + IDENTITY
+                    + "; restore that file, or empty the directory if its shards have other replicas");
         }
         if (!identity.getProperty("format").equals("" + FORMAT)) {
             throw refusal("has format " + identity.getProperty("format") + ", and this version reads only format "
@@ -101,19 +106,16 @@ public final class DataDirectory implements AutoCloseable {
     }
 
     private void save() throws IOException {
-        Path next = root.resolve(IDENTITY + ".new");
-        try (Writer writer = Files.newBufferedWriter(next)) {
-            identity.store(writer, "Identifies this directory to Almagest. Do not edit.");
-        }
-        sync(next);
-        Files.move(next, root.resolve(IDENTITY), StandardCopyOption.ATOMIC_MOVE);
-        sync(root);
+        identity.setProperty("checksum", checksum());
+        ByteArrayOutputStream text = new ByteArrayOutputStream();
+        identity.store(text, "Identifies this directory to Almagest. Do not edit.");
+        Disk.replace(root.resolve(IDENTITY), text.toByteArray());
     }
 
-    private static void sync(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ)) {
-            channel.force(true);
-        }
+    private String checksum() {
+        return Hashing.crc32c()
+                .hashString(id() + identity.getProperty("cluster", ""), UTF_8)
+                .toString();
     }
 
     private StartupException refusal(String fault) {

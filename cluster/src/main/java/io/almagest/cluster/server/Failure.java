@@ -1,6 +1,7 @@
 package io.almagest.cluster.server;
 
 import com.google.protobuf.Any;
+import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.BadRequest;
 import com.google.rpc.ErrorInfo;
 import io.almagest.index.space.InvalidInputException;
@@ -16,8 +17,10 @@ import org.slf4j.LoggerFactory;
 public enum Failure {
     INVALID_INPUT(Status.Code.INVALID_ARGUMENT),
     NO_SUCH_COLLECTION(Status.Code.NOT_FOUND),
+    NO_SUCH_NODE(Status.Code.NOT_FOUND),
     COLLECTION_EXISTS(Status.Code.ALREADY_EXISTS),
     TOO_MANY_COLLECTIONS(Status.Code.FAILED_PRECONDITION),
+    TOO_FEW_NODES(Status.Code.FAILED_PRECONDITION),
     MISSING_PLUGIN(Status.Code.FAILED_PRECONDITION),
     FALSE_GEOMETRY(Status.Code.FAILED_PRECONDITION),
     REPLY_TOO_LARGE(Status.Code.OUT_OF_RANGE),
@@ -44,6 +47,19 @@ public enum Failure {
 
     public StatusRuntimeException because(String message, Map<String, String> metadata) {
         return StatusProto.toStatusRuntimeException(status(message, metadata).build());
+    }
+
+    /** Whether a server of ours gave this reason, as opposed to the network. */
+    public boolean isReasonOf(StatusRuntimeException failure) {
+        return StatusProto.fromStatusAndTrailers(failure.getStatus(), failure.getTrailers()).getDetailsList().stream()
+                .anyMatch(detail -> {
+                    try {
+                        return detail.is(ErrorInfo.class)
+                                && detail.unpack(ErrorInfo.class).getReason().equals(name());
+                    } catch (InvalidProtocolBufferException e) {
+                        return false;
+                    }
+                });
     }
 
     private com.google.rpc.Status.Builder status(String message, Map<String, String> metadata) {

@@ -2,13 +2,18 @@ package io.almagest.cluster.server;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
+import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +37,25 @@ public final class Threads {
         executor.shutdownNow();
         if (!Uninterruptibles.awaitTerminationUninterruptibly(executor, STOP_TIME)) {
             LOG.warn("Some threads had not stopped after {} s", STOP_TIME.toSeconds());
+        }
+    }
+
+    /** Runs a duty on a thread of its own, again and again, until what this returns is closed. */
+    public static AutoCloseable repeat(String name, Duration pause, Runnable duty) {
+        ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
+        var unused = thread.scheduleWithFixedDelay(
+                () -> attempt(name, duty), pause.toMillis(), pause.toMillis(), TimeUnit.MILLISECONDS);
+        return () -> stop(thread);
+    }
+
+    /** Runs a duty that will get another turn, and so need not succeed. */
+    public static void attempt(String name, Runnable duty) {
+        try {
+            duty.run();
+        } catch (StatusRuntimeException | CancellationException | RejectedExecutionException e) {
+            LOG.debug("The duty '{}' is put off", name, e);
+        } catch (RuntimeException e) {
+            LOG.error("The duty '{}' failed", name, e);
         }
     }
 

@@ -22,6 +22,7 @@ public final class Limits {
     public static final int PAYLOAD_BYTES = 64 << 10;
     public static final int PAYLOAD_DEPTH = 8;
     public static final int SHARDS = 256;
+    public static final int REPLICAS = 7;
     public static final int COLLECTIONS = 1000;
 
     private Limits() {}

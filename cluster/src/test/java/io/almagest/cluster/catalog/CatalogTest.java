@@ -10,12 +10,13 @@ import io.almagest.cluster.wire.SpaceDefinitions;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.ClusterRecord;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.MemberRecord;
 import io.almagest.stored.v1.ShardPlacement;
 import io.almagest.v1.Matrix;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
+import java.util.OptionalInt;
 import java.util.Random;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -103,11 +104,11 @@ class CatalogTest {
     void aDropLeavesANoteUntilTheNodeConfirmsIt() {
         catalog.create(collection("a"));
         catalog.drop("c");
-        assertThat(catalog.droppedFrom("node")).containsExactly("a");
-        assertThat(catalog.droppedFrom("other")).isEmpty();
+        assertThat(catalog.removalsFor("node")).containsExactly(new Removal("a", OptionalInt.empty()));
+        assertThat(catalog.removalsFor("other")).isEmpty();
 
-        catalog.confirmDropped("node", "a");
-        assertThat(catalog.droppedFrom("node")).isEmpty();
+        catalog.confirm("node", new Removal("a", OptionalInt.empty()));
+        assertThat(catalog.removalsFor("node")).isEmpty();
     }
 
     @ParameterizedTest
@@ -133,8 +134,8 @@ class CatalogTest {
     void aNodeThatRestartsBeforeItsSessionEndsRejoinsAndStays() {
         ClusterWatch watch = resources.add(new ClusterWatch(session));
         try (ZooKeeperSession crashed = ZooKeeperSession.connect(address)) {
-            Membership.join(crashed, "node", "old:1", List.of());
-            resources.add(Membership.join(session, "node", "new:1", List.of()));
+            Membership.join(crashed, member("old:1"));
+            resources.add(Membership.join(session, member("new:1")));
             assertThat(watch.refresh().nodes().get("node").getAddress()).isEqualTo("new:1");
         }
         assertThat(watch.refresh().nodes().get("node").getAddress()).isEqualTo("new:1");
@@ -181,5 +182,35 @@ class CatalogTest {
                         ClusterRecord.newBuilder().setFormat(2).build().toByteArray());
 
         assertThatThrownBy(() -> ZooKeeperSession.connect(address)).hasMessageContaining("has format 2");
+    }
+
+    private static MemberRecord member(String address) {
+        return MemberRecord.newBuilder().setNodeId("node").setAddress(address).build();
+    }
+
+    @Test
+    void aControllerThatSawAnOlderPlacementCannotChangeIt() {
+        catalog.create(collection("a"));
+        ShardPlacement.Builder placement = ShardPlacement.newBuilder().addNodes("node");
+        assertThat(catalog.place(
+                        collection("a"), 0, placement.setJoining("first").build()))
+                .isTrue();
+        assertThat(catalog.place(
+                        collection("a"), 0, placement.setJoining("second").build()))
+                .isFalse();
+        assertThat(catalog.find("c").orElseThrow().getShards(0).getJoining()).isEqualTo("first");
+    }
+
+    @Test
+    void aNodeCannotRejoinAShardUntilItHasDeletedItsOldReplica() {
+        catalog.create(collection("a"));
+        ShardPlacement moved = ShardPlacement.newBuilder().addNodes("other").build();
+        ShardPlacement back = moved.toBuilder().setJoining("node").build();
+        catalog.place(collection("a"), 0, moved);
+        Removal removal = new Removal("a", OptionalInt.of(0));
+        assertThat(catalog.removalsFor("node")).containsExactly(removal);
+        assertThat(catalog.place(catalog.find("c").orElseThrow(), 0, back)).isFalse();
+        catalog.confirm("node", removal);
+        assertThat(catalog.place(catalog.find("c").orElseThrow(), 0, back)).isTrue();
     }
 }

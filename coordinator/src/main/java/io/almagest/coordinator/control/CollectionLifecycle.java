@@ -3,6 +3,7 @@ package io.almagest.coordinator.control;
 import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
@@ -11,11 +12,9 @@ import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.Spaces;
-import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
-import io.almagest.stored.v1.ShardPlacement;
 import io.almagest.stored.v1.SpaceRecord;
 import io.almagest.v1.CreateRequest;
 import io.grpc.StatusRuntimeException;
@@ -23,7 +22,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.function.Supplier;
 
 /** Creates and drops collections. Each is one ZooKeeper transaction, so any coordinator may do it. */
 public final class CollectionLifecycle {
@@ -45,27 +43,27 @@ public final class CollectionLifecycle {
     public Route create(CreateRequest request) {
         String name = Catalog.checkName(request.getName());
         Limits.check("shards", request.getShards(), 0, Limits.SHARDS);
-        if (request.getReplicas() != 0 && request.getReplicas() != 1) {
-            throw new InvalidInputException(
-                    "replicas is " + request.getReplicas() + "; this version keeps 1 copy of each shard");
-        }
+        int replicas = Math.max(1, Limits.check("replicas", request.getReplicas(), 0, Limits.REPLICAS));
+
         Space space = SpaceDefinitions.toSpace(request, spaces);
         ClusterState state = router.freshState();
         checkRoom(state, name);
-        int shards = request.getShards() != 0
-                ? request.getShards()
-                : Math.min(Limits.SHARDS, state.nodes().size());
-        List<ShardPlacement> placement = Placement.ofNewCollection(state, shards);
-        checkPlugin(space.name(), placement, state);
+        checkPlugin(space.name(), state);
+        List<String> hosts = Capacity.hostsFor(space.name(), state);
+        Capacity.checkHosts(name, replicas, hosts.size(), "ask for fewer");
+        int shards = request.getShards() != 0 ? request.getShards() : Math.min(Limits.SHARDS, hosts.size());
+        String id = UUID.randomUUID().toString().replace("-", "").substring(0, 28);
+
         CollectionRecord collection = CollectionRecord.newBuilder()
                 .setName(name)
-                .setId(UUID.randomUUID().toString().replace("-", "").substring(0, 28))
+                .setId(id)
+                .setReplicas(replicas)
                 .setDistance(space.name())
                 .setDimension(Math.max(space.dimension(), request.getDimension()))
                 .setSpaceBlob(blobs.write(SpaceDefinitions.parametersOf(request)))
                 .setRequestedPivots(request.getPivots())
                 .setPivotSelection(request.getPivotSelection())
-                .addAllShards(placement)
+                .addAllShards(new Loads(state).found(id, shards, replicas, hosts))
                 .build();
         if (!catalog.create(collection)) {
             blobs.delete(collection.getSpaceBlob());
@@ -87,11 +85,10 @@ public final class CollectionLifecycle {
         }
     }
 
-    private static void checkPlugin(String distance, List<ShardPlacement> placement, ClusterState state) {
+    private static void checkPlugin(String distance, ClusterState state) {
         List<String> lacking = state.nodes().values().stream()
                 .filter(node -> !node.getDistancesList().contains(distance))
-                .filter(node -> placement.stream()
-                        .anyMatch(shard -> shard.getNodesList().contains(node.getNodeId())))
+                .filter(node -> !state.draining().contains(node.getNodeId()))
                 .map(MemberRecord::getAddress)
                 .toList();
         if (!lacking.isEmpty()) {
@@ -100,18 +97,45 @@ public final class CollectionLifecycle {
         }
     }
 
+    /** If this coordinator dies first, the controller ends the founding. */
     private Route awaitShards(String name) {
-        Route route = router.freshRoute(name);
-        Supplier<List<Integer>> missing = () -> Census.of(router.route(name)).missingShards(route.collection());
+        router.freshRoute(name);
         Threads.waitUntil(
-                () -> missing.get().isEmpty()
-                        || !router.route(name).unreachableShards().isEmpty(),
+                () -> {
+                    Route route = router.route(name);
+                    return unformed(route).stream().noneMatch(route::hasQuorum);
+                },
                 SHARD_START_WAIT);
-        List<Integer> absent = missing.get();
+        Route route = router.route(name);
+        List<Integer> absent = unformed(route).stream()
+                .filter(shard -> route.collection().getShards(shard).getFounding())
+                .toList();
         if (!absent.isEmpty()) {
-            throw route.missing(absent, "the collection was created, but the node has not started to serve it");
+            throw route.missing(absent, "the collection was created, but its nodes have not started to serve it");
         }
-        return route;
+        catalog.update(
+                route.collection(),
+                latest -> latest.toBuilder()
+                        .clearShards()
+                        .addAllShards(latest.getShardsList().stream()
+                                .map(shard -> shard.toBuilder().clearFounding().build())
+                                .toList())
+                        .build());
+        return router.freshRoute(name);
+    }
+
+    /** The shards that have no leader yet, or a replica on a live node that has not started. */
+    private static List<Integer> unformed(Route route) {
+        Census census = Census.of(route);
+        CollectionRecord collection = route.collection();
+        return route.shards().stream()
+                .filter(shard -> census.leader(collection, shard).isEmpty()
+                        || collection.getShards(shard).getNodesList().stream()
+                                .filter(census::hasHeardFrom)
+                                .map(node -> census.report(collection, shard, node))
+                                .anyMatch(report -> !report.getServing()
+                                        && report.getFault().isEmpty()))
+                .toList();
     }
 
     /** A request that would create an empty collection like this one. */
@@ -123,7 +147,7 @@ public final class CollectionLifecycle {
                 .setDistance(collection.getDistance())
                 .setDimension(collection.getDimension())
                 .setShards(collection.getShardsCount())
-                .setReplicas(collection.getShards(0).getNodesCount())
+                .setReplicas(Placements.wantedReplicas(collection))
                 .setPivots(collection.getRequestedPivots())
                 .setPivotSelection(collection.getPivotSelection())
                 .build();

@@ -3,24 +3,18 @@ package io.almagest.coordinator.control;
 import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ControllerElection;
+import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.stored.v1.CollectionRecord;
-import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
-import java.util.concurrent.CancellationException;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** The upkeep that one elected coordinator does unasked: renewing pivots, and sweeping up after crashes. */
+/** The upkeep that one elected coordinator does unasked: placing replicas, renewing pivots, and sweeping up after crashes. */
 public final class Controller implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(Controller.class);
+
     private static final Duration ROUND = Duration.ofSeconds(1);
 
     /** Far longer than it takes to write a blob and point to it. */
@@ -30,43 +24,34 @@ public final class Controller implements AutoCloseable {
     private final Router router;
     private final Reindexer reindexer;
     private final Blobs blobs;
-    private final ScheduledExecutorService thread =
-            Executors.newSingleThreadScheduledExecutor(Threads.named("controller"));
+    private final Resources duties = new Resources();
     private Set<String> unusedAtLastSweep = Set.of();
 
-    public Controller(ControllerElection election, Router router, Reindexer reindexer, Blobs blobs) {
+    public Controller(ControllerElection election, Router router, Mover mover, Reindexer reindexer, Blobs blobs) {
         this.election = election;
         this.router = router;
         this.reindexer = reindexer;
         this.blobs = blobs;
-        every(ROUND, this::renewPivots);
-        every(SWEEP, this::sweepBlobs);
+        every(ROUND.dividedBy(2), "placement", mover::round);
+        every(ROUND, "pivots", this::renewPivots);
+        every(SWEEP, "sweep", this::sweepBlobs);
     }
 
-    private void every(Duration period, Runnable duty) {
-        var unused = thread.scheduleWithFixedDelay(
-                () -> attempt(duty), period.toMillis(), period.toMillis(), TimeUnit.MILLISECONDS);
-    }
-
-    private void attempt(Runnable duty) {
-        try {
+    private void every(Duration period, String name, Runnable duty) {
+        duties.add(Threads.repeat(name, period, () -> {
             if (election.isController()) {
                 duty.run();
             }
-        } catch (StatusRuntimeException | CancellationException e) {
-            LOG.debug("Upkeep is put off until the next round", e);
-        } catch (RuntimeException e) {
-            LOG.error("Upkeep failed", e);
-        }
+        }));
     }
 
     private void renewPivots() {
         ClusterState state = router.state();
-        Census census = Census.ofCluster(router, state);
+        Census census = router.census(false);
         for (CollectionRecord collection : state.collections().values()) {
             if (census.missingShards(collection).isEmpty()
                     && PivotPolicy.isOutgrown(collection, census.objects(collection))) {
-                attempt(() -> reindexer.renewIfOutgrown(collection.getName()));
+                Threads.attempt("pivots", () -> reindexer.renewIfOutgrown(collection.getName()));
             }
         }
     }
@@ -84,6 +69,6 @@ public final class Controller implements AutoCloseable {
 
     @Override
     public void close() {
-        Threads.stop(thread);
+        duties.close();
     }
 }

@@ -7,7 +7,10 @@ import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.objects.Reads;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Freshness;
+import io.almagest.coordinator.routing.MissingShards;
+import io.almagest.coordinator.routing.NodeLink;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.pivot.PivotSelection;
@@ -22,9 +25,11 @@ import io.almagest.stored.v1.PivotRecord;
 import io.almagest.v1.DataObject;
 import io.grpc.StatusRuntimeException;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
@@ -47,58 +52,83 @@ public final class Reindexer {
     /** Returns once every shard is indexed. */
     public void reindex(String name, boolean keepRecentPivots) {
         Route route = router.freshRoute(name);
-        Census census = Census.complete(route);
         CollectionRecord collection = route.collection();
-        long objects = census.objects(collection);
+        long objects = router.read(name, Freshness.DEFAULT, false, Reads::count);
         // Asked again before publishing, since the controller may choose pivots meanwhile.
         Predicate<CollectionRecord> wanted = latest -> !(keepRecentPivots && PivotPolicy.isRecent(latest, objects));
         if (objects > 0 && wanted.test(collection)) {
-            collection = choosePivots(route, census, wanted);
+            collection = choosePivots(route, objects, wanted);
         }
-        Map<Route.Leg, Future<BuildIndexResponse>> builds = new LinkedHashMap<>();
-        for (Route.Leg leg : route.legs()) {
-            builds.put(
-                    leg,
-                    ShardServiceGrpc.newFutureStub(leg.channel())
-                            .buildIndex(BuildIndexRequest.newBuilder()
-                                    .setCollectionId(collection.getId())
-                                    .addAllShards(leg.shards())
-                                    .setPivotEpoch(collection.getPivots().getEpoch())
-                                    .build()));
+        long epoch = collection.getPivots().getEpoch();
+        router.read(name, Freshness.DEFAULT, false, reading -> buildEverywhere(reading, epoch));
+    }
+
+    /** Has every replica that is up build its index, and returns the shards, of which each needs one. */
+    private static Set<Integer> buildEverywhere(Reading reading, long epoch) {
+        List<Reading.Leg> legs = reading.legs();
+        Route route = reading.route();
+        Map<NodeLink, BuildIndexRequest.Builder> requests = new HashMap<>();
+        for (int shard : route.shards()) {
+            route.readers(shard)
+                    .forEach(node -> requests.computeIfAbsent(
+                                    node,
+                                    unused -> BuildIndexRequest.newBuilder()
+                                            .setCollectionId(route.collection().getId())
+                                            .setPivotEpoch(epoch))
+                            .addShards(reading.requirement(shard)));
         }
-        builds.forEach((leg, build) -> {
+        Map<NodeLink, Future<BuildIndexResponse>> builds = new HashMap<>();
+        requests.forEach((node, request) -> builds.put(
+                node, ShardServiceGrpc.newFutureStub(node.channel(false)).buildIndex(request.build())));
+        Set<Integer> built = new HashSet<>();
+        builds.forEach((node, build) -> {
             try {
-                Threads.await(build);
+                built.addAll(Threads.await(build).getShardsList());
             } catch (StatusRuntimeException failure) {
-                throw route.explain(leg.shards(), failure);
+                if (!(route.explain(node, List.of(), failure) instanceof MissingShards)) {
+                    throw failure;
+                }
             }
         });
+        for (Reading.Leg leg : legs) {
+            List<Integer> left = leg.numbers().stream()
+                    .filter(shard -> !built.contains(shard))
+                    .toList();
+            if (!left.isEmpty()) {
+                throw route.refused(leg.node(), left, MissingShards.NOT_SERVING);
+            }
+        }
+        return built;
     }
 
     /** Chooses pivots if the collection has outgrown its own, unless someone else does first. */
     void renewIfOutgrown(String name) {
         Route route = router.freshRoute(name);
-        Census census = Census.complete(route);
-        if (PivotPolicy.isOutgrown(route.collection(), census.objects(route.collection()))) {
+        long objects = router.read(name, Freshness.DEFAULT, false, Reads::count);
+        if (PivotPolicy.isOutgrown(route.collection(), objects)) {
             choosePivots(
                     route,
-                    census,
+                    objects,
                     latest -> latest.getPivots().equals(route.collection().getPivots()));
         }
     }
 
-    private CollectionRecord choosePivots(Route route, Census census, Predicate<CollectionRecord> stillWanted) {
+    private CollectionRecord choosePivots(Route route, long objects, Predicate<CollectionRecord> stillWanted) {
         CollectionRecord collection = route.collection();
         // Seeded by the epoch, so that one history of writes gives one index.
         long seed = collection.getPivots().getEpoch();
-        List<DataObject> sample = Reads.sample(route, census, PivotSelection.SAMPLE_SIZE, seed);
+        List<DataObject> sample = router.read(
+                collection.getName(),
+                Freshness.DEFAULT,
+                false,
+                reading -> Reads.sample(reading, PivotSelection.SAMPLE_SIZE, seed));
         if (sample.isEmpty()) {
             return collection;
         }
         PivotChoice choice = new PivotChoice(route.space(), sample);
         choice.refutation().ifPresent(refutation -> condemn(collection, refutation));
-        List<Datum> chosen = choice.pivots(
-                census.objects(collection), collection.getPivotSelection(), collection.getRequestedPivots(), seed);
+        List<Datum> chosen =
+                choice.pivots(objects, collection.getPivotSelection(), collection.getRequestedPivots(), seed);
         PivotRecord.Builder pivots = PivotRecord.newBuilder();
         chosen.forEach(pivot -> pivots.addPivots(Values.toWire(pivot)));
         Arrays.stream(PivotSet.measureGaps(route.space(), chosen)).forEach(pivots::addGaps);
@@ -107,7 +137,7 @@ public final class Reindexer {
                 PivotPointer.newBuilder()
                         .setBlob(blobs.write(pivots.build()))
                         .setCount(pivots.getPivotsCount())
-                        .setObjectsWhenChosen(census.objects(collection)),
+                        .setObjectsWhenChosen(objects),
                 stillWanted);
     }
 

@@ -3,15 +3,16 @@ package io.almagest.coordinator.objects;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.ReplyBudget;
-import io.almagest.coordinator.routing.Route;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
+import io.almagest.node.v1.ReadResponse;
 import io.almagest.node.v1.Sample;
 import io.almagest.node.v1.ShardServiceGrpc;
+import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.GetResponse;
 import io.almagest.v1.ScanRequest;
@@ -20,6 +21,7 @@ import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -27,76 +29,91 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 
 /** Reads objects from the shards of one collection. */
 public final class Reads {
     private static final int DEFAULT_PAGE_SIZE = 1000;
-
     private static final int SAMPLE_BYTES = 24 << 20;
 
     private Reads() {}
 
-    public static GetResponse get(Route route, List<String> ids) {
+    public static GetResponse get(Reading reading, List<String> ids) {
         Limits.check("the number of ids", ids.size(), 0, Limits.OBJECTS_PER_REQUEST);
         Set<String> distinct = checkedIds(ids);
         ReplyBudget budget = new ReplyBudget("ask for fewer ids at a time");
         Map<String, DataObject> found = new HashMap<>();
         distinct.stream()
-                .collect(Collectors.groupingBy(route::shardOf))
+                .collect(Collectors.groupingBy(reading.route()::shardOf))
                 .forEach((shard, held) -> read(
-                        route,
-                        ReadRequest.newBuilder()
-                                .setShard(shard)
-                                .setIds(Ids.newBuilder().addAllIds(held)),
+                        reading,
+                        shard,
+                        ReadRequest.newBuilder().setIds(Ids.newBuilder().addAllIds(held)),
                         object -> found.put(object.getId(), budget.spend(object))));
         return GetResponse.newBuilder()
                 .addAllObjects(distinct.stream()
                         .filter(found::containsKey)
                         .map(found::get)
                         .toList())
+                .setStale(reading.isStale())
                 .build();
     }
 
+    public static long count(Reading reading) {
+        return LongStream.of(counts(reading)).sum();
+    }
+
+    private static long[] counts(Reading reading) {
+        long[] counts = new long[reading.route().shardCount()];
+        for (Reading.Leg leg : reading.legs()) {
+            leg.shards()
+                    .forEach(shard -> counts[shard.getShard()] =
+                            read(reading, leg, ReadRequest.newBuilder().setShard(shard), object -> {}));
+        }
+        return counts;
+    }
+
     /** Goes through the shards in turn, each in id order. */
-    public static ScanResponse scan(Route route, ScanRequest request) {
+    public static ScanResponse scan(Reading reading, ScanRequest request) {
         int size = Limits.check("the page size", request.getPageSize(), 0, Limits.PAGE_SIZE);
         Page.Builder page = Page.newBuilder().setSize(size == 0 ? DEFAULT_PAGE_SIZE : size);
+        ScanResponse.Builder response = ScanResponse.newBuilder().setStale(reading.isStale());
         if (request.getSample()) {
             ReplyBudget budget = new ReplyBudget("ask for a smaller sample");
-            return ScanResponse.newBuilder()
-                    .addAllObjects(sample(route, Census.complete(route), page.getSize(), 0).stream()
+            return response.addAllObjects(sample(reading, page.getSize(), 0).stream()
                             .map(budget::spend)
                             .toList())
                     .build();
         }
-        PageToken from = PageToken.parse(request.getPageToken(), route.collection());
-        for (int shard = from.shard(); shard < route.shardCount(); shard++) {
+        CollectionRecord collection = reading.route().collection();
+        PageToken from = PageToken.parse(request.getPageToken(), collection);
+        for (int shard = from.shard(); shard < collection.getShardsCount(); shard++) {
             page.setAfter(shard == from.shard() ? from.lastId() : "");
-            List<DataObject> objects = new ArrayList<>();
-            read(route, ReadRequest.newBuilder().setShard(shard).setPage(page), objects::add);
-            if (!objects.isEmpty()) {
-                PageToken next =
-                        new PageToken(shard, objects.get(objects.size() - 1).getId());
-                return ScanResponse.newBuilder()
-                        .addAllObjects(objects)
-                        .setNextPageToken(next.format(route.collection()))
+            read(reading, shard, ReadRequest.newBuilder().setPage(page), response::addObjects);
+            if (response.getObjectsCount() > 0) {
+                return response.setNextPageToken(new PageToken(
+                                        shard,
+                                        response.getObjects(response.getObjectsCount() - 1)
+                                                .getId())
+                                .format(collection))
                         .build();
             }
         }
-        return ScanResponse.getDefaultInstance();
+        return response.build();
     }
 
     /** About {@code size} objects, without payloads, drawn from each shard in proportion to its size. */
-    public static List<DataObject> sample(Route route, Census census, int size, long seed) {
+    public static List<DataObject> sample(Reading reading, int size, long seed) {
+        long[] counts = counts(reading);
+        long total = Math.max(1, LongStream.of(counts).sum());
         List<DataObject> sample = new ArrayList<>();
-        for (int shard = 0; shard < route.shardCount(); shard++) {
-            double share = (double) census.objects(route.collection(), shard)
-                    / Math.max(1, census.objects(route.collection()));
+        for (int shard = 0; shard < counts.length; shard++) {
+            double share = (double) counts[shard] / total;
             Sample.Builder part = Sample.newBuilder()
                     .setSize((int) Math.ceil(share * size))
                     .setBytes((int) (share * SAMPLE_BYTES))
                     .setSeed(seed + shard);
-            read(route, ReadRequest.newBuilder().setShard(shard).setSample(part), sample::add);
+            read(reading, shard, ReadRequest.newBuilder().setSample(part), sample::add);
         }
         Collections.shuffle(sample, new Random(seed));
         return sample;
@@ -113,13 +130,28 @@ public final class Reads {
         return new LinkedHashSet<>(ids);
     }
 
-    private static void read(Route route, ReadRequest.Builder request, Consumer<DataObject> receiver) {
+    private static void read(Reading reading, int shard, ReadRequest.Builder request, Consumer<DataObject> receiver) {
+        Reading.Leg leg = reading.legs(List.of(shard)).get(0);
+        read(reading, leg, request.setShard(leg.shards().get(0)), receiver);
+    }
+
+    /** Returns the number of objects in the shard. */
+    private static long read(
+            Reading reading, Reading.Leg leg, ReadRequest.Builder request, Consumer<DataObject> receiver) {
+        int shard = request.getShard().getShard();
         try {
-            ShardServiceGrpc.newBlockingStub(route.channelTo(request.getShard()))
-                    .read(request.setCollectionId(route.collection().getId()).build())
-                    .forEachRemaining(reply -> reply.getObjectsList().forEach(receiver));
+            Iterator<ReadResponse> replies = ShardServiceGrpc.newBlockingStub(leg.channel())
+                    .read(request.setCollectionId(reading.route().collection().getId())
+                            .build());
+            ReadResponse reply = ReadResponse.getDefaultInstance();
+            while (replies.hasNext()) {
+                reply = replies.next();
+                reply.getObjectsList().forEach(receiver);
+            }
+            reading.saw(shard, reply.getPosition());
+            return reply.getCount();
         } catch (StatusRuntimeException failure) {
-            throw route.explain(List.of(request.getShard()), failure);
+            throw reading.route().explain(leg.node(), List.of(shard), failure);
         }
     }
 }

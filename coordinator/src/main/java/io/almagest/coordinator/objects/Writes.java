@@ -5,42 +5,30 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.Failure;
-import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.cluster.wire.Values;
-import io.almagest.coordinator.routing.MissingShards;
+import io.almagest.coordinator.routing.Commit;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
-import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.node.v1.WriteRequest;
-import io.almagest.node.v1.WriteResponse;
-import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.DeleteResponse;
 import io.almagest.v1.UpsertRequest;
 import io.almagest.v1.UpsertResponse;
 import io.almagest.v1.ValueKind;
-import io.grpc.StatusRuntimeException;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Future;
 import java.util.function.Function;
 
 /** Validates writes and sees them committed. Safe for any thread. */
 public final class Writes {
-    /** How long a write waits for a shard that is away: enough for an election, not for a restart. */
-    private static final Duration PATIENCE = Duration.ofSeconds(2);
-
-    private static final Duration RETRY_PAUSE = Duration.ofMillis(100);
 
     private final Router router;
     private final Catalog catalog;
@@ -55,20 +43,22 @@ public final class Writes {
         checkSize(objects.size(), request.getRequestId());
         Map<String, DataObject> latest = new LinkedHashMap<>();
         objects.forEach(object -> latest.put(object.getId(), object));
-        commit(
+        Commit commit = commit(
                 request.getCollection(),
                 route -> Commands.upserts(validated(route, objects), latest.values(), request.getRequestId()));
-        return UpsertResponse.newBuilder().setUpserted(latest.size()).build();
+        return UpsertResponse.newBuilder()
+                .setUpserted(latest.size())
+                .setToken(commit.token())
+                .build();
     }
 
     public DeleteResponse delete(DeleteRequest request) {
         checkSize(request.getIdsCount(), request.getRequestId());
         Set<String> ids = Reads.checkedIds(request.getIdsList());
-        List<WriteReceipt> receipts =
-                commit(request.getCollection(), route -> Commands.deletes(route, ids, request.getRequestId()));
+        Commit commit = commit(request.getCollection(), route -> Commands.deletes(route, ids, request.getRequestId()));
         return DeleteResponse.newBuilder()
-                .setDeleted(
-                        receipts.stream().mapToLong(WriteReceipt::getDeleted).sum())
+                .setDeleted(commit.deleted())
+                .setToken(commit.token())
                 .build();
     }
 
@@ -107,43 +97,32 @@ public final class Writes {
         return validated(router.freshRoute(route.collection().getName()), objects);
     }
 
-    private List<WriteReceipt> commit(String name, Function<Route, List<WriteRequest>> prepare) {
-        Route route = router.route(name);
-        List<WriteRequest> commands = prepare.apply(route);
-        long end = System.nanoTime() + PATIENCE.toNanos();
-        while (true) {
-            try {
-                return send(route, commands);
-            } catch (MissingShards missing) {
-                if (System.nanoTime() - end > 0) {
-                    throw missing;
-                }
+    private Commit commit(String name, Function<Route, List<WriteRequest>> prepare) {
+        return router.with(name, route -> {
+            List<WriteRequest> commands = prepare.apply(route);
+            if (!withoutQuorum(route, commands).isEmpty()) {
+                checkQuorums(router.recentRoute(name), route, commands);
             }
-            Threads.sleep(RETRY_PAUSE);
-            String collectionId = route.collection().getId();
-            route = router.freshRoute(name);
-            if (!route.collection().getId().equals(collectionId)) {
-                commands = prepare.apply(route);
-            }
+            return Commit.of(router, route, commands);
+        });
+    }
+
+    /** Nothing is sent if part of it is known to be doomed. */
+    private static void checkQuorums(Route recent, Route prepared, List<WriteRequest> commands) {
+        List<Integer> down =
+                recent.collection().getId().equals(prepared.collection().getId())
+                        ? withoutQuorum(recent, commands)
+                        : List.of();
+        if (!down.isEmpty()) {
+            throw recent.missing(down, "too many of its nodes are down");
         }
     }
 
-    /** Sends nothing if a node is known to be down. The commands share no id, so their order does not matter. */
-    private static List<WriteReceipt> send(Route route, List<WriteRequest> commands) {
-        commands.forEach(command -> route.channelTo(command.getShard()));
-        List<Future<WriteResponse>> replies = new ArrayList<>();
-        for (WriteRequest command : commands) {
-            replies.add(ShardServiceGrpc.newFutureStub(route.channelTo(command.getShard()))
-                    .write(command));
-        }
-        List<WriteReceipt> receipts = new ArrayList<>();
-        for (int i = 0; i < commands.size(); i++) {
-            try {
-                receipts.add(Threads.await(replies.get(i)).getReceipt());
-            } catch (StatusRuntimeException failure) {
-                throw route.explain(List.of(commands.get(i).getShard()), failure);
-            }
-        }
-        return receipts;
+    private static List<Integer> withoutQuorum(Route route, List<WriteRequest> commands) {
+        return commands.stream()
+                .map(WriteRequest::getShard)
+                .distinct()
+                .filter(shard -> !route.hasQuorum(shard))
+                .toList();
     }
 }

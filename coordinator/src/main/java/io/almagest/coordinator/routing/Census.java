@@ -1,100 +1,137 @@
 package io.almagest.coordinator.routing;
 
-import com.google.common.util.concurrent.ListenableFuture;
-import io.almagest.cluster.catalog.ClusterState;
+import com.google.common.collect.Maps;
+import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.v1.DescribeRequest;
 import io.almagest.node.v1.DescribeResponse;
 import io.almagest.node.v1.ShardReport;
-import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.stored.v1.CollectionRecord;
-import io.grpc.Channel;
 import io.grpc.StatusRuntimeException;
-import java.time.Duration;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Future;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** What the live nodes say of their shards. A shard with no report is not serving. Immutable. */
+/** What the nodes say of their replicas when asked. Immutable. */
 public final class Census {
-    private static final Duration WAIT = Duration.ofSeconds(5);
-
-    private record Key(String collectionId, int shard) {}
-
-    private final Map<Key, ShardReport> reports = new HashMap<>();
-
-    private Census(List<Channel> nodes, String collectionId) {
-        DescribeRequest request =
-                DescribeRequest.newBuilder().setCollectionId(collectionId).build();
-        List<ListenableFuture<DescribeResponse>> replies = nodes.stream()
-                .map(node -> ShardServiceGrpc.newFutureStub(node)
-                        .withDeadlineAfter(WAIT)
-                        .describe(request))
-                .toList();
-        for (ListenableFuture<DescribeResponse> reply : replies) {
-            reportsIn(reply)
-                    .forEach(report -> reports.put(new Key(report.getCollectionId(), report.getShard()), report));
+    /** Names a shard. */
+    public record Key(String collectionId, int shard) {
+        static Key of(ShardReport report) {
+            return new Key(report.getCollectionId(), report.getShard());
         }
     }
 
-    private static List<ShardReport> reportsIn(Future<DescribeResponse> reply) {
+    private final Map<String, Map<Key, ShardReport>> byNode = new HashMap<>();
+
+    private final Set<String> sound = new HashSet<>();
+
+    /** Takes each node's reports. */
+    public Census(Map<String, List<ShardReport>> reports) {
+        reports.forEach((node, own) -> {
+            byNode.put(node, Maps.uniqueIndex(own, Key::of));
+            if (own.stream().allMatch(report -> report.getFault().isEmpty() || report.getDamaged())) {
+                sound.add(node);
+            }
+        });
+    }
+
+    static Census take(Stream<NodeLink> nodes, DescribeRequest request) {
+        Map<String, List<ShardReport>> reports = new HashMap<>();
+        for (Future<DescribeResponse> reply : nodes.filter(node -> node.condition() != NodeLink.Condition.STALLED)
+                .map(node -> node.describe(request))
+                .toList()) {
+            answerTo(reply).ifPresent(answer -> reports.put(answer.getNodeId(), answer.getShardsList()));
+        }
+        return new Census(reports);
+    }
+
+    private static Optional<DescribeResponse> answerTo(Future<DescribeResponse> reply) {
         try {
-            return Threads.await(reply).getShardsList();
+            return Optional.of(Threads.await(reply));
         } catch (StatusRuntimeException unreachable) {
-            return List.of();
+            return Optional.empty();
         }
-    }
-
-    public static Census ofCluster(Router router, ClusterState state) {
-        return new Census(state.nodes().values().stream().map(router::channel).toList(), "");
     }
 
     public static Census of(Route route) {
-        return new Census(
-                route.legs().stream().map(Route.Leg::channel).toList(),
-                route.collection().getId());
+        return take(
+                route.shards().stream()
+                        .flatMap(shard -> route.holders(shard).stream())
+                        .distinct(),
+                DescribeRequest.newBuilder()
+                        .setCollectionId(route.collection().getId())
+                        .build());
     }
 
-    /** A census of every shard of a collection, or {@link MissingShards}. */
-    public static Census complete(Route route) {
-        Census census = of(route);
-        List<Integer> missing = census.missingShards(route.collection());
-        if (!missing.isEmpty()) {
-            throw route.missing(missing, "the node is down or not serving it");
-        }
-        return census;
+    public boolean hasHeardFrom(String node) {
+        return byNode.containsKey(node);
     }
 
-    public Optional<ShardReport> report(CollectionRecord collection, int shard) {
-        return Optional.ofNullable(reports.get(new Key(collection.getId(), shard)));
+    /** Whether it answered, and has no replica that keeps failing, as all do on a full disk. */
+    public boolean isSound(String node) {
+        return sound.contains(node);
+    }
+
+    /** Blank if the node did not answer, or has no such replica. */
+    public ShardReport report(CollectionRecord collection, int shard, String node) {
+        return byNode.getOrDefault(node, Map.of())
+                .getOrDefault(new Key(collection.getId(), shard), ShardReport.getDefaultInstance());
+    }
+
+    /** A replica is absent unless it runs, even if it is still loading or copying. */
+    public boolean isAbsent(CollectionRecord collection, int shard, String node) {
+        ShardReport report = report(collection, shard, node);
+        return report.getCollectionId().isEmpty() || !report.getFault().isEmpty();
+    }
+
+    public Optional<String> leader(CollectionRecord collection, int shard) {
+        return Placements.holders(collection.getShards(shard)).stream()
+                .filter(node -> report(collection, shard, node).getLeader())
+                .max(Comparator.comparingLong(
+                        node -> report(collection, shard, node).getPosition()));
+    }
+
+    /** That of the serving replica that is farthest on, or blank. */
+    public ShardReport best(CollectionRecord collection, int shard) {
+        return collection.getShards(shard).getNodesList().stream()
+                .map(node -> report(collection, shard, node))
+                .filter(ShardReport::getServing)
+                .max(Comparator.comparingLong(ShardReport::getPosition)
+                        .thenComparingLong(report -> indexedIn(report, collection)))
+                .orElse(ShardReport.getDefaultInstance());
     }
 
     public List<Integer> missingShards(CollectionRecord collection) {
         return IntStream.range(0, collection.getShardsCount())
-                .filter(shard -> report(collection, shard).isEmpty())
+                .filter(shard -> !best(collection, shard).getServing())
                 .boxed()
                 .toList();
     }
 
-    public long objects(CollectionRecord collection, int shard) {
-        return report(collection, shard).map(ShardReport::getObjects).orElse(0L);
+    public long objects(CollectionRecord collection) {
+        return total(collection, ShardReport::getObjects);
     }
 
-    public long objects(CollectionRecord collection) {
+    public long indexedObjects(CollectionRecord collection) {
+        return total(collection, report -> indexedIn(report, collection));
+    }
+
+    private long total(CollectionRecord collection, ToLongFunction<ShardReport> count) {
         return IntStream.range(0, collection.getShardsCount())
-                .mapToLong(shard -> objects(collection, shard))
+                .mapToLong(shard -> count.applyAsLong(best(collection, shard)))
                 .sum();
     }
 
-    /** The objects of a shard that are indexed under the collection's current pivots. */
-    public long indexedObjects(CollectionRecord collection, int shard) {
-        return report(collection, shard)
-                .filter(report ->
-                        report.getPivotEpoch() >= collection.getPivots().getEpoch())
-                .map(ShardReport::getIndexedObjects)
-                .orElse(0L);
+    /** A replica's objects that are indexed under the collection's current pivots. */
+    public static long indexedIn(ShardReport report, CollectionRecord collection) {
+        return report.getPivotEpoch() >= collection.getPivots().getEpoch() ? report.getIndexedObjects() : 0;
     }
 }

@@ -1,46 +1,46 @@
 package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.CollectionModels;
+import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.ShardHash;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Form;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
-import io.almagest.stored.v1.MemberRecord;
-import io.grpc.Channel;
 import io.grpc.Context;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
-import io.grpc.protobuf.StatusProto;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One collection and the way to each of its shards, as of one cluster state. Immutable. */
+/** One collection and the ways to its replicas, as of one cluster state. Safe for any thread. */
 public final class Route {
-    /** A live node and the shards to ask it for. */
-    public record Leg(String address, Channel channel, List<Integer> shards) {}
+    final Progress progress;
 
     private final CollectionRecord collection;
     private final CollectionModels.Model model;
-    private final Map<String, MemberRecord> nodes;
-    private final NodeChannels channels;
+    private final Set<String> members;
+    private final Map<String, NodeLink> links;
 
     Route(
             CollectionRecord collection,
             CollectionModels.Model model,
-            Map<String, MemberRecord> nodes,
-            NodeChannels channels) {
+            Set<String> members,
+            Map<String, NodeLink> links,
+            Progress progress) {
         this.collection = collection;
         this.model = model;
-        this.nodes = nodes;
-        this.channels = channels;
+        this.members = members;
+        this.links = links;
+        this.progress = progress;
     }
 
     public CollectionRecord collection() {
@@ -67,65 +67,78 @@ public final class Route {
         return ShardHash.shardOf(id, shardCount());
     }
 
-    /** The way to one shard, or {@link MissingShards} if its node is down. */
-    public Channel channelTo(int shard) {
-        return channels.to(nodeOf(shard).orElseThrow(() -> missing(List.of(shard), MissingShards.NODE_DOWN)));
+    public List<Integer> shards() {
+        return IntStream.range(0, shardCount()).boxed().toList();
     }
 
-    /** A leg for each live node, however many shards it holds. */
-    public List<Leg> legs() {
-        Map<MemberRecord, List<Integer>> byNode = new LinkedHashMap<>();
-        for (int shard = 0; shard < shardCount(); shard++) {
-            MemberRecord node = nodeOf(shard).orElse(null);
-            if (node != null) {
-                byNode.computeIfAbsent(node, unused -> new ArrayList<>()).add(shard);
-            }
-        }
-        return byNode.entrySet().stream()
-                .map(leg -> new Leg(leg.getKey().getAddress(), channels.to(leg.getKey()), leg.getValue()))
+    /** Whether more than one node has the shard. */
+    boolean isReplicated(int shard) {
+        return Placements.holders(collection.getShards(shard)).size() > 1;
+    }
+
+    /** The nodes that may answer reads of a shard. */
+    public List<NodeLink> readers(int shard) {
+        return linksTo(collection.getShards(shard).getNodesList(), shard);
+    }
+
+    /** The nodes that may be its leader. */
+    List<NodeLink> holders(int shard) {
+        return linksTo(Placements.holders(collection.getShards(shard)), shard);
+    }
+
+    /** A stalled node is waited for only if it has the one copy. */
+    private List<NodeLink> linksTo(List<String> nodes, int shard) {
+        return nodes.stream()
+                .flatMap(node -> Stream.ofNullable(links.get(node)))
+                .filter(link -> link.condition() != NodeLink.Condition.STALLED || !isReplicated(shard))
                 .toList();
     }
 
-    /** The shards that are on no leg. */
-    public List<Integer> unreachableShards() {
-        return IntStream.range(0, shardCount())
-                .filter(shard -> nodeOf(shard).isEmpty())
-                .boxed()
-                .toList();
+    /** Whether a majority of the shard's nodes are up, of those that ZooKeeper lists or that answer without it. */
+    public boolean hasQuorum(int shard) {
+        return hasQuorum(shard, link -> members.contains(link.id()) || link.answers());
     }
 
-    public MissingShards missing(Collection<Integer> shards, String cause) {
-        return MissingShards.of(collection.getName(), shards, cause);
+    boolean hasQuorum(int shard, Predicate<NodeLink> isUp) {
+        return 2 * readers(shard).stream().filter(isUp).count()
+                > collection.getShards(shard).getNodesCount();
+    }
+
+    /** Says that these shards are not to be had. */
+    public MissingShards missing(Collection<Integer> shards, String reason) {
+        return new MissingShards(collection.getName(), shards, reason, "", false);
+    }
+
+    /** Says that one node will not serve these shards now. */
+    public MissingShards refused(NodeLink node, Collection<Integer> shards, String reason) {
+        return new MissingShards(collection.getName(), shards, reason, node.id(), true);
     }
 
     /** Says which shards a failed call to a node leaves missing, unless it failed for a reason of another kind. */
-    public StatusRuntimeException explain(List<Integer> shards, StatusRuntimeException failure) {
+    public StatusRuntimeException explain(NodeLink node, List<Integer> shards, StatusRuntimeException failure) {
         Status.Code code = failure.getStatus().getCode();
         // A node that dies or stops in mid-call can surface as any of these.
         boolean lost = code == Status.Code.UNAVAILABLE
                 || code == Status.Code.UNKNOWN
                 || (code == Status.Code.CANCELLED && !Context.current().isCancelled())
-                || (code == Status.Code.INTERNAL
-                        && StatusProto.fromStatusAndTrailers(failure.getStatus(), failure.getTrailers())
-                                        .getDetailsCount()
-                                == 0);
-        if (!lost || failure instanceof MissingShards) {
+                || (code == Status.Code.INTERNAL && !Failure.INTERNAL.isReasonOf(failure));
+        if (!lost) {
             return failure;
         }
-        Throwable cause = failure.getCause();
-        return missing(
+        boolean answered = Failure.SHARD_UNAVAILABLE.isReasonOf(failure);
+        return new MissingShards(
+                collection.getName(),
                 shards,
-                String.valueOf(
-                        cause != null && cause.getMessage() != null
-                                ? cause.getMessage()
-                                : failure.getStatus().getDescription()));
+                answered
+                        ? String.valueOf(failure.getStatus().getDescription())
+                        : "the node at " + node.address() + " does not answer",
+                node.id(),
+                answered);
     }
 
     boolean leadsWhere(Route other) {
-        return collection.getId().equals(other.collection.getId()) && nodes.equals(other.nodes);
-    }
-
-    private Optional<MemberRecord> nodeOf(int shard) {
-        return Optional.ofNullable(nodes.get(collection.getShards(shard).getNodes(0)));
+        return collection.getId().equals(other.collection.getId())
+                && collection.getShardsList().equals(other.collection.getShardsList())
+                && links.equals(other.links);
     }
 }

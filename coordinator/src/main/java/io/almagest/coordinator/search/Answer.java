@@ -25,7 +25,8 @@ final class Answer {
     }
 
     /** Completes the answers of one scatter, fetching their payloads if those are wanted. */
-    static List<KnnResponse> finish(List<Answer> answers, Scatter scatter, boolean withPayloads, ReplyBudget budget) {
+    static List<KnnResponse> finish(List<Answer> answers, Scatter scatter, Question asked, ReplyBudget budget) {
+        boolean withPayloads = asked.options.includePayload();
         List<List<Neighbour>> hits =
                 answers.stream().map(answer -> answer.nearest.hits()).toList();
         Map<String, Hit> fetched = new HashMap<>();
@@ -42,16 +43,16 @@ final class Answer {
         List<KnnResponse> responses = new ArrayList<>();
         for (int i = 0; i < answers.size(); i++) {
             KnnResponse.Builder response = KnnResponse.newBuilder()
-                    .setExact(scatter.isExact())
-                    .addAllMissingShards(scatter.missingShards())
+                    .setExact(asked.isExact())
+                    .setStale(asked.reading.isStale())
+                    .addAllMissingShards(asked.reading.missingShards())
                     .setStats(answers.get(i).stats);
             for (Neighbour hit : hits.get(i)) {
-                // A hit whose node was lost before it sent the payload is left out, and its shard counts as missing.
-                Hit known = withPayloads ? fetched.get(hit.id()) : Hit.getDefaultInstance();
-                if (known != null) {
-                    response.addHits(known.toBuilder().setId(hit.id()).setDistance(hit.distance()));
-                }
+                response.addHits(fetched.getOrDefault(hit.id(), Hit.getDefaultInstance()).toBuilder()
+                        .setId(hit.id())
+                        .setDistance(hit.distance()));
             }
+
             responses.add(budget.spend(response.build()));
         }
         return responses;

@@ -1,6 +1,6 @@
 package io.almagest.coordinator.search;
 
-import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.SearchRequest;
 import io.almagest.node.v1.SearchResponse;
@@ -29,14 +29,12 @@ final class NodeStream {
 
     private static final int REPLIES_AHEAD = 2;
 
-    final String address;
-    final List<Integer> shards;
+    final Reading.Leg leg;
     private final ClientCall<SearchRequest, SearchResponse> call;
     private boolean halfClosed;
 
-    NodeStream(Route.Leg leg, SearchStart.Builder start, BlockingQueue<Event> events) {
-        this.address = leg.address();
-        this.shards = leg.shards();
+    NodeStream(Reading.Leg leg, SearchStart.Builder start, BlockingQueue<Event> events) {
+        this.leg = leg;
         CallOptions options = CallOptions.DEFAULT.withDeadline(Context.current().getDeadline());
         // Forked, so that answering the client does not reset a stream that is about to end cleanly.
         Context forked = Context.current().fork();
@@ -62,7 +60,7 @@ final class NodeStream {
                 new Metadata());
         call.request(REPLIES_AHEAD);
         call.sendMessage(SearchRequest.newBuilder()
-                .setStart(start.clearShards().addAllShards(shards))
+                .setStart(start.clearShards().addAllShards(leg.shards()))
                 .build());
     }
 

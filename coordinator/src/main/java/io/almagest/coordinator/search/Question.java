@@ -3,6 +3,7 @@ package io.almagest.coordinator.search;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Values;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
@@ -13,32 +14,31 @@ import io.almagest.v1.Bound;
 import io.almagest.v1.SearchStats;
 import io.almagest.v1.Value;
 import java.util.Arrays;
-import java.util.List;
 
 /** One validated query, and the broadcast that asks it. */
 public final class Question {
     /** What the queries of a request have in common. */
-    public record Options(
-            Bound bound, int pairs, boolean allowPartial, boolean includePayload, double recall, boolean explain) {}
+    public record Options(Bound bound, int pairs, boolean includePayload, double recall, boolean explain) {}
 
     /** A first round costs a round trip. It pays where a distance takes at least this many nanoseconds. */
     private static final double DEAR = 2000;
 
+    final Reading reading;
     final Route route;
-    final List<Route.Leg> legs;
     final Options options;
     private final Value value;
     private final Point point;
     private final Bound bound;
 
     /** Throws {@link InvalidInputException} unless the value can be searched for. */
-    public Question(Route route, Value value, Options options) {
+    public Question(Reading reading, Value value, Options options) {
+        this.reading = reading;
+        this.route = reading.route();
         Datum datum = Values.toDatum(value);
         this.point = route.space().point(datum);
         route.form().admit(datum);
         Limits.check("the query's size in bytes", value.getSerializedSize(), 0, Limits.OBJECT_BYTES);
-        this.route = route;
-        this.legs = route.legs();
+
         this.value = value;
         this.options = options;
         this.bound = route.collection().getIndexFault().isEmpty() ? options.bound() : Bound.BOUND_NONE;
@@ -48,8 +48,11 @@ public final class Question {
         return value.getSerializedSize();
     }
 
-    boolean isApproximate() {
-        return Queries.filtering(bound, 0, options.recall(), route.space()).isApproximateIn(route.space());
+    /** Whether the answer, from the shards that are left, equals a scan's. */
+    boolean isExact() {
+        return reading.missingShards().isEmpty()
+                && !reading.isStale()
+                && !Queries.filtering(bound, 0, options.recall(), route.space()).isApproximateIn(route.space());
     }
 
     /** A start without its queries or its goal. */
@@ -77,13 +80,13 @@ public final class Question {
     }
 
     /** How many candidates each node should report before all go on with their k-th distance, or 0 not to wait. */
-    int firstRound(int k) {
-        boolean pays = legs.size() > 1
+    int firstRound(int k, int nodes) {
+        boolean pays = nodes > 1
                 && route.pivots() != null
                 && bound != Bound.BOUND_NONE
                 && route.space().referenceCost(point) >= DEAR;
         // A node's share of the k nearest varies, so each reports two standard deviations more than its mean.
-        double share = (double) k / Math.max(1, legs.size());
+        double share = (double) k / Math.max(1, nodes);
         return pays ? (int) Math.min(k, Math.ceil(share + 2 * Math.sqrt(share))) : 0;
     }
 }

@@ -2,17 +2,15 @@ package io.almagest.coordinator.search;
 
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.routing.MissingShards;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchSummary;
 import io.grpc.StatusRuntimeException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.SortedSet;
-import java.util.TreeSet;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.BiConsumer;
@@ -20,27 +18,27 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One query's streams to the nodes, read as one sequence of replies. A shard that drops out fails the search at once,
- * unless it may be partial. Closing stops whatever the nodes are still doing. For one thread.
+ * One query's streams to the nodes, read as one sequence of replies. A shard that drops out fails this attempt at
+ * once. Closing stops whatever the nodes are still doing. For one thread.
  */
 final class Scatter implements AutoCloseable {
-    private final Question question;
+    private final Reading reading;
 
     /** Flow control limits it to a few events from each node. */
     private final BlockingQueue<NodeStream.Event> events = new LinkedBlockingQueue<>();
 
-    private final List<NodeStream> open = new ArrayList<>();
+    private final List<NodeStream> streams;
 
     /** The streams that still owe us something. */
     private final Set<NodeStream> awaited = new HashSet<>();
 
-    private final SortedSet<Integer> missingShards = new TreeSet<>();
+    private final Set<NodeStream> ended = new HashSet<>();
 
-    Scatter(Question question, SearchStart.Builder start) {
-        this.question = question;
-        lose(question.route.unreachableShards(), MissingShards.NODE_DOWN);
-        question.legs.forEach(leg -> open.add(new NodeStream(leg, start, events)));
-        awaited.addAll(open);
+    Scatter(Reading reading, List<Reading.Leg> legs, SearchStart.Builder start) {
+        this.reading = reading;
+        this.streams =
+                legs.stream().map(leg -> new NodeStream(leg, start, events)).toList();
+        awaited.addAll(streams);
     }
 
     /** Passes replies on as they come, until every node has sent its summary or, after a fetch, ended its stream. */
@@ -53,9 +51,7 @@ final class Scatter implements AutoCloseable {
                 continue;
             }
             if (reply.hasSummary()) {
-                awaited.remove(event.from());
-
-                lose(reply.getSummary().getMissingShardsList(), MissingShards.NOT_SERVING);
+                onSummary(event.from(), reply.getSummary());
             }
             receiver.accept(event.from(), reply);
             event.from().requestNext();
@@ -69,53 +65,43 @@ final class Scatter implements AutoCloseable {
 
     /** Asks the nodes that hold these objects for their payloads, which {@link #gather} then delivers. */
     void fetch(List<String> ids) {
-        Map<Integer, List<String>> byShard = ids.stream().collect(Collectors.groupingBy(question.route::shardOf));
-        for (NodeStream node : open) {
-            List<String> held = node.shards.stream()
-                    .flatMap(shard -> Optional.ofNullable(byShard.remove(shard)).stream())
-                    .flatMap(List::stream)
+        Map<Integer, List<String>> byShard = ids.stream().collect(Collectors.groupingBy(reading.route()::shardOf));
+        for (NodeStream node : streams) {
+            List<String> held = node.leg.numbers().stream()
+                    .flatMap(shard -> byShard.getOrDefault(shard, List.of()).stream())
                     .toList();
+            if (!held.isEmpty() && ended.contains(node)) {
+                throw reading.route()
+                        .refused(node.leg.node(), node.leg.numbers(), "the node stopped in the middle of the search");
+            }
             if (!held.isEmpty()) {
                 node.fetch(held);
                 awaited.add(node);
             }
         }
-        lose(List.copyOf(byShard.keySet()), MissingShards.NODE_DOWN);
     }
 
-    /** Whether the answer equals a scan's. */
-    boolean isExact() {
-        return missingShards.isEmpty() && !question.isApproximate();
-    }
-
-    SortedSet<Integer> missingShards() {
-        return missingShards;
+    private void onSummary(NodeStream node, SearchSummary summary) {
+        awaited.remove(node);
+        if (summary.getMissingShardsCount() > 0) {
+            throw reading.route().refused(node.leg.node(), summary.getMissingShardsList(), MissingShards.NOT_SERVING);
+        }
+        summary.getPositionsMap().forEach(reading::saw);
     }
 
     private void onEnd(NodeStream node, @Nullable StatusRuntimeException failure) {
-        open.remove(node);
+        ended.add(node);
         if (awaited.remove(node) && failure != null) {
-            StatusRuntimeException explained = question.route.explain(node.shards, failure);
-            if (!(explained instanceof MissingShards && question.options.allowPartial())) {
-                throw explained;
-            }
-            missingShards.addAll(node.shards);
+            throw reading.route().explain(node.leg.node(), node.leg.numbers(), failure);
         }
-    }
-
-    private void lose(List<Integer> shards, String cause) {
-        if (!shards.isEmpty() && !question.options.allowPartial()) {
-            throw question.route.missing(shards, cause);
-        }
-        missingShards.addAll(shards);
     }
 
     @Override
     public void close() {
-        for (NodeStream node : open) {
+        for (NodeStream node : streams) {
             if (awaited.contains(node)) {
                 node.cancel();
-            } else {
+            } else if (!ended.contains(node)) {
                 node.finish();
             }
         }

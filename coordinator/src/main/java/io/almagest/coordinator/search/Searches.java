@@ -3,6 +3,7 @@ package io.almagest.coordinator.search;
 import com.google.common.collect.Lists;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.ReplyBudget;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Hit;
@@ -34,9 +35,11 @@ public final class Searches {
 
     private static KnnResponse nearest(Question question, int k, ReplyBudget budget) {
         Answer answer = new Answer(k);
-        int firstRound = question.firstRound(k);
+        List<Reading.Leg> legs = question.reading.legs();
+        int firstRound = question.firstRound(k, legs.size());
         try (Scatter scatter = new Scatter(
-                question,
+                question.reading,
+                legs,
                 question.start()
                         .addQueries(question.locate(answer.stats))
                         .setK(k)
@@ -45,17 +48,19 @@ public final class Searches {
             scatter.gather((node, reply) -> {
                 double before = answer.nearest.radius();
                 answer.merge(reply.getHitsList());
-                Queries.add(answer.stats, reply.getSummary().getStats(), node.address);
-                boolean waiting = firstRound > 0 && reported.size() < question.legs.size();
+                Queries.add(
+                        answer.stats,
+                        reply.getSummary().getStats(),
+                        node.leg.node().address());
+                boolean waiting = firstRound > 0 && reported.size() < legs.size();
                 if (reply.getEndsFirstRound() || reply.hasSummary()) {
                     reported.add(node);
                 }
-                if (waiting ? reported.size() == question.legs.size() : answer.nearest.radius() < before) {
+                if (waiting ? reported.size() == legs.size() : answer.nearest.radius() < before) {
                     scatter.shareRadius(answer.nearest.radius());
                 }
             });
-            return Answer.finish(List.of(answer), scatter, question.options.includePayload(), budget)
-                    .get(0);
+            return Answer.finish(List.of(answer), scatter, question, budget).get(0);
         }
     }
 
@@ -82,45 +87,54 @@ public final class Searches {
             answers.add(answer);
             start.addQueries(question.locate(answer.stats));
         }
-        try (Scatter scatter = new Scatter(first, start)) {
+        try (Scatter scatter = new Scatter(first.reading, first.reading.legs(), start)) {
             Map<NodeStream, Iterator<Answer>> progress = new HashMap<>();
             scatter.gather((node, reply) -> {
                 for (KnnResponse part : reply.getAnswersList()) {
                     Answer answer = progress.computeIfAbsent(node, unused -> answers.iterator())
                             .next();
                     answer.merge(part.getHitsList());
-                    Queries.add(answer.stats, part.getStats(), node.address);
+                    Queries.add(answer.stats, part.getStats(), node.leg.node().address());
                 }
             });
-            return Answer.finish(answers, scatter, first.options.includePayload(), budget);
+            return Answer.finish(answers, scatter, first, budget);
         }
     }
 
     /** Sends the hits as the nodes find them, and then a message that says whether they were all. */
-    public static void range(Question question, double radius, RangeOutput output, Consumer<RangeResponse> out) {
+    public static void range(
+            Question question, double radius, RangeOutput output, SentHits sent, Consumer<RangeResponse> out) {
+        sent.checkRepeatable();
         RangeResponse.Builder last = RangeResponse.newBuilder();
         try (Scatter scatter = new Scatter(
-                question,
+                question.reading,
+                question.reading.legs(),
                 question.start()
                         .addQueries(question.locate(last.getStatsBuilder()))
                         .setRadius(radius)
                         .setOutput(output))) {
             scatter.gather((node, reply) -> {
-                Queries.add(last.getStatsBuilder(), reply.getSummary().getStats(), node.address);
+                Queries.add(
+                        last.getStatsBuilder(),
+                        reply.getSummary().getStats(),
+                        node.leg.node().address());
                 last.setCount(last.getCount() + reply.getSummary().getCount());
-                if (reply.getHitsCount() > 0) {
+                List<Hit> hits = sent.unsent(reply.getHitsList());
+                if (!hits.isEmpty()) {
                     out.accept(
                             output == RangeOutput.RANGE_OUTPUT_IDS
                                     ? RangeResponse.newBuilder()
-                                            .addAllIds(Lists.transform(reply.getHitsList(), Hit::getId))
+                                            .addAllIds(Lists.transform(hits, Hit::getId))
                                             .build()
                                     : RangeResponse.newBuilder()
-                                            .addAllHits(reply.getHitsList())
+                                            .addAllHits(hits)
                                             .build());
                 }
             });
-            out.accept(last.setExact(scatter.isExact())
-                    .addAllMissingShards(scatter.missingShards())
+            out.accept(last.setCount(output == RangeOutput.RANGE_OUTPUT_COUNT ? last.getCount() : sent.count())
+                    .setExact(question.isExact())
+                    .setStale(question.reading.isStale())
+                    .addAllMissingShards(question.reading.missingShards())
                     .build());
         }
     }

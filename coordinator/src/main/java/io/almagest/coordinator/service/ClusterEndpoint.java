@@ -2,61 +2,111 @@ package io.almagest.coordinator.service;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ControllerElection;
+import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.server.Calls;
+import io.almagest.coordinator.control.Capacity;
 import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.ShardPlacement;
 import io.almagest.v1.ClusterServiceGrpc;
+import io.almagest.v1.DrainRequest;
+import io.almagest.v1.DrainResponse;
+import io.almagest.v1.Move;
+import io.almagest.v1.ShardStatus;
 import io.almagest.v1.StatusRequest;
 import io.almagest.v1.StatusResponse;
+import io.grpc.StatusRuntimeException;
 import io.grpc.stub.StreamObserver;
-import java.util.Optional;
+import java.util.List;
 
 /** Serves {@code almagest.v1.ClusterService}. */
 public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImplBase {
     private final Router router;
     private final ZooKeeperSession session;
+    private final Capacity capacity;
     private final Calls calls;
 
-    public ClusterEndpoint(Router router, ZooKeeperSession session, Calls calls) {
+    public ClusterEndpoint(Router router, ZooKeeperSession session, Capacity capacity, Calls calls) {
         this.router = router;
         this.session = session;
+        this.capacity = capacity;
         this.calls = calls;
     }
 
     @Override
     public void status(StatusRequest request, StreamObserver<StatusResponse> reply) {
-        calls.unary(reply, this::status);
+        calls.unary(reply, () -> status(request.getChecksums()));
     }
 
-    private StatusResponse status() {
-        ClusterState state = router.freshState();
-        StatusResponse.Builder status = StatusResponse.newBuilder()
-                .setClusterId(session.clusterId())
-                .setZookeeperConnected(session.isConnected());
-        if (status.getZookeeperConnected()) {
-            for (String address : ControllerElection.candidates(session)) {
-                boolean first = status.getCoordinatorsCount() == 0;
-                status.addCoordinatorsBuilder().setAddress(address).setController(first);
-            }
+    @Override
+    public void drain(DrainRequest request, StreamObserver<DrainResponse> reply) {
+        calls.unary(
+                reply,
+                () -> DrainResponse.newBuilder()
+                        .setNode(capacity.drain(request.getNode(), !request.getCancel()))
+                        .build());
+    }
+
+    private StatusResponse status(boolean checksums) {
+        ClusterState state = router.recentState();
+        StatusResponse.Builder status = StatusResponse.newBuilder().setClusterId(session.clusterId());
+        for (String address : coordinators()) {
+            boolean first = status.getCoordinatorsCount() == 0;
+            status.setZookeeperConnected(true)
+                    .addCoordinatorsBuilder()
+                    .setAddress(address)
+                    .setController(first);
         }
-        state.nodes().forEach((id, node) -> status.addNodesBuilder().setId(id).setAddress(node.getAddress()));
-        Census census = Census.ofCluster(router, state);
+        state.nodes()
+                .forEach((id, node) -> status.addNodesBuilder()
+                        .setId(id)
+                        .setAddress(node.getAddress())
+                        .setDraining(state.draining().contains(id)));
+        Census census = router.census(checksums);
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
-                Optional<ShardReport> report = census.report(collection, shard);
-                status.addShardsBuilder()
-                        .setCollection(collection.getName())
-                        .setShard(shard)
-                        .setNode(collection.getShards(shard).getNodes(0))
-                        .setServing(report.isPresent())
-                        .setObjects(census.objects(collection, shard))
-                        .setIndexedObjects(census.indexedObjects(collection, shard))
-                        .setSegments(report.map(ShardReport::getSegments).orElse(0));
+                for (String node : Placements.holders(collection.getShards(shard))) {
+                    status.addShards(replica(collection, shard, node, census));
+                }
             }
         }
         return status.build();
+    }
+
+    /** None while ZooKeeper is away, or another cluster's. */
+    private List<String> coordinators() {
+        try {
+            return session.isConnected() ? ControllerElection.candidates(session) : List.of();
+        } catch (StatusRuntimeException away) {
+            return List.of();
+        }
+    }
+
+    private static ShardStatus replica(CollectionRecord collection, int shard, String node, Census census) {
+        ShardReport report = census.report(collection, shard, node);
+        ShardPlacement placement = collection.getShards(shard);
+        Move move = node.equals(placement.getJoining())
+                ? Move.MOVE_JOINING
+                : node.equals(placement.getLeaving()) || node.equals(placement.getDisplaced())
+                        ? Move.MOVE_LEAVING
+                        : Move.MOVE_UNSPECIFIED;
+        return ShardStatus.newBuilder()
+                .setCollection(collection.getName())
+                .setShard(shard)
+                .setNode(node)
+                .setServing(report.getServing())
+                .setObjects(report.getObjects())
+                .setIndexedObjects(Census.indexedIn(report, collection))
+                .setSegments(report.getSegments())
+                .setLeader(report.getLeader())
+                .setPosition(report.getPosition())
+                .setLag(Math.max(0, census.best(collection, shard).getPosition() - report.getPosition()))
+                .setMove(move)
+                .setFault(report.getFault())
+                .setChecksum(report.getChecksum())
+                .build();
     }
 }

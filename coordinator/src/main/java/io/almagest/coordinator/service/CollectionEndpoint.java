@@ -1,8 +1,10 @@
 package io.almagest.coordinator.service;
 
 import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.wire.Values;
+import io.almagest.coordinator.control.Capacity;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Reindexer;
 import io.almagest.coordinator.routing.Census;
@@ -21,18 +23,22 @@ import io.almagest.v1.ListRequest;
 import io.almagest.v1.ListResponse;
 import io.almagest.v1.ReindexRequest;
 import io.almagest.v1.ReindexResponse;
+import io.almagest.v1.UpdateRequest;
+import io.almagest.v1.UpdateResponse;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** Serves {@code almagest.v1.CollectionService}. */
 public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionServiceImplBase {
     private final Router router;
     private final CollectionLifecycle lifecycle;
+    private final Capacity capacity;
     private final Reindexer reindexer;
     private final Calls calls;
 
-    public CollectionEndpoint(Router router, CollectionLifecycle lifecycle, Reindexer reindexer, Calls calls) {
+    public CollectionEndpoint(
+            Router router, CollectionLifecycle lifecycle, Capacity capacity, Reindexer reindexer, Calls calls) {
+        this.capacity = capacity;
         this.router = router;
         this.lifecycle = lifecycle;
         this.reindexer = reindexer;
@@ -67,7 +73,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     public void list(ListRequest request, StreamObserver<ListResponse> reply) {
         calls.unary(reply, () -> {
             ClusterState state = router.freshState();
-            Census census = Census.ofCluster(router, state);
+            Census census = router.census(false);
             ListResponse.Builder response = ListResponse.newBuilder();
             state.collections().values().forEach(collection -> response.addCollections(describe(collection, census)));
             return response.build();
@@ -79,6 +85,18 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
         calls.unary(reply, () -> {
             lifecycle.drop(request.getName());
             return CollectionServiceDeleteResponse.getDefaultInstance();
+        });
+    }
+
+    @Override
+    public void update(UpdateRequest request, StreamObserver<UpdateResponse> reply) {
+        calls.unary(reply, () -> {
+            if (request.getReplicas() != 0) {
+                capacity.setReplicas(request.getName(), request.getReplicas());
+            }
+            return UpdateResponse.newBuilder()
+                    .setCollection(describe(router.freshRoute(request.getName())))
+                    .build();
         });
     }
 
@@ -110,13 +128,11 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                 .setDistance(collection.getDistance())
                 .setDimension(collection.getDimension())
                 .setShards(collection.getShardsCount())
-                .setReplicas(collection.getShards(0).getNodesCount())
+                .setReplicas(Placements.wantedReplicas(collection))
                 .setPivots(collection.getPivots().getCount())
                 .setPivotEpoch(collection.getPivots().getEpoch())
                 .setObjects(census.objects(collection))
-                .setIndexedObjects(IntStream.range(0, collection.getShardsCount())
-                        .mapToLong(shard -> census.indexedObjects(collection, shard))
-                        .sum())
+                .setIndexedObjects(census.indexedObjects(collection))
                 .addAllValueKinds(Values.formOf(collection).isFixed() ? List.of(collection.getValueKind()) : List.of())
                 .setIndexFault(collection.getIndexFault())
                 .addAllMissingShards(census.missingShards(collection))

@@ -3,7 +3,7 @@ package io.almagest.coordinator.service;
 import io.almagest.cluster.server.Calls;
 import io.almagest.coordinator.objects.Reads;
 import io.almagest.coordinator.objects.Writes;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.Freshness;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.v1.CountRequest;
 import io.almagest.v1.CountResponse;
@@ -42,22 +42,32 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
 
     @Override
     public void get(GetRequest request, StreamObserver<GetResponse> reply) {
-        calls.unary(reply, () -> router.read(request.getCollection(), route -> Reads.get(route, request.getIdsList())));
-    }
-
-    @Override
-    public void count(CountRequest request, StreamObserver<CountResponse> reply) {
+        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
         calls.unary(
                 reply,
                 () -> router.read(
                         request.getCollection(),
-                        route -> CountResponse.newBuilder()
-                                .setCount(Census.complete(route).objects(route.collection()))
-                                .build()));
+                        freshness,
+                        false,
+                        reading -> Reads.get(reading, request.getIdsList())));
+    }
+
+    @Override
+    public void count(CountRequest request, StreamObserver<CountResponse> reply) {
+        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+        calls.unary(
+                reply,
+                () -> CountResponse.newBuilder()
+                        .setCount(router.read(request.getCollection(), freshness, false, Reads::count))
+                        .setStale(freshness.isStale())
+                        .build());
     }
 
     @Override
     public void scan(ScanRequest request, StreamObserver<ScanResponse> reply) {
-        calls.unary(reply, () -> router.read(request.getCollection(), route -> Reads.scan(route, request)));
+        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+        calls.unary(
+                reply,
+                () -> router.read(request.getCollection(), freshness, false, reading -> Reads.scan(reading, request)));
     }
 }

@@ -4,11 +4,12 @@ import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
-import io.almagest.coordinator.routing.MissingShards;
-import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Freshness;
+import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.coordinator.search.Question;
 import io.almagest.coordinator.search.Searches;
+import io.almagest.coordinator.search.SentHits;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnBatchResponse;
@@ -21,7 +22,6 @@ import io.almagest.v1.SearchServiceGrpc;
 import io.almagest.v1.Value;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 
 /** Serves {@code almagest.v1.SearchService}. */
@@ -39,7 +39,6 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
         Question.Options options = new Question.Options(
                 request.getBound(),
                 request.getPairs(),
-                request.getAllowPartial(),
                 request.getIncludePayload(),
                 request.getRecall(),
                 request.getExplain());
@@ -47,7 +46,9 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
             int k = Queries.checkK(request.getK());
             return router.read(
                     request.getCollection(),
-                    route -> Searches.nearest(question(route, request.getQuery(), "query", options), k));
+                    new Freshness(request.getConsistency(), request.getAfter()),
+                    request.getAllowPartial(),
+                    reading -> Searches.nearest(question(reading, request.getQuery(), "query", options), k));
         });
     }
 
@@ -56,19 +57,22 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
         Question.Options options = new Question.Options(
                 request.getBound(),
                 request.getPairs(),
-                request.getAllowPartial(),
                 request.getIncludePayload(),
                 request.getRecall(),
                 request.getExplain());
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
             Limits.check("the number of queries", request.getQueriesCount(), 0, Limits.QUERIES_PER_BATCH);
-            return router.read(request.getCollection(), route -> {
-                List<Question> questions = IntStream.range(0, request.getQueriesCount())
-                        .mapToObj(i -> question(route, request.getQueries(i), "queries[" + i + "]", options))
-                        .toList();
-                return Searches.nearest(questions, k);
-            });
+            return router.read(
+                    request.getCollection(),
+                    new Freshness(request.getConsistency(), request.getAfter()),
+                    request.getAllowPartial(),
+                    reading -> {
+                        List<Question> questions = IntStream.range(0, request.getQueriesCount())
+                                .mapToObj(i -> question(reading, request.getQueries(i), "queries[" + i + "]", options))
+                                .toList();
+                        return Searches.nearest(questions, k);
+                    });
         });
     }
 
@@ -77,7 +81,6 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
         Question.Options options = new Question.Options(
                 request.getBound(),
                 request.getPairs(),
-                request.getAllowPartial(),
                 request.getIncludePayload(),
                 request.getRecall(),
                 request.getExplain());
@@ -88,30 +91,32 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                 throw new InvalidInputException(
                         "the output must be hits, ids or a count, and only hits can have payloads");
             }
-            AtomicBoolean begun = new AtomicBoolean();
-            router.read(request.getCollection(), route -> {
-                try {
-                    Searches.range(
-                            question(route, request.getQuery(), "query", options),
-                            radius,
-                            request.getOutput(),
-                            reply -> {
-                                begun.set(true);
-                                out.send(reply);
-                            });
-                    return route;
-                } catch (MissingShards missing) {
-                    // A second attempt would repeat the hits that have been sent.
-                    throw begun.get() ? missing.getStatus().asRuntimeException(missing.getTrailers()) : missing;
-                }
-            });
+            try (SentHits sent = new SentHits()) {
+                router.read(
+                        request.getCollection(),
+                        new Freshness(request.getConsistency(), request.getAfter()),
+                        request.getAllowPartial(),
+                        reading -> {
+                            Searches.range(
+                                    question(reading, request.getQuery(), "query", options),
+                                    radius,
+                                    request.getOutput(),
+                                    sent,
+                                    out::send);
+                            return sent;
+                        });
+            }
         });
     }
 
-    private static Question question(Route route, Value query, String field, Question.Options options) {
-        Queries.filtering(options.bound(), options.pairs(), options.recall(), route.space());
+    private static Question question(Reading reading, Value query, String field, Question.Options options) {
+        Queries.filtering(
+                options.bound(),
+                options.pairs(),
+                options.recall(),
+                reading.route().space());
         try {
-            return new Question(route, query, options);
+            return new Question(reading, query, options);
         } catch (InvalidInputException fault) {
             throw Failure.invalidField(field, fault.at(field));
         }

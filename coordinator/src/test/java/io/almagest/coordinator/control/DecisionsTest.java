@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.stored.v1.CollectionRecord;
-import io.almagest.stored.v1.MemberRecord;
 import io.almagest.stored.v1.PivotPointer;
 import io.almagest.stored.v1.ShardPlacement;
 import java.util.Collections;
@@ -12,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,19 +21,24 @@ class DecisionsTest {
     @Test
     void newCollectionsKeepTheNodesBalanced() {
         Random random = new Random(1);
-        Map<String, MemberRecord> nodes = new TreeMap<>();
-        "abcde".chars().forEach(id -> nodes.put(Character.toString(id), MemberRecord.getDefaultInstance()));
+        List<String> nodes = List.of("a", "b", "c", "d", "e");
         Map<String, CollectionRecord> collections = new TreeMap<>();
         Map<String, Integer> load = new HashMap<>();
-
         for (int i = 0; i < 100; i++) {
-            List<ShardPlacement> shards =
-                    Placement.ofNewCollection(new ClusterState(collections, nodes), 5 + random.nextInt(12));
+            int replicas = 1 + random.nextInt(5);
+            List<ShardPlacement> shards = new Loads(new ClusterState(collections, Map.of(), Set.of()))
+                    .found("c" + i, 5 + random.nextInt(12), replicas, nodes);
             collections.put(
-                    "c" + i, CollectionRecord.newBuilder().addAllShards(shards).build());
-            shards.forEach(shard -> load.merge(shard.getNodes(0), 1, Integer::sum));
+                    "c" + i,
+                    CollectionRecord.newBuilder()
+                            .setId("c" + i)
+                            .addAllShards(shards)
+                            .build());
+            assertThat(shards)
+                    .allMatch(shard -> Set.copyOf(shard.getNodesList()).size() == replicas);
+            shards.forEach(shard -> shard.getNodesList().forEach(node -> load.merge(node, 1, Integer::sum)));
+            assertThat(load).containsOnlyKeys(nodes);
 
-            assertThat(load).containsOnlyKeys(nodes.keySet());
             assertThat(Collections.max(load.values()) - Collections.min(load.values()))
                     .isLessThanOrEqualTo(1);
         }

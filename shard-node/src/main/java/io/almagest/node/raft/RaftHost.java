@@ -1,181 +1,200 @@
 package io.almagest.node.raft;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Throwables;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
-import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Function;
+import org.apache.ratis.conf.Parameters;
+import org.apache.ratis.conf.RaftProperties;
+import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.GroupManagementRequest;
+import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftClientReply;
 import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftGroup;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.SnapshotManagementRequest;
+import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.protocol.exceptions.ResourceUnavailableException;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.statemachine.StateMachine;
 import org.apache.ratis.util.ExitUtils;
-import org.jspecify.annotations.Nullable;
 
-/** A node's Raft server and the shards that are its groups. Safe for any thread. */
+/** A node's Raft server, and the requests that the node makes of it. Safe for any thread. */
 public final class RaftHost implements AutoCloseable {
-
     private static final Duration COMMIT_WAIT = Duration.ofSeconds(30);
+    private static final Duration HAND_OVER_WAIT = Duration.ofSeconds(2);
 
     static {
         // Otherwise a port in use ends the JVM without a word.
         ExitUtils.disableSystemExit();
     }
 
-    private final Map<ShardKey, Shard> shards = new ConcurrentHashMap<>();
+    final String nodeId;
+
+    private final Map<RaftGroupId, StateMachine> starting = new ConcurrentHashMap<>();
+    private final OpenGroups open = new OpenGroups();
     private final RaftServer server;
-    private final RaftPeer self;
+    private final String address;
 
     // Ratis acknowledges a repeated (client, call) pair without writing it, so neither may ever repeat.
     private final ClientId clientId = ClientId.randomId();
     private final AtomicLong callIds = new AtomicLong();
 
-    /** Starts the server, which recovers every group that it finds in {@code directory}. */
-    public RaftHost(String nodeId, Endpoint endpoint, Path directory, Function<ShardKey, Shard> openShard) {
-        RaftPeerId id = RaftPeerId.valueOf(nodeId);
-        RaftServer built = null;
-        try {
-            TornEntries.removeUnder(directory);
-            built = RaftServer.newBuilder()
-                    .setServerId(id)
-                    .setProperties(RaftSettings.of(endpoint, directory))
-                    .setOption(RaftStorage.StartupOption.RECOVER)
-                    .setStateMachineRegistry(group -> stateMachineOf(openShard.apply(ShardKey.of(group.getUuid()))))
-                    .build();
-            this.server = built;
-            server.start();
-        } catch (IOException | RuntimeException e) {
-            closeAll(built);
-            throw explainFailedStart(e, endpoint, directory);
-        }
-        this.self = RaftPeer.newBuilder()
-                .setId(id)
-                .setAddress(endpoint.advertise(
-                        server.getServerRpc().getInetSocketAddress().getPort()))
-                .build();
+    /** Starts the server, with no groups yet. */
+    public RaftHost(String nodeId, Endpoint endpoint, Path directory) {
+        this.nodeId = nodeId;
+        // Ratis opens every group that it finds as it starts, and fails if one does. So it starts where there are none.
+        RaftProperties properties = RaftSettings.of(endpoint, directory.resolve("none"));
+        Parameters parameters = new Parameters();
+        GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, types) -> builder.intercept(open));
+        this.server = Resources.start(resources -> {
+            try {
+                RaftServer built = resources.add(RaftServer.newBuilder()
+                        .setServerId(RaftPeerId.valueOf(nodeId))
+                        .setProperties(properties)
+                        .setParameters(parameters)
+                        .setOption(RaftStorage.StartupOption.RECOVER)
+                        .setStateMachineRegistry(starting::remove)
+                        .build());
+                built.start();
+                return built;
+            } catch (IOException | RuntimeException e) {
+                throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--replication-port", e);
+            }
+        });
+        RaftServerConfigKeys.setStorageDir(properties, List.of(directory.toFile()));
+        this.address =
+                endpoint.advertise(server.getServerRpc().getInetSocketAddress().getPort());
     }
 
-    private static StartupException explainFailedStart(Exception failure, Endpoint endpoint, Path directory) {
-        if (Throwables.getCausalChain(failure).stream()
-                .anyMatch(cause -> String.valueOf(cause.getMessage()).contains("Failed to bind"))) {
-            return StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--replication-port", failure);
-        }
-        return new StartupException(
-                "cannot recover the shards in " + directory.getParent() + ": " + Throwables.getRootCause(failure),
-                failure);
+    /** The host:port that other nodes should dial. */
+    public String address() {
+        return address;
     }
 
-    private ShardStateMachine stateMachineOf(Shard shard) {
-        shards.put(shard.key(), shard);
-        return new ShardStateMachine(shard, () -> requestSnapshot(shard.key()));
+    /** Opens a group from its files, or starts it with the founders as its members. With none, it waits to be added. */
+    RaftServer.Division start(ShardKey key, StateMachine machine, List<String> holders, List<String> founders)
+            throws IOException {
+        // The first address that Ratis hears for a peer stands, and an old log may name a host and port.
+        server.getServerRpc().addRaftPeers(PeerAddresses.peers(holders));
+        starting.put(groupOf(key), machine);
+        successful(server.groupManagement(GroupManagementRequest.newAdd(
+                clientId,
+                server.getId(),
+                callIds.incrementAndGet(),
+                RaftGroup.valueOf(groupOf(key), PeerAddresses.peers(founders)),
+                false)));
+        open.add(groupOf(key));
+        return server.getDivision(groupOf(key));
     }
 
-    public List<ShardKey> keys() {
-        return List.copyOf(shards.keySet());
+    /** Closes a group, and keeps its files. */
+    void stop(ShardKey key) throws IOException {
+        open.remove(groupOf(key));
+        successful(server.groupManagement(GroupManagementRequest.newRemove(
+                clientId, server.getId(), callIds.incrementAndGet(), groupOf(key), false, false)));
     }
 
-    /** Returns the shard, first creating its group if this node has none. */
-    public Shard open(ShardKey key) {
-        // A crash before a new group's first entry leaves it with no members, and with no data either.
-        if (division(key)
-                        .filter(group -> group.getRaftConf().getCurrentPeers().isEmpty())
-                        .isPresent()
-                && requireNonNull(shards.get(key)).applied().isEmpty()) {
-            remove(key);
-        }
-        if (!shards.containsKey(key)) {
-            manage(GroupManagementRequest.newAdd(
-                    clientId, self.getId(), callIds.incrementAndGet(), RaftGroup.valueOf(groupOf(key), self), false));
-        }
-        return requireNonNull(shards.get(key));
+    WriteReceipt commit(ShardKey key, WriteCommand command) {
+        RaftClientRequest request =
+                request(key, RaftClientRequest.writeRequestType(), ShardStateMachine.messageOf(command.toByteArray()));
+        return ask(
+                key,
+                () -> WriteReceipt.parseFrom(successful(
+                                server.submitClientRequestAsync(request).get(COMMIT_WAIT.toSeconds(), TimeUnit.SECONDS))
+                        .getMessage()
+                        .getContent()
+                        .asReadOnlyByteBuffer()));
     }
 
-    /** Closes a shard and deletes its log. */
-    public void remove(ShardKey key) {
-        if (division(key).isPresent()) {
-            manage(GroupManagementRequest.newRemove(
-                    clientId, self.getId(), callIds.incrementAndGet(), groupOf(key), true, false));
-        }
-        Optional.ofNullable(shards.remove(key)).ifPresent(Shard::close);
+    /**
+     * Tells the followers what is committed now, and not with the next heartbeat, for which their reads would wait. Ratis
+     * sends one at once only for a linearizable read, so this is a read whose answer nobody wants.
+     */
+    void announceCommit(ShardKey key) {
+        var unused = ask(
+                key,
+                () -> server.submitClientRequestAsync(
+                        request(key, RaftClientRequest.readRequestType(), Message.EMPTY)));
     }
 
-    /** The shard, if it is loaded and has applied every write that was ever acknowledged. */
-    public Optional<Shard> serving(ShardKey key) {
-        return Optional.ofNullable(shards.get(key))
-                .filter(shard -> shard.index().isPresent())
-                .filter(shard -> division(key)
-                        .filter(group ->
-                                group.getInfo().isAlive() && group.getInfo().isLeaderReady())
-                        .isPresent());
-    }
-
-    /** Returns once the command is on disk and visible to searches. */
-    public WriteReceipt commit(ShardKey key, WriteCommand command) {
-        RaftClientRequest request = RaftClientRequest.newBuilder()
+    private RaftClientRequest request(ShardKey key, RaftClientRequest.Type type, Message message) {
+        return RaftClientRequest.newBuilder()
                 .setClientId(clientId)
                 .setCallId(callIds.incrementAndGet())
-                .setServerId(self.getId())
+                .setServerId(server.getId())
                 .setGroupId(groupOf(key))
-                .setType(RaftClientRequest.writeRequestType())
-                .setMessage(ShardStateMachine.messageOf(command.toByteArray()))
+                .setType(type)
+                .setMessage(message)
                 .build();
+    }
+
+    /** Returns once the change is committed, which for a new member is after it has caught up. */
+    void changeMembers(ShardKey key, Collection<RaftPeer> from, List<String> to) {
+        SetConfigurationRequest.Arguments change = SetConfigurationRequest.Arguments.newBuilder()
+                .setMode(SetConfigurationRequest.Mode.COMPARE_AND_SET)
+                .setServersInCurrentConf(List.copyOf(from))
+                .setServersInNewConf(PeerAddresses.peers(to))
+                .build();
+        ask(
+                key,
+                () -> successful(server.setConfigurationAsync(new SetConfigurationRequest(
+                                clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), change))
+                        .get()));
+    }
+
+    void handOver(ShardKey key, String successor) {
+        ask(
+                key,
+                () -> successful(server.transferLeadershipAsync(new TransferLeadershipRequest(
+                                clientId,
+                                server.getId(),
+                                groupOf(key),
+                                callIds.incrementAndGet(),
+                                RaftPeerId.valueOf(successor),
+                                HAND_OVER_WAIT.toMillis()))
+                        .get(2 * HAND_OVER_WAIT.toSeconds(), TimeUnit.SECONDS)));
+    }
+
+    void requestSnapshot(ShardKey key) {
+        var unused = server.snapshotManagementAsync(SnapshotManagementRequest.newCreate(
+                clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), COMMIT_WAIT.toMillis()));
+    }
+
+    private static <T> T ask(ShardKey key, Callable<T> request) {
         try {
-            RaftClientReply reply =
-                    server.submitClientRequestAsync(request).get(COMMIT_WAIT.toSeconds(), TimeUnit.SECONDS);
-            return WriteReceipt.parseFrom(
-                    successful(reply).getMessage().getContent().asReadOnlyByteBuffer());
+            return request.call();
         } catch (InterruptedException e) {
             throw Threads.cancelled();
-        } catch (IOException | ExecutionException | TimeoutException e) {
+        } catch (Exception e) {
             Throwable cause = Throwables.getRootCause(e);
             throw cause instanceof ResourceUnavailableException
                     ? Failure.OVERLOADED.because(
                             "shard " + key.shard() + " has too many writes waiting; try again shortly")
-                    : Failure.SHARD_UNAVAILABLE.because(
-                            "shard " + key.shard() + " did not confirm the write: " + cause);
-        }
-    }
-
-    /** Called while an entry is being applied, so it must not wait. */
-    private void requestSnapshot(ShardKey key) {
-        SnapshotManagementRequest request = SnapshotManagementRequest.newCreate(
-                clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), COMMIT_WAIT.toMillis());
-        var unused = server.snapshotManagementAsync(request);
-    }
-
-    private void manage(GroupManagementRequest request) {
-        try {
-            successful(server.groupManagement(request));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+                    : Failure.SHARD_UNAVAILABLE.because("its replicas did not confirm the request ("
+                            + cause.getClass().getSimpleName() + ")");
         }
     }
 
@@ -186,27 +205,12 @@ public final class RaftHost implements AutoCloseable {
         return reply;
     }
 
-    private Optional<RaftServer.Division> division(ShardKey key) {
-        try {
-            return Optional.of(server.getDivision(groupOf(key)));
-        } catch (IOException noSuchGroup) {
-            return Optional.empty();
-        }
-    }
-
     private static RaftGroupId groupOf(ShardKey key) {
         return RaftGroupId.valueOf(key.uuid());
     }
 
     @Override
-    public void close() {
-        closeAll(server);
-    }
-
-    private void closeAll(@Nullable RaftServer raft) {
-        try (Resources resources = new Resources()) {
-            shards.values().forEach(resources::add);
-            Optional.ofNullable(raft).ifPresent(resources::add);
-        }
+    public void close() throws IOException {
+        server.close();
     }
 }

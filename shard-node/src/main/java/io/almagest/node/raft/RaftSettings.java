@@ -2,6 +2,7 @@ package io.almagest.node.raft;
 
 import io.almagest.cluster.server.Endpoint;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.conf.RaftProperties;
@@ -14,6 +15,17 @@ import org.apache.ratis.util.TimeDuration;
 final class RaftSettings {
     static final SizeInBytes LARGEST_ENTRY = SizeInBytes.valueOf("4MB");
 
+    /**
+     * The log between two snapshots, which bounds the replay after a crash. Fault tests lower it, so that a few writes
+     * purge the log and force copies.
+     */
+    static final long SNAPSHOT_BYTES = Long.getLong("almagest.snapshotBytes", 32L << 20);
+
+    static final Duration LONGEST_ELECTION_TIMEOUT = Duration.ofSeconds(2);
+
+    /** How long a leader waits for a silent replica that it is adding. */
+    static final Duration JOINER_TIMEOUT = Duration.ofSeconds(4);
+
     private RaftSettings() {}
 
     static RaftProperties of(Endpoint endpoint, Path directory) {
@@ -23,7 +35,7 @@ final class RaftSettings {
         GrpcConfigKeys.Server.setPort(properties, endpoint.port());
 
         // The log is cached on the heap a segment at a time, and buffered off it.
-        RaftServerConfigKeys.Log.setSegmentSizeMax(properties, SizeInBytes.valueOf("8MB"));
+        RaftServerConfigKeys.Log.setSegmentSizeMax(properties, SizeInBytes.valueOf(SNAPSHOT_BYTES / 4));
         RaftServerConfigKeys.Log.setSegmentCacheNumMax(properties, 2);
         RaftServerConfigKeys.Log.Appender.setBufferByteLimit(properties, LARGEST_ENTRY);
         RaftServerConfigKeys.Log.setWriteBufferSize(properties, SizeInBytes.valueOf(LARGEST_ENTRY.getSize() + 8));
@@ -31,20 +43,32 @@ final class RaftSettings {
         // Entries that only record the commit index would double the syncs.
         RaftServerConfigKeys.Log.setLogMetadataEnabled(properties, false);
 
-        // By default nothing is purged. The state machine also asks for snapshots by bytes.
-        RaftServerConfigKeys.Snapshot.setAutoTriggerEnabled(properties, true);
-        RaftServerConfigKeys.Snapshot.setAutoTriggerThreshold(properties, 50_000);
+        // By default nothing is purged. Ratis's trigger counts entries, not bytes, so LogRetention asks instead.
+
         RaftServerConfigKeys.Snapshot.setCreationGap(properties, 1);
-        RaftServerConfigKeys.Snapshot.setTriggerWhenRemoveEnabled(properties, false);
+
         RaftServerConfigKeys.Log.setPurgeUptoSnapshotIndex(properties, true);
         RaftServerConfigKeys.Log.setPurgeGap(properties, 1);
 
         // Collector pauses exceed the default election timeout, and a long pause would close the server for good.
         RaftServerConfigKeys.Rpc.setTimeoutMin(properties, millis(1000));
-        RaftServerConfigKeys.Rpc.setTimeoutMax(properties, millis(2000));
+        RaftServerConfigKeys.Rpc.setTimeoutMax(properties, millis(LONGEST_ELECTION_TIMEOUT.toMillis()));
         RaftServerConfigKeys.Rpc.setFirstElectionTimeoutMin(properties, millis(50));
         RaftServerConfigKeys.Rpc.setFirstElectionTimeoutMax(properties, millis(150));
         RaftServerConfigKeys.setCloseThreshold(properties, TimeDuration.valueOf(3650, TimeUnit.DAYS));
+
+        // A leader that lost its majority may be the only one that can win, and by default sits out 10 s.
+        RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, millis(3000));
+
+        // A follower that comes back would otherwise wait up to 5 s to be noticed.
+        RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,5, 200ms," + Integer.MAX_VALUE / 2);
+        RaftServerConfigKeys.setStagingTimeout(properties, millis(JOINER_TIMEOUT.toMillis()));
+
+        // A follower that is too far behind fetches a copy itself, which checks every block on the way.
+        RaftServerConfigKeys.Log.Appender.setInstallSnapshotEnabled(properties, false);
+
+        // Only for RaftHost.announceCommit.
+        RaftServerConfigKeys.Read.setOption(properties, RaftServerConfigKeys.Read.Option.LINEARIZABLE);
 
         // The store's receipts recognise retries, across restarts too.
         RaftServerConfigKeys.RetryCache.setExpiryTime(properties, millis(5000));

@@ -1,14 +1,20 @@
 package io.almagest.node.raft;
 
-import com.google.protobuf.InvalidProtocolBufferException;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.store.LogPosition;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
+import io.grpc.Deadline;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.server.RaftServer;
@@ -19,65 +25,129 @@ import org.apache.ratis.statemachine.TransactionContext;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
 import org.apache.ratis.statemachine.impl.FileListSnapshotInfo;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
+import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
-/** Feeds a group's committed entries to its shard. The shard's own store, once flushed, is the snapshot. */
+/**
+ * Feeds a group's committed entries to its shard. The shard's own store, once flushed, is the snapshot.
+ *
+ * <p>After a failure it applies, acknowledges and purges nothing more, until the replica is opened again. Throwing
+ * would do that too, but can leave Ratis unable to close the group.
+ */
 final class ShardStateMachine extends BaseStateMachine {
-    /** Bounds the log on disk and the replay after a crash. Ratis's own trigger counts entries, not bytes. */
-    private static final long BYTES_BETWEEN_SNAPSHOTS = 32L << 20;
+    /** What it needs of its Raft group. */
+    interface Group {
+        boolean hasFollowers();
+
+        /** Must not wait. */
+        void requestSnapshot();
+
+        /** Brings the store up to this entry at least, and completes with its position once that is durable. */
+        CompletableFuture<LogPosition> copyFrom(String node, long index);
+    }
+
+    private interface Step {
+        void run() throws IOException;
+    }
+
+    /** Ratis takes up a finished copy at its leader's next notice, and may never if the leader changes. */
+    private static final Duration INSTALL_WAIT = Duration.ofSeconds(10);
+
+    final LogRetention retention = new LogRetention();
 
     private final Shard shard;
-    private final Runnable requestSnapshot;
+    private final Witness witness;
+    private final Group group;
+    private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
     private volatile @Nullable SnapshotInfo snapshot;
-    private long bytesSinceRequest;
+    private volatile @Nullable Deadline installedBy;
 
-    ShardStateMachine(Shard shard, Runnable requestSnapshot) {
+    ShardStateMachine(Shard shard, Witness witness, Group group) {
         this.shard = shard;
-        this.requestSnapshot = requestSnapshot;
+        this.witness = witness;
+        this.group = group;
+    }
+
+    Optional<Throwable> failure() {
+        return Optional.ofNullable(failure.get())
+                .or(shard::failure)
+                .or(() -> Optional.ofNullable(installedBy)
+                        .filter(Deadline::isExpired)
+                        .map(late -> new IllegalStateException("its leader did not go on after a copy")));
     }
 
     @Override
-    public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage) throws IOException {
-        super.initialize(server, group, storage);
-        shard.applied().ifPresent(position -> {
-            setLastAppliedTermIndex(TermIndex.valueOf(position.term(), position.index()));
-            snapshot = new FileListSnapshotInfo(List.of(), position.term(), position.index());
-        });
+    public void initialize(RaftServer server, RaftGroupId id, RaftStorage storage) throws IOException {
+        super.initialize(server, id, storage);
+        resumeFromStore();
     }
 
-    /** A failure is thrown, which stops the group. Ratis would log a failed future and skip the entry. */
+    private void resumeFromStore() {
+        getLifeCycle().transition(LifeCycle.State.STARTING);
+        LogPosition stored = shard.position();
+        if (stored.index() >= 0) {
+            setLastAppliedTermIndex(TermIndex.valueOf(stored.term(), stored.index()));
+            snapshot = new FileListSnapshotInfo(List.of(), stored.term(), stored.index());
+        }
+        getLifeCycle().transition(LifeCycle.State.RUNNING);
+    }
+
     @Override
     public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
         LogEntryProto entry = transaction.getLogEntry();
-        WriteReceipt receipt = shard.apply(commandOf(entry), new LogPosition(entry.getTerm(), entry.getIndex()));
+        CompletableFuture<Message> reply = new CompletableFuture<>();
+        unlessFailed(() -> {
+            WriteCommand command = WriteCommand.parseFrom(
+                    entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer());
+            WriteReceipt receipt = shard.apply(command, new LogPosition(entry.getTerm(), entry.getIndex()));
+            witness.recordApplied(entry.getIndex());
+            reply.complete(messageOf(
+                    receipt.toBuilder().setPosition(entry.getIndex()).build().toByteArray()));
+            if (retention.fillsSnapshot(entry.getSerializedSize())) {
+                group.requestSnapshot();
+            }
+        });
         updateLastAppliedTermIndex(entry.getTerm(), entry.getIndex());
-        bytesSinceRequest += entry.getSerializedSize();
-        if (bytesSinceRequest > BYTES_BETWEEN_SNAPSHOTS) {
-            bytesSinceRequest = 0;
-            requestSnapshot.run();
-        }
-        return CompletableFuture.completedFuture(messageOf(receipt.toByteArray()));
+        failure().ifPresent(reply::completeExceptionally);
+        return reply;
     }
 
     static Message messageOf(byte[] bytes) {
         return Message.valueOf(UnsafeByteOperations.unsafeWrap(bytes));
     }
 
-    private WriteCommand commandOf(LogEntryProto entry) {
-        try {
-            return WriteCommand.parseFrom(
-                    entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer());
-        } catch (InvalidProtocolBufferException e) {
-            throw new IllegalStateException("entry " + entry.getIndex() + " of " + shard.key() + " is no command", e);
-        }
+    @Override
+    public void notifyTermIndexUpdated(long term, long index) {
+        unlessFailed(() -> {
+            shard.pass(new LogPosition(term, index));
+            witness.recordApplied(index);
+        });
+        super.notifyTermIndexUpdated(term, index);
+    }
+
+    @Override
+    public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
+        unlessFailed(() -> witness.recordMembers(LogEntryProto.newBuilder()
+                .setTerm(term)
+                .setIndex(index)
+                .setConfigurationEntry(members)
+                .build()));
+    }
+
+    @Override
+    public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
+        failure.compareAndSet(null, cause);
     }
 
     @Override
     public long takeSnapshot() {
         TermIndex applied = getLastAppliedTermIndex();
-        shard.persist(new LogPosition(applied.getTerm(), applied.getIndex()));
+        unlessFailed(shard::persist);
+        if (failure().isPresent() || getLifeCycleState() != LifeCycle.State.RUNNING) {
+            return -1;
+        }
         snapshot = new FileListSnapshotInfo(List.of(), applied.getTerm(), applied.getIndex());
-        return applied.getIndex();
+        return retention.purgeableAfter(applied.getIndex(), group.hasFollowers());
     }
 
     @Override
@@ -85,8 +155,45 @@ final class ShardStateMachine extends BaseStateMachine {
         return snapshot;
     }
 
+    /** What it then has is durable before Ratis hears of it and drops the log. Null says that the log will do. */
     @Override
-    public void close() {
-        shard.close();
+    public CompletableFuture<@Nullable TermIndex> notifyInstallSnapshotFromLeader(
+            RoleInfoProto role, TermIndex firstInLog) {
+        if (firstInLog.getIndex() == 0) {
+            return CompletableFuture.completedFuture(null);
+        }
+        return group.copyFrom(
+                        role.getFollowerInfo().getLeaderInfo().getId().getId().toStringUtf8(), firstInLog.getIndex())
+                .whenComplete((reached, thrown) -> {
+                    failure.compareAndSet(null, thrown);
+                    installedBy = Deadline.after(INSTALL_WAIT.toSeconds(), TimeUnit.SECONDS);
+                })
+                .thenApply(reached -> TermIndex.valueOf(reached.term(), reached.index()));
+    }
+
+    @Override
+    public void pause() {
+        installedBy = null;
+        getLifeCycle().transition(LifeCycle.State.PAUSING);
+        snapshot = new FileListSnapshotInfo(
+                List.of(), shard.position().term(), shard.position().index());
+        getLifeCycle().transition(LifeCycle.State.PAUSED);
+    }
+
+    @Override
+    public void reinitialize() {
+        retention.forgetSnapshots();
+        unlessFailed(shard::persist);
+        resumeFromStore();
+    }
+
+    private void unlessFailed(Step step) {
+        try {
+            if (failure().isEmpty()) {
+                step.run();
+            }
+        } catch (IOException | RuntimeException e) {
+            failure.compareAndSet(null, e);
+        }
     }
 }

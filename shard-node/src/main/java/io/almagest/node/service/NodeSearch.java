@@ -12,12 +12,12 @@ import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Space;
-import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Query;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.node.v1.SearchSummary;
+import io.almagest.node.v1.ShardAt;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnResponse;
@@ -27,8 +27,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One search stream. It searches all the node's shards of the collection as one, so they share one radius. */
@@ -46,16 +46,23 @@ final class NodeSearch implements AutoCloseable {
         this.tiles = tiles;
     }
 
-    void run(Function<ShardKey, Optional<ShardView>> shards) {
+    /** Searches nothing unless every shard has a view, since the coordinator would only have to ask again. */
+    void run(BiFunction<String, ShardAt, Optional<ShardView>> shards) {
         SearchStart start = inbox.awaitStart();
-        for (int shard : start.getShardsList()) {
-            shards.apply(new ShardKey(start.getCollectionId(), shard))
-                    .ifPresentOrElse(views::add, () -> summary.addMissingShards(shard));
+        for (ShardAt shard : start.getShardsList()) {
+            shards.apply(start.getCollectionId(), shard)
+                    .ifPresentOrElse(
+                            view -> {
+                                views.add(view);
+                                segments.addAll(view.index().segments());
+                                summary.putPositions(shard.getShard(), view.position());
+                            },
+                            () -> summary.addMissingShards(shard.getShard()));
         }
-        views.forEach(view -> segments.addAll(view.index().segments()));
-        if (!views.isEmpty()) {
+        if (summary.getMissingShardsCount() == 0 && !views.isEmpty()) {
             answer(start);
         }
+
         out.send(SearchResponse.newBuilder().setSummary(summary));
 
         inbox.awaitFetch().forEach(id -> send(Hit.newBuilder().setId(id), true));

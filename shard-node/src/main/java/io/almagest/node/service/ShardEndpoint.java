@@ -3,52 +3,62 @@ package io.almagest.node.service;
 import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
-import io.almagest.index.segment.Snapshot;
-import io.almagest.node.raft.RaftHost;
-import io.almagest.node.shard.Shard;
+import io.almagest.node.raft.Replica;
+import io.almagest.node.raft.Replicas;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.BuildIndexRequest;
 import io.almagest.node.v1.BuildIndexResponse;
+import io.almagest.node.v1.CopyRequest;
+import io.almagest.node.v1.CopyResponse;
 import io.almagest.node.v1.DescribeRequest;
 import io.almagest.node.v1.DescribeResponse;
+import io.almagest.node.v1.HandOverRequest;
+import io.almagest.node.v1.HandOverResponse;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
 import io.almagest.node.v1.SearchRequest;
 import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.node.v1.WriteRequest;
 import io.almagest.node.v1.WriteResponse;
+import io.grpc.Deadline;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.StreamObserver;
 import java.time.Duration;
-import java.util.List;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 
-/** Serves the node protocol from the shards of one node. */
+/** Serves the node protocol from the replicas of one node. */
 public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
-    private final RaftHost raft;
+    /** How long a read waits for a replica that is in touch to catch up, before the coordinator tries another. */
+    private static final Duration CATCH_UP = Duration.ofMillis(500);
 
+    private final String nodeId;
+    private final Replicas replicas;
     private final Calls calls;
     private final TileThreads tiles;
 
-    public ShardEndpoint(RaftHost raft, Calls calls, TileThreads tiles) {
-        this.tiles = tiles;
-        this.raft = raft;
-
+    public ShardEndpoint(String nodeId, Replicas replicas, Calls calls, TileThreads tiles) {
+        this.nodeId = nodeId;
+        this.replicas = replicas;
         this.calls = calls;
+        this.tiles = tiles;
     }
 
     @Override
     public void write(WriteRequest request, StreamObserver<WriteResponse> reply) {
-        calls.unary(reply, () -> {
-            Shard shard = serving(request.getCollectionId(), request.getShard());
-
-            return WriteResponse.newBuilder()
-                    .setReceipt(raft.commit(shard.key(), request.getCommand()))
-                    .build();
-        });
+        calls.unary(
+                reply,
+                () -> WriteResponse.newBuilder()
+                        .setReceipt(running(request.getCollectionId(), request.getShard())
+                                .commit(request.getCommand()))
+                        .build());
     }
 
     @Override
@@ -56,7 +66,8 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
         SearchInbox inbox = new SearchInbox();
         calls.streaming(replies, out -> {
             try (NodeSearch search = new NodeSearch(inbox, out, tiles)) {
-                search.run(key -> raft.serving(key).flatMap(Shard::view));
+                Deadline wait = catchUp();
+                search.run((collectionId, shard) -> view(collectionId, shard, wait));
             }
         });
         return inbox;
@@ -65,9 +76,8 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     @Override
     public void read(ReadRequest request, StreamObserver<ReadResponse> replies) {
         calls.streaming(replies, out -> {
-            try (ShardView view = serving(request.getCollectionId(), request.getShard())
-                    .view()
-                    .orElseThrow(() -> notServing(request.getShard()))) {
+            try (ShardView view = view(request.getCollectionId(), request.getShard(), catchUp())
+                    .orElseThrow(ShardEndpoint::notServing)) {
                 ShardReads.stream(request, view, out);
             }
         });
@@ -75,60 +85,100 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
 
     @Override
     public void describe(DescribeRequest request, StreamObserver<DescribeResponse> reply) {
-        calls.unary(reply, () -> {
-            DescribeResponse.Builder response = DescribeResponse.newBuilder();
-            for (ShardKey key : raft.keys()) {
-                if (request.getCollectionId().isEmpty()
-                        || request.getCollectionId().equals(key.collectionId())) {
-                    raft.serving(key).flatMap(Shard::index).ifPresent(index -> response.addShards(report(key, index)));
-                }
-            }
-            return response.build();
-        });
+        calls.unary(
+                reply,
+                () -> DescribeResponse.newBuilder()
+                        .setNodeId(nodeId)
+                        .addAllShards(replicas.reports(request.getCollectionId()).stream()
+                                .map(report -> request.getChecksums() ? withChecksum(report) : report)
+                                .toList())
+                        .build());
+    }
+
+    private ShardReport withChecksum(ShardReport report) {
+        return view(
+                        report.getCollectionId(),
+                        ShardAt.newBuilder()
+                                .setShard(report.getShard())
+                                .setStale(true)
+                                .build(),
+                        catchUp())
+                .map(view -> {
+                    try (view) {
+                        return report.toBuilder()
+                                .setPosition(view.position())
+                                .setChecksum(view.objects().checksum())
+                                .build();
+                    }
+                })
+                .orElse(report);
     }
 
     @Override
     public void buildIndex(BuildIndexRequest request, StreamObserver<BuildIndexResponse> reply) {
         calls.unary(reply, () -> {
-            List<Shard> shards = request.getShardsList().stream()
-                    .map(shard -> serving(request.getCollectionId(), shard))
-                    .toList();
-            for (Shard shard : shards) {
-                while (serving(request.getCollectionId(), shard.key().shard())
-                                .index()
-                                .map(Snapshot::pivotEpoch)
-                                .orElse(0L)
-                        < request.getPivotEpoch()) {
-                    Threads.sleep(Duration.ofMillis(10));
-                }
-            }
-            List<Future<?>> builds =
-                    shards.stream().<Future<?>>map(Shard::settle).toList();
+            Map<Integer, Future<?>> builds = new LinkedHashMap<>();
             try {
-                builds.forEach(Threads::await);
+                for (ShardAt shard : request.getShardsList()) {
+                    withPivots(request, shard)
+                            .ifPresent(replica ->
+                                    builds.put(shard.getShard(), replica.shard().settle()));
+                }
+                builds.values().forEach(Threads::await);
             } finally {
-                builds.forEach(build -> build.cancel(false));
+                builds.values().forEach(build -> build.cancel(false));
             }
-            return BuildIndexResponse.getDefaultInstance();
+            return BuildIndexResponse.newBuilder().addAllShards(builds.keySet()).build();
         });
     }
 
-    private static ShardReport report(ShardKey key, Snapshot index) {
-        return ShardReport.newBuilder()
-                .setCollectionId(key.collectionId())
-                .setShard(key.shard())
-                .setObjects(index.objects())
-                .setIndexedObjects(index.indexedObjects())
-                .setPivotEpoch(index.pivotEpoch())
-                .setSegments(index.segments().size())
-                .build();
+    /** The replica, once it has caught up and heard of the pivots; empty if it is not serving. */
+    private Optional<Replica> withPivots(BuildIndexRequest request, ShardAt shard) {
+        while (true) {
+            Optional<Replica> replica = replicas.running(new ShardKey(request.getCollectionId(), shard.getShard()));
+            Optional<ShardView> view = replica.flatMap(
+                    running -> running.view(shard.toBuilder().clearPosition().build(), catchUp()));
+            if (view.isEmpty()) {
+                return Optional.empty();
+            }
+            try (ShardView now = view.get()) {
+                if (now.position() >= shard.getPosition() && now.index().pivotEpoch() >= request.getPivotEpoch()) {
+                    return replica;
+                }
+            }
+            Threads.sleep(Duration.ofMillis(10));
+        }
     }
 
-    private Shard serving(String collectionId, int shard) {
-        return raft.serving(new ShardKey(collectionId, shard)).orElseThrow(() -> notServing(shard));
+    @Override
+    public void copy(CopyRequest request, StreamObserver<CopyResponse> replies) {
+        calls.streaming(
+                replies,
+                out -> running(request.getCollectionId(), request.getShard()).copyTo(out::send));
     }
 
-    private static StatusRuntimeException notServing(int shard) {
-        return Failure.SHARD_UNAVAILABLE.because("its node is not serving shard " + shard);
+    @Override
+    public void handOver(HandOverRequest request, StreamObserver<HandOverResponse> reply) {
+        calls.unary(reply, () -> {
+            running(request.getCollectionId(), request.getShard()).handOver(request.getSuccessor());
+            return HandOverResponse.getDefaultInstance();
+        });
+    }
+
+    private Optional<ShardView> view(String collectionId, ShardAt shard, Deadline wait) {
+        return replicas.running(new ShardKey(collectionId, shard.getShard()))
+                .flatMap(replica -> replica.view(shard, wait));
+    }
+
+    private Replica running(String collectionId, int shard) {
+        return replicas.running(new ShardKey(collectionId, shard)).orElseThrow(ShardEndpoint::notServing);
+    }
+
+    private static Deadline catchUp() {
+        return Deadline.after(CATCH_UP.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    private static StatusRuntimeException notServing() {
+        return Failure.SHARD_UNAVAILABLE.because("the node is not serving it");
     }
 }

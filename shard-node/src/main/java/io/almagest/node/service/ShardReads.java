@@ -3,7 +3,6 @@ package io.almagest.node.service;
 import io.almagest.cluster.server.Outbound;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Limits;
-import io.almagest.index.space.InvalidInputException;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
@@ -30,9 +29,13 @@ final class ShardReads {
                         .forEach(id -> view.objects().get(id).ifPresent(send));
             case SAMPLE -> sample(request.getSample(), view, send);
             case PAGE -> page(request.getPage(), view).forEach(send);
-            case SELECTION_NOT_SET -> throw new InvalidInputException("the read selects nothing");
+            case SELECTION_NOT_SET -> {}
         }
         chunks.flush();
+        out.send(ReadResponse.newBuilder()
+                .setPosition(view.position())
+                .setCount(view.index().objects())
+                .build());
     }
 
     private static void sample(Sample sample, ShardView view, Consumer<DataObject> send) {

@@ -1,6 +1,8 @@
 package io.almagest.node.shard;
 
+import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.segment.LiveIndex;
@@ -10,17 +12,24 @@ import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import io.almagest.node.store.LogPosition;
 import io.almagest.node.store.ObjectStore;
+import io.almagest.node.store.StoreHome;
 import io.almagest.node.store.StoreView;
+import io.almagest.node.v1.CopyResponse;
+import io.almagest.node.v1.StoreEntry;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
+import io.grpc.Deadline;
 import java.nio.file.Path;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,14 +37,14 @@ import org.jspecify.annotations.Nullable;
  * open, and searches once {@link #serve} has told it its space. Safe for any thread.
  */
 public final class Shard implements AutoCloseable {
-
     private record Served(Space space, LiveIndex index, Indexer.Upkeep upkeep) {}
 
-    private final ShardKey key;
-    private final ObjectStore store;
+    private final StoreHome home;
     private final Path indexDirectory;
     private final Indexer indexer;
+    private volatile ObjectStore store;
     private volatile @Nullable Served served;
+    private volatile LogPosition position;
 
     /** Writers hold the shard's monitor throughout, and this only while they change what readers see. */
     private final Object visibility = new Object();
@@ -43,31 +52,35 @@ public final class Shard implements AutoCloseable {
     /** Null once closed. */
     private @Nullable StoreView published;
 
-    public Shard(ShardKey key, ObjectStore store, Path indexDirectory, Indexer indexer) {
-        this.indexDirectory = indexDirectory;
-        this.key = key;
-        this.store = store;
+    public Shard(ShardKey key, ShardFiles files, Indexer indexer) {
+        this.home = files.store(key);
+        this.indexDirectory = files.index(key);
         this.indexer = indexer;
+        this.store = home.open();
+        this.position = store.applied();
         this.published = store.view();
     }
 
-    public ShardKey key() {
-        return key;
+    /** The last entry that has been applied. */
+    public LogPosition position() {
+        return position;
     }
 
-    public synchronized Optional<LogPosition> applied() {
-        return openStore().applied();
+    /** Why the store cannot be relied on until it has been opened again, if so. */
+    public Optional<RuntimeException> failure() {
+        return store.failure();
     }
 
-    /** Applies a log entry, unless it repeats a recent write. */
-    public synchronized WriteReceipt apply(WriteCommand command, LogPosition position) {
+    /** Applies a log entry, unless it repeats a recent write or came in a copy. */
+    public synchronized WriteReceipt apply(WriteCommand command, LogPosition entry) {
         Optional<WriteReceipt> earlier = openStore().receipt(command.getWriteId());
-        if (earlier.isPresent()) {
-            return earlier.get();
+        if (earlier.isPresent() || entry.index() <= position.index()) {
+            pass(entry);
+            return earlier.orElse(WriteReceipt.getDefaultInstance());
         }
         Served current = served;
         Map<String, Point> points = current == null ? Map.of() : prepare(current.space(), command.getUpsertsList());
-        WriteReceipt receipt = store.apply(command, position);
+        WriteReceipt receipt = store.apply(command, entry);
         StoreView next = store.view();
         synchronized (visibility) {
             if (current != null) {
@@ -75,6 +88,7 @@ public final class Shard implements AutoCloseable {
                 current.upkeep().request();
             }
             publish(next);
+            pass(entry);
         }
         if (current != null) {
             current.index().spillIfFull();
@@ -82,18 +96,70 @@ public final class Shard implements AutoCloseable {
         return receipt;
     }
 
-    /** Makes the store durable up to this position. */
-    public synchronized void persist(LogPosition position) {
-        openStore().persist(position);
+    /** Moves on to an entry that changes nothing more. */
+    public synchronized void pass(LogPosition entry) {
+        synchronized (visibility) {
+            position = entry.index() > position.index() ? entry : position;
+            visibility.notifyAll();
+        }
     }
 
-    /** Loads the index if this is the first call, and has it move to these pivots in the background. */
+    /** Makes all that has been applied durable, and returns how far that is. */
+    public synchronized LogPosition persist() {
+        openStore().persist(position);
+        return position;
+    }
+
+    /** Streams the store as it is now, for {@link #replaceWith}. */
+    public void copyTo(Consumer<CopyResponse> out) {
+        CopyResponse end;
+        StoreView view;
+        synchronized (this) {
+            view = openStore().view();
+            end = CopyResponse.newBuilder()
+                    .setTerm(position.term())
+                    .setPosition(position.index())
+                    .build();
+        }
+        try (view) {
+            Chunker<StoreEntry> parts = new Chunker<>(entries ->
+                    out.accept(CopyResponse.newBuilder().addAllEntries(entries).build()));
+            view.forEachEntry(entry -> parts.add(entry, entry.getSerializedSize()));
+            parts.flush();
+        }
+        out.accept(end);
+    }
+
+    /** Takes a copy in place of the store, if that is farther on. The shard must then be served again. */
+    public void replaceWith(Iterator<CopyResponse> copy) {
+        home.receive(copy, () -> position.index()).ifPresent(this::adopt);
+    }
+
+    private synchronized void adopt(ObjectStore copy) {
+        if (published == null) {
+            copy.close();
+            return;
+        }
+        if (copy.applied().index() < position.index()) {
+            copy.closeAndDelete();
+            return;
+        }
+        synchronized (visibility) {
+            stopServing();
+            publish(copy.view());
+            position = copy.applied();
+        }
+        store.closeAndDelete();
+        store = copy;
+    }
+
+    /** Loads the index unless it is loaded, and has it move to these pivots in the background. */
     public void serve(Space space, @Nullable PivotSet pivots) {
         Served current = served;
         if (current == null) {
             current = load(space, pivots);
         }
-        if (pivots != null) {
+        if (pivots != null && pivots.epoch() > current.index().snapshot().pivotEpoch()) {
             current.index().usePivots(pivots);
             current.upkeep().request();
         }
@@ -111,6 +177,7 @@ public final class Shard implements AutoCloseable {
         LiveIndex index = recovery.finish();
         Served loaded = new Served(space, index, indexer.upkeepOf(index));
         served = loaded;
+        loaded.upkeep().request();
         return loaded;
     }
 
@@ -125,13 +192,21 @@ public final class Shard implements AutoCloseable {
         return Optional.ofNullable(served).map(current -> current.index().snapshot());
     }
 
-    /** A view that the caller must close; empty unless the shard is being served. */
-    public Optional<ShardView> view() {
+    /** A view that the caller must close; empty unless the shard is being served, and reaches this entry in time. */
+    public Optional<ShardView> view(long index, Deadline wait) {
         synchronized (visibility) {
+            while (served != null && position.index() < index && !wait.isExpired()) {
+                try {
+                    TimeUnit.NANOSECONDS.timedWait(visibility, wait.timeRemaining(TimeUnit.NANOSECONDS));
+                } catch (InterruptedException e) {
+                    throw Threads.cancelled();
+                }
+            }
             Served current = served;
-            return current == null || published == null
+            return current == null || published == null || position.index() < index
                     ? Optional.empty()
-                    : Optional.of(new ShardView(current.space(), current.index().snapshot(), published.retain()));
+                    : Optional.of(new ShardView(
+                            current.space(), current.index().snapshot(), published.retain(), position.index()));
         }
     }
 
@@ -149,11 +224,15 @@ public final class Shard implements AutoCloseable {
             if (published == null) {
                 return;
             }
-            Optional.ofNullable(served).ifPresent(current -> current.upkeep().stop());
-            served = null;
+            stopServing();
             publish(null);
         }
         store.close();
+    }
+
+    private void stopServing() {
+        Optional.ofNullable(served).ifPresent(current -> current.upkeep().stop());
+        served = null;
     }
 
     private void publish(@Nullable StoreView next) {
@@ -165,7 +244,7 @@ public final class Shard implements AutoCloseable {
 
     private ObjectStore openStore() {
         if (published == null) {
-            throw new IllegalStateException(key + " is closed");
+            throw Failure.SHARD_UNAVAILABLE.because("its replica is closed");
         }
         return store;
     }

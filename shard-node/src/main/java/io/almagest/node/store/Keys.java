@@ -11,6 +11,9 @@ final class Keys {
     /** The term and index of the last applied log entry. */
     static final byte[] APPLIED = {'a'};
 
+    /** The newest version of the placement that the log has announced. */
+    static final byte[] PLACEMENT = {'p'};
+
     /** Then an id's UTF-8 bytes; holds the DataObject. */
     static final byte OBJECT = 'o';
 

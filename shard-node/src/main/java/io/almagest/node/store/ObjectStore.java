@@ -1,13 +1,20 @@
 package io.almagest.node.store;
 
+import com.google.common.primitives.Longs;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.Failure;
+import io.almagest.node.v1.StoreEntry;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -20,18 +27,31 @@ public final class ObjectStore implements AutoCloseable {
     private static final int RECEIPTS_KEPT = 1 << 18;
 
     private final RocksDB db;
+    private final Path directory;
     private final WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
 
     /** The owner and each open view. Closing a database under a reader would crash the JVM. */
     private final AtomicInteger users = new AtomicInteger(1);
 
-    ObjectStore(RocksDB db) {
+    private volatile @Nullable RuntimeException failure;
+    private volatile boolean obsolete;
+
+    ObjectStore(RocksDB db, Path directory) {
         this.db = db;
+        this.directory = directory;
     }
 
     /** Just after opening, this is where the log must be replayed from. */
-    public Optional<LogPosition> applied() {
-        return read(Keys.APPLIED).map(ByteBuffer::wrap).map(bytes -> new LogPosition(bytes.getLong(), bytes.getLong()));
+    public LogPosition applied() {
+        return read(Keys.APPLIED)
+                .map(ByteBuffer::wrap)
+                .map(bytes -> new LogPosition(bytes.getLong(), bytes.getLong()))
+                .orElse(LogPosition.NONE);
+    }
+
+    /** The last time that a read or write failed, if one has. */
+    public Optional<RuntimeException> failure() {
+        return Optional.ofNullable(failure);
     }
 
     /** The outcome of a write that has been applied recently. */
@@ -40,7 +60,7 @@ public final class ObjectStore implements AutoCloseable {
             try {
                 return WriteReceipt.parseFrom(bytes);
             } catch (InvalidProtocolBufferException e) {
-                throw failure(e);
+                throw failed(e);
             }
         });
     }
@@ -58,13 +78,41 @@ public final class ObjectStore implements AutoCloseable {
             for (DataObject object : command.getUpsertsList()) {
                 batch.put(Keys.object(object.getId()), object.toByteArray());
             }
-            WriteReceipt receipt = WriteReceipt.newBuilder().setDeleted(deleted).build();
-            keepReceipt(batch, Keys.receipt(command.getWriteId()), receipt, position);
+            WriteReceipt receipt = WriteReceipt.newBuilder()
+                    .setDeleted(deleted)
+                    .setPlacementVersion(announce(batch, command.getPlacementVersion()))
+                    .build();
+            if (!command.getWriteId().isEmpty()) {
+                keepReceipt(batch, Keys.receipt(command.getWriteId()), receipt, position);
+            }
             batch.put(Keys.APPLIED, encode(position));
             db.write(unlogged, batch);
             return receipt;
         } catch (RocksDBException e) {
-            throw failure(e);
+            throw failed(e);
+        }
+    }
+
+    /** Returns the newest version so far, or 0 if this is no announcement. */
+    private long announce(WriteBatch batch, long version) throws RocksDBException {
+        if (version == 0) {
+            return 0;
+        }
+        long newest =
+                Math.max(version, read(Keys.PLACEMENT).map(Longs::fromByteArray).orElse(0L));
+        batch.put(Keys.PLACEMENT, Longs.toByteArray(newest));
+        return newest;
+    }
+
+    /** Takes part of a copy of another store. */
+    void put(List<StoreEntry> entries) {
+        try (WriteBatch batch = new WriteBatch()) {
+            for (StoreEntry entry : entries) {
+                batch.put(entry.getKey().toByteArray(), entry.getValue().toByteArray());
+            }
+            db.write(unlogged, batch);
+        } catch (RocksDBException e) {
+            throw failed(e);
         }
     }
 
@@ -85,14 +133,14 @@ public final class ObjectStore implements AutoCloseable {
             db.put(unlogged, Keys.APPLIED, encode(position));
             db.flush(wait);
         } catch (RocksDBException e) {
-            throw failure(e);
+            throw failed(e);
         }
     }
 
     /** The objects as they are now. */
     public StoreView view() {
         users.incrementAndGet();
-        return new StoreView(db, this::close);
+        return new StoreView(db, this);
     }
 
     /** The database closes once its last view has. */
@@ -101,14 +149,22 @@ public final class ObjectStore implements AutoCloseable {
         if (users.decrementAndGet() == 0) {
             db.close();
             unlogged.close();
+            if (obsolete) {
+                Disk.delete(directory);
+            }
         }
+    }
+
+    public void closeAndDelete() {
+        obsolete = true;
+        close();
     }
 
     private Optional<byte[]> read(byte[] key) {
         try {
             return Optional.ofNullable(db.get(key));
         } catch (RocksDBException e) {
-            throw failure(e);
+            throw failed(e);
         }
     }
 
@@ -119,7 +175,9 @@ public final class ObjectStore implements AutoCloseable {
                 .array();
     }
 
-    static IllegalStateException failure(Exception cause) {
-        return new IllegalStateException("the object store failed: " + cause.getMessage(), cause);
+    /** Marks the store as failed, and returns what to throw so that the caller tries another replica. */
+    RuntimeException failed(Exception cause) {
+        failure = Storage.explain(directory, cause);
+        return Failure.SHARD_UNAVAILABLE.because("its store failed: " + cause.getMessage());
     }
 }

@@ -54,13 +54,27 @@ public final class Storage implements AutoCloseable {
         RocksDB.loadLibrary();
     }
 
-    public ObjectStore open(Path directory) {
-        try {
-            return new ObjectStore(
-                    RocksDB.open(options, Files.createDirectories(directory).toString()));
-        } catch (IOException | RocksDBException e) {
-            throw new IllegalStateException("cannot open the objects in " + directory + ": " + e.getMessage(), e);
-        }
+    /** Reads every block, so that damage shows now and not in the middle of a search. */
+    ObjectStore open(Path directory) {
+        return Resources.start(opened -> {
+            try {
+                RocksDB db = opened.add(
+                        RocksDB.open(options, Files.createDirectories(directory).toString()));
+                db.verifyChecksum();
+                return new ObjectStore(db, directory);
+            } catch (IOException | RocksDBException e) {
+                throw explain(directory, e);
+            }
+        });
+    }
+
+    static RuntimeException explain(Path directory, Exception cause) {
+        boolean corrupt = cause instanceof RocksDBException failure
+                && failure.getStatus() != null
+                && failure.getStatus().getCode() == org.rocksdb.Status.Code.Corruption;
+        return corrupt
+                ? new DamageException("the objects in " + directory + " are corrupted", cause)
+                : new IllegalStateException("cannot use the objects in " + directory, cause);
     }
 
     @Override

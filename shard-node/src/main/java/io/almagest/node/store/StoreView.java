@@ -1,10 +1,15 @@
 package io.almagest.node.store;
 
+import com.google.common.hash.Hasher;
+import com.google.common.hash.Hashing;
+import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import io.almagest.node.v1.StoreEntry;
 import io.almagest.v1.DataObject;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
@@ -16,14 +21,14 @@ public final class StoreView implements AutoCloseable {
     private final RocksDB db;
     private final org.rocksdb.Snapshot snapshot;
     private final ReadOptions options;
-    private final Runnable onRelease;
+    private final ObjectStore store;
     private final AtomicInteger users = new AtomicInteger(1);
 
-    StoreView(RocksDB db, Runnable onRelease) {
+    StoreView(RocksDB db, ObjectStore store) {
         this.db = db;
         this.snapshot = db.getSnapshot();
         this.options = new ReadOptions().setSnapshot(snapshot);
-        this.onRelease = onRelease;
+        this.store = store;
     }
 
     public StoreView retain() {
@@ -36,24 +41,55 @@ public final class StoreView implements AutoCloseable {
             byte[] stored = db.get(options, Keys.object(id));
             return stored == null ? Optional.empty() : Optional.of(DataObject.parseFrom(stored));
         } catch (RocksDBException | InvalidProtocolBufferException e) {
-            throw ObjectStore.failure(e);
+            throw store.failed(e);
         }
     }
 
     /** Visits the objects whose ids come after {@code id}, in order, for as long as the visitor returns true. */
     public void scanAfter(String id, Predicate<DataObject> visitor) {
+        byte[] start = Keys.object(id);
+        scan(
+                Arrays.copyOf(start, start.length + 1),
+                (key, value) -> key[0] == Keys.OBJECT && visitor.test(DataObject.parseFrom(value)));
+    }
+
+    /** Visits all that the store holds. */
+    public void forEachEntry(Consumer<StoreEntry> visitor) {
+        scan(new byte[0], (key, value) -> {
+            visitor.accept(StoreEntry.newBuilder()
+                    .setKey(ByteString.copyFrom(key))
+                    .setValue(ByteString.copyFrom(value))
+                    .build());
+            return true;
+        });
+    }
+
+    /** A hash of the objects, as they are stored. */
+    public String checksum() {
+        Hasher hasher = Hashing.murmur3_128().newHasher();
+        scan(new byte[] {Keys.OBJECT}, (key, value) -> {
+            if (key[0] == Keys.OBJECT) {
+                hasher.putInt(value.length).putBytes(value);
+            }
+            return key[0] == Keys.OBJECT;
+        });
+        return hasher.hash().toString();
+    }
+
+    private interface Visitor {
+        boolean wantsMore(byte[] key, byte[] value) throws InvalidProtocolBufferException;
+    }
+
+    private void scan(byte[] from, Visitor visitor) {
         try (RocksIterator cursor = db.newIterator(options)) {
-            byte[] start = Keys.object(id);
-            cursor.seek(Arrays.copyOf(start, start.length + 1));
-            while (cursor.isValid()
-                    && cursor.key()[0] == Keys.OBJECT
-                    && visitor.test(DataObject.parseFrom(cursor.value()))) {
+            cursor.seek(from);
+            while (cursor.isValid() && visitor.wantsMore(cursor.key(), cursor.value())) {
                 cursor.next();
             }
             // A damaged file also ends the loop, and must not pass for the end of the data.
             cursor.status();
         } catch (RocksDBException | InvalidProtocolBufferException e) {
-            throw ObjectStore.failure(e);
+            throw store.failed(e);
         }
     }
 
@@ -62,7 +98,7 @@ public final class StoreView implements AutoCloseable {
         if (users.decrementAndGet() == 0) {
             options.close();
             db.releaseSnapshot(snapshot);
-            onRelease.run();
+            store.close();
         }
     }
 }

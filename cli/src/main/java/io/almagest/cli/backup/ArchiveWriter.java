@@ -1,0 +1,77 @@
+package io.almagest.cli.backup;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import com.google.common.hash.HashingOutputStream;
+import io.almagest.cluster.server.Disk;
+import io.almagest.v1.CreateRequest;
+import io.almagest.v1.DataObject;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.stream.Stream;
+import java.util.zip.Deflater;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+
+/** Writes an {@link Archive}. The file gets its name only when it is whole and on disk. For one thread. */
+final class ArchiveWriter implements AutoCloseable {
+    private interface Content {
+        void writeTo(OutputStream out) throws IOException;
+    }
+
+    private final Path file;
+    private final Path partial;
+    private final OutputStream stream;
+    private final ZipOutputStream zip;
+    private final StringBuilder sums = new StringBuilder();
+    private long objectCount;
+
+    ArchiveWriter(Path file) throws IOException {
+        this.file = file;
+        this.partial = file.resolveSibling(file.getFileName() + ".partial");
+        this.stream = Files.newOutputStream(partial);
+        this.zip = new ZipOutputStream(new BufferedOutputStream(stream));
+        // Floats hardly shrink, and trying harder would make this slower than the cluster.
+        zip.setLevel(Deflater.BEST_SPEED);
+        entry(Archive.FORMAT_ENTRY, out -> out.write((Archive.FORMAT + "\n").getBytes(UTF_8)));
+    }
+
+    /** Returns the number of objects. */
+    long add(CreateRequest settings, Stream<DataObject> objects) throws IOException {
+        objectCount = 0;
+        entry(settings.getName() + Archive.SETTINGS, settings::writeTo);
+        entry(settings.getName() + Archive.OBJECTS, out -> {
+            for (Iterator<DataObject> rest = objects.iterator(); rest.hasNext(); objectCount++) {
+                rest.next().writeDelimitedTo(out);
+            }
+        });
+        return objectCount;
+    }
+
+    private void entry(String name, Content content) throws IOException {
+        zip.putNextEntry(new ZipEntry(name));
+        HashingOutputStream hashed = new HashingOutputStream(Hashing.sha256(), zip);
+        OutputStream buffered = new BufferedOutputStream(hashed, 1 << 16);
+        content.writeTo(buffered);
+        buffered.flush();
+        sums.append(hashed.hash()).append("  ").append(name).append('\n');
+    }
+
+    void finish() throws IOException {
+        zip.putNextEntry(new ZipEntry(Archive.SUMS));
+        zip.write(sums.toString().getBytes(UTF_8));
+        zip.close();
+        Disk.publish(partial, file);
+    }
+
+    @Override
+    public void close() throws IOException {
+        stream.close();
+        Files.deleteIfExists(partial);
+    }
+}

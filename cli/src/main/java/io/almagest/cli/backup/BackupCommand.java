@@ -1,0 +1,72 @@
+package io.almagest.cli.backup;
+
+import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Terminal;
+import io.almagest.client.Almagest;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.Consistency;
+import io.almagest.v1.CreateRequest;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code almagest backup}. */
+@Command(
+        name = "backup",
+        description = "Write collections to an archive, with every write that was acknowledged before it began.")
+public final class BackupCommand extends ClientCommand {
+    @Parameters(index = "0", paramLabel = "FILE", description = "The archive to write.")
+    Path file;
+
+    @Parameters(index = "1..*", paramLabel = "NAME", description = "The collections (default: all).")
+    List<String> names = List.of();
+
+    @Option(names = "--overwrite", description = "Replace the file, once the new archive is whole.")
+    boolean overwrite;
+
+    @Option(names = "--stale", description = "Take what any replica has, to rescue a shard that has lost its majority.")
+    boolean stale;
+
+    @Override
+    protected void run(Almagest almagest, Terminal terminal) {
+        if (Files.isDirectory(file) || (Files.exists(file) && !overwrite)) {
+            throw new InvalidInputException(file
+                    + (Files.isDirectory(file)
+                            ? " is a directory; name the file to write"
+                            : " exists; choose another name, or give --overwrite"));
+        }
+        List<CreateRequest> collections = (names.isEmpty()
+                        ? almagest.list().stream().map(io.almagest.v1.Collection::getName)
+                        : names.stream().distinct())
+                .map(name -> almagest.collection(name).settings())
+                .toList();
+        long objects = 0;
+        try (ArchiveWriter archive = new ArchiveWriter(file)) {
+            for (CreateRequest settings : collections) {
+                long count = archive.add(
+                        settings,
+                        almagest.collection(settings.getName())
+                                .withConsistency(stale ? Consistency.CONSISTENCY_STALE : Consistency.CONSISTENCY_STRONG)
+                                .scan());
+                terminal.note(settings.getName() + ": " + Summaries.count(count, "object"));
+                objects += count;
+            }
+            archive.finish();
+        } catch (IOException e) {
+            throw new UncheckedIOException(
+                    "cannot write " + file + " ("
+                            + (e instanceof NoSuchFileException ? "its directory does not exist" : e.getMessage())
+                            + ")",
+                    e);
+        }
+        terminal.result("backed up " + Summaries.count(objects, "object") + " of "
+                + Summaries.count(collections.size(), "collection") + " to " + file);
+    }
+}

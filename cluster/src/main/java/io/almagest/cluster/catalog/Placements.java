@@ -1,0 +1,35 @@
+package io.almagest.cluster.catalog;
+
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.ShardPlacement;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Reads what a shard's placement means. */
+public final class Placements {
+    private Placements() {}
+
+    public static int wantedReplicas(CollectionRecord collection) {
+        return Math.max(1, collection.getReplicas());
+    }
+
+    /** Every node that has a replica, or part of one. Any of them may be the leader. */
+    public static List<String> holders(ShardPlacement placement) {
+        return with(with(placement.getNodesList(), placement.getJoining()), placement.getLeaving());
+    }
+
+    /** The members that the Raft group should have. */
+    public static List<String> voters(ShardPlacement placement) {
+        return with(placement.getNodesList(), placement.getJoining());
+    }
+
+    public static boolean isChanging(ShardPlacement placement) {
+        return !placement.getJoining().isEmpty() || !placement.getLeaving().isEmpty();
+    }
+
+    private static List<String> with(List<String> nodes, String other) {
+        return other.isEmpty()
+                ? nodes
+                : Stream.concat(nodes.stream(), Stream.of(other)).toList();
+    }
+}

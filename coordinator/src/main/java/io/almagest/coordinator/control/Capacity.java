@@ -1,0 +1,94 @@
+package io.almagest.coordinator.control;
+
+import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.MemberRecord;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Changes how many replicas are wanted and where they may be, if the nodes suffice. The controller does the rest. */
+public final class Capacity {
+    private final Router router;
+    private final Catalog catalog;
+
+    public Capacity(Router router, Catalog catalog) {
+        this.router = router;
+        this.catalog = catalog;
+    }
+
+    /** The live nodes that may be given replicas under this distance. */
+    static List<String> hostsFor(String distance, ClusterState state) {
+        return state.nodes().values().stream()
+                .filter(node -> node.getDistancesList().contains(distance)
+                        && !state.draining().contains(node.getNodeId()))
+                .map(MemberRecord::getNodeId)
+                .toList();
+    }
+
+    static void checkHosts(String name, int replicas, int hosts, String cure) {
+        if (hosts < replicas) {
+            throw Failure.TOO_FEW_NODES.because("'" + name + "' needs a shard node for each replica, which is "
+                    + replicas + ", and would have " + hosts + "; start another, or " + cure);
+        }
+    }
+
+    public void setReplicas(String name, int replicas) {
+        Limits.check("replicas", replicas, 1, Limits.REPLICAS);
+        CollectionRecord collection = router.freshRoute(name).collection();
+        if (replicas > Placements.wantedReplicas(collection)) {
+            checkHosts(
+                    name,
+                    replicas,
+                    hostsFor(collection.getDistance(), router.state()).size(),
+                    "ask for fewer");
+        }
+        catalog.update(
+                collection, latest -> latest.toBuilder().setReplicas(replicas).build());
+    }
+
+    /** Takes a node's id or address, and returns its id. */
+    public String drain(String given, boolean draining) {
+        ClusterState state = router.freshState();
+        String node = idOf(given, state);
+        for (CollectionRecord collection : state.collections().values()) {
+            if (draining && holdersOf(collection).anyMatch(node::equals)) {
+                long others = hostsFor(collection.getDistance(), state).stream()
+                        .filter(host -> !host.equals(node))
+                        .count();
+                checkHosts(
+                        collection.getName(),
+                        Placements.wantedReplicas(collection),
+                        (int) others,
+                        "ask for fewer with 'almagest update'");
+            }
+        }
+        catalog.setDraining(node, draining);
+        return node;
+    }
+
+    /** The id becomes part of a ZooKeeper path, so it must be one that the catalog already has. */
+    private static String idOf(String given, ClusterState state) {
+        return Stream.of(
+                        state.nodes().values().stream()
+                                .filter(node -> given.equals(node.getAddress()) || given.equals(node.getNodeId()))
+                                .map(MemberRecord::getNodeId),
+                        state.draining().stream().filter(given::equals),
+                        state.collections().values().stream()
+                                .flatMap(Capacity::holdersOf)
+                                .filter(given::equals))
+                .flatMap(ids -> ids)
+                .findFirst()
+                .orElseThrow(() -> Failure.NO_SUCH_NODE.because("there is no shard node " + Quoting.quote(given)
+                        + "; 'almagest status' shows their addresses and ids"));
+    }
+
+    private static Stream<String> holdersOf(CollectionRecord collection) {
+        return collection.getShardsList().stream().flatMap(shard -> Placements.holders(shard).stream());
+    }
+}

@@ -1,0 +1,47 @@
+package io.almagest.coordinator.routing;
+
+import io.almagest.cluster.catalog.ClusterState;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A link to each node. It is kept while its node is a member or answers, or ZooKeeper is away: a node that has only
+ * lost its session still serves. Safe for any thread.
+ */
+final class NodeLinks implements AutoCloseable {
+    private final Supplier<ClusterState> latest;
+    private volatile Map<String, NodeLink> links = Map.of();
+    private @Nullable ClusterState followed;
+
+    NodeLinks(Supplier<ClusterState> latest) {
+        this.latest = latest;
+    }
+
+    /** By node id. The map changes only by being replaced. */
+    @SuppressWarnings("ReferenceEquality")
+    synchronized Map<String, NodeLink> current() {
+        ClusterState state = latest.get();
+        if (state != followed) {
+            followed = state;
+            Map<String, NodeLink> next = new HashMap<>(links);
+            state.nodes()
+                    .forEach((id, member) -> next.compute(
+                            id,
+                            (unused, link) ->
+                                    link != null && link.member().equals(member) ? link : new NodeLink(member)));
+            next.values()
+                    .removeIf(link ->
+                            !state.nodes().containsKey(link.id()) && link.condition() != NodeLink.Condition.ANSWERING);
+            links.values().stream().filter(link -> next.get(link.id()) != link).forEach(NodeLink::close);
+            links = Map.copyOf(next);
+        }
+        return links;
+    }
+
+    @Override
+    public synchronized void close() {
+        links.values().forEach(NodeLink::close);
+    }
+}

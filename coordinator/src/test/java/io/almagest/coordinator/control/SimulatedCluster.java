@@ -1,0 +1,232 @@
+package io.almagest.coordinator.control;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Maps;
+import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.catalog.Placements;
+import io.almagest.coordinator.routing.Census;
+import io.almagest.node.v1.ShardReport;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.MemberRecord;
+import io.almagest.stored.v1.ShardPlacement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Nodes and Raft groups as the controller sees them, with no network, disk or clock but this one. */
+final class SimulatedCluster {
+    private static final Duration GRACE = Duration.ofSeconds(8);
+
+    /** A shard's Raft group: who has its data, who votes, and who leads. */
+    private static final class Group {
+        final Set<String> sound = new HashSet<>();
+        final Set<String> damaged = new HashSet<>();
+        List<String> voters;
+        String leader = "";
+        long settled;
+    }
+
+    final Set<String> up = new TreeSet<>();
+    final Set<String> draining = new TreeSet<>();
+    final Map<String, CollectionRecord> collections = new TreeMap<>();
+
+    private final Map<Census.Key, Group> groups = new HashMap<>();
+    private final Random random;
+    private Absences absences = new Absences(GRACE);
+    private int time;
+    private int nodesMade;
+
+    SimulatedCluster(Random random) {
+        this.random = random;
+    }
+
+    void addNode() {
+        up.add("n" + nodesMade++);
+    }
+
+    void create(int shards, int replicas) {
+        String id = "c" + collections.size();
+        List<ShardPlacement> placements =
+                new Loads(state()).found(id, shards, replicas, Capacity.hostsFor("", state()));
+        collections.put(
+                id,
+                CollectionRecord.newBuilder()
+                        .setName(id)
+                        .setId(id)
+                        .setReplicas(replicas)
+                        .addAllShards(placements)
+                        .build());
+        for (int shard = 0; shard < shards; shard++) {
+            Group group = new Group();
+            group.voters = placements.get(shard).getNodesList();
+            group.sound.addAll(group.voters);
+            groups.put(new Census.Key(id, shard), group);
+        }
+    }
+
+    void replaceController() {
+        absences = new Absences(GRACE);
+    }
+
+    /** Whether every shard would keep a majority without this node, and without those that are gone for good. */
+    boolean canLose(String node, Set<String> gone) {
+        return collections.values().stream()
+                .allMatch(collection -> IntStream.range(0, collection.getShardsCount())
+                        .allMatch(shard -> {
+                            Group group = groups.get(new Census.Key(collection.getId(), shard));
+                            Predicate<String> lasts = other ->
+                                    !other.equals(node) && !gone.contains(other) && !group.damaged.contains(other);
+                            return isMajority(group.voters, lasts)
+                                    && isMajority(Placements.voters(collection.getShards(shard)), lasts);
+                        }));
+    }
+
+    void damageReplicasOn(String node) {
+        groups.values().stream()
+                .filter(group -> group.sound.contains(node) && random.nextBoolean())
+                .forEach(group -> {
+                    group.sound.remove(node);
+                    group.damaged.add(node);
+                });
+    }
+
+    /** Runs the nodes and then the controller for a second, and returns whether anything is still to do. */
+    boolean tick() {
+        collections
+                .values()
+                .forEach(collection -> IntStream.range(0, collection.getShardsCount())
+                        .forEach(shard -> run(
+                                groups.get(new Census.Key(collection.getId(), shard)), collection.getShards(shard))));
+        ClusterState state = state();
+        Census census = census();
+        absences.observe(state, census, Duration.ofSeconds(time++));
+        List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, census, absences);
+        // The controller may die before any step.
+        steps.stream()
+                .limit(random.nextInt(20) == 0 ? random.nextInt(steps.size() + 1) : steps.size())
+                .forEach(this::take);
+        List<LeaderPlan.HandOver> handOvers = steps.isEmpty() ? LeaderPlan.of(state, census) : List.of();
+        handOvers.forEach(handOver -> {
+            Group group = groups.get(new Census.Key(handOver.collectionId(), handOver.shard()));
+            assertThat(group.leader).isEqualTo(handOver.from());
+            group.leader = handOver.to();
+        });
+        Map<String, Long> incoming = placements()
+                .map(ShardPlacement::getJoining)
+                .filter(node -> !node.isEmpty())
+                .collect(Collectors.groupingBy(node -> node, Collectors.counting()));
+        assertThat(incoming.values()).allMatch(copies -> copies <= ReplicaPlan.COPIES_PER_NODE);
+        return !steps.isEmpty()
+                || !handOvers.isEmpty()
+                || placements()
+                        .anyMatch(placement ->
+                                Placements.isChanging(placement) || !up.containsAll(placement.getNodesList()));
+    }
+
+    private void run(Group group, ShardPlacement placement) {
+        Predicate<String> runs = node -> up.contains(node) && group.sound.contains(node);
+        List<String> candidates = group.voters.stream().filter(runs).toList();
+        if (!isMajority(group.voters, runs)) {
+            group.leader = "";
+            return;
+        }
+        if (!candidates.contains(group.leader) || group.leader.equals(placement.getLeaving())) {
+            group.leader = candidates.get(random.nextInt(candidates.size()));
+        }
+        if (up.contains(placement.getJoining())
+                && !group.damaged.contains(placement.getJoining())
+                && random.nextBoolean()) {
+            group.sound.add(placement.getJoining());
+        }
+        List<String> wanted = Placements.voters(placement);
+        if (wanted.contains(group.leader)
+                && isMajority(wanted, runs)
+                && (placement.getJoining().isEmpty() || runs.test(placement.getJoining()))) {
+            group.voters = wanted;
+            group.settled = placement.getVersion();
+        }
+    }
+
+    private void take(ReplicaPlan.Step step) {
+        CollectionRecord collection = collections.get(step.collection().getId());
+        ShardPlacement before = collection.getShards(step.shard());
+        Group group = groups.get(new Census.Key(collection.getId(), step.shard()));
+        List<String> holders = Placements.holders(step.next());
+        assertThat(Set.copyOf(holders)).as("replicas are on distinct nodes").hasSize(holders.size());
+        assertThat(holders.containsAll(group.voters))
+                .as("no voter is told to delete its data")
+                .isTrue();
+        assertThat(group.voters.containsAll(step.next().getNodesList()))
+                .as("only voters are read from")
+                .isTrue();
+        if (!step.next().getNodesList().containsAll(before.getNodesList())) {
+            assertThat(isMajority(step.next().getNodesList(), node -> up.contains(node) && group.sound.contains(node)))
+                    .as("a majority is left")
+                    .isTrue();
+        }
+        group.sound.retainAll(holders);
+        group.damaged.retainAll(holders);
+        collections.put(
+                collection.getId(),
+                collection.toBuilder()
+                        .setShards(step.shard(), step.next().toBuilder().setVersion(before.getVersion() + 1))
+                        .build());
+    }
+
+    Stream<ShardPlacement> placements() {
+        return collections.values().stream().flatMap(collection -> collection.getShardsList().stream());
+    }
+
+    Stream<String> leaders() {
+        return groups.values().stream().map(group -> group.leader);
+    }
+
+    private ClusterState state() {
+        return new ClusterState(
+                new TreeMap<>(collections),
+                Maps.toMap(
+                        up,
+                        node -> MemberRecord.newBuilder()
+                                .setNodeId(node)
+                                .addDistances("")
+                                .build()),
+                draining);
+    }
+
+    private Census census() {
+        Map<String, List<ShardReport>> reports = new HashMap<>();
+        up.forEach(node -> reports.put(node, new ArrayList<>()));
+        groups.forEach((key, group) ->
+                Placements.holders(collections.get(key.collectionId()).getShards(key.shard())).stream()
+                        .filter(up::contains)
+                        .forEach(node -> reports.get(node)
+                                .add(ShardReport.newBuilder()
+                                        .setCollectionId(key.collectionId())
+                                        .setShard(key.shard())
+                                        .setLeader(node.equals(group.leader))
+                                        .setServing(!group.leader.isEmpty()
+                                                && group.sound.contains(node)
+                                                && group.voters.contains(node))
+                                        .setSettledVersion(node.equals(group.leader) ? group.settled : 0)
+                                        .setDamaged(group.damaged.contains(node))
+                                        .setFault(group.damaged.contains(node) ? "damaged" : "")
+                                        .build())));
+        return new Census(reports);
+    }
+
+    private static boolean isMajority(List<String> nodes, Predicate<String> counts) {
+        return 2 * nodes.stream().filter(counts).count() > nodes.size();
+    }
+}

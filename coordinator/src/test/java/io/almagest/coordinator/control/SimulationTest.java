@@ -1,0 +1,104 @@
+package io.almagest.coordinator.control;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Sets;
+import io.almagest.stored.v1.CollectionRecord;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** The controller's decisions under random events. {@link SimulatedCluster} checks that each step is safe. */
+class SimulationTest {
+    private static final int MOST_REPLICAS = 5;
+
+    static IntStream seeds() {
+        return IntStream.rangeClosed(1, 100);
+    }
+
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void theClusterEndsWholeAndBalanced(int seed) {
+        Random random = new Random(seed * 7919L);
+        SimulatedCluster cluster = new SimulatedCluster(random);
+        int nodes = seed % 20 == 0 ? 200 : MOST_REPLICAS + random.nextInt(seed % 5 == 0 ? 80 : 12);
+        IntStream.range(0, nodes).forEach(node -> cluster.addNode());
+        IntStream.range(0, 1 + random.nextInt(3))
+                .forEach(collection -> cluster.create(
+                        1 + random.nextInt(Math.min(256, 2 * nodes)),
+                        seed % 3 == 0 ? 1 + random.nextInt(MOST_REPLICAS) : 3));
+
+        Set<String> away = new TreeSet<>();
+        Set<String> gone = new TreeSet<>();
+        for (int event = 0; event < 30; event++) {
+            disturb(cluster, away, gone, random);
+            IntStream.range(0, 1 + random.nextInt(5)).forEach(second -> cluster.tick());
+        }
+        cluster.up.addAll(away);
+        assertThat(IntStream.range(0, 2000).anyMatch(second -> !cluster.tick()))
+                .as("it comes to rest")
+                .isTrue();
+
+        Set<String> hosts = Sets.difference(cluster.up, cluster.draining);
+        for (CollectionRecord collection : cluster.collections.values()) {
+            assertThat(collection.getShardsList())
+                    .allMatch(shard -> shard.getNodesCount() == collection.getReplicas()
+                            && hosts.containsAll(shard.getNodesList()));
+            assertThat(spread(
+                            collection.getShardsList().stream().flatMap(shard -> shard.getNodesList().stream()), hosts))
+                    .isLessThanOrEqualTo(1);
+        }
+        assertThat(spread(cluster.placements().flatMap(shard -> shard.getNodesList().stream()), hosts))
+                .isLessThanOrEqualTo(1);
+        assertThat(cluster.leaders()).allMatch(hosts::contains);
+        if (cluster.collections.values().stream().allMatch(collection -> collection.getReplicas() >= 3)) {
+            assertThat(spread(cluster.leaders(), hosts)).isLessThanOrEqualTo(2);
+        }
+    }
+
+    private static void disturb(SimulatedCluster cluster, Set<String> away, Set<String> gone, Random random) {
+        String node = List.copyOf(cluster.up).get(random.nextInt(cluster.up.size()));
+        boolean spare = Sets.difference(cluster.up, cluster.draining).size() > MOST_REPLICAS;
+        int event = random.nextInt(8);
+        if (event == 0 && cluster.up.size() + away.size() < 200) {
+            cluster.addNode();
+        } else if (event == 1 && cluster.up.size() > 1) {
+            cluster.up.remove(node);
+            away.add(node);
+        } else if (event == 2) {
+            cluster.up.addAll(away);
+            away.clear();
+        } else if (event == 3 && spare && cluster.canLose(node, gone)) {
+            cluster.up.remove(node);
+            gone.add(node);
+        } else if (event == 4 && cluster.canLose(node, gone)) {
+            cluster.damageReplicasOn(node);
+        } else if (event == 5 && spare) {
+            cluster.draining.add(node);
+        } else if (event == 6) {
+            cluster.collections.computeIfPresent(
+                    "c0",
+                    (id, collection) -> collection.toBuilder()
+                            .setReplicas(1 + random.nextInt(MOST_REPLICAS))
+                            .build());
+        } else {
+            cluster.replaceController();
+        }
+    }
+
+    /** The most that any host appears, less the least. */
+    private static long spread(Stream<String> nodes, Set<String> hosts) {
+        Map<String, Long> counts = nodes.collect(Collectors.groupingBy(node -> node, Collectors.counting()));
+        List<Long> each =
+                hosts.stream().map(host -> counts.getOrDefault(host, 0L)).toList();
+        return Collections.max(each) - Collections.min(each);
+    }
+}

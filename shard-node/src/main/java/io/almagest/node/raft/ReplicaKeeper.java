@@ -1,0 +1,147 @@
+package io.almagest.node.raft;
+
+import com.google.common.base.Throwables;
+import io.almagest.cluster.catalog.CollectionModels;
+import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.server.Threads;
+import io.almagest.node.shard.ShardKey;
+import io.almagest.node.store.DamageException;
+import io.almagest.node.v1.ShardReport;
+import io.almagest.stored.v1.ShardPlacement;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps one replica running: it opens and loads it, and opens it again after a failure, unless it is damaged. */
+final class ReplicaKeeper implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(ReplicaKeeper.class);
+
+    /** Longer than a leader waits for a joining replica, so that one which keeps failing can be given up. */
+    private static final Duration REOPEN_PAUSE = RaftSettings.JOINER_TIMEOUT.plusSeconds(1);
+
+    /** What the catalog says of the shard. */
+    record Orders(String collection, ShardPlacement placement, CollectionModels.Model model) {}
+
+    private final ShardKey key;
+    private final Replicas.Parts parts;
+    private final AtomicBoolean tending = new AtomicBoolean();
+    private final AtomicBoolean settling = new AtomicBoolean();
+    private volatile Orders orders;
+    private volatile @Nullable Replica replica;
+    private volatile String fault = "";
+    private volatile boolean damaged;
+    private long nextOpening = System.nanoTime();
+    private boolean closed;
+
+    ReplicaKeeper(ShardKey key, Orders orders, Replicas.Parts parts) {
+        this.key = key;
+        this.orders = orders;
+        this.parts = parts;
+    }
+
+    void follow(Orders newer) {
+        orders = newer;
+    }
+
+    Optional<Replica> replica() {
+        return Optional.ofNullable(replica);
+    }
+
+    /** Starts whatever is due and is not under way. */
+    void schedule(Executor loaders, Executor movers) {
+        unlessBusy(tending, loaders, this::tend);
+        ShardPlacement placement = orders.placement();
+        replica()
+                .filter(running -> running.hasToSettle(placement))
+                .ifPresent(running -> unlessBusy(settling, movers, () -> running.settle(placement)));
+    }
+
+    private static void unlessBusy(AtomicBoolean busy, Executor threads, Runnable duty) {
+        if (busy.compareAndSet(false, true)) {
+            threads.execute(() -> {
+                Threads.attempt("replica", duty);
+                busy.set(false);
+            });
+        }
+    }
+
+    private synchronized void tend() {
+        if (closed || damaged || System.nanoTime() - nextOpening < 0) {
+            return;
+        }
+        try {
+            Replica running = replica != null ? replica : Replica.open(key, orders.placement(), parts);
+            replica = running;
+            Optional<Throwable> failure = running.failure();
+            if (failure.isPresent()) {
+                stop(failure.get());
+                return;
+            }
+            running.shard().serve(orders.model().space(), orders.model().pivots());
+            // One that fails again and again has not recovered merely by opening.
+            if (!fault.isEmpty() && System.nanoTime() - nextOpening > REOPEN_PAUSE.toNanos()) {
+                fault = "";
+            }
+        } catch (CancellationException stopping) {
+            throw stopping;
+        } catch (RuntimeException e) {
+            stop(e);
+        }
+    }
+
+    private void stop(Throwable cause) {
+        closeReplica();
+        String reason = String.valueOf(
+                cause instanceof DamageException
+                        ? cause.getMessage()
+                        : Throwables.getRootCause(cause).getMessage());
+        if (!reason.equals(fault)) {
+            LOG.warn(
+                    "Shard {} of '{}' {}: {}",
+                    key.shard(),
+                    orders.collection(),
+                    cause instanceof DamageException ? "is damaged here" : "has stopped here, and will be tried again",
+                    reason);
+        }
+        fault = reason;
+        damaged = cause instanceof DamageException;
+        nextOpening = System.nanoTime() + REOPEN_PAUSE.toNanos();
+    }
+
+    /** Whether it has got as far as it can without other nodes. */
+    boolean isReady() {
+        ShardReport report = report();
+        return !report.getFault().isEmpty()
+                || (Placements.holders(orders.placement()).size() == 1
+                        ? report.getServing()
+                        : replica().flatMap(running -> running.shard().index()).isPresent());
+    }
+
+    ShardReport report() {
+        return replica()
+                .map(Replica::report)
+                .orElseGet(ShardReport::newBuilder)
+                .setCollectionId(key.collectionId())
+                .setShard(key.shard())
+                .setFault(fault)
+                .setDamaged(damaged)
+                .build();
+    }
+
+    private void closeReplica() {
+        Optional<Replica> running = replica();
+        replica = null;
+        running.ifPresent(Replica::close);
+    }
+
+    @Override
+    public synchronized void close() {
+        closed = true;
+        closeReplica();
+    }
+}

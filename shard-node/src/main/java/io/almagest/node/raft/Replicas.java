@@ -1,0 +1,101 @@
+package io.almagest.node.raft;
+
+import io.almagest.cluster.catalog.CollectionModels;
+import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Threads;
+import io.almagest.node.shard.Indexer;
+import io.almagest.node.shard.ShardFiles;
+import io.almagest.node.shard.ShardKey;
+import io.almagest.node.v1.ShardReport;
+import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.MemberRecord;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/** The replicas of one node. Each opens, fails and recovers apart from the others. Safe for any thread. */
+public final class Replicas implements AutoCloseable {
+    /** What a node's replicas share. */
+    public record Parts(RaftHost host, ShardFiles files, Indexer indexer, ShardCopier copier) {}
+
+    private static final Duration ROUND = Duration.ofMillis(200);
+
+    private final Parts parts;
+    private final Map<ShardKey, ReplicaKeeper> keepers = new ConcurrentHashMap<>();
+
+    // Each replica has at most one task in each pool.
+    private final ExecutorService loaders = Executors.newFixedThreadPool(
+            Math.max(4, Runtime.getRuntime().availableProcessors()), Threads.named("replica"));
+    private final ExecutorService movers = Executors.newCachedThreadPool(Threads.named("move"));
+    private final Resources resources = new Resources();
+
+    public Replicas(Parts parts) {
+        this.parts = parts;
+        resources.add(() -> keepers.values().parallelStream().forEach(keeper -> {
+            keeper.replica().ifPresent(replica -> Threads.attempt("flush", replica::persist));
+            keeper.close();
+        }));
+        resources.add(() -> Threads.stop(loaders));
+        resources.add(() -> Threads.stop(movers));
+        resources.add(Threads.repeat(
+                "replicas", ROUND, () -> keepers.values().forEach(keeper -> keeper.schedule(loaders, movers))));
+    }
+
+    /** Learns where another node is. That stands even once it has left ZooKeeper, which it may only have lost. */
+    public void meet(MemberRecord node) {
+        PeerAddresses.learn(node.getNodeId(), node.getReplicationAddress());
+        parts.copier().learn(node.getNodeId(), node.getAddress());
+    }
+
+    /** Runs a replica of this shard from now on. It opens in the background. */
+    public void keep(CollectionRecord collection, int shard, CollectionModels.Model model) {
+        ReplicaKeeper.Orders orders =
+                new ReplicaKeeper.Orders(collection.getName(), collection.getShards(shard), model);
+        ReplicaKeeper keeper = keepers.computeIfAbsent(
+                new ShardKey(collection.getId(), shard), key -> new ReplicaKeeper(key, orders, parts));
+        keeper.follow(orders);
+        keeper.schedule(loaders, movers);
+    }
+
+    /** Stops a replica, if it runs, and deletes its files. */
+    public void delete(ShardKey key) {
+        Optional.ofNullable(keepers.remove(key)).ifPresent(ReplicaKeeper::close);
+        parts.files().delete(key);
+    }
+
+    public Optional<Replica> running(ShardKey key) {
+        return Optional.ofNullable(keepers.get(key)).flatMap(ReplicaKeeper::replica);
+    }
+
+    public boolean areReady() {
+        return keepers.values().stream().allMatch(ReplicaKeeper::isReady);
+    }
+
+    /** On one collection's, or on all if the id is empty. */
+    public List<ShardReport> reports(String collectionId) {
+        return keepers.entrySet().stream()
+                .filter(keeper -> collectionId.isEmpty()
+                        || collectionId.equals(keeper.getKey().collectionId()))
+                .map(keeper -> keeper.getValue().report())
+                .toList();
+    }
+
+    /** Hands over the shards that this node leads, so that writes need not wait for an election when it stops. */
+    public void resign() {
+        keepers.values().stream()
+                .flatMap(keeper -> keeper.replica().stream())
+                .filter(Replica::isLeader)
+                .map(replica -> movers.submit(() -> Threads.attempt("resign", replica::resign)))
+                .toList()
+                .forEach(Threads::await);
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
+}

@@ -1,0 +1,89 @@
+package io.almagest.node.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.cluster.server.Disk;
+import io.almagest.node.v1.CopyResponse;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+
+/**
+ * The directories of one shard's store. The first is named by the shard, and a copy from another replica adds a dot
+ * and its position. The farthest on is the store: a copy gets its name only when it is whole.
+ */
+public final class StoreHome {
+    private static final String PARTIAL = ".partial";
+
+    private final Storage storage;
+    private final Path first;
+
+    public StoreHome(Storage storage, Path first) {
+        this.storage = storage;
+        this.first = first;
+    }
+
+    /** Opens the store, or an empty one, and deletes what a crash has left beside it. */
+    public ObjectStore open() {
+        List<Path> found = directories();
+        Path latest = found.stream()
+                .filter(path -> !path.toString().endsWith(PARTIAL))
+                .max(Comparator.comparingLong(this::positionOf))
+                .orElse(first);
+        found.stream().filter(path -> !path.equals(latest)).forEach(Disk::delete);
+        return storage.open(latest);
+    }
+
+    private long positionOf(Path directory) {
+        return directory.equals(first)
+                ? -1
+                : Long.parseLong(directory.toString().substring(first.toString().length() + 1));
+    }
+
+    /** Builds a store from a copy, and returns it, unless it is no farther on than {@code known}. */
+    public Optional<ObjectStore> receive(Iterator<CopyResponse> parts, LongSupplier known) {
+        Path partial = Path.of(first + PARTIAL);
+        Disk.delete(partial);
+        try {
+            LogPosition position;
+            try (ObjectStore copy = storage.open(partial)) {
+                CopyResponse part = parts.next();
+                for (; part.getEntriesCount() > 0; part = parts.next()) {
+                    copy.put(part.getEntriesList());
+                }
+                position = new LogPosition(part.getTerm(), part.getPosition());
+                copy.persist(position);
+            }
+            if (position.index() <= known.getAsLong()) {
+                return Optional.empty();
+            }
+            Path whole = Path.of(first + "." + position.index());
+            Disk.publish(partial, whole);
+            return Optional.of(storage.open(whole));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            Disk.delete(partial);
+        }
+    }
+
+    public void delete() {
+        directories().forEach(Disk::delete);
+    }
+
+    private List<Path> directories() {
+        try (Stream<Path> all = Files.list(Files.createDirectories(requireNonNull(first.getParent())))) {
+            return all.filter(path -> path.toString().startsWith(first.toString()))
+                    .toList();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
