@@ -25,6 +25,7 @@
     <module>client</module>
     <module>cli</module>
     <module>bench</module>
+    <module>faults</module>
     <module>examples/plugin</module>
     <module>deploy</module>
   </modules>

@@ -1,0 +1,107 @@
+package io.almagest.faults;
+
+import com.google.common.base.Stopwatch;
+import com.google.common.collect.Lists;
+import io.almagest.client.Data;
+import io.almagest.cluster.server.Threads;
+import io.almagest.faults.check.History;
+import io.almagest.faults.rig.Rig;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.DeleteRequest;
+import io.almagest.v1.ObjectServiceGrpc;
+import io.almagest.v1.UpsertRequest;
+import io.almagest.v1.WriteToken;
+import io.grpc.Channel;
+import io.grpc.StatusRuntimeException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.UUID;
+import java.util.stream.IntStream;
+
+/** Upserts and deletes its share of the objects. It repeats a request, on either coordinator, until it is acknowledged. */
+final class Writer {
+    static final int WRITERS = 2;
+
+    private static final int BATCH = 12;
+
+    private final int number;
+    private final Load load;
+    private final Random random;
+
+    Writer(int number, Load load, long seed) {
+        this.number = number;
+        this.load = load;
+        this.random = new Random(seed);
+    }
+
+    void fill() {
+        Lists.partition(
+                        IntStream.range(0, load.history.objects())
+                                .filter(object -> object % WRITERS == number)
+                                .boxed()
+                                .toList(),
+                        250)
+                .forEach(objects -> write(objects, false));
+    }
+
+    void writeOnce() {
+        write(
+                random.ints(0, load.history.objects() / WRITERS)
+                        .distinct()
+                        .limit(BATCH)
+                        .mapToObj(place -> place * WRITERS + number)
+                        .toList(),
+                random.nextInt(5) == 0);
+    }
+
+    private void write(List<Integer> objects, boolean deletes) {
+        List<History.Write> writes = objects.stream()
+                .map(object -> load.history.begin(object, deletes))
+                .toList();
+        String requestId = UUID.randomUUID().toString();
+        Stopwatch taken = Stopwatch.createStarted();
+        for (int coordinator = random.nextInt(load.channels.size());
+                ;
+                coordinator = (coordinator + 1) % load.channels.size()) {
+            try {
+                load.acknowledge(
+                        writes,
+                        coordinator,
+                        send(writes, deletes, requestId, load.channels.get(coordinator)),
+                        taken.elapsed());
+                return;
+            } catch (StatusRuntimeException failure) {
+                load.writeFailed(failure);
+                load.channels.get(coordinator).resetConnectBackoff();
+                Threads.sleep(Duration.ofMillis(100));
+            }
+        }
+    }
+
+    /** The deadline is short enough that a paused server is left holding a copy of the request, to deliver late. */
+    private static WriteToken send(List<History.Write> writes, boolean deletes, String requestId, Channel channel) {
+        var stub = ObjectServiceGrpc.newBlockingStub(channel).withDeadlineAfter(Load.TIMEOUT);
+        return deletes
+                ? stub.delete(DeleteRequest.newBuilder()
+                                .setCollection(Rig.COLLECTION)
+                                .setRequestId(requestId)
+                                .addAllIds(writes.stream()
+                                        .map(write -> "" + write.object)
+                                        .toList())
+                                .build())
+                        .getToken()
+                : stub.upsert(UpsertRequest.newBuilder()
+                                .setCollection(Rig.COLLECTION)
+                                .setRequestId(requestId)
+                                .addAllObjects(
+                                        writes.stream().map(Writer::objectOf).toList())
+                                .build())
+                        .getToken();
+    }
+
+    private static DataObject objectOf(History.Write write) {
+        return Data.object("" + write.object, Data.vector(write.vector()), Map.of(Load.VERSION, write.version));
+    }
+}

@@ -1,0 +1,180 @@
+package io.almagest.faults.check;
+
+import com.google.common.collect.Comparators;
+import io.almagest.cluster.wire.ShardHash;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Finds what no sound store could have done. While a search runs, each object may be at any version from the last that
+ * the search was promised to the last that had been sent, and the answer must be a scan's for some such choice.
+ */
+public final class Checker {
+    private static final int MOST_VIOLATIONS = 20;
+
+    private final History history;
+    private final int[] shardOf;
+    private final float[][][] vectors;
+
+    private Checker(History history) {
+        this.history = history;
+        this.shardOf = IntStream.range(0, history.objects())
+                .map(object -> ShardHash.shardOf("" + object, history.shards))
+                .toArray();
+        this.vectors = history.writes.stream()
+                .map(writes -> writes.stream().map(History.Write::vector).toArray(float[][]::new))
+                .toArray(float[][][]::new);
+    }
+
+    /**
+     * Returns the first few violations.
+     *
+     * @param stored the version of each object that the store holds, once every write has been acknowledged
+     * @param checksums those of each shard's replicas
+     */
+    public static List<String> check(
+            History history, Map<Integer, Integer> stored, Map<Integer, List<String>> checksums, int replicas) {
+        Checker checker = new Checker(history);
+        return Stream.of(
+                        checker.idleness(),
+                        checker.losses(stored),
+                        checker.divergence(checksums, replicas),
+                        history.searches.stream().flatMap(checker::errors))
+                .flatMap(violations -> violations.limit(MOST_VIOLATIONS))
+                .toList();
+    }
+
+    /** A store that refused everything would pass every other check. */
+    private Stream<String> idleness() {
+        boolean wrote = history.writes.stream()
+                .flatMap(List::stream)
+                .anyMatch(write -> write.version > 0 && write.acknowledged != Long.MAX_VALUE);
+        return Stream.concat(
+                wrote ? Stream.empty() : Stream.of("no overwrite was acknowledged"),
+                Arrays.stream(Mode.values())
+                        .filter(mode -> history.searches.stream()
+                                .noneMatch(search ->
+                                        search.mode() == mode && !search.hits().isEmpty()))
+                        .map(mode -> "no " + mode + " search found anything"));
+    }
+
+    private Stream<String> losses(Map<Integer, Integer> stored) {
+        return history.writes.stream()
+                .filter(writes -> !writes.isEmpty())
+                .map(writes -> writes.get(writes.size() - 1))
+                .filter(last -> !Objects.equals(stored.get(last.object), last.deletes ? null : last.version))
+                .map(last -> "object " + last.object + (last.deletes ? " was deleted" : " was written") + " as version "
+                        + last.version + ", but the store has version " + stored.get(last.object));
+    }
+
+    private Stream<String> divergence(Map<Integer, List<String>> checksums, int replicas) {
+        return IntStream.range(0, history.shards).boxed().flatMap(shard -> {
+            List<String> sums = checksums.getOrDefault(shard, List.of());
+            return sums.size() == replicas && Set.copyOf(sums).size() == 1 && !sums.contains("")
+                    ? Stream.empty()
+                    : Stream.of("the replicas of shard " + shard + " have the checksums " + sums);
+        });
+    }
+
+    private Stream<String> errors(History.Search search) {
+        return firstError(search)
+                .map(error -> "a " + search.mode() + (search.k() == 0 ? " range" : " kNN") + " search at time "
+                        + search.began() + " " + error)
+                .stream();
+    }
+
+    private Optional<String> firstError(History.Search search) {
+        Map<Integer, History.Found> hits = new HashMap<>();
+        search.hits().forEach(hit -> hits.put(hit.object(), hit));
+        if (hits.size() < search.hits().size()) {
+            return Optional.of("has a hit twice");
+        }
+        if (search.exact() != (search.missingShards().isEmpty() && search.mode() != Mode.STALE)) {
+            return Optional.of("has exact: " + search.exact() + ", and lacks the shards " + search.missingShards());
+        }
+        if (search.k() > 0 && (hits.size() > search.k() || !Comparators.isInOrder(search.hits(), Checker::compare))) {
+            return Optional.of("has too many hits, or in the wrong order");
+        }
+        for (int object = 0; object < history.objects(); object++) {
+            History.Found hit = hits.get(object);
+            if (hit != null
+                    ? !isAllowed(search, hit)
+                    : !search.missingShards().contains(shardOf[object]) && !mayBeLeftOut(search, object)) {
+                return Optional.of((hit != null ? "has " + hit : "misses object " + object) + ", whose versions "
+                        + oldest(search, object) + " to " + newest(search, object) + " were allowed");
+            }
+        }
+        return Optional.empty();
+    }
+
+    private boolean isAllowed(History.Search search, History.Found hit) {
+        return hit.version() >= Math.max(0, oldest(search, hit.object()))
+                && hit.version() <= newest(search, hit.object())
+                && !history.writes.get(hit.object()).get(hit.version()).deletes
+                && hit.equals(measure(search, hit.object(), hit.version()))
+                && (search.k() > 0 || hit.distance() <= search.radius());
+    }
+
+    private boolean mayBeLeftOut(History.Search search, int object) {
+        for (int version = newest(search, object), oldest = oldest(search, object); version >= oldest; version--) {
+            if (version < 0
+                    || history.writes.get(object).get(version).deletes
+                    || isBeyond(search, measure(search, object, version))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static boolean isBeyond(History.Search search, History.Found object) {
+        return search.k() == 0
+                ? object.distance() > search.radius()
+                : search.hits().size() == search.k()
+                        && compare(object, search.hits().get(search.k() - 1)) > 0;
+    }
+
+    /** The last version that the search was promised, or −1 if it may find the object unborn. */
+    private int oldest(History.Search search, int object) {
+        return last(
+                object,
+                write -> search.mode() != Mode.STALE
+                        && write.acknowledged < search.began()
+                        && (search.mode() != Mode.READ_YOUR_WRITES || write.coordinator == search.coordinator()));
+    }
+
+    private int newest(History.Search search, int object) {
+        return last(object, write -> write.began < search.ended());
+    }
+
+    private int last(int object, Predicate<History.Write> counts) {
+        List<History.Write> writes = history.writes.get(object);
+        int version = writes.size() - 1;
+        while (version >= 0 && !counts.test(writes.get(version))) {
+            version--;
+        }
+        return version;
+    }
+
+    private History.Found measure(History.Search search, int object, int version) {
+        double square = 0;
+        for (int i = 0; i < History.DIMENSION; i++) {
+            double difference = search.query()[i] - vectors[object][version][i];
+            square += difference * difference;
+        }
+        return new History.Found(object, version, Math.sqrt(square));
+    }
+
+    private static int compare(History.Found a, History.Found b) {
+        return a.distance() != b.distance()
+                ? Double.compare(a.distance(), b.distance())
+                : ("" + a.object()).compareTo("" + b.object());
+    }
+}

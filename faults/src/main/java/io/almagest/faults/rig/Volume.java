@@ -1,0 +1,99 @@
+package io.almagest.faults.rig;
+
+import com.google.common.base.Stopwatch;
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.Threads;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A server's disk: a file system in memory, small enough to fill. What a killed process wrote stays on it. */
+public final class Volume implements AutoCloseable {
+    private static final String SIZE = "400m";
+
+    private final Path root;
+
+    Volume(Path root) throws IOException {
+        this.root = Files.createDirectories(root);
+        Shell.run("mount", "-t", "tmpfs", "-o", "size=" + SIZE, "tmpfs", root);
+    }
+
+    Path data() {
+        return root.resolve("data");
+    }
+
+    public void wipe() {
+        Disk.delete(data());
+    }
+
+    /** Takes every byte that is free, and goes on taking what the server frees. */
+    public void fillFor(Duration time) {
+        Path filler = root.resolve("filler");
+        try (FileChannel file = FileChannel.open(filler, StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+            ByteBuffer zeros = ByteBuffer.allocateDirect(1 << 20);
+            for (Stopwatch held = Stopwatch.createStarted(); held.elapsed().compareTo(time) < 0; ) {
+                try {
+                    file.write(zeros.clear());
+                } catch (IOException full) {
+                    Threads.sleep(Duration.ofMillis(20));
+                }
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        Disk.delete(filler);
+    }
+
+    /** Cuts short or flips a bit in a few of a stopped server's files, and says which. */
+    public List<String> damage(boolean truncate, Random random) throws IOException {
+        Map<String, List<Path>> byKind;
+        // Drawn by kind, so that the many files of one do not crowd out the few of another.
+        try (Stream<Path> files = Files.walk(data())) {
+            byKind = files.filter(file -> Files.isRegularFile(file)
+                            && file.toFile().length() > 0
+                            && !file.startsWith(data().resolve("native")))
+                    .sorted()
+                    .collect(Collectors.groupingBy(
+                            file -> file.getFileName().toString().replaceAll("[0-9a-f]{8}-[-0-9a-f]+|\\d+", ""),
+                            TreeMap::new,
+                            Collectors.toList()));
+        }
+        List<List<Path>> kinds = new ArrayList<>(byKind.values());
+        // A node refuses a directory whose identity is damaged, which would hide the other damage.
+        kinds.removeIf(kind -> kind.get(0).endsWith("almagest.properties") && random.nextInt(4) > 0);
+        Collections.shuffle(kinds, random);
+        List<String> damaged = new ArrayList<>();
+        for (List<Path> kind : kinds.subList(0, Math.min(kinds.size(), 2 + random.nextInt(3)))) {
+            Path file = kind.get(random.nextInt(kind.size()));
+            byte[] bytes = Files.readAllBytes(file);
+            int used = bytes.length;
+            while (used > 1 && bytes[used - 1] == 0) {
+                used--;
+            }
+            int at = random.nextInt(used);
+            bytes[at] ^= (byte) (1 << random.nextInt(8));
+            Files.write(file, truncate ? Arrays.copyOf(bytes, at) : bytes);
+            damaged.add(file.getFileName().toString());
+        }
+        return damaged;
+    }
+
+    @Override
+    public void close() {
+        Shell.run("umount", root);
+    }
+}
