@@ -70,7 +70,7 @@
         <configuration>
           <!-- These tests mostly wait for servers, which start too often for the optimising compiler to pay. -->
           <forkCount>2</forkCount>
-          <argLine>-Xmx2g -XX:TieredStopAtLevel=1</argLine>
+          <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
         </configuration>
       </plugin>
       <plugin>

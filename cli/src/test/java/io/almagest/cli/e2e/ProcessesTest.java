@@ -1,5 +1,6 @@
 package io.almagest.cli.e2e;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -95,10 +96,14 @@ class ProcessesTest {
     }
 
     @Test
-    void theDemoChecksEveryBound() {
-        assertThat(Run.of(Map.of(), "demo").succeeded())
+    void theDemoChecksEveryBound() throws Exception {
+        Process demo = ServerProcess.command("--add-modules=jdk.incubator.vector", "demo")
+                .start();
+        processes.add(demo::destroyForcibly);
+        assertThat(new String(demo.getInputStream().readAllBytes(), UTF_8))
                 .containsPattern("none +100,000 .* 100 of 100")
                 .containsPattern("ptolemaic --pairs all +\\d{3} .* 100 of 100")
                 .contains("search --data");
+        assertThat(demo.waitFor()).isZero();
     }
 }

@@ -16,9 +16,13 @@ final class ServerProcess implements AutoCloseable {
     private String address;
 
     ServerProcess(Object... arguments) throws IOException {
+        this.process = command("-XX:TieredStopAtLevel=1", arguments).start();
+    }
+
+    static ProcessBuilder command(String jvmFlag, Object... arguments) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:TieredStopAtLevel=1",
+                jvmFlag,
                 "-Xmx512m",
                 "-cp",
                 System.getProperty("java.class.path"),
@@ -26,7 +30,7 @@ final class ServerProcess implements AutoCloseable {
         Arrays.stream(arguments).map(Object::toString).forEach(command::add);
         ProcessBuilder builder = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT);
         builder.environment().put("ALMAGEST_PORT", "0");
-        this.process = builder.start();
+        return builder;
     }
 
     /** Waits until it is ready. */

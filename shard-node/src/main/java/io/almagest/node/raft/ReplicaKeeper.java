@@ -24,6 +24,9 @@ final class ReplicaKeeper implements AutoCloseable {
     /** Longer than a leader waits for a joining replica, so that one which keeps failing can be given up. */
     private static final Duration REOPEN_PAUSE = RaftSettings.JOINER_TIMEOUT.plusSeconds(1);
 
+    /** Not all damage has a checksum to show it, so a replica that keeps failing to open is reported as damaged too. */
+    private static final int HOPELESS_OPENINGS = 3;
+
     /** What the catalog says of the shard. */
     record Orders(String collection, ShardPlacement placement, CollectionModels.Model model) {}
 
@@ -35,6 +38,7 @@ final class ReplicaKeeper implements AutoCloseable {
     private volatile @Nullable Replica replica;
     private volatile String fault = "";
     private volatile boolean damaged;
+    private volatile int failedOpenings;
     private long nextOpening = System.nanoTime();
     private boolean closed;
 
@@ -77,6 +81,7 @@ final class ReplicaKeeper implements AutoCloseable {
         try {
             Replica running = replica != null ? replica : Replica.open(key, orders.placement(), parts);
             replica = running;
+            failedOpenings = 0;
             Optional<Throwable> failure = running.failure();
             if (failure.isPresent()) {
                 stop(failure.get());
@@ -95,6 +100,7 @@ final class ReplicaKeeper implements AutoCloseable {
     }
 
     private void stop(Throwable cause) {
+        failedOpenings = replica == null && parts.files().haveRoom() ? failedOpenings + 1 : 0;
         closeReplica();
         String reason = String.valueOf(
                 cause instanceof DamageException
@@ -129,7 +135,7 @@ final class ReplicaKeeper implements AutoCloseable {
                 .setCollectionId(key.collectionId())
                 .setShard(key.shard())
                 .setFault(fault)
-                .setDamaged(damaged)
+                .setDamaged(damaged || failedOpenings >= HOPELESS_OPENINGS)
                 .build();
     }
 

@@ -23,6 +23,11 @@ public record ShardFiles(Path root, Storage storage) {
         return root.resolve("index").resolve(key.uuid().toString());
     }
 
+    /** Whether the disk has enough free for a replica to open. */
+    public boolean haveRoom() {
+        return root.toFile().getUsableSpace() > 64 << 20;
+    }
+
     /** Deletes whatever is left of a shard, which must be closed. */
     public void delete(ShardKey key) {
         Disk.delete(log(key));
