@@ -204,7 +204,7 @@ public final class RemoteCollection {
         KnnRequest whole = request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
-                .setAfter(Tokens.merged(request.getAfter(), after(level)))
+                .setAfter(Tokens.merged(after(level), request.getAfter()))
                 .build();
         return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knn(whole));
     }
@@ -215,7 +215,7 @@ public final class RemoteCollection {
         KnnBatchRequest whole = request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
-                .setAfter(Tokens.merged(request.getAfter(), after(level)))
+                .setAfter(Tokens.merged(after(level), request.getAfter()))
                 .build();
         return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knnBatch(whole))
                 .getResultsList();
@@ -254,7 +254,7 @@ public final class RemoteCollection {
         return request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
-                .setAfter(Tokens.merged(request.getAfter(), after(level)))
+                .setAfter(Tokens.merged(after(level), request.getAfter()))
                 .build();
     }
 

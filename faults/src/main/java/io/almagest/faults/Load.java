@@ -30,7 +30,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -159,13 +158,14 @@ final class Load implements AutoCloseable {
 
     /** From a moment at which no replica lags or moves. */
     private Map<Integer, List<String>> checksums() {
-        AtomicReference<List<ShardStatus>> replicas = new AtomicReference<>(List.of());
+        List<ShardStatus> replicas = new ArrayList<>();
         rig.await("the replicas have caught up", unused -> {
-            replicas.set(rig.status(true).getShardsList());
-            return replicas.get().size() == Rig.SHARDS * Rig.REPLICAS
-                    && replicas.get().stream().allMatch(replica -> replica.getServing() && replica.getLag() == 0);
+            replicas.clear();
+            replicas.addAll(rig.status(true).getShardsList());
+            return replicas.size() == Rig.SHARDS * Rig.REPLICAS
+                    && replicas.stream().allMatch(replica -> replica.getServing() && replica.getLag() == 0);
         });
-        return replicas.get().stream()
+        return replicas.stream()
                 .collect(Collectors.groupingBy(
                         ShardStatus::getShard, Collectors.mapping(ShardStatus::getChecksum, Collectors.toList())));
     }

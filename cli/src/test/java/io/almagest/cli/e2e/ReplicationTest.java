@@ -10,10 +10,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.node.v1.HandOverRequest;
+import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
@@ -21,6 +24,7 @@ import io.almagest.v1.KnnRequest;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
+import io.grpc.ManagedChannel;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -219,6 +223,35 @@ class ReplicationTest extends SharedCluster {
         points.delete(List.of("0"));
         cluster.awaitEqualReplicas(name, 3);
         assertThat(points.count()).isEqualTo(29);
+    }
+
+    @Test
+    void aFollowerThatStoppedJustWhereTheLogNowBeginsCatchesUp() {
+        createReplicated(1);
+        Map<String, String> bulk = Map.of("bulk", "x".repeat(60_000));
+        // Entries of nearly 1 MB: a little less than one snapshot's worth, and then more than two.
+        List<DataObject> entry = IntStream.range(0, 15)
+                .mapToObj(x -> object("" + x, vector(x), bulk))
+                .toList();
+        IntStream.range(0, 35).forEach(i -> points.upsert(entry));
+        cluster.awaitEqualReplicas(name, 3);
+        int leader = cluster.nodeOf(name, 0);
+        int follower = (leader + 1) % 3;
+        stop(follower);
+        // A new term starts a new file of the log, and the log is purged by the file.
+        ManagedChannel channel = Channels.to(cluster.node(leader).address());
+        resources.add(channel::shutdownNow);
+        ShardServiceGrpc.newBlockingStub(channel)
+                .handOver(HandOverRequest.newBuilder()
+                        .setCollectionId(points.token().getCollectionId())
+                        .setSuccessor(cluster.node((leader + 2) % 3).id())
+                        .build());
+        IntStream.range(0, 85).forEach(i -> points.upsert(entry));
+        points.delete(List.of("0"));
+
+        cluster.startNode(follower);
+
+        cluster.awaitEqualReplicas(name, 3);
     }
 
     @Test

@@ -9,6 +9,7 @@ import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Form;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.ShardPlacement;
 import io.grpc.Context;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
@@ -100,8 +101,11 @@ public final class Route {
     }
 
     boolean hasQuorum(int shard, Predicate<NodeLink> isUp) {
-        return 2 * readers(shard).stream().filter(isUp).count()
-                > collection.getShards(shard).getNodesCount();
+        ShardPlacement placement = collection.getShards(shard);
+        // A joining node gets its vote before it serves.
+        return Stream.of(placement.getNodesList(), Placements.voters(placement))
+                .anyMatch(voters ->
+                        2 * linksTo(voters, shard).stream().filter(isUp).count() > voters.size());
     }
 
     /** Says that these shards are not to be had. */

@@ -1,5 +1,6 @@
 package io.almagest.node.raft;
 
+import com.google.common.base.Stopwatch;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Resources;
@@ -20,12 +21,14 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
 import org.apache.ratis.proto.RaftProtos.ServerRpcProto;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
@@ -34,13 +37,21 @@ import org.apache.ratis.server.RaftServer;
 
 /** A running copy of a shard, and its place in that shard's Raft group. Safe for any thread. */
 public final class Replica implements AutoCloseable {
+    /** A successor that is farther behind would hold up writes while it catches up. */
+    private static final int MOST_SUCCESSOR_LAG = 64;
+
+    private static final Duration STUCK_AFTER = Duration.ofSeconds(5);
+
     private final ShardKey key;
     private final RaftHost host;
     private final Shard shard;
     private final ShardStateMachine machine;
     private final RaftServer.Division division;
+    private final OwnGroup group;
     private final Resources resources;
     private volatile long settledVersion;
+    private final Stopwatch stuck = Stopwatch.createStarted();
+    private long lastLogEnd;
 
     /** Throws {@link DamageException} if its files have lost anything. */
     static Replica open(ShardKey key, ShardPlacement placement, Replicas.Parts parts) {
@@ -71,8 +82,9 @@ public final class Replica implements AutoCloseable {
         LogCheck.verify(log, shard.position().index(), applied);
         witness.restoreMembers(log.resolve("raft-meta.conf"));
 
-        Context.CancellableContext lifetime = resources.add(Context.ROOT.withCancellation());
-        this.machine = new ShardStateMachine(shard, witness, new OwnGroup(parts.copier(), lifetime));
+        this.group = resources.add(new OwnGroup(parts.copier()));
+        this.machine = new ShardStateMachine(shard, witness, group);
+
         this.division = host.start(
                 key,
                 machine,
@@ -105,7 +117,6 @@ public final class Replica implements AutoCloseable {
     private List<String> followersInTouch() {
         return division.getInfo().getRoleInfoProto().getLeaderInfo().getFollowerInfoList().stream()
                 .filter(Replica::isRecent)
-                .sorted(Comparator.comparingLong(ServerRpcProto::getLastRpcElapsedTimeMs))
                 .map(follower -> follower.getId().getId().toStringUtf8())
                 .filter(node -> division.getRaftConf().getPeer(RaftPeerId.valueOf(node)) != null)
                 .toList();
@@ -165,13 +176,46 @@ public final class Replica implements AutoCloseable {
     }
 
     public void handOver(String successor) {
+        if (committedAt(successor) < committedAt(host.nodeId) - MOST_SUCCESSOR_LAG) {
+            throw Failure.SHARD_UNAVAILABLE.because("node " + successor + " is too far behind to lead it");
+        }
         host.handOver(key, successor);
     }
 
-    /** If it leads, hands over to a follower that is in touch. */
+    /** If it leads, hands over to the follower that is farthest on. */
     void resign() {
         if (isLeader()) {
-            followersInTouch().stream().findFirst().ifPresent(this::handOver);
+            followersInTouch().stream()
+                    .max(Comparator.comparingLong(this::committedAt))
+                    .ifPresent(this::handOver);
+        }
+    }
+
+    /** As far as this replica has heard. */
+    private long committedAt(String node) {
+        return division.getCommitInfos().stream()
+                .filter(info -> info.getServer().getId().toStringUtf8().equals(node))
+                .mapToLong(CommitInfoProto::getCommitIndex)
+                .findAny()
+                .orElse(-1);
+    }
+
+    boolean isCopying() {
+        return !group.copying.isDone();
+    }
+
+    /**
+     * Fetches a copy if its leader goes on without it, as Ratis does for good when a follower's snapshot ends just where
+     * the leader's log begins. For one thread, to call every so often.
+     */
+    void catchUpIfStuck() {
+        long logEnd = division.getRaftLog().getNextIndex();
+        String leader = String.valueOf(division.getInfo().getLeaderId());
+        if (logEnd != lastLogEnd || isCopying() || !isInTouch() || committedAt(leader) < logEnd) {
+            lastLogEnd = logEnd;
+            stuck.reset().start();
+        } else if (stuck.elapsed().compareTo(STUCK_AFTER) > 0) {
+            machine.copyAndStop(leader, logEnd);
         }
     }
 
@@ -223,13 +267,13 @@ public final class Replica implements AutoCloseable {
         resources.close();
     }
 
-    private final class OwnGroup implements ShardStateMachine.Group {
+    private final class OwnGroup implements ShardStateMachine.Group, AutoCloseable {
         private final ShardCopier copier;
-        private final Context lifetime;
+        private final Context.CancellableContext lifetime = Context.ROOT.withCancellation();
+        private volatile CompletableFuture<?> copying = CompletableFuture.completedFuture(true);
 
-        OwnGroup(ShardCopier copier, Context lifetime) {
+        OwnGroup(ShardCopier copier) {
             this.copier = copier;
-            this.lifetime = lifetime;
         }
 
         @Override
@@ -243,8 +287,19 @@ public final class Replica implements AutoCloseable {
         }
 
         @Override
-        public CompletableFuture<LogPosition> copyFrom(String node, long index) {
-            return copier.catchUp(shard, key, index, node, lifetime);
+        public synchronized CompletableFuture<LogPosition> copyFrom(String node, long index) {
+            // One at a time, since they would be built in the same directory.
+            CompletableFuture<LogPosition> next = copying.handle((done, failed) -> true)
+                    .thenCompose(unused -> copier.catchUp(shard, key, index, node, lifetime));
+            copying = next;
+            return next;
+        }
+
+        /** Waits for a copy to end, so that it leaves no files behind a deleted shard. */
+        @Override
+        public void close() {
+            lifetime.close();
+            copying.handle((done, failed) -> true).join();
         }
     }
 }

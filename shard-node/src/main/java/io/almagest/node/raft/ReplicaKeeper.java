@@ -4,6 +4,7 @@ import com.google.common.base.Throwables;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Threads;
+import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.store.DamageException;
 import io.almagest.node.v1.ShardReport;
@@ -40,6 +41,7 @@ final class ReplicaKeeper implements AutoCloseable {
     private volatile boolean damaged;
     private volatile int failedOpenings;
     private long nextOpening = System.nanoTime();
+    private @Nullable Shard previous;
     private boolean closed;
 
     ReplicaKeeper(ShardKey key, Orders orders, Replicas.Parts parts) {
@@ -68,14 +70,18 @@ final class ReplicaKeeper implements AutoCloseable {
     private static void unlessBusy(AtomicBoolean busy, Executor threads, Runnable duty) {
         if (busy.compareAndSet(false, true)) {
             threads.execute(() -> {
-                Threads.attempt("replica", duty);
-                busy.set(false);
+                try {
+                    Threads.attempt("replica", duty);
+                } finally {
+                    busy.set(false);
+                }
             });
         }
     }
 
     private synchronized void tend() {
-        if (closed || damaged || System.nanoTime() - nextOpening < 0) {
+        // A reader that is still at work keeps the old store locked.
+        if (closed || damaged || System.nanoTime() - nextOpening < 0 || (previous != null && previous.isInUse())) {
             return;
         }
         try {
@@ -88,13 +94,15 @@ final class ReplicaKeeper implements AutoCloseable {
                 return;
             }
             running.shard().serve(orders.model().space(), orders.model().pivots());
-            // One that fails again and again has not recovered merely by opening.
-            if (!fault.isEmpty() && System.nanoTime() - nextOpening > REOPEN_PAUSE.toNanos()) {
+            running.catchUpIfStuck();
+            // One that fails again and again has not recovered merely by opening, or by starting another copy.
+            if (!running.isCopying() && System.nanoTime() - nextOpening > REOPEN_PAUSE.toNanos()) {
                 fault = "";
             }
         } catch (CancellationException stopping) {
             throw stopping;
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | LinkageError | StackOverflowError e) {
+            // A plug-in can throw these errors.
             stop(e);
         }
     }
@@ -143,6 +151,7 @@ final class ReplicaKeeper implements AutoCloseable {
         Optional<Replica> running = replica();
         replica = null;
         running.ifPresent(Replica::close);
+        previous = running.map(Replica::shard).orElse(null);
     }
 
     @Override

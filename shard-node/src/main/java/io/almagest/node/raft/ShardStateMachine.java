@@ -171,6 +171,14 @@ final class ShardStateMachine extends BaseStateMachine {
                 .thenApply(reached -> TermIndex.valueOf(reached.term(), reached.index()));
     }
 
+    /** Takes a copy behind Ratis's back. The replica must then be opened again, and starts from it. */
+    void copyAndStop(String leader, long index) {
+        var unused = group.copyFrom(leader, index)
+                .whenComplete((reached, thrown) -> failure.compareAndSet(
+                        null,
+                        thrown != null ? thrown : new IllegalStateException("its leader's log had left it behind")));
+    }
+
     @Override
     public void pause() {
         installedBy = null;

@@ -1,5 +1,7 @@
 package io.almagest.node.shard;
 
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
@@ -21,11 +23,13 @@ import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
 import io.grpc.Deadline;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -37,6 +41,9 @@ import org.jspecify.annotations.Nullable;
  * open, and searches once {@link #serve} has told it its space. Safe for any thread.
  */
 public final class Shard implements AutoCloseable {
+    /** Past this many changed ids, writes wait for the index to load. */
+    private static final int MOST_CHANGES_WHILE_LOADING = 200_000;
+
     private record Served(Space space, LiveIndex index, Indexer.Upkeep upkeep) {}
 
     private final StoreHome home;
@@ -51,6 +58,9 @@ public final class Shard implements AutoCloseable {
 
     /** Null once closed. */
     private @Nullable StoreView published;
+
+    /** While the index loads, the ids that it must read again at the end. */
+    private @Nullable Set<String> changedWhileLoading;
 
     public Shard(ShardKey key, ShardFiles files, Indexer indexer) {
         this.home = files.store(key);
@@ -71,8 +81,14 @@ public final class Shard implements AutoCloseable {
         return store.failure();
     }
 
+    /** Whether its store is still open, as it stays until the last view has been closed too. */
+    public boolean isInUse() {
+        return store.isOpen();
+    }
+
     /** Applies a log entry, unless it repeats a recent write or came in a copy. */
     public synchronized WriteReceipt apply(WriteCommand command, LogPosition entry) {
+        noteChanges(command);
         Optional<WriteReceipt> earlier = openStore().receipt(command.getWriteId());
         if (earlier.isPresent() || entry.index() <= position.index()) {
             pass(entry);
@@ -94,6 +110,20 @@ public final class Shard implements AutoCloseable {
             current.index().spillIfFull();
         }
         return receipt;
+    }
+
+    private synchronized void noteChanges(WriteCommand command) {
+        while (changedWhileLoading != null && changedWhileLoading.size() > MOST_CHANGES_WHILE_LOADING) {
+            try {
+                wait();
+            } catch (InterruptedException e) {
+                throw Threads.cancelled();
+            }
+        }
+        if (changedWhileLoading != null) {
+            changedWhileLoading.addAll(command.getDeletesList());
+            changedWhileLoading.addAll(Lists.transform(command.getUpsertsList(), DataObject::getId));
+        }
     }
 
     /** Moves on to an entry that changes nothing more. */
@@ -153,32 +183,66 @@ public final class Shard implements AutoCloseable {
         store = copy;
     }
 
-    /** Loads the index unless it is loaded, and has it move to these pivots in the background. */
+    /** Loads the index unless it is loaded, and has it move to these pivots in the background. For one thread. */
     public void serve(Space space, @Nullable PivotSet pivots) {
-        Served current = served;
-        if (current == null) {
-            current = load(space, pivots);
+        while (served == null) {
+            load(space, pivots);
         }
-        if (pivots != null && pivots.epoch() > current.index().snapshot().pivotEpoch()) {
+        Served current = served;
+        if (current != null
+                && pivots != null
+                && pivots.epoch() > current.index().snapshot().pivotEpoch()) {
             current.index().usePivots(pivots);
             current.upkeep().request();
         }
     }
 
-    private synchronized Served load(Space space, @Nullable PivotSet pivots) {
+    /** Writes go on meanwhile, since this replica may be elected. Comes to nothing if a copy replaces the store. */
+    private void load(Space space, @Nullable PivotSet pivots) {
         Recovery recovery = new Recovery(space, Indexer.POLICY, indexDirectory, pivots);
-        try (StoreView objects = openStore().view()) {
+        Set<String> changed = new HashSet<>();
+        ObjectStore source;
+        StoreView objects;
+        synchronized (this) {
+            source = openStore();
+            objects = source.view();
+            changedWhileLoading = changed;
+        }
+        try (objects) {
             objects.scanAfter("", object -> {
                 Threads.checkCancelled();
                 recovery.offer(object.getId(), space.point(Values.toDatum(object.getValue())));
                 return true;
             });
+            finishLoading(space, recovery.finish(), source, changed);
+        } finally {
+            synchronized (this) {
+                changedWhileLoading = null;
+                notifyAll();
+            }
         }
-        LiveIndex index = recovery.finish();
+    }
+
+    private synchronized void finishLoading(Space space, LiveIndex index, ObjectStore source, Set<String> changed) {
+        if (openStore() != source) {
+            return;
+        }
+        try (StoreView objects = source.view()) {
+            for (List<String> ids : Iterables.partition(changed, 1024)) {
+                index.write(Map.of(), ids);
+                index.write(
+                        prepare(
+                                space,
+                                ids.stream()
+                                        .flatMap(id -> objects.get(id).stream())
+                                        .toList()),
+                        List.of());
+                index.spillIfFull();
+            }
+        }
         Served loaded = new Served(space, index, indexer.upkeepOf(index));
         served = loaded;
         loaded.upkeep().request();
-        return loaded;
     }
 
     private static Map<String, Point> prepare(Space space, List<DataObject> objects) {

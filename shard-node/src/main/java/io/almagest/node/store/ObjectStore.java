@@ -35,6 +35,7 @@ public final class ObjectStore implements AutoCloseable {
 
     private volatile @Nullable RuntimeException failure;
     private volatile boolean obsolete;
+    private volatile boolean open = true;
 
     ObjectStore(RocksDB db, Path directory) {
         this.db = db;
@@ -149,10 +150,15 @@ public final class ObjectStore implements AutoCloseable {
         if (users.decrementAndGet() == 0) {
             db.close();
             unlogged.close();
+            open = false;
             if (obsolete) {
                 Disk.delete(directory);
             }
         }
+    }
+
+    public boolean isOpen() {
+        return open;
     }
 
     public void closeAndDelete() {

@@ -15,9 +15,11 @@ import io.almagest.index.Spaces;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
 import io.almagest.node.shard.Indexer;
+import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
+import io.almagest.node.store.LogPosition;
 import io.almagest.node.store.Storage;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardReport;
@@ -34,6 +36,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -219,6 +222,30 @@ class ReplicaTest {
                 .isLessThan(48 << 20);
         start("live");
         assertThat(contents()).hasSize(50).containsEntry("49", 399f).isEqualTo(before);
+    }
+
+    @Test
+    void writesMadeWhileTheIndexLoadsAreInItAfterwards() {
+        ShardFiles files = new ShardFiles(root.resolve("live"), resources.add(new Storage(root.resolve("native"))));
+        Indexer indexer = resources.add(new Indexer());
+        Shard shard = resources.add(new Shard(KEY, files, indexer));
+        int entry = 0;
+        for (; entry < 30_000; entry++) {
+            shard.apply(upsert("", "" + entry, entry), new LogPosition(1, entry));
+        }
+
+        CompletableFuture<Void> loading = CompletableFuture.runAsync(() -> shard.serve(SPACE, null));
+        int deleted = 0;
+        for (; !loading.isDone() && deleted < 30_000; deleted++) {
+            shard.apply(
+                    upsert("", "new" + deleted / 2, -1).toBuilder()
+                            .addDeletes("" + deleted)
+                            .build(),
+                    new LogPosition(1, entry++));
+        }
+        loading.join();
+
+        assertThat(shard.index().orElseThrow().objects()).isEqualTo(30_000 - deleted + (deleted + 1) / 2);
     }
 
     @Test
