@@ -40,6 +40,7 @@ import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.StateMachine;
 import org.apache.ratis.util.ExitUtils;
+import org.jspecify.annotations.Nullable;
 
 /** A node's Raft server, and the requests that the node makes of it. Safe for any thread. */
 public final class RaftHost implements AutoCloseable {
@@ -165,7 +166,8 @@ public final class RaftHost implements AutoCloseable {
                         .get()));
     }
 
-    void handOver(ShardKey key, String successor) {
+    /** With no successor, it just steps down. */
+    void handOver(ShardKey key, @Nullable String successor) {
         ask(
                 key,
                 () -> successful(server.transferLeadershipAsync(new TransferLeadershipRequest(
@@ -173,7 +175,7 @@ public final class RaftHost implements AutoCloseable {
                                 server.getId(),
                                 groupOf(key),
                                 callIds.incrementAndGet(),
-                                RaftPeerId.valueOf(successor),
+                                successor == null ? null : RaftPeerId.valueOf(successor),
                                 HAND_OVER_WAIT.toMillis()))
                         .get(2 * HAND_OVER_WAIT.toSeconds(), TimeUnit.SECONDS)));
     }

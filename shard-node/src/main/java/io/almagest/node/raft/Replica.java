@@ -50,6 +50,10 @@ public final class Replica implements AutoCloseable {
     private final OwnGroup group;
     private final Resources resources;
     private volatile long settledVersion;
+
+    /** The version of the placement that the members are being changed for, or 0. */
+    private volatile long changingFor;
+
     private final Stopwatch stuck = Stopwatch.createStarted();
     private long lastLogEnd;
 
@@ -236,9 +240,25 @@ public final class Replica implements AutoCloseable {
                         .build())
                 .getPlacementVersion();
         if (newest == placement.getVersion() && term == division.getInfo().getCurrentTerm()) {
-            host.changeMembers(key, members, Placements.voters(placement));
+            changingFor = newest;
+            try {
+                host.changeMembers(key, members, Placements.voters(placement));
+            } finally {
+                changingFor = 0;
+            }
             settledVersion = newest;
         }
+    }
+
+    /** Whether it is still adding a member that the placement has given up on. */
+    boolean isChangingInVain(ShardPlacement placement) {
+        long version = changingFor;
+        return version != 0 && version < placement.getVersion();
+    }
+
+    /** Ratis times a silent joiner out only while no writes come, and nothing but a new term ends its wait sooner. */
+    void abandonChange() {
+        host.handOver(key, null);
     }
 
     ShardReport.Builder report() {

@@ -35,6 +35,7 @@ final class ReplicaKeeper implements AutoCloseable {
     private final Replicas.Parts parts;
     private final AtomicBoolean tending = new AtomicBoolean();
     private final AtomicBoolean settling = new AtomicBoolean();
+    private final AtomicBoolean abandoning = new AtomicBoolean();
     private volatile Orders orders;
     private volatile @Nullable Replica replica;
     private volatile String fault = "";
@@ -65,6 +66,9 @@ final class ReplicaKeeper implements AutoCloseable {
         replica()
                 .filter(running -> running.hasToSettle(placement))
                 .ifPresent(running -> unlessBusy(settling, movers, () -> running.settle(placement)));
+        replica()
+                .filter(running -> running.isChangingInVain(placement))
+                .ifPresent(running -> unlessBusy(abandoning, movers, running::abandonChange));
     }
 
     private static void unlessBusy(AtomicBoolean busy, Executor threads, Runnable duty) {

@@ -27,7 +27,7 @@ public final class Replicas implements AutoCloseable {
     private final Parts parts;
     private final Map<ShardKey, ReplicaKeeper> keepers = new ConcurrentHashMap<>();
 
-    // Each replica has at most one task in each pool.
+    // Each replica has at most one task among the loaders, and two among the movers.
     private final ExecutorService loaders = Executors.newFixedThreadPool(
             Math.max(4, Runtime.getRuntime().availableProcessors()), Threads.named("replica"));
     private final ExecutorService movers = Executors.newCachedThreadPool(Threads.named("move"));

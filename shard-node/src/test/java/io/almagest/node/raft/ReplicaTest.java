@@ -33,12 +33,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -69,13 +70,19 @@ class ReplicaTest {
         RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot()));
         replicas =
                 resources.add(new Replicas(new Replicas.Parts(host, files, indexer, resources.add(new ShardCopier()))));
-        CollectionRecord.Builder collection = CollectionRecord.newBuilder().setId(KEY.collectionId());
-        IntStream.rangeClosed(0, KEY.shard())
-                .forEach(shard -> collection.addShardsBuilder().addNodes("node").setFounding(founding));
-        replicas.keep(collection.build(), KEY.shard(), new CollectionModels.Model(SPACE, null));
+        place(ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
+
         assertThat(Threads.waitUntil(replicas::areReady, Duration.ofSeconds(60)))
                 .isTrue();
         return replicas.reports("").get(0);
+    }
+
+    private void place(ShardPlacement.Builder placement) {
+        CollectionRecord collection = CollectionRecord.newBuilder()
+                .setId(KEY.collectionId())
+                .addAllShards(Collections.nCopies(KEY.shard() + 1, placement.build()))
+                .build();
+        replicas.keep(collection, KEY.shard(), new CollectionModels.Model(SPACE, null));
     }
 
     private void start(String name) {
@@ -307,6 +314,23 @@ class ReplicaTest {
         Files.write(members, bytes);
         start("crashed");
         assertThat(contents()).containsOnlyKeys("a");
+    }
+
+    @Test
+    void aSilentJoinerIsGivenUpEvenUnderSteadyWrites() {
+        start("live");
+        Function<Duration, Boolean> writeUntilSettled = limit -> Threads.waitUntil(
+                () -> {
+                    Threads.attempt("write", () -> replica().commit(upsert("", "a", 1)));
+                    return replica().report().getSettledVersion() == 2;
+                },
+                limit);
+
+        place(ShardPlacement.newBuilder().setVersion(1).addNodes("node").setJoining("silent"));
+        assertThat(writeUntilSettled.apply(Duration.ofSeconds(1))).isFalse();
+        place(ShardPlacement.newBuilder().setVersion(2).addNodes("node").setLeaving("silent"));
+
+        assertThat(writeUntilSettled.apply(Duration.ofSeconds(30))).isTrue();
     }
 
     @Test
