@@ -3,6 +3,7 @@ package io.almagest.bench;
 import io.almagest.bench.paper.PaperCommand;
 import io.almagest.bench.speed.BoundsCommand;
 import io.almagest.bench.speed.ClusterCommand;
+import io.almagest.bench.speed.FiltersCommand;
 import io.almagest.bench.speed.SpeedCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -13,7 +14,13 @@ import picocli.CommandLine.Command;
         description = "Almagest's benchmarks.",
         scope = CommandLine.ScopeType.INHERIT,
         mixinStandardHelpOptions = true,
-        subcommands = {PaperCommand.class, SpeedCommand.class, ClusterCommand.class, BoundsCommand.class})
+        subcommands = {
+            PaperCommand.class,
+            SpeedCommand.class,
+            ClusterCommand.class,
+            BoundsCommand.class,
+            FiltersCommand.class
+        })
 public final class Bench {
     private Bench() {}
 

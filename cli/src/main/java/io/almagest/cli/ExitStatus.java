@@ -46,6 +46,9 @@ final class ExitStatus {
         }
         if (cause instanceof InvalidInputException || cause instanceof InputException) {
             err.println("almagest: " + Terminal.printable(String.valueOf(cause.getMessage())));
+            if (cause instanceof InputException fault && fault.isOfOneRow()) {
+                err.println("To go on without such rows, give --skip-bad-rows.");
+            }
             return BAD_INPUT;
         }
         if (cause instanceof StartupException || cause instanceof UncheckedIOException) {

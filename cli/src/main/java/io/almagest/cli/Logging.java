@@ -18,6 +18,9 @@ final class Logging {
         set("log.org.apache.curator", "off");
         set("log.org.apache.ratis", "error");
         set("log.io.grpc", "error");
+        // What these say of a damaged file comes again in the refusal.
+        set("log.io.jhdf", "off");
+        set("log.org.apache.parquet", "off");
         SLF4JBridgeHandler.removeHandlersForRootLogger();
         SLF4JBridgeHandler.install();
     }

@@ -6,6 +6,9 @@ import io.almagest.cli.analyze.AnalyzeCommand;
 import io.almagest.cli.backup.BackupCommand;
 import io.almagest.cli.backup.RestoreCommand;
 import io.almagest.cli.demo.DemoCommand;
+import io.almagest.cli.job.DuplicatesCommand;
+import io.almagest.cli.job.ExportCommand;
+import io.almagest.cli.job.GraphCommand;
 import io.almagest.cli.load.ImportCommand;
 import io.almagest.cli.manage.CountCommand;
 import io.almagest.cli.manage.CreateCommand;
@@ -50,6 +53,9 @@ import picocli.CommandLine.Command;
             CreateCommand.class,
             ImportCommand.class,
             SearchCommand.class,
+            DuplicatesCommand.class,
+            GraphCommand.class,
+            ExportCommand.class,
             AnalyzeCommand.class,
             ReindexCommand.class,
             GetCommand.class,

@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +28,7 @@ public final class BulkWriter implements AutoCloseable {
     private final Deque<Batch> inFlight = new ArrayDeque<>();
     private final List<DataObject> pending = new ArrayList<>();
     private long pendingBytes;
-    private long acknowledged;
+    private final AtomicLong acknowledged = new AtomicLong();
     private @Nullable StatusRuntimeException failure;
 
     BulkWriter(Function<List<DataObject>, Reply<?>> send) {
@@ -56,7 +57,7 @@ public final class BulkWriter implements AutoCloseable {
 
     /** How many objects, counting from the first, are known to be on disk: where to resume after a failure. */
     public long acknowledged() {
-        return acknowledged;
+        return acknowledged.get();
     }
 
     /** Flushes, unless the writer has already reported a failure. */
@@ -83,7 +84,7 @@ public final class BulkWriter implements AutoCloseable {
         Batch oldest = inFlight.remove();
         try {
             oldest.reply().get();
-            acknowledged += oldest.objects();
+            acknowledged.addAndGet(oldest.objects());
         } catch (StatusRuntimeException e) {
             failure = e;
             inFlight.forEach(batch -> batch.reply().cancel());

@@ -69,7 +69,7 @@ public final class Data {
         return object.build();
     }
 
-    private static PayloadValue typed(String field, @Nullable Object content) {
+    static PayloadValue typed(String field, @Nullable Object content) {
         PayloadValue.Builder value = PayloadValue.newBuilder();
         if (content instanceof String text) {
             value.setText(text);

@@ -16,6 +16,7 @@ import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.DeleteResponse;
+import io.almagest.v1.Filter;
 import io.almagest.v1.GetRequest;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
@@ -124,11 +125,20 @@ public final class RemoteCollection {
 
     /** Returns how many of the ids existed. */
     public long delete(List<String> ids) {
-        DeleteRequest request = DeleteRequest.newBuilder()
+        return delete(DeleteRequest.newBuilder().addAllIds(ids));
+    }
+
+    /** Deletes every object that passes, and returns how many did. */
+    public long delete(Filter filter) {
+        return delete(DeleteRequest.newBuilder().setFilter(filter));
+    }
+
+    private long delete(DeleteRequest.Builder selection) {
+        DeleteRequest request = selection
                 .setCollection(name)
-                .addAllIds(ids)
                 .setRequestId(UUID.randomUUID().toString())
                 .build();
+
         DeleteResponse reply = coordinators.call(
                 WRITE,
                 timeout,
@@ -150,7 +160,15 @@ public final class RemoteCollection {
     }
 
     public long count() {
-        CountRequest request = CountRequest.newBuilder()
+        return count(CountRequest.newBuilder());
+    }
+
+    public long count(Filter filter) {
+        return count(CountRequest.newBuilder().setFilter(filter));
+    }
+
+    private long count(CountRequest.Builder selection) {
+        CountRequest request = selection
                 .setCollection(name)
                 .setConsistency(consistency)
                 .setAfter(after(consistency))
@@ -161,26 +179,32 @@ public final class RemoteCollection {
 
     /** Every object, fetched a page at a time as the stream is consumed. */
     public Stream<DataObject> scan() {
+        return pages(ScanRequest.getDefaultInstance());
+    }
+
+    /** The same, for the objects that pass. */
+    public Stream<DataObject> scan(Filter filter) {
+        return pages(ScanRequest.newBuilder().setFilter(filter).build());
+    }
+
+    private Stream<DataObject> pages(ScanRequest first) {
         return Stream.iterate(
-                        page(""),
+                        page(first.toBuilder()),
                         page -> page.getObjectsCount() > 0
                                 || !page.getNextPageToken().isEmpty(),
                         page -> page.getNextPageToken().isEmpty()
                                 ? ScanResponse.getDefaultInstance()
-                                : page(page.getNextPageToken()))
+                                : page(first.toBuilder().setPageToken(page.getNextPageToken())))
                 .flatMap(page -> page.getObjectsList().stream());
     }
 
     /** A uniform sample of about this many objects, at most 10,000, without their payloads. */
     public List<DataObject> sample(int size) {
-        return scan(ScanRequest.newBuilder().setPageSize(size).setSample(true)).getObjectsList();
+        return page(ScanRequest.newBuilder().setPageSize(size).setSample(true)).getObjectsList();
     }
 
-    private ScanResponse page(String token) {
-        return scan(ScanRequest.newBuilder().setPageToken(token));
-    }
+    private ScanResponse page(ScanRequest.Builder selection) {
 
-    private ScanResponse scan(ScanRequest.Builder selection) {
         ScanRequest request = selection
                 .setCollection(name)
                 .setConsistency(consistency)
@@ -194,6 +218,16 @@ public final class RemoteCollection {
         return knn(KnnRequest.newBuilder()
                 .setQuery(query)
                 .setK(k)
+                .setIncludePayload(true)
+                .build());
+    }
+
+    /** The k nearest of the objects that pass, with their payloads. */
+    public KnnResponse knn(Value query, int k, Filter filter) {
+        return knn(KnnRequest.newBuilder()
+                .setQuery(query)
+                .setK(k)
+                .setFilter(filter)
                 .setIncludePayload(true)
                 .build());
     }

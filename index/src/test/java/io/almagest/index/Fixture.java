@@ -15,11 +15,14 @@ import io.almagest.index.search.RangeHits;
 import io.almagest.index.search.RangeMembers;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
+import io.almagest.index.segment.Entry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.Condition;
+import io.almagest.index.term.Terms;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -27,6 +30,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** An index beside a plain map of the same objects, whose full scan is the oracle. */
@@ -47,7 +52,14 @@ final class Fixture {
     final LiveIndex index;
     final Map<String, Datum> objects = new LinkedHashMap<>();
     private final Map<String, Point> points = new HashMap<>();
+    private final Map<String, Terms> terms = new HashMap<>();
     private long epoch;
+
+    /** The terms that writes give their objects, and the condition that searches and scans have. */
+    Supplier<Terms> tagging = () -> Terms.NONE;
+
+    Condition condition;
+    Predicate<Terms> meaning = any -> true;
 
     Fixture(Space space, MergePolicy policy) {
         this(space, new LiveIndex(space, policy), Map.of());
@@ -105,13 +117,22 @@ final class Fixture {
     }
 
     void write(Map<String, Datum> upserts, List<String> deletes) {
-        Map<String, Point> prepared = new LinkedHashMap<>();
-        upserts.forEach((id, value) -> prepared.put(id, space.point(value)));
+        Map<String, Entry> prepared = new LinkedHashMap<>();
+        upserts.forEach((id, value) -> prepared.put(id, new Entry(space.point(value), tagging.get())));
         index.write(prepared, deletes);
         deletes.forEach(objects::remove);
         deletes.forEach(points::remove);
         objects.putAll(upserts);
-        points.putAll(prepared);
+        prepared.forEach((id, entry) -> {
+            points.put(id, entry.point());
+            terms.put(id, entry.terms());
+        });
+    }
+
+    void deleteMatches() {
+        index.delete(condition);
+        points.keySet().removeIf(id -> meaning.test(terms.get(id)));
+        objects.keySet().retainAll(points.keySet());
     }
 
     void choosePivots(PivotSelection selection, int count, long seed) {
@@ -127,6 +148,7 @@ final class Fixture {
     List<Neighbour> scan(Datum query) {
         Point from = space.point(query);
         return points.entrySet().stream()
+                .filter(object -> meaning.test(terms.get(object.getKey())))
                 .map(object -> new Neighbour(object.getKey(), space.distance(from, object.getValue())))
                 .sorted(CONTRACT_ORDER)
                 .toList();
@@ -134,7 +156,10 @@ final class Fixture {
 
     SearchCost search(Datum query, Filtering filtering, HitCollector collector) {
         return new Search(space, space.point(query), filtering, collector)
-                .run(index.snapshot().segments());
+                .run(
+                        condition == null
+                                ? index.snapshot().segments()
+                                : index.snapshot().where(condition));
     }
 
     List<Neighbour> knn(Datum query, int k, Filtering filtering) {

@@ -3,17 +3,22 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.segment.Entry;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Recovery;
+import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.plugin.PluginSpace;
+import io.almagest.index.term.Condition;
+import io.almagest.index.term.Terms;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -38,9 +43,12 @@ class RecoveryTest {
     private final PivotSet pivots = new PivotSet(space, 1, Shape.UNIFORM.sample(6, 4, random));
     private final Map<String, Datum> objects = Fixture.named(Shape.UNIFORM.sample(3000, 4, random));
 
+    private final Map<String, Terms> terms = new HashMap<>();
+
     private Fixture recover(PivotSet under) {
         Recovery recovery = new Recovery(space, POLICY, directory, under);
-        objects.forEach((id, value) -> recovery.offer(id, space.point(value)));
+        objects.forEach((id, value) ->
+                recovery.offer(id, new Entry(space.point(value), terms.getOrDefault(id, Terms.NONE))));
         return new Fixture(space, recovery.finish(), objects);
     }
 
@@ -78,6 +86,20 @@ class RecoveryTest {
         objects.replaceAll((id, value) -> id.contains("3") ? Shape.UNIFORM.next(4, random) : value);
 
         assertExact(recover(pivots));
+    }
+
+    @Test
+    void termsThatChangedSinceAreNotTakenFromTheFiles() {
+        Terms marked = Terms.of(List.of(new byte[] {1}));
+        terms.putAll(Map.of("'1'", marked, "'2'", marked));
+        recover(pivots).index.settle();
+        terms.remove("'1'");
+        terms.put("'3'", marked);
+
+        Condition isMarked = new Condition.Within(List.of(new Condition.Span(new byte[] {1}, new byte[] {2})));
+
+        assertThat(recover(pivots).index.snapshot().matching(isMarked).stream().flatMap(Segment::liveIds))
+                .containsExactlyInAnyOrder("'2'", "'3'");
     }
 
     @Test

@@ -4,8 +4,10 @@ import io.almagest.index.pivot.PivotCount;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.Terms;
 import java.util.List;
 import java.util.Random;
+import java.util.function.IntFunction;
 
 /** Objects, and queries from the same distribution that are not among them. */
 public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
@@ -26,6 +28,10 @@ public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
 
     /** Indexed with the product's defaults. */
     public StaticIndex index() {
-        return new StaticIndex(space, objects, pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0));
+        return index(position -> Terms.NONE);
+    }
+
+    public StaticIndex index(IntFunction<Terms> terms) {
+        return new StaticIndex(space, objects, terms, pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0));
     }
 }

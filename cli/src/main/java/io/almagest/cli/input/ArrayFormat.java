@@ -29,16 +29,8 @@ final class ArrayFormat implements Format {
         this.source = source;
         this.layout = layout;
         this.rows = layout.shape().get(0);
-        double values =
-                layout.shape().stream().skip(1).mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b);
-        if (values < 1 || values > DatumRules.MAX_DIMENSION) {
-            throw source.fault(String.format(
-                    Locale.ROOT,
-                    "its vectors have %.0f values; they must have 1 to %d",
-                    values,
-                    DatumRules.MAX_DIMENSION));
-        }
-        this.width = (int) values;
+        this.width = widthOf(layout.shape().subList(1, layout.shape().size()), source);
+
         this.rowBytes = width * layout.type().bytes();
         if (!source.gzipped && (double) rows * rowBytes != source.size - layout.start()) {
             throw source.fault("its header promises " + rows + " vectors of " + rowBytes + " bytes, but "
@@ -48,6 +40,19 @@ final class ArrayFormat implements Format {
             throw source.fault(
                     "an array in Fortran order must have two axes and not be gzipped; save numpy.ascontiguousarray of it");
         }
+    }
+
+    /** The number of values in a vector of these axes. */
+    static int widthOf(List<Long> axes, Source source) {
+        double values = axes.stream().mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b);
+        if (!(values >= 1 && values <= DatumRules.MAX_DIMENSION)) {
+            throw source.fault(String.format(
+                    Locale.ROOT,
+                    "its vectors have %.0f values; they must have 1 to %d",
+                    values,
+                    DatumRules.MAX_DIMENSION));
+        }
+        return (int) values;
     }
 
     @Override
@@ -94,7 +99,8 @@ final class ArrayFormat implements Format {
     /** Reads a stretch of every column. */
     private void gather(byte[] band, long firstRow, int bandRows) throws IOException {
         int bytes = layout.type().bytes();
-        try (RandomAccessFile file = new RandomAccessFile(source.path.toFile(), "r")) {
+        try (RandomAccessFile file = new RandomAccessFile(
+                source.plainFile("an array in Fortran order").toFile(), "r")) {
             for (int column = 0; column < width; column++) {
                 file.seek(layout.start() + (column * rows + firstRow) * bytes);
                 file.readFully(band, column * bandRows * bytes, (int) Math.min(bandRows, rows - firstRow) * bytes);

@@ -2,6 +2,7 @@ package io.almagest.cli.input;
 
 import com.google.common.base.Splitter;
 import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.Datum;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -11,43 +12,80 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Which columns of a table are its id, its vector and its payload. */
-record ColumnRoles(@Nullable Column id, List<Column> vector, List<Column> payload) {
+/** Which columns of a table are its id, its value and its payload. */
+record ColumnRoles<C extends Column>(@Nullable C id, List<C> value, List<C> payload, String valueName) {
     private static final Pattern RANGE = Pattern.compile("(\\d{1,9})-(\\d{1,9})|(.+)\\.\\.(.+)");
+    private static final Pattern VECTOR_NAME = Pattern.compile("(?i)vectors?|embeddings?|emb|values");
 
-    static ColumnRoles of(Source source, List<Column> columns, boolean header, ReadOptions options) {
-        List<Column> free = new ArrayList<>(columns);
+    static <C extends Column> ColumnRoles<C> of(
+            Source source, List<C> columns, boolean header, ReadOptions options, Set<Datum.Kind> kinds) {
+        List<C> free = new ArrayList<>(columns);
         free.removeIf(Column::isEmpty);
-        Column id = options.idColumn() != null
+
+        C id = options.idColumn() != null
                 ? find(source, columns, options.idColumn(), "--id-column")
                 : columns.stream()
                         .filter(column -> column.heading.equalsIgnoreCase("id"))
                         .findFirst()
                         .orElse(null);
-        Column first = columns.get(0);
-        if (header && (first.heading.isEmpty() || first.heading.equals("Unnamed: 0")) && free.remove(first)) {
-            // pandas' index. Left as row numbers, its default keeps the guard against overwriting.
-            if (id == null && !first.isRowNumbers()) {
-                id = first;
-            }
+        C index = columns.stream()
+                .filter(column -> header
+                        && (column.heading.equals("__index_level_0__")
+                                || (column.position == 0
+                                        && (column.heading.isEmpty() || column.heading.equals("Unnamed: 0")))))
+                .findFirst()
+                .orElse(null);
+        // pandas' index. Left as row numbers, its default keeps the guard against overwriting.
+        if (index != null && free.remove(index) && id == null && !index.isRowNumbers()) {
+            id = index;
         }
         free.remove(id);
-        List<Column> vector =
-                options.columns() != null ? select(source, columns, options.columns()) : infer(source, free);
-        free.removeAll(new HashSet<>(vector));
+        boolean texts = kinds.contains(Datum.Kind.TEXT);
+        List<C> value = options.columns() != null
+                ? select(source, columns, options.columns())
+                : texts
+                                || (kinds.contains(Datum.Kind.SET)
+                                        && free.stream()
+                                                .noneMatch(column -> column.isNumeric() || column.vectorLength() > 0))
+                        ? inferWords(source, free)
+                        : infer(source, free);
+        if (texts && value.size() > 1) {
+            throw source.fault("a text is one column, but --columns names " + value.size());
+        }
+        // A text is payload too, since a hit shows only that and its id.
+        free.removeAll(texts ? Set.of() : new HashSet<>(value));
+
         Set<String> fields = new HashSet<>();
         for (Column column : free) {
             if (!fields.add(column.field())) {
                 throw source.fault("two columns are called " + column + "; rename one");
             }
         }
-        return new ColumnRoles(id, vector, free);
+        return new ColumnRoles<>(id, value, free, kinds.contains(Datum.Kind.VECTOR) ? "vector" : "value");
     }
 
-    private static List<Column> infer(Source source, List<Column> free) {
-        List<Column> numeric = free.stream().filter(Column::isNumeric).toList();
-        List<Column> listed =
+    private static <C extends Column> List<C> inferWords(Source source, List<C> free) {
+        List<C> worded = free.stream().filter(column -> !column.isNumeric()).toList();
+        List<C> named = worded.stream()
+                .filter(column -> column.heading.equalsIgnoreCase("text"))
+                .toList();
+        if (named.size() != 1 && worded.size() != 1) {
+            throw source.fault(
+                    "choose the column to search with --columns" + (free.isEmpty() ? "" : ": " + summarise(free)));
+        }
+        return named.size() == 1 ? named : worded;
+    }
+
+    private static <C extends Column> List<C> infer(Source source, List<C> free) {
+        List<C> numeric = free.stream().filter(Column::isNumeric).toList();
+        List<C> listed =
                 free.stream().filter(column -> column.vectorLength() > 0).toList();
+        List<C> named = listed.stream()
+                .filter(column -> VECTOR_NAME.matcher(column.heading).matches())
+                .toList();
+        if (named.size() == 1) {
+            return named;
+        }
         if (listed.isEmpty() && numeric.isEmpty()) {
             throw source.fault("no column holds numbers for a vector; check --delimiter, or give --columns");
         }
@@ -58,8 +96,8 @@ record ColumnRoles(@Nullable Column id, List<Column> vector, List<Column> payloa
         return listed.isEmpty() ? numeric : listed;
     }
 
-    private static List<Column> select(Source source, List<Column> columns, String list) {
-        List<Column> selected = new ArrayList<>();
+    private static <C extends Column> List<C> select(Source source, List<C> columns, String list) {
+        List<C> selected = new ArrayList<>();
         for (String item : Splitter.on(',').trimResults().split(list)) {
             Matcher range = RANGE.matcher(item);
             if (range.matches() && columns.stream().noneMatch(column -> column.heading.equals(item))) {
@@ -78,7 +116,7 @@ record ColumnRoles(@Nullable Column id, List<Column> vector, List<Column> payloa
     }
 
     /** By heading, or else by position. */
-    private static Column find(Source source, List<Column> columns, String name, String option) {
+    private static <C extends Column> C find(Source source, List<C> columns, String name, String option) {
         return columns.stream()
                 .filter(column -> !name.isEmpty() && column.heading.equals(name))
                 .findFirst()
@@ -90,20 +128,27 @@ record ColumnRoles(@Nullable Column id, List<Column> vector, List<Column> payloa
                         + summarise(columns) + ", numbered from 0"));
     }
 
-    private static String summarise(List<Column> columns) {
+    private static String summarise(List<? extends Column> columns) {
         if (columns.size() > 8) {
             return columns.get(0) + " ... " + columns.get(columns.size() - 1) + " (" + columns.size() + ")";
         }
         return columns.stream().map(Column::toString).collect(Collectors.joining(", "));
     }
 
+    /** What a message calls one component of the vector. */
+    String nameOf(int component) {
+        return value.size() == 1
+                ? "column " + value.get(0) + ", position " + component
+                : "column " + value.get(component);
+    }
+
     @Override
     public String toString() {
-        return "id: " + (id == null ? "row number" : "column " + id) + "; vector: " + named(vector)
+        return "id: " + (id == null ? "row number" : "column " + id) + "; " + valueName + ": " + named(value)
                 + (payload.isEmpty() ? "" : "; payload: " + named(payload));
     }
 
-    private static String named(List<Column> columns) {
+    private static String named(List<? extends Column> columns) {
         return (columns.size() == 1 ? "column " : "columns ") + summarise(columns);
     }
 }

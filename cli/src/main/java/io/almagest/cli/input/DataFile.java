@@ -12,25 +12,29 @@ import java.util.regex.Pattern;
 
 /** A file of objects whose format and layout are known. It can be read any number of times. */
 public final class DataFile {
-    static final String FORMATS = "CSV, TSV, JSON Lines, NumPy .npy, IDX, plain text, FPS or NMSLIB signatures";
+    static final String FORMATS =
+            "CSV, TSV, JSON, Parquet, HDF5, NumPy .npy, .fvecs, .bvecs, IDX, plain text, FPS or NMSLIB signatures";
+
+    /** The extensions that say something. Other formats are told by their content. */
+    public static final List<String> TYPES =
+            List.of("csv", "tsv", "json", "jsonl", "txt", "fps", "fvecs", "bvecs", "ivecs");
 
     private static final Pattern JSON_OBJECT = Pattern.compile("\\[?\\s*\\{\\s*\"");
     private static final Pattern DIGITS = Pattern.compile("[01]{2,}+|[01](?:[\\s,]++[01]){2,}+");
 
-    private static final Map<String, String> FOREIGN_FORMATS = Map.of(
-            "504b0304", "a ZIP archive, such as .xlsx or .npz",
-            "d0cf11e0", "an old Office file",
-            "50415231", "a Parquet file",
-            "89484446", "an HDF5 file");
+    private static final Map<String, String> FOREIGN_FORMATS =
+            Map.of("504b0304", "a ZIP archive, such as .xlsx or .npz", "d0cf11e0", "an old Office file");
 
     private final Source source;
     private final Format format;
     private final Set<Datum.Kind> kinds;
+    private final boolean skipBadRows;
 
-    private DataFile(Source source, Format format, Set<Datum.Kind> kinds) {
+    private DataFile(Source source, Format format, Set<Datum.Kind> kinds, boolean skipBadRows) {
         this.source = source;
         this.format = format;
         this.kinds = kinds;
+        this.skipBadRows = skipBadRows;
     }
 
     /** Opens a file of vectors. */
@@ -40,9 +44,9 @@ public final class DataFile {
 
     /** The kinds that the values are wanted as decide what a line of plain text is. */
     public static DataFile open(Path file, ReadOptions options, Set<Datum.Kind> kinds) {
-        Source source = new Source(file);
+        Source source = new Source(file, options.fileType());
         try {
-            return new DataFile(source, detect(source, options, kinds), kinds);
+            return new DataFile(source, detect(source, options, kinds), kinds, options.skipBadRows());
         } catch (IOException e) {
             throw source.explain(e);
         }
@@ -50,12 +54,24 @@ public final class DataFile {
 
     /** Whether it has columns to choose from. */
     public boolean isTable() {
-        return format instanceof DelimitedFormat;
+        return format.isTable();
     }
 
     private static Format detect(Source source, ReadOptions options, Set<Datum.Kind> kinds) throws IOException {
         byte[] magic = Arrays.copyOf(source.head(6), 6);
-        String foreign = FOREIGN_FORMATS.get(HexFormat.of().formatHex(magic, 0, 4));
+        String start = HexFormat.of().formatHex(magic, 0, 4);
+        // After its magic, Parquet has a page's header, and never a printable character.
+        if ((start.equals("50415231") && magic[4] == 0x15) || source.extension().equals("parquet")) {
+            return new TypedTable(source, content -> ParquetRows.open(source), List.of(), options, kinds);
+        }
+        if (start.equals("89484446") || List.of("h5", "hdf5").contains(source.extension())) {
+            return Hdf5Format.of(source, options);
+        }
+        ElementType vecs = VecsFormat.TYPES.get(source.extension());
+        if (vecs != null) {
+            return new VecsFormat(source, vecs);
+        }
+        String foreign = FOREIGN_FORMATS.get(start);
         if (foreign != null) {
             throw source.fault("it is " + foreign + "; save it as " + FORMATS);
         }
@@ -65,6 +81,10 @@ public final class DataFile {
         if (IdxHeader.matches(magic)) {
             return IdxHeader.read(source);
         }
+        return detectText(source, options, kinds);
+    }
+
+    private static Format detectText(Source source, ReadOptions options, Set<Datum.Kind> kinds) throws IOException {
         TextEncoding encoding = TextEncoding.of(source, options.encoding());
         String head = encoding.head(source, 1 << 16).stripLeading();
         if (head.isEmpty()) {
@@ -76,21 +96,18 @@ public final class DataFile {
                 ? head.startsWith("{") || head.startsWith("[")
                 : JSON_OBJECT.matcher(head).lookingAt();
         if ((json && !table) || source.extension().contains("json")) {
-            return new JsonFormat(source, encoding);
+            return JsonFormat.of(source, encoding, head, options, kinds);
         }
         if (head.startsWith("#FPS1") || source.extension().equals("fps")) {
             return new FpsFormat(source, encoding);
         }
-        if (numeric || (table && kinds.contains(Datum.Kind.BITS))) {
-            return new DelimitedFormat(source, encoding, options);
-        }
-        if (kinds.contains(Datum.Kind.SIGNATURE)) {
+        if (kinds.contains(Datum.Kind.SIGNATURE) && !numeric) {
             return new SignatureFormat(source, encoding);
         }
-        if (table) {
-            throw source.fault(
-                    "a table holds vectors or bits; save texts and sets as plain text, one on each line, or as JSON Lines");
+        if (numeric || table) {
+            return new DelimitedFormat(source, encoding, options, kinds);
         }
+
         // Among sets, a line such as "10 11" is two members and not four bits.
         boolean bits = kinds.contains(Datum.Kind.BITS)
                 && (kinds.size() == 1
@@ -103,7 +120,12 @@ public final class DataFile {
     }
 
     public RowReader read() {
-        return new RowReader(source, format, kinds.contains(Datum.Kind.BITS));
+        return new RowReader(source, format, kinds.contains(Datum.Kind.BITS), skipBadRows);
+    }
+
+    /** What messages call it. */
+    public String name() {
+        return source.name;
     }
 
     /** Its bytes on disk. */

@@ -2,6 +2,7 @@ package io.almagest.cli.input;
 
 import io.almagest.cli.input.Lines.Line;
 import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.Datum;
 import io.almagest.v1.PayloadValue;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -24,29 +26,47 @@ final class DelimitedFormat implements Format {
     private final TextEncoding encoding;
     private final char delimiter;
     private final Heading heading;
-    private final List<Column> columns;
-    private final ColumnRoles roles;
+    private final List<TextColumn> columns;
+    private final ColumnRoles<TextColumn> roles;
+
+    /** What its one column of words is read as, if it is not of numbers. */
+    private final Datum.@Nullable Kind worded;
+
     private final char decimalMark;
     private final boolean vectorInOneCell;
     private final int leastCells;
     private @Nullable Line lastLine;
-    private final Map<Column, Function<String, PayloadValue>> payloadTypes = new LinkedHashMap<>();
+    private final Map<TextColumn, Function<String, PayloadValue>> payloadTypes = new LinkedHashMap<>();
 
-    DelimitedFormat(Source source, TextEncoding encoding, ReadOptions options) throws IOException {
+    DelimitedFormat(Source source, TextEncoding encoding, ReadOptions options, Set<Datum.Kind> kinds)
+            throws IOException {
         this.source = source;
         this.encoding = encoding;
-        Dialect dialect = Dialect.of(source, encoding, options.delimiter());
+        Dialect dialect = Dialect.of(source, encoding, options.delimiter(), !kinds.contains(Datum.Kind.TEXT));
+        if (kinds.contains(Datum.Kind.SET) && dialect.width() == 0) {
+            dialect = Dialect.of(source, encoding, options.delimiter(), false);
+        }
         this.delimiter = dialect.delimiter();
-        this.heading = Heading.of(source, dialect, options);
+        this.heading =
+                dialect.numeric() ? Heading.of(source, dialect, options) : Heading.overWords(source, dialect, options);
         List<String> names = heading.names();
         this.columns = IntStream.range(0, Math.max(dialect.width(), names.size()))
-                .mapToObj(position -> new Column(position, position < names.size() ? names.get(position) : ""))
+                .mapToObj(position -> new TextColumn(position, position < names.size() ? names.get(position) : ""))
                 .toList();
-        survey();
-        this.roles = ColumnRoles.of(source, columns, !names.isEmpty(), options);
-        this.decimalMark = options.decimalMark() != null ? options.decimalMark() : inferDecimalMark();
-        this.vectorInOneCell =
-                roles.vector().size() == 1 && roles.vector().get(0).vectorLength() > 0;
+        survey(options.skipBadRows());
+        this.roles = ColumnRoles.of(source, columns, !names.isEmpty(), options, kinds);
+        TextColumn first = roles.value().get(0);
+        this.worded = kinds.contains(Datum.Kind.TEXT)
+                ? Datum.Kind.TEXT
+                : kinds.contains(Datum.Kind.SET)
+                                && roles.value().size() == 1
+                                && !first.isNumeric()
+                                && first.vectorLength() == 0
+                        ? Datum.Kind.SET
+                        : null;
+        this.decimalMark =
+                options.decimalMark() != null ? options.decimalMark() : worded != null ? '.' : inferDecimalMark();
+        this.vectorInOneCell = roles.value().size() == 1 && roles.value().get(0).vectorLength() > 0;
         this.leastCells = 1
                 + columns.stream()
                         .filter(column -> !column.isEmpty())
@@ -56,36 +76,43 @@ final class DelimitedFormat implements Format {
         roles.payload().forEach(column -> payloadTypes.put(column, column.payloadType(decimalMark)));
     }
 
-    private void survey() throws IOException {
+    private void survey(boolean skipBadRows) throws IOException {
         try (InputStream content = source.open().content()) {
             Lines lines = dataLines(content);
             for (Line line = lines.next(); line != null; line = lines.next()) {
-                if (line.cells().stream().skip(columns.size()).anyMatch(cell -> !cell.isEmpty())) {
-                    throw ragged(line);
+                if (isTooLong(line)) {
+                    ragged(line).throwUnlessSkipped(skipBadRows);
+                    continue;
                 }
                 lastLine = line;
-                for (Column column : columns) {
+                for (TextColumn column : columns) {
                     column.see(line.cell(column.position));
                 }
             }
         }
     }
 
+    private boolean isTooLong(Line line) {
+        return line.cells().size() > columns.size()
+                && line.cells().stream().skip(columns.size()).anyMatch(cell -> !cell.isEmpty());
+    }
+
     private char inferDecimalMark() {
-        List<Column> vector = roles.vector();
-        Optional<Column> commas = vector.stream().filter(Column::hasCommas).findFirst();
-        Optional<Column> thousands =
-                vector.stream().filter(Column::mayHaveThousandsPoints).findFirst();
+        List<TextColumn> vector = roles.value();
+        Optional<TextColumn> commas =
+                vector.stream().filter(TextColumn::hasCommas).findFirst();
+        Optional<TextColumn> thousands =
+                vector.stream().filter(TextColumn::mayHaveThousandsPoints).findFirst();
         if (delimiter == ';'
                 && thousands.isPresent()
                 && vector.stream().allMatch(column -> !column.hasDecimalPoints() || column.mayHaveThousandsPoints())) {
             throw source.fault("the points in column " + thousands.get()
                     + " may mark decimals or thousands; give --decimal . for decimals, and otherwise remove them");
         }
-        if (commas.isEmpty() || vector.stream().anyMatch(Column::hasDecimalPoints)) {
+        if (commas.isEmpty() || vector.stream().anyMatch(TextColumn::hasDecimalPoints)) {
             return '.';
         }
-        if (delimiter == ';' || (delimiter != ',' && vector.stream().anyMatch(Column::hasDecimalCommas))) {
+        if (delimiter == ';' || (delimiter != ',' && vector.stream().anyMatch(TextColumn::hasDecimalCommas))) {
             return ',';
         }
         throw source.fault(
@@ -111,7 +138,7 @@ final class DelimitedFormat implements Format {
     }
 
     private RawRow rowOf(Line line) {
-        if (line.cells().size() < leastCells) {
+        if (line.cells().size() < leastCells || isTooLong(line)) {
             throw ragged(line);
         }
         Map<String, PayloadValue> payload = new HashMap<>();
@@ -121,35 +148,47 @@ final class DelimitedFormat implements Format {
                 payload.put(column.field(), type.apply(text));
             }
         });
-        Column id = roles.id();
-        return new RawRow(line.place(), id == null ? null : line.cell(id.position), vectorOf(line), payload);
+        TextColumn id = roles.id();
+        return valueOf(line).as(line.place(), id == null ? null : line.cell(id.position), payload);
+    }
+
+    private RawRow valueOf(Line line) {
+        if (worded == null) {
+            return new RawRow("", null, vectorOf(line), Map.of());
+        }
+        String words = line.cell(roles.value().get(0).position);
+        if (words.isEmpty() && worded == Datum.Kind.TEXT) {
+            throw source.badRow(line.place() + ", column " + roles.value().get(0), "the cell is empty");
+        }
+        return new RawRow(
+                "", null, worded == Datum.Kind.TEXT ? new Datum.Text(words) : PlainFormat.membersOf(words), Map.of());
     }
 
     private double[] vectorOf(Line line) {
         if (vectorInOneCell) {
-            double[] listed = Numbers.list(line.cell(roles.vector().get(0).position));
+            double[] listed = Numbers.list(line.cell(roles.value().get(0).position));
             if (listed == null) {
-                throw notA("list of numbers", line, roles.vector().get(0));
+                throw notA("list of numbers", line, roles.value().get(0));
             }
             return listed;
         }
-        double[] numbers = new double[roles.vector().size()];
+        double[] numbers = new double[roles.value().size()];
         for (int i = 0; i < numbers.length; i++) {
-            Double number = Numbers.parse(line.cell(roles.vector().get(i).position), decimalMark);
+            Double number = Numbers.parse(line.cell(roles.value().get(i).position), decimalMark);
             if (number == null) {
                 throw notA(
                         "plain number with a decimal " + (decimalMark == '.' ? "point" : "comma"),
                         line,
-                        roles.vector().get(i));
+                        roles.value().get(i));
             }
             numbers[i] = number;
         }
         return numbers;
     }
 
-    private InputException notA(String kind, Line line, Column column) {
+    private InputException notA(String kind, Line line, TextColumn column) {
         String text = line.cell(column.position);
-        return source.fault(
+        return source.badRow(
                 line.place() + ", column " + column,
                 (text.isEmpty() ? "the cell is empty" : Quoting.quote(text) + " is not a " + kind)
                         + "; correct it, or choose the vector's columns with --columns"
@@ -157,7 +196,7 @@ final class DelimitedFormat implements Format {
     }
 
     private InputException ragged(Line line) {
-        return source.fault(
+        return source.badRow(
                 line.place(),
                 "the row has " + line.cells().size() + " cells, but the table has " + columns.size()
                         + " columns, separated by " + (delimiter == '\t' ? "tabs" : Quoting.quote("" + delimiter))
@@ -166,9 +205,12 @@ final class DelimitedFormat implements Format {
 
     @Override
     public String nameOf(int component) {
-        return vectorInOneCell
-                ? "position " + component
-                : "column " + roles.vector().get(component);
+        return roles.nameOf(component);
+    }
+
+    @Override
+    public boolean isTable() {
+        return true;
     }
 
     @Override

@@ -14,8 +14,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The delimiter of a table, and its first rows. */
-record Dialect(char delimiter, List<Line> sample) {
+/**
+ * The delimiter of a table, and its first rows.
+ *
+ * @param numeric whether the table is read for its numbers, and not for a column of words
+ */
+record Dialect(char delimiter, List<Line> sample, boolean numeric) {
     /** A tie goes to the earlier: 1,5;2,5 has two numbers either way. */
     private static final List<Character> CANDIDATES = List.of('\t', ';', '|', ',', ' ');
 
@@ -23,19 +27,19 @@ record Dialect(char delimiter, List<Line> sample) {
     private static final int SAMPLE_CELLS = 300_000;
     private static final Pattern EXCEL_HINT = Pattern.compile("\"?sep=(.)\"?\\R");
 
-    /** Takes the delimiter under which the first rows hold the most numbers. */
-    static Dialect of(Source source, TextEncoding encoding, @Nullable Character given) throws IOException {
+    /** Takes the delimiter under which the first rows hold the most numbers, or in a table of words are most alike. */
+    static Dialect of(Source source, TextEncoding encoding, @Nullable Character given, boolean numeric)
+            throws IOException {
         Matcher hint = EXCEL_HINT.matcher(encoding.head(source, 10));
         if (given != null || hint.lookingAt()) {
-            return read(source, encoding, given != null ? given : hint.group(1).charAt(0));
+            return read(source, encoding, given != null ? given : hint.group(1).charAt(0), numeric);
         }
         Dialect best = null;
         InputException failure = null;
-        for (char delimiter : CANDIDATES) {
+        for (char delimiter : CANDIDATES.subList(0, CANDIDATES.size() - (numeric ? 0 : 1))) {
             try {
-                Dialect candidate = read(source, encoding, delimiter);
-                if ((delimiter == ',' || candidate.width() > 1)
-                        && (best == null || candidate.numbers() > best.numbers())) {
+                Dialect candidate = read(source, encoding, delimiter, numeric);
+                if ((delimiter == ',' || candidate.width() > 1) && (best == null || candidate.merit() > best.merit())) {
                     best = candidate;
                 }
             } catch (InputException e) {
@@ -48,7 +52,8 @@ record Dialect(char delimiter, List<Line> sample) {
         return best;
     }
 
-    private static Dialect read(Source source, TextEncoding encoding, char delimiter) throws IOException {
+    private static Dialect read(Source source, TextEncoding encoding, char delimiter, boolean numeric)
+            throws IOException {
         if (delimiter == '"' || delimiter == '#' || delimiter == '\n' || delimiter == '\r') {
             throw source.fault(Quoting.quote("" + delimiter) + " cannot be the delimiter");
         }
@@ -66,14 +71,14 @@ record Dialect(char delimiter, List<Line> sample) {
                         .sum();
             }
         }
-        return new Dialect(delimiter, sample);
+        return new Dialect(delimiter, sample, numeric);
     }
 
-    /** The commonest number of cells among the rows that hold numbers; the first of equals. */
+    /** The commonest number of cells among the rows that hold numbers, if it is numeric; the first of equals. */
     int width() {
         Map<Integer, Integer> counts = new LinkedHashMap<>();
         sample.stream()
-                .filter(Dialect::holdsNumbers)
+                .filter(line -> !numeric || holdsNumbers(line))
                 .forEach(line -> counts.merge(line.cells().size(), 1, Integer::sum));
         return counts.entrySet().stream()
                 .max(Map.Entry.comparingByValue())
@@ -85,8 +90,13 @@ record Dialect(char delimiter, List<Line> sample) {
         return line.cells().stream().anyMatch(cell -> Cell.of(cell).holdsNumbers());
     }
 
-    private long numbers() {
-        return sample.stream().mapToLong(Dialect::longestVectorIn).sum();
+    private long merit() {
+        int width = width();
+        return sample.stream()
+                .mapToLong(line -> numeric
+                        ? longestVectorIn(line)
+                        : width > 1 && line.cells().size() == width ? 1 : 0)
+                .sum();
     }
 
     private static long longestVectorIn(Line line) {

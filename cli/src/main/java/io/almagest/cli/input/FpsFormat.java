@@ -42,7 +42,7 @@ record FpsFormat(Source source, TextEncoding encoding) implements Format {
                 .splitToList(line);
         Datum bits = BitStrings.ofHex(fields.get(0), length);
         if (bits == null) {
-            throw lines.fault(Quoting.quote(fields.get(0)) + " is not a fingerprint in hexadecimal");
+            throw lines.badRow(Quoting.quote(fields.get(0)) + " is not a fingerprint in hexadecimal");
         }
         Map<String, PayloadValue> payload = new HashMap<>();
         for (int i = 2; i < fields.size(); i++) {

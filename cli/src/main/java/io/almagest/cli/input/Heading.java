@@ -3,7 +3,9 @@ package io.almagest.cli.input;
 import io.almagest.cli.input.Lines.Line;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What stands above a table's data.
@@ -42,6 +44,40 @@ record Heading(int rows, List<String> names) {
             names.add(0, "");
         }
         return new Heading(first + 1, names);
+    }
+
+    /** Among words, only a name that is known tells a header from data. */
+    static Heading overWords(Source source, Dialect dialect, ReadOptions options) {
+        if (Boolean.FALSE.equals(options.header())) {
+            return new Heading(0, List.of());
+        }
+        List<String> known = Stream.of("id", "text", options.idColumn(), options.columns())
+                .filter(name -> name != null && Cell.of(name) == Cell.TEXT)
+                .map(name -> String.valueOf(name))
+                .toList();
+        List<Line> top = dialect.sample().stream().limit(MOST_TITLES).toList();
+        OptionalInt named = IntStream.range(0, top.size())
+                .filter(row -> (row == 0 || dialect.width() > 1)
+                        && top.get(row).cells().stream()
+                                .anyMatch(cell -> known.stream().anyMatch(cell::equalsIgnoreCase)))
+                .findFirst();
+        if (top.isEmpty() || (named.isEmpty() && options.header() == null)) {
+            throw source.fault(
+                    "its first row may be a header or data; give --header or --no-header, or name the column to search with --columns");
+        }
+        // Above a header there are only titles, which do not fill a row.
+        int row = named.orElse(0);
+        if (top.subList(0, row).stream()
+                .anyMatch(line ->
+                        line.cells().stream().filter(cell -> !cell.isEmpty()).count() >= dialect.width())) {
+            if (options.header() == null) {
+                throw source.fault(
+                        top.get(row).place(),
+                        "this row may be the header or data; delete the rows above it, or give --header or --no-header");
+            }
+            row = 0;
+        }
+        return new Heading(row + 1, top.get(row).cells());
     }
 
     /** A row of words, if the next is one too or if it is too short to be the header. */

@@ -1,7 +1,5 @@
 package io.almagest.cli.input;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -10,18 +8,13 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.Quoting;
-import io.almagest.index.space.Datum;
-import io.almagest.v1.PayloadValue;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.Reader;
-import java.io.StringReader;
-import java.io.UncheckedIOException;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Reads rows from JSON. A row is an object with an id, a value and a payload, or just a value. */
-final class JsonRows implements Format.Cursor {
+/** Finds the rows of JSON Lines or of a JSON array, and gets past a bad one where that is safe. */
+final class JsonRows implements Closeable {
     private static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             // Python writes NaN; taking it here lets the refusal name the position.
@@ -32,74 +25,98 @@ final class JsonRows implements Format.Cursor {
                     .build())
             .build();
 
-    private final JsonParser json;
-    private final JsonValues values;
-
-    JsonRows(Reader text, String origin) throws IOException {
-        this.json = JSON.createParser(text);
-        this.values = new JsonValues(json, origin);
+    /** Where a row's parser is called: at the start of an object, on a string, or on the first member of an array. */
+    enum Start {
+        OBJECT,
+        STRING,
+        ARRAY
     }
 
-    static RawRow parseOne(String text, String origin) {
+    interface Parser<T> {
+        T parse(Start start, JsonValues values, String place) throws IOException;
+    }
+
+    /** Null if the text is one document, in which a fault of syntax leaves no safe place to go on from. */
+    private final @Nullable TextLines lines;
+
+    private JsonValues values;
+
+    /** How deep the rows lie: 1 in an array of them. */
+    private int rowDepth;
+
+    private JsonRows(@Nullable TextLines lines, JsonParser json, String origin) {
+        this.lines = lines;
+        this.values = new JsonValues(json, origin, 0);
+    }
+
+    static JsonRows ofDocument(Reader text, String origin) throws IOException {
+        return new JsonRows(null, JSON.createParser(text), origin);
+    }
+
+    static JsonRows ofLines(TextLines lines, String origin) throws IOException {
+        return new JsonRows(lines, JSON.createParser(""), origin);
+    }
+
+    /** Null at the end. */
+    <T> @Nullable T next(Parser<T> parser) throws IOException {
         try {
-            return requireNonNull(new JsonRows(new StringReader(text), origin).next());
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+            return reachRow() ? row(parser) : null;
+        } catch (JsonProcessingException e) {
+            InputException fault = values.fault("this is not JSON: "
+                    + e.getOriginalMessage().replaceFirst("(?s)( \\(start marker| \\(for \\w+ starting|\\n).*", ""));
+            throw lines == null ? new InputException(String.valueOf(fault.getMessage())) : abandonLine(fault);
+        } catch (InputException fault) {
+            throw lines == null ? fault : abandonLine(fault);
         }
+    }
+
+    private InputException abandonLine(InputException fault) throws IOException {
+        startOn("", 0);
+        return fault;
+    }
+
+    private void startOn(String line, long linesBefore) throws IOException {
+        values.json().close();
+        values = new JsonValues(JSON.createParser(line), values.origin(), linesBefore);
+        rowDepth = 0;
+    }
+
+    private boolean reachRow() throws IOException {
+        while (values.json().getParsingContext().getNestingDepth() > rowDepth
+                && values.json().nextToken() != null) {}
+        while (true) {
+            JsonToken token = values.json().nextToken();
+            if (token == JsonToken.END_ARRAY) {
+                rowDepth = 0;
+            } else if (token != null) {
+                return true;
+            } else {
+                String line = lines == null ? null : lines.nextFilled();
+                if (lines == null || line == null) {
+                    return false;
+                }
+                startOn(line, lines.number() - 1);
+            }
+        }
+    }
+
+    private <T> T row(Parser<T> parser) throws IOException {
+        JsonParser json = values.json();
+        String place =
+                "line " + (values.linesBefore() + json.currentTokenLocation().getLineNr());
+        if (json.hasToken(JsonToken.START_OBJECT) || json.hasToken(JsonToken.VALUE_STRING)) {
+            return parser.parse(json.hasToken(JsonToken.START_OBJECT) ? Start.OBJECT : Start.STRING, values, place);
+        }
+        values.expect(JsonToken.START_ARRAY, "an object, a string or an array of numbers");
+        if ((json.nextToken().isStructStart() || json.hasToken(JsonToken.VALUE_STRING)) && rowDepth == 0) {
+            rowDepth = 1;
+            return row(parser);
+        }
+        return parser.parse(Start.ARRAY, values, place);
     }
 
     @Override
-    public @Nullable RawRow next() throws IOException {
-        try {
-            JsonToken token = json.nextToken();
-            while (token == JsonToken.END_ARRAY) {
-                token = json.nextToken();
-            }
-            return token == null ? null : row();
-        } catch (JsonProcessingException e) {
-            throw values.fault(
-                    "this is not JSON: " + e.getOriginalMessage().replaceFirst("(?s)( \\(start marker|\\n).*", ""));
-        }
-    }
-
-    private @Nullable RawRow row() throws IOException {
-        String place = "line " + json.currentTokenLocation().getLineNr();
-        if (json.hasToken(JsonToken.START_OBJECT)) {
-            return object(place);
-        }
-        if (json.hasToken(JsonToken.VALUE_STRING)) {
-            return new RawRow(place, null, new Datum.Text(values.text("a string")), Map.of());
-        }
-        values.expect(JsonToken.START_ARRAY, "an object, a string or an array of numbers");
-        boolean topLevel = json.getParsingContext().getParent().inRoot();
-        if ((json.nextToken().isStructStart() || json.hasToken(JsonToken.VALUE_STRING)) && topLevel) {
-            return row();
-        }
-        return new RawRow(place, null, values.restOfNumbers(), Map.of());
-    }
-
-    private RawRow object(String place) throws IOException {
-        String id = null;
-        RawRow value = null;
-        Map<String, PayloadValue> payload = Map.of();
-        for (String key = json.nextFieldName(); key != null; key = json.nextFieldName()) {
-            json.nextToken();
-            if (key.equals("id")) {
-                id = values.id();
-            } else if (key.equals("payload")) {
-                payload = values.payload();
-            } else if (!key.equals("value") && !JsonData.KINDS.contains(key)) {
-                throw values.fault("the key " + Quoting.quote(key)
-                        + " is unknown; an object has \"id\", \"value\" and \"payload\", where other fields go");
-            } else if (value != null) {
-                throw values.fault("the object has two values; other fields go in \"payload\"");
-            } else {
-                value = new JsonData(json, values).read(key);
-            }
-        }
-        if (value == null) {
-            throw values.fault("the object has no \"value\", such as {\"vector\":{\"values\":[1,2]}}");
-        }
-        return value.as(place, id, payload);
+    public void close() throws IOException {
+        values.json().close();
     }
 }

@@ -15,7 +15,7 @@ import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the parts of a JSON row. Each method starts at its part's first token and ends at its last. */
-record JsonValues(JsonParser json, String origin) {
+record JsonValues(JsonParser json, String origin, long linesBefore) {
     /** A number keeps its digits as written, so that no two ids merge. */
     @Nullable
     String id() throws IOException {
@@ -108,7 +108,7 @@ record JsonValues(JsonParser json, String origin) {
     }
 
     /** Protobuf would turn half of a surrogate pair into a question mark. */
-    private String wellFormed(String text) {
+    String wellFormed(String text) {
         if (text.codePoints().anyMatch(c -> Character.getType(c) == Character.SURROGATE)) {
             throw fault("the string has half of a surrogate pair, which is not Unicode text");
         }
@@ -128,6 +128,8 @@ record JsonValues(JsonParser json, String origin) {
 
     InputException fault(String cause) {
         JsonLocation at = json.currentLocation();
-        return new InputException(origin + ", line " + at.getLineNr() + ", column " + at.getColumnNr() + ": " + cause);
+        return new InputException(
+                origin + ", line " + (linesBefore + at.getLineNr()) + ", column " + at.getColumnNr() + ": " + cause,
+                true);
     }
 }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows of a delimited text that are not blank, with their cells trimmed. */
 final class Lines {
-    private static final int MOST_COLUMNS = 2 * DatumRules.MAX_DIMENSION;
+    static final int MOST_COLUMNS = 2 * DatumRules.MAX_DIMENSION;
     static final CharMatcher PADDING =
             CharMatcher.whitespace().or(CharMatcher.anyOf("\u001a\u200b\ufeff")).precomputed();
 

@@ -26,6 +26,9 @@ public final class MatrixFile {
                 }
                 rows.add(row.numbers());
             }
+        } catch (InputException fault) {
+            // No row of a matrix can be skipped.
+            throw new InputException(String.valueOf(fault.getMessage()));
         }
         if (rows.isEmpty()) {
             throw new InputException(file + ": it holds no matrix");

@@ -26,7 +26,7 @@ record PlainFormat(Source source, TextEncoding encoding, Datum.Kind kind) implem
             if (kind == Datum.Kind.BITS) {
                 Datum bits = BitStrings.ofDigits(line);
                 if (bits == null) {
-                    throw lines.fault("the first line is a string of 0 and 1, but this one is not");
+                    throw lines.badRow("the first line is a string of 0 and 1, but this one is not");
                 }
                 return new RawRow(lines.place(), null, bits, Map.of());
             }

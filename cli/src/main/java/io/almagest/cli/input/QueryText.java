@@ -24,7 +24,7 @@ public final class QueryText {
             return Value.newBuilder().setText(text).build();
         }
         if (text.strip().startsWith("{")) {
-            RawRow row = JsonRows.parseOne(text, "--query");
+            RawRow row = JsonObjects.parseOne(text, "--query");
             return row.value() != null ? row.value() : vector(row.numbers());
         }
         if (kinds.contains(Datum.Kind.SET) && dimension == 0) {

@@ -44,7 +44,8 @@ record TextEncoding(Charset charset, List<String> notes) {
         if (Math.min(even, odd) == 0 && even + odd > head.length / 4) {
             return new TextEncoding(even == 0 ? UTF_16LE : UTF_16BE, List.of());
         }
-        throw source.fault("it is binary, and not a format that Almagest reads: " + DataFile.FORMATS);
+        throw source.fault("it is binary, and not a format that Almagest reads: " + DataFile.FORMATS
+                + ". For .fvecs or .bvecs under another name, give --file-type");
     }
 
     private static long zeros(byte[] bytes, int parity) {

@@ -1,37 +1,60 @@
 package io.almagest.cli.input;
 
 import io.almagest.cluster.wire.Limits;
-import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.Reader;
 import org.jspecify.annotations.Nullable;
 
 /** The lines of a text, counted, with a limit on their length. */
 final class TextLines {
     private final Source source;
-    private final BufferedReader text;
+    private final Reader text;
+    private final int longest;
     private final StringBuilder line = new StringBuilder();
+    private final char[] buffer = new char[8192];
+    private int at;
+    private int end;
     private long number;
     private boolean afterReturn;
 
-    TextLines(Source source, BufferedReader text) {
+    TextLines(Source source, Reader text) {
+        this(source, text, Limits.OBJECT_BYTES);
+    }
+
+    TextLines(Source source, Reader text, int longest) {
         this.source = source;
         this.text = text;
+        this.longest = longest;
     }
 
     /** The next line without the space around it, or null at the end. */
-    @Nullable
-    String next() throws IOException {
+    private @Nullable String next() throws IOException {
         line.setLength(0);
         number++;
-        int c = text.read();
-        c = afterReturn && c == '\n' ? text.read() : c;
-        for (; c >= 0 && c != '\n' && c != '\r'; c = text.read()) {
-            if (line.append((char) c).length() > Limits.OBJECT_BYTES) {
-                throw fault("the line is over the limit of " + Limits.OBJECT_BYTES + " characters");
+        at += afterReturn && fill() && buffer[at] == '\n' ? 1 : 0;
+        afterReturn = false;
+        while (fill()) {
+            int from = at;
+            while (at < end && buffer[at] != '\n' && buffer[at] != '\r') {
+                at++;
+            }
+            if (line.append(buffer, from, at - from).length() > longest) {
+                throw fault("the line is over the limit of " + longest + " characters");
+            }
+            if (at < end) {
+                afterReturn = buffer[at++] == '\r';
+                return Lines.PADDING.trimFrom(line);
             }
         }
-        afterReturn = c == '\r';
-        return c < 0 && line.length() == 0 ? null : Lines.PADDING.trimFrom(line);
+        return line.length() == 0 ? null : Lines.PADDING.trimFrom(line);
+    }
+
+    private boolean fill() throws IOException {
+        if (at == end) {
+            at = 0;
+            end = Math.max(0, text.read(buffer));
+        }
+        return at < end;
     }
 
     @Nullable
@@ -43,11 +66,19 @@ final class TextLines {
         return next;
     }
 
+    long number() {
+        return number;
+    }
+
     String place() {
         return "line " + number;
     }
 
     InputException fault(String cause) {
         return source.fault(place(), cause);
+    }
+
+    InputException badRow(String cause) {
+        return source.badRow(place(), cause);
     }
 }

@@ -29,12 +29,13 @@ import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A file whose every row has been found fit for a collection. */
 public final class CheckedFile {
-    private final Path path;
+
     private final DataFile file;
     private final String idPrefix;
     private final Terminal terminal;
@@ -44,6 +45,7 @@ public final class CheckedFile {
     private Form form;
     private @Nullable CovarianceEstimate covariance;
     private long rows;
+    private long skipped;
     private boolean numbersRows;
 
     /**
@@ -71,7 +73,7 @@ public final class CheckedFile {
      * from the data. Values for a plug-in that is not loaded here are left for the server to check.
      */
     public CheckedFile(Path path, FileOptions reading, Destination to, Terminal terminal) {
-        this.path = path;
+
         this.idPrefix = to.idPrefix();
         this.terminal = terminal;
         this.settings = to.settings();
@@ -88,9 +90,14 @@ public final class CheckedFile {
         this.file = reading.open(
                 path, !to.kinds().isEmpty() ? to.kinds() : space != null ? space.kinds() : Set.of(Datum.Kind.VECTOR));
         file.notes().forEach(terminal::note);
-        read("checking", row -> check(row, estimates)).forEach(terminal::warn);
+        RowReader pass = read("checking", this::check, row -> count(row, estimates));
+        pass.warnings().forEach(terminal::warn);
+        skipped = pass.skipped();
+        if (skipped > 0) {
+            terminal.warn("skipped " + Summaries.count(skipped, "bad row") + " of " + (rows + skipped));
+        }
         if (rows == 0) {
-            throw new InvalidInputException(path + " holds no objects");
+            throw new InvalidInputException(file.name() + " holds no objects");
         }
         settings = settings.toBuilder().setDimension(form.dimension()).build();
         if (covariance != null) {
@@ -102,15 +109,15 @@ public final class CheckedFile {
         }
     }
 
-    private void check(Row row, boolean estimates) {
-        try {
-            form = ObjectRules.check(objectOf(row), space, form);
-            if (rows++ == 0 && estimates) {
-                covariance = new CovarianceEstimate(form.dimension());
-            }
-        } catch (InvalidInputException fault) {
-            throw fault.at(path + ", " + row.place());
+    private void check(Row row) {
+        form = ObjectRules.check(objectOf(row), space, form);
+    }
+
+    private void count(Row row, boolean estimates) {
+        if (rows++ == 0 && estimates) {
+            covariance = new CovarianceEstimate(form.dimension());
         }
+
         numbersRows |= row.id() == null;
         if (covariance != null) {
             covariance.add(Values.floats(row.value().getVector()));
@@ -135,6 +142,11 @@ public final class CheckedFile {
         return rows;
     }
 
+    /** The bad rows, which {@link #rows} leaves out. */
+    public long skipped() {
+        return skipped;
+    }
+
     /** Whether any row lacks an id, and so gets its number. */
     public boolean numbersRows() {
         return numbersRows;
@@ -144,9 +156,10 @@ public final class CheckedFile {
     public List<DataObject> forEachObject(String label, int sampleSize, Consumer<DataObject> receiver) {
         List<DataObject> sample = new ArrayList<>();
         SplittableRandom random = new SplittableRandom(0);
-        read(label, row -> {
+        AtomicLong unseen = new AtomicLong(rows);
+        read(label, skipped > 0 ? this::check : row -> {}, row -> {
             DataObject object = objectOf(row);
-            if (random.nextLong(Math.max(1, rows - row.number())) < sampleSize - sample.size()) {
+            if (random.nextLong(Math.max(1, unseen.getAndDecrement())) < sampleSize - sample.size()) {
                 sample.add(object);
             }
             receiver.accept(object);
@@ -163,15 +176,15 @@ public final class CheckedFile {
                 .build();
     }
 
-    /** Returns the reader's warnings. */
-    private List<String> read(String label, Consumer<Row> receiver) {
+    /** Returns the reader, closed. */
+    private RowReader read(String label, Consumer<Row> check, Consumer<Row> receiver) {
         try (RowReader reader = file.read();
                 Progress progress = new Progress(label, file.size(), terminal)) {
-            for (Row row = reader.next(); row != null; row = reader.next()) {
+            for (Row row = reader.next(check); row != null; row = reader.next(check)) {
                 receiver.accept(row);
                 progress.reach(reader.bytesRead());
             }
-            return reader.warnings();
+            return reader;
         }
     }
 }

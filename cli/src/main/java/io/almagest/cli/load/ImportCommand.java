@@ -33,7 +33,7 @@ import picocli.CommandLine.Parameters;
         name = "import",
         description = {
             "Store a file's objects, creating the collection if it is missing.",
-            "Reads CSV, TSV, JSON Lines, NumPy .npy, IDX, plain text, FPS and NMSLIB signatures, gzipped or not. Checks the whole file first, and returns when the data is durable and indexed."
+            "Reads CSV, TSV, JSON, Parquet, HDF5, NumPy .npy, .fvecs, .bvecs, IDX, plain text, FPS and NMSLIB signatures, gzipped or not. Checks the whole file first, and returns when the data is durable and indexed."
         })
 public final class ImportCommand extends ClientCommand {
     /** What a setting means where a collection leaves it out. */
@@ -46,7 +46,7 @@ public final class ImportCommand extends ClientCommand {
     @Parameters(index = "0", paramLabel = "NAME", description = "The collection.")
     String name;
 
-    @Parameters(index = "1", paramLabel = "FILE", description = "The objects.")
+    @Parameters(index = "1", paramLabel = "FILE", description = "The objects, or - for standard input.")
     Path path;
 
     @Mixin
@@ -99,25 +99,41 @@ public final class ImportCommand extends ClientCommand {
         }
         terminal.result(String.format(
                 Locale.ROOT,
-                "imported %s in %.1f s into %s",
+                "imported %s%s in %.1f s into %s",
                 Summaries.count(file.rows(), "row"),
+                file.skipped() == 0 ? "" : " and skipped " + file.skipped() + ",",
                 (System.nanoTime() - started) / 1e9,
                 Summaries.of(indexed)));
     }
 
     private Collection store(CheckedFile file, RemoteCollection collection, Terminal terminal) {
         BulkWriter writer = collection.bulkWriter();
+        Runnable sayHowToFinish = () -> terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
+                + " rows are stored; to finish, run the import again"
+                + (file.numbersRows() && idPrefix.isEmpty() ? " with --overwrite" : "")
+                + ", which makes no duplicates");
+        Thread onInterrupt = new Thread(sayHowToFinish);
+        Runtime.getRuntime().addShutdownHook(onInterrupt);
         try {
             file.forEachObject("storing", 0, writer::add);
             writer.flush();
         } catch (RuntimeException e) {
-            terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
-                    + " rows are stored; to finish, run the import again"
-                    + (file.numbersRows() && idPrefix.isEmpty() ? " with --overwrite" : ""));
+            sayHowToFinish.run();
             throw e;
+        } finally {
+            removeHook(onInterrupt);
         }
+
         terminal.note("stored " + Summaries.count(file.rows(), "row") + "; indexing");
         return collection.awaitIndexed();
+    }
+
+    private static void removeHook(Thread hook) {
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException exiting) {
+            // It is running, as it should.
+        }
     }
 
     private static Optional<CreateRequest> settingsOf(RemoteCollection collection) {

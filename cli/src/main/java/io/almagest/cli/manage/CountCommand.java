@@ -2,6 +2,7 @@ package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
+import io.almagest.cli.options.WhereOption;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import picocli.CommandLine.Command;
@@ -15,11 +16,13 @@ public final class CountCommand extends ClientCommand {
     String name;
 
     @Mixin
+    WhereOption where;
+
+    @Mixin
     ConsistencyOption consistency;
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        terminal.result(
-                Long.toString(consistency.apply(almagest.collection(name)).count()));
+        terminal.result(Long.toString(where.count(consistency.apply(almagest.collection(name)))));
     }
 }

@@ -1,5 +1,6 @@
 package io.almagest.cli.options;
 
+import com.google.common.base.CharMatcher;
 import io.almagest.cli.input.DataFile;
 import io.almagest.cli.input.ReadOptions;
 import io.almagest.cluster.wire.Quoting;
@@ -7,6 +8,7 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
+import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -24,7 +26,7 @@ public final class FileOptions {
             names = "--columns",
             paramLabel = "LIST",
             description =
-                    "The columns of the vector, as in x,y or 1-16 (default: the numeric ones). The rest become payload.")
+                    "The columns of the vector, as in x,y or 1-16 (default: the numeric ones), or the one of the text. The rest become payload.")
     @Nullable
     String columns;
 
@@ -50,19 +52,64 @@ public final class FileOptions {
     @Nullable
     Charset encoding;
 
+    @Option(
+            names = "--dataset",
+            paramLabel = "NAME",
+            description = "In an HDF5 file (default: train, or test for queries, or the only one).")
+    @Nullable
+    String dataset;
+
+    @Option(
+            names = "--file-type",
+            paramLabel = "TYPE",
+            description =
+                    "The extension to assume of standard input, or of a file without a known one, such as csv or fvecs.")
+    @Nullable
+    String fileType;
+
+    @Option(names = "--skip-bad-rows", description = "Go on past rows that cannot be read or stored, and count them.")
+    boolean skipBadRows;
+
     public DataFile open(Path path, Set<Datum.Kind> kinds) {
-        return openQueries(path, kinds, false);
+        return requireTableIfChosen(DataFile.open(path, options(dataset, false), kinds));
     }
 
     /** Beside a data file, the options may be meant for that alone. */
     public DataFile openQueries(Path path, Set<Datum.Kind> kinds, boolean besideData) {
-        DataFile file = DataFile.open(
-                path, new ReadOptions(idColumn, columns, header, encoding, delimiter(), decimalMark()), kinds);
-        if (!besideData && !file.isTable() && (idColumn != null || columns != null)) {
+        DataFile file = DataFile.open(path, options(besideData ? null : dataset, true), kinds);
+        return besideData ? file : requireTableIfChosen(file);
+    }
+
+    private ReadOptions options(@Nullable String chosenDataset, boolean queries) {
+        return new ReadOptions(
+                idColumn,
+                columns,
+                header,
+                encoding,
+                delimiter(),
+                decimalMark(),
+                chosenDataset,
+                fileType(),
+                skipBadRows,
+                queries);
+    }
+
+    private DataFile requireTableIfChosen(DataFile file) {
+        if (!file.isTable() && (idColumn != null || columns != null)) {
             throw new InvalidInputException(
-                    "--id-column and --columns apply to CSV and TSV, which " + path + " is not");
+                    "--id-column and --columns apply to CSV and TSV, Parquet and JSON records, which " + file.name()
+                            + " is not; for a table under another name, give --file-type csv");
         }
         return file;
+    }
+
+    private @Nullable String fileType() {
+        String type = fileType == null ? null : CharMatcher.is('.').trimLeadingFrom(fileType.toLowerCase(Locale.ROOT));
+        if (type != null && !DataFile.TYPES.contains(type)) {
+            throw new InvalidInputException("--file-type is " + Quoting.quote(type) + "; choose one of "
+                    + String.join(", ", DataFile.TYPES) + ". Other formats are told by their content");
+        }
+        return type;
     }
 
     private @Nullable Character delimiter() {

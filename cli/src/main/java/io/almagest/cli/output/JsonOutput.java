@@ -6,6 +6,7 @@ import io.almagest.v1.Hit;
 import io.almagest.v1.PayloadValue;
 import io.almagest.v1.Value;
 import java.io.IOException;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
@@ -39,22 +40,60 @@ public final class JsonOutput {
             case SIGNATURE ->
                 Json.array(json, "centroids", value.getSignature().getCentroidsList(), centroid -> {
                     json.writeStartObject();
-                    json.writeNumberField("weight", centroid.getWeight());
-                    Json.array(json, "values", centroid.getValuesList(), number -> json.writeNumber(number));
+                    json.writeFieldName("weight");
+                    writeFloat(json, centroid.getWeight());
+                    Json.array(json, "values", centroid.getValuesList(), number -> writeFloat(json, number));
                     json.writeEndObject();
                 });
             default ->
-                Json.array(json, "values", value.getVector().getValuesList(), number -> json.writeNumber(number));
+                Json.array(json, "values", value.getVector().getValuesList(), number -> writeFloat(json, number));
         }
         json.writeEndObject();
     }
 
-    /** Empty if the hit has none. */
-    static String payloadOf(Hit hit) {
-        return hit.getPayloadCount() == 0 ? "" : Json.render(json -> writePayload(json, hit.getPayloadMap()));
+    /** Readers parse a double and narrow it, which turns the short digits of a few floats into their neighbours. */
+    private static void writeFloat(JsonGenerator json, float number) throws IOException {
+        String digits = Float.toString(number);
+        boolean survives = Math.abs(number) <= 1 << 24 && (float) Double.parseDouble(digits) == number;
+        json.writeNumber(survives ? digits : Double.toString(number));
     }
 
-    static void writePayloadField(JsonGenerator json, Map<String, PayloadValue> payload) throws IOException {
+    /** A value for one cell of a table: a text as it is, a vector as a list, and anything else as in JSON Lines. */
+    public static String cellOf(Value value) {
+        return value.hasText()
+                ? value.getText()
+                : Json.render(json -> {
+                    if (value.hasVector()) {
+                        json.writeStartArray();
+                        for (float number : value.getVector().getValuesList()) {
+                            writeFloat(json, number);
+                        }
+                        json.writeEndArray();
+                    } else {
+                        json.writeStartObject();
+                        writeValue(json, value);
+                        json.writeEndObject();
+                    }
+                });
+    }
+
+    public static void writeHits(JsonGenerator json, String field, List<Hit> hits) throws IOException {
+        Json.array(json, field, hits, hit -> {
+            json.writeStartObject();
+            json.writeStringField("id", hit.getId());
+            json.writeNumberField("distance", hit.getDistance());
+            writePayloadField(json, hit.getPayloadMap());
+            json.writeEndObject();
+        });
+    }
+
+    /** Empty if there is none. */
+    public static String payloadOf(Map<String, PayloadValue> payload) {
+        return payload.isEmpty() ? "" : Json.render(json -> writePayload(json, payload));
+    }
+
+    private static void writePayloadField(JsonGenerator json, Map<String, PayloadValue> payload) throws IOException {
+
         if (!payload.isEmpty()) {
             json.writeFieldName("payload");
             writePayload(json, payload);

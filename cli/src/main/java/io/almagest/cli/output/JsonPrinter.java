@@ -2,7 +2,6 @@ package io.almagest.cli.output;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.almagest.v1.Funnel;
-import io.almagest.v1.Hit;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.SearchStats;
 import java.io.IOException;
@@ -18,7 +17,7 @@ record JsonPrinter(Terminal terminal, RangeOutput output) implements AnswerForma
             switch (output) {
                 case RANGE_OUTPUT_IDS -> Json.array(json, "ids", answer.ids(), json::writeString);
                 case RANGE_OUTPUT_COUNT -> json.writeNumberField("count", answer.count());
-                default -> Json.array(json, "hits", answer.hits(), hit -> write(json, hit));
+                default -> JsonOutput.writeHits(json, "hits", answer.hits());
             }
             json.writeBooleanField("exact", answer.exact());
             if (answer.stale()) {
@@ -30,14 +29,6 @@ record JsonPrinter(Terminal terminal, RangeOutput output) implements AnswerForma
             write(json, answer.stats());
             json.writeEndObject();
         }));
-    }
-
-    private static void write(JsonGenerator json, Hit hit) throws IOException {
-        json.writeStartObject();
-        json.writeStringField("id", hit.getId());
-        json.writeNumberField("distance", hit.getDistance());
-        JsonOutput.writePayloadField(json, hit.getPayloadMap());
-        json.writeEndObject();
     }
 
     private static void write(JsonGenerator json, SearchStats stats) throws IOException {

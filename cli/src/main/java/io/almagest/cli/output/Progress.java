@@ -7,12 +7,13 @@ import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
 import org.jspecify.annotations.Nullable;
 
-/** A progress bar through a file. It redraws itself on a terminal, and adds a line now and then to a log. */
+/** A progress bar through a file or a collection. It redraws itself on a terminal, and adds a line now and then to a log. */
 public final class Progress implements AutoCloseable {
     /** Java cannot tell whether standard error is a terminal, so the launcher does. */
     private static final boolean REDRAWS = Boolean.getBoolean("almagest.terminal");
 
     private static final int WIDTH = 78;
+    private static final int FEWEST_OBJECTS = 2000;
     private static final int SMALLEST_FILE = 1 << 20;
 
     private final PrintWriter err;
@@ -20,14 +21,29 @@ public final class Progress implements AutoCloseable {
     private String lastLine = "";
 
     public Progress(String label, long bytes, Terminal terminal) {
+        this(
+                bytes < SMALLEST_FILE
+                        ? null
+                        : new ProgressBarBuilder()
+                                .setTaskName(String.format("%-8s", label))
+                                .setInitialMax(bytes)
+                                .setUnit(" MiB", 1 << 20),
+                terminal);
+    }
+
+    public static Progress ofObjects(long count, Terminal terminal) {
+        return new Progress(
+                count < FEWEST_OBJECTS
+                        ? null
+                        : new ProgressBarBuilder().setTaskName("objects").setInitialMax(count),
+                terminal);
+    }
+
+    private Progress(@Nullable ProgressBarBuilder measure, Terminal terminal) {
         this.err = terminal.err();
-        this.bar = bytes < SMALLEST_FILE
+        this.bar = measure == null
                 ? null
-                : new ProgressBarBuilder()
-                        .setTaskName(String.format("%-8s", label))
-                        .setInitialMax(bytes)
-                        .setUnit(" MiB", 1 << 20)
-                        .setStyle(ProgressBarStyle.ASCII)
+                : measure.setStyle(ProgressBarStyle.ASCII)
                         .setUpdateIntervalMillis(REDRAWS ? 200 : 5000)
                         .setConsumer(new DelegatingProgressBarConsumer(this::draw, WIDTH))
                         .build();
@@ -36,6 +52,12 @@ public final class Progress implements AutoCloseable {
     public void reach(long bytes) {
         if (bar != null) {
             bar.stepTo(bytes);
+        }
+    }
+
+    public void step() {
+        if (bar != null) {
+            bar.step();
         }
     }
 

@@ -33,7 +33,11 @@ record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput outpu
         Table table = new Table(
                 "rank", "id", "distance", hits.stream().anyMatch(hit -> hit.getPayloadCount() > 0) ? "payload" : "");
         for (int i = 0; i < hits.size(); i++) {
-            table.add(i + 1, hits.get(i).getId(), hits.get(i).getDistance(), JsonOutput.payloadOf(hits.get(i)));
+            table.add(
+                    i + 1,
+                    hits.get(i).getId(),
+                    hits.get(i).getDistance(),
+                    JsonOutput.payloadOf(hits.get(i).getPayloadMap()));
         }
         table.print(terminal);
     }

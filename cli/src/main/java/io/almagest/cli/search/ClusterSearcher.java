@@ -7,15 +7,18 @@ import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.space.Datum;
 import io.almagest.v1.Collection;
+import io.almagest.v1.DataObject;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
+import io.almagest.v1.Value;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** Searches a collection. */
@@ -36,6 +39,11 @@ final class ClusterSearcher implements Searcher {
     @Override
     public int dimension() {
         return description.getDimension();
+    }
+
+    @Override
+    public Optional<Value> valueOf(String id) {
+        return collection.get(List.of(id)).stream().findAny().map(DataObject::getValue);
     }
 
     @Override

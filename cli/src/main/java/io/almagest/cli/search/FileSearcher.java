@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cli.load.CheckedFile;
 import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.Conditions;
+import io.almagest.cluster.wire.Entries;
 import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Values;
@@ -17,15 +19,18 @@ import io.almagest.index.search.RangeMembers;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.search.TiledSearch;
+import io.almagest.index.segment.Entry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
+import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Form;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import io.almagest.v1.DataObject;
+import io.almagest.v1.Filter;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
@@ -38,6 +43,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ForkJoinPool;
 import java.util.stream.IntStream;
@@ -48,18 +54,20 @@ final class FileSearcher implements Searcher {
 
     private final Space space;
     private final Form form;
-    private final List<Segment> segments;
+    private final CheckedFile file;
+    private final Snapshot objects;
     private final Map<String, Map<String, PayloadValue>> payloads = new HashMap<>();
 
     FileSearcher(CheckedFile file, boolean indexed) {
+        this.file = file;
         this.space = file.space();
         this.form = file.form();
         LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
-        Map<String, Point> batch = new LinkedHashMap<>();
+        Map<String, Entry> batch = new LinkedHashMap<>();
         List<DataObject> sample = file.forEachObject("loading", PivotSelection.SAMPLE_SIZE, object -> {
             payloads.compute(
                     object.getId(), (id, earlier) -> object.getPayloadCount() == 0 ? null : object.getPayloadMap());
-            batch.put(object.getId(), space.point(Values.toDatum(object.getValue())));
+            batch.put(object.getId(), Entries.of(object, space));
             if (batch.size() == LOAD_BATCH) {
                 index.write(batch, List.of());
                 index.spillIfFull();
@@ -82,7 +90,7 @@ final class FileSearcher implements Searcher {
                             0)));
             index.settle();
         }
-        this.segments = index.snapshot().segments();
+        this.objects = index.snapshot();
     }
 
     @Override
@@ -93,6 +101,18 @@ final class FileSearcher implements Searcher {
     @Override
     public int dimension() {
         return form.dimension();
+    }
+
+    /** The index does not keep values as they were written, so this reads the file again. */
+    @Override
+    public Optional<Value> valueOf(String id) {
+        Map<String, Value> found = new HashMap<>();
+        file.forEachObject("finding", 0, object -> {
+            if (object.getId().equals(id)) {
+                found.put(id, object.getValue());
+            }
+        });
+        return Optional.ofNullable(found.get(id));
     }
 
     @Override
@@ -107,7 +127,9 @@ final class FileSearcher implements Searcher {
                 .toList();
         List<SearchCost> costs = ForkJoinPool.commonPool()
                 .invokeAll(TiledSearch.tiles(
-                        searches, segments, Runtime.getRuntime().availableProcessors()))
+                        searches,
+                        segments(request.hasFilter(), request.getFilter()),
+                        Runtime.getRuntime().availableProcessors()))
                 .stream()
                 .flatMap(tile -> Threads.await(tile).stream())
                 .toList();
@@ -136,12 +158,16 @@ final class FileSearcher implements Searcher {
                 () -> {});
         SearchCost cost = new Search(
                         space, point(request.getQuery(), 0), filtering, request.getOutputValue() == 0 ? hits : members)
-                .run(segments);
+                .run(segments(request.hasFilter(), request.getFilter()));
         answer.setStats(
                 request.getExplain() ? Queries.explained(cost, System.nanoTime() - began) : Queries.toWire(cost));
         return answer.addAllHits(withPayloads(hits.hits()))
                 .setCount(answer.getHitsCount() + members.count())
                 .build();
+    }
+
+    private List<Segment> segments(boolean filtered, Filter filter) {
+        return filtered ? objects.where(Conditions.of(filter)) : objects.segments();
     }
 
     private Point point(Value query, int position) {

@@ -2,6 +2,7 @@ package io.almagest.cli.search;
 
 import static java.util.Objects.requireNonNull;
 
+import io.almagest.cli.options.WhereOption;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.bound.Filtering;
@@ -15,6 +16,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that say what a search should find, and how it filters. */
@@ -64,6 +66,9 @@ final class GoalOptions {
             description = "Show how each node got from all its objects to the distances that it computed.")
     boolean explain;
 
+    @Mixin
+    WhereOption where;
+
     /** Refuses what is wrong whatever is searched, before a file is read. */
     void check() {
         Optional.ofNullable(k).ifPresent(Queries::checkK);
@@ -71,6 +76,7 @@ final class GoalOptions {
         if ((idsOnly && countOnly) || (k != null && (idsOnly || countOnly))) {
             throw new InvalidInputException("give one of --ids-only and --count at most, and only with --radius");
         }
+        where.filter();
         var unused = new Filtering(indexBound(), pairs(), recall);
     }
 
@@ -86,8 +92,9 @@ final class GoalOptions {
     }
 
     KnnBatchRequest nearest(List<Value> queries) {
-        return KnnBatchRequest.newBuilder()
-                .addAllQueries(queries)
+        KnnBatchRequest.Builder request = KnnBatchRequest.newBuilder();
+        where.filter().ifPresent(request::setFilter);
+        return request.addAllQueries(queries)
                 .setK(requireNonNull(k))
                 .setBound(Queries.toWire(indexBound()))
                 .setPairs(pairs())
@@ -99,8 +106,9 @@ final class GoalOptions {
     }
 
     RangeRequest within(Value query) {
-        return RangeRequest.newBuilder()
-                .setQuery(query)
+        RangeRequest.Builder request = RangeRequest.newBuilder();
+        where.filter().ifPresent(request::setFilter);
+        return request.setQuery(query)
                 .setRadius(requireNonNull(radius))
                 .setOutput(output())
                 .setBound(Queries.toWire(indexBound()))

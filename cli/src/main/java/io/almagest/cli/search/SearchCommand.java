@@ -13,9 +13,12 @@ import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
 import io.almagest.cli.output.Answer;
 import io.almagest.cli.output.AnswerFormat;
+import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
+import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.Value;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,8 +34,8 @@ import picocli.CommandLine.Parameters;
         name = "search",
         description = "Find the nearest objects, or all within a radius, in a collection or a file.",
         customSynopsis = {
-            "almagest search NAME (--query TEXT | --queries FILE) (-k K | --radius R) [OPTIONS]",
-            "       almagest search --data FILE --distance NAME (--query TEXT | --queries FILE) (-k K | --radius R) [OPTIONS]"
+            "almagest search NAME (--query TEXT | --id ID | --queries FILE) (-k K | --radius R) [OPTIONS]",
+            "       almagest search --data FILE --distance NAME (--query TEXT | --id ID | --queries FILE) (-k K | --radius R) [OPTIONS]"
         })
 public final class SearchCommand extends ClientCommand {
     private static final int HITS_PER_BATCH = 20_000;
@@ -51,9 +54,16 @@ public final class SearchCommand extends ClientCommand {
     String query;
 
     @Option(
+            names = "--id",
+            paramLabel = "ID",
+            description = "One query: the object that has this id, which is then a hit too.")
+    @Nullable
+    String id;
+
+    @Option(
             names = "--queries",
             paramLabel = "FILE",
-            description = "A file of queries, in any format that import reads.")
+            description = "A file of queries, in any format that import reads, or - for standard input.")
     @Nullable
     Path queries;
 
@@ -83,7 +93,11 @@ public final class SearchCommand extends ClientCommand {
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         exactlyOne(name, data, "a collection's NAME or --data");
-        exactlyOne(query, queries, "--query or --queries");
+        if (id == null) {
+            exactlyOne(query, queries, "--query or --queries");
+        } else if (query != null || queries != null) {
+            throw new InvalidInputException("give --id instead of --query or --queries, not with them");
+        }
         exactlyOne(goal.k, goal.radius, "-k or --radius");
         goal.check();
         Searcher searcher;
@@ -97,17 +111,9 @@ public final class SearchCommand extends ClientCommand {
                     goal.needsIndex(queries != null));
         }
         AnswerFormat.Printer printer = format.printer(terminal, queries != null, goal.output());
-        if (query != null) {
-            answer(
-                    List.of(new Row(
-                            0,
-                            "--query",
-                            null,
-                            QueryText.parse(query, searcher.kinds(), searcher.dimension()),
-                            Map.of())),
-                    searcher,
-                    printer,
-                    terminal);
+        if (queries == null) {
+            answer(List.of(new Row(0, "--query", null, soleQuery(searcher), Map.of())), searcher, printer, terminal);
+
         } else {
             answerFile(
                     reading.openQueries(requireNonNull(queries), searcher.kinds(), data != null),
@@ -115,6 +121,14 @@ public final class SearchCommand extends ClientCommand {
                     printer,
                     terminal);
         }
+    }
+
+    private Value soleQuery(Searcher searcher) {
+        String wanted = id;
+        return wanted == null
+                ? QueryText.parse(requireNonNull(query), searcher.kinds(), searcher.dimension())
+                : searcher.valueOf(wanted)
+                        .orElseThrow(() -> new InvalidInputException("there is no object " + Quoting.quote(wanted)));
     }
 
     private void answerFile(DataFile file, Searcher searcher, AnswerFormat.Printer printer, Terminal terminal) {
@@ -133,6 +147,9 @@ public final class SearchCommand extends ClientCommand {
                 }
             }
             rows.warnings().forEach(terminal::warn);
+            if (rows.skipped() > 0) {
+                terminal.warn("skipped " + Summaries.count(rows.skipped(), "bad row") + " of the queries");
+            }
         }
         if (!batch.isEmpty()) {
             answer(batch, searcher, printer, terminal);

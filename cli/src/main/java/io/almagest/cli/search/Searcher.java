@@ -5,7 +5,9 @@ import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
+import io.almagest.v1.Value;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** Something that answers queries: a collection, or a file in memory. It takes requests whose options are filled in. */
@@ -24,6 +26,9 @@ interface Searcher {
     Set<Datum.Kind> kinds();
 
     int dimension();
+
+    /** The value of a stored object. */
+    Optional<Value> valueOf(String id);
 
     List<KnnResponse> nearest(KnnBatchRequest request);
 

@@ -10,8 +10,10 @@ import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Resources;
 import io.almagest.v1.DataObject;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -93,6 +95,27 @@ class ProcessesTest {
 
         assertThat(Run.of(Map.of(), "count", "c", "--server", second.address()).succeeded())
                 .isEqualTo("50\n");
+    }
+
+    @Test
+    void aHeaderThatClaimsAHugeSizeIsRefusedUnderASmallHeap() throws Exception {
+        Map<String, String> headers = Map.of(
+                "a.fvecs", "ffffff7f00000000",
+                "a.idx", "00000d027fffffff0000ffff",
+                "a.npy", "934e554d50590200ffffff7f",
+                "a.parquet", "504152311500ffffff7f50415231");
+        for (Map.Entry<String, String> header : headers.entrySet()) {
+            Path file = Files.write(
+                    directory.resolve(header.getKey()), HexFormat.of().parseHex(header.getValue()));
+            Process search = ServerProcess.command(
+                            "-Xmx32m", "search", "--data", file, "--distance", "euclidean", "--query", 1, "-k", 1)
+                    .redirectErrorStream(true)
+                    .start();
+            processes.add(search::destroyForcibly);
+
+            assertThat(search.inputReader().lines()).singleElement().asString().startsWith("almagest: " + file);
+            assertThat(search.waitFor()).isEqualTo(2);
+        }
     }
 
     @Test

@@ -85,6 +85,25 @@ class RealDataTest extends SharedCluster {
     }
 
     @Test
+    void siftDescriptorsHaveTheirKnownLength() {
+        assertThat(load(DATA.resolve("sift-queries.fvecs"), "euclidean")
+                        .knn(Data.vector(new float[128]), 200)
+                        .getHitsList())
+                .hasSize(100)
+                // SIFT scales each to 512, and then rounds its values down.
+                .allMatch(hit -> hit.getDistance() > 500 && hit.getDistance() < 513);
+    }
+
+    @Test
+    void everyLineOfANovelIsFound() {
+        assertThat(load(DATA.resolve("tale-of-two-cities.txt"), "levenshtein")
+                        .knn(Data.text("It was the best of times, it was the wurst of times,"), 1)
+                        .getHits(0)
+                        .getDistance())
+                .isEqualTo(1);
+    }
+
+    @Test
     void fashionMnist() {
         RemoteCollection images = load(FASHION.resolve("train-images-idx3-ubyte.gz"), "euclidean");
         try (RowReader tests = DataFile.open(FASHION.resolve("t10k-images-idx3-ubyte.gz"), ReadOptions.INFERRED)

@@ -22,8 +22,8 @@ final class ServerProcess implements AutoCloseable {
     static ProcessBuilder command(String jvmFlag, Object... arguments) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                jvmFlag,
                 "-Xmx512m",
+                jvmFlag,
                 "-cp",
                 System.getProperty("java.class.path"),
                 Main.class.getName()));

@@ -80,8 +80,7 @@ class DelimitedFormatTest {
         assertThat(read(",0,1\n0,0.5,1.0\n1,2.0,3.0\n", ReadOptions.INFERRED))
                 .containsExactly("#0 [0.5,1.0]", "#1 [2.0,3.0]");
         assertThat(read("0,1,2\n0.5,1.0,2.0\n", ReadOptions.INFERRED)).containsExactly("#0 [0.5,1.0,2.0]");
-        assertThat(read("0,1,2\n5,1,2\n", new ReadOptions(null, null, false, null, null, null)))
-                .hasSize(2);
+        assertThat(read("0,1,2\n5,1,2\n", Samples.options(null, null, false))).hasSize(2);
     }
 
     @ParameterizedTest
@@ -89,7 +88,7 @@ class DelimitedFormatTest {
     void chosenColumnsAreTheVectorAndTheRestIsTypedPayload(String columns) {
         assertThat(read(
                         "key,x,y,year,zip,score\n1,1,2,2020,00501,1\n2,3,4,,10001,0.5\n",
-                        new ReadOptions("key", columns, null, null, null, null)))
+                        Samples.options("key", columns, null)))
                 .containsExactly(
                         "1 [1.0,2.0] {'score':1.0,'year':2020,'zip':'00501'}",
                         "2 [3.0,4.0] {'score':0.5,'zip':'10001'}");

@@ -42,6 +42,11 @@ class OtherValuesTest {
         return Stream.of(
                 Arguments.of("words", "\uFEFF[sic] Zoë \r\n\r\n", TEXT, Data.text("[sic] Zoë")),
                 Arguments.of("a.json", "[\"a\\nb\"]", TEXT, Data.text("a\nb")),
+                Arguments.of("names.csv", "Staff;;\n\nID;name;age\n7;\"Lee; Zoë\";41\n", TEXT, Data.text("Lee; Zoë")),
+                Arguments.of("names.jsonl", "{\"text\":\"Zoë\",\"lang\":\"fr\"}", TEXT, Data.text("Zoë")),
+                Arguments.of("tags.csv", "id,tags\na,\"x, y\"\n", SETS, Data.set("x", "y")),
+                Arguments.of("tags.jsonl", "{\"tags\":[3,9]}", SETS, Data.set("3", "9")),
+                Arguments.of("flags.jsonl", "{\"flags\":[true,0,1,0,0,0,0,0,1]}", SETS, NINE_BITS),
                 Arguments.of("tags", "10 11,y\n", SETS, Data.set("10", "11", "y")),
                 Arguments.of("digits", "101000001\n", SETS, NINE_BITS),
                 Arguments.of("a.csv", "id,a,b,c,d,e,f,g,h,i\nx,1,0,1,0,0,0,0,0,1\n", SETS, NINE_BITS),
@@ -79,6 +84,9 @@ class OtherValuesTest {
         assertThatThrownBy(() -> read("digits", "0101\n0121\n", SETS)).hasMessageContaining("line 2");
         assertThatThrownBy(() -> read("images", "1 2 1\nname\n1 2\n", SIGNATURE))
                 .hasMessageContaining("line 3: expected 2 coordinates");
-        assertThatThrownBy(() -> read("names.csv", "id,name\n1,a\n", TEXT)).hasMessageContaining("plain text");
+        assertThatThrownBy(() -> read("names.csv", "id,first,last\n1,a,b\n", TEXT))
+                .hasMessageContaining("--columns");
+        assertThatThrownBy(() -> read("names.csv", "name\nZoe\n", TEXT))
+                .hasMessageContaining("--header or --no-header");
     }
 }

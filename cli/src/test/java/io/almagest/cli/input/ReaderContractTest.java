@@ -5,14 +5,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import blue.strategic.parquet.ParquetWriter;
 import io.almagest.cluster.wire.SpaceDefinitions;
+import io.jhdf.HdfFile;
+import io.jhdf.WritableHdfFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
+import org.apache.parquet.schema.MessageTypeParser;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -60,6 +65,19 @@ class ReaderContractTest {
                         "f2",
                         Samples.npy(
                                 ">f2", false, "(2, 2)", ByteBuffer.allocate(8).putLong(0x3c00_c000_4200_4400L))),
+                Arguments.of("records", "{\"x\":1,\"y\":-2}\n{\"y\":4,\"x\":3}\n".getBytes(UTF_8)),
+                Arguments.of("pretty", "{\n  \"e\": [1, -2]\n}\n{\n  \"e\": [3, 4]\n}\n".getBytes(UTF_8)),
+                Arguments.of(
+                        "a.fvecs",
+                        ByteBuffer.allocate(24)
+                                .order(LITTLE_ENDIAN)
+                                .putInt(2)
+                                .putFloat(1)
+                                .putFloat(-2)
+                                .putInt(2)
+                                .putFloat(3)
+                                .putFloat(4)
+                                .array()),
                 Arguments.of("idx", new byte[] {0, 0, 9, 2, 0, 0, 0, 2, 0, 0, 0, 2, 1, -2, 3, 4}));
     }
 
@@ -102,6 +120,32 @@ class ReaderContractTest {
             }
         }
         assertThat(refused).isPositive();
+    }
+
+    @Test
+    void parquetAndHdf5AreReadAndTheirDamageIsRefusedClearly() throws IOException {
+        Path parquet = directory.resolve("a.parquet");
+        try (ParquetWriter<Integer> writer = ParquetWriter.writeFile(
+                MessageTypeParser.parseMessageType("message m { required int32 x; optional double y; }"),
+                parquet.toFile(),
+                (x, row) -> {
+                    row.write("x", x);
+                    row.write("y", 3.0 * x - 5);
+                })) {
+            writer.write(1);
+            writer.write(3);
+        }
+        Path hdf5 = directory.resolve("a.hdf5");
+        try (WritableHdfFile file = HdfFile.write(hdf5)) {
+            file.putDataset("train", new float[][] {{1, -2}, {3, 4}});
+        }
+
+        for (Path file : List.of(parquet, hdf5)) {
+            byte[] content = Files.readAllBytes(file);
+            assertThat(Samples.described(file, ReadOptions.INFERRED)).containsExactly("#0 [1.0,-2.0]", "#1 [3.0,4.0]");
+            aTruncatedFileIsRefused("cut", content);
+            damageIsReadOrRefusedButNeverCrashes("damaged", content);
+        }
     }
 
     @Test

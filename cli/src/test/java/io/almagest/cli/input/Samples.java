@@ -32,6 +32,12 @@ record Samples(Path directory) {
         return file(name, content.getBytes(UTF_8));
     }
 
+    static final ReadOptions SKIPPING = new ReadOptions(null, null, null, null, null, null, null, null, true, false);
+
+    static ReadOptions options(String idColumn, String columns, Boolean header) {
+        return new ReadOptions(idColumn, columns, header, null, null, null, null, null, false, false);
+    }
+
     static List<Row> rows(Path file, ReadOptions options) {
         try (RowReader reader = DataFile.open(file, options).read()) {
             return Stream.generate(reader::next).takeWhile(Objects::nonNull).toList();

@@ -17,6 +17,7 @@ import org.slf4j.LoggerFactory;
 public enum Failure {
     INVALID_INPUT(Status.Code.INVALID_ARGUMENT),
     NO_SUCH_COLLECTION(Status.Code.NOT_FOUND),
+    NO_SUCH_OBJECT(Status.Code.NOT_FOUND),
     NO_SUCH_NODE(Status.Code.NOT_FOUND),
     COLLECTION_EXISTS(Status.Code.ALREADY_EXISTS),
     TOO_MANY_COLLECTIONS(Status.Code.FAILED_PRECONDITION),

@@ -21,6 +21,8 @@ public final class Limits {
     public static final int REQUEST_ID_BYTES = 128;
     public static final int PAYLOAD_BYTES = 64 << 10;
     public static final int PAYLOAD_DEPTH = 8;
+    public static final int FILTER_PARTS = 1024;
+    public static final int FILTER_DEPTH = 32;
     public static final int SHARDS = 256;
     public static final int REPLICAS = 7;
     public static final int COLLECTIONS = 1000;

@@ -5,9 +5,11 @@ import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
+import io.almagest.v1.Filter;
 import io.almagest.v1.Funnel;
 import io.almagest.v1.Hit;
 import io.almagest.v1.SearchStats;
+import java.util.Optional;
 
 /** Checks the options of a search, and converts its results. Checks throw {@link InvalidInputException}. */
 public final class Queries {
@@ -22,6 +24,14 @@ public final class Queries {
             throw new InvalidInputException("the radius is " + radius + "; it must be 0 or more");
         }
         return radius;
+    }
+
+    /** A request's filter, if it has one. */
+    public static Optional<Filter> checkFilter(boolean present, Filter filter) {
+        if (present) {
+            Conditions.of(filter);
+        }
+        return present ? Optional.of(filter) : Optional.empty();
     }
 
     public static Filtering filtering(io.almagest.v1.Bound bound, int pairs, double recall, Space space) {

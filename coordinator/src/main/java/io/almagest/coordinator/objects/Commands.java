@@ -12,6 +12,7 @@ import io.almagest.coordinator.routing.Route;
 import io.almagest.node.v1.WriteRequest;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.v1.DataObject;
+import io.almagest.v1.Filter;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -46,6 +47,21 @@ final class Commands {
                 part -> identified(WriteCommand.newBuilder().addAllDeletes(part), requestId));
     }
 
+    static List<WriteRequest> deletes(Route route, Filter filter, String requestId) {
+        WriteCommand command = identified(WriteCommand.newBuilder().setDeleteWhere(filter), requestId);
+        return route.shards().stream()
+                .map(shard -> addressed(command, route, shard))
+                .toList();
+    }
+
+    private static WriteRequest addressed(WriteCommand command, Route route, int shard) {
+        return WriteRequest.newBuilder()
+                .setCollectionId(route.collection().getId())
+                .setShard(shard)
+                .setCommand(command)
+                .build();
+    }
+
     private static <T> List<WriteRequest> cut(
             Route route,
             Iterable<T> items,
@@ -57,11 +73,7 @@ final class Commands {
         for (T item : items) {
             byShard.computeIfAbsent(
                             route.shardOf(id.apply(item)),
-                            shard -> new Chunker<>(part -> requests.add(WriteRequest.newBuilder()
-                                    .setCollectionId(route.collection().getId())
-                                    .setShard(shard)
-                                    .setCommand(command.apply(part))
-                                    .build())))
+                            shard -> new Chunker<>(part -> requests.add(addressed(command.apply(part), route, shard))))
                     .add(item, size.applyAsInt(item));
         }
         byShard.values().forEach(Chunker::flush);

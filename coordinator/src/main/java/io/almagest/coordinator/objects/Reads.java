@@ -3,6 +3,7 @@ package io.almagest.coordinator.objects;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
+import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.ReplyBudget;
 import io.almagest.index.space.InvalidInputException;
@@ -14,6 +15,7 @@ import io.almagest.node.v1.Sample;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.v1.DataObject;
+import io.almagest.v1.Filter;
 import io.almagest.v1.GetResponse;
 import io.almagest.v1.ScanRequest;
 import io.almagest.v1.ScanResponse;
@@ -25,6 +27,7 @@ import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -60,15 +63,23 @@ public final class Reads {
     }
 
     public static long count(Reading reading) {
-        return LongStream.of(counts(reading)).sum();
+        return count(reading, Optional.empty());
     }
 
-    private static long[] counts(Reading reading) {
+    public static long count(Reading reading, Optional<Filter> filter) {
+        return LongStream.of(counts(reading, filter)).sum();
+    }
+
+    private static ReadRequest.Builder narrowedBy(Optional<Filter> filter) {
+        return filter.map(ReadRequest.newBuilder()::setFilter).orElseGet(ReadRequest::newBuilder);
+    }
+
+    private static long[] counts(Reading reading, Optional<Filter> filter) {
         long[] counts = new long[reading.route().shardCount()];
         for (Reading.Leg leg : reading.legs()) {
             leg.shards()
                     .forEach(shard -> counts[shard.getShard()] =
-                            read(reading, leg, ReadRequest.newBuilder().setShard(shard), object -> {}));
+                            read(reading, leg, narrowedBy(filter).setShard(shard), object -> {}));
         }
         return counts;
     }
@@ -78,6 +89,10 @@ public final class Reads {
         int size = Limits.check("the page size", request.getPageSize(), 0, Limits.PAGE_SIZE);
         Page.Builder page = Page.newBuilder().setSize(size == 0 ? DEFAULT_PAGE_SIZE : size);
         ScanResponse.Builder response = ScanResponse.newBuilder().setStale(reading.isStale());
+        Optional<Filter> filter = Queries.checkFilter(request.hasFilter(), request.getFilter());
+        if (request.getSample() && filter.isPresent()) {
+            throw new InvalidInputException("a sample takes no filter");
+        }
         if (request.getSample()) {
             ReplyBudget budget = new ReplyBudget("ask for a smaller sample");
             return response.addAllObjects(sample(reading, page.getSize(), 0).stream()
@@ -89,7 +104,7 @@ public final class Reads {
         PageToken from = PageToken.parse(request.getPageToken(), collection);
         for (int shard = from.shard(); shard < collection.getShardsCount(); shard++) {
             page.setAfter(shard == from.shard() ? from.lastId() : "");
-            read(reading, shard, ReadRequest.newBuilder().setPage(page), response::addObjects);
+            read(reading, shard, narrowedBy(filter).setPage(page), response::addObjects);
             if (response.getObjectsCount() > 0) {
                 return response.setNextPageToken(new PageToken(
                                         shard,
@@ -104,7 +119,7 @@ public final class Reads {
 
     /** About {@code size} objects, without payloads, drawn from each shard in proportion to its size. */
     public static List<DataObject> sample(Reading reading, int size, long seed) {
-        long[] counts = counts(reading);
+        long[] counts = counts(reading, Optional.empty());
         long total = Math.max(1, LongStream.of(counts).sum());
         List<DataObject> sample = new ArrayList<>();
         for (int shard = 0; shard < counts.length; shard++) {
@@ -135,7 +150,7 @@ public final class Reads {
         read(reading, leg, request.setShard(leg.shards().get(0)), receiver);
     }
 
-    /** Returns the number of objects in the shard. */
+    /** Returns the shard's count, if the request selects no object. */
     private static long read(
             Reading reading, Reading.Leg leg, ReadRequest.Builder request, Consumer<DataObject> receiver) {
         int shard = request.getShard().getShard();

@@ -7,6 +7,7 @@ import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
+import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.routing.Commit;
@@ -18,12 +19,14 @@ import io.almagest.node.v1.WriteRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.DeleteResponse;
+import io.almagest.v1.Filter;
 import io.almagest.v1.UpsertRequest;
 import io.almagest.v1.UpsertResponse;
 import io.almagest.v1.ValueKind;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
@@ -55,7 +58,15 @@ public final class Writes {
     public DeleteResponse delete(DeleteRequest request) {
         checkSize(request.getIdsCount(), request.getRequestId());
         Set<String> ids = Reads.checkedIds(request.getIdsList());
-        Commit commit = commit(request.getCollection(), route -> Commands.deletes(route, ids, request.getRequestId()));
+        Optional<Filter> filter = Queries.checkFilter(request.hasFilter(), request.getFilter());
+        if (filter.isPresent() && !ids.isEmpty()) {
+            throw new InvalidInputException("the request has both ids and a filter; give one");
+        }
+        Commit commit = commit(
+                request.getCollection(),
+                route -> filter.isPresent()
+                        ? Commands.deletes(route, filter.get(), request.getRequestId())
+                        : Commands.deletes(route, ids, request.getRequestId()));
         return DeleteResponse.newBuilder()
                 .setDeleted(commit.deleted())
                 .setToken(commit.token())

@@ -11,14 +11,23 @@ import io.almagest.index.space.Point;
 import io.almagest.node.v1.Query;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Bound;
+import io.almagest.v1.Filter;
 import io.almagest.v1.SearchStats;
 import io.almagest.v1.Value;
 import java.util.Arrays;
+import java.util.Optional;
 
 /** One validated query, and the broadcast that asks it. */
 public final class Question {
     /** What the queries of a request have in common. */
-    public record Options(Bound bound, int pairs, boolean includePayload, double recall, boolean explain) {}
+    public record Options(
+            Bound bound,
+            int pairs,
+            boolean includePayload,
+            double recall,
+            boolean explain,
+            Optional<Filter> filter,
+            double maxDistance) {}
 
     /** A first round costs a round trip. It pays where a distance takes at least this many nanoseconds. */
     private static final double DEAR = 2000;
@@ -58,14 +67,17 @@ public final class Question {
     /** A start without its queries or its goal. */
     SearchStart.Builder start() {
         PivotSet pivots = route.pivots();
-        return SearchStart.newBuilder()
+        SearchStart.Builder start = SearchStart.newBuilder()
                 .setCollectionId(route.collection().getId())
                 .setBound(bound)
                 .setPairs(bound == Bound.BOUND_NONE ? 0 : options.pairs())
                 .setRecall(options.recall())
                 .setPivotEpoch(pivots == null ? 0 : pivots.epoch())
                 .setIncludePayload(options.includePayload())
-                .setExplain(options.explain());
+                .setExplain(options.explain())
+                .setMaxDistance(options.maxDistance());
+        options.filter().ifPresent(start::setFilter);
+        return start;
     }
 
     /** The value with its distances to the pivots, which are counted in {@code stats}. */
@@ -84,6 +96,7 @@ public final class Question {
         boolean pays = nodes > 1
                 && route.pivots() != null
                 && bound != Bound.BOUND_NONE
+                && options.maxDistance() == Double.POSITIVE_INFINITY
                 && route.space().referenceCost(point) >= DEAR;
         // A node's share of the k nearest varies, so each reports two standard deviations more than its mean.
         double share = (double) k / Math.max(1, nodes);

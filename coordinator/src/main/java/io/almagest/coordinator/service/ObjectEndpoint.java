@@ -1,6 +1,7 @@
 package io.almagest.coordinator.service;
 
 import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.objects.Reads;
 import io.almagest.coordinator.objects.Writes;
 import io.almagest.coordinator.routing.Freshness;
@@ -58,7 +59,12 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
         calls.unary(
                 reply,
                 () -> CountResponse.newBuilder()
-                        .setCount(router.read(request.getCollection(), freshness, false, Reads::count))
+                        .setCount(router.read(
+                                request.getCollection(),
+                                freshness,
+                                false,
+                                reading -> Reads.count(
+                                        reading, Queries.checkFilter(request.hasFilter(), request.getFilter()))))
                         .setStale(freshness.isStale())
                         .build());
     }

@@ -4,6 +4,8 @@ import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.coordinator.objects.Reads;
 import io.almagest.coordinator.routing.Freshness;
 import io.almagest.coordinator.routing.Reading;
 import io.almagest.coordinator.routing.Router;
@@ -36,33 +38,39 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
 
     @Override
     public void knn(KnnRequest request, StreamObserver<KnnResponse> reply) {
-        Question.Options options = new Question.Options(
-                request.getBound(),
-                request.getPairs(),
-                request.getIncludePayload(),
-                request.getRecall(),
-                request.getExplain());
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
+            Question.Options options = new Question.Options(
+                    request.getBound(),
+                    request.getPairs(),
+                    request.getIncludePayload(),
+                    request.getRecall(),
+                    request.getExplain(),
+                    Queries.checkFilter(request.hasFilter(), request.getFilter()),
+                    maxDistance(request.hasMaxDistance(), request.getMaxDistance()));
+            Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+            Value query = givenOrStored(request.getQuery(), request.getQueryId(), request.getCollection(), freshness);
             return router.read(
                     request.getCollection(),
-                    new Freshness(request.getConsistency(), request.getAfter()),
+                    freshness,
                     request.getAllowPartial(),
-                    reading -> Searches.nearest(question(reading, request.getQuery(), "query", options), k));
+                    reading -> Searches.nearest(question(reading, query, "query", options), k));
         });
     }
 
     @Override
     public void knnBatch(KnnBatchRequest request, StreamObserver<KnnBatchResponse> reply) {
-        Question.Options options = new Question.Options(
-                request.getBound(),
-                request.getPairs(),
-                request.getIncludePayload(),
-                request.getRecall(),
-                request.getExplain());
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
             Limits.check("the number of queries", request.getQueriesCount(), 0, Limits.QUERIES_PER_BATCH);
+            Question.Options options = new Question.Options(
+                    request.getBound(),
+                    request.getPairs(),
+                    request.getIncludePayload(),
+                    request.getRecall(),
+                    request.getExplain(),
+                    Queries.checkFilter(request.hasFilter(), request.getFilter()),
+                    maxDistance(request.hasMaxDistance(), request.getMaxDistance()));
             return router.read(
                     request.getCollection(),
                     new Freshness(request.getConsistency(), request.getAfter()),
@@ -78,12 +86,6 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
 
     @Override
     public void range(RangeRequest request, StreamObserver<RangeResponse> replies) {
-        Question.Options options = new Question.Options(
-                request.getBound(),
-                request.getPairs(),
-                request.getIncludePayload(),
-                request.getRecall(),
-                request.getExplain());
         calls.streaming(replies, out -> {
             double radius = Queries.checkRadius(request.getRadius());
             if (request.getOutput() == RangeOutput.UNRECOGNIZED
@@ -91,22 +93,46 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                 throw new InvalidInputException(
                         "the output must be hits, ids or a count, and only hits can have payloads");
             }
+            Question.Options options = new Question.Options(
+                    request.getBound(),
+                    request.getPairs(),
+                    request.getIncludePayload(),
+                    request.getRecall(),
+                    request.getExplain(),
+                    Queries.checkFilter(request.hasFilter(), request.getFilter()),
+                    radius);
+            Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+            Value query = givenOrStored(request.getQuery(), request.getQueryId(), request.getCollection(), freshness);
             try (SentHits sent = new SentHits()) {
-                router.read(
-                        request.getCollection(),
-                        new Freshness(request.getConsistency(), request.getAfter()),
-                        request.getAllowPartial(),
-                        reading -> {
-                            Searches.range(
-                                    question(reading, request.getQuery(), "query", options),
-                                    radius,
-                                    request.getOutput(),
-                                    sent,
-                                    out::send);
-                            return sent;
-                        });
+                router.read(request.getCollection(), freshness, request.getAllowPartial(), reading -> {
+                    Searches.range(
+                            question(reading, query, "query", options), radius, request.getOutput(), sent, out::send);
+                    return sent;
+                });
             }
         });
+    }
+
+    private static double maxDistance(boolean present, double given) {
+        return present ? Queries.checkRadius(given) : Double.POSITIVE_INFINITY;
+    }
+
+    /** Even a partial search needs the shard that holds its query. */
+    private Value givenOrStored(Value query, String id, String collection, Freshness freshness) {
+        if (id.isEmpty()) {
+            return query;
+        }
+        if (query.getKindCase() != Value.KindCase.KIND_NOT_SET) {
+            throw new InvalidInputException("the request has both a query and a query_id; give one");
+        }
+        return router
+                .read(collection, freshness, false, reading -> Reads.get(reading, List.of(id)))
+                .getObjectsList()
+                .stream()
+                .findAny()
+                .orElseThrow(
+                        () -> Failure.NO_SUCH_OBJECT.because("'" + collection + "' has no object " + Quoting.quote(id)))
+                .getValue();
     }
 
     private static Question question(Reading reading, Value query, String field, Question.Options options) {

@@ -13,13 +13,19 @@ public final class NearestHits implements HitCollector {
     private final int k;
     private final PriorityQueue<Neighbour> farthestFirst = new PriorityQueue<>(Comparator.reverseOrder());
     private byte @Nullable [] lastId;
-    private double radius = Double.POSITIVE_INFINITY;
+    private double radius;
 
     public NearestHits(int k) {
+        this(k, Double.POSITIVE_INFINITY);
+    }
+
+    /** It takes no object that is farther than {@code maxDistance}. */
+    public NearestHits(int k, double maxDistance) {
         if (k < 1) {
             throw new InvalidInputException("k is " + k + "; it must be at least 1");
         }
         this.k = k;
+        this.radius = maxDistance;
     }
 
     @Override
@@ -47,6 +53,9 @@ public final class NearestHits implements HitCollector {
 
     /** Returns whether the object is among the k nearest so far. */
     public boolean offer(String id, double distance) {
+        if (distance > radius) {
+            return false;
+        }
         if (farthestFirst.size() == k) {
             if (Neighbour.compare(id, distance, farthestFirst.element()) >= 0) {
                 return false;

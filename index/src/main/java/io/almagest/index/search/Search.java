@@ -53,6 +53,10 @@ public final class Search {
     private final KeyHeap waiting = new KeyHeap();
     private final int[] fetched = new int[10];
     private final double[] fetchedBounds = new double[fetched.length];
+    /** Objects of sparse segments, which lie far apart and so are fetched several at once. */
+    private final int[] scattered = new int[16];
+
+    private int scatteredCount;
     private final Map<Long, QueryPivots> pivotsByEpoch = new HashMap<>(4);
     private long broadcastEpoch;
     private double[] broadcast = {};
@@ -72,6 +76,7 @@ public final class Search {
     private long visitedBlocks;
     private long visitedObjects;
     private long includedObjects;
+    private long unmatched;
 
     public Search(Space space, Point query, Filtering filtering, HitCollector collector) {
         filtering.checkExactIn(space);
@@ -125,13 +130,16 @@ public final class Search {
         // Shells place a block less well than boxes do, so the radius takes longer to settle.
         long ordered = usesSimplex() ? ORDERED_BLOCKS : Math.max(ORDERED_BLOCKS, blocks / 8);
         advance(collector.k() == 0 ? 0 : Math.max(ordered, 4 * nextRound));
+        measureScattered();
         measureWaiting(collector.k());
         return frontier.linearise(reach());
     }
 
     private @Nullable BlockFilter filterFor(Segment segment, Probe probe) {
         PivotTable table = segment.table();
-        if (table == null || filtering.bound() == Bound.NONE) {
+        if (table == null
+                || filtering.bound() == Bound.NONE
+                || (filtering.bound() == Bound.AUTO && Target.isNearlyEmpty(segment, probe))) {
             return null;
         }
         if (filtering.bound() == Bound.SIMPLEX || (filtering.bound() == Bound.AUTO && table.simplex() != null)) {
@@ -164,8 +172,10 @@ public final class Search {
             int first = frontier.group() * BLOCK;
             Target target = Target.holding(first, targets);
             collector.checkpoint();
-            for (long rest = requireNonNull(target.filter)
-                            .sift((first - target.firstBlock) / BLOCK, stretch, reach(), buffer);
+            for (long rest = target.sparse
+                            ? stretch
+                            : requireNonNull(target.filter)
+                                    .sift((first - target.firstBlock) / BLOCK, stretch, reach(), buffer);
                     rest != 0;
                     rest &= rest - 1) {
                 visit(first + Long.numberOfTrailingZeros(rest));
@@ -194,36 +204,57 @@ public final class Search {
         sweepTo(endBlock(), new SieveBuffer(1));
         measureWaiting(Integer.MAX_VALUE);
         long objects = 0;
+        long excluded = 0;
         Map<String, Long> dropped = new LinkedHashMap<>();
         for (Target target : targets) {
             // Scans come last, because a short radius lets more of their distances be abandoned early.
-            for (int block = 0; target.filter == null && block < target.segment.blockCount(); block++) {
-                measureAll(target, block, enter(target, block));
+            if (target.filter == null) {
+                scan(target);
             }
+            measureScattered();
             objects += target.segment.liveCount();
+            excluded += target.segment.excluded();
 
             if (target.filter != null) {
                 dropped.putIfAbsent(target.filter.label(), 0L);
                 target.filter.laterDrops().forEach((bound, count) -> dropped.merge(bound, count, Long::sum));
             }
         }
-        long uncredited = visitedObjects - includedObjects - distanceComputations;
+        long uncredited = visitedObjects - includedObjects - distanceComputations - unmatched;
         for (long count : dropped.values()) {
             uncredited -= count;
         }
         if (!dropped.isEmpty()) {
             dropped.entrySet().iterator().next().setValue(uncredited);
         }
+        if (excluded + unmatched > 0) {
+            dropped.put("filter", excluded + unmatched);
+        }
         scratch.close();
         return new SearchCost(
-                objects,
+                objects + excluded,
                 distanceComputations,
                 pivotDistances,
                 blocks,
                 visitedBlocks,
-                visitedObjects,
+                visitedObjects + excluded,
                 includedObjects,
                 dropped);
+    }
+
+    private void scan(Target target) {
+        for (int block = 0, end = target.segment.blockCount(); block < end; block++) {
+            if (target.segment.liveIn(block) != 0) {
+                measureAll(target, block, enter(target, block));
+            }
+        }
+    }
+
+    /** Those of a block's slots that meet the search's condition, if it has one. */
+    private long passing(Target target, int block, long slots) {
+        long passed = target.segment.passing(block, slots);
+        unmatched += Long.bitCount(slots ^ passed);
+        return passed;
     }
 
     /** Returns the block's live objects. */
@@ -237,7 +268,7 @@ public final class Search {
 
     private void visit(Target target, int block) {
         long live = enter(target, block);
-        if (visitedBlocks > lastRound && !target.boundingPays()) {
+        if (target.sparse || (visitedBlocks > lastRound && !target.boundingPays())) {
             measureAll(target, block, live);
             return;
         }
@@ -251,7 +282,7 @@ public final class Search {
             measureAll(target, block, survivors);
             return;
         }
-        for (; survivors != 0; survivors &= survivors - 1) {
+        for (survivors = passing(target, block, survivors); survivors != 0; survivors &= survivors - 1) {
             int i = Long.numberOfTrailingZeros(survivors);
             waiting.addBounded((target.firstBlock + block) * BLOCK + i, filter.bound(i));
         }
@@ -277,10 +308,18 @@ public final class Search {
         }
     }
 
-    private void measureAll(Target target, int block, long slots) {
+    private void measureAll(Target target, int block, long candidates) {
+        long slots = passing(target, block, candidates);
+        for (; target.sparse && slots != 0; slots &= slots - 1) {
+            scattered[scatteredCount++] = (target.firstBlock + block) * BLOCK + Long.numberOfTrailingZeros(slots);
+            if (scatteredCount == scattered.length) {
+                measureScattered();
+            }
+        }
         if (slots == 0) {
             return;
         }
+
         double limit = collector.radius();
         long listed = target.probe.shortlist(block * BLOCK, slots, limit);
         // Where distances are whole numbers, most survivors can at best tie with the k-th, and then their ids decide.
@@ -295,6 +334,18 @@ public final class Search {
         for (; listed != 0; listed &= listed - 1) {
             measure(target, block * BLOCK + Long.numberOfTrailingZeros(listed));
         }
+    }
+
+    private void measureScattered() {
+        for (int i = 0; i < scatteredCount; i++) {
+            Target target = Target.holding(scattered[i] / BLOCK, targets);
+            target.prefetch(scattered[i] - target.firstBlock * BLOCK, false);
+        }
+        for (int i = 0; i < scatteredCount; i++) {
+            Target target = Target.holding(scattered[i] / BLOCK, targets);
+            measure(target, scattered[i] - target.firstBlock * BLOCK);
+        }
+        scatteredCount = 0;
     }
 
     private void measure(Target target, int slot) {
@@ -322,8 +373,9 @@ public final class Search {
                 boolean whole = (inside & Long.lowestOneBit(near)) != 0;
                 long survivors = whole ? live : filter.boundObjects(block, live, reach());
                 long included = whole || survivors == 0 ? survivors : survivors & inclusion.objects(block);
-                includedObjects += Long.bitCount(included);
-                members.include(target.segment, block, included);
+                long taken = passing(target, block, included);
+                includedObjects += Long.bitCount(taken);
+                members.include(target.segment, block, taken);
                 measureAll(target, block, survivors & ~included);
             }
         }

@@ -2,15 +2,18 @@ package io.almagest.index.search;
 
 import io.almagest.index.bound.Filtering;
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.segment.Entry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.Terms;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 
 /** A list of values, indexed on the heap as a shard would index them, with their positions as ids. Immutable. */
 public final class StaticIndex {
@@ -21,12 +24,17 @@ public final class StaticIndex {
 
     /** With no pivots, every search is a scan. */
     public StaticIndex(Space space, List<Datum> values, List<Datum> pivots) {
+        this(space, values, position -> Terms.NONE, pivots);
+    }
+
+    public StaticIndex(Space space, List<Datum> values, IntFunction<Terms> terms, List<Datum> pivots) {
         this.space = space;
+
         LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
         for (int from = 0; from < values.size(); from += BATCH) {
-            Map<String, Point> batch = new LinkedHashMap<>();
+            Map<String, Entry> batch = new LinkedHashMap<>();
             for (int id = from; id < Math.min(values.size(), from + BATCH); id++) {
-                batch.put(Integer.toString(id), space.point(values.get(id)));
+                batch.put(Integer.toString(id), new Entry(space.point(values.get(id)), terms.apply(id)));
             }
             index.write(batch, List.of());
             index.spillIfFull();

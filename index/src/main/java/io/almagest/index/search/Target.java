@@ -14,6 +14,12 @@ final class Target {
     /** Blocks that a bound gets to prove itself on, and how often it gets another chance once it has failed to. */
     private static final int TRIAL_BLOCKS = 32;
 
+    /** Nanoseconds: to fetch a lone object, to bound a block, and to bound its objects. */
+    private static final double MISS_COST = 30;
+
+    private static final double BOX_COST = 6;
+    private static final double OBJECTS_COST = 200;
+
     final Segment segment;
     final Probe probe;
     final int firstBlock;
@@ -23,6 +29,9 @@ final class Target {
 
     /** Null if the segment is scanned. */
     final @Nullable BlockFilter filter;
+
+    /** Whether a condition has left so few objects in each block that measuring them is quicker than bounding them. */
+    final boolean sparse;
 
     private final boolean mustPay;
     private final double distanceCost;
@@ -40,6 +49,18 @@ final class Target {
         this.endBlock = firstBlock + PivotTable.blocksOf(segment.blockCount()) * BLOCK;
         this.mustPay = mustPay;
         this.distanceCost = probe.cost();
+        this.sparse = (mustPay || filter == null)
+                && scanCostsLess(segment, probe, filter == null ? 2 * OBJECTS_COST : OBJECTS_COST);
+    }
+
+    /** Whether a condition has left so few objects that measuring them all is quicker than bounding the blocks. */
+    static boolean isNearlyEmpty(Segment segment, Probe probe) {
+        return scanCostsLess(segment, probe, BOX_COST);
+    }
+
+    private static boolean scanCostsLess(Segment segment, Probe probe, double perBlock) {
+        return segment.excluded() > 0
+                && segment.liveCount() * (probe.cost() + MISS_COST) < segment.blockCount() * perBlock;
     }
 
     /** A bit for each of the 64 things from {@code first} on that are among the {@code count}. */
@@ -61,7 +82,11 @@ final class Target {
     /** Bounds the group that starts at this block, and returns those of its blocks that may be within reach. */
     long blocksWithin(int block, double reach) {
         int first = block - firstBlock;
-        return requireNonNull(filter).boundBlocks(first / BLOCK, reach) & existing(first, segment.blockCount());
+        long near = requireNonNull(filter).boundBlocks(first / BLOCK, reach) & existing(first, segment.blockCount());
+        for (long rest = segment.excluded() > 0 ? near : 0; rest != 0; rest &= rest - 1) {
+            near ^= segment.liveIn(first + Long.numberOfTrailingZeros(rest)) == 0 ? rest & -rest : 0;
+        }
+        return near;
     }
 
     /** Whether to bound the next block's objects. Where nothing prunes, that is dearer than measuring them. */

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.memory.Words;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.Condition;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -48,18 +48,25 @@ public final class LiveIndex {
         return snapshot;
     }
 
-    /** Deletes some ids and then stores some points, as one step for searches. */
-    public synchronized void write(Map<String, Point> upserts, List<String> deletes) {
+    /** Deletes some ids and then stores some objects, as one step for searches. */
+    public synchronized void write(Map<String, Entry> upserts, List<String> deletes) {
+
         List<String> gone = new ArrayList<>(deletes);
         gone.addAll(upserts.keySet());
         frozen.replaceAll(segment -> segment.without(gone));
         buffer = buffer.without(gone);
-        upserts.forEach((id, point) -> {
-            buffer = buffer.with(id, space.encode(point), point.absoluteError());
+        upserts.forEach((id, entry) -> {
+            buffer = buffer.with(id, space.encode(entry.point()), entry.point().absoluteError(), entry.terms());
             if (policy.isFull(buffer)) {
                 freezeBuffer();
             }
         });
+        publish();
+    }
+
+    public synchronized void delete(Condition condition) {
+        frozen.replaceAll(segment -> segment.without(condition));
+        buffer = buffer.without(condition);
         publish();
     }
 

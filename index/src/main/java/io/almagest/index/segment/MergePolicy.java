@@ -28,7 +28,9 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
 
     boolean isFull(Segment buffer) {
         return buffer.slots() == bufferSize
-                || (long) buffer.slots() * buffer.points().meanLength() >= BUFFER_WORDS;
+                || (long) buffer.slots() * buffer.points().meanLength()
+                                + buffer.terms().words()
+                        >= BUFFER_WORDS;
     }
 
     /** The full buffers, if they are so large that they crowd the heap or so many that every write must ask too many. */

@@ -2,7 +2,6 @@ package io.almagest.index.segment;
 
 import io.almagest.index.memory.Words;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -25,7 +24,7 @@ public final class Recovery {
     private final LiveIndex index;
     private final List<Segment> cached;
     private final List<BitSet> confirmed = new ArrayList<>();
-    private final Map<String, Point> uncached = new LinkedHashMap<>();
+    private final Map<String, Entry> uncached = new LinkedHashMap<>();
 
     public Recovery(Space space, MergePolicy policy, Path directory, @Nullable PivotSet pivots) {
         SegmentCache cache = new SegmentCache(directory);
@@ -43,16 +42,18 @@ public final class Recovery {
     }
 
     /** Each id may be offered once. */
-    public void offer(String id, Point point) {
-        Words record = space.encode(point);
+    public void offer(String id, Entry entry) {
+        Words record = space.encode(entry.point());
         for (int i = 0; i < cached.size(); i++) {
             int slot = cached.get(i).slotOf(id);
-            if (slot >= 0 && cached.get(i).points().holds(slot, record)) {
+            if (slot >= 0
+                    && cached.get(i).points().holds(slot, record)
+                    && cached.get(i).terms().of(slot).equals(entry.terms())) {
                 confirmed.get(i).set(slot);
                 return;
             }
         }
-        uncached.put(id, point);
+        uncached.put(id, entry);
         if (uncached.size() == BATCH) {
             flush();
         }

@@ -6,10 +6,16 @@ import io.almagest.index.memory.Words;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.space.PointStore;
+import io.almagest.index.term.Condition;
+import io.almagest.index.term.Selector;
+import io.almagest.index.term.TermBuffer;
+import io.almagest.index.term.TermTable;
+import io.almagest.index.term.Terms;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,25 +31,41 @@ public final class Segment {
      */
     record Content(
             Ids ids,
+            TermTable terms,
             @Nullable PivotTable table,
             long generation,
             @Nullable Path file) {}
+
+    /** Where one slot in this many may pass a condition, listing them all costs more than testing those that a search meets. */
+    private static final int COMMON = 32;
 
     private final Content content;
     private final PointStore points;
     private final long[] live;
     private final int liveCount;
 
+    /** In a segment that a condition has narrowed: the objects that it has ruled out, and the test that the rest still face. */
+    private final int excluded;
+
+    private final @Nullable Selector pending;
+
     private Segment(Content content, PointStore points, long[] live, int liveCount) {
+        this(content, points, live, liveCount, 0, null);
+    }
+
+    private Segment(
+            Content content, PointStore points, long[] live, int liveCount, int excluded, @Nullable Selector pending) {
         this.content = content;
         this.points = points;
         this.live = live;
         this.liveCount = liveCount;
+        this.excluded = excluded;
+        this.pending = pending;
     }
 
     static Segment emptyBuffer(int capacity, long generation) {
         return new Segment(
-                new Content(new Ids.Growing(capacity), null, generation, null),
+                new Content(new Ids.Growing(capacity), new TermBuffer(capacity), null, generation, null),
                 PointStore.EMPTY,
                 new long[PivotTable.blocksOf(capacity)],
                 0);
@@ -92,6 +114,49 @@ public final class Segment {
         return liveCount;
     }
 
+    /** This segment with only the objects that meet a condition. */
+    public Segment matching(Condition condition) {
+        return narrowedBy(content.terms().selector(condition, slots()));
+    }
+
+    /** The same for a search, which must ask {@link #passing} before it takes any object: the test may be left until then. */
+    public Segment where(Condition condition) {
+        Selector selector = content.terms().selector(condition, slots());
+        return selector.most() > slots() / COMMON
+                ? new Segment(content, points, live, liveCount, 0, selector)
+                : narrowedBy(selector);
+    }
+
+    private Segment narrowedBy(Selector selector) {
+        long[] bits = selector.select();
+        int count = 0;
+        for (int block = 0; block < bits.length; block++) {
+            if (bits[block] != 0) {
+                bits[block] &= live[block];
+                count += Long.bitCount(bits[block]);
+            }
+        }
+        return new Segment(content, points, bits, count, liveCount - count, null);
+    }
+
+    /** Those of a block's slots that pass the test that {@link #where} has left. */
+    public long passing(int block, long slots) {
+        return pending == null ? slots : pending.among(block, slots);
+    }
+
+    /** The objects that a condition has ruled out already. They do not count as live. */
+    public int excluded() {
+        return excluded;
+    }
+
+    public Stream<String> liveIds() {
+        return IntStream.range(0, blockCount())
+                .filter(block -> live[block] != 0)
+                .flatMap(block -> IntStream.range(block * BLOCK, (block + 1) * BLOCK))
+                .filter(this::isLive)
+                .mapToObj(this::id);
+    }
+
     /** This segment with every slot live again, for statistics that deletes do not change. */
     public Segment undeleted() {
         return full(content, points);
@@ -100,6 +165,10 @@ public final class Segment {
     /** The id's slot, live or not, or −1. Only the writer may ask a buffer. */
     public int slotOf(String id) {
         return content.ids().slotOf(id);
+    }
+
+    TermTable terms() {
+        return content.terms();
     }
 
     boolean isBuffer() {
@@ -119,11 +188,11 @@ public final class Segment {
         return content.file();
     }
 
-    /** Roughly what an object takes once indexed: its record, its sketch, its id and two tables. */
+    /** Roughly what an object takes once indexed: its record, its sketch, its id, its terms and two tables. */
     long bytesPerObject(int pivots) {
         return Math.round((Integer.BYTES + 1.0) * points.meanLength()
                 + (Integer.BYTES + 2.5) * pivots
-                + Integer.BYTES * (4.0 + (double) content.ids().words() / slots()));
+                + Integer.BYTES * (4.0 + (double) (content.ids().words() + terms().words()) / slots()));
     }
 
     boolean isLive(int slot) {
@@ -154,13 +223,24 @@ public final class Segment {
         return count == liveCount ? this : new Segment(content, points, remaining, count);
     }
 
+    /** This segment without the objects that meet a condition. */
+    Segment without(Condition condition) {
+        Segment gone = matching(condition);
+        long[] remaining = live.clone();
+        for (int block = 0; block < gone.live.length; block++) {
+            remaining[block] &= ~gone.live[block];
+        }
+        return new Segment(content, points, remaining, liveCount - gone.liveCount);
+    }
+
     /** This segment with only these slots live. */
     Segment only(BitSet slots) {
         return new Segment(content, points, Arrays.copyOf(slots.toLongArray(), live.length), slots.cardinality());
     }
 
     /** This buffer with one more object. The two share storage, of which this one never reads the new part. */
-    Segment with(String id, Words record, double absoluteError) {
+    Segment with(String id, Words record, double absoluteError, Terms terms) {
+        ((TermBuffer) terms()).add(terms);
         ((Ids.Growing) content.ids()).add(id);
         long[] more = live.clone();
         more[slots() / BLOCK] |= 1L << slots();

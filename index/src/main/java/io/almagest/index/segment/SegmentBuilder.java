@@ -9,6 +9,8 @@ import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.pivot.TableBuilder;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.InvertedTerms;
+import io.almagest.index.term.TermMerger;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -17,7 +19,7 @@ import java.util.List;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
-/** Merges the live objects of several segments into sections: a header, the tables if any, the ids and the points. */
+/** Merges the live objects of several segments into sections: a header, the tables if any, the ids, the terms and the points. */
 final class SegmentBuilder {
     private record Source(Segment segment, int slot) {}
 
@@ -51,6 +53,9 @@ final class SegmentBuilder {
                         .map(object -> object.segment().id(object.slot()))
                         .toList(),
                 arena);
+        TermMerger terms = new TermMerger();
+        objects.forEach(object -> terms.add(object.segment().terms(), object.slot()));
+        terms.write(arena);
         PointStore.write(
                 space,
                 objects.stream()
@@ -82,6 +87,8 @@ final class SegmentBuilder {
                 ? PivotTable.read(pivots, sections.listIterator(1))
                 : null;
         Iterator<Words> rest = sections.listIterator(tablesEnd);
-        return Segment.full(new Segment.Content(Ids.Packed.read(rest), table, generation, file), PointStore.read(rest));
+        return Segment.full(
+                new Segment.Content(Ids.Packed.read(rest), new InvertedTerms(rest), table, generation, file),
+                PointStore.read(rest));
     }
 }

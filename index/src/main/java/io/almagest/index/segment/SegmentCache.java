@@ -24,7 +24,7 @@ final class SegmentCache {
     private static final System.Logger LOG = System.getLogger(SegmentCache.class.getName());
 
     /** Raise it with any change to what a segment's sections hold, the records and sketches of every space included. */
-    private static final int VERSION = 2;
+    private static final int VERSION = 3;
 
     /** A deleted file keeps its disk space until its mapping is collected, which a quiet heap might never get to. */
     private static final long BYTES_BETWEEN_COLLECTIONS = 2L << 30;

@@ -1,6 +1,7 @@
 package io.almagest.index.segment;
 
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.term.Condition;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -21,6 +22,16 @@ public final class Snapshot {
     /** The segments, each with a live object. */
     public List<Segment> segments() {
         return segments;
+    }
+
+    /** Its segments, for a search among the objects that meet a condition. */
+    public List<Segment> where(Condition condition) {
+        return segments.stream().map(segment -> segment.where(condition)).toList();
+    }
+
+    /** Its segments with just the objects that meet a condition. */
+    public List<Segment> matching(Condition condition) {
+        return segments.stream().map(segment -> segment.matching(condition)).toList();
     }
 
     public long objects() {

@@ -35,8 +35,8 @@ final class CandidateStream implements HitCollector {
     private long nextReport = System.nanoTime() + FIRST_REPORT_NANOS;
 
     /** @param firstRound how many candidates to report before waiting for a radius, or 0 not to wait */
-    CandidateStream(int k, int firstRound, SearchInbox inbox, HitSender out) {
-        this.nearest = new NearestHits(k);
+    CandidateStream(NearestHits nearest, int firstRound, SearchInbox inbox, HitSender out) {
+        this.nearest = nearest;
         this.firstRound = firstRound;
         this.inbox = inbox;
         this.out = out;

@@ -3,6 +3,7 @@ package io.almagest.node.service;
 import io.almagest.cluster.server.Outbound;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
+import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.search.HitCollector;
@@ -12,6 +13,7 @@ import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCost;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.Condition;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Query;
 import io.almagest.node.v1.SearchResponse;
@@ -49,12 +51,16 @@ final class NodeSearch implements AutoCloseable {
     /** Searches nothing unless every shard has a view, since the coordinator would only have to ask again. */
     void run(BiFunction<String, ShardAt, Optional<ShardView>> shards) {
         SearchStart start = inbox.awaitStart();
+        Condition condition = start.hasFilter() ? Conditions.of(start.getFilter()) : null;
         for (ShardAt shard : start.getShardsList()) {
             shards.apply(start.getCollectionId(), shard)
                     .ifPresentOrElse(
                             view -> {
                                 views.add(view);
-                                segments.addAll(view.index().segments());
+                                segments.addAll(
+                                        condition == null
+                                                ? view.index().segments()
+                                                : view.index().where(condition));
                                 summary.putPositions(shard.getShard(), view.position());
                             },
                             () -> summary.addMissingShards(shard.getShard()));
@@ -73,7 +79,8 @@ final class NodeSearch implements AutoCloseable {
         if (start.getQueriesCount() > 1) {
             batch(start);
         } else if (start.hasK()) {
-            CandidateStream candidates = new CandidateStream(start.getK(), start.getFirstRound(), inbox, out);
+            CandidateStream candidates = new CandidateStream(
+                    new NearestHits(start.getK(), start.getMaxDistance()), start.getFirstRound(), inbox, out);
             runAlone(start, candidates);
             candidates.handOver();
         } else if (start.getOutput() == RangeOutput.RANGE_OUTPUT_UNSPECIFIED) {
@@ -99,7 +106,7 @@ final class NodeSearch implements AutoCloseable {
         List<NearestHits> nearest = new ArrayList<>();
         List<Search> searches = new ArrayList<>();
         for (Query query : start.getQueriesList()) {
-            NearestHits hits = new NearestHits(start.getK());
+            NearestHits hits = new NearestHits(start.getK(), start.getMaxDistance());
             nearest.add(hits);
             searches.add(searchFor(start, query, new Cancellable(hits)));
         }

@@ -2,7 +2,10 @@ package io.almagest.node.service;
 
 import io.almagest.cluster.server.Outbound;
 import io.almagest.cluster.wire.Chunker;
+import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Limits;
+import io.almagest.index.term.Condition;
+import io.almagest.node.shard.Matches;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
@@ -13,6 +16,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Streams the objects that a read selects. */
 final class ShardReads {
@@ -22,20 +27,20 @@ final class ShardReads {
         Chunker<DataObject> chunks = new Chunker<>(objects ->
                 out.send(ReadResponse.newBuilder().addAllObjects(objects).build()));
         Consumer<DataObject> send = object -> chunks.add(object, object.getSerializedSize());
+        Condition condition = request.hasFilter() ? Conditions.of(request.getFilter()) : null;
+        ReadResponse.Builder last = ReadResponse.newBuilder().setPosition(view.position());
         switch (request.getSelectionCase()) {
             case IDS ->
                 request.getIds()
                         .getIdsList()
                         .forEach(id -> view.objects().get(id).ifPresent(send));
             case SAMPLE -> sample(request.getSample(), view, send);
-            case PAGE -> page(request.getPage(), view).forEach(send);
-            case SELECTION_NOT_SET -> {}
+            case PAGE -> page(request.getPage(), view, condition).forEach(send);
+            case SELECTION_NOT_SET ->
+                last.setCount(condition == null ? view.index().objects() : Matches.count(view.index(), condition));
         }
         chunks.flush();
-        out.send(ReadResponse.newBuilder()
-                .setPosition(view.position())
-                .setCount(view.index().objects())
-                .build());
+        out.send(last.build());
     }
 
     private static void sample(Sample sample, ShardView view, Consumer<DataObject> send) {
@@ -52,13 +57,18 @@ final class ShardReads {
         }
     }
 
-    private static List<DataObject> page(Page page, ShardView view) {
+    private static List<DataObject> page(Page page, ShardView view, @Nullable Condition condition) {
         List<DataObject> objects = new ArrayList<>();
         AtomicLong bytes = new AtomicLong();
-        view.objects().scanAfter(page.getAfter(), object -> {
+        Predicate<DataObject> take = object -> {
             objects.add(object);
             return objects.size() < page.getSize() && bytes.addAndGet(object.getSerializedSize()) < Limits.CHUNK_BYTES;
-        });
+        };
+        if (condition == null) {
+            view.objects().scanAfter(page.getAfter(), take);
+        } else {
+            Matches.scanAfter(page.getAfter(), view, condition, take);
+        }
         return objects;
     }
 }

@@ -5,13 +5,15 @@ import com.google.common.collect.Lists;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
-import io.almagest.cluster.wire.Values;
+import io.almagest.cluster.wire.Conditions;
+import io.almagest.cluster.wire.Entries;
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.segment.Entry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.Recovery;
 import io.almagest.index.segment.Snapshot;
-import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.index.term.Condition;
 import io.almagest.node.store.LogPosition;
 import io.almagest.node.store.ObjectStore;
 import io.almagest.node.store.StoreHome;
@@ -25,7 +27,6 @@ import io.grpc.Deadline;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,6 +34,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -95,12 +97,16 @@ public final class Shard implements AutoCloseable {
             return earlier.orElse(WriteReceipt.getDefaultInstance());
         }
         Served current = served;
-        Map<String, Point> points = current == null ? Map.of() : prepare(current.space(), command.getUpsertsList());
-        WriteReceipt receipt = store.apply(command, entry);
+        Map<String, Entry> upserts = current == null ? Map.of() : Entries.of(command.getUpsertsList(), current.space());
+        Optional<Condition> doomed =
+                command.hasDeleteWhere() ? Optional.of(Conditions.of(command.getDeleteWhere())) : Optional.empty();
+        WriteReceipt receipt =
+                store.apply(command, entry, doomed.map(this::deleteFromStore).orElse(0L));
         StoreView next = store.view();
         synchronized (visibility) {
             if (current != null) {
-                current.index().write(points, command.getDeletesList());
+                current.index().write(upserts, command.getDeletesList());
+                doomed.ifPresent(current.index()::delete);
                 current.upkeep().request();
             }
             publish(next);
@@ -112,8 +118,21 @@ public final class Shard implements AutoCloseable {
         return receipt;
     }
 
+    /** Readers see none of it until the entry is published, and after a crash its replay deletes the rest. */
+    private long deleteFromStore(Condition condition) {
+        AtomicLong count = new AtomicLong();
+        try (StoreView objects = store.view()) {
+            Matches.forEachId(index().orElse(null), objects, condition, id -> {
+                store.delete(id);
+                count.incrementAndGet();
+            });
+        }
+        return count.get();
+    }
+
     private synchronized void noteChanges(WriteCommand command) {
-        while (changedWhileLoading != null && changedWhileLoading.size() > MOST_CHANGES_WHILE_LOADING) {
+        while (changedWhileLoading != null
+                && (command.hasDeleteWhere() || changedWhileLoading.size() > MOST_CHANGES_WHILE_LOADING)) {
             try {
                 wait();
             } catch (InterruptedException e) {
@@ -211,7 +230,7 @@ public final class Shard implements AutoCloseable {
         try (objects) {
             objects.scanAfter("", object -> {
                 Threads.checkCancelled();
-                recovery.offer(object.getId(), space.point(Values.toDatum(object.getValue())));
+                recovery.offer(object.getId(), Entries.of(object, space));
                 return true;
             });
             finishLoading(space, recovery.finish(), source, changed);
@@ -231,11 +250,11 @@ public final class Shard implements AutoCloseable {
             for (List<String> ids : Iterables.partition(changed, 1024)) {
                 index.write(Map.of(), ids);
                 index.write(
-                        prepare(
-                                space,
+                        Entries.of(
                                 ids.stream()
                                         .flatMap(id -> objects.get(id).stream())
-                                        .toList()),
+                                        .toList(),
+                                space),
                         List.of());
                 index.spillIfFull();
             }
@@ -243,12 +262,6 @@ public final class Shard implements AutoCloseable {
         Served loaded = new Served(space, index, indexer.upkeepOf(index));
         served = loaded;
         loaded.upkeep().request();
-    }
-
-    private static Map<String, Point> prepare(Space space, List<DataObject> objects) {
-        Map<String, Point> points = new LinkedHashMap<>();
-        objects.forEach(object -> points.put(object.getId(), space.point(Values.toDatum(object.getValue()))));
-        return points;
     }
 
     /** The index as it is now; empty unless the shard is being served. */

@@ -66,10 +66,19 @@ public final class ObjectStore implements AutoCloseable {
         });
     }
 
-    /** Applies a command, its receipt and its position as one atomic step. */
-    public WriteReceipt apply(WriteCommand command, LogPosition position) {
+    /** Does part of a delete by filter, which may be too large for one step. */
+    public void delete(String id) {
+        try {
+            db.delete(unlogged, Keys.object(id));
+        } catch (RocksDBException e) {
+            throw failed(e);
+        }
+    }
+
+    /** Applies a command, its receipt and its position as one atomic step. Its filter has been seen to already. */
+    public WriteReceipt apply(WriteCommand command, LogPosition position, long deletedByFilter) {
         try (WriteBatch batch = new WriteBatch()) {
-            long deleted = 0;
+            long deleted = deletedByFilter;
             for (String id : command.getDeletesList()) {
                 if (db.get(Keys.object(id), new byte[0]) != RocksDB.NOT_FOUND) {
                     batch.delete(Keys.object(id));

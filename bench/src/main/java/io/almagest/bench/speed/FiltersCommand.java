@@ -1,0 +1,142 @@
+package io.almagest.bench.speed;
+
+import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Synthetic;
+import io.almagest.cli.output.Table;
+import io.almagest.cli.output.Terminal;
+import io.almagest.client.Data;
+import io.almagest.client.Filters;
+import io.almagest.cluster.wire.Conditions;
+import io.almagest.cluster.wire.PayloadTerms;
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.Search;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.space.Datum;
+import io.almagest.index.term.Condition;
+import io.almagest.v1.Filter;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** Times filtered searches against the two things that they lie between: an unfiltered search, and a scan of the matches. */
+@Command(name = "filters", description = "Filtered kNN on a million objects, from 0.01%% to 100%% of which pass.")
+public final class FiltersCommand implements Runnable {
+    private static final int OBJECTS = 1_000_000;
+    private static final int QUERIES = 100;
+    private static final int ROUNDS = 7;
+
+    /** The ways to make the objects. */
+    enum Shape {
+        UNIFORM_10,
+        CLUSTERED_20
+    }
+
+    @Spec
+    CommandSpec spec;
+
+    @Option(
+            names = "--data",
+            defaultValue = "uniform_10",
+            description = "${COMPLETION-CANDIDATES} (default: the first).")
+    Shape shape;
+
+    @Option(
+            names = "--percents",
+            split = ",",
+            defaultValue = "100,50,20,10,5,2,1,0.3,0.1,0.01",
+            description = "The shares that pass.")
+    List<Double> percents;
+
+    @Override
+    public void run() {
+        Sample sample = shape == Shape.UNIFORM_10
+                ? Synthetic.uniform(OBJECTS, QUERIES, 10, 1)
+                : Synthetic.clustered(OBJECTS, QUERIES, 20, 1);
+        int[] ranks = new Random(2).ints(OBJECTS, 0, OBJECTS).toArray();
+        List<Segment> segments = sample.index(position -> PayloadTerms.of(
+                        Data.object("", Data.text(""), Map.of("rank", ranks[position], "kind", "k" + position % 7))
+                                .getPayloadMap()))
+                .segments();
+        Table table = new Table(
+                "% passing",
+                "filtered", "unfiltered", "scan of the matches", "times the better", "scan of a packed copy");
+        for (double percent : percents) {
+            int limit = (int) Math.round(OBJECTS * percent / 100);
+            Filter filter = Filters.lessThan("rank", limit);
+            Supplier<List<Segment>> filtered = () -> {
+                Condition condition = Conditions.of(filter);
+                return segments.stream()
+                        .map(segment -> segment.where(condition))
+                        .toList();
+            };
+            int[] matches = IntStream.range(0, OBJECTS)
+                    .filter(position -> ranks[position] < limit)
+                    .toArray();
+            List<Segment> copy = new StaticIndex(
+                            sample.space(),
+                            Arrays.stream(matches)
+                                    .mapToObj(sample.objects()::get)
+                                    .toList(),
+                            sample.queries().subList(0, 1))
+                    .segments();
+            List<Function<Datum, List<Neighbour>>> methods = List.of(
+                    query -> nearest(sample, query, Bound.AUTO, filtered.get()),
+                    query -> nearest(sample, query, Bound.AUTO, segments),
+                    query -> nearest(sample, query, Bound.NONE, filtered.get()),
+                    query -> nearest(sample, query, Bound.NONE, copy));
+            for (Datum query : sample.queries()) {
+                List<Neighbour> truth = methods.get(3).apply(query).stream()
+                        .map(hit -> new Neighbour("" + matches[Integer.parseInt(hit.id())], hit.distance()))
+                        .toList();
+                if (!methods.get(0).apply(query).equals(truth)) {
+                    throw new IllegalStateException("a search of " + percent + "% differs from a scan of its matches");
+                }
+            }
+            double[] micros = bestTimes(methods, sample.queries());
+            table.add(
+                    percent,
+                    Math.round(micros[0]),
+                    Math.round(micros[1]),
+                    Math.round(micros[2]),
+                    String.format(Locale.ROOT, "%.2f", micros[0] / Math.min(micros[1], micros[2])),
+                    Math.round(micros[3]));
+        }
+        table.print(new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr()));
+    }
+
+    /** The methods take turns, so that a slow spell of the machine falls on them alike. Scans of many matches get few queries. */
+    private static double[] bestTimes(List<Function<Datum, List<Neighbour>>> methods, List<Datum> queries) {
+        double[] best = new double[methods.size()];
+        Arrays.fill(best, Double.POSITIVE_INFINITY);
+        for (int round = 0; round < ROUNDS; round++) {
+            for (int method = 0; method < best.length; method++) {
+                long began = System.nanoTime();
+                int done = 0;
+                for (; System.nanoTime() - began < 100_000_000 || (method < 2 && done % queries.size() != 0); done++) {
+                    var unused = methods.get(method).apply(queries.get(done % queries.size()));
+                }
+                best[method] = Math.min(best[method], (System.nanoTime() - began) / 1e3 / done);
+            }
+        }
+        return best;
+    }
+
+    private static List<Neighbour> nearest(Sample sample, Datum query, Bound bound, List<Segment> segments) {
+        NearestHits hits = new NearestHits(Workload.K);
+        new Search(sample.space(), sample.space().point(query), Filtering.by(bound), hits).run(segments);
+        return hits.hits();
+    }
+}

@@ -1,0 +1,89 @@
+package io.almagest.cli.job;
+
+import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.options.ConsistencyOption;
+import io.almagest.cli.options.WhereOption;
+import io.almagest.cli.output.Progress;
+import io.almagest.cli.output.Terminal;
+import io.almagest.client.Almagest;
+import io.almagest.client.RemoteCollection;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.DataObject;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** A command that goes through the objects of a collection, and writes a file or standard output as it does. */
+abstract class JobCommand extends ClientCommand {
+    @Parameters(index = "0", paramLabel = "NAME", description = "The collection.")
+    String name;
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "FILE",
+            description = "Write this file, replacing it only once the new one is whole (default: standard output).")
+    @Nullable
+    Path output;
+
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            description = "jsonl or csv, and for a graph ivecs (default: by the file's extension, or jsonl).")
+    @Nullable
+    Layout layout;
+
+    @Mixin
+    WhereOption where;
+
+    @Mixin
+    ConsistencyOption consistency;
+
+    enum Layout {
+        JSONL,
+        CSV,
+        IVECS
+    }
+
+    /** What a job reads and writes. */
+    record Work(RemoteCollection collection, Stream<DataObject> objects, long count, Layout layout, Destination to) {}
+
+    /** Returns a summary. */
+    abstract String work(Work work);
+
+    boolean writesIvecs() {
+        return false;
+    }
+
+    @Override
+    protected final void run(Almagest almagest, Terminal terminal) {
+        if (layout() == Layout.IVECS && (output == null || !writesIvecs())) {
+            throw new InvalidInputException(
+                    "only a graph can be written as ivecs, and only to a file that --output names");
+        }
+        RemoteCollection collection = consistency.apply(almagest.collection(name));
+        long count = where.count(collection);
+        String summary;
+        try (Destination to = new Destination(output, terminal);
+                Progress progress = Progress.ofObjects(count, terminal)) {
+            summary = work(
+                    new Work(collection, where.scan(collection).peek(object -> progress.step()), count, layout(), to));
+            to.finish();
+        }
+        terminal.note(summary);
+    }
+
+    private Layout layout() {
+        return layout != null
+                ? layout
+                : Arrays.stream(Layout.values())
+                        .filter(known ->
+                                String.valueOf(output).toUpperCase(Locale.ROOT).endsWith("." + known))
+                        .findAny()
+                        .orElse(Layout.JSONL);
+    }
+}

@@ -1,0 +1,2 @@
+/** The text form of filters, as {@code --where} takes them. */
+package io.almagest.cli.where;

@@ -1,0 +1,78 @@
+package io.almagest.cli.where;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.almagest.client.Filters;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.Filter;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class FilterTextTest {
+    private static final Filter A = Filters.equal("a", 1);
+    private static final Filter B = Filters.exists("b");
+
+    static Stream<Arguments> filters() {
+        return Stream.of(
+                Arguments.of(
+                        "year >= 2020 and kind in (\"a\", \"b\")",
+                        Filters.and(Filters.atLeast("year", 2020), Filters.in("kind", List.of("a", "b")))),
+                Arguments.of("a=1 OR b exists AND NOT a==1", Filters.or(A, Filters.and(B, Filters.not(A)))),
+                Arguments.of("(a = +1 or b exists) and b not exists", Filters.and(Filters.or(A, B), Filters.not(B))),
+                Arguments.of("a != 1 or a <> 1", Filters.or(Filters.not(A), Filters.not(A))),
+                Arguments.of(
+                        "a not in [true, -1.5e3, 9007199254740993]",
+                        Filters.not(Filters.in("a", List.of(true, -1500.0, 9007199254740993L)))),
+                Arguments.of("a between .5 and 2 and b exists", Filters.and(Filters.between("a", 0.5, 2), B)),
+                Arguments.of(
+                        "a<1 or a<=1 or a>1",
+                        Filters.or(Filters.lessThan("a", 1), Filters.atMost("a", 1), Filters.greaterThan("a", 1))),
+                Arguments.of("`first name` = 'O''Hara \\' or 1'", Filters.equal("first name", "O'Hara ' or 1")),
+                Arguments.of("größe.2d = \"C:\\temp\\\\\"", Filters.equal("größe.2d", "C:\\temp\\")));
+    }
+
+    @ParameterizedTest
+    @MethodSource("filters")
+    void itMeansWhatItSays(String text, Filter expected) {
+        assertThat(FilterText.parse(text)).isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            quoteCharacter = '~',
+            value = {
+                "~~|character 1: expected a field",
+                "year >=|character 8: expected a number, true, false or a text in quotes, but the filter ends",
+                "kind = a|found 'a': kind = ▶a",
+                "day > 2020-01-01|text in quotes, but found '2020-01-01'",
+                "a = 1 b = 2|character 7: expected and, or, or the end",
+                "a = 1 && b = 2|character 7: '&' means nothing here",
+                "a = 'x|character 5: this quote is never closed",
+                "(a = 1|character 7",
+                "a in (1 2)|character 9: expected a comma",
+                "a = 99999999999999999999|does not fit 64 bits",
+                "a = 1e999|finite",
+                "b exists or a > true|character 13: the filter on 'a' needs a range",
+                "a between 1 and 'z'|all numbers or all texts",
+                "a = '😀' x|character 9"
+            })
+    void aMistakeIsShownWithItsPosition(String text, String message) {
+        assertThatThrownBy(() -> FilterText.parse(text))
+                .isInstanceOf(InvalidInputException.class)
+                .hasMessageContaining(message);
+    }
+
+    @Test
+    void depthAndSizeAreLimited() {
+        assertThatThrownBy(() -> FilterText.parse("(".repeat(100_000))).hasMessageContaining("32 levels");
+        assertThatThrownBy(() -> FilterText.parse("a = 1" + " or a = 1".repeat(2000)))
+                .hasMessageContaining("1024 parts");
+    }
+}

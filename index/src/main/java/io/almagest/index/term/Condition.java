@@ -1,0 +1,75 @@
+package io.almagest.index.term;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+
+/** A test of an object's terms. Immutable. */
+public sealed interface Condition {
+    boolean holds(Terms terms);
+
+    /** The terms from one on, up to but without another. */
+    @SuppressWarnings("ArrayRecordComponent")
+    record Span(byte[] from, byte[] to) {}
+
+    /** Some term is in one of the spans, which it keeps in order and apart. */
+    record Within(List<Span> spans) implements Condition {
+        public Within {
+            List<Span> joined = new ArrayList<>();
+            for (Span next : spans.stream()
+                    .filter(span -> Arrays.compareUnsigned(span.from(), span.to()) < 0)
+                    .sorted(Comparator.comparing(Span::from, Arrays::compareUnsigned))
+                    .toList()) {
+                Span last = joined.isEmpty() ? null : joined.get(joined.size() - 1);
+                if (last == null || Arrays.compareUnsigned(last.to(), next.from()) < 0) {
+                    joined.add(next);
+                } else if (Arrays.compareUnsigned(last.to(), next.to()) < 0) {
+                    joined.set(joined.size() - 1, new Span(last.from(), next.to()));
+                }
+            }
+            spans = List.copyOf(joined);
+        }
+
+        @Override
+        public boolean holds(Terms terms) {
+            for (byte[] term : terms.sorted) {
+                int low = 0;
+                for (int high = spans.size(); low < high; ) {
+                    int middle = (low + high) >>> 1;
+                    if (Arrays.compareUnsigned(spans.get(middle).to(), term) <= 0) {
+                        low = middle + 1;
+                    } else {
+                        high = middle;
+                    }
+                }
+                if (low < spans.size() && Arrays.compareUnsigned(spans.get(low).from(), term) <= 0) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    /** There must be at least one part. */
+    record All(List<Condition> parts) implements Condition {
+        @Override
+        public boolean holds(Terms terms) {
+            return parts.stream().allMatch(part -> part.holds(terms));
+        }
+    }
+
+    record Any(List<Condition> parts) implements Condition {
+        @Override
+        public boolean holds(Terms terms) {
+            return parts.stream().anyMatch(part -> part.holds(terms));
+        }
+    }
+
+    record Not(Condition opposite) implements Condition {
+        @Override
+        public boolean holds(Terms terms) {
+            return !opposite.holds(terms);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+package io.almagest.index.term;
+
+import java.util.Arrays;
+
+/** The terms of a write buffer. One thread appends; any may read a slot that was published to it. */
+public final class TermBuffer implements TermTable {
+    private final Terms[] bySlot;
+    private int size;
+    private long words;
+
+    public TermBuffer(int capacity) {
+        this.bySlot = new Terms[capacity];
+    }
+
+    public void add(Terms terms) {
+        bySlot[size++] = terms;
+        for (byte[] term : terms.sorted) {
+            words += 6 + term.length / Integer.BYTES;
+        }
+    }
+
+    @Override
+    public Terms of(int slot) {
+        return bySlot[slot];
+    }
+
+    /** All the terms of a buffer that takes no more. */
+    Terms dictionary() {
+        return Terms.of(Arrays.stream(bySlot, 0, size)
+                .flatMap(terms -> Arrays.stream(terms.sorted))
+                .toList());
+    }
+
+    @Override
+    public Selector selector(Condition condition, int slots) {
+        return new Selector(slots) {
+            @Override
+            public long most() {
+                return slots;
+            }
+
+            @Override
+            boolean accepts(int slot) {
+                return condition.holds(bySlot[slot]);
+            }
+        };
+    }
+
+    @Override
+    public long words() {
+        return words;
+    }
+}

@@ -1,0 +1,150 @@
+package io.almagest.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.SearchCost;
+import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.space.Datum;
+import io.almagest.index.term.Condition;
+import io.almagest.index.term.Terms;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+
+/** Searches among the objects that meet a condition. Each term here is a number, and the oracle tests the numbers. */
+class ConditionTest {
+    private static final int NUMBERS = 1000;
+
+    private record Case(Condition condition, Predicate<int[]> meaning) {}
+
+    private final Map<Terms, int[]> numbersOf = new HashMap<>();
+
+    @Property(tries = 30, seed = "11")
+    void anyHistoryUnderAnyConditionEqualsAScanOfTheMatches(
+            @ForAll SpaceKind kind, @ForAll Shape shape, @ForAll long seed) {
+        Random random = new Random(seed);
+        Fixture fixture = new Fixture(kind.create(4, random), new MergePolicy(40, 100_000));
+        fixture.tagging = () -> someTerms(random);
+        for (int step = 0; step < 24; step++) {
+            Map<String, Datum> objects = new LinkedHashMap<>();
+            random.ints(random.nextInt(90), 0, 600).forEach(id -> objects.put("" + id, kind.value(shape, 4, random)));
+            fixture.write(objects, List.of("" + random.nextInt(600)));
+            use(someCase(random, 2), fixture);
+            switch (random.nextInt(8)) {
+                case 0 -> fixture.deleteMatches();
+                case 1, 2 -> fixture.index.mergeOnce();
+                case 3, 4 -> {
+                    if (!fixture.objects.isEmpty()) {
+                        fixture.choosePivots(PivotSelection.RANDOM, 6, seed);
+                        fixture.index.settle();
+                    }
+                }
+                default -> {
+                    Datum query = kind.value(shape, 4, random);
+                    fixture.assertEqualsScan(query, 1 + random.nextInt(20));
+                    assertThat(fixture.index.snapshot().matching(fixture.condition).stream()
+                                    .flatMap(Segment::liveIds))
+                            .containsExactlyInAnyOrderElementsOf(fixture.scan(query).stream()
+                                    .map(Neighbour::id)
+                                    .toList());
+                }
+            }
+            assertThat(fixture.index.snapshot().objects()).isEqualTo(fixture.objects.size());
+        }
+    }
+
+    /** From so few matches that they are scanned, through listed ones, to so many that they are tested as they are met. */
+    @Test
+    void everySelectivityEqualsAScanAndItsFunnelAddsUp() {
+        Random random = new Random(1);
+        Fixture fixture = new Fixture(Fixture.space("euclidean"), MergePolicy.DEFAULT);
+        fixture.tagging = () -> termsOf(random.nextInt(NUMBERS));
+        fixture.write(Fixture.named(Shape.UNIFORM.sample(20_000, 12, random)), List.of());
+        fixture.choosePivots(PivotSelection.RANDOM, 16, 1);
+        fixture.index.settle();
+
+        for (int end : new int[] {0, 1, 3, 10, 40, 60, 100, 500, NUMBERS}) {
+            use(within(0, end), fixture);
+            Datum query = Shape.UNIFORM.next(12, random);
+            fixture.assertEqualsScan(query, 10);
+            SearchCost cost = fixture.search(query, Filtering.by(Bound.AUTO), new NearestHits(10));
+            assertThat(cost.objects()).isEqualTo(20_000);
+            assertThat(cost.dropped().values()).allMatch(count -> count >= 0);
+            assertThat(cost.distanceComputations()
+                            + cost.dropped().values().stream()
+                                    .mapToLong(Long::longValue)
+                                    .sum())
+                    .isEqualTo(cost.visitedObjects());
+            assertThat(cost.distanceComputations())
+                    .isLessThanOrEqualTo(fixture.scan(query).size());
+        }
+    }
+
+    private void use(Case chosen, Fixture fixture) {
+        fixture.condition = chosen.condition();
+        fixture.meaning = terms -> chosen.meaning().test(numbersOf.get(terms));
+    }
+
+    private Terms someTerms(Random random) {
+        return termsOf(random.ints(random.nextInt(4), 0, NUMBERS).toArray());
+    }
+
+    private Terms termsOf(int... numbers) {
+        Terms terms =
+                Terms.of(Arrays.stream(numbers).mapToObj(ConditionTest::term).toList());
+        numbersOf.put(terms, numbers);
+        return terms;
+    }
+
+    /** Of varying length, with bytes that are negative as Java has them. */
+    private static byte[] term(int number) {
+        return Arrays.copyOf(new byte[] {(byte) (number >> 8), (byte) number}, 2 + number % 5);
+    }
+
+    private static Case within(int... edges) {
+        List<Condition.Span> spans = IntStream.range(0, edges.length / 2)
+                .mapToObj(i -> new Condition.Span(term(edges[2 * i]), term(edges[2 * i + 1])))
+                .toList();
+        return new Case(
+                new Condition.Within(spans),
+                numbers -> Arrays.stream(numbers)
+                        .anyMatch(number -> IntStream.range(0, spans.size())
+                                .anyMatch(i -> edges[2 * i] <= number && number < edges[2 * i + 1])));
+    }
+
+    private static Case someCase(Random random, int depth) {
+        if (depth == 0 || random.nextInt(3) == 0) {
+            int widest = random.nextBoolean() ? 20 : 600;
+            return within(random.ints(random.nextInt(5), 0, NUMBERS)
+                    .flatMap(from -> IntStream.of(from, Math.max(0, from - 2 + random.nextInt(widest))))
+                    .toArray());
+        }
+        Case a = someCase(random, depth - 1);
+        Case b = someCase(random, depth - 1);
+        return switch (random.nextInt(3)) {
+            case 0 ->
+                new Case(
+                        new Condition.All(List.of(a.condition(), b.condition())),
+                        a.meaning().and(b.meaning()));
+            case 1 ->
+                new Case(
+                        new Condition.Any(List.of(a.condition(), b.condition())),
+                        a.meaning().or(b.meaning()));
+            default -> new Case(new Condition.Not(a.condition()), a.meaning().negate());
+        };
+    }
+}

@@ -1,0 +1,66 @@
+package io.almagest.node.shard;
+
+import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.PayloadTerms;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.segment.Snapshot;
+import io.almagest.index.term.Condition;
+import io.almagest.node.store.StoreView;
+import io.almagest.v1.DataObject;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the objects of a shard that meet a condition: through its index, or in its store where that is as quick. */
+public final class Matches {
+    /** Up to this many ids are taken from the index and sorted for each page. */
+    private static final int FEW = 20_000;
+
+    private Matches() {}
+
+    public static long count(Snapshot index, Condition condition) {
+        return count(index.matching(condition));
+    }
+
+    /** Visits those whose ids come after {@code id}, in order, for as long as the visitor returns true. */
+    public static void scanAfter(String id, ShardView view, Condition condition, Predicate<DataObject> visitor) {
+        if (count(view.index().where(condition)) > FEW) {
+            view.objects().scanAfter(id, object -> {
+                Threads.checkCancelled();
+                return !meets(object, condition) || visitor.test(object);
+            });
+            return;
+        }
+        Iterator<String> ids = view.index().matching(condition).stream()
+                .flatMap(Segment::liveIds)
+                .filter(other -> Neighbour.compareIds(other, id) > 0)
+                .sorted(Neighbour::compareIds)
+                .iterator();
+        while (ids.hasNext() && visitor.test(view.objects().get(ids.next()).orElseThrow())) {}
+    }
+
+    /** Gives the same ids whether or not there is an index, as replicas must. */
+    static void forEachId(@Nullable Snapshot index, StoreView objects, Condition condition, Consumer<String> receiver) {
+        if (index != null) {
+            index.matching(condition).forEach(segment -> segment.liveIds().forEach(receiver));
+            return;
+        }
+        objects.scanAfter("", object -> {
+            if (meets(object, condition)) {
+                receiver.accept(object.getId());
+            }
+            return true;
+        });
+    }
+
+    private static boolean meets(DataObject object, Condition condition) {
+        return condition.holds(PayloadTerms.of(object.getPayloadMap()));
+    }
+
+    private static long count(List<Segment> segments) {
+        return segments.stream().mapToLong(Segment::liveCount).sum();
+    }
+}
