@@ -45,10 +45,9 @@ final class ExitStatus {
             return USERS_FAULTS.contains(refusal.getStatus().getCode()) ? BAD_INPUT : FAILED;
         }
         if (cause instanceof InvalidInputException || cause instanceof InputException) {
-            err.println("almagest: " + Terminal.printable(String.valueOf(cause.getMessage())));
-            if (cause instanceof InputException fault && fault.isOfOneRow()) {
-                err.println("To go on without such rows, give --skip-bad-rows.");
-            }
+            boolean skippable = cause instanceof InputException fault && fault.isOfOneRow();
+            err.println("almagest: " + Terminal.printable(String.valueOf(cause.getMessage()))
+                    + (skippable ? " (--skip-bad-rows goes on without such rows)" : ""));
             return BAD_INPUT;
         }
         if (cause instanceof StartupException || cause instanceof UncheckedIOException) {

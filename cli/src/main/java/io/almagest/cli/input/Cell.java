@@ -19,8 +19,7 @@ enum Cell {
     VECTOR,
     TEXT;
 
-    private static final Set<String> MISSING_WORDS =
-            Set.of("NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "?");
+    static final Set<String> MISSING_WORDS = Set.of("NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "?");
     private static final Pattern DRESSED = Pattern.compile(
             "['(]?[-−+]?\\p{Sc}?\\h?[-−]?(\\d{1,3}([,.'’\\h]\\d{3}){1,6}|\\d+)([.,]\\d+)?\\h?[%\\p{Sc}]?[-)]?");
 

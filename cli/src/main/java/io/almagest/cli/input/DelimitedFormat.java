@@ -36,7 +36,7 @@ final class DelimitedFormat implements Format {
     private final boolean vectorInOneCell;
     private final int leastCells;
     private @Nullable Line lastLine;
-    private final Map<TextColumn, Function<String, PayloadValue>> payloadTypes = new LinkedHashMap<>();
+    private final Map<TextColumn, Function<String, Optional<PayloadValue>>> payloadTypes = new LinkedHashMap<>();
 
     DelimitedFormat(Source source, TextEncoding encoding, ReadOptions options, Set<Datum.Kind> kinds)
             throws IOException {
@@ -73,7 +73,12 @@ final class DelimitedFormat implements Format {
                         .mapToInt(column -> column.position)
                         .max()
                         .orElse(0);
-        roles.payload().forEach(column -> payloadTypes.put(column, column.payloadType(decimalMark)));
+        roles.payload().forEach(column -> payloadTypes.put(column, column.payloadType(markOf(column))));
+    }
+
+    /** A vector of whole numbers says nothing of the mark in the other columns. */
+    private char markOf(TextColumn column) {
+        return delimiter == ';' && column.hasCommas() ? ',' : decimalMark;
     }
 
     private void survey(boolean skipBadRows) throws IOException {
@@ -145,7 +150,7 @@ final class DelimitedFormat implements Format {
         payloadTypes.forEach((column, type) -> {
             String text = line.cell(column.position);
             if (!text.isEmpty()) {
-                payload.put(column.field(), type.apply(text));
+                type.apply(text).ifPresent(value -> payload.put(column.field(), value));
             }
         });
         TextColumn id = roles.id();
@@ -223,6 +228,12 @@ final class DelimitedFormat implements Format {
         notes.add((heading.names().isEmpty() ? "no header; " : "")
                 + (decimalMark == ',' ? "decimal commas; " : "")
                 + roles);
+        roles.payload().stream()
+                .filter(column -> column.isNumeric() && !column.isPayloadOfNumbers(markOf(column)))
+                .forEach(
+                        column -> notes.add(
+                                "column " + column
+                                        + " is stored as text, since not every cell is a plain number; a filter must quote its values"));
         if (lastLine != null && lastLine.cells().stream().anyMatch(TOTAL.asMatchPredicate())) {
             notes.add("warning: " + lastLine.place()
                     + " looks like a row of totals, and is read as an object; delete it if it is none");

@@ -7,6 +7,7 @@ import io.almagest.v1.PayloadValue;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
@@ -20,6 +21,7 @@ final class TextColumn extends Column {
     private long rows;
     private boolean rowNumbers = true;
     private boolean losesText;
+    private boolean booleans = true;
     private boolean points;
     private boolean plainPoints;
     private boolean plainCommas;
@@ -42,10 +44,11 @@ final class TextColumn extends Column {
         if (kind == Cell.VECTOR && longestVector == 0) {
             longestVector = requireNonNull(Numbers.list(text)).length;
         }
-        losesText = losesText || (kind.isNumber() && losesText(text, kind));
+        losesText = losesText || (kind.isNumber() && !isMissing(text) && losesText(text, kind));
+        booleans = booleans && (text.isEmpty() || text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false"));
     }
 
-    /** As a number, 007 would lose its zeros, a long code its last digits, and NaN its place in a payload. */
+    /** As a number, 007 would lose its zeros, a long code its last digits, and infinity its place in a payload. */
     private static boolean losesText(String text, Cell kind) {
         char first = text.charAt(0);
         char last = text.charAt(text.length() - 1);
@@ -104,19 +107,33 @@ final class TextColumn extends Column {
         return plainCommas;
     }
 
-    /** Types a cell as payload: as a number only if the whole column is numbers and none would lose by it. */
-    Function<String, PayloadValue> payloadType(char decimalMark) {
+    /** Whether it is numbers as payload: only if all its values are, and none would lose by it. */
+    boolean isPayloadOfNumbers(char decimalMark) {
         boolean foreignMark = decimalMark == ',' ? points : hasCommas();
-        if (losesText || foreignMark || count(Cell.TEXT, Cell.VECTOR, Cell.DRESSED_NUMBER, Cell.MISSING) > 0) {
-            return text -> PayloadValue.newBuilder().setText(text).build();
+        return isNumeric() && !losesText && !foreignMark && count(Cell.TEXT, Cell.VECTOR, Cell.DRESSED_NUMBER) == 0;
+    }
+
+    /** Types a cell that is not empty as payload. Among numbers, a word such as NA is no value. */
+    Function<String, Optional<PayloadValue>> payloadType(char decimalMark) {
+        if (booleans) {
+            return text -> Optional.of(PayloadValue.newBuilder()
+                    .setBoolean(Boolean.parseBoolean(text))
+                    .build());
         }
-        return text -> {
-            Long integer = points || hasCommas() ? null : Longs.tryParse(text);
+        if (!isPayloadOfNumbers(decimalMark)) {
+            return text -> Optional.of(PayloadValue.newBuilder().setText(text).build());
+        }
+        return text -> Optional.of(text).filter(cell -> !isMissing(cell)).map(cell -> {
+            Long integer = points || hasCommas() ? null : Longs.tryParse(cell);
             return integer != null
                     ? PayloadValue.newBuilder().setInteger(integer).build()
                     : PayloadValue.newBuilder()
-                            .setNumber(requireNonNull(Numbers.parse(text, decimalMark)))
+                            .setNumber(requireNonNull(Numbers.parse(cell, decimalMark)))
                             .build();
-        };
+        });
+    }
+
+    private static boolean isMissing(String text) {
+        return text.equalsIgnoreCase("nan") || Cell.MISSING_WORDS.contains(text);
     }
 }

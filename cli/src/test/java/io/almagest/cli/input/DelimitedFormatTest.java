@@ -94,6 +94,23 @@ class DelimitedFormatTest {
                         "2 [3.0,4.0] {'score':0.5,'zip':'10001'}");
     }
 
+    @Test
+    void payloadIsTypedAsAFilterWouldExpect() {
+        ReadOptions options = Samples.options(null, "x", null);
+        String table = "x;age;ok;price;size\n1;41;True;0,5;7\n2;NA;FALSE;NaN;about 8\n3;NaN;;2;9\n";
+
+        assertThat(read(table, options))
+                .containsExactly(
+                        "#0 [1.0] {'age':41,'ok':true,'price':0.5,'size':'7'}",
+                        "#1 [2.0] {'ok':false,'size':'about 8'}",
+                        "#2 [3.0] {'price':2.0,'size':'9'}");
+        assertThat(DataFile.open(directory.resolve("t.csv"), options).notes())
+                .filteredOn(note -> note.contains("stored as text"))
+                .singleElement()
+                .asString()
+                .contains("'size'");
+    }
+
     static Stream<Arguments> faults() {
         return Stream.of(
                 Arguments.of("x,y\n1,2\n3,4x\n5,6\n", "line 3, column 'y': '4x' is not a plain number"),

@@ -105,9 +105,13 @@ class ReaderContractTest {
     @ParameterizedTest(name = "{0}")
     @MethodSource("formats")
     void damageIsReadOrRefusedButNeverCrashes(String name, byte[] content) {
+        assertDamageNeverCrashes(name, content, 400);
+    }
+
+    private void assertDamageNeverCrashes(String name, byte[] content, int trials) {
         Random random = new Random(1);
         int refused = 0;
-        for (int trial = 0; trial < 400; trial++) {
+        for (int trial = 0; trial < trials; trial++) {
             byte[] damaged = content.clone();
             for (int hits = 1 + random.nextInt(3); hits > 0; hits--) {
                 damaged[random.nextInt(damaged.length)] =
@@ -144,7 +148,8 @@ class ReaderContractTest {
             byte[] content = Files.readAllBytes(file);
             assertThat(Samples.described(file, ReadOptions.INFERRED)).containsExactly("#0 [1.0,-2.0]", "#1 [3.0,4.0]");
             aTruncatedFileIsRefused("cut", content);
-            damageIsReadOrRefusedButNeverCrashes("damaged", content);
+            // Fewer, since some damage has jHDF allocate a gigabyte before it refuses.
+            assertDamageNeverCrashes("damaged", content, 150);
         }
     }
 
