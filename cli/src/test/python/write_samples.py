@@ -91,6 +91,8 @@ def arrow():
     rows = np.arange(200_000, dtype="f4")[:, None] + np.arange(7, dtype="f4")
     counting = pa.FixedSizeListArray.from_arrays(pa.array(rows.ravel()), 7)
     pq.write_table(pa.table({"v": counting}), "counting.parquet", row_group_size=70_000, data_page_size=50_000)
+    wide = pa.array([decimal.Decimal(int(y)) for y in VECTORS[:, 1]], pa.decimal128(38, 18))
+    pq.write_table(pa.table({"x": VECTORS[:, 0], "y": wide, "z": VECTORS[:, 2]}), "vectors-decimal.parquet")
     types = {
         "id": [2**53 + 1, 2],
         "embedding": [[1.0], [2.0]],

@@ -25,6 +25,10 @@ abstract class Column {
     /** Whether it is 0, 1, 2 and so on, as pandas' default index is. */
     abstract boolean isRowNumbers();
 
+    boolean holdsListsOfWords() {
+        return false;
+    }
+
     /** Its name as a payload field. */
     final String field() {
         return heading.isEmpty() ? "column" + position : heading;

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** Which columns of a table are its id, its value and its payload. */
 record ColumnRoles<C extends Column>(@Nullable C id, List<C> value, List<C> payload, String valueName) {
     private static final Pattern RANGE = Pattern.compile("(\\d{1,9})-(\\d{1,9})|(.+)\\.\\.(.+)");
+    private static final int FEWEST_BITS = 8;
     private static final Pattern VECTOR_NAME = Pattern.compile("(?i)vectors?|embeddings?|emb|values");
 
     static <C extends Column> ColumnRoles<C> of(
@@ -44,11 +45,9 @@ record ColumnRoles<C extends Column>(@Nullable C id, List<C> value, List<C> payl
         List<C> value = options.columns() != null
                 ? select(source, columns, options.columns())
                 : texts
-                                || (kinds.contains(Datum.Kind.SET)
-                                        && free.stream()
-                                                .noneMatch(column -> column.isNumeric() || column.vectorLength() > 0))
                         ? inferWords(source, free)
-                        : infer(source, free);
+                        : kinds.contains(Datum.Kind.SET) ? inferSetOrBits(source, free) : infer(source, free);
+
         if (texts && value.size() > 1) {
             throw source.fault("a text is one column, but --columns names " + value.size());
         }
@@ -64,14 +63,32 @@ record ColumnRoles<C extends Column>(@Nullable C id, List<C> value, List<C> payl
         return new ColumnRoles<>(id, value, free, kinds.contains(Datum.Kind.VECTOR) ? "vector" : "value");
     }
 
+    private static <C extends Column> List<C> inferSetOrBits(Source source, List<C> free) {
+        List<C> lists = free.stream()
+                .filter(column -> column.holdsListsOfWords() || column.vectorLength() > 0)
+                .toList();
+        if (lists.size() == 1) {
+            return lists;
+        }
+        // A few numbers beside words are likelier labels than bits.
+        long numeric = free.stream().filter(Column::isNumeric).count();
+        if (lists.size() > 1 || (numeric > 0 && numeric < FEWEST_BITS && numeric < free.size())) {
+            throw mustChoose(source, free);
+        }
+        return numeric == 0 ? inferWords(source, free) : infer(source, free);
+    }
+
+    private static InputException mustChoose(Source source, List<? extends Column> free) {
+        return source.fault("choose what to search with --columns" + (free.isEmpty() ? "" : ": " + summarise(free)));
+    }
+
     private static <C extends Column> List<C> inferWords(Source source, List<C> free) {
         List<C> worded = free.stream().filter(column -> !column.isNumeric()).toList();
         List<C> named = worded.stream()
                 .filter(column -> column.heading.equalsIgnoreCase("text"))
                 .toList();
         if (named.size() != 1 && worded.size() != 1) {
-            throw source.fault(
-                    "choose the column to search with --columns" + (free.isEmpty() ? "" : ": " + summarise(free)));
+            throw mustChoose(source, free);
         }
         return named.size() == 1 ? named : worded;
     }

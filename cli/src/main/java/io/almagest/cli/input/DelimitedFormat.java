@@ -35,6 +35,7 @@ final class DelimitedFormat implements Format {
     private final char decimalMark;
     private final boolean vectorInOneCell;
     private final int leastCells;
+    private final List<TextColumn> numbersAsText = new ArrayList<>();
     private @Nullable Line lastLine;
     private final Map<TextColumn, Function<String, Optional<PayloadValue>>> payloadTypes = new LinkedHashMap<>();
 
@@ -42,15 +43,15 @@ final class DelimitedFormat implements Format {
             throws IOException {
         this.source = source;
         this.encoding = encoding;
-        Dialect dialect = Dialect.of(source, encoding, options.delimiter(), !kinds.contains(Datum.Kind.TEXT));
-        if (kinds.contains(Datum.Kind.SET) && dialect.width() == 0) {
-            dialect = Dialect.of(source, encoding, options.delimiter(), false);
-        }
+        Dialect dialect = dialectOf(source, encoding, options, kinds);
+
         this.delimiter = dialect.delimiter();
         this.heading =
                 dialect.numeric() ? Heading.of(source, dialect, options) : Heading.overWords(source, dialect, options);
         List<String> names = heading.names();
-        this.columns = IntStream.range(0, Math.max(dialect.width(), names.size()))
+        this.columns = IntStream.range(
+                        0,
+                        dialect.numeric() || names.isEmpty() ? Math.max(dialect.width(), names.size()) : names.size())
                 .mapToObj(position -> new TextColumn(position, position < names.size() ? names.get(position) : ""))
                 .toList();
         survey(options.skipBadRows());
@@ -73,12 +74,55 @@ final class DelimitedFormat implements Format {
                         .mapToInt(column -> column.position)
                         .max()
                         .orElse(0);
-        roles.payload().forEach(column -> payloadTypes.put(column, column.payloadType(markOf(column))));
+        List<TextColumn> payload = options.skipBadRows() ? surveyOfSoundRows() : roles.payload();
+        // A vector of whole numbers says nothing of the mark in the other columns.
+        boolean markIsOpen = delimiter == ';'
+                && options.decimalMark() == null
+                && roles.value().stream().noneMatch(TextColumn::hasDecimalPoints);
+        for (TextColumn column : payload) {
+            char mark = markIsOpen && column.hasDecimalCommas() ? ',' : decimalMark;
+            payloadTypes.put(column, column.payloadType(mark));
+            if (column.isNumeric() && !column.isPayloadOfNumbers(mark)) {
+                numbersAsText.add(column);
+            }
+        }
     }
 
-    /** A vector of whole numbers says nothing of the mark in the other columns. */
-    private char markOf(TextColumn column) {
-        return delimiter == ';' && column.hasCommas() ? ',' : decimalMark;
+    private static Dialect dialectOf(Source source, TextEncoding encoding, ReadOptions options, Set<Datum.Kind> kinds)
+            throws IOException {
+        if (!kinds.contains(Datum.Kind.TEXT)) {
+            Dialect ofNumbers = Dialect.of(source, encoding, options.delimiter(), true);
+            if (ofNumbers.width() > 0 || !kinds.contains(Datum.Kind.SET)) {
+                return ofNumbers;
+            }
+        }
+        Dialect ofWords = Dialect.of(source, encoding, options.delimiter(), false);
+        // What does not split the header is part of the texts.
+        return options.delimiter() == null
+                        && Heading.overWords(source, ofWords, options).names().size() == 1
+                ? Dialect.of(source, encoding, ',', false)
+                : ofWords;
+    }
+
+    /** The payload's columns again, without the rows that will be skipped, such as a repeated header. */
+    private List<TextColumn> surveyOfSoundRows() throws IOException {
+        List<TextColumn> payload = roles.payload().stream()
+                .map(column -> new TextColumn(column.position, column.heading))
+                .toList();
+        try (InputStream content = source.open().content()) {
+            Lines lines = dataLines(content);
+            for (Line line = lines.next(); line != null; line = lines.next()) {
+                try {
+                    valueOf(line);
+                    for (TextColumn column : payload) {
+                        column.see(line.cell(column.position));
+                    }
+                } catch (InputException fault) {
+                    fault.throwUnlessSkipped(true);
+                }
+            }
+        }
+        return payload;
     }
 
     private void survey(boolean skipBadRows) throws IOException {
@@ -143,21 +187,22 @@ final class DelimitedFormat implements Format {
     }
 
     private RawRow rowOf(Line line) {
-        if (line.cells().size() < leastCells || isTooLong(line)) {
-            throw ragged(line);
-        }
+        RawRow value = valueOf(line);
         Map<String, PayloadValue> payload = new HashMap<>();
         payloadTypes.forEach((column, type) -> {
             String text = line.cell(column.position);
             if (!text.isEmpty()) {
-                type.apply(text).ifPresent(value -> payload.put(column.field(), value));
+                type.apply(text).ifPresent(typed -> payload.put(column.field(), typed));
             }
         });
         TextColumn id = roles.id();
-        return valueOf(line).as(line.place(), id == null ? null : line.cell(id.position), payload);
+        return value.as(line.place(), id == null ? null : line.cell(id.position), payload);
     }
 
     private RawRow valueOf(Line line) {
+        if (line.cells().size() < leastCells || isTooLong(line)) {
+            throw ragged(line);
+        }
         if (worded == null) {
             return new RawRow("", null, vectorOf(line), Map.of());
         }
@@ -228,12 +273,8 @@ final class DelimitedFormat implements Format {
         notes.add((heading.names().isEmpty() ? "no header; " : "")
                 + (decimalMark == ',' ? "decimal commas; " : "")
                 + roles);
-        roles.payload().stream()
-                .filter(column -> column.isNumeric() && !column.isPayloadOfNumbers(markOf(column)))
-                .forEach(
-                        column -> notes.add(
-                                "column " + column
-                                        + " is stored as text, since not every cell is a plain number; a filter must quote its values"));
+        numbersAsText.forEach(column -> notes.add("column " + column
+                + " is stored as text, since not every cell is a plain number; a filter must quote its values"));
         if (lastLine != null && lastLine.cells().stream().anyMatch(TOTAL.asMatchPredicate())) {
             notes.add("warning: " + lastLine.place()
                     + " looks like a row of totals, and is read as an object; delete it if it is none");

@@ -18,9 +18,9 @@ record JsonFormat(Source source, TextEncoding encoding, boolean byLine) implemen
     /** In characters. */
     static final int LONGEST_ROW = 8 * Limits.OBJECT_BYTES;
 
-    /** An array of rows, or a first row that is open at the end of its line and goes on indented. */
+    /** An array of rows; or a row that is open at the end of a line, and goes on indented or with a key. */
     private static final Pattern DOCUMENT =
-            Pattern.compile("\\[\\s*+[\\[{\"]|[\\[{]\\h*+\\R|[^\\r\\n]*[,\\[{:]\\h*+\\R\\h");
+            Pattern.compile("\\A(?:\\[\\s*+[\\[{\"]|[\\[{]\\h*+\\R)|[,\\[{:]\\h*+\\R[\\h\"]");
 
     private static final int MOST_BAD_ROWS_FIRST = 100;
 
@@ -28,7 +28,7 @@ record JsonFormat(Source source, TextEncoding encoding, boolean byLine) implemen
     static Format of(Source source, TextEncoding encoding, String head, ReadOptions options, Set<Datum.Kind> kinds)
             throws IOException {
         JsonFormat own =
-                new JsonFormat(source, encoding, !DOCUMENT.matcher(head).lookingAt());
+                new JsonFormat(source, encoding, !DOCUMENT.matcher(head).find());
         if (own.isOwnForm()) {
             return own;
         }

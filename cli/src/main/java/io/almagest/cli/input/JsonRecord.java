@@ -19,7 +19,7 @@ final class JsonRecord {
     private final JsonValues values;
     private final JsonParser json;
     private final long start;
-    private final Map<String, Object> cells = new LinkedHashMap<>();
+    private final Map<String, @Nullable Object> cells = new LinkedHashMap<>();
 
     private JsonRecord(JsonValues values) {
         this.values = values;
@@ -46,8 +46,7 @@ final class JsonRecord {
                 fields(name.equals("payload") ? "" : name + ".");
                 continue;
             }
-            Object cell = cell();
-            if (cell != null && cells.put(name, cell) != null) {
+            if (cells.put(name, cell()) != null) {
                 throw values.fault("two fields are called " + Quoting.quote(name));
             }
         }

@@ -2,6 +2,7 @@ package io.almagest.cli.input;
 
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Quoting;
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -118,7 +119,7 @@ record ParquetColumn(ColumnDescriptor leaf, String name, int listLevel) {
     /** Dates and times stay in ISO 8601, which sorts as they do. */
     private Object typed(String text) {
         if (meaning() instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal && decimal.getScale() > 0) {
-            return decimal.getPrecision() <= EXACT_DIGITS ? (Object) Double.valueOf(text) : text;
+            return decimal.getPrecision() <= EXACT_DIGITS ? (Object) Double.valueOf(text) : new BigDecimal(text);
         }
         if (meaning() instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation
                 || meaning() instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation) {

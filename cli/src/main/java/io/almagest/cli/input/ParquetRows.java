@@ -97,12 +97,9 @@ final class ParquetRows implements TypedTable.Rows {
     }
 
     private TypedTable.Cells read() {
-        Map<String, Object> cells = new LinkedHashMap<>();
+        Map<String, @Nullable Object> cells = new LinkedHashMap<>();
         for (int i = 0; i < columns.size(); i++) {
-            Object cell = columns.get(i).read(readers.get(i));
-            if (cell != null) {
-                cells.put(columns.get(i).name(), cell);
-            }
+            cells.put(columns.get(i).name(), columns.get(i).read(readers.get(i)));
         }
         return new TypedTable.Cells("row " + row++, cells);
     }

@@ -32,6 +32,7 @@ public final class RowReader implements AutoCloseable {
     private boolean warnedOfIntegers;
     private long rows;
     private long skipped;
+    private long ofOtherLengths;
     private int dimension;
 
     /** @param asBits whether vectors of 0 and 1 stand for bit strings */
@@ -58,6 +59,10 @@ public final class RowReader implements AutoCloseable {
             long number = rows++;
             try {
                 RawRow raw = nextRaw();
+                if (raw == null && ofOtherLengths > number - skipped) {
+                    throw source.fault("most of its vectors are not of the length of the first, " + dimension
+                            + "; correct that one, or give --dim");
+                }
                 return raw == null
                         ? null
                         : checked(new Row(number, raw.place(), raw.id(), valueOf(raw), raw.payload()), check);
@@ -106,6 +111,7 @@ public final class RowReader implements AutoCloseable {
     private Value narrow(RawRow raw) {
         double[] numbers = raw.numbers();
         if (dimension != 0 && numbers.length != dimension) {
+            ofOtherLengths++;
             throw source.badRow(
                     raw.place(), "the vector has " + numbers.length + " values, but the first has " + dimension);
         }

@@ -7,12 +7,11 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.IdentityHashMap;
-import java.util.Map;
 
 /** Copies what can be read only once to a temporary file, which lasts as long as the process. */
 final class Spool {
     /** So that two options may both name standard input. */
-    private static final Map<InputStream, Path> STANDARD_INPUTS = new IdentityHashMap<>();
+    private static final IdentityHashMap<InputStream, Path> STANDARD_INPUTS = new IdentityHashMap<>();
 
     private Spool() {}
 

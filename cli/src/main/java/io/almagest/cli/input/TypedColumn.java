@@ -1,6 +1,7 @@
 package io.almagest.cli.input;
 
 import io.almagest.v1.PayloadValue;
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Optional;
@@ -14,13 +15,17 @@ final class TypedColumn extends Column {
     private int firstLength;
     private boolean rowNumbers = true;
     private boolean hugeIntegers;
-    private boolean onlyBits = true;
+    private long bitLists;
+    private long wordLists;
 
     TypedColumn(int position, String heading) {
         super(position, heading);
     }
 
-    void see(Object cell, long row) {
+    void see(@Nullable Object cell, long row) {
+        if (cell == null) {
+            return;
+        }
         rowNumbers &= cell.equals(row);
         hugeIntegers |= cell instanceof BigInteger;
         if (cell instanceof Number) {
@@ -28,9 +33,10 @@ final class TypedColumn extends Column {
         } else if (cell instanceof List<?> list && !list.isEmpty() && !(list.get(0) instanceof String)) {
             vectors++;
             firstLength = firstLength == 0 ? list.size() : firstLength;
-            onlyBits = onlyBits && list.size() == firstLength && list.stream().allMatch(TypedColumn::isBit);
+            bitLists += list.size() > 2 && list.stream().allMatch(TypedColumn::isBit) ? 1 : 0;
         } else {
             others++;
+            wordLists += cell instanceof List ? 1 : 0;
         }
     }
 
@@ -59,9 +65,14 @@ final class TypedColumn extends Column {
         return rowNumbers;
     }
 
-    /** Whether its cells are lists of 0 and 1, of one length. */
+    @Override
+    boolean holdsListsOfWords() {
+        return 2 * wordLists > numbers + vectors + others;
+    }
+
+    /** Whether its lists are mostly of 0 and 1, and too long to be sets of those. */
     boolean holdsBits() {
-        return vectorLength() > 0 && onlyBits;
+        return vectors > 0 && 2 * bitLists >= vectors;
     }
 
     /** Empty for NaN, which is how pandas says that there is no value. */
@@ -85,7 +96,7 @@ final class TypedColumn extends Column {
                     ? Optional.empty()
                     : Optional.of(value.setNumber(number).build());
         } else {
-            value.setText(cell.toString());
+            value.setText(cell instanceof BigDecimal decimal ? decimal.toPlainString() : cell.toString());
         }
         return Optional.of(value.build());
     }

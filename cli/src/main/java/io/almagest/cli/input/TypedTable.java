@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A table whose cells come with their types, as those of Parquet and of JSON records do. It surveys every row first. */
 final class TypedTable implements Format {
-    /** A cell is a String, Boolean, Long, BigInteger, Float, Double, or a List of those and nulls. An empty one is left out. */
-    record Cells(String place, Map<String, Object> byColumn) {}
+    /** A cell is a String, Boolean, Long, BigInteger, Float, Double, BigDecimal, null, or a List of those. */
+    record Cells(String place, Map<String, @Nullable Object> byColumn) {}
 
     interface Rows extends Closeable {
         /** Null at the end. */

@@ -12,6 +12,7 @@ import io.almagest.v1.DataObject;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -20,6 +21,9 @@ import picocli.CommandLine.Parameters;
 
 /** A command that goes through the objects of a collection, and writes a file or standard output as it does. */
 abstract class JobCommand extends ClientCommand {
+    private static final Pattern OTHER_FORMAT =
+            Pattern.compile("(?i).*\\.(gz|zip|tsv|xlsx?|parquet|h5|hdf5|np[yz]|[fb]vecs|fps)");
+
     @Parameters(index = "0", paramLabel = "NAME", description = "The collection.")
     String name;
 
@@ -61,6 +65,7 @@ abstract class JobCommand extends ClientCommand {
 
     @Override
     protected final void run(Almagest almagest, Terminal terminal) {
+        output = String.valueOf(output).equals("-") ? null : output;
         if (layout() == Layout.IVECS && (output == null || !writesIvecs())) {
             throw new InvalidInputException(
                     "only a graph can be written as ivecs, and only to a file that --output names");
@@ -78,6 +83,10 @@ abstract class JobCommand extends ClientCommand {
     }
 
     private Layout layout() {
+        if (layout == null && OTHER_FORMAT.matcher(String.valueOf(output)).matches()) {
+            throw new InvalidInputException(
+                    output + " names a format that is not written; use .jsonl or .csv, or give --format");
+        }
         return layout != null
                 ? layout
                 : Arrays.stream(Layout.values())

@@ -88,6 +88,8 @@ class JobsTest extends SharedCluster {
                 .hasLineCount(570)
                 .contains("{\"id\":\"569\",\"neighbours\":[{\"id\":");
 
+        cluster.run("graph", name, "-k", 5, "-o", directory.resolve("a.parquet"))
+                .failed(2, "--format");
         cluster.run("delete", name, "0").succeeded();
         cluster.run("graph", name, "-k", 5, "-o", file).failed(2, "ids 0 to 568");
         assertThat(directory.toFile().list()).containsExactly("truth.ivecs");
@@ -109,7 +111,7 @@ class JobsTest extends SharedCluster {
                 List.of(true, List.of()));
         Map.of(
                         "euclidean",
-                        Data.vector(7.038531e-26f, -0f, 1e11f, Float.MIN_VALUE),
+                        Data.vector(Float.intBitsToFloat(0x15ae43fd), -0f, 1e11f, Float.MIN_VALUE),
                         "levenshtein",
                         Data.text(" e\u0301\t"),
                         "jaccard",

@@ -56,9 +56,27 @@ class BadRowsTest {
     }
 
     @Test
+    void aShortFirstRowDoesNotMakeAllTheOthersBad() {
+        Path file = new Samples(directory).file("a.jsonl", "[1]\n[1,2]\n[3,4]\n");
+
+        assertThatThrownBy(() -> Samples.rows(file, Samples.SKIPPING)).hasMessageContaining("give --dim");
+    }
+
+    @Test
+    void aSkippedRowDecidesNeitherTypesNorTheOrderOfColumns() {
+        assertThat(Samples.described(
+                        new Samples(directory).file("a.csv", "x,ok\n1,true\nx,ok\n2,false\n"), Samples.SKIPPING))
+                .containsExactly("#0 [1.0] {'ok':true}", "#2 [2.0] {'ok':false}");
+        assertThat(Samples.described(
+                        new Samples(directory).file("a.jsonl", "{\"x\":null,\"y\":2}\n{\"x\":3,\"y\":4}"),
+                        Samples.SKIPPING))
+                .containsExactly("#1 [3.0,4.0]");
+    }
+
+    @Test
     void allAreCountedAndTheFirstTenNamed() {
         try (RowReader reader = DataFile.open(
-                        new Samples(directory).file("a.jsonl", "[1]\n" + "[1,2]\n".repeat(25)), Samples.SKIPPING)
+                        new Samples(directory).file("a.jsonl", "[1]\n" + "[null]\n".repeat(25)), Samples.SKIPPING)
                 .read()) {
             assertThat(Stream.generate(reader::next).takeWhile(Objects::nonNull))
                     .hasSize(1);

@@ -47,6 +47,9 @@ class OtherValuesTest {
                 Arguments.of("tags.csv", "id,tags\na,\"x, y\"\n", SETS, Data.set("x", "y")),
                 Arguments.of("tags.jsonl", "{\"tags\":[3,9]}", SETS, Data.set("3", "9")),
                 Arguments.of("flags.jsonl", "{\"flags\":[true,0,1,0,0,0,0,0,1]}", SETS, NINE_BITS),
+                Arguments.of("one.csv", "text\nLee; Zoë\n", TEXT, Data.text("Lee; Zoë")),
+                Arguments.of("labelled.jsonl", "{\"tags\":[\"x\"],\"label\":1}", SETS, Data.set("x")),
+                Arguments.of("wrapped.jsonl", "{\"id\":\"a\",\n\"text\":\"b\"}", TEXT, Data.text("b")),
                 Arguments.of("tags", "10 11,y\n", SETS, Data.set("10", "11", "y")),
                 Arguments.of("digits", "101000001\n", SETS, NINE_BITS),
                 Arguments.of("a.csv", "id,a,b,c,d,e,f,g,h,i\nx,1,0,1,0,0,0,0,0,1\n", SETS, NINE_BITS),
@@ -79,7 +82,19 @@ class OtherValuesTest {
     }
 
     @Test
+    void oneOddFingerprintDoesNotTurnTheOthersIntoSets() {
+        String row = "{\"fp\":[1,0,1,0,0,0,0,0,1]}\n";
+
+        assertThat(read("a.jsonl", row + row + "{\"fp\":[1,2,1]}", SETS).get(0).value())
+                .isEqualTo(NINE_BITS);
+    }
+
+    @Test
     void faultsNameTheirLine() {
+        assertThatThrownBy(() -> read("a.csv", "id,tags,label\na,x y,1\n", SETS))
+                .hasMessageContaining("--columns");
+        assertThatThrownBy(() -> read("a.csv", "text\nLee, Zoe\nKim, Bo\n", TEXT))
+                .hasMessageContaining("line 2");
         assertThatThrownBy(() -> read("a.fps", "0501\ta\n05x1\tb\n", SETS)).hasMessageContaining("line 2: '05x1'");
         assertThatThrownBy(() -> read("digits", "0101\n0121\n", SETS)).hasMessageContaining("line 2");
         assertThatThrownBy(() -> read("images", "1 2 1\nname\n1 2\n", SIGNATURE))

@@ -5,14 +5,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** Writes the {@link InvertedTerms} of a new segment, by merging the sorted terms of its sources. For one use. */
 public final class TermMerger {
-    private final Map<TermTable, Source> sources = new IdentityHashMap<>();
+    private final IdentityHashMap<TermTable, Source> sources = new IdentityHashMap<>();
     private final List<Source> sourceOfSlot = new ArrayList<>();
     private final IntStream.Builder slotsInSources = IntStream.builder();
 
