@@ -5,7 +5,7 @@
 
   <groupId>io.almagest</groupId>
   <artifactId>almagest</artifactId>
-  <version>0.1.0-SNAPSHOT</version>
+  <version>0.1.0</version>
   <packaging>pom</packaging>
   <description>Exact kNN and range search on a sharded Ptolemaic index</description>
 
@@ -39,6 +39,7 @@
     <protobuf.version>4.36.2</protobuf.version>
     <ratis.version>3.3.0</ratis.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <prometheus.version>1.10.0</prometheus.version>
     <jmh.version>1.37</jmh.version>
 
     <excluded.tags>real-data</excluded.tags>
@@ -124,6 +125,11 @@
             <artifactId>netty-tcnative-boringssl-static</artifactId>
           </exclusion>
         </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>com.google.code.gson</groupId>
+        <artifactId>gson</artifactId>
+        <version>2.15.0</version>
       </dependency>
       <dependency>
         <groupId>com.google.guava</groupId>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.almagest</groupId>
     <artifactId>almagest</artifactId>
-    <version>0.1.0-SNAPSHOT</version>
+    <version>0.1.0</version>
   </parent>
 
   <artifactId>almagest-client</artifactId>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>io.almagest</groupId>
     <artifactId>almagest</artifactId>
-    <version>0.1.0-SNAPSHOT</version>
+    <version>0.1.0</version>
   </parent>
 
   <artifactId>almagest-coordinator</artifactId>
@@ -16,6 +16,14 @@
     <dependency>
       <groupId>io.almagest</groupId>
       <artifactId>almagest-cluster</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-inprocess</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

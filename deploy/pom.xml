@@ -6,11 +6,15 @@
   <parent>
     <groupId>io.almagest</groupId>
     <artifactId>almagest</artifactId>
-    <version>0.1.0-SNAPSHOT</version>
+    <version>0.1.0</version>
   </parent>
 
   <artifactId>almagest-deploy</artifactId>
   <description>Ways to run a cluster, and their tests</description>
+
+  <properties>
+    <left.out>**/containers/*</left.out>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -29,9 +33,21 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <testExcludes>${left.out}</testExcludes>
+        </configuration>
+      </plugin>
       <!-- The tests run bin/almagest, which needs the packaged command. -->
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <excludes>${left.out}</excludes>
+          <systemPropertyVariables>
+            <almagest.version>${project.version}</almagest.version>
+          </systemPropertyVariables>
+        </configuration>
         <executions>
           <execution>
             <id>default-test</id>
@@ -47,4 +63,22 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Adds the tests that need Docker. -->
+    <profile>
+      <id>containers</id>
+      <properties>
+        <left.out>nothing</left.out>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.testcontainers</groupId>
+          <artifactId>testcontainers</artifactId>
+          <version>2.0.5</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

@@ -7,7 +7,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
-/** Lets {@code ALMAGEST_DATA_DIR} stand for {@code --data-dir}, for every server option, {@code --server} and {@code --plugins}. */
+/** Lets {@code ALMAGEST_DATA_DIR} stand for {@code --data-dir}, for every server option and a few of the clients'. */
 record EnvironmentDefaults(Map<String, String> environment) implements CommandLine.IDefaultValueProvider {
     @Override
     public @Nullable String defaultValue(CommandLine.Model.ArgSpec argument) {
@@ -15,7 +15,8 @@ record EnvironmentDefaults(Map<String, String> environment) implements CommandLi
                 && !option.usageHelp()
                 && !option.versionHelp()
                 && (ServerCommand.NAMES.contains(option.command().name())
-                        || List.of("--server", "--plugins").contains(option.longestName()))) {
+                        || List.of("--server", "--plugins", "--api-key-file", "--ca")
+                                .contains(option.longestName()))) {
             String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
             String value = environment.get("ALMAGEST_" + name);
             return value == null || value.isEmpty() ? null : value;

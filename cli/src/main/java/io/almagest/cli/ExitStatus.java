@@ -1,16 +1,23 @@
 package io.almagest.cli;
 
+import com.google.common.base.Throwables;
 import io.almagest.cli.input.InputException;
 import io.almagest.cli.output.Terminal;
+import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.index.space.InvalidInputException;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
+import java.net.ConnectException;
+import java.net.UnknownHostException;
 import java.util.EnumSet;
 import java.util.Objects;
 import java.util.Set;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLHandshakeException;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
 /** Turns a failure into a line that gives its cause, and a status. Only the unexpected gets a stack trace. */
@@ -64,9 +71,16 @@ final class ExitStatus {
         Status status = refusal.getStatus();
         CommandLine.Model.OptionSpec server = command.getCommandSpec().findOption("--server");
         Throwable cause = status.getCause();
-        if (status.getCode() == Status.Code.UNAVAILABLE && cause != null && server != null) {
-            return "cannot reach a coordinator at " + server.getValue() + " (" + cause.getMessage()
-                    + "); start one with 'almagest standalone --data-dir DIR', or give --server HOST:PORT";
+        if (status.getCode() == Status.Code.UNAVAILABLE
+                && server != null
+                && Failure.reasonOf(status, refusal.getTrailers()).isEmpty()) {
+            return "cannot reach a coordinator at " + server.getValue() + " ("
+                    + (cause == null
+                            ? status.getDescription()
+                            : Throwables.getRootCause(cause).getMessage()) + "); " + cureFor(cause);
+        }
+        if (status.getCode() == Status.Code.UNAUTHENTICATED) {
+            return "the coordinator does not know that API key; correct --api-key-file or ALMAGEST_API_KEY";
         }
         if (status.getCode() == Status.Code.UNIMPLEMENTED && server != null) {
             return "the server at " + server.getValue() + " is no coordinator of this version ("
@@ -74,5 +88,20 @@ final class ExitStatus {
         }
         return Objects.requireNonNullElse(
                 status.getDescription(), status.getCode().toString());
+    }
+
+    private static String cureFor(@Nullable Throwable cause) {
+        if (cause instanceof SSLHandshakeException) {
+            return "give its authority with --ca, and reach it by a name that its certificate has";
+        }
+        if (cause instanceof SSLException) {
+            return "it seems to have no TLS, so give no API key";
+        }
+        if (cause instanceof ConnectException
+                || cause instanceof UnknownHostException
+                || cause instanceof RuntimeException) {
+            return "start one with 'almagest standalone --data-dir DIR', or give --server HOST:PORT";
+        }
+        return "if it is secured, give --api-key-file and --ca";
     }
 }

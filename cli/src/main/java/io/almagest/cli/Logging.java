@@ -15,9 +15,12 @@ final class Logging {
         set("showShortLogName", "true");
         // These print a stack trace for each attempt to reconnect; our own session logs each change once.
         set("log.org.apache.zookeeper", "error");
+        set("log.org.apache.zookeeper.ClientCnxnSocketNetty", "off");
+        set("log.org.apache.zookeeper.server.NettyServerCnxnFactory", "off");
         set("log.org.apache.curator", "off");
         set("log.org.apache.ratis", "error");
         set("log.io.grpc", "error");
+        set("log.org.eclipse.jetty", "error");
         // What these say of a damaged file comes again in the refusal.
         set("log.io.jhdf", "off");
         set("log.org.apache.parquet", "off");

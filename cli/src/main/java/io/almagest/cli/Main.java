@@ -20,8 +20,10 @@ import io.almagest.cli.manage.ListCommand;
 import io.almagest.cli.manage.ReindexCommand;
 import io.almagest.cli.manage.StatusCommand;
 import io.almagest.cli.manage.UpdateCommand;
+import io.almagest.cli.options.Environment;
 import io.almagest.cli.search.SearchCommand;
 import io.almagest.cli.server.CoordinatorCommand;
+import io.almagest.cli.server.SecretsCommand;
 import io.almagest.cli.server.ServerCommand;
 import io.almagest.cli.server.ShardNodeCommand;
 import io.almagest.cli.server.StandaloneCommand;
@@ -50,6 +52,7 @@ import picocli.CommandLine.Command;
             ZooKeeperCommand.class,
             ShardNodeCommand.class,
             CoordinatorCommand.class,
+            SecretsCommand.class,
             CreateCommand.class,
             ImportCommand.class,
             SearchCommand.class,
@@ -70,8 +73,17 @@ import picocli.CommandLine.Command;
             RestoreCommand.class,
             CommandLine.HelpCommand.class
         })
-public final class Main {
-    private Main() {}
+public final class Main implements Environment {
+    private final Map<String, String> variables;
+
+    private Main(Map<String, String> variables) {
+        this.variables = variables;
+    }
+
+    @Override
+    public Map<String, String> variables() {
+        return variables;
+    }
 
     public static void main(String[] arguments) {
         Logging.configure(arguments.length > 0 && ServerCommand.NAMES.contains(arguments[0]));
@@ -80,7 +92,7 @@ public final class Main {
 
     /** Runs a command line, and returns its exit status. */
     public static int run(String[] arguments, Map<String, String> environment, PrintWriter out, PrintWriter err) {
-        int status = new CommandLine(new Main())
+        int status = new CommandLine(new Main(environment))
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)

@@ -74,6 +74,15 @@ class ArchitectureTest {
     @ArchTest
     static final ArchRule ZOOKEEPER = confined("org.apache.(zookeeper|curator)..", "io.almagest.cluster.catalog");
 
+    @ArchTest
+    static final ArchRule JETTY = confined("org.eclipse.jetty..", "io.almagest.cluster.http");
+
+    @ArchTest
+    static final ArchRule PROMETHEUS = confined("io.prometheus..", "io.almagest.cluster.metrics");
+
+    @ArchTest
+    static final ArchRule BOUNCY_CASTLE = confined("org.bouncycastle..", "io.almagest.cluster.security");
+
     private static ArchRule confined(String library, String home) {
         return noClasses()
                 .that()

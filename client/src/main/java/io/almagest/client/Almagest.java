@@ -12,6 +12,9 @@ import io.almagest.v1.ListRequest;
 import io.almagest.v1.StatusRequest;
 import io.almagest.v1.StatusResponse;
 import io.grpc.Channel;
+import io.grpc.Grpc;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.ManagedChannelBuilder;
 import java.util.List;
 import java.util.function.Function;
 
@@ -35,8 +38,9 @@ public final class Almagest implements AutoCloseable {
     private final Coordinators coordinators;
     private final Tokens tokens = new Tokens();
 
-    private Almagest(Coordinators coordinators) {
-        this.coordinators = coordinators;
+    private Almagest(String addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
+        this.coordinators = new Coordinators(
+                Splitter.on(',').trimResults().omitEmptyStrings().splitToList(addresses), channelTo);
     }
 
     /**
@@ -44,8 +48,12 @@ public final class Almagest implements AutoCloseable {
      * until it fails, and then to the next. The first call connects.
      */
     public static Almagest connect(String addresses) {
-        return new Almagest(new Coordinators(
-                Splitter.on(',').trimResults().omitEmptyStrings().splitToList(addresses)));
+        return new Almagest(addresses, target -> Grpc.newChannelBuilder(target, InsecureChannelCredentials.create()));
+    }
+
+    /** The same for a secured cluster. */
+    public static Almagest connect(String addresses, Credentials credentials) {
+        return new Almagest(addresses, credentials::channelTo);
     }
 
     /** Creates a collection with default settings. */

@@ -7,9 +7,8 @@ import io.grpc.ClientInterceptor;
 import io.grpc.ClientInterceptors;
 import io.grpc.ConnectivityState;
 import io.grpc.Deadline;
-import io.grpc.Grpc;
-import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
+import io.grpc.ManagedChannelBuilder;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
@@ -50,12 +49,13 @@ final class Coordinators implements AutoCloseable {
     private final List<ManagedChannel> channels;
     private final AtomicInteger current = new AtomicInteger();
 
-    Coordinators(List<String> addresses) {
+    Coordinators(List<String> addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
         if (addresses.isEmpty()) {
             throw new IllegalArgumentException("there must be at least one coordinator's address");
         }
         this.channels = addresses.stream()
-                .map(address -> Grpc.newChannelBuilder("dns:///" + address, InsecureChannelCredentials.create())
+                .map(address -> channelTo
+                        .apply("dns:///" + address)
                         .maxInboundMessageSize(LARGEST_MESSAGE)
                         .keepAliveTime(10, TimeUnit.SECONDS)
                         .keepAliveTimeout(addresses.size() > 1 ? 5 : 20, TimeUnit.SECONDS)

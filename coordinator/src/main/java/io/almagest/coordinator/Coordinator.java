@@ -4,15 +4,22 @@ import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ControllerElection;
 import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcServer;
+import io.almagest.cluster.server.Surroundings;
+import io.almagest.coordinator.admission.Admission;
+import io.almagest.coordinator.admission.Memory;
 import io.almagest.coordinator.control.Capacity;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Controller;
 import io.almagest.coordinator.control.Mover;
 import io.almagest.coordinator.control.Reindexer;
+import io.almagest.coordinator.http.ConsoleFiles;
+import io.almagest.coordinator.http.Gateway;
 import io.almagest.coordinator.objects.Writes;
 import io.almagest.coordinator.routing.Census;
 import io.almagest.coordinator.routing.Router;
@@ -21,12 +28,22 @@ import io.almagest.coordinator.service.CollectionEndpoint;
 import io.almagest.coordinator.service.ObjectEndpoint;
 import io.almagest.coordinator.service.SearchEndpoint;
 import io.almagest.index.Spaces;
+import io.almagest.index.space.InvalidInputException;
+import io.grpc.ServerServiceDefinition;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 
 /** A running coordinator. */
 public final class Coordinator implements AutoCloseable {
+    /**
+     * How to run a coordinator.
+     *
+     * @param grace how long a replica may be away before the controller replaces it
+     */
+    public record Settings(
+            String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, Surroundings surroundings) {}
+
     /** Longer than a restart takes, since replacing a node copies all that it holds. */
     public static final Duration DEFAULT_GRACE = Duration.ofMinutes(5);
 
@@ -35,39 +52,52 @@ public final class Coordinator implements AutoCloseable {
     private final Resources resources;
     private final String address;
     private final Router router;
+    private final Routes routes;
 
-    private Coordinator(Resources resources, String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace) {
+    private Coordinator(Resources resources, Settings settings) {
         this.resources = resources;
-        ZooKeeperSession session = resources.add(ZooKeeperSession.connect(zooKeeper));
-        this.router = resources.add(new Router(session, spaces));
+        Security security = settings.surroundings().security();
+        ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
+        this.router = resources.add(new Router(session, settings.spaces(), security));
         Catalog catalog = new Catalog(session);
         Blobs blobs = new Blobs(session);
         Reindexer reindexer = new Reindexer(router, catalog, blobs);
-
         Capacity capacity = new Capacity(router, catalog);
+
         Calls calls = resources.add(new Calls("call", CALL_LIMIT));
-        RpcServer server = resources.add(new RpcServer(
-                endpoint,
-                List.of(
-                        new CollectionEndpoint(
-                                router,
-                                new CollectionLifecycle(router, catalog, blobs, spaces),
-                                capacity,
-                                reindexer,
-                                calls),
-                        new ObjectEndpoint(router, new Writes(router, catalog), calls),
-                        new SearchEndpoint(router, calls),
-                        new ClusterEndpoint(router, session, capacity, calls))));
+        CollectionLifecycle lifecycle = new CollectionLifecycle(router, catalog, blobs, settings.spaces());
+        ClusterEndpoint cluster = new ClusterEndpoint(router, session, capacity, calls);
+        List<ServerServiceDefinition> services = List.of(
+                new CollectionEndpoint(router, lifecycle, capacity, reindexer, calls).bindService(),
+                new ObjectEndpoint(router, new Writes(router, catalog), calls).bindService(),
+                new SearchEndpoint(router, calls).bindService(),
+                cluster.bindService());
+        settings.surroundings().metrics().follow(() -> cluster.status(false));
+
+        Memory memory = new Memory(Runtime.getRuntime().maxMemory() / 3);
+        Admission admission = new Admission(memory, settings.surroundings());
+        this.routes = resources.add(new Gateway(services, admission, memory, new ConsoleFiles()));
+        RpcServer server = resources.add(
+                RpcServer.forClients(settings.endpoint(), security, builder -> admission.serve(services, builder)));
         this.address = server.address();
 
         ControllerElection election = resources.add(new ControllerElection(session, address));
-        resources.add(new Controller(election, router, new Mover(router, catalog, grace), reindexer, blobs));
+        resources.add(new Controller(election, router, new Mover(router, catalog, settings.grace()), reindexer, blobs));
         server.markServing();
     }
 
-    /** Returns once the coordinator serves. As controller, it replaces a replica that stays away for the grace period. */
-    public static Coordinator start(String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace) {
-        return Resources.start(resources -> new Coordinator(resources, zooKeeper, endpoint, spaces, grace));
+    /** Returns once the coordinator serves. */
+    public static Coordinator start(Settings settings) {
+        if (!settings.surroundings().security().admitsReaders()) {
+            throw new InvalidInputException(
+                    "no client could use this coordinator; put an API key in read-write.keys or read-only.keys");
+        }
+        return Resources.start(resources -> new Coordinator(resources, settings));
+    }
+
+    /** The JSON API and the console, for an HTTP server to offer. */
+    public Routes routes() {
+        return routes;
     }
 
     /** Whether every shard has a leader, or a replica that has failed and so may keep it from getting one. */

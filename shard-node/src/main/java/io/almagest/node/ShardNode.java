@@ -3,11 +3,15 @@ package io.almagest.node;
 import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.Membership;
 import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.cluster.metrics.Metrics;
+import io.almagest.cluster.security.Security;
+import io.almagest.cluster.server.CallMeter;
 import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcServer;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
 import io.almagest.node.raft.RaftHost;
@@ -21,7 +25,6 @@ import io.almagest.node.store.Storage;
 import io.almagest.stored.v1.MemberRecord;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,7 +36,12 @@ public final class ShardNode implements AutoCloseable {
      * @param replicationPort 0 takes a free one
      */
     public record Settings(
-            String zooKeeper, Path dataDirectory, Endpoint endpoint, int replicationPort, Spaces spaces) {}
+            String zooKeeper,
+            Path dataDirectory,
+            Endpoint endpoint,
+            int replicationPort,
+            Spaces spaces,
+            Surroundings surroundings) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
     private static final int CALL_LIMIT = 1024;
@@ -48,8 +56,10 @@ public final class ShardNode implements AutoCloseable {
 
     private ShardNode(Resources resources, Settings settings) {
         this.resources = resources;
+        Security security = settings.surroundings().security();
+        Metrics metrics = settings.surroundings().metrics();
         DataDirectory directory = resources.add(DataDirectory.open(settings.dataDirectory(), "shard-node"));
-        ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper()));
+        ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
         directory.joinCluster(session.clusterId());
         this.id = directory.id();
 
@@ -57,19 +67,21 @@ public final class ShardNode implements AutoCloseable {
                 new ShardFiles(directory.resolve(""), resources.add(new Storage(directory.resolve("native"))));
         Indexer indexer = resources.add(new Indexer());
         Endpoint endpoint = settings.endpoint();
-        RaftHost raft = resources.add(new RaftHost(
-                id,
-                new Endpoint(endpoint.bindHost(), endpoint.advertisedHost(), settings.replicationPort()),
-                files.raftRoot()));
-        Replicas replicas =
-                resources.add(new Replicas(new Replicas.Parts(raft, files, indexer, resources.add(new ShardCopier()))));
+        RaftHost raft = resources.add(
+                new RaftHost(id, endpoint.withPort(settings.replicationPort()), files.raftRoot(), security));
+
+        Replicas replicas = resources.add(
+                new Replicas(new Replicas.Parts(raft, files, indexer, resources.add(new ShardCopier(security)))));
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));
         Assignments assignments = new Assignments(id, session, watch, replicas, settings.spaces());
         TileThreads tiles = resources.add(new TileThreads());
         this.calls = resources.add(new Calls("shard-call", CALL_LIMIT));
-        RpcServer server =
-                resources.add(new RpcServer(endpoint, List.of(new ShardEndpoint(id, replicas, calls, tiles))));
+        RpcServer server = resources.add(RpcServer.forMembers(
+                endpoint,
+                security,
+                builder -> builder.addService(new ShardEndpoint(id, replicas, calls, tiles, metrics))
+                        .intercept(new CallMeter(metrics))));
         this.address = server.address();
 
         assignments.reconcile();

@@ -32,6 +32,7 @@ public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
     }
 
     public StaticIndex index(IntFunction<Terms> terms) {
-        return new StaticIndex(space, objects, terms, pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0));
+        return new StaticIndex(
+                space, objects, Integer::toString, terms, pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0));
     }
 }

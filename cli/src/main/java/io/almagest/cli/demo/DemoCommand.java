@@ -10,8 +10,12 @@ import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.http.HttpServer;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.Limits;
 import io.almagest.index.Spaces;
 import io.almagest.index.bound.Filtering;
 import io.almagest.v1.Bound;
@@ -29,13 +33,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** {@code almagest demo}. */
-@Command(name = "demo", description = "Start a cluster in this process, load it, compare the bounds, and exit.")
+@Command(name = "demo", description = "Start a cluster in this process, load it, and compare the bounds.")
 public final class DemoCommand implements Callable<Integer> {
     private static final int OBJECTS = 100_000;
     private static final int QUERIES = 100;
@@ -66,11 +72,22 @@ public final class DemoCommand implements Callable<Integer> {
     @Spec
     CommandSpec spec;
 
+    @Option(names = "--serve", description = "Then keep it running, with its console, until interrupted.")
+    boolean serve;
+
+    @Option(
+            names = "--port",
+            paramLabel = "PORT",
+            defaultValue = "7150",
+            description = "With --serve, the gRPC port. The console's is the next (default: ${DEFAULT-VALUE}).")
+    int port;
+
     @Override
     public Integer call() throws IOException {
         Terminal terminal =
                 new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
-        Map<Contender, Outcome> outcomes;
+        Endpoint endpoint = Endpoint.loopback(serve ? Limits.check("--port", port, 0, 65_534) : 0);
+        Surroundings surroundings = Surroundings.open();
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
             Path directory = Files.createTempDirectory("almagest-demo");
@@ -78,7 +95,12 @@ public final class DemoCommand implements Callable<Integer> {
 
             terminal.note("Starting ZooKeeper, a coordinator and " + NODES + " shard nodes...");
             LocalCluster cluster =
-                    resources.add(LocalCluster.start(directory, Endpoint.loopback(0), NODES, Spaces.BUILT_IN));
+                    resources.add(LocalCluster.start(directory, endpoint, NODES, Spaces.BUILT_IN, surroundings));
+            Endpoint http = endpoint.withPort(endpoint.port() == 0 ? 0 : endpoint.port() + 1);
+            String console = resources
+                    .add(new HttpServer(
+                            new HttpServer.Settings(http, List.of(), surroundings), () -> true, cluster.routes()))
+                    .url();
             Almagest almagest = resources.add(Almagest.connect(cluster.address()));
 
             terminal.note("Loading the paper's data set: " + Summaries.count(OBJECTS, "vector") + ", uniform in "
@@ -87,9 +109,15 @@ public final class DemoCommand implements Callable<Integer> {
             RemoteCollection collection = load(almagest, data);
 
             terminal.note("Searching under each bound, and checking every answer against a scan...");
-            outcomes = compare(collection, data);
+            int status = report(compare(collection, data), terminal);
+            if (serve && status == 0) {
+                StarNames.load(almagest);
+                terminal.result("\nready demo " + cluster.address() + "\nThe console is at " + console
+                        + "/ until you press Ctrl-C.");
+                Threads.await(new CompletableFuture<>());
+            }
+            return status;
         }
-        return report(outcomes, terminal);
     }
 
     private static RemoteCollection load(Almagest almagest, UniformData data) {
@@ -158,7 +186,7 @@ public final class DemoCommand implements Callable<Integer> {
 
                 Distances in 10 dimensions are cheap. The dearer they are, the more their number decides the time.
 
-                Try your own file (CSV, TSV, JSON Lines, .npy or IDX), with no server:
+                Try a file of your own, with no server:
                   bin/almagest search --data points.csv --distance euclidean --query 1,2,3 -k 5""");
         return 0;
     }

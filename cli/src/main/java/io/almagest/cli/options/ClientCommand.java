@@ -4,10 +4,13 @@ import com.google.common.base.Splitter;
 import com.google.common.net.HostAndPort;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
+import io.almagest.client.Credentials;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -24,6 +27,9 @@ public abstract class ClientCommand implements Runnable {
             description =
                     "The coordinator, or several to fail over between, with commas (default: ALMAGEST_SERVER, or ${DEFAULT-VALUE}).")
     String server;
+
+    @Mixin
+    CredentialOptions access;
 
     /** Does the command's work. The connection is made only if it is used. */
     protected abstract void run(Almagest almagest, Terminal terminal);
@@ -44,14 +50,18 @@ public abstract class ClientCommand implements Runnable {
     }
 
     private Almagest connect() {
+        Optional<Credentials> credentials = access.credentials(Environment.of(spec));
         try {
-            return Almagest.connect(Splitter.on(',')
+            String addresses = Splitter.on(',')
                     .trimResults()
                     .splitToStream(server)
                     .map(address -> HostAndPort.fromString(address)
                             .withDefaultPort(7150)
                             .toString())
-                    .collect(Collectors.joining(",")));
+                    .collect(Collectors.joining(","));
+            return credentials
+                    .map(given -> Almagest.connect(addresses, given))
+                    .orElseGet(() -> Almagest.connect(addresses));
         } catch (IllegalArgumentException e) {
             throw new InvalidInputException(
                     "--server is " + Quoting.quote(server) + "; it must be HOST:PORT[,HOST:PORT...]");

@@ -1,7 +1,9 @@
 package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
+import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
 import java.time.Duration;
@@ -36,13 +38,15 @@ public final class CoordinatorCommand extends ServerCommand {
     PluginOptions plugins;
 
     @Override
-    String start(Resources resources) {
-        return resources
-                .add(Coordinator.start(
-                        zooKeeper,
-                        endpoint(port),
-                        plugins.spaces(),
-                        Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE))))
-                .address();
+    int port() {
+        return port;
+    }
+
+    @Override
+    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+        Duration away = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
+        Coordinator coordinator = resources.add(
+                Coordinator.start(new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), away, surroundings)));
+        return new Started(coordinator.address(), coordinator.routes());
     }
 }

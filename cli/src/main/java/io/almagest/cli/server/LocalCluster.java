@@ -1,9 +1,11 @@
 package io.almagest.cli.server;
 
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
@@ -12,40 +14,49 @@ import io.almagest.node.ShardNode;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 
 /** ZooKeeper, a coordinator and shard nodes in this process, talking over real sockets. */
 public final class LocalCluster implements AutoCloseable {
     public static final int MAX_NODES = 16;
 
     private final Resources resources;
-    private final String address;
+    private final Coordinator coordinator;
 
-    private LocalCluster(Resources resources, Path root, Endpoint endpoint, int nodes, Spaces spaces) {
+    private LocalCluster(
+            Resources resources, Path root, Endpoint endpoint, int nodes, Spaces spaces, Surroundings surroundings) {
         this.resources = resources;
         DataDirectory directory = resources.add(DataDirectory.open(root, "standalone"));
         String zooKeeper = resources
-                .add(EmbeddedZooKeeper.start(directory.resolve("zookeeper"), Endpoint.loopback(0)))
+                .add(EmbeddedZooKeeper.start(
+                        directory.resolve("zookeeper"), Endpoint.loopback(0), List.of(), surroundings.security()))
                 .address();
         // Nodes from an earlier start hold shards, so they start whatever was asked for this time.
         for (int node = 1; node <= nodes || Files.exists(directory.resolve("node-" + node)); node++) {
             resources.add(ShardNode.start(new ShardNode.Settings(
-                    zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces)));
+                    zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces, surroundings)));
         }
-        Coordinator coordinator =
-                resources.add(Coordinator.start(zooKeeper, endpoint, spaces, Coordinator.DEFAULT_GRACE));
+        this.coordinator = resources.add(Coordinator.start(
+                new Coordinator.Settings(zooKeeper, endpoint, spaces, Coordinator.DEFAULT_GRACE, surroundings)));
         Threads.waitUntil(coordinator::shardsHaveStarted, Duration.ofMinutes(1));
-        this.address = coordinator.address();
     }
 
     /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */
-    public static LocalCluster start(Path directory, Endpoint endpoint, int nodes, Spaces spaces) {
+    public static LocalCluster start(
+            Path directory, Endpoint endpoint, int nodes, Spaces spaces, Surroundings surroundings) {
         Limits.check("the number of nodes", nodes, 1, MAX_NODES);
-        return Resources.start(resources -> new LocalCluster(resources, directory, endpoint, nodes, spaces));
+        return Resources.start(
+                resources -> new LocalCluster(resources, directory, endpoint, nodes, spaces, surroundings));
     }
 
     /** The coordinator's host:port. */
     public String address() {
-        return address;
+        return coordinator.address();
+    }
+
+    /** The coordinator's JSON API and console. */
+    public Routes routes() {
+        return coordinator.routes();
     }
 
     @Override

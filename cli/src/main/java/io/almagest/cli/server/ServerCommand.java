@@ -1,12 +1,23 @@
 package io.almagest.cli.server;
 
+import io.almagest.cli.options.Environment;
+import io.almagest.cluster.http.HttpServer;
+import io.almagest.cluster.metrics.Metrics;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
+import io.almagest.index.space.InvalidInputException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -34,20 +45,73 @@ public abstract class ServerCommand implements Runnable {
     @Nullable
     String advertise;
 
-    /** Starts the server among these resources, and returns its address. */
-    abstract String start(Resources resources);
+    @Option(
+            names = "--http-port",
+            paramLabel = "PORT",
+            description =
+                    "The port for health, metrics and a coordinator's JSON API and console (default: --port + 1).")
+    @Nullable
+    Integer httpPort;
 
-    final Endpoint endpoint(int port) {
-        return new Endpoint(bind, advertise, Limits.check("--port", port, 0, 65_535));
+    @Option(
+            names = "--http-hosts",
+            paramLabel = "HOST",
+            split = ",",
+            description = "Other names that HTTP clients may reach this server by, while it has no --secrets.")
+    List<String> httpHosts = new ArrayList<>();
+
+    @Option(
+            names = "--secrets",
+            paramLabel = "DIR",
+            description = "Turn on TLS, API keys and ZooKeeper's ACLs, with files such as 'almagest secrets' makes.")
+    @Nullable
+    Path secrets;
+
+    @Option(names = "--insecure", description = "Listen beyond loopback without --secrets.")
+    boolean insecure;
+
+    /** The value of its {@code --port}. */
+    abstract int port();
+
+    /** Starts the server among these resources. */
+    abstract Started start(Resources resources, Endpoint endpoint, Surroundings surroundings);
+
+    /** The port that an option gives, or else the one this far above {@code --port}. */
+    final int portAbove(int offset, String option, @Nullable Integer given) {
+        return Limits.check(option, Objects.requireNonNullElse(given, port() == 0 ? 0 : port() + offset), 0, 65_535);
     }
 
     @Override
     public final void run() {
+        Endpoint endpoint = new Endpoint(bind, advertise, Limits.check("--port", port(), 0, 65_535));
+        Endpoint http = endpoint.withPort(portAbove(1, "--http-port", httpPort));
+        Surroundings surroundings = new Surroundings(security(endpoint), new Metrics());
+        surroundings.metrics().followProcess(surroundings.security());
+        // A member that comes back may have a new address, and Java would remember the old one for 30 s.
+        java.security.Security.setProperty("networkaddress.cache.ttl", "2");
+        java.security.Security.setProperty("networkaddress.cache.negative.ttl", "1");
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
-            String address = start(resources);
-            spec.commandLine().getOut().println("ready " + spec.name() + " " + address);
+            Started server = start(resources, endpoint, surroundings);
+            String url = resources
+                    .add(new HttpServer(
+                            new HttpServer.Settings(http, httpHosts, surroundings), server.healthy(), server.routes()))
+                    .url();
+            LoggerFactory.getLogger(getClass()).info("HTTP is at {}", url);
+            spec.commandLine().getOut().println("ready " + spec.name() + " " + server.address());
             Threads.await(new CompletableFuture<>());
         }
+    }
+
+    private Security security(Endpoint endpoint) {
+        Security security = Security.load(secrets, Environment.of(spec));
+        if (!security.isOn()
+                && !insecure
+                && !endpoint.socketAddress().getAddress().isLoopbackAddress()) {
+            throw new InvalidInputException(
+                    "--bind " + bind
+                            + " lets anyone on the network read and change the data; give --secrets DIR, or --insecure if the network is trusted");
+        }
+        return security;
     }
 }

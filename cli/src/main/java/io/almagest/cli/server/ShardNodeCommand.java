@@ -1,12 +1,12 @@
 package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
+import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.node.ShardNode;
 import java.nio.file.Path;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,15 +43,19 @@ public final class ShardNodeCommand extends ServerCommand {
     PluginOptions plugins;
 
     @Override
-    String start(Resources resources) {
-        Endpoint endpoint = endpoint(port);
-        int raftPort = Objects.requireNonNullElse(replicationPort, port == 0 ? 0 : port + 2);
+    int port() {
+        return port;
+    }
+
+    @Override
+    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
         ShardNode.Settings settings = new ShardNode.Settings(
                 zooKeeper,
                 dataDirectory,
                 endpoint,
-                Limits.check("--replication-port", raftPort, 0, 65_535),
-                plugins.spaces());
-        return resources.add(ShardNode.start(settings)).address();
+                portAbove(2, "--replication-port", replicationPort),
+                plugins.spaces(),
+                surroundings);
+        return new Started(resources.add(ShardNode.start(settings)).address(), Routes.NONE);
     }
 }

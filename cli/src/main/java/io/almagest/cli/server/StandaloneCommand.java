@@ -1,7 +1,9 @@
 package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
+import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Surroundings;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -34,9 +36,14 @@ public final class StandaloneCommand extends ServerCommand {
     PluginOptions plugins;
 
     @Override
-    String start(Resources resources) {
-        return resources
-                .add(LocalCluster.start(dataDirectory, endpoint(port), nodes, plugins.spaces()))
-                .address();
+    int port() {
+        return port;
+    }
+
+    @Override
+    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+        LocalCluster cluster =
+                resources.add(LocalCluster.start(dataDirectory, endpoint, nodes, plugins.spaces(), surroundings));
+        return new Started(cluster.address(), cluster.routes());
     }
 }

@@ -1,13 +1,24 @@
 package io.almagest.cli.server;
 
+import com.google.common.net.HostAndPort;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.space.InvalidInputException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** {@code almagest zookeeper}. */
-@Command(name = "zookeeper", description = "Run a ZooKeeper server of one member.", footer = ServerCommand.FOOTER)
+@Command(
+        name = "zookeeper",
+        description = "Run a ZooKeeper server, alone or in an ensemble.",
+        footer = ServerCommand.FOOTER)
 public final class ZooKeeperCommand extends ServerCommand {
     @Option(names = "--data-dir", paramLabel = "DIR", required = true, description = "Where to keep the catalog.")
     Path dataDirectory;
@@ -19,10 +30,32 @@ public final class ZooKeeperCommand extends ServerCommand {
             description = "The client port (default: ${DEFAULT-VALUE}).")
     int port;
 
+    @Option(
+            names = "--ensemble",
+            paramLabel = "HOST:PORT",
+            split = ",",
+            description =
+                    "Every member, this one too, in the same order on each. They also use their --port + 2 and + 3.")
+    List<String> ensemble = new ArrayList<>();
+
     @Override
-    String start(Resources resources) {
-        return resources
-                .add(EmbeddedZooKeeper.start(dataDirectory, endpoint(port)))
-                .address();
+    int port() {
+        return port;
+    }
+
+    @Override
+    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+        EmbeddedZooKeeper zooKeeper = resources.add(EmbeddedZooKeeper.start(
+                dataDirectory, endpoint, ensemble.stream().map(this::member).toList(), surroundings.security()));
+        return new Started(zooKeeper.address(), zooKeeper::isServing, Routes.NONE);
+    }
+
+    private HostAndPort member(String address) {
+        try {
+            return HostAndPort.fromString(address.strip()).withDefaultPort(port);
+        } catch (IllegalArgumentException e) {
+            throw new InvalidInputException(
+                    "--ensemble has " + Quoting.quote(address) + "; it must be HOST:PORT,HOST:PORT,...");
+        }
     }
 }

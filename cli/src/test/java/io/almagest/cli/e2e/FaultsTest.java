@@ -11,8 +11,10 @@ import com.google.common.collect.Sets;
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.wire.ShardHash;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
@@ -175,9 +177,15 @@ class FaultsTest extends SharedCluster {
         points.upsert(line);
         cluster.node(0).close();
 
-        try (EmbeddedZooKeeper foreign = EmbeddedZooKeeper.start(elsewhere, Endpoint.loopback(0))) {
+        try (EmbeddedZooKeeper foreign =
+                EmbeddedZooKeeper.start(elsewhere, Endpoint.loopback(0), List.of(), Security.OFF)) {
             assertThatThrownBy(() -> ShardNode.start(new ShardNode.Settings(
-                            foreign.address(), cluster.directoryOf(0), Endpoint.loopback(0), 0, Spaces.BUILT_IN)))
+                            foreign.address(),
+                            cluster.directoryOf(0),
+                            Endpoint.loopback(0),
+                            0,
+                            Spaces.BUILT_IN,
+                            Surroundings.open())))
                     .hasMessageContaining("belongs to cluster");
         } finally {
             cluster.startNode(0);

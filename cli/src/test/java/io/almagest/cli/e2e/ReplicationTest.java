@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
@@ -239,7 +240,7 @@ class ReplicationTest extends SharedCluster {
         int follower = (leader + 1) % 3;
         stop(follower);
         // A new term starts a new file of the log, and the log is purged by the file.
-        ManagedChannel channel = Channels.to(cluster.node(leader).address());
+        ManagedChannel channel = Channels.to(cluster.node(leader).address(), Security.OFF);
         resources.add(channel::shutdownNow);
         ShardServiceGrpc.newBlockingStub(channel)
                 .handOver(HandOverRequest.newBuilder()

@@ -2,12 +2,18 @@ package io.almagest.cli.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.Splitter;
 import io.almagest.cli.Main;
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
 /** A server in a process of its own, on a free port. */
@@ -16,7 +22,11 @@ final class ServerProcess implements AutoCloseable {
     private String address;
 
     ServerProcess(Object... arguments) throws IOException {
-        this.process = command("-XX:TieredStopAtLevel=1", arguments).start();
+        this(command("-XX:TieredStopAtLevel=1", arguments));
+    }
+
+    ServerProcess(ProcessBuilder command) throws IOException {
+        this.process = command.start();
     }
 
     static ProcessBuilder command(String jvmFlag, Object... arguments) {
@@ -41,6 +51,31 @@ final class ServerProcess implements AutoCloseable {
             address = line.substring(line.lastIndexOf(' ') + 1);
         }
         return address;
+    }
+
+    /** The ports that Linux says it listens on. */
+    List<Integer> ports() throws IOException {
+        Path itself = Path.of("/proc/" + process.pid());
+        Set<String> sockets = new HashSet<>();
+        try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(itself.resolve("fd"))) {
+            for (Path descriptor : descriptors) {
+                try {
+                    sockets.add(Files.readSymbolicLink(descriptor).toString());
+                } catch (NoSuchFileException closedMeanwhile) {
+                    // Then it was no listener.
+                }
+            }
+        }
+        List<Integer> ports = new ArrayList<>();
+        for (Path table : List.of(itself.resolve("net/tcp"), itself.resolve("net/tcp6"))) {
+            for (String line : Files.exists(table) ? Files.readAllLines(table) : List.<String>of()) {
+                List<String> columns = Splitter.on(' ').omitEmptyStrings().splitToList(line);
+                if (columns.get(3).equals("0A") && sockets.contains("socket:[" + columns.get(9) + "]")) {
+                    ports.add(Integer.parseInt(columns.get(1).replaceFirst(".*:", ""), 16));
+                }
+            }
+        }
+        return ports;
     }
 
     void terminate() throws InterruptedException {

@@ -1,11 +1,15 @@
 package io.almagest.cli.e2e;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.net.HostAndPort;
 import io.almagest.client.Almagest;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.http.HttpServer;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
@@ -18,9 +22,12 @@ import io.grpc.Channel;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
+import java.io.IOException;
+import java.net.http.HttpClient;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
@@ -32,6 +39,8 @@ final class TestCluster implements AutoCloseable {
     private ShardNode[] nodes;
     private EmbeddedZooKeeper zooKeeper;
     private Coordinator coordinator;
+    private HttpServer http;
+    private Surroundings surroundings;
     private ManagedChannel channel;
     private Almagest client;
     private int zooKeeperPort;
@@ -55,13 +64,15 @@ final class TestCluster implements AutoCloseable {
     }
 
     private void start() {
+        surroundings = Surroundings.open();
         startZooKeeper();
         IntStream.range(0, nodes.length).forEach(this::startNode);
         startCoordinator();
     }
 
     void startZooKeeper() {
-        zooKeeper = EmbeddedZooKeeper.start(root.resolve("zookeeper"), Endpoint.loopback(zooKeeperPort));
+        zooKeeper = EmbeddedZooKeeper.start(
+                root.resolve("zookeeper"), Endpoint.loopback(zooKeeperPort), List.of(), Security.OFF);
         zooKeeperPort = HostAndPort.fromString(zooKeeper.address()).getPort();
     }
 
@@ -79,7 +90,7 @@ final class TestCluster implements AutoCloseable {
 
     void startNode(int node) {
         nodes[node] = ShardNode.start(
-                new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0, spaces));
+                new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0, spaces, surroundings));
     }
 
     ShardNode addNode() {
@@ -111,7 +122,12 @@ final class TestCluster implements AutoCloseable {
     }
 
     private void startCoordinator() {
-        coordinator = anotherCoordinator();
+        Surroundings own = Surroundings.open();
+        coordinator = startCoordinator(own);
+        http = new HttpServer(
+                new HttpServer.Settings(Endpoint.loopback(0), List.of("search.example"), own),
+                () -> true,
+                coordinator.routes());
         client = Almagest.connect(address());
         channel = Grpc.newChannelBuilder(address(), InsecureChannelCredentials.create())
                 .build();
@@ -119,12 +135,27 @@ final class TestCluster implements AutoCloseable {
 
     /** One that the caller must close. */
     Coordinator anotherCoordinator() {
-        return Coordinator.start(zooKeeper(), Endpoint.loopback(0), spaces, grace);
+        return startCoordinator(Surroundings.open());
+    }
+
+    private Coordinator startCoordinator(Surroundings own) {
+        return Coordinator.start(new Coordinator.Settings(zooKeeper(), Endpoint.loopback(0), spaces, grace, own));
+    }
+
+    /** The coordinator's HTTP port. */
+    Web web() {
+        return new Web(http.url(), HttpClient.newHttpClient(), Map.of());
+    }
+
+    /** Those of all the nodes together. */
+    String nodeMetrics() throws IOException {
+        return new String(surroundings.metrics().scrape(), UTF_8);
     }
 
     private void stopCoordinator() {
         channel.shutdownNow();
         client.close();
+        http.close();
         coordinator.close();
     }
 

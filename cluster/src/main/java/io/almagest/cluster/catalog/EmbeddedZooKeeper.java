@@ -1,5 +1,7 @@
 package io.almagest.cluster.catalog;
 
+import com.google.common.net.HostAndPort;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
@@ -8,13 +10,17 @@ import io.almagest.cluster.server.Threads;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.function.BooleanSupplier;
 import org.apache.zookeeper.server.DatadirCleanupManager;
 import org.apache.zookeeper.server.ServerCnxnFactory;
 import org.apache.zookeeper.server.ZooKeeperServer;
 import org.apache.zookeeper.server.persistence.FileTxnSnapLog;
 import org.apache.zookeeper.util.ServiceUtils;
 
-/** A real ZooKeeper server of one member, in this process. */
+/** A real ZooKeeper server in this process, alone or as one member of an ensemble. */
 public final class EmbeddedZooKeeper implements AutoCloseable {
     private static final int TICK_MILLIS = 1000;
     private static final int CONNECTIONS_PER_HOST = 200;
@@ -27,40 +33,62 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
 
     private final Resources resources;
     private final String address;
+    private final BooleanSupplier serving;
 
-    private EmbeddedZooKeeper(Resources resources, Path dataDirectory, Endpoint endpoint) {
+    private EmbeddedZooKeeper(
+            Resources resources, Path dataDirectory, Endpoint endpoint, List<HostAndPort> ensemble, Security security) {
         this.resources = resources;
-        File data = resources
-                .add(DataDirectory.open(dataDirectory, "zookeeper"))
-                .resolve("data")
-                .toFile();
-        try {
-            FileTxnSnapLog files = new FileTxnSnapLog(data, data);
-            resources.add(files::close);
-            ServerCnxnFactory listener = listen(endpoint);
-            resources.add(listener::shutdown);
-            listener.startup(new ZooKeeperServer(files, TICK_MILLIS, ""));
+        // Members without the catalog could outvote one that has it, so a lone server's directory joins no ensemble.
+        Path data = resources
+                .add(DataDirectory.open(dataDirectory, ensemble.isEmpty() ? "zookeeper" : "zookeeper --ensemble"))
+                .resolve("data");
+        ZooKeeperTls.prepareServer(security);
+        if (ensemble.isEmpty()) {
+            ServerCnxnFactory listener = startAlone(data.toFile(), endpoint, security.isOn());
             this.address = endpoint.advertise(listener.getLocalPort());
-        } catch (IOException e) {
-            throw new StartupException("cannot load ZooKeeper's data in " + data + " (" + e + ")", e);
-        } catch (InterruptedException e) {
-            throw Threads.cancelled();
+            this.serving = listener.getZooKeeperServer()::isRunning;
+        } else {
+            Properties common = new Properties();
+            common.putAll(Map.of("tickTime", "" + TICK_MILLIS, "maxClientCnxns", "" + CONNECTIONS_PER_HOST));
+            EnsembleMember member = resources.add(new EnsembleMember());
+            member.start(data, endpoint, ensemble, common, security.isOn());
+            this.address = endpoint.advertise(endpoint.port());
+            this.serving = member::isServing;
         }
-        DatadirCleanupManager hourlyPurge = new DatadirCleanupManager(data, data, SNAPSHOTS_KEPT, 1);
+        DatadirCleanupManager hourlyPurge = new DatadirCleanupManager(data.toFile(), data.toFile(), SNAPSHOTS_KEPT, 1);
         hourlyPurge.start();
         resources.add(hourlyPurge::shutdown);
     }
 
-    public static EmbeddedZooKeeper start(Path dataDirectory, Endpoint endpoint) {
-        return Resources.start(resources -> new EmbeddedZooKeeper(resources, dataDirectory, endpoint));
+    /** Returns once it serves. The ensemble lists the client port of every member, or is empty for a lone server. */
+    public static EmbeddedZooKeeper start(
+            Path dataDirectory, Endpoint endpoint, List<HostAndPort> ensemble, Security security) {
+        return Resources.start(
+                resources -> new EmbeddedZooKeeper(resources, dataDirectory, endpoint, ensemble, security));
     }
 
-    private static ServerCnxnFactory listen(Endpoint endpoint) {
+    private ServerCnxnFactory startAlone(File data, Endpoint endpoint, boolean tls) {
         try {
-            return ServerCnxnFactory.createFactory(endpoint.socketAddress(), CONNECTIONS_PER_HOST);
-        } catch (IOException e) {
+            FileTxnSnapLog files = new FileTxnSnapLog(data, data);
+            resources.add(files::close);
+            ServerCnxnFactory listener = ServerCnxnFactory.createFactory();
+            ZooKeeperServer server = new ZooKeeperServer(files, TICK_MILLIS, "");
+            resources.add(listener::shutdown);
+            listener.configure(endpoint.socketAddress(), CONNECTIONS_PER_HOST, -1, tls);
+            listener.startup(server);
+            return listener;
+        } catch (InterruptedException e) {
+            throw Threads.cancelled();
+        } catch (java.net.SocketException e) {
             throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--port", e);
+        } catch (IOException e) {
+            throw new StartupException("cannot load ZooKeeper's data in " + data + " (" + e + ")", e);
         }
+    }
+
+    /** False while it is not among a majority. */
+    public boolean isServing() {
+        return serving.getAsBoolean();
     }
 
     public String address() {

@@ -1,6 +1,7 @@
 package io.almagest.cluster.catalog;
 
 import com.google.common.base.Preconditions;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
@@ -43,18 +44,31 @@ public final class ZooKeeperSession implements AutoCloseable {
     /** The last session in which the ensemble was seen to hold our cluster. */
     private volatile long checkedSession;
 
-    private ZooKeeperSession(CuratorFramework client, String ensemble) {
+    private ZooKeeperSession(CuratorFramework client, String ensemble, CatalogLock lock) {
         this.client = client;
         this.ensemble = ensemble;
-        this.clusterId = attempt(ZooKeeperSession::foundOrJoin);
+        this.clusterId = attempt(zooKeeper -> {
+            try {
+                String id = foundOrJoin(zooKeeper);
+                lock.apply(zooKeeper, Znodes.ROOT);
+                return id;
+            } catch (KeeperException.NoAuthException e) {
+                throw new StartupException("ZooKeeper at " + ensemble + " refuses this server at " + e.getPath()
+                        + "; give it the zookeeper.passwords of the cluster's other servers");
+            }
+        });
     }
 
     /** Connects, and founds the cluster if the ensemble holds none. */
-    public static ZooKeeperSession connect(String ensemble) {
+    public static ZooKeeperSession connect(String ensemble, Security security) {
         checkSyntax(ensemble);
+        CatalogLock lock = new CatalogLock(security.zooKeeperPasswords());
         return Resources.start(resources -> {
             CuratorFramework client = resources.add(CuratorFrameworkFactory.builder()
                     .connectString(ensemble)
+                    .zkClientConfig(ZooKeeperTls.client(security))
+                    .authorization(lock.logins())
+                    .aclProvider(lock)
                     .ensembleTracker(false)
                     .defaultData(new byte[0])
                     .sessionTimeoutMs((int) SESSION_TIMEOUT.toMillis())
@@ -69,14 +83,15 @@ public final class ZooKeeperSession implements AutoCloseable {
             if (!Threads.waitUntil(connected, FIRST_CONNECTION_WAIT)) {
                 throw new StartupException(
                         "no ZooKeeper answered at " + ensemble + " within " + FIRST_CONNECTION_WAIT.toSeconds()
-                                + " s; start one with 'almagest zookeeper', or correct --zookeeper");
+                                + " s; start one with 'almagest zookeeper', or correct --zookeeper. Both need "
+                                + (security.isOn() ? "certificates from one authority" : "--secrets, or neither"));
             }
             client.getConnectionStateListenable().addListener((unused, state) -> {
                 if (state != ConnectionState.CONNECTED) {
                     LOG.info("The connection to ZooKeeper is {}", state);
                 }
             });
-            return new ZooKeeperSession(client, ensemble);
+            return new ZooKeeperSession(client, ensemble, lock);
         });
     }
 

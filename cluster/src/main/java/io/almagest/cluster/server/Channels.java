@@ -1,7 +1,11 @@
 package io.almagest.cluster.server;
 
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.wire.Limits;
+import io.grpc.ChannelCredentials;
+import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
+import io.grpc.TlsChannelCredentials;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import java.util.concurrent.TimeUnit;
 
@@ -10,9 +14,14 @@ public final class Channels {
     private Channels() {}
 
     /** A peer that is silent for 20 s fails its calls. */
-    public static ManagedChannel to(String address) {
-        return NettyChannelBuilder.forTarget("dns:///" + address)
-                .usePlaintext()
+    public static ManagedChannel to(String address, Security security) {
+        ChannelCredentials credentials = security.members()
+                .map(tls -> TlsChannelCredentials.newBuilder()
+                        .keyManager(tls.keyManager())
+                        .trustManager(tls.trustManager())
+                        .build())
+                .orElseGet(InsecureChannelCredentials::create);
+        return NettyChannelBuilder.forTarget("dns:///" + address, credentials)
                 .directExecutor()
                 .flowControlWindow(Limits.WINDOW_BYTES)
                 .disableRetry()

@@ -17,6 +17,10 @@ public record Endpoint(String bindHost, @Nullable String advertisedHost, int por
         return new Endpoint("127.0.0.1", null, port);
     }
 
+    public Endpoint withPort(int other) {
+        return new Endpoint(bindHost, advertisedHost, other);
+    }
+
     public InetSocketAddress socketAddress() {
         try {
             return new InetSocketAddress(InetAddress.getAllByName(bindHost)[0], port);

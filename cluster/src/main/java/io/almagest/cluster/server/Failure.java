@@ -5,17 +5,29 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.BadRequest;
 import com.google.rpc.ErrorInfo;
 import io.almagest.index.space.InvalidInputException;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Every way that a call can fail. The names are stable: clients read them as the reason of an ErrorInfo. */
 public enum Failure {
     INVALID_INPUT(Status.Code.INVALID_ARGUMENT),
+    NOT_JSON(Status.Code.INVALID_ARGUMENT),
+    KEY_REQUIRED(Status.Code.UNAUTHENTICATED),
+    KEY_NOT_ALLOWED(Status.Code.PERMISSION_DENIED),
+    TLS_REQUIRED(Status.Code.PERMISSION_DENIED),
+    FOREIGN_ORIGIN(Status.Code.PERMISSION_DENIED),
+    WRONG_HTTP_METHOD(Status.Code.UNIMPLEMENTED),
+    NO_SUCH_PATH(Status.Code.NOT_FOUND),
     NO_SUCH_COLLECTION(Status.Code.NOT_FOUND),
     NO_SUCH_OBJECT(Status.Code.NOT_FOUND),
     NO_SUCH_NODE(Status.Code.NOT_FOUND),
@@ -24,6 +36,7 @@ public enum Failure {
     TOO_FEW_NODES(Status.Code.FAILED_PRECONDITION),
     MISSING_PLUGIN(Status.Code.FAILED_PRECONDITION),
     FALSE_GEOMETRY(Status.Code.FAILED_PRECONDITION),
+    REQUEST_TOO_LARGE(Status.Code.OUT_OF_RANGE),
     REPLY_TOO_LARGE(Status.Code.OUT_OF_RANGE),
     OVERLOADED(Status.Code.RESOURCE_EXHAUSTED),
 
@@ -52,15 +65,27 @@ public enum Failure {
 
     /** Whether a server of ours gave this reason, as opposed to the network. */
     public boolean isReasonOf(StatusRuntimeException failure) {
-        return StatusProto.fromStatusAndTrailers(failure.getStatus(), failure.getTrailers()).getDetailsList().stream()
-                .anyMatch(detail -> {
-                    try {
-                        return detail.is(ErrorInfo.class)
-                                && detail.unpack(ErrorInfo.class).getReason().equals(name());
-                    } catch (InvalidProtocolBufferException e) {
-                        return false;
-                    }
-                });
+        return reasonOf(failure.getStatus(), failure.getTrailers()).equals(Optional.of(name()));
+    }
+
+    /** The reason that a server of ours gave, if one did. */
+    public static Optional<String> reasonOf(Status status, @Nullable Metadata trailers) {
+        try {
+            for (Any detail :
+                    StatusProto.fromStatusAndTrailers(status, trailers).getDetailsList()) {
+                if (detail.is(ErrorInfo.class)) {
+                    return Optional.of(detail.unpack(ErrorInfo.class).getReason());
+                }
+            }
+            return Optional.empty();
+        } catch (InvalidProtocolBufferException e) {
+            return Optional.empty();
+        }
+    }
+
+    /** Ends a call with a failure. */
+    public static void close(ServerCall<?, ?> call, StatusRuntimeException failure) {
+        call.close(failure.getStatus(), Objects.requireNonNullElseGet(failure.getTrailers(), Metadata::new));
     }
 
     private com.google.rpc.Status.Builder status(String message, Map<String, String> metadata) {
@@ -88,7 +113,7 @@ public enum Failure {
     }
 
     /** What to tell the caller of a service that threw. Only the unexpected is logged. */
-    static StatusRuntimeException explain(Throwable thrown) {
+    public static StatusRuntimeException explain(Throwable thrown) {
         if (thrown instanceof StatusRuntimeException status) {
             return status;
         }

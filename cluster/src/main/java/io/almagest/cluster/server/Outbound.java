@@ -16,6 +16,11 @@ public final class Outbound<T> {
         observer.setOnReadyHandler(this::wake);
     }
 
+    /** Whether {@link #send} would return at once. */
+    public boolean isReady() {
+        return observer.isReady();
+    }
+
     public void send(T message) {
         awaitReady();
         observer.onNext(message);

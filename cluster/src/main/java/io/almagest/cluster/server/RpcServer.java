@@ -1,33 +1,36 @@
 package io.almagest.cluster.server;
 
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.wire.Limits;
 import io.grpc.BindableService;
+import io.grpc.InsecureServerCredentials;
 import io.grpc.Server;
+import io.grpc.ServerBuilder;
+import io.grpc.ServerCredentials;
+import io.grpc.TlsServerCredentials;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.Consumer;
 
 /** A gRPC server with health and reflection. Its services must hand their work to {@link Calls}, and never block. */
 public final class RpcServer implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(RpcServer.class);
+    /** A client queues any more itself. */
+    private static final int CALLS_PER_CONNECTION = 4096;
+
     private static final Duration GRACE = Duration.ofSeconds(3);
 
     private final HealthStatusManager health = new HealthStatusManager();
     private final Server server;
     private final String address;
 
-    /** Starts listening, and reports NOT_SERVING until {@link #markServing}. */
-    public RpcServer(Endpoint endpoint, List<BindableService> services) {
-        InetSocketAddress socket = endpoint.socketAddress();
-        NettyServerBuilder builder = NettyServerBuilder.forAddress(socket)
+    private RpcServer(Endpoint endpoint, ServerCredentials credentials, Consumer<ServerBuilder<?>> services) {
+        NettyServerBuilder builder = NettyServerBuilder.forAddress(endpoint.socketAddress(), credentials)
+                .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
                 .directExecutor()
                 .flowControlWindow(Limits.WINDOW_BYTES)
                 .maxInboundMessageSize(Limits.MESSAGE_BYTES)
@@ -37,7 +40,7 @@ public final class RpcServer implements AutoCloseable {
                 .addService(health.getHealthService())
                 .addService(ProtoReflectionServiceV1.newInstance())
                 .addService(reflectionForOlderTools());
-        services.forEach(builder::addService);
+        services.accept(builder);
         health.setStatus(HealthStatusManager.SERVICE_NAME_ALL_SERVICES, ServingStatus.NOT_SERVING);
         try {
             this.server = builder.build().start();
@@ -45,9 +48,32 @@ public final class RpcServer implements AutoCloseable {
             throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--port", e);
         }
         this.address = endpoint.advertise(server.getPort());
-        if (!socket.getAddress().isLoopbackAddress()) {
-            LOG.warn("Listening on {} with no encryption or authentication", socket);
-        }
+    }
+
+    /** Listens for clients, whose keys the services must check. It reports NOT_SERVING until {@link #markServing}. */
+    public static RpcServer forClients(Endpoint endpoint, Security security, Consumer<ServerBuilder<?>> services) {
+        return new RpcServer(
+                endpoint,
+                security.clients()
+                        .map(tls -> TlsServerCredentials.newBuilder()
+                                .keyManager(tls.keyManager())
+                                .build())
+                        .orElseGet(InsecureServerCredentials::create),
+                services);
+    }
+
+    /** The same for the cluster's other servers, which must show a certificate. */
+    public static RpcServer forMembers(Endpoint endpoint, Security security, Consumer<ServerBuilder<?>> services) {
+        return new RpcServer(
+                endpoint,
+                security.members()
+                        .map(tls -> TlsServerCredentials.newBuilder()
+                                .keyManager(tls.keyManager())
+                                .trustManager(tls.trustManager())
+                                .clientAuth(TlsServerCredentials.ClientAuth.REQUIRE)
+                                .build())
+                        .orElseGet(InsecureServerCredentials::create),
+                services);
     }
 
     @SuppressWarnings("deprecation")

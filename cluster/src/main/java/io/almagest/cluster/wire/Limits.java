@@ -23,6 +23,9 @@ public final class Limits {
     public static final int PAYLOAD_DEPTH = 8;
     public static final int FILTER_PARTS = 1024;
     public static final int FILTER_DEPTH = 32;
+    /** Load is shed only beyond this many searches at once, however slow they are. */
+    public static final int SEARCHES_NEVER_SHED = 32;
+
     public static final int SHARDS = 256;
     public static final int REPLICAS = 7;
     public static final int COLLECTIONS = 1000;

@@ -40,7 +40,7 @@ public final class Queries {
         return filtering;
     }
 
-    private static io.almagest.index.bound.Bound toIndex(io.almagest.v1.Bound bound) {
+    public static io.almagest.index.bound.Bound toIndex(io.almagest.v1.Bound bound) {
         return switch (bound) {
             case BOUND_UNSPECIFIED -> io.almagest.index.bound.Bound.AUTO;
             case UNRECOGNIZED -> throw new InvalidInputException("the bound is not one that this server knows");

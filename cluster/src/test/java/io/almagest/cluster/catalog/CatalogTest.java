@@ -3,6 +3,7 @@ package io.almagest.cluster.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
@@ -16,6 +17,7 @@ import io.almagest.v1.Matrix;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.OptionalInt;
 import java.util.Random;
 import java.util.concurrent.BlockingQueue;
@@ -43,9 +45,9 @@ class CatalogTest {
     @BeforeEach
     void start() {
         address = resources
-                .add(EmbeddedZooKeeper.start(directory, Endpoint.loopback(0)))
+                .add(EmbeddedZooKeeper.start(directory, Endpoint.loopback(0), List.of(), Security.OFF))
                 .address();
-        session = resources.add(ZooKeeperSession.connect(address));
+        session = resources.add(ZooKeeperSession.connect(address, Security.OFF));
         catalog = new Catalog(session);
     }
 
@@ -133,7 +135,7 @@ class CatalogTest {
     @Test
     void aNodeThatRestartsBeforeItsSessionEndsRejoinsAndStays() {
         ClusterWatch watch = resources.add(new ClusterWatch(session));
-        try (ZooKeeperSession crashed = ZooKeeperSession.connect(address)) {
+        try (ZooKeeperSession crashed = ZooKeeperSession.connect(address, Security.OFF)) {
             Membership.join(crashed, member("old:1"));
             resources.add(Membership.join(session, member("new:1")));
             assertThat(watch.refresh().nodes().get("node").getAddress()).isEqualTo("new:1");
@@ -181,7 +183,8 @@ class CatalogTest {
                         Znodes.ROOT,
                         ClusterRecord.newBuilder().setFormat(2).build().toByteArray());
 
-        assertThatThrownBy(() -> ZooKeeperSession.connect(address)).hasMessageContaining("has format 2");
+        assertThatThrownBy(() -> ZooKeeperSession.connect(address, Security.OFF))
+                .hasMessageContaining("has format 2");
     }
 
     private static MemberRecord member(String address) {

@@ -2,6 +2,7 @@ package io.almagest.coordinator.routing;
 
 import com.google.common.collect.Maps;
 import com.google.common.util.concurrent.ListenableFuture;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.v1.DescribeRequest;
@@ -32,6 +33,7 @@ public final class NodeLink implements AutoCloseable {
     }
 
     private final MemberRecord member;
+    private final Security security;
     private final AtomicBoolean asking = new AtomicBoolean();
     private final ManagedChannel patient;
     private volatile ManagedChannel impatient;
@@ -39,10 +41,11 @@ public final class NodeLink implements AutoCloseable {
     private volatile Map<Census.Key, ShardReport> reports = Map.of();
     private boolean closed;
 
-    NodeLink(MemberRecord member) {
+    NodeLink(MemberRecord member, Security security) {
+        this.security = security;
         this.member = member;
-        this.patient = Channels.to(member.getAddress());
-        this.impatient = Channels.to(member.getAddress());
+        this.patient = Channels.to(member.getAddress(), security);
+        this.impatient = Channels.to(member.getAddress(), security);
     }
 
     MemberRecord member() {
@@ -120,7 +123,7 @@ public final class NodeLink implements AutoCloseable {
         if (condition != Condition.STALLED && !closed) {
             condition = Condition.STALLED;
             ManagedChannel stuck = impatient;
-            impatient = Channels.to(address());
+            impatient = Channels.to(address(), security);
             stuck.shutdownNow();
         }
     }

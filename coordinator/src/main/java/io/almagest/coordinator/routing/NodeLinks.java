@@ -1,6 +1,7 @@
 package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.security.Security;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -12,10 +13,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class NodeLinks implements AutoCloseable {
     private final Supplier<ClusterState> latest;
+    private final Security security;
     private volatile Map<String, NodeLink> links = Map.of();
     private @Nullable ClusterState followed;
 
-    NodeLinks(Supplier<ClusterState> latest) {
+    NodeLinks(Supplier<ClusterState> latest, Security security) {
+        this.security = security;
         this.latest = latest;
     }
 
@@ -29,8 +32,9 @@ final class NodeLinks implements AutoCloseable {
             state.nodes()
                     .forEach((id, member) -> next.compute(
                             id,
-                            (unused, link) ->
-                                    link != null && link.member().equals(member) ? link : new NodeLink(member)));
+                            (unused, link) -> link != null && link.member().equals(member)
+                                    ? link
+                                    : new NodeLink(member, security)));
             next.values()
                     .removeIf(link ->
                             !state.nodes().containsKey(link.id()) && link.condition() != NodeLink.Condition.ANSWERING);

@@ -4,8 +4,9 @@ import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.MessageLite;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
+import io.almagest.coordinator.admission.Memory;
 
-/** Keeps a unary reply within the message limit while it is being gathered. For one thread. */
+/** Keeps a unary reply within the message limit, and the heap, while it is being gathered. For one thread. */
 public final class ReplyBudget {
     private final String cure;
     private long bytes;
@@ -22,11 +23,13 @@ public final class ReplyBudget {
     }
 
     public <T extends MessageLite> T spend(T part) {
-        bytes += CodedOutputStream.computeMessageSize(1, part);
+        int size = CodedOutputStream.computeMessageSize(1, part);
+        bytes += size;
         if (bytes > Limits.MESSAGE_BYTES) {
             throw Failure.REPLY_TOO_LARGE.because(
                     "the reply would exceed the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; " + cure);
         }
+        Memory.takeForReply(size);
         return part;
     }
 }

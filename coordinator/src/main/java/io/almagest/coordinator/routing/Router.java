@@ -6,6 +6,7 @@ import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
@@ -41,11 +42,11 @@ public final class Router implements AutoCloseable {
     private final AtomicInteger turns = new AtomicInteger();
     private final Resources resources = new Resources();
 
-    public Router(ZooKeeperSession session, Spaces spaces) {
+    public Router(ZooKeeperSession session, Spaces spaces, Security security) {
         this.session = session;
         this.models = new CollectionModels(new Blobs(session), spaces);
         this.watch = new ClusterWatch(session);
-        this.links = resources.add(new NodeLinks(watch::state));
+        this.links = resources.add(new NodeLinks(watch::state, security));
         resources.add(watch).start(this::follow);
         resources.add(Threads.repeat(
                 "node-poll", POLL, () -> links.current().values().forEach(link -> link.poll(this::hear))));

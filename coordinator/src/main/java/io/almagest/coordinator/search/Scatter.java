@@ -1,6 +1,7 @@
 package io.almagest.coordinator.search;
 
 import io.almagest.cluster.server.Threads;
+import io.almagest.coordinator.admission.Memory;
 import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.coordinator.routing.Reading;
 import io.almagest.node.v1.SearchResponse;
@@ -33,6 +34,7 @@ final class Scatter implements AutoCloseable {
     private final Set<NodeStream> awaited = new HashSet<>();
 
     private final Set<NodeStream> ended = new HashSet<>();
+    private int largestReply;
 
     Scatter(Reading reading, List<Reading.Leg> legs, SearchStart.Builder start) {
         this.reading = reading;
@@ -50,11 +52,21 @@ final class Scatter implements AutoCloseable {
                 onEnd(event.from(), event.failure());
                 continue;
             }
+            makeRoomFor(reply);
             if (reply.hasSummary()) {
                 onSummary(event.from(), reply.getSummary());
             }
             receiver.accept(event.from(), reply);
             event.from().requestNext();
+        }
+    }
+
+    /** Any node may send as much, and run ahead. */
+    private void makeRoomFor(SearchResponse reply) {
+        int growth = reply.getSerializedSize() - largestReply;
+        if (growth > 0) {
+            Memory.takeForReply((long) growth * NodeStream.REPLIES_AHEAD * streams.size());
+            largestReply += growth;
         }
     }
 

@@ -50,7 +50,7 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
                         .build());
     }
 
-    private StatusResponse status(boolean checksums) {
+    public StatusResponse status(boolean checksums) {
         ClusterState state = router.recentState();
         StatusResponse.Builder status = StatusResponse.newBuilder().setClusterId(session.clusterId());
         for (String address : coordinators()) {

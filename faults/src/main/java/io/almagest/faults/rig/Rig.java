@@ -103,6 +103,7 @@ public final class Rig implements AutoCloseable {
                     System.getProperty("java.class.path"),
                     Main.class.getName(),
                     role,
+                    "--insecure",
                     "--bind",
                     Network.address(host)));
             command.addAll(

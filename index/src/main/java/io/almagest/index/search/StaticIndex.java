@@ -15,26 +15,27 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 
-/** A list of values, indexed on the heap as a shard would index them, with their positions as ids. Immutable. */
+/** A list of values, indexed on the heap as a shard would index them. Immutable. */
 public final class StaticIndex {
     private static final int BATCH = 1024;
 
     private final Space space;
     private final List<Segment> segments;
 
-    /** With no pivots, every search is a scan. */
+    /** With their positions as ids. With no pivots, every search is a scan. */
     public StaticIndex(Space space, List<Datum> values, List<Datum> pivots) {
-        this(space, values, position -> Terms.NONE, pivots);
+        this(space, values, Integer::toString, position -> Terms.NONE, pivots);
     }
 
-    public StaticIndex(Space space, List<Datum> values, IntFunction<Terms> terms, List<Datum> pivots) {
+    public StaticIndex(
+            Space space, List<Datum> values, IntFunction<String> ids, IntFunction<Terms> terms, List<Datum> pivots) {
         this.space = space;
 
         LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
         for (int from = 0; from < values.size(); from += BATCH) {
             Map<String, Entry> batch = new LinkedHashMap<>();
             for (int id = from; id < Math.min(values.size(), from + BATCH); id++) {
-                batch.put(Integer.toString(id), new Entry(space.point(values.get(id)), terms.apply(id)));
+                batch.put(ids.apply(id), new Entry(space.point(values.get(id)), terms.apply(id)));
             }
             index.write(batch, List.of());
             index.spillIfFull();

@@ -1,6 +1,7 @@
 package io.almagest.node.raft;
 
 import com.google.common.base.Throwables;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Resources;
@@ -64,12 +65,13 @@ public final class RaftHost implements AutoCloseable {
     private final AtomicLong callIds = new AtomicLong();
 
     /** Starts the server, with no groups yet. */
-    public RaftHost(String nodeId, Endpoint endpoint, Path directory) {
+    public RaftHost(String nodeId, Endpoint endpoint, Path directory, Security security) {
         this.nodeId = nodeId;
         // Ratis opens every group that it finds as it starts, and fails if one does. So it starts where there are none.
         RaftProperties properties = RaftSettings.of(endpoint, directory.resolve("none"));
         Parameters parameters = new Parameters();
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, types) -> builder.intercept(open));
+        security.members().ifPresent(tls -> GrpcConfigKeys.TLS.setConf(parameters, RaftSettings.mutual(tls)));
         this.server = Resources.start(resources -> {
             try {
                 RaftServer built = resources.add(RaftServer.newBuilder()

@@ -1,5 +1,6 @@
 package io.almagest.node.raft;
 
+import io.almagest.cluster.security.Tls;
 import io.almagest.cluster.server.Endpoint;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -7,7 +8,9 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
+import org.apache.ratis.grpc.GrpcTlsConfig;
 import org.apache.ratis.server.RaftServerConfigKeys;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
 import org.apache.ratis.util.SizeInBytes;
 import org.apache.ratis.util.TimeDuration;
 
@@ -73,6 +76,16 @@ final class RaftSettings {
         // The store's receipts recognise retries, across restarts too.
         RaftServerConfigKeys.RetryCache.setExpiryTime(properties, millis(5000));
         return properties;
+    }
+
+    /** Through the JDK, since Ratis's default needs a native library that not every platform can load. */
+    static GrpcTlsConfig mutual(Tls tls) {
+        return GrpcTlsConfig.newBuilder()
+                .setMutualTls(true)
+                .setKeyManager(tls.keyManager())
+                .setTrustManager(tls.trustManager())
+                .setSslProvider(SslProvider.JDK)
+                .build();
     }
 
     private static TimeDuration millis(long millis) {

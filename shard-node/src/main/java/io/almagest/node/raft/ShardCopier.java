@@ -1,5 +1,6 @@
 package io.almagest.node.raft;
 
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
@@ -23,6 +24,12 @@ public final class ShardCopier implements AutoCloseable {
     /** At most one thread for each replica. */
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("copy"));
 
+    private final Security security;
+
+    public ShardCopier(Security security) {
+        this.security = security;
+    }
+
     void learn(String node, String address) {
         addresses.put(node, address);
     }
@@ -45,7 +52,7 @@ public final class ShardCopier implements AutoCloseable {
         if (address == null) {
             throw Failure.SHARD_UNAVAILABLE.because("no address is known for node " + source);
         }
-        ManagedChannel channel = Channels.to(address);
+        ManagedChannel channel = Channels.to(address, security);
         try {
             into.replaceWith(ShardServiceGrpc.newBlockingStub(channel)
                     .copy(CopyRequest.newBuilder()

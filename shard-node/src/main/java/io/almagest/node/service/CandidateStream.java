@@ -1,6 +1,5 @@
 package io.almagest.node.service;
 
-import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.NearestHits;
@@ -29,13 +28,15 @@ final class CandidateStream implements HitCollector {
     private final NearestHits nearest;
     private final SearchInbox inbox;
     private final HitSender out;
+    private final Turns.Turn turn;
     private final List<Neighbour> unreported = new ArrayList<>();
     private int firstRound;
     private long gap = FIRST_REPORT_NANOS;
     private long nextReport = System.nanoTime() + FIRST_REPORT_NANOS;
 
     /** @param firstRound how many candidates to report before waiting for a radius, or 0 not to wait */
-    CandidateStream(NearestHits nearest, int firstRound, SearchInbox inbox, HitSender out) {
+    CandidateStream(NearestHits nearest, int firstRound, SearchInbox inbox, HitSender out, Turns.Turn turn) {
+        this.turn = turn;
         this.nearest = nearest;
         this.firstRound = firstRound;
         this.inbox = inbox;
@@ -66,6 +67,7 @@ final class CandidateStream implements HitCollector {
         if (firstRound > 0 && --firstRound == 0) {
             handOver();
             out.send(SearchResponse.newBuilder().setEndsFirstRound(true));
+            turn.release();
             inbox.awaitRadius(FIRST_ROUND_WAIT);
             gap = DEAR_REPORT_NANOS;
             nextReport = System.nanoTime();
@@ -74,7 +76,7 @@ final class CandidateStream implements HitCollector {
 
     @Override
     public void checkpoint() {
-        Threads.checkCancelled();
+        turn.checkpoint();
         if (firstRound == 0 && !unreported.isEmpty() && System.nanoTime() - nextReport >= 0) {
             handOver();
             out.flush();

@@ -5,15 +5,16 @@ import io.almagest.cluster.wire.Chunker;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.v1.Hit;
 
-/** Sends hits to the coordinator in messages of a limited size. */
+/** Sends hits to the coordinator in messages of a limited size. A search that must wait to send gives up its turn. */
 final class HitSender {
     private final Outbound<SearchResponse> out;
+    private final Turns.Turn turn;
     private final Chunker<Hit> hits;
 
-    HitSender(Outbound<SearchResponse> out) {
+    HitSender(Outbound<SearchResponse> out, Turns.Turn turn) {
         this.out = out;
-        this.hits = new Chunker<>(
-                chunk -> out.send(SearchResponse.newBuilder().addAllHits(chunk).build()));
+        this.turn = turn;
+        this.hits = new Chunker<>(chunk -> deliver(SearchResponse.newBuilder().addAllHits(chunk)));
     }
 
     void add(Hit hit) {
@@ -26,6 +27,13 @@ final class HitSender {
 
     /** Sends a message, with the hits that are waiting. */
     void send(SearchResponse.Builder message) {
-        out.send(message.addAllHits(hits.drain()).build());
+        deliver(message.addAllHits(hits.drain()));
+    }
+
+    private void deliver(SearchResponse.Builder message) {
+        if (!out.isReady()) {
+            turn.release();
+        }
+        out.send(message.build());
     }
 }

@@ -1,5 +1,6 @@
 package io.almagest.node.service;
 
+import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.server.Outbound;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
@@ -38,13 +39,17 @@ final class NodeSearch implements AutoCloseable {
     private final SearchInbox inbox;
     private final HitSender out;
     private final TileThreads tiles;
+    private final Turns.Turn turn;
+    private final Metrics metrics;
     private final List<ShardView> views = new ArrayList<>();
     private final List<Segment> segments = new ArrayList<>();
     private final SearchSummary.Builder summary = SearchSummary.newBuilder();
 
-    NodeSearch(SearchInbox inbox, Outbound<SearchResponse> out, TileThreads tiles) {
+    NodeSearch(SearchInbox inbox, Outbound<SearchResponse> out, TileThreads tiles, Turns.Turn turn, Metrics metrics) {
         this.inbox = inbox;
-        this.out = new HitSender(out);
+        this.out = new HitSender(out, turn);
+        this.turn = turn;
+        this.metrics = metrics;
         this.tiles = tiles;
     }
 
@@ -80,25 +85,27 @@ final class NodeSearch implements AutoCloseable {
             batch(start);
         } else if (start.hasK()) {
             CandidateStream candidates = new CandidateStream(
-                    new NearestHits(start.getK(), start.getMaxDistance()), start.getFirstRound(), inbox, out);
+                    new NearestHits(start.getK(), start.getMaxDistance()), start.getFirstRound(), inbox, out, turn);
             runAlone(start, candidates);
             candidates.handOver();
         } else if (start.getOutput() == RangeOutput.RANGE_OUTPUT_UNSPECIFIED) {
-            runAlone(start, new Cancellable(new RangeStream(start)));
+            runAlone(start, new RangeStream(start));
         } else {
             Consumer<String> ids = start.getOutput() == RangeOutput.RANGE_OUTPUT_IDS
                     ? id -> send(Hit.newBuilder().setId(id), false)
                     : null;
-            RangeMembers members = new RangeMembers(start.getRadius(), ids, Threads::checkCancelled);
+            RangeMembers members = new RangeMembers(start.getRadius(), ids, turn::checkpoint);
             runAlone(start, members);
             summary.setCount(members.count());
         }
     }
 
     private void runAlone(SearchStart start, HitCollector collector) {
+        turn.checkpoint();
         long began = System.nanoTime();
         SearchCost cost = searchFor(start, start.getQueries(0), collector).run(segments);
-        summary.setStats(statsOf(cost, start, System.nanoTime() - began));
+        turn.release();
+        summary.setStats(account(cost, start, System.nanoTime() - began));
     }
 
     private void batch(SearchStart start) {
@@ -115,7 +122,7 @@ final class NodeSearch implements AutoCloseable {
         Chunker<KnnResponse> answers =
                 new Chunker<>(chunk -> out.send(SearchResponse.newBuilder().addAllAnswers(chunk)));
         for (int i = 0; i < costs.size(); i++) {
-            KnnResponse.Builder answer = KnnResponse.newBuilder().setStats(statsOf(costs.get(i), start, each));
+            KnnResponse.Builder answer = KnnResponse.newBuilder().setStats(account(costs.get(i), start, each));
             nearest.get(i).hits().forEach(hit -> answer.addHits(Queries.toWire(hit)));
             KnnResponse built = answer.build();
             answers.add(built, built.getSerializedSize());
@@ -135,7 +142,8 @@ final class NodeSearch implements AutoCloseable {
                 .knowing(start.getPivotEpoch(), pivotDistances);
     }
 
-    private static SearchStats statsOf(SearchCost cost, SearchStart start, long nanoseconds) {
+    private SearchStats account(SearchCost cost, SearchStart start, long nanoseconds) {
+        metrics.searched(Queries.toIndex(start.getBound()).label(), cost);
         return start.getExplain() ? Queries.explained(cost, nanoseconds) : Queries.toWire(cost);
     }
 
@@ -156,6 +164,7 @@ final class NodeSearch implements AutoCloseable {
 
     @Override
     public void close() {
+        turn.release();
         views.forEach(ShardView::close);
     }
 
@@ -204,6 +213,11 @@ final class NodeSearch implements AutoCloseable {
         public void collect(String id, double distance) {
             summary.setCount(summary.getCount() + 1);
             send(Hit.newBuilder().setId(id).setDistance(distance), start.getIncludePayload());
+        }
+
+        @Override
+        public void checkpoint() {
+            turn.checkpoint();
         }
     }
 }

@@ -1,5 +1,6 @@
 package io.almagest.node.service;
 
+import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
@@ -43,8 +44,11 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     private final Replicas replicas;
     private final Calls calls;
     private final TileThreads tiles;
+    private final Metrics metrics;
+    private final Turns turns = new Turns();
 
-    public ShardEndpoint(String nodeId, Replicas replicas, Calls calls, TileThreads tiles) {
+    public ShardEndpoint(String nodeId, Replicas replicas, Calls calls, TileThreads tiles, Metrics metrics) {
+        this.metrics = metrics;
         this.nodeId = nodeId;
         this.replicas = replicas;
         this.calls = calls;
@@ -65,7 +69,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
         SearchInbox inbox = new SearchInbox();
         calls.streaming(replies, out -> {
-            try (NodeSearch search = new NodeSearch(inbox, out, tiles)) {
+            try (NodeSearch search = new NodeSearch(inbox, out, tiles, turns.admit(), metrics)) {
                 Deadline wait = catchUp();
                 search.run((collectionId, shard) -> view(collectionId, shard, wait));
             }

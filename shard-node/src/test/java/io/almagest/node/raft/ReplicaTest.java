@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.primitives.Bytes;
 import com.google.protobuf.ByteString;
 import io.almagest.cluster.catalog.CollectionModels;
+import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
@@ -67,9 +68,9 @@ class ReplicaTest {
     private ShardReport open(String name, boolean founding) {
         ShardFiles files = new ShardFiles(root.resolve(name), resources.add(new Storage(root.resolve("native"))));
         Indexer indexer = resources.add(new Indexer());
-        RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot()));
-        replicas =
-                resources.add(new Replicas(new Replicas.Parts(host, files, indexer, resources.add(new ShardCopier()))));
+        RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
+        replicas = resources.add(
+                new Replicas(new Replicas.Parts(host, files, indexer, resources.add(new ShardCopier(Security.OFF)))));
         place(ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
 
         assertThat(Threads.waitUntil(replicas::areReady, Duration.ofSeconds(60)))

@@ -1,0 +1,58 @@
+package io.almagest.client;
+
+import io.grpc.ChannelCredentials;
+import io.grpc.Grpc;
+import io.grpc.ManagedChannelBuilder;
+import io.grpc.Metadata;
+import io.grpc.TlsChannelCredentials;
+import io.grpc.stub.MetadataUtils;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateFactory;
+
+/** An API key for a secured cluster, and whom to trust with it. It is only ever sent over TLS. Immutable. */
+public final class Credentials {
+    private final String apiKey;
+    private final ChannelCredentials transport;
+
+    private Credentials(String apiKey, ChannelCredentials transport) {
+        this.apiKey = apiKey;
+        this.transport = transport;
+    }
+
+    /** Trusts the authorities that the JDK does. */
+    public static Credentials apiKey(String key) {
+        if (!key.strip().matches("[!-~]+")) {
+            throw new IllegalArgumentException("an API key is one word of ASCII");
+        }
+        return new Credentials(key.strip(), TlsChannelCredentials.create());
+    }
+
+    /** Trusts only the authorities in this PEM file, such as the cluster's {@code ca.crt}. */
+    public Credentials trusting(Path certificates) throws IOException {
+        byte[] pem = Files.readAllBytes(certificates);
+        try {
+            if (CertificateFactory.getInstance("X.509")
+                    .generateCertificates(new ByteArrayInputStream(pem))
+                    .isEmpty()) {
+                throw new CertificateException("it is empty");
+            }
+        } catch (CertificateException e) {
+            throw new IOException(certificates + " holds no certificate in PEM form", e);
+        }
+        return new Credentials(
+                apiKey,
+                TlsChannelCredentials.newBuilder()
+                        .trustManager(new ByteArrayInputStream(pem))
+                        .build());
+    }
+
+    ManagedChannelBuilder<?> channelTo(String target) {
+        Metadata headers = new Metadata();
+        headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), "Bearer " + apiKey);
+        return Grpc.newChannelBuilder(target, transport).intercept(MetadataUtils.newAttachHeadersInterceptor(headers));
+    }
+}

@@ -1,0 +1,121 @@
+package io.almagest.cluster.catalog;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.net.HostAndPort;
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.StartupException;
+import io.almagest.cluster.server.Threads;
+import io.almagest.index.space.InvalidInputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import org.apache.zookeeper.server.ZooKeeperServer;
+import org.apache.zookeeper.server.quorum.QuorumPeer;
+import org.apache.zookeeper.server.quorum.QuorumPeerConfig;
+import org.apache.zookeeper.server.quorum.QuorumPeerMain;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One of several ZooKeeper servers. They replicate on each one's client port + 2, and elect on that + 3. */
+final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(EnsembleMember.class);
+    private static final Duration QUIET_WAIT = Duration.ofSeconds(10);
+
+    private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("zookeeper"));
+    private final CompletableFuture<QuorumPeer> peer = new CompletableFuture<>();
+
+    /** Returns once a majority of the members are up. */
+    void start(Path data, Endpoint endpoint, List<HostAndPort> members, Properties common, boolean tls) {
+        HostAndPort self = HostAndPort.fromString(endpoint.advertise(endpoint.port()));
+        if (!members.contains(self) || Set.copyOf(members).size() != members.size()) {
+            throw new InvalidInputException("--ensemble must list each member once, and this one as " + self
+                    + "; correct it, or --advertise or --port");
+        }
+        Future<?> running = thread.submit(() -> {
+            claim(data, members.indexOf(self) + 1);
+            QuorumPeerConfig config = new QuorumPeerConfig();
+            config.parseProperties(settings(data, endpoint, members, common, tls));
+            runFromConfig(config);
+            return config;
+        });
+        while (!Threads.waitUntil(() -> running.isDone() || isServing(), QUIET_WAIT)) {
+            LOG.warn("Waiting for a majority of {}", members);
+        }
+        if (running.isDone()) {
+            try {
+                Threads.await(running);
+            } catch (IllegalStateException e) {
+                throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--port", e);
+            }
+            throw new StartupException("ZooKeeper stopped as it started; its log has the cause");
+        }
+    }
+
+    /** A member is known by its place in the list, and votes with the data that it had in that place. */
+    private static void claim(Path data, int place) throws IOException {
+        Path file = Files.createDirectories(data).resolve("myid");
+        if (!Files.exists(file)) {
+            Disk.replace(file, ("" + place).getBytes(UTF_8));
+        } else if (!Files.readString(file).equals("" + place)) {
+            throw new StartupException("this data directory is of member " + Files.readString(file)
+                    + ", but --ensemble lists it as member " + place + "; keep that list in one order");
+        }
+    }
+
+    private static Properties settings(
+            Path data, Endpoint endpoint, List<HostAndPort> members, Properties settings, boolean tls) {
+        String port = tls ? "secureClientPort" : "clientPort";
+        settings.putAll(Map.of(
+                "dataDir",
+                data.toString(),
+                "initLimit",
+                "20",
+                "syncLimit",
+                "5",
+                port,
+                "" + endpoint.port(),
+                port + "Address",
+                endpoint.bindHost(),
+                "sslQuorum",
+                "" + tls,
+                "quorumListenOnAllIPs",
+                "" + endpoint.socketAddress().getAddress().isAnyLocalAddress(),
+                "admin.enableServer",
+                "false"));
+        for (int i = 0; i < members.size(); i++) {
+            HostAndPort member = members.get(i);
+            settings.put(
+                    "server." + (i + 1),
+                    HostAndPort.fromParts(member.getHost(), member.getPort() + 2) + ":" + (member.getPort() + 3));
+        }
+        return settings;
+    }
+
+    @Override
+    protected QuorumPeer getQuorumPeer() throws javax.security.sasl.SaslException {
+        peer.complete(super.getQuorumPeer());
+        return peer.join();
+    }
+
+    boolean isServing() {
+        ZooKeeperServer server = peer.isDone() ? peer.join().getActiveServer() : null;
+        return server != null && server.isRunning();
+    }
+
+    @Override
+    public void close() {
+        super.close();
+        Threads.stop(thread);
+    }
+}

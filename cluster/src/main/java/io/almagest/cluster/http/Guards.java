@@ -1,0 +1,43 @@
+package io.almagest.cluster.http;
+
+import com.google.common.net.InetAddresses;
+import io.almagest.cluster.security.Access;
+import io.almagest.cluster.security.Security;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.KeyCheck;
+import io.almagest.cluster.wire.Quoting;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.eclipse.jetty.server.Request;
+
+/** Keeps out callers without a key, and the pages of other sites that a user's browser has open. */
+record Guards(Security security, Set<String> hosts) {
+    /** Tell a browser that no other site may frame or embed a reply, and that our pages load only our files. */
+    static final Map<String, String> REPLY_HEADERS = Map.of(
+            "Content-Security-Policy",
+                    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+            "Cross-Origin-Resource-Policy", "same-origin",
+            "X-Content-Type-Options", "nosniff",
+            "Cache-Control", "no-store");
+
+    void check(Request request, Access needed) {
+        if (security.isOn() && !request.isSecure()) {
+            throw Failure.TLS_REQUIRED.because("this server answers only /health in plain HTTP; use https://");
+        }
+        // A site can point a name of its own at this server, and is then its origin. A certificate rules that out.
+        String host = Request.getServerName(request).toLowerCase(Locale.ROOT);
+        if (!security.isOn() && !InetAddresses.isUriInetAddress(host) && !hosts.contains(host)) {
+            throw Failure.FOREIGN_ORIGIN.because(
+                    "this server is not known as " + Quoting.quote(host) + "; add that name with --http-hosts");
+        }
+        // Whatever the scheme, since a proxy in front may add TLS.
+        String origin = request.getHeaders().get("Origin");
+        if (origin != null
+                && !origin.replaceFirst("^https?://", "")
+                        .equalsIgnoreCase(request.getHeaders().get("Host"))) {
+            throw Failure.FOREIGN_ORIGIN.because("pages from " + Quoting.quote(origin) + " may not use this server");
+        }
+        new KeyCheck(security).require(request.getHeaders().get("Authorization"), needed);
+    }
+}

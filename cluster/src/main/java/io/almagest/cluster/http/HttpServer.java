@@ -1,0 +1,184 @@
+package io.almagest.cluster.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.almagest.cluster.metrics.Metrics;
+import io.almagest.cluster.security.Access;
+import io.almagest.cluster.security.Security;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.StartupException;
+import io.almagest.cluster.server.Surroundings;
+import io.grpc.StatusRuntimeException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.eclipse.jetty.server.DetectorConnectionFactory;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.NetworkConnectionLimit;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.SecureRequestCustomizer;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.SslConnectionFactory;
+import org.eclipse.jetty.server.handler.ErrorHandler;
+import org.eclipse.jetty.server.handler.GracefulHandler;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves {@code /health} to anyone, and {@code /metrics} and a server's own routes to those who pass the guards. */
+public final class HttpServer implements AutoCloseable {
+    /**
+     * How to listen.
+     *
+     * @param hosts the names that it may be reached by while security is off, beside its own
+     */
+    public record Settings(Endpoint endpoint, Collection<String> hosts, Surroundings surroundings) {}
+
+    private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
+
+    /** Each can have a thread, so no request waits for one. */
+    private static final int CONNECTIONS = 1024;
+
+    private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
+    private static final Duration GRACE = Duration.ofSeconds(3);
+
+    private final Security security;
+    private final Metrics metrics;
+    private final Guards guards;
+    private final BooleanSupplier healthy;
+    private final Routes routes;
+    private final Server server;
+    private final String url;
+
+    public HttpServer(Settings settings, BooleanSupplier healthy, Routes routes) {
+        Endpoint endpoint = settings.endpoint();
+        this.security = settings.surroundings().security();
+        this.metrics = settings.surroundings().metrics();
+        this.healthy = healthy;
+        this.routes = routes;
+        this.guards = new Guards(
+                security,
+                Stream.concat(
+                                settings.hosts().stream(),
+                                Stream.of("localhost", endpoint.bindHost(), endpoint.advertisedHost()))
+                        .filter(Objects::nonNull)
+                        .map(host -> host.strip().toLowerCase(Locale.ROOT))
+                        .collect(Collectors.toSet()));
+        QueuedThreadPool threads = new QueuedThreadPool(CONNECTIONS + 16, 2);
+        threads.setName("http");
+        threads.setDaemon(true);
+        this.server = new Server(threads);
+        ServerConnector connector = connector();
+        connector.setHost(endpoint.bindHost());
+        connector.setPort(endpoint.port());
+        connector.setIdleTimeout(IDLE_LIMIT.toMillis());
+        connector.setShutdownIdleTimeout(50);
+        server.addConnector(connector);
+        server.addBean(new NetworkConnectionLimit(CONNECTIONS, server));
+        server.setHandler(new GracefulHandler(new Requests()));
+        server.setErrorHandler(HttpServer::refuseMalformed);
+        server.setStopTimeout(GRACE.toMillis());
+        try {
+            server.start();
+        } catch (Exception e) {
+            close();
+            throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--http-port", e);
+        }
+        this.url = (security.isOn() ? "https://" : "http://") + endpoint.advertise(connector.getLocalPort());
+    }
+
+    /** With TLS it also takes plain HTTP, so that a health check needs no certificate. */
+    private ServerConnector connector() {
+        HttpConfiguration configuration = new HttpConfiguration();
+        configuration.setSendServerVersion(false);
+        configuration.addCustomizer(new SecureRequestCustomizer(false));
+        HttpConnectionFactory http = new HttpConnectionFactory(configuration);
+        return security.clients()
+                .map(tls -> {
+                    SslContextFactory.Server context = new SslContextFactory.Server();
+                    context.setSslContext(tls.context());
+                    SslConnectionFactory https = new SslConnectionFactory(context, http.getProtocol());
+                    return new ServerConnector(server, 1, 1, new DetectorConnectionFactory(https), http);
+                })
+                .orElseGet(() -> new ServerConnector(server, 1, 1, http));
+    }
+
+    public String url() {
+        return url;
+    }
+
+    private void serve(Request request, Exchange exchange) throws IOException {
+        switch (exchange.path()) {
+            case "/health" -> {
+                exchange.requireMethod("GET");
+                boolean serving = healthy.getAsBoolean();
+                exchange.reply(
+                        serving ? 200 : 503, "text/plain", (serving ? "SERVING\n" : "NOT_SERVING\n").getBytes(UTF_8));
+            }
+            case "/metrics" -> {
+                guards.check(request, Access.METRICS);
+                exchange.requireMethod("GET");
+                exchange.reply(200, Metrics.CONTENT_TYPE, metrics.scrape());
+            }
+            default -> {
+                guards.check(request, Access.READ_ONLY);
+                routes.serve(exchange);
+            }
+        }
+    }
+
+    /** For what Jetty itself turns away, with the status that it chose. */
+    private static boolean refuseMalformed(Request request, Response response, Callback done) throws IOException {
+        Failure failure = response.getStatus() < 500 ? Failure.INVALID_INPUT : Failure.STOPPING;
+        String json = HttpErrors.json(failure.because("HTTP: " + request.getAttribute(ErrorHandler.ERROR_MESSAGE)));
+        Guards.REPLY_HEADERS.forEach(response.getHeaders()::put);
+        response.getHeaders().put("Content-Type", Exchange.JSON);
+        response.write(true, UTF_8.encode(json + "\n"), done);
+        return true;
+    }
+
+    private final class Requests extends Handler.Abstract {
+        @Override
+        public boolean handle(Request request, Response response, Callback done) {
+            Guards.REPLY_HEADERS.forEach(response.getHeaders()::put);
+            // The limit is for a silent client, not for a call such as Reindex that takes long.
+            request.addIdleTimeoutListener(timeout -> false);
+            Exchange exchange = new Exchange(request, response);
+            try {
+                try {
+                    serve(request, exchange);
+                } catch (RuntimeException e) {
+                    StatusRuntimeException failure = Failure.explain(e);
+                    Failure.reasonOf(failure.getStatus(), failure.getTrailers()).ifPresent(metrics::refused);
+                    exchange.refuse(failure);
+                }
+                done.succeeded();
+            } catch (IOException lost) {
+                done.failed(new org.eclipse.jetty.io.EofException(lost));
+            }
+            return true;
+        }
+    }
+
+    /** Lets running requests finish for a moment. */
+    @Override
+    public void close() {
+        try {
+            server.stop();
+        } catch (Exception e) {
+            LOG.debug("Some HTTP requests were cut short", e);
+        }
+    }
+}

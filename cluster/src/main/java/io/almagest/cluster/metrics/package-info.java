@@ -1,0 +1,2 @@
+/** What a process tells Prometheus. */
+package io.almagest.cluster.metrics;

@@ -1,0 +1,65 @@
+package io.almagest.cluster.server;
+
+import io.almagest.cluster.metrics.Metrics;
+import io.grpc.Context;
+import io.grpc.Deadline;
+import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
+import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import io.grpc.Status;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Times and counts the calls to our own services. */
+public record CallMeter(Metrics metrics) implements ServerInterceptor {
+    @Override
+    public <Q, R> ServerCall.Listener<Q> interceptCall(
+            ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+        String name = call.getMethodDescriptor().getFullMethodName();
+        if (!name.startsWith("almagest.")) {
+            return next.startCall(call, headers);
+        }
+        Metered<Q, R> metered = new Metered<>(call, name.substring(name.lastIndexOf('.') + 1), metrics);
+        return new SimpleForwardingServerCallListener<>(next.startCall(metered, headers)) {
+            @Override
+            public void onCancel() {
+                Deadline deadline = Context.current().getDeadline();
+                metered.end(deadline != null && deadline.isExpired() ? Status.DEADLINE_EXCEEDED : Status.CANCELLED);
+                super.onCancel();
+            }
+        };
+    }
+
+    private static final class Metered<Q, R> extends SimpleForwardingServerCall<Q, R> {
+        private final long began = System.nanoTime();
+        private final AtomicBoolean ended = new AtomicBoolean();
+        private final String method;
+        private final Metrics metrics;
+
+        Metered(ServerCall<Q, R> call, String method, Metrics metrics) {
+            super(call);
+            this.method = method;
+            this.metrics = metrics;
+            metrics.callBegan(method);
+        }
+
+        @Override
+        public void close(Status status, Metadata trailers) {
+            if (end(status) && !status.isOk()) {
+                Failure.reasonOf(status, trailers).ifPresent(metrics::refused);
+            }
+            super.close(status, trailers);
+        }
+
+        /** Returns false if it had ended already. */
+        boolean end(Status status) {
+            boolean first = ended.compareAndSet(false, true);
+            if (first) {
+                metrics.callEnded(method, status.getCode(), System.nanoTime() - began);
+            }
+            return first;
+        }
+    }
+}

@@ -1,0 +1,12 @@
+package io.almagest.cluster.server;
+
+import io.almagest.cluster.metrics.Metrics;
+import io.almagest.cluster.security.Security;
+
+/** What all the servers of one process share. */
+public record Surroundings(Security security, Metrics metrics) {
+    /** With no security, and metrics of its own. */
+    public static Surroundings open() {
+        return new Surroundings(Security.OFF, new Metrics());
+    }
+}

@@ -1,0 +1,91 @@
+package io.almagest.coordinator.admission;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.io.ByteStreams;
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.DiscardUnknownFieldsParser;
+import com.google.protobuf.Message;
+import com.google.protobuf.WireFormat;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.wire.Limits;
+import io.grpc.KnownLength;
+import io.grpc.MethodDescriptor;
+import io.grpc.StatusRuntimeException;
+import java.io.IOException;
+import java.io.InputStream;
+
+/** Parses a request only once there is room for it: a few bytes on the wire can become a hundred on the heap. */
+record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) implements MethodDescriptor.Marshaller<Q> {
+    /** About what a message, a string or an array takes beside its content. */
+    private static final int OBJECT_BYTES = 64;
+
+    /** Protobuf's own. */
+    private static final int DEEPEST = 100;
+
+    @Override
+    public InputStream stream(Q request) {
+        return plain.stream(request);
+    }
+
+    /** gRPC would turn an exception into UNKNOWN, so a bad request ends its call here and an empty one stands in. */
+    @Override
+    public Q parse(InputStream stream) {
+        Arrival arrival = Arrival.current();
+        Q empty = requireNonNull(plain.getMessagePrototype());
+        Message prototype = (Message) empty;
+        try {
+            byte[] bytes = readLimited(stream);
+            arrival.charge(bytes.length);
+            weigh(CodedInputStream.newInstance(bytes), prototype.getDescriptorForType(), 0, arrival);
+            // Unknown fields would be stored with an object, past the checks on what it holds.
+            return plain.getMessageClass()
+                    .cast(DiscardUnknownFieldsParser.wrap(prototype.getParserForType())
+                            .parseFrom(bytes));
+        } catch (IOException e) {
+            arrival.refuse(Failure.INVALID_INPUT.because("the request is not a valid "
+                    + prototype.getDescriptorForType().getName() + ": " + e.getMessage()));
+        } catch (StatusRuntimeException refusal) {
+            arrival.refuse(refusal);
+        }
+        return empty;
+    }
+
+    /** gRPC holds only what comes over the network to the limit. */
+    private static byte[] readLimited(InputStream stream) throws IOException {
+        if (!(stream instanceof KnownLength)) {
+            return stream.readAllBytes();
+        }
+        if (stream.available() > Limits.MESSAGE_BYTES) {
+            throw Admission.requestTooLarge();
+        }
+        byte[] bytes = new byte[stream.available()];
+        ByteStreams.readFully(stream, bytes);
+        return bytes;
+    }
+
+    /** Charges as it goes, so that it stops as soon as the request is too heavy. */
+    private static void weigh(CodedInputStream in, Descriptor type, int depth, Arrival arrival) throws IOException {
+        if (depth >= DEEPEST) {
+            throw Failure.INVALID_INPUT.because("the request is nested too deep; the limit is " + Limits.FILTER_DEPTH
+                    + " for a filter, and " + Limits.PAYLOAD_DEPTH + " for a payload's lists");
+        }
+
+        for (int tag = in.readTag(); tag != 0; tag = in.readTag()) {
+            FieldDescriptor field = type.findFieldByNumber(WireFormat.getTagFieldNumber(tag));
+            boolean isObject = field != null && WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_LENGTH_DELIMITED;
+            if (isObject && field.getType() == FieldDescriptor.Type.MESSAGE) {
+                int outer = in.pushLimit(in.readRawVarint32());
+                weigh(in, field.getMessageType(), depth + 1, arrival);
+                in.popLimit(outer);
+            } else {
+                in.skipField(tag);
+            }
+            if (isObject) {
+                arrival.charge(OBJECT_BYTES);
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+package io.almagest.coordinator.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Verify;
+import com.google.protobuf.Message;
+import com.google.protobuf.util.JsonFormat;
+import io.almagest.cluster.http.Exchange;
+import io.almagest.cluster.http.HttpErrors;
+import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.KeyCheck;
+import io.almagest.coordinator.admission.Admission;
+import io.almagest.coordinator.admission.Memory;
+import io.grpc.CallOptions;
+import io.grpc.Channel;
+import io.grpc.ClientInterceptors;
+import io.grpc.Context;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Server;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.StatusRuntimeException;
+import io.grpc.inprocess.InProcessChannelBuilder;
+import io.grpc.inprocess.InProcessServerBuilder;
+import io.grpc.stub.ClientCalls;
+import io.grpc.stub.MetadataUtils;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * Serves each RPC as {@code POST /package.Service/Method}. It calls the services through gRPC within this process, so
+ * a request meets the same keys, limits and validation. Safe for any thread.
+ */
+public final class Gateway implements Routes, AutoCloseable {
+    private static final String JSON_LINES = "application/x-ndjson";
+    private static final JsonFormat.Printer PRINTER =
+            JsonFormat.printer().alwaysPrintFieldsWithNoPresence().omittingInsignificantWhitespace();
+
+    private final Map<String, MethodDescriptor<?, ?>> methods = new HashMap<>();
+    private final Routes others;
+    private final Memory memory;
+    private final Server server;
+    private final ManagedChannel channel;
+
+    /** A path that names no RPC goes to {@code others}. */
+    public Gateway(List<ServerServiceDefinition> services, Admission admission, Memory memory, Routes others) {
+        this.others = others;
+        this.memory = memory;
+        services.forEach(service -> service.getServiceDescriptor()
+                .getMethods()
+                .forEach(method -> methods.put("/" + method.getFullMethodName(), method)));
+        String name = InProcessServerBuilder.generateName();
+        InProcessServerBuilder builder = InProcessServerBuilder.forName(name).directExecutor();
+        admission.serve(services, builder);
+        try {
+            this.server = builder.build().start();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        this.channel = InProcessChannelBuilder.forName(name)
+                .directExecutor()
+                .disableRetry()
+                .build();
+    }
+
+    @Override
+    public void serve(Exchange exchange) throws IOException {
+        MethodDescriptor<?, ?> method = methods.get(exchange.path());
+        if (method == null) {
+            others.serve(exchange);
+            return;
+        }
+        exchange.requireMethod("POST");
+        // No page can send this type to another origin without its leave, which we never give.
+        String type = Objects.requireNonNullElse(exchange.header("Content-Type"), "");
+        if (!type.toLowerCase(Locale.ROOT).matches("application/json\\s*(;.*)?")) {
+            throw Failure.NOT_JSON.because("the request needs the header 'Content-Type: application/json'");
+        }
+        // Closing it ends the call, and so the nodes' work, if the client has gone.
+        try (Context.CancellableContext context = Context.current().withCancellation();
+                Memory.Share share = memory.share()) {
+            Context previous = context.attach();
+            try {
+                forward(method, exchange, share);
+            } finally {
+                context.detach(previous);
+            }
+        }
+    }
+
+    private <Q, R> void forward(MethodDescriptor<Q, R> method, Exchange exchange, Memory.Share share)
+            throws IOException {
+        MethodDescriptor.PrototypeMarshaller<Q> requests =
+                (MethodDescriptor.PrototypeMarshaller<Q>) method.getRequestMarshaller();
+        Message prototype = (Message) requireNonNull(requests.getMessagePrototype());
+        Q request = requests.getMessageClass()
+                .cast(JsonRequest.read(exchange.body(), prototype.newBuilderForType(), memory));
+        Iterator<R> replies =
+                ClientCalls.blockingServerStreamingCall(channelFor(exchange), method, CallOptions.DEFAULT, request);
+        boolean streams = !method.getType().serverSendsOneMessage();
+        Message reply;
+        try {
+            // Until the first reply, a failure can still get its HTTP status.
+            reply = (Message) replies.next();
+            if (!streams) { // Waits for the status, or the call would count as cancelled.
+                Verify.verify(!replies.hasNext());
+            }
+        } catch (StatusRuntimeException failure) {
+            exchange.refuse(failure);
+            return;
+        }
+        // The call's own share ends with the call, and a slow reader keeps this reply for longer.
+        share.takeForReply(reply.getSerializedSize());
+
+        try (Writer out = new BufferedWriter(
+                new OutputStreamWriter(exchange.reply(streams ? JSON_LINES : Exchange.JSON), UTF_8))) {
+            PRINTER.appendTo(reply, out);
+            out.write('\n');
+            if (streams) {
+                printRest(replies, out);
+            }
+        }
+    }
+
+    /** The status has been sent, so a failure becomes the last line. */
+    private static void printRest(Iterator<?> replies, Writer out) throws IOException {
+        try {
+            for (out.flush(); replies.hasNext(); out.flush()) {
+                PRINTER.appendTo((Message) replies.next(), out);
+                out.write('\n');
+            }
+        } catch (StatusRuntimeException failure) {
+            out.write(HttpErrors.json(failure) + "\n");
+        }
+    }
+
+    private Channel channelFor(Exchange exchange) {
+        Metadata headers = new Metadata();
+        String authorization = exchange.header("Authorization");
+        if (authorization != null) {
+            headers.put(KeyCheck.HEADER, authorization);
+        }
+        return ClientInterceptors.intercept(channel, MetadataUtils.newAttachHeadersInterceptor(headers));
+    }
+
+    @Override
+    public void close() {
+        channel.shutdownNow();
+        server.shutdownNow();
+    }
+}

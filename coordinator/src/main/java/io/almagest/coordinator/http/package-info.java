@@ -1,0 +1,2 @@
+/** The coordinator's HTTP side: every public RPC as JSON, and the console that uses them. */
+package io.almagest.coordinator.http;

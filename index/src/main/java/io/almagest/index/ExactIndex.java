@@ -1,0 +1,110 @@
+package io.almagest.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.almagest.index.analysis.GeometryAudit;
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.Filtering;
+import io.almagest.index.pivot.PivotCount;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.StaticIndex;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Form;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+import io.almagest.index.space.plugin.Distance;
+import io.almagest.index.space.plugin.PluginSpace;
+import io.almagest.index.term.Terms;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+
+/**
+ * An index over objects in memory, for use with no server. Its answers equal a full scan's. Bad input throws {@link
+ * IllegalArgumentException}. Immutable, and safe for any thread.
+ *
+ * <pre>{@code
+ * ExactIndex words = ExactIndex.of(
+ *         SpaceSettings.of("levenshtein"), Map.of("a", new Datum.Text("kitten"), "b", new Datum.Text("sitting")));
+ * List<Neighbour> nearest = words.nearest(new Datum.Text("mitten"), 1);
+ * }</pre>
+ */
+public final class ExactIndex {
+    private static final Filtering AUTO = Filtering.by(Bound.AUTO);
+
+    private final Space space;
+    private final Form form;
+    private final StaticIndex index;
+
+    private ExactIndex(Space space, Map<String, ? extends Datum> objects) {
+        List<String> ids = List.copyOf(objects.keySet());
+        List<Datum> values = ids.stream().<Datum>map(objects::get).toList();
+        this.space = space;
+        this.form = formOf(ids, values, space);
+        this.index = new StaticIndex(space, values, ids::get, position -> Terms.NONE, pivots(ids, values, space));
+    }
+
+    /** Indexes values by id, under a built-in distance. */
+    public static ExactIndex of(SpaceSettings distance, Map<String, ? extends Datum> objects) {
+        return new ExactIndex(Spaces.BUILT_IN.create(distance), objects);
+    }
+
+    /** The same under a distance of your own, which is refused if a sample refutes its geometry. */
+    public static ExactIndex of(Distance<?> distance, Map<String, ? extends Datum> objects) {
+        return new ExactIndex(new PluginSpace<>(distance), objects);
+    }
+
+    private static Form formOf(List<String> ids, List<Datum> values, Space space) {
+        Form form = new Form(null, 0);
+        for (int i = 0; i < ids.size(); i++) {
+            try {
+                if (!UTF_8.newEncoder().canEncode(ids.get(i))) {
+                    throw new InvalidInputException("the id is not valid Unicode");
+                }
+                var unused = space.point(values.get(i));
+                form = form.admit(values.get(i));
+            } catch (InvalidInputException fault) {
+                throw fault.at("object '" + ids.get(i) + "'");
+            }
+        }
+        return form;
+    }
+
+    private static List<Datum> pivots(List<String> ids, List<Datum> values, Space space) {
+        if (values.isEmpty()) {
+            return List.of();
+        }
+        Map<String, Datum> sample = new LinkedHashMap<>();
+        new Random(0)
+                .ints(0, values.size())
+                .distinct()
+                .limit(Math.min(values.size(), PivotSelection.SAMPLE_SIZE))
+                .forEach(i -> sample.put("'" + ids.get(i) + "'", values.get(i)));
+        if (space instanceof PluginSpace) {
+            GeometryAudit.refutation(space, sample).ifPresent(fault -> {
+                throw new InvalidInputException(fault);
+            });
+        }
+        return PivotCount.choose(space, List.copyOf(sample.values()), values.size(), PivotSelection.DEFAULT, 0, 0);
+    }
+
+    /** The k nearest objects, or all if there are fewer, by distance and then by id. */
+    public List<Neighbour> nearest(Datum query, int k) {
+        form.admit(query);
+        return index.nearest(query, k, AUTO);
+    }
+
+    /** Every object at this distance or less, in the same order. */
+    public List<Neighbour> within(Datum query, double radius) {
+        if (!(radius >= 0)) {
+            throw new InvalidInputException("the radius is " + radius + "; it must be 0 or more");
+        }
+        form.admit(query);
+        RangeHits hits = new RangeHits(radius);
+        index.search(space.point(query), AUTO, hits);
+        return hits.hits();
+    }
+}
