@@ -23,7 +23,8 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-      args: [BASE_IMAGE]
+      args:
+        BASE_IMAGE: ${BASE_IMAGE:-eclipse-temurin:17-jdk}
     command: zookeeper --advertise zookeeper
     volumes: ["zookeeper:/data"]
 

@@ -40,7 +40,8 @@ services:
     build:
       context: ../..
       dockerfile: deploy/Dockerfile
-      args: [BASE_IMAGE]
+      args:
+        BASE_IMAGE: ${BASE_IMAGE:-eclipse-temurin:17-jdk}
     command: secrets /secrets --if-missing --host coordinator-1,coordinator-2
     healthcheck: { disable: true }
     volumes: ["secrets:/secrets"]

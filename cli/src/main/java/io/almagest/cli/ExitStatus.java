@@ -24,7 +24,7 @@ import picocli.CommandLine;
 final class ExitStatus {
     static final int DONE = 0;
     static final int FAILED = 1;
-    static final int BAD_INPUT = 2;
+    private static final int BAD_INPUT = 2;
 
     private static final Set<Status.Code> USERS_FAULTS = EnumSet.of(
             Status.Code.INVALID_ARGUMENT, Status.Code.NOT_FOUND, Status.Code.ALREADY_EXISTS, Status.Code.OUT_OF_RANGE);

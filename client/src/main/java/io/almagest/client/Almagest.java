@@ -1,6 +1,7 @@
 package io.almagest.client;
 
 import com.google.common.base.Splitter;
+import com.google.common.net.HostAndPort;
 import io.almagest.v1.ClusterServiceGrpc;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CollectionServiceGrpc;
@@ -35,12 +36,22 @@ import java.util.function.Function;
  * }</pre>
  */
 public final class Almagest implements AutoCloseable {
+    private static final int DEFAULT_PORT = 7150;
+
     private final Coordinators coordinators;
     private final Tokens tokens = new Tokens();
 
     private Almagest(String addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
         this.coordinators = new Coordinators(
-                Splitter.on(',').trimResults().omitEmptyStrings().splitToList(addresses), channelTo);
+                Splitter.on(',')
+                        .trimResults()
+                        .omitEmptyStrings()
+                        .splitToStream(addresses)
+                        .map(address -> HostAndPort.fromString(address)
+                                .withDefaultPort(DEFAULT_PORT)
+                                .toString())
+                        .toList(),
+                channelTo);
     }
 
     /**

@@ -32,7 +32,7 @@ final class Coordinators implements AutoCloseable {
         /** Only if it cannot have arrived. */
         IF_UNSENT,
 
-        /** Once on each other coordinator. */
+        /** Once on each other coordinator, or after a pause if it was shed. */
         READ,
 
         /** Also after a pause, since a request id has it applied once. */
@@ -40,7 +40,7 @@ final class Coordinators implements AutoCloseable {
     }
 
     private static final int LARGEST_MESSAGE = 33 << 20;
-    private static final int WRITE_ROUNDS = 5;
+    private static final int ROUNDS = 5;
     private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
 
     /** A frozen process accepts a connection and then says nothing, which no keep-alive notices. */
@@ -172,14 +172,13 @@ final class Coordinators implements AutoCloseable {
         }
 
         private boolean mayRetry(Status status) {
+            boolean shed = status.getCode() == Status.Code.RESOURCE_EXHAUSTED;
             return switch (retry) {
                 case IF_UNSENT ->
                     (status.getCause() instanceof ConnectException || status.getCause() instanceof UnknownHostException)
                             && attempts < channels.size();
-                case READ -> isLost(status) && attempts < channels.size();
-                case WRITE ->
-                    (isLost(status) || status.getCode() == Status.Code.RESOURCE_EXHAUSTED)
-                            && attempts < WRITE_ROUNDS * channels.size();
+                case READ -> (isLost(status) || shed) && attempts < (shed ? ROUNDS : 1) * channels.size();
+                case WRITE -> (isLost(status) || shed) && attempts < ROUNDS * channels.size();
             };
         }
 

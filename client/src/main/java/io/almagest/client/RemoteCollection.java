@@ -147,7 +147,7 @@ public final class RemoteCollection {
         return reply.getDeleted();
     }
 
-    /** Returns the objects that exist, in the order of their ids. */
+    /** Returns the objects that exist, in the order asked for. */
     public List<DataObject> get(List<String> ids) {
         GetRequest request = GetRequest.newBuilder()
                 .setCollection(name)
@@ -198,7 +198,7 @@ public final class RemoteCollection {
                 .flatMap(page -> page.getObjectsList().stream());
     }
 
-    /** A uniform sample of about this many objects, at most 10,000, without their payloads. */
+    /** A uniform sample of about this many objects, from 1 to 10,000 and at most 24 MiB, without their payloads. */
     public List<DataObject> sample(int size) {
         return page(ScanRequest.newBuilder().setPageSize(size).setSample(true)).getObjectsList();
     }

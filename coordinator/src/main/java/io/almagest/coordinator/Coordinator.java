@@ -47,8 +47,6 @@ public final class Coordinator implements AutoCloseable {
     /** Longer than a restart takes, since replacing a node copies all that it holds. */
     public static final Duration DEFAULT_GRACE = Duration.ofMinutes(5);
 
-    private static final int CALL_LIMIT = 512;
-
     private final Resources resources;
     private final String address;
     private final Router router;
@@ -64,7 +62,7 @@ public final class Coordinator implements AutoCloseable {
         Reindexer reindexer = new Reindexer(router, catalog, blobs);
         Capacity capacity = new Capacity(router, catalog);
 
-        Calls calls = resources.add(new Calls("call", CALL_LIMIT));
+        Calls calls = resources.add(new Calls("call", Admission.CALLS));
         CollectionLifecycle lifecycle = new CollectionLifecycle(router, catalog, blobs, settings.spaces());
         ClusterEndpoint cluster = new ClusterEndpoint(router, session, capacity, calls);
         List<ServerServiceDefinition> services = List.of(

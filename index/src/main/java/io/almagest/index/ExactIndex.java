@@ -17,7 +17,7 @@ import io.almagest.index.space.Space;
 import io.almagest.index.space.plugin.Distance;
 import io.almagest.index.space.plugin.PluginSpace;
 import io.almagest.index.term.Terms;
-import java.util.LinkedHashMap;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -77,18 +77,19 @@ public final class ExactIndex {
         if (values.isEmpty()) {
             return List.of();
         }
-        Map<String, Datum> sample = new LinkedHashMap<>();
-        new Random(0)
+        int[] drawn = new Random(0)
                 .ints(0, values.size())
                 .distinct()
                 .limit(Math.min(values.size(), PivotSelection.SAMPLE_SIZE))
-                .forEach(i -> sample.put("'" + ids.get(i) + "'", values.get(i)));
+                .toArray();
+        List<Datum> sample = Arrays.stream(drawn).mapToObj(values::get).toList();
         if (space instanceof PluginSpace) {
-            GeometryAudit.refutation(space, sample).ifPresent(fault -> {
-                throw new InvalidInputException(fault);
-            });
+            GeometryAudit.refutation(space, sample, i -> "'" + ids.get(drawn[i]) + "'")
+                    .ifPresent(fault -> {
+                        throw new InvalidInputException(fault);
+                    });
         }
-        return PivotCount.choose(space, List.copyOf(sample.values()), values.size(), PivotSelection.DEFAULT, 0, 0);
+        return PivotCount.choose(space, sample, values.size(), PivotSelection.DEFAULT, 0, 0);
     }
 
     /** The k nearest objects, or all if there are fewer, by distance and then by id. */

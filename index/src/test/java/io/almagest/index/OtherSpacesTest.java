@@ -188,7 +188,9 @@ class OtherSpacesTest {
     @MethodSource("falseClaims")
     void aFalseClaimIsCaughtWithTheObjectsThatRefuteIt(TestDistance plugin, String evidence) {
         assertThat(GeometryAudit.refutation(
-                                new PluginSpace<>(plugin), Fixture.named(Shape.UNIFORM.sample(200, 2, new Random(1))))
+                                new PluginSpace<>(plugin),
+                                Shape.UNIFORM.sample(200, 2, new Random(1)),
+                                Integer::toString)
                         .orElseThrow())
                 .containsPattern(evidence);
     }

@@ -76,7 +76,7 @@ class SpaceContractTest {
         Random random = new Random(1);
         for (Shape shape : List.of(Shape.UNIFORM, Shape.CIRCLE, Shape.LINE)) {
             assertThat(GeometryAudit.refutation(
-                            kind.create(3, random), Fixture.named(kind.values(20, shape, 3, random))))
+                            kind.create(3, random), kind.values(20, shape, 3, random), Integer::toString))
                     .isEmpty();
         }
     }

@@ -20,7 +20,7 @@ import java.util.function.ToDoubleBiFunction;
 /** What each pure bound leaves, with random pivots: the paper's first set of experiments. */
 final class FilteringExperiment {
     static final Filtering TRIANGLE = Filtering.by(Bound.TRIANGLE);
-    static final Filtering PARTIAL = Filtering.by(Bound.PTOLEMAIC_PARTIAL);
+    private static final Filtering PARTIAL = Filtering.by(Bound.PTOLEMAIC_PARTIAL);
     static final Filtering FULL = new Filtering(Bound.PTOLEMAIC, Filtering.ALL_PAIRS);
     static final Filtering SIMPLEX = Filtering.by(Bound.SIMPLEX);
 

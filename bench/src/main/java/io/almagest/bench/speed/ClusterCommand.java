@@ -9,7 +9,7 @@ import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
-import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Results;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.bound.Filtering;
 import io.almagest.index.search.Neighbour;
@@ -183,7 +183,7 @@ public final class ClusterCommand implements Callable<Integer> {
         if (!collection
                 .knn(request(query))
                 .getHitsList()
-                .equals(truth.stream().map(hit -> Queries.toWire(hit).build()).toList())) {
+                .equals(truth.stream().map(hit -> Results.hit(hit).build()).toList())) {
             throw new IllegalStateException("an answer differs from a scan's");
         }
     }

@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
 import com.google.common.hash.HashingOutputStream;
-import io.almagest.cluster.server.Disk;
+import io.almagest.cli.output.PartialFile;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.Files;
+import java.nio.channels.Channels;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.stream.Stream;
@@ -24,18 +24,14 @@ final class ArchiveWriter implements AutoCloseable {
         void writeTo(OutputStream out) throws IOException;
     }
 
-    private final Path file;
-    private final Path partial;
-    private final OutputStream stream;
+    private final PartialFile file;
     private final ZipOutputStream zip;
     private final StringBuilder sums = new StringBuilder();
     private long objectCount;
 
     ArchiveWriter(Path file) throws IOException {
-        this.file = file;
-        this.partial = file.resolveSibling(file.getFileName() + ".partial");
-        this.stream = Files.newOutputStream(partial);
-        this.zip = new ZipOutputStream(new BufferedOutputStream(stream));
+        this.file = new PartialFile(file);
+        this.zip = new ZipOutputStream(new BufferedOutputStream(Channels.newOutputStream(this.file.channel())));
         // Floats hardly shrink, and trying harder would make this slower than the cluster.
         zip.setLevel(Deflater.BEST_SPEED);
         entry(Archive.FORMAT_ENTRY, out -> out.write((Archive.FORMAT + "\n").getBytes(UTF_8)));
@@ -66,12 +62,11 @@ final class ArchiveWriter implements AutoCloseable {
         zip.putNextEntry(new ZipEntry(Archive.SUMS));
         zip.write(sums.toString().getBytes(UTF_8));
         zip.close();
-        Disk.publish(partial, file);
+        file.publish();
     }
 
     @Override
     public void close() throws IOException {
-        stream.close();
-        Files.deleteIfExists(partial);
+        file.close();
     }
 }

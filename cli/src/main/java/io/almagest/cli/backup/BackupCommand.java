@@ -1,6 +1,7 @@
 package io.almagest.cli.backup;
 
 import io.almagest.cli.options.ClientCommand;
+import io.almagest.cli.output.PartialFile;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
@@ -8,9 +9,7 @@ import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -60,11 +59,7 @@ public final class BackupCommand extends ClientCommand {
             }
             archive.finish();
         } catch (IOException e) {
-            throw new UncheckedIOException(
-                    "cannot write " + file + " ("
-                            + (e instanceof NoSuchFileException ? "its directory does not exist" : e.getMessage())
-                            + ")",
-                    e);
+            throw PartialFile.cannotWrite(file, e);
         }
         terminal.result("backed up " + Summaries.count(objects, "object") + " of "
                 + Summaries.count(collections.size(), "collection") + " to " + file);

@@ -57,7 +57,7 @@ final class Numbers {
         return numbers.build().toArray();
     }
 
-    static boolean isBracketed(String text) {
+    private static boolean isBracketed(String text) {
         return text.length() > 2
                 && List.of("[]", "()", "{}").contains("" + text.charAt(0) + text.charAt(text.length() - 1));
     }

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
 import io.almagest.cli.output.Json;
+import io.almagest.cli.output.PartialFile;
 import io.almagest.cli.output.Spreadsheet;
 import io.almagest.cli.output.Terminal;
-import io.almagest.cluster.server.Disk;
 import io.almagest.index.space.InvalidInputException;
 import java.io.BufferedWriter;
 import java.io.IOException;
@@ -15,13 +15,8 @@ import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Standard output, or a file that gets its name only when it is whole. */
@@ -30,8 +25,7 @@ final class Destination implements AutoCloseable {
     private static final int UNCHECKED_LINES = 1024;
 
     private final @Nullable Path file;
-    private final @Nullable Path partial;
-    private final @Nullable FileChannel channel;
+    private final @Nullable PartialFile partial;
     private final Writer text;
     private final Terminal terminal;
     private final CsvWriter csv;
@@ -43,18 +37,12 @@ final class Destination implements AutoCloseable {
         }
         this.file = file;
         this.terminal = terminal;
-        this.partial = file == null
-                ? null
-                : Path.of(file + "." + ProcessHandle.current().pid() + ".partial");
         try {
-            this.channel = partial == null
-                    ? null
-                    : FileChannel.open(partial, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+            this.partial = file == null ? null : new PartialFile(file);
         } catch (IOException e) {
             throw failure(e);
         }
-        Optional.ofNullable(partial).ifPresent(path -> path.toFile().deleteOnExit());
-        this.text = channel == null ? terminal.out() : new BufferedWriter(Channels.newWriter(channel, UTF_8));
+        this.text = partial == null ? terminal.out() : new BufferedWriter(Channels.newWriter(partial.channel(), UTF_8));
         this.csv = Spreadsheet.writer(text);
     }
 
@@ -80,7 +68,7 @@ final class Destination implements AutoCloseable {
     void writeAt(long position, ByteBuffer bytes) {
         try {
             while (bytes.hasRemaining()) {
-                requireNonNull(channel).write(bytes, position + bytes.position());
+                requireNonNull(partial).channel().write(bytes, position + bytes.position());
             }
         } catch (IOException e) {
             throw failure(e);
@@ -97,9 +85,8 @@ final class Destination implements AutoCloseable {
         try {
             text.flush();
             terminal.checkOutput();
-            if (channel != null) {
-                channel.force(true);
-                Disk.publish(requireNonNull(partial), requireNonNull(file).toAbsolutePath());
+            if (partial != null) {
+                partial.publish();
             }
         } catch (IOException e) {
             throw failure(e);
@@ -109,9 +96,8 @@ final class Destination implements AutoCloseable {
     @Override
     public void close() {
         try {
-            if (channel != null) {
-                channel.close();
-                Files.deleteIfExists(requireNonNull(partial));
+            if (partial != null) {
+                partial.close();
             }
         } catch (IOException e) {
             throw failure(e);
@@ -119,9 +105,6 @@ final class Destination implements AutoCloseable {
     }
 
     private UncheckedIOException failure(IOException cause) {
-        String reason = cause instanceof NoSuchFileException
-                ? "its directory does not exist"
-                : cause instanceof AccessDeniedException ? "permission denied" : String.valueOf(cause.getMessage());
-        return new UncheckedIOException("cannot write " + file + " (" + reason + ")", cause);
+        return PartialFile.cannotWrite(file, cause);
     }
 }

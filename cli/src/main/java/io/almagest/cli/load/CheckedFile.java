@@ -53,7 +53,7 @@ public final class CheckedFile {
      *
      * @param kinds those that the collection takes, if it exists
      */
-    public record Destination(CreateRequest settings, Spaces spaces, Set<Datum.Kind> kinds, String idPrefix) {}
+    record Destination(CreateRequest settings, Spaces spaces, Set<Datum.Kind> kinds, String idPrefix) {}
 
     /** For a file that is used here, with no server. */
     public static CheckedFile local(Path path, FileOptions reading, SpaceOptions options, Terminal terminal) {
@@ -143,12 +143,12 @@ public final class CheckedFile {
     }
 
     /** The bad rows, which {@link #rows} leaves out. */
-    public long skipped() {
+    long skipped() {
         return skipped;
     }
 
     /** Whether any row lacks an id, and so gets its number. */
-    public boolean numbersRows() {
+    boolean numbersRows() {
         return numbersRows;
     }
 

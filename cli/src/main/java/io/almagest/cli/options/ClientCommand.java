@@ -1,14 +1,11 @@
 package io.almagest.cli.options;
 
-import com.google.common.base.Splitter;
-import com.google.common.net.HostAndPort;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.client.Credentials;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -52,16 +49,7 @@ public abstract class ClientCommand implements Runnable {
     private Almagest connect() {
         Optional<Credentials> credentials = access.credentials(Environment.of(spec));
         try {
-            String addresses = Splitter.on(',')
-                    .trimResults()
-                    .splitToStream(server)
-                    .map(address -> HostAndPort.fromString(address)
-                            .withDefaultPort(7150)
-                            .toString())
-                    .collect(Collectors.joining(","));
-            return credentials
-                    .map(given -> Almagest.connect(addresses, given))
-                    .orElseGet(() -> Almagest.connect(addresses));
+            return credentials.map(given -> Almagest.connect(server, given)).orElseGet(() -> Almagest.connect(server));
         } catch (IllegalArgumentException e) {
             throw new InvalidInputException(
                     "--server is " + Quoting.quote(server) + "; it must be HOST:PORT[,HOST:PORT...]");

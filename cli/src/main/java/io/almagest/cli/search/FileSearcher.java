@@ -8,6 +8,7 @@ import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Entries;
 import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Results;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.bound.Filtering;
 import io.almagest.index.pivot.PivotSelection;
@@ -138,10 +139,7 @@ final class FileSearcher implements Searcher {
                 .mapToObj(i -> KnnResponse.newBuilder()
                         .addAllHits(withPayloads(nearest.get(i).hits()))
                         .setExact(!filtering.isApproximateIn(space))
-                        .setStats(
-                                request.getExplain()
-                                        ? Queries.explained(costs.get(i), each)
-                                        : Queries.toWire(costs.get(i)))
+                        .setStats(Results.stats(costs.get(i), request.getExplain(), each))
                         .build())
                 .toList();
     }
@@ -159,8 +157,7 @@ final class FileSearcher implements Searcher {
         SearchCost cost = new Search(
                         space, point(request.getQuery(), 0), filtering, request.getOutputValue() == 0 ? hits : members)
                 .run(segments(request.hasFilter(), request.getFilter()));
-        answer.setStats(
-                request.getExplain() ? Queries.explained(cost, System.nanoTime() - began) : Queries.toWire(cost));
+        answer.setStats(Results.stats(cost, request.getExplain(), System.nanoTime() - began));
         return answer.addAllHits(withPayloads(hits.hits()))
                 .setCount(answer.getHitsCount() + members.count())
                 .build();
@@ -183,7 +180,7 @@ final class FileSearcher implements Searcher {
 
     private List<Hit> withPayloads(List<Neighbour> hits) {
         return hits.stream()
-                .map(hit -> Queries.toWire(hit)
+                .map(hit -> Results.hit(hit)
                         .putAllPayload(payloads.getOrDefault(hit.id(), Map.of()))
                         .build())
                 .toList();

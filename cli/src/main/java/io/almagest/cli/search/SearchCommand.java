@@ -20,9 +20,9 @@ import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.Value;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -38,10 +38,6 @@ import picocli.CommandLine.Parameters;
             "       almagest search --data FILE --distance NAME (--query TEXT | --id ID | --queries FILE) (-k K | --radius R) [OPTIONS]"
         })
 public final class SearchCommand extends ClientCommand {
-    private static final int HITS_PER_BATCH = 20_000;
-    private static final int QUERIES_PER_BATCH = 256;
-    private static final int BYTES_PER_BATCH = 8 << 20;
-
     @Parameters(paramLabel = "NAME", arity = "0..1", description = "The collection.")
     @Nullable
     String name;
@@ -132,28 +128,21 @@ public final class SearchCommand extends ClientCommand {
     }
 
     private void answerFile(DataFile file, Searcher searcher, AnswerFormat.Printer printer, Terminal terminal) {
-        int size = goal.k == null ? 1 : Math.min(QUERIES_PER_BATCH, HITS_PER_BATCH / goal.k);
         file.notes().forEach(note -> terminal.note("queries: " + note));
-        List<Row> batch = new ArrayList<>();
-        long bytes = 0;
+        // A range may have any number of hits, so each goes alone.
+        QueryBatches<Row> batches = new QueryBatches<>(
+                Objects.requireNonNullElse(goal.k, Integer.MAX_VALUE),
+                batch -> answer(batch, searcher, printer, terminal));
         try (RowReader rows = file.read()) {
             for (Row row = rows.next(); row != null; row = rows.next()) {
-                batch.add(row);
-                bytes += row.value().getSerializedSize();
-                if (batch.size() == size || bytes > BYTES_PER_BATCH) {
-                    answer(batch, searcher, printer, terminal);
-                    batch.clear();
-                    bytes = 0;
-                }
+                batches.add(row, row.value().getSerializedSize());
             }
             rows.warnings().forEach(terminal::warn);
             if (rows.skipped() > 0) {
                 terminal.warn("skipped " + Summaries.count(rows.skipped(), "bad row") + " of the queries");
             }
         }
-        if (!batch.isEmpty()) {
-            answer(batch, searcher, printer, terminal);
-        }
+        batches.flush();
     }
 
     private void answer(List<Row> batch, Searcher searcher, AnswerFormat.Printer printer, Terminal terminal) {

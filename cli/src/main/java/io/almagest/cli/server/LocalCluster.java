@@ -18,7 +18,7 @@ import java.util.List;
 
 /** ZooKeeper, a coordinator and shard nodes in this process, talking over real sockets. */
 public final class LocalCluster implements AutoCloseable {
-    public static final int MAX_NODES = 16;
+    private static final int MAX_NODES = 16;
 
     private final Resources resources;
     private final Coordinator coordinator;

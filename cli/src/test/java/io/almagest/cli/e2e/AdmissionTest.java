@@ -103,7 +103,7 @@ class AdmissionTest extends SharedCluster {
                 () -> send(ObjectServiceGrpc.getUpsertMethod(), new byte[Limits.MESSAGE_BYTES + 1]),
                 Status.Code.RESOURCE_EXHAUSTED,
                 "" + Limits.MESSAGE_BYTES);
-        assertRefused(() -> send(HealthGrpc.getCheckMethod(), new byte[1 << 20]), Status.Code.OUT_OF_RANGE, "256 KiB");
+        assertRefused(() -> send(HealthGrpc.getCheckMethod(), new byte[1 << 20]), Status.Code.OUT_OF_RANGE, "1 KiB");
     }
 
     @Test

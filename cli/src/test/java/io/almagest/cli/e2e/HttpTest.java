@@ -36,6 +36,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -269,6 +270,36 @@ class HttpTest extends SharedCluster {
             cluster.startNode(0);
             assertThat(last).startsWith("{\"error\":").contains("SHARD_UNAVAILABLE");
         }
+    }
+
+    @Test
+    void aClientThatLeavesStopsTheNodes() throws IOException {
+        RemoteCollection texts = create("levenshtein", 1);
+        texts.upsert(IntStream.range(0, 1000)
+                .mapToObj(id -> Data.object("" + id, Data.text(("" + id).repeat(1000))))
+                .toList());
+        String queries = String.join(",", Collections.nCopies(200, "{\"text\":\"" + "0123456789".repeat(1000) + "\"}"));
+        String minutesOfWork =
+                "{\"collection\":\"" + texts.describe().getName() + "\",\"k\":1000,\"queries\":[" + queries + "]}";
+
+        try (Socket socket = new Socket(
+                InetAddress.getLoopbackAddress(), URI.create(web.url()).getPort())) {
+            socket.getOutputStream()
+                    .write(("POST /almagest.v1.SearchService/KnnBatch HTTP/1.1\r\nHost: localhost\r\n"
+                                    + "Content-Type: application/json\r\nContent-Length: " + minutesOfWork.length()
+                                    + "\r\n\r\n" + minutesOfWork)
+                            .getBytes(UTF_8));
+            TestCluster.eventually(
+                    "the call begins",
+                    () -> Web.sum(
+                                    web.get("/metrics").body(),
+                                    "almagest_calls_in_progress{method=\"SearchService/KnnBatch")
+                            == 1);
+        }
+        TestCluster.eventually(
+                "it is cancelled",
+                () -> web.get("/metrics").body().contains("code=\"CANCELLED\",method=\"SearchService/KnnBatch"));
+        TestCluster.eventually("the nodes stop working", () -> cluster.activeNodeCalls() == 0);
     }
 
     @Test

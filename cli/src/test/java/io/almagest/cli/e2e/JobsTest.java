@@ -111,7 +111,7 @@ class JobsTest extends SharedCluster {
                 List.of(true, List.of()));
         Map.of(
                         "euclidean",
-                        Data.vector(Float.intBitsToFloat(0x15ae43fd), -0f, 1e11f, Float.MIN_VALUE),
+                        Data.vector(Float.intBitsToFloat(0x15ae43fd), -0f, (float) 1e11, Float.MIN_VALUE),
                         "levenshtein",
                         Data.text(" e\u0301\t"),
                         "jaccard",

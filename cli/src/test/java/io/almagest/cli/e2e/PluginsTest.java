@@ -9,10 +9,12 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.plugin.Distance;
 import io.almagest.v1.Collection;
+import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
 import io.grpc.Status;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -66,6 +68,22 @@ class PluginsTest {
             assertThat(line.range(Data.vector(4), 16))
                     .extracting(Hit::getId)
                     .containsExactlyInAnyOrder("left", "middle");
+        }
+    }
+
+    @Test
+    void idsThatBeginAlikeAreStillSampledApart(@TempDir Path directory) {
+        try (TestCluster cluster = new TestCluster(directory, 1, WITH_PLUGIN)) {
+            List<DataObject> objects = IntStream.range(0, 100)
+                    .mapToObj(i -> Data.object("x".repeat(100) + i, Data.vector(i)))
+                    .toList();
+            RemoteCollection sound = cluster.client().collection(cluster.create("euclidean", 1));
+            RemoteCollection unsound = cluster.client().collection(cluster.create("squared", 1));
+            sound.upsert(objects);
+            unsound.upsert(objects);
+
+            assertThat(sound.reindex().getPivots()).isGreaterThan(1);
+            SharedCluster.assertRefused(unsound::reindex, Status.Code.FAILED_PRECONDITION, "claims to be a metric");
         }
     }
 

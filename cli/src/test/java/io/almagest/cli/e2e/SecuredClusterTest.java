@@ -345,6 +345,16 @@ class SecuredClusterTest {
 
         Run.of(Map.of(), "standalone", "--bind", "0.0.0.0", "--data-dir", directory.resolve("open"))
                 .failed(2, "--secrets", "--insecure");
+        Run.of(
+                        Map.of(),
+                        "zookeeper",
+                        "--advertise",
+                        "127.0.0.2",
+                        "--ensemble",
+                        "127.0.0.2",
+                        "--data-dir",
+                        directory.resolve("member"))
+                .failed(2, "--bind");
         Run.of(Map.of(), "secrets", secrets).failed(2, "already has");
         Run.of(Map.of(), "secrets", secrets, "--if-missing").succeeded();
         assertThat(key(Secret.PRIVATE_KEY)).isEqualTo(before);

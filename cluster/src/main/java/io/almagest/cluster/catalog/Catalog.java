@@ -11,10 +11,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.api.transaction.CuratorOp;
 import org.apache.zookeeper.KeeperException;
@@ -109,7 +107,7 @@ public final class Catalog {
                         .withVersion(stat.getVersion())
                         .forPath(path(name)));
 
-                for (String node : nodesOf(latest)) {
+                for (String node : Placements.holders(latest)) {
                     steps.add(note(zooKeeper, node, new Removal(latest.getId(), OptionalInt.empty())));
                 }
 
@@ -205,12 +203,6 @@ public final class Catalog {
                 | KeeperException.NodeExistsException e) {
             return false;
         }
-    }
-
-    private static Set<String> nodesOf(CollectionRecord collection) {
-        return collection.getShardsList().stream()
-                .flatMap(shard -> Placements.holders(shard).stream())
-                .collect(Collectors.toSet());
     }
 
     private static String path(String name) {

@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.zookeeper.data.Stat;
 
@@ -49,5 +50,9 @@ public record ClusterState(
                 .filter(member -> member.getClusterId().equals(clusterId))
                 .forEach(member -> nodes.put(member.getNodeId(), member));
         return Collections.unmodifiableMap(nodes);
+    }
+
+    public Set<String> collectionIds() {
+        return collections.values().stream().map(CollectionRecord::getId).collect(Collectors.toSet());
     }
 }

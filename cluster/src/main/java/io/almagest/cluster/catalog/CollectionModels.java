@@ -15,14 +15,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The space and the pivots of each collection, built once from their blobs. Safe for any thread. */
 public final class CollectionModels {
     /** A collection as the index sees it. */
     public record Model(Space space, @Nullable PivotSet pivots) {
-        public long pivotEpoch() {
+        long pivotEpoch() {
             return pivots == null ? 0 : pivots.epoch();
         }
     }
@@ -50,11 +49,7 @@ public final class CollectionModels {
 
     /** Forgets the collections that are gone. */
     public void retain(ClusterState state) {
-        byCollectionId
-                .keySet()
-                .retainAll(state.collections().values().stream()
-                        .map(CollectionRecord::getId)
-                        .collect(Collectors.toSet()));
+        byCollectionId.keySet().retainAll(state.collectionIds());
     }
 
     private Entry entryOf(CollectionRecord collection) {

@@ -9,6 +9,8 @@ import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.space.InvalidInputException;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -41,6 +43,12 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
         if (!members.contains(self) || Set.copyOf(members).size() != members.size()) {
             throw new InvalidInputException("--ensemble must list each member once, and this one as " + self
                     + "; correct it, or --advertise or --port");
+        }
+        InetAddress bound = endpoint.socketAddress().getAddress();
+        // ZooKeeper binds its members' ports to the listed name, whatever its clients' port is bound to.
+        if (!bound.isAnyLocalAddress() && !bound.equals(new InetSocketAddress(self.getHost(), 0).getAddress())) {
+            throw new InvalidInputException(
+                    "a member of an ensemble listens at " + self.getHost() + "; give that, or 0.0.0.0, as --bind");
         }
         Future<?> running = thread.submit(() -> {
             claim(data, members.indexOf(self) + 1);

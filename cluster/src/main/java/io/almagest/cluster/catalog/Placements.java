@@ -3,6 +3,8 @@ package io.almagest.cluster.catalog;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads what a shard's placement means. */
@@ -16,6 +18,12 @@ public final class Placements {
     /** Every node that has a replica, or part of one. Any of them may be the leader. */
     public static List<String> holders(ShardPlacement placement) {
         return with(with(placement.getNodesList(), placement.getJoining()), placement.getLeaving());
+    }
+
+    public static Set<String> holders(CollectionRecord collection) {
+        return collection.getShardsList().stream()
+                .flatMap(shard -> holders(shard).stream())
+                .collect(Collectors.toSet());
     }
 
     /** The members that the Raft group should have. */

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.util.function.Supplier;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -72,5 +73,18 @@ public final class Exchange {
             response.getHeaders().put("Retry-After", "1");
         }
         reply(status, JSON, (HttpErrors.json(failure) + "\n").getBytes(UTF_8));
+    }
+
+    /** Waits for something slow, once the body has been read. If the client leaves meanwhile, another thread cancels it. */
+    public <T> T await(Supplier<T> slow, Runnable cancel) {
+        Departure departure = new Departure(request, cancel);
+        try {
+            return slow.get();
+        } finally {
+            departure.close();
+            if (departure.spoiltConnection()) {
+                response.getHeaders().put("Connection", "close");
+            }
+        }
     }
 }

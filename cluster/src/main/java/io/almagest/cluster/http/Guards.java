@@ -31,9 +31,11 @@ record Guards(Security security, Set<String> hosts) {
             throw Failure.FOREIGN_ORIGIN.because(
                     "this server is not known as " + Quoting.quote(host) + "; add that name with --http-hosts");
         }
-        // Whatever the scheme, since a proxy in front may add TLS.
+        // A proxy in front may change the scheme and the host. Then only the browser knows, and no page can make it
+        // lie.
         String origin = request.getHeaders().get("Origin");
         if (origin != null
+                && !"same-origin".equals(request.getHeaders().get("Sec-Fetch-Site"))
                 && !origin.replaceFirst("^https?://", "")
                         .equalsIgnoreCase(request.getHeaders().get("Host"))) {
             throw Failure.FOREIGN_ORIGIN.because("pages from " + Quoting.quote(origin) + " may not use this server");

@@ -86,7 +86,10 @@ public final class HttpServer implements AutoCloseable {
         connector.setIdleTimeout(IDLE_LIMIT.toMillis());
         connector.setShutdownIdleTimeout(50);
         server.addConnector(connector);
-        server.addBean(new NetworkConnectionLimit(CONNECTIONS, server));
+        NetworkConnectionLimit limit = new NetworkConnectionLimit(CONNECTIONS, server);
+        // While it is full, idle connections make way for new ones.
+        limit.setEndPointIdleTimeout(1000);
+        server.addBean(limit);
         server.setHandler(new GracefulHandler(new Requests()));
         server.setErrorHandler(HttpServer::refuseMalformed);
         server.setStopTimeout(GRACE.toMillis());

@@ -41,7 +41,7 @@ public final class SecretText {
     }
 
     /** Its keys or passwords, one on each line that is neither blank nor a {@code #} comment. */
-    public List<String> tokens() {
+    List<String> tokens() {
         List<String> lines = text.lines().map(String::strip).toList();
         List<String> tokens = new ArrayList<>();
         for (int i = 0; i < lines.size(); i++) {

@@ -6,7 +6,7 @@ import io.almagest.index.space.InvalidInputException;
 public final class Limits {
     public static final int MESSAGE_BYTES = 32 << 20;
 
-    /** Streams and log entries are cut into pieces of about this size. */
+    /** Pages, copies and log entries are cut into pieces of about this size. */
     public static final int CHUNK_BYTES = 1 << 20;
 
     /** What a stream may have in flight. It is fixed because gRPC's own tuning adds a ping to every call. */
@@ -17,13 +17,13 @@ public final class Limits {
     public static final int QUERIES_PER_BATCH = 10_000;
     public static final int K = 10_000;
     public static final int PAGE_SIZE = 10_000;
-    public static final int ID_BYTES = 512;
+    static final int ID_BYTES = 512;
     public static final int REQUEST_ID_BYTES = 128;
     public static final int PAYLOAD_BYTES = 64 << 10;
     public static final int PAYLOAD_DEPTH = 8;
-    public static final int FILTER_PARTS = 1024;
+    static final int FILTER_PARTS = 1024;
     public static final int FILTER_DEPTH = 32;
-    /** Load is shed only beyond this many searches at once, however slow they are. */
+    /** Searches are shed for being slow only beyond this many at once. */
     public static final int SEARCHES_NEVER_SHED = 32;
 
     public static final int SHARDS = 256;

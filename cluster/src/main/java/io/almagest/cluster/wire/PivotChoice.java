@@ -7,30 +7,34 @@ import io.almagest.index.space.Space;
 import io.almagest.index.space.plugin.PluginSpace;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.PivotSelection;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /** Chooses pivots from a sample of objects, as a collection's settings say. */
 public final class PivotChoice {
     private final Space space;
-    private final Map<String, Datum> sample = new LinkedHashMap<>();
+    private final List<DataObject> objects;
+    private final List<Datum> sample;
 
     /** The sample must be in random order, and not empty. */
     public PivotChoice(Space space, List<DataObject> objects) {
         this.space = space;
-        objects.forEach(object -> sample.put(Quoting.quote(object.getId()), Values.toDatum(object.getValue())));
+        this.objects = objects;
+        this.sample = objects.stream()
+                .map(object -> Values.toDatum(object.getValue()))
+                .toList();
     }
 
     /** The objects that refute a plug-in's claim about its geometry, if the sample has any. No bound is safe then. */
     public Optional<String> refutation() {
-        return space instanceof PluginSpace ? GeometryAudit.refutation(space, sample) : Optional.empty();
+        return space instanceof PluginSpace
+                ? GeometryAudit.refutation(
+                        space, sample, i -> Quoting.quote(objects.get(i).getId()))
+                : Optional.empty();
     }
 
     /** A count of 0 chooses the count that suits a collection of this many objects. */
-    public List<Datum> pivots(long objects, PivotSelection selection, int count, long seed) {
-        return PivotCount.choose(
-                space, List.copyOf(sample.values()), objects, SpaceDefinitions.toSelection(selection), count, seed);
+    public List<Datum> pivots(long total, PivotSelection selection, int count, long seed) {
+        return PivotCount.choose(space, sample, total, SpaceDefinitions.toSelection(selection), count, seed);
     }
 }

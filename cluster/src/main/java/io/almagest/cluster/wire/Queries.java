@@ -1,17 +1,12 @@
 package io.almagest.cluster.wire;
 
 import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.SearchCost;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.v1.Filter;
-import io.almagest.v1.Funnel;
-import io.almagest.v1.Hit;
-import io.almagest.v1.SearchStats;
 import java.util.Optional;
 
-/** Checks the options of a search, and converts its results. Checks throw {@link InvalidInputException}. */
+/** Checks the options of a search. Checks throw {@link InvalidInputException}. */
 public final class Queries {
     private Queries() {}
 
@@ -52,40 +47,5 @@ public final class Queries {
         return bound == io.almagest.index.bound.Bound.AUTO
                 ? io.almagest.v1.Bound.BOUND_UNSPECIFIED
                 : io.almagest.v1.Bound.valueOf("BOUND_" + bound.name());
-    }
-
-    public static Hit.Builder toWire(Neighbour neighbour) {
-        return Hit.newBuilder().setId(neighbour.id()).setDistance(neighbour.distance());
-    }
-
-    public static SearchStats toWire(SearchCost cost) {
-        return SearchStats.newBuilder()
-                .setObjects(cost.objects())
-                .setDistanceComputations(cost.distanceComputations())
-                .setPivotDistances(cost.pivotDistances())
-                .build();
-    }
-
-    /** The statistics with the funnel of the one node that they are from. */
-    public static SearchStats explained(SearchCost cost, long nanoseconds) {
-        return toWire(cost).toBuilder()
-                .addNodes(Funnel.newBuilder()
-                        .setObjects(cost.objects())
-                        .setInPrunedBlocks(cost.objects() - cost.visitedObjects())
-                        .putAllDropped(cost.dropped())
-                        .setIncluded(cost.includedObjects())
-                        .setDistanceComputations(cost.distanceComputations())
-                        .setBlocks(cost.blocks())
-                        .setPrunedBlocks(cost.blocks() - cost.visitedBlocks())
-                        .setMicroseconds(nanoseconds / 1000))
-                .build();
-    }
-
-    /** Adds a node's statistics to a total. */
-    public static void add(SearchStats.Builder total, SearchStats part, String node) {
-        total.setObjects(total.getObjects() + part.getObjects())
-                .setDistanceComputations(total.getDistanceComputations() + part.getDistanceComputations())
-                .setPivotDistances(total.getPivotDistances() + part.getPivotDistances());
-        part.getNodesList().forEach(funnel -> total.addNodes(funnel.toBuilder().setNode(node)));
     }
 }

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** ZooKeeper's ACLs, against a peer that has a certificate and no password. */
 class CatalogLockTest {
-    private static final Map<Secret, String> SECRETS = NewSecrets.make(List.of("localhost"), Instant.now());
+    private final Map<Secret, String> made = NewSecrets.make(List.of("localhost"), Instant.now());
     private static final String OLD = "the-first-password";
     private static final String NEW = "the-second-password";
 
@@ -28,7 +28,7 @@ class CatalogLockTest {
 
     private Security with(String... passwords) throws IOException {
         Path secrets = Files.createTempDirectory(directory, "secrets");
-        for (Map.Entry<Secret, String> secret : SECRETS.entrySet()) {
+        for (Map.Entry<Secret, String> secret : made.entrySet()) {
             Files.writeString(secrets.resolve(secret.getKey().fileName()), secret.getValue());
         }
         return Security.load(secrets, Map.of("ALMAGEST_ZOOKEEPER_PASSWORDS", String.join("\n", passwords)));

@@ -27,11 +27,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Secrets as people save them, and the refusals of those that would not work. */
 class SecurityTest {
-    private static final Map<Secret, String> SECRETS = NewSecrets.make(List.of("localhost"), Instant.now());
-    private static final Map<Secret, String> FOREIGN = NewSecrets.make(List.of("localhost"), Instant.now());
+    private static final Map<Secret, String> SECRETS = madeDaysAgo(0);
+    private static final Map<Secret, String> FOREIGN = madeDaysAgo(0);
 
     @TempDir
     Path directory;
+
+    private static Map<Secret, String> madeDaysAgo(int days) {
+        return NewSecrets.make(List.of("localhost"), Instant.now().minus(Duration.ofDays(days)));
+    }
 
     private Security load(Map<Secret, String> changes) throws IOException {
         for (Secret secret : Sets.union(SECRETS.keySet(), changes.keySet())) {
@@ -109,9 +113,7 @@ class SecurityTest {
                 Arguments.of(Map.of(Secret.PRIVATE_KEY, key.substring(0, 80)), "tls.key is damaged"),
                 Arguments.of(Map.of(Secret.CERTIFICATE, key), "tls.crt holds no certificate"),
                 Arguments.of(Map.of(Secret.AUTHORITY, FOREIGN.get(Secret.AUTHORITY)), "tls.crt must be signed by"),
-                Arguments.of(
-                        NewSecrets.make(List.of("localhost"), Instant.now().minus(Duration.ofDays(1000))),
-                        "tls.crt is valid only from"),
+                Arguments.of(madeDaysAgo(1000), "tls.crt is valid only from"),
                 Arguments.of(Map.of(Secret.PUBLIC_CERTIFICATE, FOREIGN.get(Secret.CERTIFICATE)), "needs public.key"),
                 Arguments.of(Map.of(Secret.READ_ONLY_KEYS, "\nhunter2"), "line 2"),
                 Arguments.of(

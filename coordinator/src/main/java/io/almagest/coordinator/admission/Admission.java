@@ -16,10 +16,14 @@ import io.grpc.ServerServiceDefinition;
 import io.grpc.ServerStreamTracer;
 import io.grpc.ServiceDescriptor;
 import io.grpc.StatusRuntimeException;
+import io.grpc.health.v1.HealthGrpc;
 import java.util.List;
 
 /** The checks that a call passes before a service sees it. gRPC and HTTP share them, and so their limits. */
 public final class Admission {
+    /** How many calls a coordinator works on at once. */
+    public static final int CALLS = 512;
+
     private final SearchLimit searches = new SearchLimit(System::nanoTime);
     private final Memory memory;
     private final Surroundings surroundings;
@@ -40,7 +44,7 @@ public final class Admission {
         server.addStreamTracerFactory(new ServerStreamTracer.Factory() {
                     @Override
                     public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-                        return new Arrival(memory.share(), method.startsWith("almagest."));
+                        return new Arrival(memory.share(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
                     }
                 })
                 .intercept(searches)

@@ -17,8 +17,11 @@ import org.jspecify.annotations.Nullable;
  * thread at a time.
  */
 final class Arrival extends ServerStreamTracer {
-    /** Health and reflection are answered however full the server is, so they may bring little. */
-    private static final int UNCHARGED_BYTES = 256 << 10;
+    /** Health is answered however full the server is, and to anyone, so it may bring little. */
+    private static final int UNCHARGED_BYTES = 1 << 10;
+
+    /** Until it is read, each byte keeps a few more from being freed, since it shares a buffer with other calls. */
+    private static final int PINNED = 4;
 
     private static final Context.Key<Arrival> CURRENT = Context.key("arrival");
 
@@ -27,6 +30,7 @@ final class Arrival extends ServerStreamTracer {
     private @Nullable ServerCall<?, ?> call;
     private volatile boolean ended;
     private long received;
+    private long pinned;
 
     Arrival(Memory.Share share, boolean charged) {
         this.share = share;
@@ -48,6 +52,8 @@ final class Arrival extends ServerStreamTracer {
         try {
             if (charged) {
                 charge(bytes);
+                share.change(PINNED * bytes);
+                pinned += PINNED * bytes;
             } else if (received > UNCHARGED_BYTES) {
                 throw Failure.REQUEST_TOO_LARGE.because(
                         "this service takes at most " + (UNCHARGED_BYTES >> 10) + " KiB");
@@ -55,6 +61,12 @@ final class Arrival extends ServerStreamTracer {
         } catch (StatusRuntimeException refusal) {
             refuse(refusal);
         }
+    }
+
+    /** The request has left the network's buffers. */
+    void wasRead() {
+        share.change(-pinned);
+        pinned = 0;
     }
 
     void charge(long bytes) {

@@ -16,12 +16,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 
 /**
- * Limits the searches in flight. One that a node refuses has already cost the other nodes their work, so each such
- * refusal lowers the limit, and time raises it again. Safe for any thread.
+ * Limits the searches in flight. One that a node refuses has already cost the other nodes their work, so each
+ * refusal among many searches lowers the limit, and time raises it again. Safe for any thread.
  */
 final class SearchLimit implements ServerInterceptor {
-    /** Half of all calls, so that searches leave room for writes. */
-    static final int MOST = 256;
+    /** So that searches leave room for writes. */
+    static final int MOST = Admission.CALLS / 2;
 
     private static final double KEPT = 0.9;
     private static final Duration RAISE_EVERY = Duration.ofMillis(200);
@@ -46,7 +46,7 @@ final class SearchLimit implements ServerInterceptor {
     }
 
     synchronized void leave(boolean refused) {
-        if (refused) {
+        if (refused && running > Limits.SEARCHES_NEVER_SHED) {
             lowered = Math.max(Limits.SEARCHES_NEVER_SHED, (int) (KEPT * running));
             loweredAt = clock.getAsLong();
         }

@@ -3,6 +3,7 @@ package io.almagest.coordinator.admission;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.io.ByteStreams;
+import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
@@ -22,6 +23,8 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
     /** About what a message, a string or an array takes beside its content. */
     private static final int OBJECT_BYTES = 64;
 
+    private static final int PIECE_BYTES = 64 << 10;
+
     /** Protobuf's own. */
     private static final int DEEPEST = 100;
 
@@ -37,8 +40,7 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
         Q empty = requireNonNull(plain.getMessagePrototype());
         Message prototype = (Message) empty;
         try {
-            byte[] bytes = readLimited(stream);
-            arrival.charge(bytes.length);
+            byte[] bytes = read(stream, arrival);
             weigh(CodedInputStream.newInstance(bytes), prototype.getDescriptorForType(), 0, arrival);
             // Unknown fields would be stored with an object, past the checks on what it holds.
             return plain.getMessageClass()
@@ -53,17 +55,29 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
         return empty;
     }
 
-    /** gRPC holds only what comes over the network to the limit. */
-    private static byte[] readLimited(InputStream stream) throws IOException {
+    private static byte[] read(InputStream stream, Arrival arrival) throws IOException {
         if (!(stream instanceof KnownLength)) {
-            return stream.readAllBytes();
+            return inflate(stream, arrival);
         }
+        // gRPC holds only what comes over the network to the limit.
         if (stream.available() > Limits.MESSAGE_BYTES) {
             throw Admission.requestTooLarge();
         }
+        arrival.wasRead();
+        arrival.charge(stream.available());
         byte[] bytes = new byte[stream.available()];
         ByteStreams.readFully(stream, bytes);
         return bytes;
+    }
+
+    private static byte[] inflate(InputStream stream, Arrival arrival) throws IOException {
+        ByteString.Output bytes = ByteString.newOutput();
+        for (byte[] piece = stream.readNBytes(PIECE_BYTES); piece.length > 0; piece = stream.readNBytes(PIECE_BYTES)) {
+            arrival.charge(2L * piece.length);
+            bytes.write(piece);
+        }
+        arrival.wasRead();
+        return bytes.toByteString().toByteArray();
     }
 
     /** Charges as it goes, so that it stops as soon as the request is too heavy. */

@@ -57,7 +57,7 @@ public final class Capacity {
         ClusterState state = router.freshState();
         String node = idOf(given, state);
         for (CollectionRecord collection : state.collections().values()) {
-            if (draining && holdersOf(collection).anyMatch(node::equals)) {
+            if (draining && Placements.holders(collection).contains(node)) {
                 long others = hostsFor(collection.getDistance(), state).stream()
                         .filter(host -> !host.equals(node))
                         .count();
@@ -80,15 +80,11 @@ public final class Capacity {
                                 .map(MemberRecord::getNodeId),
                         state.draining().stream().filter(given::equals),
                         state.collections().values().stream()
-                                .flatMap(Capacity::holdersOf)
+                                .flatMap(collection -> Placements.holders(collection).stream())
                                 .filter(given::equals))
                 .flatMap(ids -> ids)
                 .findFirst()
                 .orElseThrow(() -> Failure.NO_SUCH_NODE.because("there is no shard node " + Quoting.quote(given)
                         + "; 'almagest status' shows their addresses and ids"));
-    }
-
-    private static Stream<String> holdersOf(CollectionRecord collection) {
-        return collection.getShardsList().stream().flatMap(shard -> Placements.holders(shard).stream());
     }
 }

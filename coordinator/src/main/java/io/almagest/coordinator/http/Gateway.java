@@ -3,7 +3,7 @@ package io.almagest.coordinator.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.base.Verify;
+import com.google.common.collect.Iterators;
 import com.google.protobuf.Message;
 import com.google.protobuf.util.JsonFormat;
 import io.almagest.cluster.http.Exchange;
@@ -93,14 +93,14 @@ public final class Gateway implements Routes, AutoCloseable {
                 Memory.Share share = memory.share()) {
             Context previous = context.attach();
             try {
-                forward(method, exchange, share);
+                forward(method, exchange, share, context::close);
             } finally {
                 context.detach(previous);
             }
         }
     }
 
-    private <Q, R> void forward(MethodDescriptor<Q, R> method, Exchange exchange, Memory.Share share)
+    private <Q, R> void forward(MethodDescriptor<Q, R> method, Exchange exchange, Memory.Share share, Runnable cancel)
             throws IOException {
         MethodDescriptor.PrototypeMarshaller<Q> requests =
                 (MethodDescriptor.PrototypeMarshaller<Q>) method.getRequestMarshaller();
@@ -113,16 +113,14 @@ public final class Gateway implements Routes, AutoCloseable {
         Message reply;
         try {
             // Until the first reply, a failure can still get its HTTP status.
-            reply = (Message) replies.next();
-            if (!streams) { // Waits for the status, or the call would count as cancelled.
-                Verify.verify(!replies.hasNext());
-            }
+            reply = (Message)
+                    exchange.await(() -> streams ? replies.next() : Iterators.getOnlyElement(replies), cancel);
         } catch (StatusRuntimeException failure) {
             exchange.refuse(failure);
             return;
         }
         // The call's own share ends with the call, and a slow reader keeps this reply for longer.
-        share.takeForReply(reply.getSerializedSize());
+        share.keepReply(reply.getSerializedSize());
 
         try (Writer out = new BufferedWriter(
                 new OutputStreamWriter(exchange.reply(streams ? JSON_LINES : Exchange.JSON), UTF_8))) {

@@ -4,8 +4,8 @@ import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
 import io.almagest.cluster.wire.Queries;
+import io.almagest.coordinator.admission.ReplyBudget;
 import io.almagest.coordinator.routing.Reading;
-import io.almagest.coordinator.routing.ReplyBudget;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.Page;
@@ -31,6 +31,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 
@@ -93,18 +94,16 @@ public final class Reads {
         if (request.getSample() && filter.isPresent()) {
             throw new InvalidInputException("a sample takes no filter");
         }
+        ReplyBudget budget = new ReplyBudget("ask for a smaller sample");
         if (request.getSample()) {
-            ReplyBudget budget = new ReplyBudget("ask for a smaller sample");
-            return response.addAllObjects(sample(reading, page.getSize(), 0).stream()
-                            .map(budget::spend)
-                            .toList())
+            return response.addAllObjects(sample(reading, page.getSize(), 0, budget::spend))
                     .build();
         }
         CollectionRecord collection = reading.route().collection();
         PageToken from = PageToken.parse(request.getPageToken(), collection);
         for (int shard = from.shard(); shard < collection.getShardsCount(); shard++) {
             page.setAfter(shard == from.shard() ? from.lastId() : "");
-            read(reading, shard, narrowedBy(filter).setPage(page), response::addObjects);
+            read(reading, shard, narrowedBy(filter).setPage(page), object -> response.addObjects(budget.spend(object)));
             if (response.getObjectsCount() > 0) {
                 return response.setNextPageToken(new PageToken(
                                         shard,
@@ -119,6 +118,10 @@ public final class Reads {
 
     /** About {@code size} objects, without payloads, drawn from each shard in proportion to its size. */
     public static List<DataObject> sample(Reading reading, int size, long seed) {
+        return sample(reading, size, seed, object -> object);
+    }
+
+    private static List<DataObject> sample(Reading reading, int size, long seed, UnaryOperator<DataObject> admit) {
         long[] counts = counts(reading, Optional.empty());
         long total = Math.max(1, LongStream.of(counts).sum());
         List<DataObject> sample = new ArrayList<>();
@@ -128,7 +131,7 @@ public final class Reads {
                     .setSize((int) Math.ceil(share * size))
                     .setBytes((int) (share * SAMPLE_BYTES))
                     .setSeed(seed + shard);
-            read(reading, shard, ReadRequest.newBuilder().setSample(part), sample::add);
+            read(reading, shard, ReadRequest.newBuilder().setSample(part), object -> sample.add(admit.apply(object)));
         }
         Collections.shuffle(sample, new Random(seed));
         return sample;

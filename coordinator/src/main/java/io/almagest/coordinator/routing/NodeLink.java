@@ -52,7 +52,7 @@ public final class NodeLink implements AutoCloseable {
         return member;
     }
 
-    public String id() {
+    String id() {
         return member.getNodeId();
     }
 

@@ -21,7 +21,6 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -61,10 +60,7 @@ public final class Router implements AutoCloseable {
 
     /** Loads new pivots here, in the background, so that no query waits for them. */
     private void follow(ClusterState state) {
-        progress.keySet()
-                .retainAll(watch.state().collections().values().stream()
-                        .map(CollectionRecord::getId)
-                        .collect(Collectors.toSet()));
+        progress.keySet().retainAll(watch.state().collectionIds());
         models.retain(state);
         for (CollectionRecord collection : state.collections().values()) {
             try {

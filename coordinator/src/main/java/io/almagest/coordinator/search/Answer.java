@@ -1,6 +1,6 @@
 package io.almagest.coordinator.search;
 
-import io.almagest.coordinator.routing.ReplyBudget;
+import io.almagest.coordinator.admission.ReplyBudget;
 import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;
 import io.almagest.v1.Hit;

@@ -27,7 +27,7 @@ final class NodeStream {
             @Nullable SearchResponse reply,
             @Nullable StatusRuntimeException failure) {}
 
-    static final int REPLIES_AHEAD = 2;
+    private static final int REPLIES_AHEAD = 2;
 
     final Reading.Leg leg;
     private final ClientCall<SearchRequest, SearchResponse> call;

@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * once. Closing stops whatever the nodes are still doing. For one thread.
  */
 final class Scatter implements AutoCloseable {
+    /** A stream's parsed replies, and the bytes that flow control lets in behind them, weigh about this many. */
+    private static final int BUFFERED_REPLIES = 5;
+
     private final Reading reading;
 
     /** Flow control limits it to a few events from each node. */
@@ -34,7 +37,7 @@ final class Scatter implements AutoCloseable {
     private final Set<NodeStream> awaited = new HashSet<>();
 
     private final Set<NodeStream> ended = new HashSet<>();
-    private int largestReply;
+    private long room;
 
     Scatter(Reading reading, List<Reading.Leg> legs, SearchStart.Builder start) {
         this.reading = reading;
@@ -63,10 +66,10 @@ final class Scatter implements AutoCloseable {
 
     /** Any node may send as much, and run ahead. */
     private void makeRoomFor(SearchResponse reply) {
-        int growth = reply.getSerializedSize() - largestReply;
-        if (growth > 0) {
-            Memory.takeForReply((long) growth * NodeStream.REPLIES_AHEAD * streams.size());
-            largestReply += growth;
+        long needed = (long) reply.getSerializedSize() * BUFFERED_REPLIES * streams.size();
+        if (needed > room) {
+            Memory.current().takeForReply(needed - room);
+            room = needed;
         }
     }
 
@@ -110,6 +113,7 @@ final class Scatter implements AutoCloseable {
 
     @Override
     public void close() {
+        Memory.current().takeForReply(-room);
         for (NodeStream node : streams) {
             if (awaited.contains(node)) {
                 node.cancel();

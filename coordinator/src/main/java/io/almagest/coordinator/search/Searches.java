@@ -2,9 +2,10 @@ package io.almagest.coordinator.search;
 
 import com.google.common.collect.Lists;
 import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Results;
+import io.almagest.coordinator.admission.Memory;
+import io.almagest.coordinator.admission.ReplyBudget;
 import io.almagest.coordinator.routing.Reading;
-import io.almagest.coordinator.routing.ReplyBudget;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchResponse;
@@ -27,9 +28,17 @@ public final class Searches {
 
     private static final int PART_HITS = 32_768;
 
+    /** A hit with a short id on the wire. */
+    private static final int HIT_BYTES = 20;
+
     private Searches() {}
 
+    private static void expect(long queries, int k) {
+        Memory.current().expectReply(Math.min(Limits.MESSAGE_BYTES, queries * k * HIT_BYTES));
+    }
+
     public static KnnResponse nearest(Question question, int k) {
+        expect(1, k);
         return nearest(question, k, new ReplyBudget("lower k, or leave out the payloads"));
     }
 
@@ -48,7 +57,7 @@ public final class Searches {
             scatter.gather((node, reply) -> {
                 double before = answer.nearest.radius();
                 answer.merge(reply.getHitsList());
-                Queries.add(
+                Results.add(
                         answer.stats,
                         reply.getSummary().getStats(),
                         node.leg.node().address());
@@ -67,6 +76,7 @@ public final class Searches {
     /** Answers questions that share their route and options. Each node runs a part's queries together. */
     public static KnnBatchResponse nearest(List<Question> questions, int k) {
         ReplyBudget budget = new ReplyBudget("send fewer queries at a time");
+        expect(questions.size(), k);
         KnnBatchResponse.Builder response = KnnBatchResponse.newBuilder();
         int largest = questions.stream().mapToInt(Question::size).max().orElse(1);
         int size = Math.max(
@@ -94,7 +104,7 @@ public final class Searches {
                     Answer answer = progress.computeIfAbsent(node, unused -> answers.iterator())
                             .next();
                     answer.merge(part.getHitsList());
-                    Queries.add(answer.stats, part.getStats(), node.leg.node().address());
+                    Results.add(answer.stats, part.getStats(), node.leg.node().address());
                 }
             });
             return Answer.finish(answers, scatter, first, budget);
@@ -104,7 +114,7 @@ public final class Searches {
     /** Sends the hits as the nodes find them, and then a message that says whether they were all. */
     public static void range(
             Question question, double radius, RangeOutput output, SentHits sent, Consumer<RangeResponse> out) {
-        sent.checkRepeatable();
+        sent.beginAttempt();
         RangeResponse.Builder last = RangeResponse.newBuilder();
         try (Scatter scatter = new Scatter(
                 question.reading,
@@ -114,7 +124,7 @@ public final class Searches {
                         .setRadius(radius)
                         .setOutput(output))) {
             scatter.gather((node, reply) -> {
-                Queries.add(
+                Results.add(
                         last.getStatsBuilder(),
                         reply.getSummary().getStats(),
                         node.leg.node().address());

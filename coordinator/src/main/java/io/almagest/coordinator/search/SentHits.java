@@ -6,11 +6,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The ids that a range stream has sent, so that it can start again on other replicas and repeat none. All streams
- * share a budget; one that goes over it forgets its ids, and can then no longer fail over. For one thread.
+ * share a budget; one that goes over it stops remembering, and can then no longer fail over. For one thread.
  */
 public final class SentHits implements AutoCloseable {
     private static final AtomicLong ROOM = new AtomicLong(Runtime.getRuntime().maxMemory() / 8);
@@ -18,33 +17,52 @@ public final class SentHits implements AutoCloseable {
     /** A string and its entry in a set, without the characters. */
     private static final int ENTRY_BYTES = 96;
 
-    private @Nullable Set<String> ids = new HashSet<>();
+    private final AtomicLong room;
+    private Set<String> ids = new HashSet<>();
+    private boolean remembering = true;
+    private boolean repeating;
     private long bytes;
     private long count;
 
+    public SentHits() {
+        this(ROOM);
+    }
+
+    SentHits(AtomicLong room) {
+        this.room = room;
+    }
+
     /** Throws if the hits of an earlier attempt would be repeated. */
-    void checkRepeatable() {
-        if (ids == null) {
+    void beginAttempt() {
+        if (!remembering) {
             throw Failure.SHARD_UNAVAILABLE.because("a replica failed after " + count
                     + " hits, which are too many to remember and go on from; ask again");
         }
+        repeating = count > 0;
     }
 
     /** Returns the hits that have not been sent, and takes them as sent. */
     List<Hit> unsent(List<Hit> hits) {
-        Set<String> known = ids;
-        List<Hit> fresh = known == null
-                ? hits
-                : hits.stream().filter(hit -> known.add(hit.getId())).toList();
+        List<Hit> fresh =
+                hits.stream().filter(hit -> !ids.contains(hit.getId())).toList();
         count += fresh.size();
-        long more = fresh.stream()
+        if (remembering) {
+            remember(fresh);
+        }
+        return fresh;
+    }
+
+    private void remember(List<Hit> hits) {
+        hits.forEach(hit -> ids.add(hit.getId()));
+        long more = hits.stream()
                 .mapToLong(hit -> ENTRY_BYTES + hit.getId().length())
                 .sum();
         bytes += more;
-        if (ROOM.addAndGet(-more) < 0 || known == null) {
+        remembering = room.addAndGet(-more) >= 0;
+        // What an earlier attempt sent is still to come again, so that much must be kept.
+        if (!remembering && !repeating) {
             close();
         }
-        return fresh;
     }
 
     long count() {
@@ -53,8 +71,8 @@ public final class SentHits implements AutoCloseable {
 
     @Override
     public void close() {
-        ROOM.addAndGet(bytes);
+        room.addAndGet(bytes);
         bytes = 0;
-        ids = null;
+        ids = new HashSet<>();
     }
 }

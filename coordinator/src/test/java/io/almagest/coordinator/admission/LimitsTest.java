@@ -39,19 +39,33 @@ class LimitsTest {
 
     @Test
     void memoryTellsWhatDoesNotFitNowFromWhatNeverWill() {
-        Memory memory = new Memory(100 << 20);
+        Memory memory = new Memory(120 << 20);
         Memory.Share first = memory.share();
-        Memory.Share second = memory.share();
 
-        assertThatThrownBy(() -> first.takeForRequest(76 << 20)).hasMessageContainingAll("OUT_OF_RANGE", "75 MiB");
+        assertThatThrownBy(() -> memory.share().takeForRequest(81 << 20))
+                .hasMessageContainingAll("OUT_OF_RANGE", "80 MiB");
         first.takeForReply(1 << 30);
-        assertThatThrownBy(() -> second.takeForRequest(26 << 20))
-                .hasMessageContainingAll("RESOURCE_EXHAUSTED", "100 MiB");
+        assertThatThrownBy(() -> memory.share().takeForRequest(41 << 20))
+                .hasMessageContainingAll("RESOURCE_EXHAUSTED", "120 MiB");
 
         first.close();
         first.takeForReply(1 << 30);
-        second.takeForRequest(75 << 20);
-        memory.share().takeForRequest(25 << 20);
-        assertThatThrownBy(() -> memory.share().takeForRequest(1)).hasMessageContaining("RESOURCE_EXHAUSTED");
+        assertThat(catchThrowable(() -> memory.share().takeForRequest(80 << 20)))
+                .isNull();
+    }
+
+    @Test
+    void theLastQuarterOfMemoryIsForSmallCallsAndThoseUnderWay() {
+        Memory memory = new Memory(120 << 20);
+        Memory.Share reserving = memory.share();
+        Memory.Share underWay = memory.share();
+        reserving.expectReply(12 << 20);
+        underWay.takeForRequest(30 << 20);
+
+        assertThatThrownBy(() -> memory.share().takeForRequest(1 << 20)).hasMessageContaining("RESOURCE_EXHAUSTED");
+        memory.share().takeForRequest(1 << 10);
+        underWay.takeForRequest(29 << 20);
+        reserving.takeForReply(12 << 20);
+        assertThatThrownBy(() -> reserving.takeForReply(1 << 20)).hasMessageContaining("RESOURCE_EXHAUSTED");
     }
 }

@@ -9,9 +9,9 @@ import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -44,13 +44,11 @@ public final class GeometryAudit {
     /**
      * Returns what refutes the claim, in words, if anything does.
      *
-     * @param sample values by how a message should name them
+     * @param names how a message should name each value
      */
-    public static Optional<String> refutation(Space space, Map<String, Datum> sample) {
-        List<String> all = sample.keySet().stream().limit(SEARCHED).toList();
-        List<Point> points =
-                sample.values().stream().limit(SEARCHED).map(space::point).toList();
-        Set<Integer> chosen = IntStream.range(0, Math.min(RANDOM_OBJECTS, all.size()))
+    public static Optional<String> refutation(Space space, List<Datum> sample, IntFunction<String> names) {
+        List<Point> points = sample.stream().limit(SEARCHED).map(space::point).toList();
+        Set<Integer> chosen = IntStream.range(0, Math.min(RANDOM_OBJECTS, points.size()))
                 .boxed()
                 .collect(Collectors.toCollection(LinkedHashSet::new));
         for (Point centre : points.subList(0, Math.min(NEIGHBOURHOODS, points.size()))) {
@@ -65,7 +63,7 @@ public final class GeometryAudit {
         }
         GeometryAudit audit = new GeometryAudit(
                 space,
-                chosen.stream().map(all::get).toList(),
+                chosen.stream().map(names::apply).toList(),
                 chosen.stream().map(points::get).toList());
         return audit.asymmetry().or(audit::triangle).or(audit::ptolemy).or(audit::curvature);
     }

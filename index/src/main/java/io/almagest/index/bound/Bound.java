@@ -15,7 +15,7 @@ public enum Bound {
     PTOLEMAIC_PARTIAL,
     /** Ptolemy's inequality on pairs of pivots near the query and the object. */
     PTOLEMAIC,
-    /** {@link #PTOLEMAIC}, then {@link #TRIANGLE}. */
+    /** {@link #PTOLEMAIC} and {@link #TRIANGLE}, the stronger first. */
     COMBINED,
     /** The distance between the apexes of two simplexes on the pivots. */
     SIMPLEX;

@@ -155,7 +155,7 @@ public final class Sieve {
         return loss * loss;
     }
 
-    static int centreWords(int dimension) {
+    private static int centreWords(int dimension) {
         return (dimension + PAIRS - 1) / PAIRS * COLUMN_WORDS;
     }
 

@@ -112,7 +112,7 @@ public final class PivotTable {
         return rounding;
     }
 
-    public int blockCount() {
+    int blockCount() {
         return centres.count() / pivots.size();
     }
 

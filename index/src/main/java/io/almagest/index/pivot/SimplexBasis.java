@@ -122,7 +122,7 @@ public final class SimplexBasis {
     }
 
     /** The number of coordinates, the altitude included. */
-    public int dimension() {
+    int dimension() {
         return axes.length + 1;
     }
 

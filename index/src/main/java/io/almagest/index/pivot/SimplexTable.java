@@ -16,7 +16,7 @@ import java.util.Iterator;
  * Each block also has a {@link Sieve}, for where nearly all of them turn out to hold nothing.
  */
 public final class SimplexTable {
-    static final int PER_LAYER = Layer.MAX_COLUMNS - 1;
+    private static final int PER_LAYER = Layer.MAX_COLUMNS - 1;
 
     private final double unit;
     private final int dimension;

@@ -57,12 +57,13 @@ public final class TableBuilder {
     /** Writes the tables for {@link PivotTable#read}, and returns for each slot the position of its object. */
     public int[] write(Arena arena) {
         double unit = distances.unify();
-        double apexUnit = canCopy() ? 0 : apexes.unify();
+        boolean simplex = pivots.basis() != null;
+        double apexUnit = simplex ? apexes.unify() : 0;
         int[] order = BlockLayout.arrange(
-                canCopy() ? distances.rows : apexes.rows, canCopy() ? pivots.size() : Layer.MAX_COLUMNS - 1);
+                simplex ? apexes.rows : distances.rows, simplex ? Layer.MAX_COLUMNS - 1 : pivots.size());
         Rounding rounding = new Rounding(relativeError, absoluteError + 2 * unit * Float.MIN_VALUE);
         PivotTable.write(inOrder(distances.rows, order), unit, rounding, arena);
-        if (!canCopy()) {
+        if (simplex) {
             double[] errors = Arrays.stream(order)
                     .mapToDouble(object -> apexErrors[object] / apexUnit)
                     .toArray();

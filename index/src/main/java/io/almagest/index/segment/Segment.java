@@ -115,7 +115,7 @@ public final class Segment {
     }
 
     /** This segment with only the objects that meet a condition. */
-    public Segment matching(Condition condition) {
+    Segment matching(Condition condition) {
         return narrowedBy(content.terms().selector(condition, slots()));
     }
 

@@ -6,7 +6,7 @@ import java.util.stream.Collectors;
 /** What a value of each kind must be in any space. Each check throws {@link InvalidInputException}. */
 public final class DatumRules {
     public static final int MAX_DIMENSION = 65_536;
-    public static final int MAX_CODE_POINTS = 16_384;
+    private static final int MAX_CODE_POINTS = 16_384;
     public static final int MAX_MEMBERS = 65_536;
     public static final int MAX_CENTROIDS = 4096;
     public static final int MAX_CENTROID_DIMENSION = 1024;
@@ -14,7 +14,7 @@ public final class DatumRules {
     private DatumRules() {}
 
     /** Checks that a value is sound, and of a kind that the space takes. */
-    public static void check(Datum datum, Space space) {
+    static void check(Datum datum, Space space) {
         if (!space.kinds().contains(datum.kind())) {
             throw new InvalidInputException("the value is " + datum.kind().phrase() + ", but " + space.name()
                     + " takes "

@@ -72,8 +72,8 @@ public interface Space {
     Point decode(PointStore store, int slot);
 
     /** Summarises a full store in a way that lets its probes rule points out cheaply, if this space has one. */
-    default Words sketch(PointStore store, Arena arena) {
-        return arena.allocate(0);
+    default void sketch(PointStore store, Arena arena) {
+        arena.allocate(0);
     }
 
     /** Prepares to measure from one query to the points of one store. */

@@ -100,7 +100,7 @@ public final class RaftHost implements AutoCloseable {
     /** Opens a group from its files, or starts it with the founders as its members. With none, it waits to be added. */
     RaftServer.Division start(ShardKey key, StateMachine machine, List<String> holders, List<String> founders)
             throws IOException {
-        // The first address that Ratis hears for a peer stands, and an old log may name a host and port.
+        // The first address that Ratis hears for a peer stands, so it hears ours before it reads the log.
         server.getServerRpc().addRaftPeers(PeerAddresses.peers(holders));
         starting.put(groupOf(key), machine);
         successful(server.groupManagement(GroupManagementRequest.newAdd(

@@ -1,6 +1,6 @@
 package io.almagest.node.service;
 
-import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Results;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.NearestHits;
 import io.almagest.index.search.Neighbour;
@@ -90,7 +90,7 @@ final class CandidateStream implements HitCollector {
         double radius = radius();
         for (Neighbour candidate : unreported) {
             if (candidate.distance() <= radius) {
-                out.add(Queries.toWire(candidate).build());
+                out.add(Results.hit(candidate).build());
             }
         }
         unreported.clear();

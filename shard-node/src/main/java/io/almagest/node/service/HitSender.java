@@ -7,6 +7,9 @@ import io.almagest.v1.Hit;
 
 /** Sends hits to the coordinator in messages of a limited size. A search that must wait to send gives up its turn. */
 final class HitSender {
+    /** Small, since hundreds of searches may each hold a few, here and on the coordinator. */
+    static final int CHUNK_BYTES = 128 << 10;
+
     private final Outbound<SearchResponse> out;
     private final Turns.Turn turn;
     private final Chunker<Hit> hits;
@@ -14,7 +17,8 @@ final class HitSender {
     HitSender(Outbound<SearchResponse> out, Turns.Turn turn) {
         this.out = out;
         this.turn = turn;
-        this.hits = new Chunker<>(chunk -> deliver(SearchResponse.newBuilder().addAllHits(chunk)));
+        this.hits = new Chunker<>(
+                CHUNK_BYTES, chunk -> deliver(SearchResponse.newBuilder().addAllHits(chunk)));
     }
 
     void add(Hit hit) {

@@ -6,6 +6,7 @@ import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Results;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.NearestHits;
@@ -32,6 +33,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One search stream. It searches all the node's shards of the collection as one, so they share one radius. */
@@ -110,20 +112,21 @@ final class NodeSearch implements AutoCloseable {
 
     private void batch(SearchStart start) {
         long began = System.nanoTime();
-        List<NearestHits> nearest = new ArrayList<>();
-        List<Search> searches = new ArrayList<>();
-        for (Query query : start.getQueriesList()) {
-            NearestHits hits = new NearestHits(start.getK(), start.getMaxDistance());
-            nearest.add(hits);
-            searches.add(searchFor(start, query, new Cancellable(hits)));
-        }
-        List<SearchCost> costs = tiles.run(searches, segments);
+        List<NearestHits> nearest = start.getQueriesList().stream()
+                .map(query -> new NearestHits(start.getK(), start.getMaxDistance()))
+                .toList();
+        List<SearchCost> costs = tiles.run(
+                () -> IntStream.range(0, nearest.size())
+                        .mapToObj(i -> searchFor(start, start.getQueries(i), new Cancellable(nearest.get(i))))
+                        .toList(),
+                segments);
         long each = (System.nanoTime() - began) / costs.size();
-        Chunker<KnnResponse> answers =
-                new Chunker<>(chunk -> out.send(SearchResponse.newBuilder().addAllAnswers(chunk)));
+        Chunker<KnnResponse> answers = new Chunker<>(
+                HitSender.CHUNK_BYTES,
+                chunk -> out.send(SearchResponse.newBuilder().addAllAnswers(chunk)));
         for (int i = 0; i < costs.size(); i++) {
             KnnResponse.Builder answer = KnnResponse.newBuilder().setStats(account(costs.get(i), start, each));
-            nearest.get(i).hits().forEach(hit -> answer.addHits(Queries.toWire(hit)));
+            nearest.get(i).hits().forEach(hit -> answer.addHits(Results.hit(hit)));
             KnnResponse built = answer.build();
             answers.add(built, built.getSerializedSize());
         }
@@ -144,7 +147,7 @@ final class NodeSearch implements AutoCloseable {
 
     private SearchStats account(SearchCost cost, SearchStart start, long nanoseconds) {
         metrics.searched(Queries.toIndex(start.getBound()).label(), cost);
-        return start.getExplain() ? Queries.explained(cost, nanoseconds) : Queries.toWire(cost);
+        return Results.stats(cost, start.getExplain(), nanoseconds);
     }
 
     private void send(Hit.Builder hit, boolean withPayload) {

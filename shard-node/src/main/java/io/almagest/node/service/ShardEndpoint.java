@@ -136,9 +136,10 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
         });
     }
 
-    /** The replica, once it has caught up and heard of the pivots; empty if it is not serving. */
+    /** The replica, once it has caught up and heard of the pivots; empty if it is not serving, or never does. */
     private Optional<Replica> withPivots(BuildIndexRequest request, ShardAt shard) {
-        while (true) {
+        Deadline patience = Deadline.after(5, TimeUnit.MINUTES);
+        while (!patience.isExpired()) {
             Optional<Replica> replica = replicas.running(new ShardKey(request.getCollectionId(), shard.getShard()));
             Optional<ShardView> view = replica.flatMap(
                     running -> running.view(shard.toBuilder().clearPosition().build(), catchUp()));
@@ -152,6 +153,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
             }
             Threads.sleep(Duration.ofMillis(10));
         }
+        return Optional.empty();
     }
 
     @Override

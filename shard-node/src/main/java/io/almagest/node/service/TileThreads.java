@@ -8,22 +8,29 @@ import io.almagest.index.segment.Segment;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Supplier;
 
 /** A thread for each core, on which the tiles of every batch run. */
 public final class TileThreads implements AutoCloseable {
     private static final int COUNT = Runtime.getRuntime().availableProcessors();
 
-    /** Its queue holds the few tiles of each call that is in progress. */
+    /** A few batches run at a time, so the queue of tiles is short. */
+    private final Turns batches = new Turns();
+
     private final ExecutorService threads = Executors.newFixedThreadPool(COUNT, Threads.named("tile"));
 
-    /** Runs the searches, and returns what each cost. If the caller is interrupted, so are they. */
-    List<SearchCost> run(List<Search> searches, List<Segment> segments) {
+    /** Prepares and runs the searches in their turn, and returns what each cost. If the caller is interrupted, so are they. */
+    List<SearchCost> run(Supplier<List<Search>> searches, List<Segment> segments) {
+        Turns.Turn turn = batches.admit();
         try {
-            return threads.invokeAll(TiledSearch.tiles(searches, segments, COUNT)).stream()
+            turn.checkpoint();
+            return threads.invokeAll(TiledSearch.tiles(searches.get(), segments, COUNT)).stream()
                     .flatMap(tile -> Threads.await(tile).stream())
                     .toList();
         } catch (InterruptedException e) {
             throw Threads.cancelled();
+        } finally {
+            turn.release();
         }
     }
 

@@ -15,18 +15,21 @@ final class Turns {
     private static final int AT_ONCE = 2 * Runtime.getRuntime().availableProcessors();
 
     private static final Duration SLICE = Duration.ofMillis(20);
-    private static final Duration LONG_WAIT = Duration.ofSeconds(1);
+    private static final Duration LONG_WAIT = Duration.ofMillis(500);
+
+    /** How many turns the mean wait is over. One search counts for at most half a long wait in it. */
+    private static final int REMEMBERED = 16;
 
     private final Semaphore free = new Semaphore(AT_ONCE, true);
 
-    /** How long the search that last got a turn has waited in all. */
-    private volatile long latestWaitNanos;
+    /** How long the searches that last got a turn had waited in all. An update that is lost does no harm. */
+    private volatile long meanWaitNanos;
 
     /** Refuses a new search while many others have been waiting long. The coordinators then send fewer. */
     Turn admit() {
-        if (latestWaitNanos > LONG_WAIT.toNanos() && free.getQueueLength() >= Limits.SEARCHES_NEVER_SHED) {
-            throw Failure.OVERLOADED.because("a shard node is at its limit: searches wait over " + LONG_WAIT.toSeconds()
-                    + " s for a core; try again shortly");
+        if (meanWaitNanos > LONG_WAIT.toNanos() && free.getQueueLength() >= Limits.SEARCHES_NEVER_SHED) {
+            throw Failure.OVERLOADED.because("a shard node is at its limit: searches wait over " + LONG_WAIT.toMillis()
+                    + " ms for a core; try again shortly");
         }
         return new Turn();
     }
@@ -63,7 +66,8 @@ final class Turns {
             held = true;
             takenAt = System.nanoTime();
             waitedNanos += takenAt - asked;
-            latestWaitNanos = waitedNanos;
+            long mean = meanWaitNanos;
+            meanWaitNanos = mean + (Math.min(waitedNanos, REMEMBERED / 2 * LONG_WAIT.toNanos()) - mean) / REMEMBERED;
         }
 
         /** Gives the turn up until the next checkpoint. Call it before waiting for anything. */

@@ -9,14 +9,6 @@ import java.util.UUID;
  * @param collectionId 28 hexadecimal digits, which with four for the shard's number make a UUID
  */
 public record ShardKey(String collectionId, int shard) {
-    private static final HexFormat HEX = HexFormat.of();
-
-    public static ShardKey of(UUID uuid) {
-        String digits =
-                HEX.toHexDigits(uuid.getMostSignificantBits()) + HEX.toHexDigits(uuid.getLeastSignificantBits());
-        return new ShardKey(digits.substring(0, 28), HexFormat.fromHexDigits(digits, 28, 32));
-    }
-
     /** The name of its Raft group and of its directories. */
     public UUID uuid() {
         return new UUID(

@@ -148,9 +148,8 @@ class ReplicaTest {
     }
 
     @Test
-    void theKeyNamesTheGroupReversibly() {
+    void theKeyNamesTheGroup() {
         assertThat(KEY.uuid()).hasToString("01234567-89ab-cdef-0123-456789ab0007");
-        assertThat(ShardKey.of(KEY.uuid())).isEqualTo(KEY);
     }
 
     @Test

@@ -103,7 +103,7 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
-    public Words sketch(PointStore store, Arena arena) {
+    public void sketch(PointStore store, Arena arena) {
         Words bags = arena.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
         for (int slot = 0; slot < store.size(); slot++) {
             int[] bag = LetterBags.of(codePoints(store, slot));
@@ -111,7 +111,6 @@ public final class LevenshteinSpace implements Space {
                 bags.putInt((slot / BLOCK * bag.length + word) * BLOCK + slot % BLOCK, bag[word]);
             }
         }
-        return bags;
     }
 
     @Override

@@ -57,9 +57,10 @@ final class CoarseRows {
     }
 
     /** Sketches the {@code length} floats at {@code offset} in each record. */
-    static Words encode(PointStore store, int offset, int length, Arena arena) {
+    static void encode(PointStore store, int offset, int length, Arena arena) {
         if (length < LEAST_LENGTH) {
-            return arena.allocate(0);
+            arena.allocate(0);
+            return;
         }
         float[] vector = new float[length];
         double[] sums = new double[length];
@@ -85,7 +86,6 @@ final class CoarseRows {
             encodeRow(centred, row);
             sketch.write(length + slot * row.length, row);
         }
-        return sketch;
     }
 
     private static void encodeRow(double[] centred, int[] row) {

@@ -21,7 +21,7 @@ import java.util.Set;
  *
  * <p>A record is the vector as given, then its embedding in floats unless that is the same.
  */
-public abstract class EmbeddedSpace implements Space {
+abstract class EmbeddedSpace implements Space {
     private final String name;
 
     EmbeddedSpace(String name) {
@@ -120,9 +120,9 @@ public abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final Words sketch(PointStore store, Arena arena) {
+    public final void sketch(PointStore store, Arena arena) {
         int offset = embedsAsIs() ? 0 : vectorLength(store.length(0));
-        return CoarseRows.encode(store, offset, store.length(0) - offset, arena);
+        CoarseRows.encode(store, offset, store.length(0) - offset, arena);
     }
 
     @Override

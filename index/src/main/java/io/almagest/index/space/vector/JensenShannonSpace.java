@@ -143,12 +143,11 @@ public final class JensenShannonSpace implements Space {
     }
 
     @Override
-    public Words sketch(PointStore store, Arena arena) {
+    public void sketch(PointStore store, Arena arena) {
         Words negentropies = arena.allocate(2 * store.size());
         for (int slot = 0; slot < store.size(); slot++) {
             negentropies.putDouble(2 * slot, ((Distribution) decode(store, slot)).negentropy());
         }
-        return negentropies;
     }
 
     @Override

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** √Σwᵢ(xᵢ − yᵢ)²: a quadratic form with a diagonal matrix. */
-public final class WeightedEuclideanSpace extends EmbeddedSpace {
+final class WeightedEuclideanSpace extends EmbeddedSpace {
     private final double[] weights;
     private final double[] roots;
     private final List<String> notices;

@@ -1,5 +1,5 @@
 /**
- * Distances between dense vectors that are Euclidean after a change of coordinates. A subclass of {@code
+ * Distances between dense vectors. Most are Euclidean after a change of coordinates: a subclass of {@code
  * EmbeddedSpace} gives the change and the reference formula, and inherits storage and SIMD filtering.
  */
 package io.almagest.index.space.vector;

@@ -1,10 +1,9 @@
-package io.almagest.coordinator.routing;
+package io.almagest.coordinator.admission;
 
 import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.MessageLite;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.wire.Limits;
-import io.almagest.coordinator.admission.Memory;
 
 /** Keeps a unary reply within the message limit, and the heap, while it is being gathered. For one thread. */
 public final class ReplyBudget {
@@ -29,7 +28,7 @@ public final class ReplyBudget {
             throw Failure.REPLY_TOO_LARGE.because(
                     "the reply would exceed the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; " + cure);
         }
-        Memory.takeForReply(size);
+        Memory.current().takeForReply(size);
         return part;
     }
 }

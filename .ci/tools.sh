@@ -1,0 +1,37 @@
+# shellcheck shell=bash
+# Sourced by run. Installs its tools on Debian, beside Go and Node.js, and puts them on the path.
+
+export MAVEN_ARGS='--batch-mode --no-transfer-progress'
+tools=$(mktemp -d)
+trap 'kill "${server:-}" 2>/dev/null || true; rm -rf "$tools"' EXIT
+PATH=$tools/bin:$tools/node_modules/.bin:$PATH:/usr/sbin:/sbin
+
+# These two take minutes to compile, which they do while the rest downloads.
+GOBIN=$tools/bin go install github.com/bojand/ghz/cmd/ghz@v0.121.0 2>"$tools/go.log" &&
+  GOBIN=$tools/bin go install github.com/fullstorydev/grpcurl/cmd/grpcurl@v1.9.4 2>"$tools/go.log" &
+compiling=$!
+
+missing=()
+command -v javac >/dev/null || missing+=(openjdk-17-jdk-headless)
+command -v shellcheck >/dev/null || missing+=(shellcheck)
+command -v chromium >/dev/null || missing+=(chromium fonts-dejavu-core)
+command -v ip >/dev/null || missing+=(iproute2)
+[[ -x /bin/kill ]] || missing+=(procps)
+python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
+[[ -d /usr/share/datasets/fashion-mnist ]] || missing+=(dataset-fashion-mnist)
+[[ -f /usr/share/dict/web2 ]] || missing+=(miscfiles)
+if ((${#missing[@]})); then
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+fi
+
+# Unpacked and not installed, since the package would start a service.
+(cd "$tools" && apt-get download -qq prometheus 2>/dev/null && dpkg-deb --extract prometheus_*.deb prometheus)
+export PROMETHEUS_BIN=$tools/prometheus/usr/bin
+
+python3 -m venv "$tools"
+pip install --quiet --disable-pip-version-check --no-compile ruff==0.17.8 mypy==2.5.0 \
+  "$(grep ^numpy bench/peers/requirements.txt)" -r cli/src/test/python/requirements.txt -r examples/python/requirements.txt
+npm install --silent --prefix "$tools" @bufbuild/buf@1.76.0 prettier@3.10.3
+
+wait $compiling || { cat "$tools/go.log" && exit 1; }
