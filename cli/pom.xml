@@ -86,7 +86,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- These tests mostly wait for servers, which start too often for the optimising compiler to pay. -->
-          <forkCount>2</forkCount>
+          <forkCount>3</forkCount>
           <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
         </configuration>
       </plugin>

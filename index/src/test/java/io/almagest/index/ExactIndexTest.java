@@ -57,7 +57,7 @@ class ExactIndexTest {
         assertThatThrownBy(() -> ExactIndex.of(EUCLIDEAN, Map.of("a", Fixture.vector(Double.NaN))))
                 .hasMessageContainingAll("'a'", "NaN");
         assertThatThrownBy(() -> ExactIndex.of(squared, grid(500, new Random(1))))
-                .hasMessageContaining("triangle");
+                .hasMessageContaining("claims to be a metric");
         assertThatThrownBy(() -> index.nearest(Fixture.vector(1), 1)).hasMessageContaining("dimension is 3");
         assertThatThrownBy(() -> index.nearest(Fixture.vector(1, 1, 1), 0)).hasMessageContaining("k is 0");
         assertThatThrownBy(() -> index.within(Fixture.vector(1, 1, 1), Double.NaN))

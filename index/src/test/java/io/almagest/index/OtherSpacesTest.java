@@ -190,7 +190,7 @@ class OtherSpacesTest {
         assertThat(GeometryAudit.refutation(
                                 new PluginSpace<>(plugin),
                                 Shape.UNIFORM.sample(200, 2, new Random(1)),
-                                Integer::toString)
+                                i -> "'" + i + "'")
                         .orElseThrow())
                 .containsPattern(evidence);
     }

@@ -65,7 +65,9 @@ final class Assignments {
     }
 
     private void delete(Removal removal) {
-        removal.shards().forEach(shard -> replicas.delete(new ShardKey(removal.collectionId(), shard)));
+        replicas.delete(removal.shards().stream()
+                .map(shard -> new ShardKey(removal.collectionId(), shard))
+                .toList());
         faults.remove(removal.collectionId());
         catalog.confirm(nodeId, removal);
     }

@@ -80,7 +80,7 @@ class ReleasesTest {
                     List<String> words = List.of(line.strip().split(" "));
                     assertThat(Run.of(Map.of(), "help", words.get(0))
                                     .succeeded()
-                                    .split("[^\\w-]+"))
+                                    .split("[\\s,=]+"))
                             .containsAll(words);
                 });
     }

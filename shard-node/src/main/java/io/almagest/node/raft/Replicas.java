@@ -1,5 +1,6 @@
 package io.almagest.node.raft;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
@@ -10,12 +11,15 @@ import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.Consumer;
 
 /** The replicas of one node. Each opens, fails and recovers apart from the others. Safe for any thread. */
 public final class Replicas implements AutoCloseable {
@@ -23,6 +27,8 @@ public final class Replicas implements AutoCloseable {
     public record Parts(RaftHost host, ShardFiles files, Indexer indexer, ShardCopier copier) {}
 
     private static final Duration ROUND = Duration.ofMillis(200);
+
+    private static final int CLOSED_AT_ONCE = 32;
 
     private final Parts parts;
     private final Map<ShardKey, ReplicaKeeper> keepers = new ConcurrentHashMap<>();
@@ -35,7 +41,7 @@ public final class Replicas implements AutoCloseable {
 
     public Replicas(Parts parts) {
         this.parts = parts;
-        resources.add(() -> keepers.values().parallelStream().forEach(keeper -> {
+        resources.add(() -> together(keepers.values(), keeper -> {
             keeper.replica().ifPresent(replica -> Threads.attempt("flush", replica::persist));
             keeper.close();
         }));
@@ -61,10 +67,23 @@ public final class Replicas implements AutoCloseable {
         keeper.schedule(loaders, movers);
     }
 
-    /** Stops a replica, if it runs, and deletes its files. */
-    public void delete(ShardKey key) {
-        Optional.ofNullable(keepers.remove(key)).ifPresent(ReplicaKeeper::close);
-        parts.files().delete(key);
+    /** Stops those of these replicas that run, and deletes their files. */
+    public void delete(List<ShardKey> keys) {
+        together(keys, key -> {
+            Optional.ofNullable(keepers.remove(key)).ifPresent(ReplicaKeeper::close);
+            parts.files().delete(key);
+        });
+    }
+
+    /** Ratis waits up to a second as it closes a group, so many are closed at once. None is left half closed. */
+    private static <T> void together(Collection<T> replicas, Consumer<T> closing) {
+        ExecutorService threads = Executors.newFixedThreadPool(CLOSED_AT_ONCE, Threads.named("close"));
+        List<Future<?>> work = replicas.stream()
+                .<Future<?>>map(replica -> threads.submit(() -> closing.accept(replica)))
+                .toList();
+        threads.shutdown();
+        Uninterruptibles.awaitTerminationUninterruptibly(threads);
+        work.forEach(Threads::await);
     }
 
     public Optional<Replica> running(ShardKey key) {

@@ -262,7 +262,7 @@ class ReplicaTest {
 
         try (ShardView view = view()) {
             replica().commit(upsert("2", "a", 2));
-            replicas.delete(KEY);
+            replicas.delete(List.of(KEY));
 
             assertThat(view.objects().get("a")).contains(upsert("1", "a", 1).getUpserts(0));
             assertThat(replicas.running(KEY)).isEmpty();
