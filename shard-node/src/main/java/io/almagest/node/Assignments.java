@@ -65,8 +65,8 @@ final class Assignments {
     }
 
     private void delete(Removal removal) {
-        replicas.delete(removal.shards().stream()
-                .map(shard -> new ShardKey(removal.collectionId(), shard))
+        replicas.delete(removal.shards()
+                .mapToObj(shard -> new ShardKey(removal.collectionId(), shard))
                 .toList());
         faults.remove(removal.collectionId());
         catalog.confirm(nodeId, removal);
