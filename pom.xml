@@ -220,6 +220,46 @@
         <excluded.tags>none()&amp;any()</excluded.tags>
       </properties>
     </profile>
+    <!-- -Dalmagest.release=DIR compares the client and index jars with those of a release. -->
+    <profile>
+      <id>release</id>
+      <activation>
+        <property>
+          <name>almagest.release</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${almagest.release}/${project.artifactId}.jar</path>
+                </file>
+              </oldVersion>
+              <parameter>
+                <includeModules>
+                  <includeModule>almagest-(client|index)</includeModule>
+                </includeModules>
+                <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+              </parameter>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- Error Prone on all code and NullAway on the source. Opt-in, because both hook into javac's internals
          and a user's JDK may be newer than they are. -->
     <profile>
