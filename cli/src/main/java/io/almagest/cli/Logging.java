@@ -17,6 +17,7 @@ final class Logging {
         set("log.org.apache.zookeeper", "error");
         set("log.org.apache.zookeeper.ClientCnxnSocketNetty", "off");
         set("log.org.apache.zookeeper.server.NettyServerCnxnFactory", "off");
+        set("log.org.apache.zookeeper.server.quorum.LearnerHandler", "off");
         set("log.org.apache.curator", "off");
         set("log.org.apache.ratis", "error");
         set("log.io.grpc", "error");

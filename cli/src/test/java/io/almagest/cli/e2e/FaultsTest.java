@@ -11,6 +11,8 @@ import com.google.common.collect.Sets;
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.catalog.Membership;
+import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
@@ -19,6 +21,7 @@ import io.almagest.cluster.wire.ShardHash;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
 import io.almagest.node.ShardNode;
+import io.almagest.stored.v1.MemberRecord;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.Hit;
@@ -27,6 +30,7 @@ import io.almagest.v1.KnnResponse;
 import io.almagest.v1.ObjectServiceGrpc;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
+import io.almagest.v1.ShardStatus;
 import io.almagest.v1.StatusResponse;
 import io.almagest.v1.UpsertRequest;
 import java.nio.file.Path;
@@ -210,6 +214,29 @@ class FaultsTest extends SharedCluster {
                 assertThat(points.delete(List.of("0"))).isEqualTo(1);
                 assertThat(points.count()).isEqualTo(29);
                 assertThat(stranger.status().getNodesList()).isEmpty();
+            }
+        }
+    }
+
+    @Test
+    void aNodeThatHasDiedUnnoticedGetsNoNewShard(@TempDir Path elsewhere) throws Exception {
+        try (TestCluster own = new TestCluster(elsewhere, 2);
+                ZooKeeperSession session = ZooKeeperSession.connect(own.zooKeeper(), Security.OFF)) {
+            ShardNode dead = own.node(1);
+            dead.close();
+            try (AutoCloseable stillListed = Membership.join(
+                    session,
+                    MemberRecord.newBuilder()
+                            .setNodeId(dead.id())
+                            .setAddress(dead.address())
+                            .setReplicationAddress(dead.address())
+                            .addDistances("euclidean")
+                            .build())) {
+                own.create("euclidean", 4);
+
+                StatusResponse status = own.client().status();
+                assertThat(status.getNodesCount()).isEqualTo(2);
+                assertThat(status.getShardsList()).hasSize(4).allMatch(ShardStatus::getServing);
             }
         }
     }

@@ -63,13 +63,20 @@ public final class CollectionLifecycle {
                 .setSpaceBlob(blobs.write(SpaceDefinitions.parametersOf(request)))
                 .setRequestedPivots(request.getPivots())
                 .setPivotSelection(request.getPivotSelection())
-                .addAllShards(new Loads(state).found(id, shards, replicas, hosts))
+                .addAllShards(new Loads(state).found(id, shards, replicas, answering(hosts, replicas)))
                 .build();
         if (!catalog.create(collection)) {
             blobs.delete(collection.getSpaceBlob());
             throw alreadyExists(name);
         }
         return awaitShards(name);
+    }
+
+    /** ZooKeeper lists a dead node for some seconds more, and a shard that was put there would not start. */
+    private List<String> answering(List<String> hosts, int replicas) {
+        List<String> answering =
+                hosts.stream().filter(router.census(false)::hasHeardFrom).toList();
+        return answering.size() >= replicas ? answering : hosts;
     }
 
     private static void checkRoom(ClusterState state, String name) {
