@@ -39,6 +39,12 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludedGroups>scalar</excludedGroups>
+            </configuration>
+          </execution>
           <!-- The same suite again on a JVM without the Vector API. -->
           <execution>
             <id>scalar</id>

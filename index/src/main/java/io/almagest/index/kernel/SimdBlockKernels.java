@@ -96,15 +96,19 @@ final class SimdBlockKernels implements BlockKernels {
         return bits.reduceLanes(VectorOperators.OR);
     }
 
+    /** With no mask either: JDK 17 may box one, depending on where this is inlined. */
     @Override
     public int countAtMost(float[] bounds, float limit) {
-        int count = 0;
+        int above = Float.floatToRawIntBits(limit) + 1;
+        IntVector counts = IntVector.zero(INTS);
         for (int i = 0; i < BLOCK; i += LANES) {
-            count += FloatVector.fromArray(FLOATS, bounds, i)
-                    .compare(VectorOperators.LE, limit)
-                    .trueCount();
+            counts = counts.add(FloatVector.fromArray(FLOATS, bounds, i)
+                    .reinterpretAsInts()
+                    .max(0)
+                    .sub(above)
+                    .lanewise(LSHR, 31));
         }
-        return count;
+        return counts.reduceLanes(VectorOperators.ADD);
     }
 
     @Override
