@@ -208,7 +208,7 @@
   </build>
 
   <profiles>
-    <!-- -Dalmagest.data=DIR adds the tests on public data sets, which docs/architecture.md lists. -->
+    <!-- -Dalmagest.data=DIR adds the tests on public data sets, which docs/contributing.md lists. -->
     <profile>
       <id>real-data</id>
       <activation>

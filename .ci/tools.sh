@@ -1,15 +1,23 @@
 # shellcheck shell=bash
 # Sourced by run. Installs its tools on Debian, beside Go and Node.js, and puts them on the path.
 
-export MAVEN_ARGS='--batch-mode --no-transfer-progress'
+export MAVEN_ARGS='--batch-mode --no-transfer-progress --threads 2'
 tools=$(mktemp -d)
-trap 'kill "${server:-}" 2>/dev/null || true; rm -rf "$tools"' EXIT
+trap 'kill $(jobs -p) 2>/dev/null || true; rm -rf "$tools"' EXIT
 PATH=$tools/bin:$tools/node_modules/.bin:$PATH:/usr/sbin:/sbin
 
-# These two take minutes to compile, which they do while the rest downloads.
-GOBIN=$tools/bin go install github.com/bojand/ghz/cmd/ghz@v0.121.0 2>"$tools/go.log" &&
-  GOBIN=$tools/bin go install github.com/fullstorydev/grpcurl/cmd/grpcurl@v1.9.4 2>"$tools/go.log" &
+# Nothing that runs here lives long enough for an optimising compiler to pay.
+export MAVEN_OPTS='-XX:TieredStopAtLevel=1 -XX:+UseSerialGC' GOFLAGS="'-gcflags=all=-N -l'"
+
+# These take minutes to compile, which they do whenever a core is idle.
+for command in bojand/ghz/cmd/ghz@v0.121.0 fullstorydev/grpcurl/cmd/grpcurl@v1.9.4; do
+  GOBIN=$tools/bin nice -n 19 go install "github.com/$command" || exit
+done 2>"$tools/go.log" &
 compiling=$!
+
+await_go_tools() {
+  wait $compiling || { cat "$tools/go.log" && return 1; }
+}
 
 missing=()
 command -v javac >/dev/null || missing+=(openjdk-17-jdk-headless)
@@ -20,8 +28,8 @@ command -v ip >/dev/null || missing+=(iproute2)
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 [[ -d /usr/share/datasets/fashion-mnist ]] || missing+=(dataset-fashion-mnist)
 [[ -f /usr/share/dict/web2 ]] || missing+=(miscfiles)
+apt-get update -qq
 if ((${#missing[@]})); then
-  apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 fi
 
@@ -33,5 +41,3 @@ python3 -m venv "$tools"
 pip install --quiet --disable-pip-version-check --no-compile ruff==0.17.8 mypy==2.5.0 \
   "$(grep ^numpy bench/peers/requirements.txt)" -r cli/src/test/python/requirements.txt -r examples/python/requirements.txt
 npm install --silent --prefix "$tools" @bufbuild/buf@1.76.0 prettier@3.10.3
-
-wait $compiling || { cat "$tools/go.log" && exit 1; }

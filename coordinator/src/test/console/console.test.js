@@ -59,6 +59,10 @@ async function barsOf(page, title) {
   return Object.fromEntries(rows.map(([label, text]) => [label, Number(text.replaceAll(",", ""))]));
 }
 
+test("the demo has checked every bound against a scan", () => {
+  assert.equal(demo.output.match(/ 100 of 100$/gm).length, 7);
+});
+
 test("the cluster page shows nodes, leaders and live traffic", async (t) => {
   const page = await open(t, "cluster");
   await page.getByText("Healthy").waitFor();

@@ -26,7 +26,7 @@ export async function serve(...parameters) {
     server.stderr.on("data", read);
     ended.then(() => reject(new Error(output)));
   });
-  return { url, stop: () => (server.kill(), ended) };
+  return { url, output, stop: () => (server.kill(), ended) };
 }
 
 export function launchBrowser() {

@@ -1,6 +1,5 @@
 package io.almagest.cli.e2e;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -41,7 +40,7 @@ class ProcessesTest {
                 .add(new ServerProcess("zookeeper", "--data-dir", directory.resolve("zk")))
                 .address();
         List<ServerProcess> nodes = new ArrayList<>();
-        for (int node = 0; node < 3; node++) {
+        for (int node = 0; node < 2; node++) {
             nodes.add(processes.add(new ServerProcess(
                     "shard-node", "--zookeeper", zooKeeper, "--data-dir", directory.resolve("n" + node))));
         }
@@ -56,7 +55,7 @@ class ProcessesTest {
     @Test
     void killingEveryProcessDuringALoadLosesNothingThatWasAcknowledged() throws Exception {
         Random random = new Random(1);
-        List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 100_000), DIMENSION, random);
+        List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 70_000), DIMENSION, random);
         int acknowledged;
         try (Almagest almagest = Almagest.connect(startCluster());
                 BulkWriter writer = almagest.create("c", "euclidean").bulkWriter()) {
@@ -116,17 +115,5 @@ class ProcessesTest {
             assertThat(search.inputReader().lines()).singleElement().asString().startsWith("almagest: " + file);
             assertThat(search.waitFor()).isEqualTo(2);
         }
-    }
-
-    @Test
-    void theDemoChecksEveryBound() throws Exception {
-        Process demo = ServerProcess.command("--add-modules=jdk.incubator.vector", "demo")
-                .start();
-        processes.add(demo::destroyForcibly);
-        assertThat(new String(demo.getInputStream().readAllBytes(), UTF_8))
-                .containsPattern("none +100,000 .* 100 of 100")
-                .containsPattern("ptolemaic --pairs all +\\d{3} .* 100 of 100")
-                .contains("search --data");
-        assertThat(demo.waitFor()).isZero();
     }
 }

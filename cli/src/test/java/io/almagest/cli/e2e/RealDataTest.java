@@ -9,6 +9,7 @@ import io.almagest.cli.input.RowReader;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.v1.Hit;
+import io.almagest.v1.Value;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -97,7 +98,7 @@ class RealDataTest extends SharedCluster {
     @Test
     void everyLineOfANovelIsFound() {
         assertThat(load(DATA.resolve("tale-of-two-cities.txt"), "levenshtein")
-                        .knn(Data.text("It was the best of times, it was the wurst of times,"), 1)
+                        .knn(Data.text("it was the wurst of times,"), 1)
                         .getHits(0)
                         .getDistance())
                 .isEqualTo(1);
@@ -105,12 +106,30 @@ class RealDataTest extends SharedCluster {
 
     @Test
     void fashionMnist() {
-        RemoteCollection images = load(FASHION.resolve("train-images-idx3-ubyte.gz"), "euclidean");
+        Value first;
         try (RowReader tests = DataFile.open(FASHION.resolve("t10k-images-idx3-ubyte.gz"), ReadOptions.INFERRED)
                 .read()) {
-            assertNearest(
-                    images.knn(tests.next().value(), 3).getHitsList(), "18094=482.2966 53939=681.9905 18352=708.4991");
+            first = tests.next().value();
         }
+
+        // Indexing it takes a minute without SIMD, so that is left to the benchmarks, which check every answer.
+        assertThat(Run.of(
+                                Map.of(),
+                                "search",
+                                "--data",
+                                FASHION.resolve("train-images-idx3-ubyte.gz"),
+                                "--distance",
+                                "euclidean",
+                                "--bound",
+                                "none",
+                                "--query",
+                                first.getVector().getValuesList(),
+                                "-k",
+                                3,
+                                "--format",
+                                "csv")
+                        .succeeded())
+                .containsSubsequence("18094,482.296", "53939,681.990", "18352,708.499");
     }
 
     @Test
