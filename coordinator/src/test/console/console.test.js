@@ -61,6 +61,9 @@ async function barsOf(page, title) {
 
 test("the demo has checked every bound against a scan", () => {
   assert.equal(demo.output.match(/ 100 of 100$/gm).length, 7);
+  assert.match(demo.output, /^none +100,000 /m);
+  assert.match(demo.output, /^ptolemaic --pairs all +\d{3} /m);
+  assert.match(demo.output, /search --data/);
 });
 
 test("the cluster page shows nodes, leaders and live traffic", async (t) => {
