@@ -110,7 +110,9 @@ def throughput(rig: Rig, seconds: int) -> None:
     with rig.collection("load-test-points", "euclidean", "points.csv", rows):
         print("| Scenario | Callers | Calls a second | p50, ms | p99, ms |\n|---|---|---|---|---|")
         for scenario in ("knn", "range", "upsert"):
-            rig.steady(scenario, 4 * seconds, 16)  # for the JIT
+            # For the JIT: first the calls that it needs, and then a core to compile on.
+            rig.steady(scenario, 2 * seconds, 16)
+            rig.steady(scenario, 3 * seconds, 1)
             for callers in (1, 16, 128):
                 print(rig.steady(scenario, seconds, callers).row(scenario, callers), flush=True)
 
