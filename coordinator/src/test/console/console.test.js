@@ -61,8 +61,10 @@ async function barsOf(page, title) {
 
 test("the demo has checked every bound against a scan", () => {
   assert.equal(demo.output.match(/ 100 of 100$/gm).length, 7);
-  assert.match(demo.output, /^none +100,000 /m);
-  assert.match(demo.output, /^ptolemaic --pairs all +\d{3} /m);
+  // The pivots are random, so the counts vary from run to run.
+  const distances = (bound) => Number(demo.output.match(new RegExp(`^${bound} +([\\d,]+) `, "m"))[1].replace(",", ""));
+  assert.equal(distances("none"), 100_000);
+  assert.ok(3 * distances("ptolemaic --pairs all") < distances("triangle"), demo.output);
   assert.match(demo.output, /search --data/);
 });
 

@@ -1,5 +1,7 @@
 package io.almagest.client;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.grpc.ChannelCredentials;
 import io.grpc.Grpc;
 import io.grpc.ManagedChannelBuilder;
@@ -8,6 +10,7 @@ import io.grpc.TlsChannelCredentials;
 import io.grpc.stub.MetadataUtils;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.CertificateException;
@@ -33,7 +36,10 @@ public final class Credentials {
 
     /** Trusts only the authorities in this PEM file, such as the cluster's {@code ca.crt}. */
     public Credentials trusting(Path certificates) throws IOException {
-        byte[] pem = Files.readAllBytes(certificates);
+        // PEM is ASCII, so all else is a byte-order mark, or the zeros of the UTF-16 that PowerShell saves.
+        byte[] pem = Files.readString(certificates, StandardCharsets.ISO_8859_1)
+                .replaceAll("[^\\x01-\\x7F]", "")
+                .getBytes(UTF_8);
         try {
             if (CertificateFactory.getInstance("X.509")
                     .generateCertificates(new ByteArrayInputStream(pem))

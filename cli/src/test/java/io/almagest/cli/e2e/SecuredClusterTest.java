@@ -32,6 +32,7 @@ import java.net.Socket;
 import java.net.SocketException;
 import java.net.http.HttpClient;
 import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -327,6 +328,15 @@ class SecuredClusterTest {
             assertError(scraper.call("CollectionService/List", "{}"), 403, "KEY_NOT_ALLOWED");
         }
         run(Secret.METRICS_KEYS, "list").failed(1, "needs a read-only key");
+    }
+
+    @Test
+    void aClientReadsAnAuthorityThatPowerShellSaved() throws IOException {
+        Path saved = Files.writeString(
+                directory.resolve("wide.crt"), "\uFEFF" + key(Secret.AUTHORITY), StandardCharsets.UTF_16LE);
+
+        assertThat(run(Secret.READ_ONLY_KEYS, "list", "--ca", saved).succeeded())
+                .contains("words");
     }
 
     @Test
