@@ -127,8 +127,8 @@ class FaultsTest extends SharedCluster {
                 Almagest unlucky = Almagest.connect(relay.address())) {
             assertThat(unlucky.collection(name).count()).isZero();
             relay.swallowReplies();
-            CompletableFuture<Void> first =
-                    CompletableFuture.runAsync(() -> unlucky.collection(name).upsert(List.of(object("a", vector(1)))));
+            CompletableFuture<Void> first = CompletableFuture.runAsync(
+                    () -> unlucky.collection(name).upsert(List.of(object("a", vector(1)))), TestCluster.OWN_THREAD);
             TestCluster.eventually("the first write arrives", () -> direct.count() == 1);
             direct.upsert(List.of(object("a", vector(2))));
 

@@ -68,7 +68,7 @@ class MovesTest {
                         Threads.sleep(Duration.ofMillis(50));
                     }
                 },
-                task -> new Thread(task).start());
+                TestCluster.OWN_THREAD);
     }
 
     private void assertNothingWasLost(int replicas) {

@@ -112,7 +112,11 @@ class ProcessesTest {
                     .start();
             processes.add(search::destroyForcibly);
 
-            assertThat(search.inputReader().lines()).singleElement().asString().startsWith("almagest: " + file);
+            // The launcher's flags silence these warnings of newer JDKs.
+            assertThat(search.inputReader().lines().filter(line -> !line.isEmpty() && !line.startsWith("WARNING:")))
+                    .singleElement()
+                    .asString()
+                    .startsWith("almagest: " + file);
             assertThat(search.waitFor()).isEqualTo(2);
         }
     }

@@ -139,9 +139,11 @@ class ReplicationTest extends SharedCluster {
         RemoteCollection elsewhere = freshCoordinator().collection(name).withConsistency(Consistency.CONSISTENCY_STALE);
         // Farther on than any no-op or election will take the log.
         long position = points.token().getPositionsOrThrow(0) + 20;
-        CompletableFuture<KnnResponse> waiting = CompletableFuture.supplyAsync(() -> elsewhere.knn(NEAREST.toBuilder()
-                .setAfter(points.token().toBuilder().putPositions(0, position))
-                .build()));
+        CompletableFuture<KnnResponse> waiting = CompletableFuture.supplyAsync(
+                () -> elsewhere.knn(NEAREST.toBuilder()
+                        .setAfter(points.token().toBuilder().putPositions(0, position))
+                        .build()),
+                TestCluster.OWN_THREAD);
         Threads.sleep(Duration.ofMillis(700));
         points.delete(List.of("0"));
         while (points.token().getPositionsOrThrow(0) < position) {
@@ -172,8 +174,8 @@ class ReplicationTest extends SharedCluster {
         assertThat(unlucky.count()).isEqualTo(30);
 
         relay.swallowReplies();
-        CompletableFuture<Void> write =
-                CompletableFuture.runAsync(() -> unlucky.upsert(List.of(object("a", vector(1)))));
+        CompletableFuture<Void> write = CompletableFuture.runAsync(
+                () -> unlucky.upsert(List.of(object("a", vector(1)))), TestCluster.OWN_THREAD);
         eventually("the first write arrives", () -> points.count() == 31);
         points.upsert(List.of(object("a", vector(2))));
         relay.close();

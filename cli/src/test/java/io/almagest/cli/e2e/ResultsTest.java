@@ -159,17 +159,19 @@ class ResultsTest extends SharedCluster {
         RemoteCollection points = create("euclidean", 3);
         Oracle oracle = new Oracle(points.settings());
         points.upsert(oracle.remember(Oracle.randomObjects(IntStream.range(0, 3000), 3, random)));
-        CompletableFuture<Void> churn = CompletableFuture.runAsync(() -> {
-            List<String> farIds =
-                    IntStream.range(0, 1500).mapToObj(id -> "far" + id).toList();
-            for (int round = 0; round < 8; round++) {
-                points.upsert(farIds.stream()
-                        .map(id -> object(id, vector(999, id.hashCode() % 99, 0)))
-                        .toList());
-                points.reindex();
-                points.delete(farIds);
-            }
-        });
+        CompletableFuture<Void> churn = CompletableFuture.runAsync(
+                () -> {
+                    List<String> farIds =
+                            IntStream.range(0, 1500).mapToObj(id -> "far" + id).toList();
+                    for (int round = 0; round < 8; round++) {
+                        points.upsert(farIds.stream()
+                                .map(id -> object(id, vector(999, id.hashCode() % 99, 0)))
+                                .toList());
+                        points.reindex();
+                        points.delete(farIds);
+                    }
+                },
+                TestCluster.OWN_THREAD);
 
         do {
             Value query = Oracle.randomVector(3, random);
@@ -185,7 +187,7 @@ class ResultsTest extends SharedCluster {
         IntConsumer moveTo = x -> points.upsert(List.of(object("a", vector(x), Map.of("x", x))));
         moveTo.accept(0);
         CompletableFuture<Void> mover =
-                CompletableFuture.runAsync(() -> IntStream.range(1, 300).forEach(moveTo));
+                CompletableFuture.runAsync(() -> IntStream.range(1, 300).forEach(moveTo), TestCluster.OWN_THREAD);
 
         do {
             Hit hit = points.knn(vector(0), 1).getHits(0);

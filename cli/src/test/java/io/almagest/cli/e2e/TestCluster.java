@@ -29,12 +29,16 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** ZooKeeper, a coordinator and shard nodes over real gRPC and disks, each of which can be stopped and started. */
 final class TestCluster implements AutoCloseable {
+    /** For a task that blocks. Ratis needs the common pool, which may have one thread. */
+    static final Executor OWN_THREAD = task -> new Thread(task).start();
+
     private final Path root;
     private ShardNode[] nodes;
     private EmbeddedZooKeeper zooKeeper;
