@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
 /** One HTTP request and its reply. For one thread. */
@@ -56,6 +57,16 @@ public final class Exchange {
     public OutputStream reply(String contentType) {
         response.getHeaders().put("Content-Type", contentType);
         return Content.Sink.asOutputStream(response);
+    }
+
+    /** Like {@link #reply(String)}, for a stream: its reader may pause for longer than the idle timeout. */
+    public OutputStream stream(String contentType) {
+        response.getHeaders().put("Content-Type", contentType);
+        StreamingConnector.PausableSocket socket = StreamingConnector.socketOf(request);
+        return Content.Sink.asOutputStream((last, bytes, written) -> {
+            socket.beginStreamWrite();
+            response.write(last, bytes, Callback.from(socket::endStreamWrite, written));
+        });
     }
 
     public void reply(int status, String contentType, byte[] content) throws IOException {

@@ -52,6 +52,13 @@ public final class HttpServer implements AutoCloseable {
     private static final int CONNECTIONS = 1024;
 
     private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
+
+    /**
+     * How long a stream's reader may pause. It is twice the time after which {@code Outbound} fails the call, so that a
+     * reader who comes back meanwhile still gets that error as the last line.
+     */
+    private static final Duration PAUSE_LIMIT = Duration.ofMinutes(20);
+
     private static final Duration GRACE = Duration.ofSeconds(3);
 
     private final Security security;
@@ -63,6 +70,10 @@ public final class HttpServer implements AutoCloseable {
     private final String url;
 
     public HttpServer(Settings settings, BooleanSupplier healthy, Routes routes) {
+        this(settings, healthy, routes, IDLE_LIMIT, PAUSE_LIMIT);
+    }
+
+    HttpServer(Settings settings, BooleanSupplier healthy, Routes routes, Duration idleLimit, Duration pauseLimit) {
         Endpoint endpoint = settings.endpoint();
         this.security = settings.surroundings().security();
         this.metrics = settings.surroundings().metrics();
@@ -80,10 +91,10 @@ public final class HttpServer implements AutoCloseable {
         threads.setName("http");
         threads.setDaemon(true);
         this.server = new Server(threads);
-        ServerConnector connector = connector();
+        ServerConnector connector = connector(pauseLimit);
         connector.setHost(endpoint.bindHost());
         connector.setPort(endpoint.port());
-        connector.setIdleTimeout(IDLE_LIMIT.toMillis());
+        connector.setIdleTimeout(idleLimit.toMillis());
         connector.setShutdownIdleTimeout(50);
         server.addConnector(connector);
         NetworkConnectionLimit limit = new NetworkConnectionLimit(CONNECTIONS, server);
@@ -103,7 +114,7 @@ public final class HttpServer implements AutoCloseable {
     }
 
     /** With TLS it also takes plain HTTP, so that a health check needs no certificate. */
-    private ServerConnector connector() {
+    private ServerConnector connector(Duration pauseLimit) {
         HttpConfiguration configuration = new HttpConfiguration();
         configuration.setSendServerVersion(false);
         configuration.addCustomizer(new SecureRequestCustomizer(false));
@@ -113,9 +124,9 @@ public final class HttpServer implements AutoCloseable {
                     SslContextFactory.Server context = new SslContextFactory.Server();
                     context.setSslContext(tls.context());
                     SslConnectionFactory https = new SslConnectionFactory(context, http.getProtocol());
-                    return new ServerConnector(server, 1, 1, new DetectorConnectionFactory(https), http);
+                    return new StreamingConnector(server, pauseLimit, new DetectorConnectionFactory(https), http);
                 })
-                .orElseGet(() -> new ServerConnector(server, 1, 1, http));
+                .orElseGet(() -> new StreamingConnector(server, pauseLimit, http));
     }
 
     public String url() {

@@ -123,7 +123,7 @@ public final class Gateway implements Routes, AutoCloseable {
         share.keepReply(reply.getSerializedSize());
 
         try (Writer out = new BufferedWriter(
-                new OutputStreamWriter(exchange.reply(streams ? JSON_LINES : Exchange.JSON), UTF_8))) {
+                new OutputStreamWriter(streams ? exchange.stream(JSON_LINES) : exchange.reply(Exchange.JSON), UTF_8))) {
             PRINTER.appendTo(reply, out);
             out.write('\n');
             if (streams) {
