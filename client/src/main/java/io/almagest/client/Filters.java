@@ -5,6 +5,7 @@ import io.almagest.v1.FieldOneOf;
 import io.almagest.v1.FieldRange;
 import io.almagest.v1.Filter;
 import io.almagest.v1.FilterList;
+import io.almagest.v1.IdList;
 import java.util.List;
 
 /**
@@ -55,6 +56,11 @@ public final class Filters {
 
     public static Filter exists(String field) {
         return Filter.newBuilder().setExists(field).build();
+    }
+
+    /** The object's own id is one of these. Every other filter is about the payload. */
+    public static Filter ids(List<String> ids) {
+        return Filter.newBuilder().setIds(IdList.newBuilder().addAllIds(ids)).build();
     }
 
     public static Filter and(Filter... parts) {

@@ -22,6 +22,8 @@ import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnRequest;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.ListFieldsRequest;
+import io.almagest.v1.ListFieldsResponse;
 import io.almagest.v1.ObjectServiceGrpc;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
@@ -175,6 +177,16 @@ public final class RemoteCollection {
                 .build();
         return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).count(request))
                 .getCount();
+    }
+
+    /** The payload fields that at least one object has. The reply says if there are too many to list. */
+    public ListFieldsResponse fields() {
+        ListFieldsRequest request = ListFieldsRequest.newBuilder()
+                .setCollection(name)
+                .setConsistency(consistency)
+                .setAfter(after(consistency))
+                .build();
+        return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).listFields(request));
     }
 
     /** Every object, fetched a page at a time as the stream is consumed. */

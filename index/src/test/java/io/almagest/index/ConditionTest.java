@@ -14,12 +14,16 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.term.Condition;
 import io.almagest.index.term.Terms;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.function.Predicate;
+import java.util.Set;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -29,11 +33,11 @@ import org.junit.jupiter.api.Test;
 class ConditionTest {
     private static final int NUMBERS = 1000;
 
-    private record Case(Condition condition, Predicate<int[]> meaning) {}
+    private record Case(Condition condition, BiPredicate<String, int[]> meaning) {}
 
     private final Map<Terms, int[]> numbersOf = new HashMap<>();
 
-    @Property(tries = 30, seed = "11")
+    @Property(tries = 50, seed = "11")
     void anyHistoryUnderAnyConditionEqualsAScanOfTheMatches(
             @ForAll SpaceKind kind, @ForAll Shape shape, @ForAll long seed) {
         Random random = new Random(seed);
@@ -41,8 +45,8 @@ class ConditionTest {
         fixture.tagging = () -> someTerms(random);
         for (int step = 0; step < 24; step++) {
             Map<String, Datum> objects = new LinkedHashMap<>();
-            random.ints(random.nextInt(90), 0, 600).forEach(id -> objects.put("" + id, kind.value(shape, 4, random)));
-            fixture.write(objects, List.of("" + random.nextInt(600)));
+            random.ints(random.nextInt(90), 0, 600).forEach(id -> objects.put(id(id), kind.value(shape, 4, random)));
+            fixture.write(objects, List.of(id(random.nextInt(600))));
             use(someCase(random, 2), fixture);
             switch (random.nextInt(8)) {
                 case 0 -> fixture.deleteMatches();
@@ -64,7 +68,46 @@ class ConditionTest {
                 }
             }
             assertThat(fixture.index.snapshot().objects()).isEqualTo(fixture.objects.size());
+            assertEveryGroupOfTermsHasAnId(fixture);
         }
+    }
+
+    /** The groups are of four numbers each, so that deletes often empty one. */
+    private void assertEveryGroupOfTermsHasAnId(Fixture fixture) {
+        Function<Collection<String>, Set<Integer>> groupsOf = ids -> ids.stream()
+                .flatMap(id -> Arrays.stream(numbersOf.get(fixture.termsOf(id))).mapToObj(number -> number / 4))
+                .collect(Collectors.toSet());
+        Set<Integer> groups = groupsOf.apply(fixture.objects.keySet());
+        List<String> ids = fixture.index
+                .snapshot()
+                .idPerTermGroup(term -> new byte[] {term[0], (byte) (term[1] | 3), 1})
+                .toList();
+
+        assertThat(ids).hasSameSizeAs(groups).allMatch(fixture.objects::containsKey);
+        assertThat(groupsOf.apply(ids)).isEqualTo(groups);
+    }
+
+    @Test
+    void aFewIdsAreLookedUpAndNothingElseIsMeasured() {
+        Random random = new Random(2);
+        Fixture fixture = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(20_000, 12, random), 16);
+        use(idIn(Set.of("7", "007", "19999")), fixture);
+        Datum query = Shape.UNIFORM.next(12, random);
+
+        assertThat(fixture.index.snapshot().where(fixture.condition).stream().flatMap(Segment::liveIds))
+                .containsExactlyInAnyOrder("7", "19999");
+        assertThat(fixture.search(query, Filtering.by(Bound.AUTO), new NearestHits(10))
+                        .distanceComputations())
+                .isEqualTo(2);
+    }
+
+    /** Up to 512 bytes long. "Aa" and "BB" have one hash code, so these ids collide in pairs. */
+    private static String id(int number) {
+        return "é".repeat(number / 2 % 5 == 0 ? 253 : 0) + number / 2 + (number % 2 == 0 ? "Aa" : "BB");
+    }
+
+    private static Case idIn(Set<String> ids) {
+        return new Case(new Condition.IdIn(ids), (id, numbers) -> ids.contains(id));
     }
 
     /** From so few matches that they are scanned, through listed ones, to so many that they are tested as they are met. */
@@ -96,7 +139,7 @@ class ConditionTest {
 
     private void use(Case chosen, Fixture fixture) {
         fixture.condition = chosen.condition();
-        fixture.meaning = terms -> chosen.meaning().test(numbersOf.get(terms));
+        fixture.meaning = (id, terms) -> chosen.meaning().test(id, numbersOf.get(terms));
     }
 
     private Terms someTerms(Random random) {
@@ -121,13 +164,18 @@ class ConditionTest {
                 .toList();
         return new Case(
                 new Condition.Within(spans),
-                numbers -> Arrays.stream(numbers)
+                (id, numbers) -> Arrays.stream(numbers)
                         .anyMatch(number -> IntStream.range(0, spans.size())
                                 .anyMatch(i -> edges[2 * i] <= number && number < edges[2 * i + 1])));
     }
 
     private static Case someCase(Random random, int depth) {
         if (depth == 0 || random.nextInt(3) == 0) {
+            if (random.nextInt(3) == 0) {
+                return idIn(random.ints(random.nextInt(random.nextBoolean() ? 8 : 600), 0, 700)
+                        .mapToObj(ConditionTest::id)
+                        .collect(Collectors.toSet()));
+            }
             int widest = random.nextBoolean() ? 20 : 600;
             return within(random.ints(random.nextInt(5), 0, NUMBERS)
                     .flatMap(from -> IntStream.of(from, Math.max(0, from - 2 + random.nextInt(widest))))

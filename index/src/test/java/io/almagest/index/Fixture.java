@@ -30,7 +30,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
+import java.util.function.BiPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -59,7 +59,7 @@ final class Fixture {
     Supplier<Terms> tagging = () -> Terms.NONE;
 
     Condition condition;
-    Predicate<Terms> meaning = any -> true;
+    BiPredicate<String, Terms> meaning = (id, any) -> true;
 
     Fixture(Space space, MergePolicy policy) {
         this(space, new LiveIndex(space, policy), Map.of());
@@ -131,8 +131,12 @@ final class Fixture {
 
     void deleteMatches() {
         index.delete(condition);
-        points.keySet().removeIf(id -> meaning.test(terms.get(id)));
+        points.keySet().removeIf(id -> meaning.test(id, terms.get(id)));
         objects.keySet().retainAll(points.keySet());
+    }
+
+    Terms termsOf(String id) {
+        return terms.get(id);
     }
 
     void choosePivots(PivotSelection selection, int count, long seed) {
@@ -148,7 +152,7 @@ final class Fixture {
     List<Neighbour> scan(Datum query) {
         Point from = space.point(query);
         return points.entrySet().stream()
-                .filter(object -> meaning.test(terms.get(object.getKey())))
+                .filter(object -> meaning.test(object.getKey(), terms.get(object.getKey())))
                 .map(object -> new Neighbour(object.getKey(), space.distance(from, object.getValue())))
                 .sorted(CONTRACT_ORDER)
                 .toList();

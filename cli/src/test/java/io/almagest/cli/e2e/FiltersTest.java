@@ -2,6 +2,7 @@ package io.almagest.cli.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.Strings;
 import com.google.common.collect.Maps;
 import io.almagest.client.Data;
 import io.almagest.client.Filters;
@@ -14,20 +15,26 @@ import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnRequest;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.ListFieldsResponse;
 import io.almagest.v1.ObjectServiceGrpc;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.Value;
 import io.grpc.Status;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Filters on every call that takes one, against the same tests made on the objects themselves. */
 class FiltersTest extends SharedCluster {
@@ -59,6 +66,15 @@ class FiltersTest extends SharedCluster {
         collection.reindex();
         collection.upsert(oracle.remember(objects(5800, 6200)));
         Map<Filter, Predicate<DataObject>> filters = new LinkedHashMap<>();
+        List<String> few = List.of("7", "007", "5900", "6199", "7", "x".repeat(512));
+        Set<String> many = IntStream.range(0, 50_000).mapToObj(i -> "" + 2 * i).collect(Collectors.toSet());
+        filters.put(Filters.ids(List.of()), object -> false);
+        filters.put(Filters.ids(few), object -> few.contains(object.getId()));
+        filters.put(
+                Filters.or(
+                        Filters.ids(List.of("8")),
+                        Filters.and(Filters.not(Filters.ids(List.copyOf(many))), Filters.atLeast("year", 900))),
+                object -> object.getId().equals("8") || (!many.contains(object.getId()) && year(object) >= 900));
         filters.put(Filters.equal("year", "5"), object -> false);
         filters.put(Filters.equal("year", 5.0), object -> year(object) == 5);
         filters.put(Filters.between("year", 10, 50), object -> year(object) >= 10 && year(object) <= 50);
@@ -158,6 +174,51 @@ class FiltersTest extends SharedCluster {
     }
 
     @Test
+    void theFieldsAreThoseOfLiveObjectsWhetherOrNotTheyAreIndexed() {
+        String longName = "é".repeat(500);
+        for (boolean indexed : List.of(false, true)) {
+            RemoteCollection collection = create("euclidean", 2);
+            assertThat(collection.fields()).isEqualTo(ListFieldsResponse.getDefaultInstance());
+            collection.upsert(objects(0, 3000));
+            Value value = Oracle.randomVector(4, random);
+            collection.upsert(List.of(
+                    Data.object("a", value, Map.of("", 1, "empty", List.of(), longName + "a", true)),
+                    Data.object("b", value, Map.of("deleted", 1, longName + "b", true)),
+                    Data.object("c", value, Map.of("replaced", 1)),
+                    Data.object("d", value, Map.of(longName + "d", 1))));
+            if (indexed) {
+                collection.reindex();
+            }
+            collection.delete(List.of("b"));
+            collection.delete(Filters.exists("kinds"));
+            collection.upsert(List.of(Data.object("c", value, Map.of("new", 1))));
+
+            assertThat(collection.fields().getFieldsList())
+                    .containsExactly("", "empty", "new", "year", longName + "a", longName + "d");
+            collection.drop();
+        }
+    }
+
+    /** The first case fills the list by count, and the second by bytes. */
+    @ParameterizedTest
+    @CsvSource({"10000, 8, 1", "10000, 8, 3", "32, 32768, 1", "32, 32768, 3"})
+    void theFieldsAreTruncatedOnlyPastTheirLimit(int most, int nameBytes, int shards) {
+        RemoteCollection collection = create("euclidean", shards);
+        IntFunction<DataObject> object =
+                id -> Data.object("" + id, Data.vector(id), Map.of(Strings.padStart("" + id, nameBytes, 'f'), 1));
+        collection.upsert(IntStream.range(0, most).mapToObj(object).toList());
+        assertThat(collection.fields())
+                .returns(most, ListFieldsResponse::getFieldsCount)
+                .returns(false, ListFieldsResponse::getTruncated);
+
+        collection.upsert(List.of(object.apply(most)));
+        assertThat(collection.fields())
+                .returns(most, ListFieldsResponse::getFieldsCount)
+                .returns(true, ListFieldsResponse::getTruncated);
+        collection.drop();
+    }
+
+    @Test
     void aMalformedFilterIsRefusedAndDeletesNothing() {
         RemoteCollection collection = create("euclidean", 2);
         collection.upsert(objects(0, 10));
@@ -166,6 +227,15 @@ class FiltersTest extends SharedCluster {
                 () -> collection.delete(Filter.getDefaultInstance()),
                 Status.Code.INVALID_ARGUMENT,
                 "the filter is empty");
+        assertRefused(
+                () -> collection.delete(Filters.not(Filters.ids(List.of("1", "x".repeat(513))))),
+                Status.Code.INVALID_ARGUMENT,
+                "ids[1]",
+                "1 to 512");
+        assertRefused(
+                () -> collection.delete(Filters.ids(Collections.nCopies(3000, "x".repeat(500)))),
+                Status.Code.INVALID_ARGUMENT,
+                "the filter's size");
         assertRefused(() -> collection.delete(Filters.and()), Status.Code.INVALID_ARGUMENT, "'all' of nothing");
         assertRefused(
                 () -> collection.count(Filters.equal("year", Double.NaN)),

@@ -10,6 +10,7 @@ import com.google.protobuf.util.JsonFormat;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.v1.Bound;
 import io.almagest.v1.ClusterServiceGrpc;
@@ -35,6 +36,7 @@ import java.net.URI;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -241,18 +243,66 @@ class HttpTest extends SharedCluster {
         }
     }
 
-    @Test
-    void aStreamEndsWithItsErrorAndStopsWithItsReader() throws IOException {
+    /** A range of 1,500 hits, too large for any buffer on its way. */
+    private HttpRequest largeRange() {
         String name = cluster.create("euclidean", 3);
         try (BulkWriter writer = cluster.client().collection(name).bulkWriter()) {
             IntStream.range(0, 1500)
                     .forEach(id ->
                             writer.add(Data.object("" + id, Data.vector(id), Map.of("text", "x".repeat(50_000)))));
         }
-        HttpRequest everything = web.post(
+        return web.post(
                 "SearchService/Range",
                 ("{\"collection\":\"" + name + "\",\"queryId\":\"0\",\"radius\":1e9,\"includePayload\":true}")
                         .getBytes(UTF_8));
+    }
+
+    private static String lastLine(InputStream stream) {
+        return new BufferedReader(new InputStreamReader(stream, UTF_8)).lines().reduce("", (first, second) -> second);
+    }
+
+    /** At its limit of 1,024 connections, the server's idle timeout falls from a minute to a second. */
+    @Test
+    void aRangeReaderMayPauseForLongerThanAnIdleConnection() throws IOException {
+        List<Socket> idle = new ArrayList<>();
+        try (InputStream paused = web.send(largeRange(), HttpResponse.BodyHandlers.ofInputStream())
+                .body()) {
+            Threads.sleep(Duration.ofSeconds(2));
+            while (idle.size() < 1024) {
+                idle.add(new Socket(
+                        InetAddress.getLoopbackAddress(), URI.create(web.url()).getPort()));
+            }
+            idle.get(0).setSoTimeout(30_000);
+            assertThat(idle.get(0).getInputStream().read()).isEqualTo(-1);
+            Threads.sleep(Duration.ofSeconds(1));
+
+            assertThat(lastLine(paused)).contains("\"count\":\"1500\"", "\"exact\":true");
+        } finally {
+            for (Socket socket : idle) {
+                socket.close();
+            }
+        }
+    }
+
+    @Test
+    void idsFilterAndFieldsAreListed() {
+        String name = cluster.create("euclidean", 2);
+        cluster.client()
+                .collection(name)
+                .upsert(List.of(
+                        Data.object("7", Data.vector(1), Map.of("old", 1)),
+                        Data.object("007", Data.vector(2), Map.of("year", 2020))));
+        String request = "{'collection':'" + name + "'";
+
+        assertThat(ok("ObjectService/Delete", request + ",'filter':{'ids':{'ids':['7','8']}}}"))
+                .contains("\"deleted\":\"1\"");
+        assertThat(ok("ObjectService/ListFields", request + "}"))
+                .isEqualTo("{\"fields\":[\"year\"],\"truncated\":false,\"stale\":false}\n");
+    }
+
+    @Test
+    void aStreamEndsWithItsErrorAndStopsWithItsReader() throws IOException {
+        HttpRequest everything = largeRange();
 
         try (InputStream abandoned =
                 web.send(everything, HttpResponse.BodyHandlers.ofInputStream()).body()) {
@@ -264,9 +314,7 @@ class HttpTest extends SharedCluster {
         try (InputStream cutShort =
                 web.send(everything, HttpResponse.BodyHandlers.ofInputStream()).body()) {
             cluster.node(0).close();
-            String last = new BufferedReader(new InputStreamReader(cutShort, UTF_8))
-                    .lines()
-                    .reduce("", (first, second) -> second);
+            String last = lastLine(cutShort);
             cluster.startNode(0);
             assertThat(last).startsWith("{\"error\":").contains("SHARD_UNAVAILABLE");
         }

@@ -13,7 +13,7 @@ public final class FilterFuzzer {
 
     public static void fuzzerTestOneInput(byte[] input) {
         try {
-            Conditions.of(FilterText.parse(new String(input, UTF_8))).holds(Terms.NONE);
+            Conditions.of(FilterText.parse(new String(input, UTF_8))).holds("a", Terms.NONE);
         } catch (InvalidInputException refusal) {
             Verify.verify(
                     refusal.getMessage().matches("(?s)(--where, at character|the filter).*"),

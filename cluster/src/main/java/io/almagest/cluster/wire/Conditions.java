@@ -10,10 +10,11 @@ import io.almagest.v1.PayloadValue;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.function.Function;
 
-/** Checks a filter, and turns it into a condition on {@link PayloadTerms}. */
+/** Checks a filter, and turns it into a condition on ids and {@link PayloadTerms}. */
 public final class Conditions {
     private int parts;
 
@@ -37,14 +38,15 @@ public final class Conditions {
             case RANGE -> range(filter.getRange());
             case EXISTS -> {
                 byte[] prefix = PayloadTerms.prefix(filter.getExists());
-                yield within(prefix, followedBy(prefix, 0xFF));
+                yield within(prefix, PayloadTerms.endOfField(prefix));
             }
+            case IDS -> idIn(filter.getIds().getIdsList());
             case ALL -> new Condition.All(convert(filled(filter.getAll(), "all"), depth));
             case ANY -> new Condition.Any(convert(filter.getAny(), depth));
             case NONE -> new Condition.Not(new Condition.Any(convert(filled(filter.getNone(), "none"), depth)));
             case KIND_NOT_SET ->
                 throw new InvalidInputException(
-                        "the filter is empty; set its equals, one_of, range, exists, all, any or none");
+                        "the filter is empty; set its equals, one_of, range, exists, ids, all, any or none");
         };
     }
 
@@ -60,6 +62,17 @@ public final class Conditions {
             throw new InvalidInputException("the filter has '" + name + "' of nothing; give it at least one part");
         }
         return list;
+    }
+
+    private static Condition idIn(List<String> ids) {
+        for (int i = 0; i < ids.size(); i++) {
+            try {
+                ObjectRules.checkId(ids.get(i));
+            } catch (InvalidInputException fault) {
+                throw fault.at("the filter's ids[" + i + "]");
+            }
+        }
+        return new Condition.IdIn(new HashSet<>(ids));
     }
 
     private static Condition oneOf(String field, List<PayloadValue> values) {

@@ -23,6 +23,8 @@ public final class Limits {
     public static final int PAYLOAD_DEPTH = 8;
     static final int FILTER_PARTS = 1024;
     public static final int FILTER_DEPTH = 32;
+    static final int LISTED_FIELDS = 10_000;
+    static final int LISTED_FIELD_BYTES = 1 << 20;
     /** Searches are shed for being slow only beyond this many at once. */
     public static final int SEARCHES_NEVER_SHED = 32;
 

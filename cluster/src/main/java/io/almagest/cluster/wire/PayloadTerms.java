@@ -43,6 +43,13 @@ public final class PayloadTerms {
         return Bytes.concat(new byte[] {(byte) name.length}, name);
     }
 
+    /** Given a term or a {@link #prefix}, a key that comes after all the terms of its field, and before any other's. */
+    public static byte[] endOfField(byte[] term) {
+        byte[] end = Arrays.copyOf(term, 1 + term[0] + 1);
+        end[end.length - 1] = (byte) 0xFF;
+        return end;
+    }
+
     static byte[] term(byte[] prefix, PayloadValue value) {
         return Bytes.concat(
                 prefix,

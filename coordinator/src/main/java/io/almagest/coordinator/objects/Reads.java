@@ -1,9 +1,11 @@
 package io.almagest.coordinator.objects;
 
 import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.wire.FieldNames;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.ObjectRules;
 import io.almagest.cluster.wire.Queries;
+import io.almagest.coordinator.admission.Memory;
 import io.almagest.coordinator.admission.ReplyBudget;
 import io.almagest.coordinator.routing.Reading;
 import io.almagest.index.space.InvalidInputException;
@@ -12,11 +14,13 @@ import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
 import io.almagest.node.v1.Sample;
+import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Filter;
 import io.almagest.v1.GetResponse;
+import io.almagest.v1.ListFieldsResponse;
 import io.almagest.v1.ScanRequest;
 import io.almagest.v1.ScanResponse;
 import io.grpc.StatusRuntimeException;
@@ -79,10 +83,27 @@ public final class Reads {
         long[] counts = new long[reading.route().shardCount()];
         for (Reading.Leg leg : reading.legs()) {
             leg.shards()
-                    .forEach(shard -> counts[shard.getShard()] =
-                            read(reading, leg, narrowedBy(filter).setShard(shard), object -> {}));
+                    .forEach(shard -> counts[shard.getShard()] = read(
+                                    reading, leg, narrowedBy(filter).setShard(shard), object -> {})
+                            .getCount());
         }
         return counts;
+    }
+
+    public static ListFieldsResponse fields(Reading reading) {
+        FieldNames names = new FieldNames();
+        for (Reading.Leg leg : reading.legs()) {
+            for (ShardAt shard : leg.shards()) {
+                ReadRequest.Builder request =
+                        ReadRequest.newBuilder().setShard(shard).setFields(true);
+                if (!names.isTruncated()) {
+                    names.add(read(reading, leg, request, object -> {}).getFields());
+                }
+            }
+        }
+        ListFieldsResponse response = names.toWire().setStale(reading.isStale()).build();
+        Memory.current().takeForReply(response.getSerializedSize());
+        return response;
     }
 
     /** Goes through the shards in turn, each in id order. */
@@ -153,8 +174,8 @@ public final class Reads {
         read(reading, leg, request.setShard(leg.shards().get(0)), receiver);
     }
 
-    /** Returns the shard's count, if the request selects no object. */
-    private static long read(
+    /** Returns the last message, which has the shard's count or fields if the request asks for them. */
+    private static ReadResponse read(
             Reading reading, Reading.Leg leg, ReadRequest.Builder request, Consumer<DataObject> receiver) {
         int shard = request.getShard().getShard();
         try {
@@ -167,7 +188,7 @@ public final class Reads {
                 reply.getObjectsList().forEach(receiver);
             }
             reading.saw(shard, reply.getPosition());
-            return reply.getCount();
+            return reply;
         } catch (StatusRuntimeException failure) {
             throw reading.route().explain(leg.node(), List.of(shard), failure);
         }

@@ -12,6 +12,8 @@ import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.DeleteResponse;
 import io.almagest.v1.GetRequest;
 import io.almagest.v1.GetResponse;
+import io.almagest.v1.ListFieldsRequest;
+import io.almagest.v1.ListFieldsResponse;
 import io.almagest.v1.ObjectServiceGrpc;
 import io.almagest.v1.ScanRequest;
 import io.almagest.v1.ScanResponse;
@@ -75,5 +77,11 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
         calls.unary(
                 reply,
                 () -> router.read(request.getCollection(), freshness, false, reading -> Reads.scan(reading, request)));
+    }
+
+    @Override
+    public void listFields(ListFieldsRequest request, StreamObserver<ListFieldsResponse> reply) {
+        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+        calls.unary(reply, () -> router.read(request.getCollection(), freshness, false, Reads::fields));
     }
 }

@@ -9,6 +9,8 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
 
 /** The ids of a segment's slots, and the slot of each id. */
 sealed interface Ids {
@@ -16,6 +18,13 @@ sealed interface Ids {
 
     /** The id's latest slot, or −1. */
     int slotOf(String id);
+
+    /** Those of the first {@code slots} slots, live or not, that hold any of these ids, ascending. For any thread. */
+    default int[] slotsOf(Set<String> wanted, int slots) {
+        return IntStream.range(0, slots)
+                .filter(slot -> wanted.contains(get(slot)))
+                .toArray();
+    }
 
     /** Those of slots {@code first} + i, for each bit i, whose ids it can cheaply tell to come after this UTF-8. */
     default long after(int first, long slots, byte[] id) {
@@ -107,6 +116,18 @@ sealed interface Ids {
         @Override
         public int slotOf(String id) {
             return table.getInt(positionOf(id) + 1) - 1;
+        }
+
+        /** Looks each id up, unless there are more ids than slots. */
+        @Override
+        public int[] slotsOf(Set<String> wanted, int slots) {
+            return wanted.size() > slots
+                    ? Ids.super.slotsOf(wanted, slots)
+                    : wanted.stream()
+                            .mapToInt(this::slotOf)
+                            .filter(slot -> slot >= 0)
+                            .sorted()
+                            .toArray();
         }
 
         private static int prefixOf(byte[] text) {

@@ -116,15 +116,19 @@ public final class Segment {
 
     /** This segment with only the objects that meet a condition. */
     Segment matching(Condition condition) {
-        return narrowedBy(content.terms().selector(condition, slots()));
+        return narrowedBy(selector(condition));
     }
 
     /** The same for a search, which must ask {@link #passing} before it takes any object: the test may be left until then. */
     public Segment where(Condition condition) {
-        Selector selector = content.terms().selector(condition, slots());
+        Selector selector = selector(condition);
         return selector.most() > slots() / COMMON
                 ? new Segment(content, points, live, liveCount, 0, selector)
                 : narrowedBy(selector);
+    }
+
+    private Selector selector(Condition condition) {
+        return Selector.of(condition, terms(), ids -> content.ids().slotsOf(ids, slots()), slots());
     }
 
     private Segment narrowedBy(Selector selector) {

@@ -2,11 +2,16 @@ package io.almagest.index.segment;
 
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.term.Condition;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The objects of an index at one moment. Immutable. */
@@ -32,6 +37,21 @@ public final class Snapshot {
     /** Its segments with just the objects that meet a condition. */
     public List<Segment> matching(Condition condition) {
         return segments.stream().map(segment -> segment.matching(condition)).toList();
+    }
+
+    /**
+     * For each group of terms that some object has, such as those of one field, the id of one such object. The stream
+     * is lazy, and may repeat an id.
+     *
+     * @param groupEnd gives a key that follows a term's group, and precedes the next group
+     */
+    public Stream<String> idPerTermGroup(UnaryOperator<byte[]> groupEnd) {
+        Set<ByteBuffer> seen = new HashSet<>();
+        return segments.stream()
+                .flatMap(segment -> segment.terms()
+                        .postingPerGroup(groupEnd, segment::isLive, segment.slots())
+                        .filter(posting -> seen.add(ByteBuffer.wrap(groupEnd.apply(posting.term()))))
+                        .map(posting -> segment.id(posting.slot())));
     }
 
     public long objects() {

@@ -4,10 +4,11 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 
-/** A test of an object's terms. Immutable. */
+/** A test of an object's id and terms. Immutable. */
 public sealed interface Condition {
-    boolean holds(Terms terms);
+    boolean holds(String id, Terms terms);
 
     /** The terms from one on, up to but without another. */
     @SuppressWarnings("ArrayRecordComponent")
@@ -32,7 +33,11 @@ public sealed interface Condition {
         }
 
         @Override
-        public boolean holds(Terms terms) {
+        public boolean holds(String id, Terms terms) {
+            return containsAny(terms);
+        }
+
+        boolean containsAny(Terms terms) {
             for (byte[] term : terms.sorted) {
                 int low = 0;
                 for (int high = spans.size(); low < high; ) {
@@ -51,25 +56,33 @@ public sealed interface Condition {
         }
     }
 
+    /** The id is one of these. The set must not change afterwards. */
+    record IdIn(Set<String> ids) implements Condition {
+        @Override
+        public boolean holds(String id, Terms terms) {
+            return ids.contains(id);
+        }
+    }
+
     /** There must be at least one part. */
     record All(List<Condition> parts) implements Condition {
         @Override
-        public boolean holds(Terms terms) {
-            return parts.stream().allMatch(part -> part.holds(terms));
+        public boolean holds(String id, Terms terms) {
+            return parts.stream().allMatch(part -> part.holds(id, terms));
         }
     }
 
     record Any(List<Condition> parts) implements Condition {
         @Override
-        public boolean holds(Terms terms) {
-            return parts.stream().anyMatch(part -> part.holds(terms));
+        public boolean holds(String id, Terms terms) {
+            return parts.stream().anyMatch(part -> part.holds(id, terms));
         }
     }
 
     record Not(Condition opposite) implements Condition {
         @Override
-        public boolean holds(Terms terms) {
-            return !opposite.holds(terms);
+        public boolean holds(String id, Terms terms) {
+            return !opposite.holds(id, terms);
         }
     }
 }

@@ -4,6 +4,10 @@ import io.almagest.index.memory.Words;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * The terms of a sealed segment, numbered in order, so that a span of terms is a run of numbers. A rare condition is read
@@ -51,21 +55,30 @@ public final class InvertedTerms implements TermTable {
     }
 
     @Override
-    public Selector selector(Condition condition, int slots) {
-        if (condition instanceof Condition.All all) {
-            return Selector.all(selectors(all.parts(), slots), slots);
-        }
-        if (condition instanceof Condition.Any any) {
-            return Selector.any(selectors(any.parts(), slots), slots);
-        }
-        if (condition instanceof Condition.Not not) {
-            return Selector.not(selector(not.opposite(), slots), slots);
-        }
-        return new Runs(((Condition.Within) condition).spans(), slots);
+    public Selector selector(Condition.Within condition, int slots) {
+        return new Runs(condition.spans(), slots);
     }
 
-    private List<Selector> selectors(List<Condition> conditions, int slots) {
-        return conditions.stream().map(condition -> selector(condition, slots)).toList();
+    @Override
+    public Stream<Posting> postingPerGroup(UnaryOperator<byte[]> groupEnd, IntPredicate isLive, int slots) {
+        return Stream.iterate(
+                        firstLivePosting(0, isLive),
+                        Optional::isPresent,
+                        last -> firstLivePosting(
+                                rankOf(groupEnd.apply(last.orElseThrow().term())), isLive))
+                .map(Optional::orElseThrow);
+    }
+
+    private Optional<Posting> firstLivePosting(int fromTerm, IntPredicate isLive) {
+        for (int number = fromTerm; number < size(); number++) {
+            for (int at = slotsByTerm.start(number), end = slotsByTerm.start(number + 1); at < end; at++) {
+                int slot = slotsByTerm.words().getInt(at);
+                if (isLive.test(slot)) {
+                    return Optional.of(new Posting(term(number), slot));
+                }
+            }
+        }
+        return Optional.empty();
     }
 
     /** The number of terms that come before this one. */

@@ -3,6 +3,8 @@ package io.almagest.index.term;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
 
 /** A condition, prepared for one segment. It can test a few slots, or list all that pass. Immutable. */
 public abstract class Selector {
@@ -10,6 +12,28 @@ public abstract class Selector {
 
     Selector(int slots) {
         this.slots = slots;
+    }
+
+    /**
+     * Prepares a condition for the first {@code slots} slots of a segment.
+     *
+     * @param slotsOf gives those of them that hold any of some ids, ascending
+     */
+    public static Selector of(Condition condition, TermTable terms, Function<Set<String>, int[]> slotsOf, int slots) {
+        Function<Condition, Selector> prepare = part -> of(part, terms, slotsOf, slots);
+        if (condition instanceof Condition.All all) {
+            return all(all.parts().stream().map(prepare).toList(), slots);
+        }
+        if (condition instanceof Condition.Any any) {
+            return any(any.parts().stream().map(prepare).toList(), slots);
+        }
+        if (condition instanceof Condition.Not not) {
+            return not(prepare.apply(not.opposite()), slots);
+        }
+        if (condition instanceof Condition.IdIn idIn) {
+            return listed(slotsOf.apply(idIn.ids()), slots);
+        }
+        return terms.selector((Condition.Within) condition, slots);
     }
 
     /** No more slots pass than this, which it knows at once. */
@@ -42,8 +66,31 @@ public abstract class Selector {
         return -1L >>> Math.max(0, (block + 1) * Long.SIZE - slots);
     }
 
+    private static Selector listed(int[] ascending, int slots) {
+        return new Selector(slots) {
+            @Override
+            public long most() {
+                return ascending.length;
+            }
+
+            @Override
+            boolean accepts(int slot) {
+                return Arrays.binarySearch(ascending, slot) >= 0;
+            }
+
+            @Override
+            public long[] select() {
+                long[] bits = noSlots();
+                for (int slot : ascending) {
+                    bits[slot >>> 6] |= 1L << slot;
+                }
+                return bits;
+            }
+        };
+    }
+
     /** Lists the slots of the rarest part, and tests those for the others. */
-    static Selector all(List<Selector> parts, int slots) {
+    private static Selector all(List<Selector> parts, int slots) {
         Selector[] rarestFirst =
                 parts.stream().sorted(Comparator.comparingLong(Selector::most)).toArray(Selector[]::new);
         return new Selector(slots) {
@@ -73,7 +120,7 @@ public abstract class Selector {
         };
     }
 
-    static Selector any(List<Selector> parts, int slots) {
+    private static Selector any(List<Selector> parts, int slots) {
         long most = Math.min(slots, parts.stream().mapToLong(Selector::most).sum());
         return new Selector(slots) {
             @Override
@@ -103,7 +150,7 @@ public abstract class Selector {
         };
     }
 
-    static Selector not(Selector opposite, int slots) {
+    private static Selector not(Selector opposite, int slots) {
         return new Selector(slots) {
             @Override
             public long most() {

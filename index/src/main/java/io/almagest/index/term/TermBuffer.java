@@ -1,6 +1,10 @@
 package io.almagest.index.term;
 
 import java.util.Arrays;
+import java.util.function.IntPredicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The terms of a write buffer. One thread appends; any may read a slot that was published to it. */
 public final class TermBuffer implements TermTable {
@@ -32,7 +36,7 @@ public final class TermBuffer implements TermTable {
     }
 
     @Override
-    public Selector selector(Condition condition, int slots) {
+    public Selector selector(Condition.Within condition, int slots) {
         return new Selector(slots) {
             @Override
             public long most() {
@@ -41,9 +45,17 @@ public final class TermBuffer implements TermTable {
 
             @Override
             boolean accepts(int slot) {
-                return condition.holds(bySlot[slot]);
+                return condition.containsAny(bySlot[slot]);
             }
         };
+    }
+
+    @Override
+    public Stream<Posting> postingPerGroup(UnaryOperator<byte[]> groupEnd, IntPredicate isLive, int slots) {
+        return IntStream.range(0, slots)
+                .filter(isLive)
+                .boxed()
+                .flatMap(slot -> Arrays.stream(bySlot[slot].sorted).map(term -> new Posting(term, slot)));
     }
 
     @Override

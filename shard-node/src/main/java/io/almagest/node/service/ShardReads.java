@@ -3,7 +3,9 @@ package io.almagest.node.service;
 import io.almagest.cluster.server.Outbound;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Conditions;
+import io.almagest.cluster.wire.FieldNames;
 import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.wire.PayloadTerms;
 import io.almagest.index.term.Condition;
 import io.almagest.node.shard.Matches;
 import io.almagest.node.shard.ShardView;
@@ -36,11 +38,24 @@ final class ShardReads {
                         .forEach(id -> view.objects().get(id).ifPresent(send));
             case SAMPLE -> sample(request.getSample(), view, send);
             case PAGE -> page(request.getPage(), view, condition).forEach(send);
+            case FIELDS -> last.setFields(fields(view).toWire());
             case SELECTION_NOT_SET ->
                 last.setCount(condition == null ? view.index().objects() : Matches.count(view.index(), condition));
         }
         chunks.flush();
         out.send(last.build());
+    }
+
+    /** The index abridges long names, so it only points to an object with each field, which the store then names. */
+    private static FieldNames fields(ShardView view) {
+        FieldNames names = new FieldNames();
+        view.index()
+                .idPerTermGroup(PayloadTerms::endOfField)
+                .distinct()
+                .takeWhile(id -> !names.isTruncated())
+                .forEach(id -> names.add(
+                        view.objects().get(id).orElseThrow().getPayloadMap().keySet()));
+        return names;
     }
 
     private static void sample(Sample sample, ShardView view, Consumer<DataObject> send) {

@@ -57,7 +57,7 @@ public final class Matches {
     }
 
     private static boolean meets(DataObject object, Condition condition) {
-        return condition.holds(PayloadTerms.of(object.getPayloadMap()));
+        return condition.holds(object.getId(), PayloadTerms.of(object.getPayloadMap()));
     }
 
     private static long count(List<Segment> segments) {
