@@ -5,6 +5,7 @@ import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.WhereOption;
 import io.almagest.cli.output.Progress;
 import io.almagest.cli.output.Terminal;
+import io.almagest.cli.where.KnownFields;
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
 import io.almagest.index.space.InvalidInputException;
@@ -71,6 +72,7 @@ abstract class JobCommand extends ClientCommand {
                     "only a graph can be written as ivecs, and only to a file that --output names");
         }
         RemoteCollection collection = consistency.apply(almagest.collection(name));
+        where.warnOfUnknownFields(() -> KnownFields.of(collection), terminal);
         long count = where.count(collection);
         String summary;
         try (Destination to = new Destination(output, terminal);

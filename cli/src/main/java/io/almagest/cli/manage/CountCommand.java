@@ -4,7 +4,9 @@ import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.WhereOption;
 import io.almagest.cli.output.Terminal;
+import io.almagest.cli.where.KnownFields;
 import io.almagest.client.Almagest;
+import io.almagest.client.RemoteCollection;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -23,6 +25,8 @@ public final class CountCommand extends ClientCommand {
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        terminal.result(Long.toString(where.count(consistency.apply(almagest.collection(name)))));
+        RemoteCollection collection = consistency.apply(almagest.collection(name));
+        where.warnOfUnknownFields(() -> KnownFields.of(collection), terminal);
+        terminal.result(Long.toString(where.count(collection)));
     }
 }

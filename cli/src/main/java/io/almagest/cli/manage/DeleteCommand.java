@@ -4,12 +4,17 @@ import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.WhereOption;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
+import io.almagest.cli.where.KnownFields;
+import io.almagest.cli.where.UnknownField;
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.v1.Consistency;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code almagest delete}. */
@@ -25,13 +30,29 @@ public final class DeleteCommand extends ClientCommand {
     @Mixin
     WhereOption where;
 
+    @Option(
+            names = "--force",
+            description =
+                    "Delete even if --where negates a test of a field that no object has, which passes every object.")
+    boolean force;
+
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         exactlyOne(ids, where.filter().orElse(null), "ids or --where");
         RemoteCollection collection = almagest.collection(name);
+        checkFields(collection.withConsistency(Consistency.CONSISTENCY_STRONG), terminal);
         long deleted = ids != null
                 ? collection.delete(ids)
                 : collection.delete(where.filter().orElseThrow());
         terminal.result("deleted " + Summaries.count(deleted, "object"));
+    }
+
+    private void checkFields(RemoteCollection collection, Terminal terminal) {
+        List<UnknownField> unknown = where.unknownFields(() -> KnownFields.of(collection));
+        unknown.forEach(field -> terminal.warn(field.message()));
+        if (!force && unknown.stream().anyMatch(UnknownField::negated)) {
+            throw new InvalidInputException(
+                    "nothing was deleted, because --where negates a test of a field that no object has; correct it, or give --force");
+        }
     }
 }

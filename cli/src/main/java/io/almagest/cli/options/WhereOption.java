@@ -1,10 +1,15 @@
 package io.almagest.cli.options;
 
+import io.almagest.cli.output.Terminal;
 import io.almagest.cli.where.FilterText;
+import io.almagest.cli.where.KnownFields;
+import io.almagest.cli.where.UnknownField;
 import io.almagest.client.RemoteCollection;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Filter;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -14,7 +19,8 @@ public final class WhereOption {
     @Option(
             names = "--where",
             paramLabel = "FILTER",
-            description = "Only objects whose payloads pass this, as in 'year >= 2020 and kind in (\"a\", \"b\")'.")
+            description =
+                    "Only objects that pass this, as in 'year >= 2020 and kind in (\"a\", \"b\")'. A name is a payload field, and @id is the object's own id.")
     @Nullable
     String text;
 
@@ -25,6 +31,15 @@ public final class WhereOption {
             parsed = FilterText.parse(text);
         }
         return Optional.ofNullable(parsed);
+    }
+
+    /** The fields that the filter tests and no object has. */
+    public List<UnknownField> unknownFields(Supplier<KnownFields> fields) {
+        return text == null ? List.of() : UnknownField.in(text, fields);
+    }
+
+    public void warnOfUnknownFields(Supplier<KnownFields> fields, Terminal terminal) {
+        unknownFields(fields).forEach(field -> terminal.warn(field.message()));
     }
 
     /** The objects of a collection that pass. */

@@ -3,6 +3,7 @@ package io.almagest.cli.search;
 import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.BadRequest;
+import io.almagest.cli.where.KnownFields;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.space.Datum;
@@ -39,6 +40,11 @@ final class ClusterSearcher implements Searcher {
     @Override
     public int dimension() {
         return description.getDimension();
+    }
+
+    @Override
+    public KnownFields fields() {
+        return KnownFields.of(collection);
     }
 
     @Override

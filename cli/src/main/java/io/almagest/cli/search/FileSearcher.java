@@ -3,6 +3,7 @@ package io.almagest.cli.search;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.cli.load.CheckedFile;
+import io.almagest.cli.where.KnownFields;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Entries;
@@ -46,7 +47,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ForkJoinPool;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Searches a file's objects in memory, with the index that a shard would use. */
@@ -102,6 +105,13 @@ final class FileSearcher implements Searcher {
     @Override
     public int dimension() {
         return form.dimension();
+    }
+
+    @Override
+    public KnownFields fields() {
+        return KnownFields.exactly(payloads.values().stream()
+                .flatMap(payload -> payload.keySet().stream())
+                .collect(Collectors.toCollection(TreeSet::new)));
     }
 
     /** The index does not keep values as they were written, so this reads the file again. */

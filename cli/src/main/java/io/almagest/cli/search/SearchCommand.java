@@ -19,6 +19,8 @@ import io.almagest.client.Almagest;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.Value;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -106,6 +108,7 @@ public final class SearchCommand extends ClientCommand {
                     CheckedFile.local(requireNonNull(data), reading, space, terminal),
                     goal.needsIndex(queries != null));
         }
+        warnOfUnknownFields(searcher, terminal);
         AnswerFormat.Printer printer = format.printer(terminal, queries != null, goal.output());
         if (queries == null) {
             answer(List.of(new Row(0, "--query", null, soleQuery(searcher), Map.of())), searcher, printer, terminal);
@@ -116,6 +119,17 @@ public final class SearchCommand extends ClientCommand {
                     searcher,
                     printer,
                     terminal);
+        }
+    }
+
+    private void warnOfUnknownFields(Searcher searcher, Terminal terminal) {
+        try {
+            goal.where.warnOfUnknownFields(searcher::fields, terminal);
+        } catch (StatusRuntimeException failure) {
+            // A shard that is down may have any field, and must not stop a partial search.
+            if (!goal.allowPartial || failure.getStatus().getCode() != Status.Code.UNAVAILABLE) {
+                throw failure;
+            }
         }
     }
 

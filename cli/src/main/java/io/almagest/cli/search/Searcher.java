@@ -1,5 +1,6 @@
 package io.almagest.cli.search;
 
+import io.almagest.cli.where.KnownFields;
 import io.almagest.index.space.Datum;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
@@ -26,6 +27,8 @@ interface Searcher {
     Set<Datum.Kind> kinds();
 
     int dimension();
+
+    KnownFields fields();
 
     /** The value of a stored object. */
     Optional<Value> valueOf(String id);

@@ -1,5 +1,6 @@
 package io.almagest.cli.where;
 
+import com.google.common.collect.Lists;
 import io.almagest.client.Filters;
 import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Limits;
@@ -17,14 +18,21 @@ import java.util.regex.Pattern;
  * <pre>
  * either  = both {"or" both}
  * both    = one {"and" one}
- * one     = "not" one | "(" either ")" | field test
+ * one     = "not" one | "(" either ")" | field test | "@id" idTest
  * test    = sign value | "exists" | ["not"] ("in" "(" value {"," value} ")" | "between" value "and" value)
+ * idTest  = ("=" | "!=") id | ["not"] "in" "(" id {"," id} ")"
  * </pre>
  */
 public final class FilterText {
     private static final Pattern INTEGER = Pattern.compile("[-+]?\\d+");
 
+    private static final Pattern DIGITS = Pattern.compile("\\d+");
+
+    /** The name of the object's own id. */
+    static final String ID = "@id";
+
     private final Tokens tokens;
+    private final List<Tokens.Token> fields = new ArrayList<>();
 
     private FilterText(String text) {
         this.tokens = new Tokens(text);
@@ -39,6 +47,19 @@ public final class FilterText {
         }
         Conditions.of(filter);
         return filter;
+    }
+
+    /** The text of a valid filter, with another spelling wherever it names a field. */
+    static String replaceField(String text, String name, String spelling) {
+        FilterText parser = new FilterText(text);
+        parser.either(0);
+        StringBuilder replaced = new StringBuilder(text);
+        for (Tokens.Token field : Lists.reverse(parser.fields)) {
+            if (field.text().equals(name)) {
+                replaced.replace(field.start(), field.end(), spelling);
+            }
+        }
+        return replaced.toString();
     }
 
     private Filter either(int depth) {
@@ -66,10 +87,14 @@ public final class FilterText {
             require(")", "and, or, or )");
             return inner;
         }
-        if (tokens.peek().kind() != Tokens.Kind.WORD && tokens.peek().kind() != Tokens.Kind.QUOTED_NAME) {
-            throw tokens.expected("a field, such as year or `first name`");
-        }
-        Filter test = test(tokens.take().text());
+        Filter test = switch (tokens.peek().kind()) {
+            case WORD, QUOTED_NAME -> {
+                fields.add(tokens.peek());
+                yield test(tokens.take().text());
+            }
+            case AT_NAME -> idTest(tokens.take());
+            default -> throw tokens.expected("a field, such as year or `first name`, or " + ID);
+        };
         try {
             Conditions.of(test);
         } catch (InvalidInputException fault) {
@@ -110,16 +135,48 @@ public final class FilterText {
             return Filters.between(field, least, value());
         }
         require("in", "=, !=, <, <=, >, >=, in, between or exists");
+        return Filters.in(field, list(this::value));
+    }
+
+    private Filter idTest(Tokens.Token name) {
+        if (!name.text().equalsIgnoreCase(ID)) {
+            throw tokens.fault(
+                    name.start(), "only " + ID + " starts with @; put a payload field of this name in backquotes");
+        }
+        if (tokens.skip("=") || tokens.skip("==")) {
+            return Filters.ids(List.of(id()));
+        }
+        if (tokens.skip("!=") || tokens.skip("<>")) {
+            return Filters.not(Filters.ids(List.of(id())));
+        }
+        boolean negated = tokens.skip("not");
+        require("in", "=, !=, in or not in, which are all that " + ID + " takes");
+        Filter among = Filters.ids(list(this::id));
+        return negated ? Filters.not(among) : among;
+    }
+
+    /** An id is a text, so digits stand for themselves: 007 and 7 are different ids. */
+    private String id() {
+        Tokens.Token next = tokens.peek();
+        if (next.kind() != Tokens.Kind.STRING
+                && !(next.kind() == Tokens.Kind.NUMBER
+                        && DIGITS.matcher(next.text()).matches())) {
+            throw tokens.expected("an id, which needs quotes unless it is all digits");
+        }
+        return tokens.take().text();
+    }
+
+    private <T> List<T> list(Supplier<T> member) {
         boolean square = tokens.skip("[");
         if (!square) {
             require("(", "values in brackets");
         }
-        List<Object> values = new ArrayList<>();
+        List<T> values = new ArrayList<>();
         do {
-            values.add(value());
+            values.add(member.get());
         } while (tokens.skip(","));
         require(square ? "]" : ")", "a comma or a closing bracket");
-        return Filters.in(field, values);
+        return values;
     }
 
     private Object value() {

@@ -12,6 +12,8 @@ final class Tokens {
     enum Kind {
         WORD,
         QUOTED_NAME,
+        /** A word that starts with {@code @}. */
+        AT_NAME,
         STRING,
         NUMBER,
         SIGN,
@@ -19,11 +21,12 @@ final class Tokens {
     }
 
     /** The text of a string or a quoted name is its content. */
-    record Token(Kind kind, String text, int start) {}
+    record Token(Kind kind, String text, int start, int end) {}
 
     private static final Pattern NUMBER =
             Pattern.compile("[-+]?(?:\\d++\\.?+\\d*+|\\.\\d++)(?:[eE][-+]?\\d++)?+(?![\\p{L}\\p{N}_.:-])");
     private static final Pattern WORD = Pattern.compile("[\\p{L}\\p{M}\\p{N}_.:-]++");
+    private static final Pattern AT_NAME = Pattern.compile("@" + WORD.pattern());
     private static final Pattern SIGN = Pattern.compile("[<>!=]=|<>|[<>=(),\\[\\]]");
 
     /** How much of the text a message shows on each side of a mistake. */
@@ -36,6 +39,13 @@ final class Tokens {
     Tokens(String text) {
         this.text = text;
         this.next = scan();
+    }
+
+    /** A field's name as a filter must spell it: in backquotes, unless it reads as a plain word. */
+    static String spell(String field) {
+        return WORD.matcher(field).matches() && !NUMBER.matcher(field).lookingAt() && !field.equalsIgnoreCase("not")
+                ? field
+                : "`" + field.replace("\\", "\\\\").replace("`", "``") + "`";
     }
 
     Token peek() {
@@ -63,13 +73,14 @@ final class Tokens {
             at++;
         }
         if (at == text.length()) {
-            return new Token(Kind.END, "", at);
+            return new Token(Kind.END, "", at, at);
         }
         if ("\"'`".indexOf(text.charAt(at)) >= 0) {
             return quoted();
         }
         return match(NUMBER, Kind.NUMBER)
                 .or(() -> match(WORD, Kind.WORD))
+                .or(() -> match(AT_NAME, Kind.AT_NAME))
                 .or(() -> match(SIGN, Kind.SIGN))
                 .orElseThrow(
                         () -> fault(
@@ -84,7 +95,7 @@ final class Tokens {
             return Optional.empty();
         }
         at = found.end();
-        return Optional.of(new Token(kind, found.group(), found.start()));
+        return Optional.of(new Token(kind, found.group(), found.start(), at));
     }
 
     /** A backslash stands for itself unless a quote or another backslash follows, so that paths can be typed as they are. */
@@ -99,7 +110,7 @@ final class Tokens {
                 content.append(text.charAt(++at));
             } else if (c == quote) {
                 at++;
-                return new Token(quote == '`' ? Kind.QUOTED_NAME : Kind.STRING, content.toString(), start);
+                return new Token(quote == '`' ? Kind.QUOTED_NAME : Kind.STRING, content.toString(), start, at);
             } else {
                 content.append(c);
             }

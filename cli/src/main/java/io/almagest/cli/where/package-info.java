@@ -1,2 +1,2 @@
-/** The text form of filters, as {@code --where} takes them. */
+/** The text form of filters, as {@code --where} takes them, and the check of their fields against the data. */
 package io.almagest.cli.where;

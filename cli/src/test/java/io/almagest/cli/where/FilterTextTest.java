@@ -13,10 +13,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FilterTextTest {
     private static final Filter A = Filters.equal("a", 1);
     private static final Filter B = Filters.exists("b");
+
+    private static Filter ids(String... ids) {
+        return Filters.ids(List.of(ids));
+    }
 
     static Stream<Arguments> filters() {
         return Stream.of(
@@ -33,6 +38,11 @@ class FilterTextTest {
                 Arguments.of(
                         "a<1 or a<=1 or a>1",
                         Filters.or(Filters.lessThan("a", 1), Filters.atMost("a", 1), Filters.greaterThan("a", 1))),
+                Arguments.of("@id = 'a' and a = 1", Filters.and(ids("a"), A)),
+                Arguments.of("@ID!=007 or @id<>7", Filters.or(Filters.not(ids("007")), Filters.not(ids("7")))),
+                Arguments.of("@id in (99999999999999999999, '1.0')", ids("99999999999999999999", "1.0")),
+                Arguments.of("not @id not in ['a']", Filters.not(Filters.not(ids("a")))),
+                Arguments.of("id = 7 or `@id` = 7", Filters.or(Filters.equal("id", 7), Filters.equal("@id", 7))),
                 Arguments.of("`first name` = 'O''Hara \\' or 1'", Filters.equal("first name", "O'Hara ' or 1")),
                 Arguments.of("größe.2d = \"C:\\temp\\\\\"", Filters.equal("größe.2d", "C:\\temp\\")));
     }
@@ -61,12 +71,26 @@ class FilterTextTest {
                 "a = 1e999|finite",
                 "b exists or a > true|character 13: the filter on 'a' needs a range",
                 "a between 1 and 'z'|all numbers or all texts",
+                "@id > 'a'|character 5: expected =, !=, in or not in, which are all that @id takes",
+                "@id not exists|all that @id takes",
+                "@id between 1 and 2|all that @id takes",
+                "@id = 7.0|needs quotes unless it is all digits",
+                "@id in (1, true)|character 12: expected an id",
+                "@id = ''|the id's length in bytes is 0",
+                "@type = 1|put a payload field of this name in backquotes",
                 "a = '😀' x|character 9"
             })
     void aMistakeIsShownWithItsPosition(String text, String message) {
         assertThatThrownBy(() -> FilterText.parse(text))
                 .isInstanceOf(InvalidInputException.class)
                 .hasMessageContaining(message);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"year", "", "not", "and", "2020", "1e5", "2d", "@id", "first name", "a`b", "a\\", "\\`"})
+    void aSuggestedFieldIsSpelledSoThatItParses(String field) {
+        assertThat(FilterText.parse(FilterText.replaceField("`x` = 'x' or x exists", "x", Tokens.spell(field))))
+                .isEqualTo(Filters.or(Filters.equal(field, "x"), Filters.exists(field)));
     }
 
     @Test
