@@ -3,6 +3,7 @@ package io.almagest.coordinator;
 import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ControllerElection;
+import io.almagest.cluster.catalog.ProtocolCheck;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.security.Security;
@@ -56,6 +57,8 @@ public final class Coordinator implements AutoCloseable {
         this.resources = resources;
         Security security = settings.surroundings().security();
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
+        resources.add(ProtocolCheck.register(session, "coordinator", settings.endpoint()));
+        resources.add(session.reportTo(settings.surroundings().health()));
         this.router = resources.add(new Router(session, settings.spaces(), security));
         Catalog catalog = new Catalog(session);
         Blobs blobs = new Blobs(session);
@@ -81,7 +84,7 @@ public final class Coordinator implements AutoCloseable {
 
         ControllerElection election = resources.add(new ControllerElection(session, address));
         resources.add(new Controller(election, router, new Mover(router, catalog, settings.grace()), reindexer, blobs));
-        server.markServing();
+        server.markServing(settings.surroundings().health());
     }
 
     /** Returns once the coordinator serves. */
@@ -98,12 +101,15 @@ public final class Coordinator implements AutoCloseable {
         return routes;
     }
 
-    /** Whether every shard has a leader, or a replica that has failed and so may keep it from getting one. */
+    /** Whether every shard has a leader that serves, or a replica that has failed and so may keep it from getting one. */
     public boolean shardsHaveStarted() {
         Census census = router.census(false);
         return router.state().collections().values().stream()
                 .allMatch(collection -> IntStream.range(0, collection.getShardsCount())
-                        .allMatch(shard -> census.leader(collection, shard).isPresent()
+                        .allMatch(shard -> census.leader(collection, shard)
+                                        .filter(leader -> census.report(collection, shard, leader)
+                                                .getServing())
+                                        .isPresent()
                                 || collection.getShards(shard).getNodesList().stream()
                                         .anyMatch(node -> census.isAbsent(collection, shard, node))));
     }

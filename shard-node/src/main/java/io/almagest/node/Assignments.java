@@ -8,10 +8,14 @@ import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.catalog.Removal;
 import io.almagest.cluster.catalog.ZooKeeperSession;
+import io.almagest.cluster.server.Disk;
 import io.almagest.index.Spaces;
 import io.almagest.node.raft.Replicas;
+import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.v1.CreateRequest;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
@@ -32,10 +36,24 @@ final class Assignments {
     /** Why each collection that cannot be served could not, by its id, so that each cause is logged once. */
     private final Map<String, String> faults = new HashMap<>();
 
-    Assignments(String nodeId, ZooKeeperSession session, ClusterWatch watch, Replicas replicas, Spaces spaces) {
+    private final Blobs blobs;
+    private final ShardFiles files;
+
+    /** By collection id, the settings that are on disk. */
+    private final Map<String, CreateRequest> saved = new HashMap<>();
+
+    Assignments(
+            String nodeId,
+            ZooKeeperSession session,
+            ClusterWatch watch,
+            Replicas replicas,
+            ShardFiles files,
+            Spaces spaces) {
+        this.blobs = new Blobs(session);
+        this.files = files;
         this.nodeId = nodeId;
         this.catalog = new Catalog(session);
-        this.models = new CollectionModels(new Blobs(session), spaces);
+        this.models = new CollectionModels(blobs, spaces);
         this.watch = watch;
         this.replicas = replicas;
     }
@@ -48,10 +66,7 @@ final class Assignments {
         models.retain(state);
         for (CollectionRecord collection : state.collections().values()) {
             try {
-                IntStream.range(0, collection.getShardsCount())
-                        .filter(shard ->
-                                Placements.holders(collection.getShards(shard)).contains(nodeId))
-                        .forEach(shard -> replicas.keep(collection, shard, models.latest(collection)));
+                keepReplicasOf(collection);
                 faults.remove(collection.getId());
             } catch (CancellationException e) {
                 throw e;
@@ -64,10 +79,33 @@ final class Assignments {
         }
     }
 
+    private void keepReplicasOf(CollectionRecord collection) {
+        int[] own = IntStream.range(0, collection.getShardsCount())
+                .filter(shard -> Placements.holders(collection.getShards(shard)).contains(nodeId))
+                .toArray();
+        if (own.length == 0) {
+            return;
+        }
+        CreateRequest settings = CollectionModels.catalogSettingsOf(collection);
+        try {
+            if (!settings.equals(saved.get(collection.getId()))) {
+                files.settings(collection.getId()).write(CollectionModels.settingsOf(collection, blobs));
+                saved.put(collection.getId(), settings);
+            }
+        } finally {
+            // Only a rescue needs that file, so the replicas run without it.
+            Arrays.stream(own).forEach(shard -> replicas.keep(collection, shard, models.latest(collection)));
+        }
+    }
+
     private void delete(Removal removal) {
         replicas.delete(removal.shards()
                 .mapToObj(shard -> new ShardKey(removal.collectionId(), shard))
                 .toList());
+        if (!replicas.holdsAnyOf(removal.collectionId())) {
+            Disk.delete(files.settings(removal.collectionId()).file());
+            saved.remove(removal.collectionId());
+        }
         faults.remove(removal.collectionId());
         catalog.confirm(nodeId, removal);
     }

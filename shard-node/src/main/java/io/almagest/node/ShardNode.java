@@ -2,18 +2,24 @@ package io.almagest.node;
 
 import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.Membership;
+import io.almagest.cluster.catalog.ProtocolCheck;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.CallMeter;
 import io.almagest.cluster.server.Calls;
 import io.almagest.cluster.server.DataDirectory;
+import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcServer;
 import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
+import io.almagest.index.memory.DeletedMappings;
+import io.almagest.node.raft.GroupBudget;
 import io.almagest.node.raft.RaftHost;
 import io.almagest.node.raft.Replicas;
 import io.almagest.node.raft.ShardCopier;
@@ -23,8 +29,10 @@ import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.store.Storage;
 import io.almagest.stored.v1.MemberRecord;
+import io.grpc.ServerInterceptors;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.concurrent.Executors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -41,10 +49,12 @@ public final class ShardNode implements AutoCloseable {
             Endpoint endpoint,
             int replicationPort,
             Spaces spaces,
+            NodeBudget budget,
             Surroundings surroundings) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
     private static final int CALL_LIMIT = 1024;
+    private static final Duration UNMAP_PERIOD = Duration.ofSeconds(5);
 
     /** How long a node puts off saying that it is ready, for the sake of a shard that is slow to load. */
     private static final Duration RECOVERY_WAIT = Duration.ofMinutes(2);
@@ -60,27 +70,38 @@ public final class ShardNode implements AutoCloseable {
         Metrics metrics = settings.surroundings().metrics();
         DataDirectory directory = resources.add(DataDirectory.open(settings.dataDirectory(), "shard-node"));
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
+        directory.checkCluster(session.clusterId());
+        resources.add(ProtocolCheck.register(session, "shard-node", settings.endpoint()));
         directory.joinCluster(session.clusterId());
+        NodeBudget budget = settings.budget();
         this.id = directory.id();
 
-        ShardFiles files =
-                new ShardFiles(directory.resolve(""), resources.add(new Storage(directory.resolve("native"))));
-        Indexer indexer = resources.add(new Indexer());
+        ShardFiles files = new ShardFiles(
+                directory.resolve(""),
+                resources.add(new Storage(directory.resolve("native"), budget.storeBytes(), budget.spareFiles())));
+        Indexer indexer = resources.add(new Indexer(budget.indexBufferBytes()));
+        resources.add(Threads.repeat("unmap", UNMAP_PERIOD, DeletedMappings::release));
         Endpoint endpoint = settings.endpoint();
         RaftHost raft = resources.add(
                 new RaftHost(id, endpoint.withPort(settings.replicationPort()), files.raftRoot(), security));
 
-        Replicas replicas = resources.add(
-                new Replicas(new Replicas.Parts(raft, files, indexer, resources.add(new ShardCopier(security)))));
+        Replicas replicas = resources.add(new Replicas(new Replicas.Parts(
+                raft,
+                files,
+                indexer,
+                resources.add(new ShardCopier(security)),
+                new GroupBudget(budget.raftGroups(), budget.replicated()),
+                Executors.newCachedThreadPool(Threads.named("group")))));
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));
-        Assignments assignments = new Assignments(id, session, watch, replicas, settings.spaces());
+        Assignments assignments = new Assignments(id, session, watch, replicas, files, settings.spaces());
         TileThreads tiles = resources.add(new TileThreads());
         this.calls = resources.add(new Calls("shard-call", CALL_LIMIT));
         RpcServer server = resources.add(RpcServer.forMembers(
                 endpoint,
                 security,
-                builder -> builder.addService(new ShardEndpoint(id, replicas, calls, tiles, metrics))
+                builder -> builder.addService(ServerInterceptors.intercept(
+                                new ShardEndpoint(id, replicas, calls, tiles, metrics), Protocol.onlyFor(id)))
                         .intercept(new CallMeter(metrics))));
         this.address = server.address();
 
@@ -94,13 +115,24 @@ public final class ShardNode implements AutoCloseable {
                         .setNodeId(id)
                         .setAddress(address)
                         .setReplicationAddress(raft.address())
+                        .setMaxReplicas(budget.replicas())
+                        .setMaxReplicated(budget.replicated())
                         .addAllDistances(settings.spaces().names())
                         .build()));
         if (!Threads.waitUntil(replicas::areReady, RECOVERY_WAIT)) {
             LOG.warn("Some shards are still loading");
         }
 
-        server.markServing();
+        Health health = settings.surroundings().health();
+        resources.add(session.reportTo(health));
+        resources.add(health.watch(replicas::problem));
+        resources.add(health.watch(raft::isRunning, Health.Severity.FATAL, "the Raft server has stopped"));
+        resources.add(health.watch(() -> Disk.hasRoom(files.root()), Health.Severity.DOWN, "the disk is full"));
+        server.markServing(health);
+        LOG.info(
+                "This node can hold {} replicas, {} of them of replicated shards",
+                budget.replicas(),
+                budget.replicated());
     }
 
     /** Returns once the node has recovered its shards and joined the cluster. */

@@ -98,8 +98,7 @@ public final class DemoCommand implements Callable<Integer> {
                     resources.add(LocalCluster.start(directory, endpoint, NODES, Spaces.BUILT_IN, surroundings));
             Endpoint http = endpoint.withPort(endpoint.port() == 0 ? 0 : endpoint.port() + 1);
             String console = resources
-                    .add(new HttpServer(
-                            new HttpServer.Settings(http, List.of(), surroundings), () -> true, cluster.routes()))
+                    .add(new HttpServer(new HttpServer.Settings(http, List.of(), surroundings), cluster.routes()))
                     .url();
             Almagest almagest = resources.add(Almagest.connect(cluster.address()));
 

@@ -38,14 +38,30 @@ public final class StatusCommand extends ClientCommand {
                 .filter(replica -> !replica.getFault().isEmpty())
                 .forEach(replica -> terminal.warn("shard " + replica.getShard() + " of '" + replica.getCollection()
                         + "' has stopped on node " + replica.getNode() + ": " + replica.getFault()));
+        warnOfUnequalReplicas(status, terminal);
+    }
+
+    private static void warnOfUnequalReplicas(StatusResponse status, Terminal terminal) {
+        status.getShardsList().stream()
+                .filter(replica -> !replica.getChecksum().isEmpty())
+                .collect(Collectors.groupingBy(
+                        replica -> "shard " + replica.getShard() + " of '" + replica.getCollection() + "' at entry "
+                                + replica.getPosition(),
+                        Collectors.mapping(ShardStatus::getChecksum, Collectors.toSet())))
+                .forEach((where, checksums) -> {
+                    if (checksums.size() > 1) {
+                        terminal.warn("the replicas of " + where + " have different checksums");
+                    }
+                });
     }
 
     private static Table serversOf(StatusResponse status) {
-        Table servers = new Table("role", "address", "id", "replicas", "leaders");
+        Table servers = new Table("role", "address", "id", "replicas", "leaders", "capacity");
         status.getCoordinatorsList()
                 .forEach(coordinator -> servers.add(
                         coordinator.getController() ? "coordinator (controller)" : "coordinator",
                         coordinator.getAddress(),
+                        "",
                         "",
                         "",
                         ""));
@@ -61,7 +77,8 @@ public final class StatusCommand extends ClientCommand {
                     node.getAddress(),
                     node.getId(),
                     held.size(),
-                    held.stream().filter(ShardStatus::getLeader).count());
+                    held.stream().filter(ShardStatus::getLeader).count(),
+                    node.getMaxReplicas() + " (" + node.getMaxReplicated() + " replicated)");
         }
         return servers;
     }

@@ -5,28 +5,32 @@ import io.almagest.cluster.http.HttpServer;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.index.space.InvalidInputException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** A command that starts a server, says {@code ready}, and stops it cleanly when the process is told to end. */
+/** A command that starts a server, says {@code ready}, and stops it cleanly when the process is told to end, or a part of it fails for good. */
 public abstract class ServerCommand implements Runnable {
     public static final Set<String> NAMES = Set.of("standalone", "zookeeper", "shard-node", "coordinator");
 
     static final String FOOTER = "%nEach option can also be set in the environment: --data-dir as ALMAGEST_DATA_DIR.";
+
+    private static final Duration STOP_LIMIT = Duration.ofSeconds(30);
 
     @Spec
     CommandSpec spec;
@@ -85,7 +89,7 @@ public abstract class ServerCommand implements Runnable {
     public final void run() {
         Endpoint endpoint = new Endpoint(bind, advertise, Limits.check("--port", port(), 0, 65_535));
         Endpoint http = endpoint.withPort(portAbove(1, "--http-port", httpPort));
-        Surroundings surroundings = new Surroundings(security(endpoint), new Metrics());
+        Surroundings surroundings = new Surroundings(security(endpoint), new Metrics(), new Health());
         surroundings.metrics().followProcess(surroundings.security());
         // A member that comes back may have a new address, and Java would remember the old one for 30 s.
         java.security.Security.setProperty("networkaddress.cache.ttl", "2");
@@ -94,13 +98,25 @@ public abstract class ServerCommand implements Runnable {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
             Started server = start(resources, endpoint, surroundings);
             String url = resources
-                    .add(new HttpServer(
-                            new HttpServer.Settings(http, httpHosts, surroundings), server.healthy(), server.routes()))
+                    .add(new HttpServer(new HttpServer.Settings(http, httpHosts, surroundings), server.routes()))
                     .url();
             LoggerFactory.getLogger(getClass()).info("HTTP is at {}", url);
             spec.commandLine().getOut().println("ready " + spec.name() + " " + server.address());
-            Threads.await(new CompletableFuture<>());
+            String fault = surroundings.health().awaitFatal();
+            haltAfter(STOP_LIMIT);
+            throw new StartupException(
+                    fault + ", so this server ends; its log has the cause, and its data is safe on disk");
         }
+    }
+
+    /** A part that has failed may never finish closing. */
+    private static void haltAfter(Duration limit) {
+        Threads.named("halt")
+                .newThread(() -> {
+                    Threads.sleep(limit);
+                    Runtime.getRuntime().halt(1);
+                })
+                .start();
     }
 
     private Security security(Endpoint endpoint) {

@@ -5,6 +5,7 @@ import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Surroundings;
+import io.almagest.node.NodeBudget;
 import io.almagest.node.ShardNode;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,9 @@ public final class ShardNodeCommand extends ServerCommand {
     Integer replicationPort;
 
     @Mixin
+    CapacityOption capacity;
+
+    @Mixin
     PluginOptions plugins;
 
     @Override
@@ -55,6 +59,7 @@ public final class ShardNodeCommand extends ServerCommand {
                 endpoint,
                 portAbove(2, "--replication-port", replicationPort),
                 plugins.spaces(),
+                NodeBudget.ofProcess(1).withReplicas(capacity.value()),
                 surroundings);
         return new Started(resources.add(ShardNode.start(settings)).address(), Routes.NONE);
     }

@@ -33,6 +33,9 @@ public final class StandaloneCommand extends ServerCommand {
     int nodes;
 
     @Mixin
+    CapacityOption capacity;
+
+    @Mixin
     PluginOptions plugins;
 
     @Override
@@ -42,8 +45,8 @@ public final class StandaloneCommand extends ServerCommand {
 
     @Override
     Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
-        LocalCluster cluster =
-                resources.add(LocalCluster.start(dataDirectory, endpoint, nodes, plugins.spaces(), surroundings));
+        LocalCluster cluster = resources.add(
+                LocalCluster.start(dataDirectory, endpoint, nodes, capacity.value(), plugins.spaces(), surroundings));
         return new Started(cluster.address(), cluster.routes());
     }
 }

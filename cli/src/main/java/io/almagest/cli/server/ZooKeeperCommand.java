@@ -47,7 +47,8 @@ public final class ZooKeeperCommand extends ServerCommand {
     Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
         EmbeddedZooKeeper zooKeeper = resources.add(EmbeddedZooKeeper.start(
                 dataDirectory, endpoint, ensemble.stream().map(this::member).toList(), surroundings.security()));
-        return new Started(zooKeeper.address(), zooKeeper::isServing, Routes.NONE);
+        resources.add(zooKeeper.reportTo(surroundings.health()));
+        return new Started(zooKeeper.address(), Routes.NONE);
     }
 
     private HostAndPort member(String address) {

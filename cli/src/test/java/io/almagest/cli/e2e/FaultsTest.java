@@ -158,12 +158,14 @@ class FaultsTest extends SharedCluster {
     void searchesAndWritesGoOnWithoutZooKeeper() {
         RemoteCollection points = create("euclidean", 3);
         points.upsert(line);
+        RemoteCollection neverWritten = create("euclidean", 1);
 
         cluster.stopZooKeeper();
         try {
             assertThat(points.delete(List.of("0"))).isEqualTo(1);
             assertThat(points.knn(vector(0), 1).getHits(0).getId()).isEqualTo("1");
             assertRefused(points::drop, UNAVAILABLE, "ZooKeeper");
+            assertRefused(() -> neverWritten.upsert(line), UNAVAILABLE, "first upsert", "ZooKeeper");
             assertThat(cluster.client().status().getZookeeperConnected()).isFalse();
         } finally {
             cluster.startZooKeeper();
@@ -189,6 +191,7 @@ class FaultsTest extends SharedCluster {
                             Endpoint.loopback(0),
                             0,
                             Spaces.BUILT_IN,
+                            cluster.budget,
                             Surroundings.open())))
                     .hasMessageContaining("belongs to cluster");
         } finally {
@@ -231,6 +234,7 @@ class FaultsTest extends SharedCluster {
                             .setAddress(dead.address())
                             .setReplicationAddress(dead.address())
                             .addDistances("euclidean")
+                            .setMaxReplicas(100)
                             .build())) {
                 own.create("euclidean", 4);
 

@@ -242,7 +242,8 @@ class ReplicationTest extends SharedCluster {
         int follower = (leader + 1) % 3;
         stop(follower);
         // A new term starts a new file of the log, and the log is purged by the file.
-        ManagedChannel channel = Channels.to(cluster.node(leader).address(), Security.OFF);
+        ManagedChannel channel =
+                Channels.to(cluster.node(leader).id(), cluster.node(leader).address(), Security.OFF);
         resources.add(channel::shutdownNow);
         ShardServiceGrpc.newBlockingStub(channel)
                 .handOver(HandOverRequest.newBuilder()

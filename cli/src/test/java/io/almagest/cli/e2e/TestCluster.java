@@ -13,6 +13,7 @@ import io.almagest.cluster.server.Surroundings;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
+import io.almagest.node.NodeBudget;
 import io.almagest.node.ShardNode;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.Move;
@@ -56,6 +57,9 @@ final class TestCluster implements AutoCloseable {
     /** The grace period of the coordinators that start from now on. */
     Duration grace = Coordinator.DEFAULT_GRACE;
 
+    /** That of the nodes that start from now on. */
+    NodeBudget budget = NodeBudget.ofProcess(1);
+
     TestCluster(Path root, int nodeCount) {
         this(root, nodeCount, Spaces.BUILT_IN);
     }
@@ -93,8 +97,19 @@ final class TestCluster implements AutoCloseable {
     }
 
     void startNode(int node) {
-        nodes[node] = ShardNode.start(
-                new ShardNode.Settings(zooKeeper(), directoryOf(node), Endpoint.loopback(0), 0, spaces, surroundings));
+        startNode(node, 0, 0);
+    }
+
+    /** On these gRPC and Raft ports. */
+    void startNode(int node, int port, int replicationPort) {
+        nodes[node] = ShardNode.start(new ShardNode.Settings(
+                zooKeeper(),
+                directoryOf(node),
+                Endpoint.loopback(port),
+                replicationPort,
+                spaces,
+                budget,
+                surroundings));
     }
 
     ShardNode addNode() {
@@ -129,9 +144,8 @@ final class TestCluster implements AutoCloseable {
         Surroundings own = Surroundings.open();
         coordinator = startCoordinator(own);
         http = new HttpServer(
-                new HttpServer.Settings(Endpoint.loopback(0), List.of("search.example"), own),
-                () -> true,
-                coordinator.routes());
+                new HttpServer.Settings(Endpoint.loopback(0), List.of("search.example"), own), coordinator.routes());
+
         client = Almagest.connect(address());
         channel = Grpc.newChannelBuilder(address(), InsecureChannelCredentials.create())
                 .build();

@@ -1,7 +1,9 @@
 package io.almagest.cluster.catalog;
 
+import io.almagest.cluster.server.Protocol;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Set;
@@ -19,18 +21,24 @@ import org.apache.zookeeper.data.Stat;
  */
 public record ClusterState(
         Map<String, CollectionRecord> collections, Map<String, MemberRecord> nodes, Set<String> draining) {
+
     static ClusterState read(CuratorFramework zooKeeper, String clusterId) throws Exception {
-        // Later reads of this session queue behind the sync, so they are no older than the ensemble's leader.
-        zooKeeper.sync().forPath(Znodes.ROOT);
-        Map<String, CollectionRecord> collections = new TreeMap<>();
-        for (String name : zooKeeper.getChildren().forPath(Znodes.COLLECTIONS)) {
+        return new ClusterState(Map.of(), Map.of(), Set.of())
+                .reread(zooKeeper, clusterId, zooKeeper.getChildren().forPath(Znodes.COLLECTIONS));
+    }
+    /** Reads the nodes, and the collections with these names. The other collections stay as they are in this state. */
+    ClusterState reread(CuratorFramework zooKeeper, String clusterId, Collection<String> names) throws Exception {
+        Map<String, CollectionRecord> latest = new TreeMap<>(collections);
+        for (String name : names) {
             CollectionRecord collection = Catalog.read(zooKeeper, name, new Stat());
-            if (collection != null) {
-                collections.put(name, collection);
+            if (collection == null) {
+                latest.remove(name);
+            } else {
+                latest.put(name, collection);
             }
         }
         return new ClusterState(
-                Collections.unmodifiableMap(collections),
+                Collections.unmodifiableMap(latest),
                 readNodes(zooKeeper, clusterId),
                 Set.copyOf(zooKeeper.getChildren().forPath(Znodes.DRAINING)));
     }
@@ -47,7 +55,7 @@ public record ClusterState(
         }
         Map<String, MemberRecord> nodes = new TreeMap<>();
         oldestFirst.values().stream()
-                .filter(member -> member.getClusterId().equals(clusterId))
+                .filter(member -> member.getClusterId().equals(clusterId) && member.getProtocol() == Protocol.VERSION)
                 .forEach(member -> nodes.put(member.getNodeId(), member));
         return Collections.unmodifiableMap(nodes);
     }

@@ -3,6 +3,8 @@ package io.almagest.cluster.catalog;
 import io.almagest.cluster.server.Threads;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -11,22 +13,26 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.recipes.watch.PersistentWatcher;
+import org.apache.zookeeper.KeeperException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps a {@link ClusterState} fresh. Any event makes it read the whole state again, as does a timer, so a missed or
- * reordered event can only delay it. While ZooKeeper is away, the last state stands. Safe for any thread.
+ * Keeps a {@link ClusterState} fresh. An event makes it read what changed, and a timer makes it read everything, so a
+ * missed event can only delay it. While ZooKeeper is away, the last state stands. Safe for any thread.
  */
 public final class ClusterWatch implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ClusterWatch.class);
     private static final Duration PERIOD = Duration.ofSeconds(5);
+    private static final Duration SYNC_WAIT = Duration.ofSeconds(10);
 
     private final ZooKeeperSession session;
     private final PersistentWatcher watcher;
     private final Semaphore changes = new Semaphore(0);
+    private final ChangedCollections changed = new ChangedCollections();
     private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("cluster-watch"));
     private final ExecutorService reader = Executors.newSingleThreadExecutor(Threads.named("cluster-read"));
 
@@ -38,10 +44,19 @@ public final class ClusterWatch implements AutoCloseable {
 
     public ClusterWatch(ZooKeeperSession session) {
         this.session = session;
-        this.state = read();
+        this.state = session.call(zooKeeper -> {
+            sync(zooKeeper);
+            return ClusterState.read(zooKeeper, session.clusterId());
+        });
         this.watcher = new PersistentWatcher(session.client, Znodes.ROOT, true);
-        watcher.getListenable().addListener(event -> changes.release());
-        watcher.getResetListenable().addListener(changes::release);
+        watcher.getListenable().addListener(event -> {
+            changed.note(event);
+            changes.release();
+        });
+        watcher.getResetListenable().addListener(() -> {
+            changed.watchIsSet();
+            changes.release();
+        });
     }
 
     /** Starts watching. The listener runs on one thread after each read, whether or not anything changed. */
@@ -57,7 +72,7 @@ public final class ClusterWatch implements AutoCloseable {
                     return;
                 } catch (StatusRuntimeException e) {
                     LOG.warn("Could not follow the cluster's state, and will try again: {}", e.getMessage());
-                } catch (RuntimeException e) {
+                } catch (RuntimeException | Error e) {
                     LOG.error("Could not follow the cluster's state, and will try again", e);
                 }
             }
@@ -115,7 +130,36 @@ public final class ClusterWatch implements AutoCloseable {
     }
 
     private ClusterState read() {
-        return session.call(zooKeeper -> ClusterState.read(zooKeeper, session.clusterId()));
+        try {
+            return session.call(zooKeeper -> {
+                sync(zooKeeper);
+                Optional<Set<String>> names = changed.take();
+                return names.isPresent()
+                        ? state.reread(zooKeeper, session.clusterId(), names.get())
+                        : ClusterState.read(zooKeeper, session.clusterId());
+            });
+        } catch (RuntimeException | Error e) {
+            changed.readFailed();
+            throw e;
+        }
+    }
+
+    /**
+     * Returns once our server has caught up with the ensemble's leader, and the events of all earlier changes have been
+     * delivered: ZooKeeper runs callbacks and watchers in order, on one thread.
+     */
+    private static void sync(CuratorFramework zooKeeper) throws Exception {
+        CompletableFuture<Integer> outcome = new CompletableFuture<>();
+        zooKeeper
+                .sync()
+                .inBackground((unused, event) -> outcome.complete(event.getResultCode()))
+                .forPath(Znodes.ROOT);
+        KeeperException.Code code = KeeperException.Code.get(outcome.completeOnTimeout(
+                        KeeperException.Code.OPERATIONTIMEOUT.intValue(), SYNC_WAIT.toSeconds(), TimeUnit.SECONDS)
+                .get());
+        if (code != KeeperException.Code.OK) {
+            throw KeeperException.create(code);
+        }
     }
 
     @Override

@@ -11,6 +11,7 @@ import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.PivotPointer;
 import io.almagest.stored.v1.PivotRecord;
 import io.almagest.stored.v1.SpaceRecord;
+import io.almagest.v1.CreateRequest;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -47,6 +48,31 @@ public final class CollectionModels {
         return entryOf(collection).load(collection);
     }
 
+    /** A request that would create an empty collection like this one. */
+    public static CreateRequest settingsOf(CollectionRecord collection, Blobs blobs) {
+        return SpaceDefinitions.withParameters(
+                        catalogSettingsOf(collection).toBuilder(), parametersOf(collection, blobs))
+                .build();
+    }
+
+    /** The same without the distance's parameters, which never change and take a read of ZooKeeper. */
+    public static CreateRequest catalogSettingsOf(CollectionRecord collection) {
+        return CreateRequest.newBuilder()
+                .setName(collection.getName())
+                .setDistance(collection.getDistance())
+                .setDimension(collection.getDimension())
+                .setShards(collection.getShardsCount())
+                .setReplicas(Placements.wantedReplicas(collection))
+                .setPivots(collection.getRequestedPivots())
+                .setPivotSelection(collection.getPivotSelection())
+                .build();
+    }
+
+    private static SpaceRecord parametersOf(CollectionRecord collection, Blobs blobs) {
+        return blobs.read(collection.getSpaceBlob(), SpaceRecord.parser())
+                .orElseThrow(() -> Catalog.noSuchCollection(collection.getName()));
+    }
+
     /** Forgets the collections that are gone. */
     public void retain(ClusterState state) {
         byCollectionId.keySet().retainAll(state.collectionIds());
@@ -62,8 +88,7 @@ public final class CollectionModels {
         synchronized Model load(CollectionRecord collection) {
             Model loaded = model;
             if (loaded == null) {
-                SpaceRecord parameters = blobs.read(collection.getSpaceBlob(), SpaceRecord.parser())
-                        .orElseThrow(() -> Catalog.noSuchCollection(collection.getName()));
+                SpaceRecord parameters = parametersOf(collection, blobs);
                 loaded = new Model(SpaceDefinitions.toSpace(collection.getDistance(), parameters, spaces), null);
             }
             PivotPointer pointer = collection.getPivots();

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.net.HostAndPort;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.space.InvalidInputException;
@@ -16,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -26,6 +28,7 @@ import org.apache.zookeeper.server.ZooKeeperServer;
 import org.apache.zookeeper.server.quorum.QuorumPeer;
 import org.apache.zookeeper.server.quorum.QuorumPeerConfig;
 import org.apache.zookeeper.server.quorum.QuorumPeerMain;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,8 +37,17 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(EnsembleMember.class);
     private static final Duration QUIET_WAIT = Duration.ofSeconds(10);
 
+    /** Far longer than a member takes to replace a server that has lost its majority. */
+    private static final Duration STUCK_AFTER = Duration.ofSeconds(30);
+
     private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("zookeeper"));
     private final CompletableFuture<QuorumPeer> peer = new CompletableFuture<>();
+    private volatile boolean ended;
+
+    /** The server that was last seen serving. A member makes a new one after each election. */
+    private @Nullable ZooKeeperServer lastServing;
+
+    private long lastServingAt;
 
     /** Returns once a majority of the members are up. */
     void start(Path data, Endpoint endpoint, List<HostAndPort> members, Properties common, boolean tls) {
@@ -54,7 +66,12 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
             claim(data, members.indexOf(self) + 1);
             QuorumPeerConfig config = new QuorumPeerConfig();
             config.parseProperties(settings(data, endpoint, members, common, tls));
-            runFromConfig(config);
+            ZooKeeperFiles.discardTornTail(data);
+            try {
+                runFromConfig(config);
+            } finally {
+                ended = true;
+            }
             return config;
         });
         while (!Threads.waitUntil(() -> running.isDone() || isServing(), QUIET_WAIT)) {
@@ -67,6 +84,11 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
                 throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--port", e);
             }
             throw new StartupException("ZooKeeper stopped as it started; its log has the cause");
+        }
+        try {
+            ZooKeeperFiles.sync(data);
+        } catch (IOException e) {
+            throw new StartupException("cannot sync ZooKeeper's data in " + data + " (" + e + ")", e);
         }
     }
 
@@ -116,8 +138,30 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
         return peer.join();
     }
 
-    boolean isServing() {
-        ZooKeeperServer server = peer.isDone() ? peer.join().getActiveServer() : null;
+    /** A server that stopped after an error stays in place, and the member never serves again. */
+    @SuppressWarnings("ReferenceEquality")
+    synchronized Optional<Health.Problem> problem() {
+        ZooKeeperServer server = activeServer();
+        if (server != null && server.isRunning()) {
+            lastServing = server;
+            lastServingAt = System.nanoTime();
+            return Optional.empty();
+        }
+        boolean stuck =
+                server != null && server == lastServing && System.nanoTime() - lastServingAt > STUCK_AFTER.toNanos();
+        return Optional.of(
+                ended || stuck
+                        ? new Health.Problem(Health.Severity.FATAL, "ZooKeeper has stopped after an error")
+                        : new Health.Problem(
+                                Health.Severity.DOWN, "ZooKeeper is not among a majority of its ensemble"));
+    }
+
+    private @Nullable ZooKeeperServer activeServer() {
+        return peer.isDone() ? peer.join().getActiveServer() : null;
+    }
+
+    private boolean isServing() {
+        ZooKeeperServer server = activeServer();
         return server != null && server.isRunning();
     }
 

@@ -15,6 +15,11 @@ public final class Placements {
         return Math.max(1, collection.getReplicas());
     }
 
+    /** Whether its replicas count against their nodes' {@code max_replicated}. */
+    public static boolean isReplicated(CollectionRecord collection) {
+        return wantedReplicas(collection) > 1;
+    }
+
     /** Every node that has a replica, or part of one. Any of them may be the leader. */
     public static List<String> holders(ShardPlacement placement) {
         return with(with(placement.getNodesList(), placement.getJoining()), placement.getLeaving());

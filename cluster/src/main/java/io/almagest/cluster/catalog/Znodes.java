@@ -2,7 +2,8 @@ package io.almagest.cluster.catalog;
 
 /** The layout of the tree. It is a stored format, versioned by the record at its root. */
 final class Znodes {
-    static final int FORMAT = 1;
+    /** Format 1 lacked {@link #SERVERS}. */
+    static final int FORMAT = 2;
 
     /** A ClusterRecord. */
     static final String ROOT = "/almagest";
@@ -15,6 +16,9 @@ final class Znodes {
 
     /** An ephemeral MemberRecord for each start of a shard node. */
     static final String NODES = ROOT + "/nodes";
+
+    /** An ephemeral ServerRecord for each start of a shard node or coordinator. */
+    static final String SERVERS = ROOT + "/servers";
 
     /** The controller election, under the cluster's id so that no stray coordinator of another can win it. */
     static final String COORDINATORS = ROOT + "/coordinators";

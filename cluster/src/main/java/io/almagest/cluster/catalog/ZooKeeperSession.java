@@ -3,6 +3,7 @@ package io.almagest.cluster.catalog;
 import com.google.common.base.Preconditions;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
@@ -11,11 +12,14 @@ import io.almagest.stored.v1.ClusterRecord;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
+import org.apache.curator.framework.recipes.nodes.PersistentNode;
 import org.apache.curator.framework.state.ConnectionState;
 import org.apache.curator.retry.RetryNTimes;
+import org.apache.zookeeper.CreateMode;
 import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.client.ConnectStringParser;
 import org.apache.zookeeper.data.Stat;
@@ -28,9 +32,10 @@ public final class ZooKeeperSession implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ZooKeeperSession.class);
 
     /** How long a dead server stays a member. */
-    private static final Duration SESSION_TIMEOUT = Duration.ofSeconds(10);
+    static final Duration SESSION_TIMEOUT = Duration.ofSeconds(10);
 
     private static final Duration OPERATION_WAIT = Duration.ofSeconds(2);
+    private static final Duration REGISTRATION_WAIT = Duration.ofSeconds(30);
     private static final Duration FIRST_CONNECTION_WAIT = Duration.ofSeconds(60);
 
     interface Operation<T> {
@@ -43,6 +48,9 @@ public final class ZooKeeperSession implements AutoCloseable {
 
     /** The last session in which the ensemble was seen to hold our cluster. */
     private volatile long checkedSession;
+
+    /** Whether the ensemble was last seen to hold another cluster, or none. */
+    private volatile boolean foreign;
 
     private ZooKeeperSession(CuratorFramework client, String ensemble, CatalogLock lock) {
         this.client = client;
@@ -115,12 +123,18 @@ public final class ZooKeeperSession implements AutoCloseable {
             zooKeeper.setData().withVersion(0).forPath(Znodes.ROOT, founding.toByteArray());
         }
         ClusterRecord cluster = ClusterRecord.parseFrom(zooKeeper.getData().forPath(Znodes.ROOT));
-        if (cluster.getFormat() != Znodes.FORMAT) {
+        if (cluster.getFormat() > Znodes.FORMAT) {
             throw new StartupException("the catalog in ZooKeeper has format " + cluster.getFormat()
-                    + ", and this version reads only format " + Znodes.FORMAT + "; run a newer Almagest");
+                    + ", and this version reads formats up to " + Znodes.FORMAT + "; run a newer Almagest");
         }
         for (String path : List.of(
-                Znodes.COLLECTIONS, Znodes.BLOBS, Znodes.NODES, Znodes.COORDINATORS, Znodes.DROPPED, Znodes.DRAINING)) {
+                Znodes.COLLECTIONS,
+                Znodes.BLOBS,
+                Znodes.NODES,
+                Znodes.SERVERS,
+                Znodes.COORDINATORS,
+                Znodes.DROPPED,
+                Znodes.DRAINING)) {
             createIfAbsent(zooKeeper, path, new byte[0]);
         }
         return cluster.getClusterId();
@@ -153,6 +167,27 @@ public final class ZooKeeperSession implements AutoCloseable {
         return client.getZookeeperClient().isConnected();
     }
 
+    /** Makes the connection a part of its process's health, until what this returns is closed. */
+    public AutoCloseable reportTo(Health health) {
+        return health.watch(
+                () -> isConnected() && !foreign,
+                Health.Severity.DEGRADED,
+                "the catalog in ZooKeeper cannot be reached");
+    }
+
+    /** Keeps an ephemeral znode through every session, until what this returns is closed. */
+    PersistentNode register(String path, byte[] data) {
+        return Resources.start(resources -> {
+            PersistentNode znode = resources.add(new PersistentNode(client, CreateMode.EPHEMERAL, false, path, data));
+            znode.start();
+            if (!call(unused -> znode.waitForInitialCreate(REGISTRATION_WAIT.toSeconds(), TimeUnit.SECONDS))) {
+                throw new StartupException(
+                        "ZooKeeper did not register this server within " + REGISTRATION_WAIT.toSeconds() + " s");
+            }
+            return znode;
+        });
+    }
+
     /** Runs an operation, and turns ZooKeeper's failures into a status for the caller. */
     <T> T call(Operation<T> operation) {
         return attempt(zooKeeper -> {
@@ -176,7 +211,9 @@ public final class ZooKeeperSession implements AutoCloseable {
         long session = client.getZookeeperClient().getZooKeeper().getSessionId();
         if (session != checkedSession) {
             byte[] root = readIfPresent(client, Znodes.ROOT, new Stat());
-            if (root == null || !ClusterRecord.parseFrom(root).getClusterId().equals(clusterId)) {
+            foreign = root == null
+                    || !ClusterRecord.parseFrom(root).getClusterId().equals(clusterId);
+            if (foreign) {
                 throw Failure.ZOOKEEPER_UNAVAILABLE.because(
                         "ZooKeeper at " + ensemble + " no longer holds cluster " + clusterId + "; restore its data");
             }

@@ -7,15 +7,17 @@ import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.Outbound;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Surroundings;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.DetectorConnectionFactory;
@@ -57,27 +59,27 @@ public final class HttpServer implements AutoCloseable {
      * How long a stream's reader may pause. It is twice the time after which {@code Outbound} fails the call, so that a
      * reader who comes back meanwhile still gets that error as the last line.
      */
-    private static final Duration PAUSE_LIMIT = Duration.ofMinutes(20);
+    private static final Duration PAUSE_LIMIT = Outbound.STALL_LIMIT.multipliedBy(2);
 
     private static final Duration GRACE = Duration.ofSeconds(3);
 
     private final Security security;
     private final Metrics metrics;
     private final Guards guards;
-    private final BooleanSupplier healthy;
+    private final Health health;
     private final Routes routes;
     private final Server server;
     private final String url;
 
-    public HttpServer(Settings settings, BooleanSupplier healthy, Routes routes) {
-        this(settings, healthy, routes, IDLE_LIMIT, PAUSE_LIMIT);
+    public HttpServer(Settings settings, Routes routes) {
+        this(settings, routes, IDLE_LIMIT, PAUSE_LIMIT);
     }
 
-    HttpServer(Settings settings, BooleanSupplier healthy, Routes routes, Duration idleLimit, Duration pauseLimit) {
+    HttpServer(Settings settings, Routes routes, Duration idleLimit, Duration pauseLimit) {
         Endpoint endpoint = settings.endpoint();
         this.security = settings.surroundings().security();
         this.metrics = settings.surroundings().metrics();
-        this.healthy = healthy;
+        this.health = settings.surroundings().health();
         this.routes = routes;
         this.guards = new Guards(
                 security,
@@ -137,9 +139,12 @@ public final class HttpServer implements AutoCloseable {
         switch (exchange.path()) {
             case "/health" -> {
                 exchange.requireMethod("GET");
-                boolean serving = healthy.getAsBoolean();
-                exchange.reply(
-                        serving ? 200 : 503, "text/plain", (serving ? "SERVING\n" : "NOT_SERVING\n").getBytes(UTF_8));
+                List<Health.Problem> problems = health.problems();
+                boolean serving = Health.allowServing(problems);
+                String report = problems.stream()
+                        .map(problem -> problem.text() + "\n")
+                        .collect(Collectors.joining("", serving ? "SERVING\n" : "NOT_SERVING\n", ""));
+                exchange.reply(serving ? 200 : 503, "text/plain", report.getBytes(UTF_8));
             }
             case "/metrics" -> {
                 guards.check(request, Access.METRICS);

@@ -13,8 +13,8 @@ import java.util.concurrent.TimeUnit;
 public final class Channels {
     private Channels() {}
 
-    /** A peer that is silent for 20 s fails its calls. */
-    public static ManagedChannel to(String address, Security security) {
+    /** Only this node answers on the channel, whoever has its address. If it is silent for 20 s, its calls fail. */
+    public static ManagedChannel to(String nodeId, String address, Security security) {
         ChannelCredentials credentials = security.members()
                 .map(tls -> TlsChannelCredentials.newBuilder()
                         .keyManager(tls.keyManager())
@@ -22,6 +22,7 @@ public final class Channels {
                         .build())
                 .orElseGet(InsecureChannelCredentials::create);
         return NettyChannelBuilder.forTarget("dns:///" + address, credentials)
+                .intercept(Protocol.addressedTo(nodeId))
                 .directExecutor()
                 .flowControlWindow(Limits.WINDOW_BYTES)
                 .disableRetry()

@@ -13,11 +13,15 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
 import java.util.UUID;
 
 /** A server's directory, locked against other processes, with a file that says whose it is and in what format. */
 public final class DataDirectory implements AutoCloseable {
-    private static final int FORMAT = 1;
+    /** Format 1 is a subset of it, so an upgrade changes only the number, which keeps release 0.1.0 out. */
+    private static final int FORMAT = 2;
+
+    private static final Set<String> READABLE_FORMATS = Set.of("1", "2");
     private static final String IDENTITY = "almagest.properties";
 
     private final Path root;
@@ -33,7 +37,7 @@ public final class DataDirectory implements AutoCloseable {
     public static DataDirectory open(Path root, String role) {
         return Resources.start(resources -> {
             try {
-                Files.createDirectories(root);
+                Disk.createDirectories(root);
                 DataDirectory directory = resources.add(new DataDirectory(
                         root.toAbsolutePath(),
                         FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)));
@@ -44,6 +48,20 @@ public final class DataDirectory implements AutoCloseable {
                         "cannot use " + root + " as a data directory (" + e + "); choose another --data-dir", e);
             }
         });
+    }
+
+    /** Keeps servers out of a directory while it is read, however damaged its files are. Close the result afterwards. */
+    public static AutoCloseable lockForReading(Path root) throws IOException {
+        if (Files.notExists(root.resolve("lock"))) {
+            return () -> {};
+        }
+        DataDirectory directory =
+                new DataDirectory(root, FileChannel.open(root.resolve("lock"), StandardOpenOption.WRITE));
+        if (!directory.tryLock()) {
+            directory.close();
+            throw directory.refusal("is in use; stop its server first");
+        }
+        return directory;
     }
 
     private void claim(String role) throws IOException {
@@ -64,8 +82,8 @@ public final class DataDirectory implements AutoCloseable {
             throw refusal("has a damaged " + IDENTITY
                     + "; restore that file, or empty the directory if its shards have other replicas");
         }
-        if (!identity.getProperty("format").equals("" + FORMAT)) {
-            throw refusal("has format " + identity.getProperty("format") + ", and this version reads only format "
+        if (!READABLE_FORMATS.contains(identity.getProperty("format"))) {
+            throw refusal("has format " + identity.getProperty("format") + ", and this version reads formats up to "
                     + FORMAT + "; run a newer Almagest");
         }
         if (!role.equals(identity.getProperty("role"))) {
@@ -90,18 +108,29 @@ public final class DataDirectory implements AutoCloseable {
         return identity.getProperty("id");
     }
 
-    /** Ties the directory to a cluster for good, so that an empty or foreign ZooKeeper cannot disown its data. */
+    /** Throws if the directory holds another cluster's data. */
+    public void checkCluster(String clusterId) {
+        String joined = identity.getProperty("cluster", clusterId);
+        if (!joined.equals(clusterId)) {
+            throw refusal("belongs to cluster " + joined + ", but this ZooKeeper holds cluster " + clusterId
+                    + "; point --zookeeper at the right ensemble, or choose another --data-dir");
+        }
+    }
+
+    /**
+     * Ties the directory to a cluster for good, so that an empty or foreign ZooKeeper cannot disown its data, and raises
+     * its format. Call it before writing any shard.
+     */
     public void joinCluster(String clusterId) {
-        Object joined = identity.putIfAbsent("cluster", clusterId);
-        if (joined == null) {
+        checkCluster(clusterId);
+        Map<String, String> joined = Map.of("cluster", clusterId, "format", "" + FORMAT);
+        if (!identity.entrySet().containsAll(joined.entrySet())) {
+            identity.putAll(joined);
             try {
                 save();
             } catch (IOException e) {
                 throw new StartupException("cannot write to " + root + " (" + e + ")", e);
             }
-        } else if (!joined.equals(clusterId)) {
-            throw refusal("belongs to cluster " + joined + ", but this ZooKeeper holds cluster " + clusterId
-                    + "; point --zookeeper at the right ensemble, or choose another --data-dir");
         }
     }
 

@@ -7,7 +7,7 @@ import java.util.concurrent.TimeUnit;
 /** The sending half of a streaming call. It blocks while the peer is not reading, so nothing piles up. */
 public final class Outbound<T> {
     /** A stalled stream pins a thread and a snapshot on every node, so it cannot be left for ever. */
-    private static final Duration STALL_LIMIT = Duration.ofMinutes(10);
+    public static final Duration STALL_LIMIT = Duration.ofMinutes(10);
 
     private final ServerCallStreamObserver<T> observer;
 

@@ -23,10 +23,12 @@ public final class RpcServer implements AutoCloseable {
     private static final int CALLS_PER_CONNECTION = 4096;
 
     private static final Duration GRACE = Duration.ofSeconds(3);
+    private static final Duration HEALTH_POLL = Duration.ofMillis(500);
 
     private final HealthStatusManager health = new HealthStatusManager();
     private final Server server;
     private final String address;
+    private final Resources resources = new Resources();
 
     private RpcServer(Endpoint endpoint, ServerCredentials credentials, Consumer<ServerBuilder<?>> services) {
         NettyServerBuilder builder = NettyServerBuilder.forAddress(endpoint.socketAddress(), credentials)
@@ -86,16 +88,26 @@ public final class RpcServer implements AutoCloseable {
         return address;
     }
 
-    public void markServing() {
-        health.setStatus(HealthStatusManager.SERVICE_NAME_ALL_SERVICES, ServingStatus.SERVING);
+    /** From now on it reports the health of its process, and is itself a part of that. */
+    public void markServing(Health process) {
+        resources.add(process.watch(() -> !server.isShutdown(), Health.Severity.FATAL, "the gRPC server has stopped"));
+        report(process);
+        resources.add(Threads.repeat("health", HEALTH_POLL, () -> report(process)));
+    }
+
+    private void report(Health process) {
+        ServingStatus status =
+                Health.allowServing(process.problems()) ? ServingStatus.SERVING : ServingStatus.NOT_SERVING;
+        health.setStatus(HealthStatusManager.SERVICE_NAME_ALL_SERVICES, status);
         server.getServices()
                 .forEach(service ->
-                        health.setStatus(service.getServiceDescriptor().getName(), ServingStatus.SERVING));
+                        health.setStatus(service.getServiceDescriptor().getName(), status));
     }
 
     /** Lets running calls finish for a moment, then cancels them. */
     @Override
     public void close() {
+        resources.close();
         health.enterTerminalState();
         try {
             if (!server.shutdown().awaitTermination(GRACE.toMillis(), TimeUnit.MILLISECONDS)) {

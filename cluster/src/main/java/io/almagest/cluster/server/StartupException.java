@@ -2,7 +2,7 @@ package io.almagest.cluster.server;
 
 import com.google.common.base.Throwables;
 
-/** A server cannot start. The message gives the cause and the cure. */
+/** A server cannot start, or cannot go on. The message gives the cause and the cure. */
 public final class StartupException extends RuntimeException {
     public StartupException(String message) {
         super(message);

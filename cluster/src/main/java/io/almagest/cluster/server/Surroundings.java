@@ -4,9 +4,9 @@ import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
 
 /** What all the servers of one process share. */
-public record Surroundings(Security security, Metrics metrics) {
-    /** With no security, and metrics of its own. */
+public record Surroundings(Security security, Metrics metrics, Health health) {
+    /** With no security, and metrics and health of its own. */
     public static Surroundings open() {
-        return new Surroundings(Security.OFF, new Metrics());
+        return new Surroundings(Security.OFF, new Metrics(), new Health());
     }
 }

@@ -54,7 +54,8 @@ public final class Threads {
             duty.run();
         } catch (StatusRuntimeException | CancellationException | RejectedExecutionException e) {
             LOG.debug("The duty '{}' is put off", name, e);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
+            // An error that got out would end the duty's schedule in silence.
             LOG.error("The duty '{}' failed", name, e);
         }
     }

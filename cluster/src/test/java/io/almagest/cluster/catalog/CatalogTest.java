@@ -181,10 +181,10 @@ class CatalogTest {
                 .setData()
                 .forPath(
                         Znodes.ROOT,
-                        ClusterRecord.newBuilder().setFormat(2).build().toByteArray());
+                        ClusterRecord.newBuilder().setFormat(3).build().toByteArray());
 
         assertThatThrownBy(() -> ZooKeeperSession.connect(address, Security.OFF))
-                .hasMessageContaining("has format 2");
+                .hasMessageContaining("has format 3");
     }
 
     private static MemberRecord member(String address) {

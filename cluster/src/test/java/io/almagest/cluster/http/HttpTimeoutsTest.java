@@ -42,7 +42,6 @@ class HttpTimeoutsTest {
     private void connect(Duration pauseLimit) throws IOException {
         server = new HttpServer(
                 new HttpServer.Settings(Endpoint.loopback(0), List.of(), Surroundings.open()),
-                () -> true,
                 this::serve,
                 IDLE,
                 pauseLimit);

@@ -36,10 +36,20 @@ class DataDirectoryTest {
 
     @Test
     void aNewerFormatIsRefused() throws IOException {
-        Files.writeString(root.resolve("almagest.properties"), "format=2\nid=x\nrole=shard-node");
+        Files.writeString(root.resolve("almagest.properties"), "format=3\nid=x\nrole=shard-node");
 
         assertThatThrownBy(() -> DataDirectory.open(root, "shard-node"))
                 .isInstanceOf(StartupException.class)
-                .hasMessageContaining("has format 2");
+                .hasMessageContaining("has format 3");
+    }
+
+    @Test
+    void formatOneIsRaisedOnlyOnceTheNodeJoins() throws IOException {
+        Path identity = Files.writeString(root.resolve("almagest.properties"), "format=1\nid=x\nrole=shard-node");
+        try (DataDirectory directory = DataDirectory.open(root, "shard-node")) {
+            assertThat(identity).content().contains("format=1");
+            directory.joinCluster("ours");
+            assertThat(identity).content().contains("format=2", "id=x");
+        }
     }
 }

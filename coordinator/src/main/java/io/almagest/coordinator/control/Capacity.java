@@ -9,6 +9,7 @@ import io.almagest.cluster.wire.Quoting;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
+import io.grpc.StatusRuntimeException;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -38,15 +39,34 @@ public final class Capacity {
         }
     }
 
+    /** Throws unless these nodes have room for so many more shards. */
+    static void checkRoom(String name, int shards, int replicas, List<String> hosts, Loads loads, String cure) {
+        int room = loads.room(hosts, shards, replicas > 1);
+        if (room < shards * replicas) {
+            boolean byGroups = loads.room(hosts, shards, false) >= shards * replicas;
+            throw tooManyReplicas(
+                    "'" + name + "' needs room for " + shards * replicas + " replicas", room, byGroups, cure);
+        }
+    }
+
+    /** @param replicated whether the limit that was met is the one on replicas of replicated shards */
+    private static StatusRuntimeException tooManyReplicas(String need, long room, boolean replicated, String cure) {
+        return Failure.TOO_MANY_REPLICAS.because(need + ", and the shard nodes have room for " + room
+                + (replicated ? " of replicated shards" : "") + "; start another node, give the nodes "
+                + (replicated ? "a larger heap" : "a larger heap, limit on open files or --max-replicas")
+                + ", drop a collection, or " + cure + ". 'almagest status' shows what each node can hold");
+    }
+
     public void setReplicas(String name, int replicas) {
         Limits.check("replicas", replicas, 1, Limits.REPLICAS);
         CollectionRecord collection = router.freshRoute(name).collection();
         if (replicas > Placements.wantedReplicas(collection)) {
-            checkHosts(
-                    name,
-                    replicas,
-                    hostsFor(collection.getDistance(), router.state()).size(),
-                    "ask for fewer");
+            ClusterState state = router.state();
+            List<String> hosts = hostsFor(collection.getDistance(), state);
+            checkHosts(name, replicas, hosts.size(), "ask for fewer");
+            Loads others = new Loads(state);
+            collection.getShardsList().forEach(placement -> others.count(collection.getId(), placement, -1));
+            checkRoom(name, collection.getShardsCount(), replicas, hosts, others, "ask for fewer");
         }
         catalog.update(
                 collection, latest -> latest.toBuilder().setReplicas(replicas).build());
@@ -68,8 +88,26 @@ public final class Capacity {
                         "ask for fewer with 'almagest update'");
             }
         }
+        if (draining) {
+            checkRoomWithout(node, state);
+        }
         catalog.setDraining(node, draining);
         return node;
+    }
+
+    private static void checkRoomWithout(String node, ClusterState state) {
+        Loads loads = new Loads(state);
+        for (boolean replicated : List.of(false, true)) {
+            int needed = replicated ? loads.replicatedTotal(node) : loads.total(node);
+            long room = state.nodes().keySet().stream()
+                    .filter(other -> !other.equals(node) && !state.draining().contains(other))
+                    .mapToLong(other -> loads.room(other, replicated))
+                    .sum();
+            if (room < needed) {
+                throw tooManyReplicas(
+                        "draining that node moves " + needed + " replicas", room, replicated, "keep the node");
+            }
+        }
     }
 
     /** The id becomes part of a ZooKeeper path, so it must be one that the catalog already has. */

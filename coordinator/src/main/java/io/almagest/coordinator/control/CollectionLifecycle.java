@@ -3,7 +3,7 @@ package io.almagest.coordinator.control;
 import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
-import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
@@ -15,7 +15,6 @@ import io.almagest.index.Spaces;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
-import io.almagest.stored.v1.SpaceRecord;
 import io.almagest.v1.CreateRequest;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
@@ -45,13 +44,25 @@ public final class CollectionLifecycle {
         Limits.check("shards", request.getShards(), 0, Limits.SHARDS);
         int replicas = Math.max(1, Limits.check("replicas", request.getReplicas(), 0, Limits.REPLICAS));
 
-        Space space = SpaceDefinitions.toSpace(request, spaces);
+        place(request, name, replicas, SpaceDefinitions.toSpace(request, spaces));
+        return awaitShards(name);
+    }
+
+    /** One at a time, so that two creates through this coordinator cannot both take the last room on a node. */
+    private synchronized void place(CreateRequest request, String name, int replicas, Space space) {
         ClusterState state = router.freshState();
         checkRoom(state, name);
         checkPlugin(space.name(), state);
         List<String> hosts = Capacity.hostsFor(space.name(), state);
         Capacity.checkHosts(name, replicas, hosts.size(), "ask for fewer");
         int shards = request.getShards() != 0 ? request.getShards() : Math.min(Limits.SHARDS, hosts.size());
+        Loads loads = new Loads(state);
+        Capacity.checkRoom(name, shards, replicas, hosts, loads, "ask for fewer shards or replicas");
+        // ZooKeeper lists a dead node for some seconds more, and a shard that was put there would not start.
+        List<String> answering =
+                hosts.stream().filter(router.census(false)::hasHeardFrom).toList();
+        boolean answeringSuffice = loads.room(answering, shards, replicas > 1) >= shards * replicas;
+
         String id = UUID.randomUUID().toString().replace("-", "").substring(0, 28);
 
         CollectionRecord collection = CollectionRecord.newBuilder()
@@ -63,20 +74,12 @@ public final class CollectionLifecycle {
                 .setSpaceBlob(blobs.write(SpaceDefinitions.parametersOf(request)))
                 .setRequestedPivots(request.getPivots())
                 .setPivotSelection(request.getPivotSelection())
-                .addAllShards(new Loads(state).found(id, shards, replicas, answering(hosts, replicas)))
+                .addAllShards(loads.found(id, shards, replicas, answeringSuffice ? answering : hosts))
                 .build();
         if (!catalog.create(collection)) {
             blobs.delete(collection.getSpaceBlob());
             throw alreadyExists(name);
         }
-        return awaitShards(name);
-    }
-
-    /** ZooKeeper lists a dead node for some seconds more, and a shard that was put there would not start. */
-    private List<String> answering(List<String> hosts, int replicas) {
-        List<String> answering =
-                hosts.stream().filter(router.census(false)::hasHeardFrom).toList();
-        return answering.size() >= replicas ? answering : hosts;
     }
 
     private static void checkRoom(ClusterState state, String name) {
@@ -147,17 +150,7 @@ public final class CollectionLifecycle {
 
     /** A request that would create an empty collection like this one. */
     public CreateRequest settingsOf(CollectionRecord collection) {
-        SpaceRecord parameters = blobs.read(collection.getSpaceBlob(), SpaceRecord.parser())
-                .orElseThrow(() -> Catalog.noSuchCollection(collection.getName()));
-        return SpaceDefinitions.withParameters(CreateRequest.newBuilder(), parameters)
-                .setName(collection.getName())
-                .setDistance(collection.getDistance())
-                .setDimension(collection.getDimension())
-                .setShards(collection.getShardsCount())
-                .setReplicas(Placements.wantedReplicas(collection))
-                .setPivots(collection.getRequestedPivots())
-                .setPivotSelection(collection.getPivotSelection())
-                .build();
+        return CollectionModels.settingsOf(collection, blobs);
     }
 
     public void drop(String name) {

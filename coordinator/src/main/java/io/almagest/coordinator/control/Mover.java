@@ -9,14 +9,17 @@ import io.almagest.coordinator.routing.Router;
 import io.almagest.node.v1.HandOverRequest;
 import io.almagest.node.v1.HandOverResponse;
 import io.almagest.node.v1.ShardServiceGrpc;
+import io.almagest.node.v1.WriteRequest;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Future;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Carries out the plans for replicas and leaders, a round at a time. For one thread. */
+/** Carries out the plans for replicas, leaders and consistency checks, a round at a time. For one thread. */
 public final class Mover {
     private static final Logger LOG = LoggerFactory.getLogger(Mover.class);
 
@@ -28,6 +31,9 @@ public final class Mover {
     private final Absences absences;
     private final Stopwatch clock = Stopwatch.createStarted();
     private Duration lastRound = Duration.ZERO;
+
+    /** A checksum of a large shard takes many rounds. */
+    private final Map<Census.Key, Future<?>> checksUnderWay = new HashMap<>();
 
     /** A replica that stays away for the grace period is replaced. */
     public Mover(Router router, Catalog catalog, Duration grace) {
@@ -44,6 +50,12 @@ public final class Mover {
         }
         lastRound = clock.elapsed();
         absences.observe(state, census, lastRound);
+        CheckPlan.of(state, census).stream()
+                .filter(step -> !checksUnderWay.containsKey(step.shard()))
+                .forEach(this::send);
+        // Afterwards, since this round's reports may predate a command that has only just been applied.
+        checksUnderWay.values().removeIf(Future::isDone);
+
         List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, census, absences);
         steps.forEach(this::take);
         if (steps.isEmpty()) {
@@ -61,6 +73,18 @@ public final class Mover {
                 && !step.news().isEmpty()) {
             LOG.info("Shard {} of '{}' {}", step.shard(), step.collection().getName(), step.news());
         }
+    }
+
+    private void send(CheckPlan.Step step) {
+        router.link(step.leader())
+                .ifPresent(node -> checksUnderWay.put(
+                        step.shard(),
+                        ShardServiceGrpc.newFutureStub(node.channel(true))
+                                .write(WriteRequest.newBuilder()
+                                        .setCollectionId(step.shard().collectionId())
+                                        .setShard(step.shard().shard())
+                                        .setCommand(step.command())
+                                        .build())));
     }
 
     private Optional<Future<HandOverResponse>> ask(LeaderPlan.HandOver handOver) {

@@ -187,7 +187,7 @@ final class ReplicaPlan {
                                     .filter(census::isSound)
                                     .toList())
                     .stream()
-                    .filter(node -> !nodes.contains(node));
+                    .filter(node -> !nodes.contains(node) && loads.room(node, Placements.isReplicated(collection)) > 0);
         }
 
         private Optional<String> target() {

@@ -23,6 +23,7 @@ import io.almagest.v1.Filter;
 import io.almagest.v1.UpsertRequest;
 import io.almagest.v1.UpsertResponse;
 import io.almagest.v1.ValueKind;
+import io.grpc.StatusRuntimeException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -96,14 +97,22 @@ public final class Writes {
         }
         ValueKind kind = Values.toWire(requireNonNull(form.kind()));
         int dimension = form.dimension();
-        catalog.update(
-                route.collection(),
-                latest -> Values.formOf(latest).isFixed()
-                        ? latest
-                        : latest.toBuilder()
-                                .setValueKind(kind)
-                                .setDimension(dimension)
-                                .build());
+        try {
+            catalog.update(
+                    route.collection(),
+                    latest -> Values.formOf(latest).isFixed()
+                            ? latest
+                            : latest.toBuilder()
+                                    .setValueKind(kind)
+                                    .setDimension(dimension)
+                                    .build());
+        } catch (StatusRuntimeException e) {
+            throw Failure.ZOOKEEPER_UNAVAILABLE.isReasonOf(e)
+                    ? Failure.ZOOKEEPER_UNAVAILABLE.because(
+                            "a collection's first upsert records the kind and dimension of its values in the catalog, and "
+                                    + e.getStatus().getDescription())
+                    : e;
+        }
         // Another request may have fixed it first, and otherwise.
         return validated(router.freshRoute(route.collection().getName()), objects);
     }

@@ -44,8 +44,8 @@ public final class NodeLink implements AutoCloseable {
     NodeLink(MemberRecord member, Security security) {
         this.security = security;
         this.member = member;
-        this.patient = Channels.to(member.getAddress(), security);
-        this.impatient = Channels.to(member.getAddress(), security);
+        this.patient = Channels.to(id(), address(), security);
+        this.impatient = Channels.to(id(), address(), security);
     }
 
     MemberRecord member() {
@@ -106,10 +106,8 @@ public final class NodeLink implements AutoCloseable {
 
     private void note(Future<DescribeResponse> reply) {
         try {
-            DescribeResponse described = Threads.await(reply);
-            boolean itself = described.getNodeId().equals(id());
-            reports = itself ? Maps.uniqueIndex(described.getShardsList(), Census.Key::of) : Map.of();
-            condition = itself ? Condition.ANSWERING : Condition.REFUSING;
+            reports = Maps.uniqueIndex(Threads.await(reply).getShardsList(), Census.Key::of);
+            condition = Condition.ANSWERING;
         } catch (StatusRuntimeException failure) {
             switch (failure.getStatus().getCode()) {
                 case RESOURCE_EXHAUSTED, CANCELLED -> {}
@@ -123,7 +121,7 @@ public final class NodeLink implements AutoCloseable {
         if (condition != Condition.STALLED && !closed) {
             condition = Condition.STALLED;
             ManagedChannel stuck = impatient;
-            impatient = Channels.to(address(), security);
+            impatient = Channels.to(id(), address(), security);
             stuck.shutdownNow();
         }
     }

@@ -64,6 +64,8 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
                 .forEach((id, node) -> status.addNodesBuilder()
                         .setId(id)
                         .setAddress(node.getAddress())
+                        .setMaxReplicas(node.getMaxReplicas())
+                        .setMaxReplicated(node.getMaxReplicated())
                         .setDraining(state.draining().contains(id)));
         Census census = router.census(checksums);
         for (CollectionRecord collection : state.collections().values()) {

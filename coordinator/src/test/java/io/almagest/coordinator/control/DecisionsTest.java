@@ -2,8 +2,10 @@ package io.almagest.coordinator.control;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Maps;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.stored.v1.CollectionRecord;
+import io.almagest.stored.v1.MemberRecord;
 import io.almagest.stored.v1.PivotPointer;
 import io.almagest.stored.v1.ShardPlacement;
 import java.util.Collections;
@@ -26,7 +28,7 @@ class DecisionsTest {
         Map<String, Integer> load = new HashMap<>();
         for (int i = 0; i < 100; i++) {
             int replicas = 1 + random.nextInt(5);
-            List<ShardPlacement> shards = new Loads(new ClusterState(collections, Map.of(), Set.of()))
+            List<ShardPlacement> shards = new Loads(new ClusterState(collections, withRoom(nodes, 10_000), Set.of()))
                     .found("c" + i, 5 + random.nextInt(12), replicas, nodes);
             collections.put(
                     "c" + i,
@@ -42,6 +44,38 @@ class DecisionsTest {
             assertThat(Collections.max(load.values()) - Collections.min(load.values()))
                     .isLessThanOrEqualTo(1);
         }
+    }
+
+    private static Map<String, MemberRecord> withRoom(List<String> nodes, int... room) {
+        return Maps.toMap(nodes, node -> {
+            int most = room[nodes.indexOf(node) % room.length];
+            return MemberRecord.newBuilder()
+                    .setNodeId(node)
+                    .setMaxReplicas(most)
+                    .setMaxReplicated(most)
+                    .build();
+        });
+    }
+
+    @Test
+    void aCollectionThatFitsIsPlacedWithinEveryNodesLimit() {
+        Random random = new Random(1);
+        List<String> nodes = List.of("a", "b", "c", "d", "e");
+        int placed = 0;
+        for (int i = 0; i < 2000; i++) {
+            int[] room = random.ints(5, 0, 9).toArray();
+            int shards = 1 + random.nextInt(10);
+            int replicas = 1 + random.nextInt(4);
+            Loads loads = new Loads(new ClusterState(Map.of(), withRoom(nodes, room), Set.of()));
+            if (loads.room(nodes, shards, replicas > 1) >= shards * replicas) {
+                assertThat(loads.found("c", shards, replicas, nodes))
+                        .hasSize(shards)
+                        .allMatch(shard -> Set.copyOf(shard.getNodesList()).size() == replicas);
+                assertThat(nodes).allMatch(node -> loads.total(node) <= room[nodes.indexOf(node)]);
+                placed++;
+            }
+        }
+        assertThat(placed).isBetween(500, 1900);
     }
 
     @ParameterizedTest

@@ -46,6 +46,7 @@ final class SimulatedCluster {
     private final Random random;
     private Absences absences = new Absences(GRACE);
     private int time;
+    int maxReplicas = 10_000;
     private int nodesMade;
 
     SimulatedCluster(Random random) {
@@ -201,6 +202,8 @@ final class SimulatedCluster {
                         node -> MemberRecord.newBuilder()
                                 .setNodeId(node)
                                 .addDistances("")
+                                .setMaxReplicas(maxReplicas)
+                                .setMaxReplicated(maxReplicas)
                                 .build()),
                 draining);
     }

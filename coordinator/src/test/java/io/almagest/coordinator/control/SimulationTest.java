@@ -3,6 +3,7 @@ package io.almagest.coordinator.control;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Sets;
+import io.almagest.cluster.catalog.Placements;
 import io.almagest.stored.v1.CollectionRecord;
 import java.util.Collections;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -62,6 +64,27 @@ class SimulationTest {
         if (cluster.collections.values().stream().allMatch(collection -> collection.getReplicas() >= 3)) {
             assertThat(spread(cluster.leaders(), hosts)).isLessThanOrEqualTo(2);
         }
+    }
+
+    @Test
+    void repairsStopAtTheNodesLimitsAndGoOnWhenThereIsRoom() {
+        SimulatedCluster cluster = new SimulatedCluster(new Random(1));
+        cluster.maxReplicas = 10;
+        IntStream.range(0, 4).forEach(node -> cluster.addNode());
+        cluster.create(12, 3);
+        cluster.up.remove("n0");
+
+        IntStream.range(0, 100).forEach(second -> cluster.tick());
+        assertThat(cluster.up)
+                .allMatch(node -> cluster.placements()
+                                .filter(shard -> Placements.holders(shard).contains(node))
+                                .count()
+                        == 10);
+
+        cluster.addNode();
+        IntStream.range(0, 100).forEach(second -> cluster.tick());
+        assertThat(cluster.placements())
+                .allMatch(shard -> shard.getNodesCount() == 3 && cluster.up.containsAll(shard.getNodesList()));
     }
 
     private static void disturb(SimulatedCluster cluster, Set<String> away, Set<String> gone, Random random) {

@@ -37,7 +37,7 @@ public final class SectionFile {
                 append(channel, ByteBuffer.allocate(aligned((int) channel.position()) - (int) channel.position()));
                 append(channel, section.bytes());
             }
-            ByteBuffer mapped = map(channel);
+            ByteBuffer mapped = map(file, channel);
             append(channel.position(8), header.clear().putInt(checksum(mapped)).flip());
             return sectionsOf(mapped);
         }
@@ -49,7 +49,7 @@ public final class SectionFile {
             if (channel.size() < 16 || channel.size() > Integer.MAX_VALUE) {
                 return Optional.empty();
             }
-            ByteBuffer mapped = map(channel);
+            ByteBuffer mapped = map(file, channel);
             boolean sound =
                     mapped.getInt(0) == MAGIC && mapped.getInt(4) == version && mapped.getInt(8) == checksum(mapped);
             return sound ? Optional.of(sectionsOf(mapped)) : Optional.empty();
@@ -62,8 +62,10 @@ public final class SectionFile {
         }
     }
 
-    private static ByteBuffer map(FileChannel channel) throws IOException {
-        return channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size()).order(ByteOrder.LITTLE_ENDIAN);
+    private static ByteBuffer map(Path file, FileChannel channel) throws IOException {
+        ByteBuffer mapped = channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size());
+        DeletedMappings.track(file, mapped);
+        return mapped.order(ByteOrder.LITTLE_ENDIAN);
     }
 
     private static List<Words> sectionsOf(ByteBuffer mapped) {

@@ -91,6 +91,20 @@ public final class LiveIndex {
         rewrite((segments, current) -> policy.toSpill(segments), false);
     }
 
+    /** Moves every buffered object into a segment, so that an index in a directory holds next to nothing on the heap. */
+    public void flush() {
+        synchronized (this) {
+            freezeBuffer();
+        }
+        while (rewrite((segments, current) -> policy.toFlush(segments), false)) {}
+    }
+
+    /** About how much of the heap {@link #flush} would free. */
+    public long bufferedBytes() {
+        return MergePolicy.bytesOf(
+                snapshot.segments().stream().filter(Segment::isBuffer).toList());
+    }
+
     /** Indexes or merges one run of segments, and returns false if there was nothing to do. */
     public boolean mergeOnce() {
         synchronized (oneMergeAtATime) {

@@ -1,8 +1,14 @@
 package io.almagest.index.segment;
 
+import static java.util.Objects.requireNonNull;
+
 import io.almagest.index.pivot.PivotSet;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Decides which segments to rewrite next. A pure function of the segments.
@@ -14,6 +20,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     public static final MergePolicy DEFAULT = within(Runtime.getRuntime().maxMemory());
 
     private static final int MOST_BUFFERS = 32;
+    private static final int SMALL_SEGMENT_BYTES = 1 << 20;
 
     /** A buffer of large objects is sealed sooner. */
     private static final int BUFFER_WORDS = 1 << 20;
@@ -36,10 +43,33 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     /** The full buffers, if they are so large that they crowd the heap or so many that every write must ask too many. */
     List<Segment> toSpill(List<Segment> segments) {
         List<Segment> buffers = segments.stream().filter(Segment::isBuffer).toList();
-        long bytes = buffers.stream()
-                .mapToLong(buffer -> buffer.slots() * buffer.bytesPerObject(0))
+        return buffers.size() > MOST_BUFFERS || bytesOf(buffers) > Math.min(32 << 20, maxSegmentBytes / 8)
+                ? buffers
+                : List.of();
+    }
+
+    /**
+     * The buffers, and an unindexed segment that has many deletes, which only pivots would otherwise get rewritten. Small
+     * unindexed segments go with them, or a trickle of writes would leave a file each.
+     */
+    List<Segment> toFlush(List<Segment> segments) {
+        Map<Boolean, List<Segment>> unindexed = segments.stream()
+                .filter(segment -> segment.table() == null)
+                .collect(Collectors.partitioningBy(
+                        segment -> segment.isBuffer() || bytesOf(List.of(segment)) < SMALL_SEGMENT_BYTES));
+        List<Segment> small = requireNonNull(unindexed.get(true));
+        Optional<Segment> sparse = requireNonNull(unindexed.get(false)).stream()
+                .filter(MergePolicy::isSparse)
+                .findFirst();
+        return sparse.isPresent() || small.stream().anyMatch(Segment::isBuffer)
+                ? Stream.concat(small.stream(), sparse.stream()).toList()
+                : List.of();
+    }
+
+    static long bytesOf(List<Segment> segments) {
+        return segments.stream()
+                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(0))
                 .sum();
-        return buffers.size() > MOST_BUFFERS || bytes > Math.min(32 << 20, maxSegmentBytes / 8) ? buffers : List.of();
     }
 
     /** The next segments to merge into one, or none if all is well. */
@@ -77,7 +107,11 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     }
 
     private static boolean needsRewrite(Segment segment, PivotSet pivots) {
-        return !segment.isIndexedBy(pivots) || segment.liveCount() < 0.7 * segment.slots();
+        return !segment.isIndexedBy(pivots) || isSparse(segment);
+    }
+
+    private static boolean isSparse(Segment segment) {
+        return segment.liveCount() < 0.7 * segment.slots();
     }
 
     private List<Segment> smallestThatFit(List<Segment> segments, PivotSet pivots) {

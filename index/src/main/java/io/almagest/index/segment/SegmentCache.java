@@ -11,8 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.ForkJoinPool;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,11 +23,6 @@ final class SegmentCache {
 
     /** Raise it with any change to what a segment's sections hold, the records and sketches of every space included. */
     private static final int VERSION = 3;
-
-    /** A deleted file keeps its disk space until its mapping is collected, which a quiet heap might never get to. */
-    private static final long BYTES_BETWEEN_COLLECTIONS = 2L << 30;
-
-    private static final AtomicLong DELETED_BYTES = new AtomicLong();
 
     private final Path directory;
 
@@ -74,16 +67,11 @@ final class SegmentCache {
         if (file == null) {
             return;
         }
-        // A mapping also takes one of the few tens of thousands of areas that a process may have.
-        long bytes = Math.max(file.toFile().length(), 1 << 20);
+
         try {
             Files.deleteIfExists(file);
         } catch (IOException e) {
             LOG.log(System.Logger.Level.WARNING, "Cannot delete " + file, e);
-        }
-        if (DELETED_BYTES.addAndGet(bytes) > BYTES_BETWEEN_COLLECTIONS) {
-            DELETED_BYTES.set(0);
-            ForkJoinPool.commonPool().execute(System::gc);
         }
     }
 }

@@ -1,128 +1,121 @@
 package io.almagest.node.raft;
 
-import com.google.protobuf.CodedInputStream;
+import io.almagest.cluster.server.Disk;
 import io.almagest.node.store.DamageException;
+import io.almagest.node.store.LogPosition;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.util.Comparator;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
-import java.util.OptionalLong;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.ratis.protocol.exceptions.ChecksumException;
-import org.apache.ratis.server.RaftServerConfigKeys.Log.CorruptionPolicy;
-import org.apache.ratis.server.raftlog.segmented.LogSegment;
-import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Checks a replica's log before Ratis opens it. Ratis takes a log that ends early for one that was never longer, and
- * such a replica could then win an election and undo acknowledged writes.
+ * Checks a replica's log before Ratis opens it, and then repairs what a crash has left. Ratis takes a log that ends early
+ * for one that was never longer, so such a replica could win an election and undo acknowledged writes. And it takes a
+ * write that a power cut tore for corruption.
  */
 final class LogCheck {
     private static final Logger LOG = LoggerFactory.getLogger(LogCheck.class);
 
-    private static final Pattern SEGMENT = Pattern.compile("log_(?:inprogress_(\\d+)|(\\d+)-(\\d+))");
-
-    /** The one that is open has no end. */
-    private record Segment(Path file, long start, OptionalLong end) {}
-
-    private LogCheck() {}
-
-    /** Throws {@link DamageException} unless the log leads from the stored entry to the last that was ever applied. */
-    static void verify(Path directory, long stored, long applied) throws IOException {
-        List<Segment> segments = segmentsIn(directory);
-        long reached = stored;
-        long end = -1;
-        for (Segment segment : segments) {
-            long start = segment.start();
-            if (start > reached + 1) {
-                throw new DamageException("its log lacks the entries " + (reached + 1) + " to " + (start - 1));
-            }
-            end = start + entriesIn(segment) - 1;
-            reached = Math.max(reached, end);
-        }
-        if (reached < applied) {
-            throw new DamageException("it had applied entry " + applied + ", but its files end at entry " + reached);
-        }
-        // A crash just after a copy leaves a log that the store has overtaken, and that cannot be continued.
-        for (int i = segments.size() - 1; i >= 0 && end < stored; i--) {
-            Files.delete(segments.get(i).file());
+    private record Sound(LogFile file, LogFile.Prefix prefix) {
+        long last() {
+            return file.start() + prefix.entries() - 1;
         }
     }
 
-    private static List<Segment> segmentsIn(Path directory) throws IOException {
-        if (!Files.exists(directory)) {
-            return List.of();
-        }
-        try (Stream<Path> files = Files.list(directory)) {
-            return files.flatMap(LogCheck::asSegment)
-                    .sorted(Comparator.comparingLong(Segment::start))
-                    .toList();
-        }
-    }
+    private final Path directory;
+    private final LogPosition stored;
 
-    private static Stream<Segment> asSegment(Path file) {
-        Matcher name = SEGMENT.matcher(file.getFileName().toString());
-        if (!name.matches()) {
-            return Stream.empty();
-        }
-        return Stream.of(
-                name.group(1) != null
-                        ? new Segment(file, Long.parseLong(name.group(1)), OptionalLong.empty())
-                        : new Segment(
-                                file, Long.parseLong(name.group(2)), OptionalLong.of(Long.parseLong(name.group(3)))));
-    }
+    /** The files to keep, each of which goes on from the one before. */
+    private final Deque<Sound> kept = new ArrayDeque<>();
 
-    private static int entriesIn(Segment segment) throws IOException {
-        Path file = segment.file();
-        int entries;
-        try {
-            entries = LogSegment.readSegmentFile(
-                    file.toFile(),
-                    LogSegmentPath.matchLogSegment(file).getStartEnd(),
-                    RaftSettings.LARGEST_ENTRY,
-                    CorruptionPolicy.EXCEPTION,
-                    null,
-                    null);
-        } catch (IOException | RuntimeException unreadable) {
-            if (segment.end().isEmpty()
-                    && unreadable instanceof ChecksumException bad
-                    && removeIfTorn(file, (int) bad.getPos())) {
-                return entriesIn(segment);
-            }
-            throw new DamageException(file + " is corrupted", unreadable);
-        }
-        if (segment.end().isPresent()
-                && segment.start() + entries - 1 != segment.end().getAsLong()) {
-            throw new DamageException(file + " is cut short");
-        }
-        return entries;
+    private LogCheck(Path directory, LogPosition stored) {
+        this.directory = directory;
+        this.stored = stored;
     }
 
     /**
-     * Ratis fills its files with zeros in advance, so it takes an entry that a crash cut short for corruption. One that
-     * ends in unwritten zeros was never synced, so never acknowledged. An entry is its length as a varint, its bytes,
-     * and a checksum of four.
+     * Changes nothing. Throws {@link DamageException} unless the log leads from the stored entry to the last that was ever
+     * applied. Damage to entries that the store already holds does not count.
      */
-    private static boolean removeIfTorn(Path file, int start) throws IOException {
-        byte[] log = Files.readAllBytes(file);
-        CodedInputStream entry = CodedInputStream.newInstance(log, start, log.length - start);
-        int length = entry.readRawVarint32();
-        int end = start + entry.getTotalBytesRead() + length + Integer.BYTES;
-        if (!IntStream.range(end - 1, log.length).allMatch(i -> log[i] == 0)) {
-            return false;
+    static LogCheck of(Path directory, LogPosition stored, long applied) throws IOException {
+        LogCheck check = new LogCheck(directory, stored);
+        List<LogFile> files = LogFile.in(directory);
+        for (int i = 0; i < files.size(); i++) {
+            check.add(files.get(i), i == files.size() - 1);
         }
-        LOG.warn("Discarding a write that was cut short, and never acknowledged, at the end of {}", file);
-        try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
-            channel.truncate(start).force(true);
+        if (check.last().index() < applied) {
+            throw new DamageException("it had applied entry " + applied + ", but its files end at entry "
+                    + check.last().index());
         }
-        return true;
+        // A crash just after a copy leaves a log that the store has overtaken, and that cannot be continued.
+        if (!check.kept.isEmpty() && check.kept.getLast().last() < stored.index()) {
+            check.kept.clear();
+        }
+        return check;
+    }
+
+    private void add(LogFile file, boolean newest) throws IOException {
+        if (file.start() <= stored.index() + 1) {
+            // Purges are not synced, so a power cut can bring back some old files and not others.
+            if (!kept.isEmpty() && kept.getLast().last() + 1 != file.start()) {
+                kept.clear();
+            }
+        } else if (file.start() != last().index() + 1) {
+            throw new DamageException("its log lacks the entries between " + last().index() + " and " + file.start());
+        }
+        Sound sound = new Sound(file, file.readPrefix());
+        LogFile.Tail tail = sound.prefix().tail();
+        boolean whole = file.end().isPresent()
+                ? sound.last() == file.end().getAsLong()
+                : tail == LogFile.Tail.UNUSED || (tail == LogFile.Tail.TORN && newest);
+        if (!whole && file.end().orElse(Long.MAX_VALUE) > stored.index()) {
+            throw new DamageException(file.path() + (tail == LogFile.Tail.UNUSED ? " is cut short" : " is corrupted"));
+        }
+        if (!whole) {
+            kept.clear();
+        } else if (sound.prefix().entries() > 0) {
+            kept.add(sound);
+        }
+    }
+
+    /** The last entry that the store or the log holds. */
+    LogPosition last() {
+        Sound newest = kept.peekLast();
+        return newest == null || newest.last() < stored.index()
+                ? stored
+                : new LogPosition(newest.prefix().lastTerm(), newest.last());
+    }
+
+    /** Leaves only sound entries, all of them durable: Ratis counts whatever it finds as synced. */
+    void repair() throws IOException {
+        Set<LogFile> wanted = kept.stream().map(Sound::file).collect(Collectors.toSet());
+        for (LogFile file : LogFile.in(directory)) {
+            if (!wanted.contains(file)) {
+                Files.delete(file.path());
+            }
+        }
+        for (Sound sound : kept) {
+            LogFile file = sound.file();
+            if (sound.prefix().tail() == LogFile.Tail.TORN) {
+                LOG.warn(
+                        "Discarding a write that was cut short, and never acknowledged, at the end of {}", file.path());
+            }
+            if (file.end().isEmpty()) {
+                Disk.truncate(file.path(), sound.prefix().bytes());
+                if (!sound.equals(kept.getLast())) {
+                    // A power cut undid the renaming that closed it.
+                    Files.move(file.path(), file.closedPath(sound.last()));
+                }
+            }
+        }
+        if (!kept.isEmpty()) {
+            Disk.sync(directory);
+        }
     }
 }

@@ -1,8 +1,9 @@
 package io.almagest.node.raft;
 
+import com.google.common.collect.Lists;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
 
 /** Decides when a replica takes a snapshot, and how much of its log that frees. Safe for any thread. */
 final class LogRetention {
@@ -16,10 +17,14 @@ final class LogRetention {
     /** After a copy, its receiver has this long to start on the entries that follow it. */
     private static final Duration AFTER_A_COPY = Duration.ofMinutes(1);
 
-    private final Deque<Long> snapshots = new ArrayDeque<>();
+    private final Path directory;
     private long bytes;
     private int copies;
     private long heldUntil = System.nanoTime();
+
+    LogRetention(Path directory) {
+        this.directory = directory;
+    }
 
     /** Counts an entry, and returns whether it is time for a snapshot. */
     synchronized boolean fillsSnapshot(int entryBytes) {
@@ -29,20 +34,29 @@ final class LogRetention {
         return full;
     }
 
-    /** Notes a snapshot, and returns the last entry that may now be purged, or −1. */
-    synchronized long purgeableAfter(long snapshot, boolean hasFollowers) {
-        snapshots.add(snapshot);
-        long purgeable = -1;
-        while (copies == 0
-                && System.nanoTime() - heldUntil >= 0
-                && snapshots.size() > (hasFollowers ? SNAPSHOTS_KEPT : 0)) {
-            purgeable = snapshots.remove();
+    /**
+     * The last entry that may be purged, given a snapshot, or −1. It goes by the files, so a restart forgets nothing.
+     *
+     * @param forFollowers whether to keep some log for a follower that is behind
+     */
+    long purgeable(long snapshot, boolean forFollowers) throws IOException {
+        if (isHeld()) {
+            return -1;
+        }
+        long toKeep = forFollowers ? SNAPSHOTS_KEPT * RaftSettings.SNAPSHOT_BYTES : 0;
+        long purgeable = snapshot;
+        for (LogFile file : Lists.reverse(LogFile.in(directory))) {
+            if (toKeep > 0 && file.start() <= snapshot) {
+                long entries = purgeable - file.start() + 1;
+                toKeep -= Math.max(file.path().toFile().length(), entries * LEAST_ENTRY_BYTES);
+                purgeable = file.start() - 1;
+            }
         }
         return purgeable;
     }
 
-    synchronized void forgetSnapshots() {
-        snapshots.clear();
+    synchronized boolean isHeld() {
+        return copies > 0 || System.nanoTime() - heldUntil < 0;
     }
 
     /** Keeps the log while a copy is sent, or under steady writes a large shard would be copied for ever. */

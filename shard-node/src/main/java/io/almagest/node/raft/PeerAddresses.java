@@ -63,7 +63,7 @@ final class PeerAddresses extends NameResolverProvider {
         return new Lookup(target.getPath().substring(1), args);
     }
 
-    /** gRPC asks again whenever a connection fails. */
+    /** gRPC asks again whenever a connection fails, and {@link RaftHost#meet} replaces one that has not. */
     private static final class Lookup extends NameResolver {
         private final String node;
         private final Args args;

@@ -1,6 +1,7 @@
 package io.almagest.node.raft;
 
 import com.google.common.base.Throwables;
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Failure;
@@ -8,21 +9,29 @@ import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.shard.ShardKey;
+import io.almagest.node.store.LogPosition;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.RaftProtos.StartLeaderElectionRequestProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.GroupManagementRequest;
 import org.apache.ratis.protocol.Message;
@@ -38,13 +47,20 @@ import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.protocol.exceptions.ResourceUnavailableException;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftServerConfigKeys;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.StateMachine;
+import org.apache.ratis.thirdparty.io.netty.util.internal.PlatformDependent;
 import org.apache.ratis.util.ExitUtils;
+import org.apache.ratis.util.LifeCycle;
+import org.apache.ratis.util.ProtoUtils;
 import org.jspecify.annotations.Nullable;
 
 /** A node's Raft server, and the requests that the node makes of it. Safe for any thread. */
 public final class RaftHost implements AutoCloseable {
+    /** The write buffer of a group's log, which must hold an entry with its length and checksum. */
+    public static final int DIRECT_BYTES_PER_GROUP = RaftSettings.LARGEST_ENTRY + 8;
+
     private static final Duration COMMIT_WAIT = Duration.ofSeconds(30);
     private static final Duration HAND_OVER_WAIT = Duration.ofSeconds(2);
 
@@ -56,7 +72,12 @@ public final class RaftHost implements AutoCloseable {
     final String nodeId;
 
     private final Map<RaftGroupId, StateMachine> starting = new ConcurrentHashMap<>();
-    private final OpenGroups open = new OpenGroups();
+    private final InboundCheck inbound;
+    private final Map<String, String> peerAddresses = new ConcurrentHashMap<>();
+
+    /** At most one thread for each peer, for the few seconds that closing its connection takes. */
+    private final ExecutorService reconnects = Executors.newCachedThreadPool(Threads.named("reconnect"));
+
     private final RaftServer server;
     private final String address;
 
@@ -67,10 +88,11 @@ public final class RaftHost implements AutoCloseable {
     /** Starts the server, with no groups yet. */
     public RaftHost(String nodeId, Endpoint endpoint, Path directory, Security security) {
         this.nodeId = nodeId;
+        this.inbound = new InboundCheck(nodeId);
         // Ratis opens every group that it finds as it starts, and fails if one does. So it starts where there are none.
         RaftProperties properties = RaftSettings.of(endpoint, directory.resolve("none"));
         Parameters parameters = new Parameters();
-        GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, types) -> builder.intercept(open));
+        GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, types) -> builder.intercept(inbound));
         security.members().ifPresent(tls -> GrpcConfigKeys.TLS.setConf(parameters, RaftSettings.mutual(tls)));
         this.server = Resources.start(resources -> {
             try {
@@ -97,25 +119,63 @@ public final class RaftHost implements AutoCloseable {
         return address;
     }
 
-    /** Opens a group from its files, or starts it with the founders as its members. With none, it waits to be added. */
-    RaftServer.Division start(ShardKey key, StateMachine machine, List<String> holders, List<String> founders)
+    public boolean isRunning() {
+        return server.getLifeCycleState() == LifeCycle.State.RUNNING;
+    }
+
+    /** Learns where a peer is. If it has moved, the old connection is dropped: a host that has vanished never fails it. */
+    void meet(String peer, String at) {
+        PeerAddresses.learn(peer, at);
+        String before = peerAddresses.put(peer, at);
+        if (before != null && !before.equals(at)) {
+            reconnects.execute(() -> server.getServerRpc()
+                    .handleException(RaftPeerId.valueOf(peer), new IOException("it has moved to " + at), true));
+        }
+    }
+
+    /**
+     * Opens a group from its files, or starts it with the founders as its members. With none, it waits to be added. It hears
+     * no peer until {@link #admit}.
+     */
+    RaftServer.Division start(ShardKey key, ShardStateMachine machine, List<String> holders, List<String> founders)
             throws IOException {
+        // Ratis leaks a thread each time that it cannot get this buffer, so lack of memory must show first.
+        PlatformDependent.freeDirectBuffer(ByteBuffer.allocateDirect(DIRECT_BYTES_PER_GROUP));
         // The first address that Ratis hears for a peer stands, so it hears ours before it reads the log.
         server.getServerRpc().addRaftPeers(PeerAddresses.peers(holders));
         starting.put(groupOf(key), machine);
-        successful(server.groupManagement(GroupManagementRequest.newAdd(
-                clientId,
-                server.getId(),
-                callIds.incrementAndGet(),
-                RaftGroup.valueOf(groupOf(key), PeerAddresses.peers(founders)),
-                false)));
-        open.add(groupOf(key));
+        try {
+            successful(Uninterruptibles.getUninterruptibly(server.groupManagementAsync(GroupManagementRequest.newAdd(
+                    clientId,
+                    server.getId(),
+                    callIds.incrementAndGet(),
+                    RaftGroup.valueOf(groupOf(key), PeerAddresses.peers(founders)),
+                    false))));
+        } catch (ExecutionException e) {
+            // Ratis forgets a group that fails to start without closing it, so its directory would stay locked.
+            machine.division().ifPresent(RaftServer.Division::close);
+            throw new IllegalStateException("its Raft group did not start", e.getCause());
+        }
         return server.getDivision(groupOf(key));
+    }
+
+    void admit(ShardKey key, InboundCheck.Group group) {
+        inbound.add(groupOf(key), group);
+    }
+
+    /** Has a group of one elect itself now, and not after an election timeout. */
+    void electNow(ShardKey key, LogPosition last) throws IOException {
+        var unused = server.startLeaderElection(StartLeaderElectionRequestProto.newBuilder()
+                .setServerRequest(RaftRpcRequestProto.newBuilder()
+                        .setRequestorId(server.getId().toByteString())
+                        .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(groupOf(key))))
+                .setLeaderLastEntry(TermIndex.valueOf(last.term(), last.index()).toProto())
+                .build());
     }
 
     /** Closes a group, and keeps its files. */
     void stop(ShardKey key) throws IOException {
-        open.remove(groupOf(key));
+        inbound.remove(groupOf(key));
         successful(server.groupManagement(GroupManagementRequest.newRemove(
                 clientId, server.getId(), callIds.incrementAndGet(), groupOf(key), false, false)));
     }
@@ -182,8 +242,8 @@ public final class RaftHost implements AutoCloseable {
                         .get(2 * HAND_OVER_WAIT.toSeconds(), TimeUnit.SECONDS)));
     }
 
-    void requestSnapshot(ShardKey key) {
-        var unused = server.snapshotManagementAsync(SnapshotManagementRequest.newCreate(
+    CompletableFuture<?> requestSnapshot(ShardKey key) {
+        return server.snapshotManagementAsync(SnapshotManagementRequest.newCreate(
                 clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), COMMIT_WAIT.toMillis()));
     }
 
@@ -215,6 +275,7 @@ public final class RaftHost implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        Threads.stop(reconnects);
         server.close();
     }
 }

@@ -2,6 +2,7 @@ package io.almagest.node.raft;
 
 import io.almagest.cluster.security.Tls;
 import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.wire.Limits;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -16,7 +17,11 @@ import org.apache.ratis.util.TimeDuration;
 
 /** Where Ratis's defaults do not suit us, and why. */
 final class RaftSettings {
-    static final SizeInBytes LARGEST_ENTRY = SizeInBytes.valueOf("4MB");
+    /** A command holds one chunk, object or filter, and a little more. Each group has a direct buffer of this size. */
+    static final int LARGEST_ENTRY = Math.max(Limits.CHUNK_BYTES, Limits.OBJECT_BYTES) + (64 << 10);
+
+    /** Small, since a group's open segment stays on the heap however long it is idle. A larger entry gets one to itself. */
+    static final int SEGMENT_BYTES = 256 << 10;
 
     /**
      * The log between two snapshots, which bounds the replay after a crash. Fault tests lower it, so that a few writes
@@ -38,10 +43,12 @@ final class RaftSettings {
         GrpcConfigKeys.Server.setPort(properties, endpoint.port());
 
         // The log is cached on the heap a segment at a time, and buffered off it.
-        RaftServerConfigKeys.Log.setSegmentSizeMax(properties, SizeInBytes.valueOf(SNAPSHOT_BYTES / 4));
-        RaftServerConfigKeys.Log.setSegmentCacheNumMax(properties, 2);
-        RaftServerConfigKeys.Log.Appender.setBufferByteLimit(properties, LARGEST_ENTRY);
-        RaftServerConfigKeys.Log.setWriteBufferSize(properties, SizeInBytes.valueOf(LARGEST_ENTRY.getSize() + 8));
+        RaftServerConfigKeys.Log.setSegmentSizeMax(
+                properties, SizeInBytes.valueOf(Math.min(SEGMENT_BYTES, SNAPSHOT_BYTES / 4)));
+        RaftServerConfigKeys.Log.setSegmentCacheNumMax(properties, 0);
+        RaftServerConfigKeys.Log.setPreallocatedSize(properties, SizeInBytes.valueOf(SEGMENT_BYTES / 4));
+        RaftServerConfigKeys.Log.Appender.setBufferByteLimit(properties, SizeInBytes.valueOf(LARGEST_ENTRY));
+        RaftServerConfigKeys.Log.setWriteBufferSize(properties, SizeInBytes.valueOf(RaftHost.DIRECT_BYTES_PER_GROUP));
 
         // Entries that only record the commit index would double the syncs.
         RaftServerConfigKeys.Log.setLogMetadataEnabled(properties, false);

@@ -1,9 +1,11 @@
 package io.almagest.node.raft;
 
 import com.google.common.base.Stopwatch;
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Threads;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
@@ -15,49 +17,47 @@ import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.ShardPlacement;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
-import io.grpc.Context;
 import io.grpc.Deadline;
+import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Collection;
-import java.util.Comparator;
-import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
-import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
-import org.apache.ratis.proto.RaftProtos.ServerRpcProto;
-import org.apache.ratis.protocol.RaftPeer;
-import org.apache.ratis.protocol.RaftPeerId;
-import org.apache.ratis.server.DivisionInfo;
-import org.apache.ratis.server.RaftServer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
-/** A running copy of a shard, and its place in that shard's Raft group. Safe for any thread. */
+/**
+ * A running copy of a shard. Safe for any thread.
+ *
+ * <p>A shard with one replica needs its Raft group only to write. So when idle it <em>hibernates</em>: it flushes its
+ * store, closes the group and deletes the log. It still answers reads, and the next write wakes it.
+ */
 public final class Replica implements AutoCloseable {
-    /** A successor that is farther behind would hold up writes while it catches up. */
-    private static final int MOST_SUCCESSOR_LAG = 64;
-
-    private static final Duration STUCK_AFTER = Duration.ofSeconds(5);
+    /** How long a write waits for room to wake a replica, and then for its election. */
+    private static final Duration WAKE_WAIT = Duration.ofSeconds(10);
 
     private final ShardKey key;
-    private final RaftHost host;
+    private final Replicas.Parts parts;
+    private final LogDirectory log;
     private final Shard shard;
-    private final ShardStateMachine machine;
-    private final RaftServer.Division division;
-    private final OwnGroup group;
-    private final Resources resources;
-    private volatile long settledVersion;
+    private final MemberChanges changes;
 
-    /** The version of the placement that the members are being changed for, or 0. */
-    private volatile long changingFor;
+    /** The writes under way, any of which keeps it from hibernating. */
+    private final AtomicInteger writers = new AtomicInteger();
 
-    private final Stopwatch stuck = Stopwatch.createStarted();
-    private long lastLogEnd;
+    // These change under the replica's monitor. With no member and not hibernating, it waits for room to start its
+    // group.
+    private volatile @Nullable RaftMember member;
+    private volatile boolean hibernating;
+    private volatile ShardPlacement placement;
+    private volatile @Nullable Throwable failure;
+    private LogCheck checked;
+    private boolean closed;
 
-    /** Throws {@link DamageException} if its files have lost anything. */
+    /** Throws {@link DamageException} if its files have lost anything, and then leaves them as they are. */
     static Replica open(ShardKey key, ShardPlacement placement, Replicas.Parts parts) {
         return Resources.start(resources -> {
             try {
@@ -68,35 +68,32 @@ public final class Replica implements AutoCloseable {
         });
     }
 
-    private Replica(ShardKey key, ShardPlacement placement, Replicas.Parts parts, Resources resources)
+    private Replica(ShardKey key, ShardPlacement placement, Replicas.Parts parts, Resources untilOpen)
             throws IOException {
         this.key = key;
-        this.host = parts.host();
-        this.resources = resources;
-        Path log = parts.files().log(key).resolve("current");
+        this.parts = parts;
+        this.placement = placement;
+        this.changes = new MemberChanges(key, parts.host());
+        Path directory = parts.files().log(key);
+        this.log = new LogDirectory(directory);
+        String self = parts.host().nodeId;
         // A member that started afresh would have forgotten its votes and the writes that it had confirmed.
-        if (!Files.exists(log.resolve("raft-meta"))
-                && !placement.getFounding()
-                && !placement.getJoining().equals(host.nodeId)) {
-            throw new DamageException("its log is missing from " + log);
+        if (log.isBlank() && !placement.getFounding() && !placement.getJoining().equals(self)) {
+            throw new DamageException("its log is missing from " + log.current());
         }
-        this.shard = resources.add(new Shard(key, parts.files(), parts.indexer()));
-        Witness witness = resources.add(new Witness(parts.files().log(key)));
-        long applied = witness.applied();
-        LogCheck.verify(log, shard.position().index(), applied);
-        witness.restoreMembers(log.resolve("raft-meta.conf"));
+        LogPosition stored = parts.files().store(key).recover();
+        this.checked = LogCheck.of(log.current(), stored, Witness.appliedIn(directory));
 
-        this.group = resources.add(new OwnGroup(parts.copier()));
-        this.machine = new ShardStateMachine(shard, witness, group);
-
-        this.division = host.start(
-                key,
-                machine,
-                Placements.holders(placement),
-                placement.getFounding() ? placement.getNodesList() : List.of());
-        resources.add(() -> host.stop(key));
-        // What was applied is committed, whether or not a majority is here to say so.
-        division.getRaftLog().updateCommitIndex(applied, division.getInfo().getCurrentTerm(), false);
+        this.shard = untilOpen.add(new Shard(key, parts.files(), parts.indexer()));
+        if (!shard.position().equals(stored)) {
+            throw new IllegalStateException("its store opened at " + shard.position() + ", and not at " + stored);
+        }
+        if (log.isBlank() && stored.equals(LogPosition.NONE)) {
+            shard.markVerified();
+        } else if (!log.isBlank() && checked.last().equals(stored) && Witness.isAloneIn(directory, self)) {
+            hibernating = true;
+            clearLog();
+        }
     }
 
     public Shard shard() {
@@ -105,58 +102,135 @@ public final class Replica implements AutoCloseable {
 
     /** Why it must be opened again, if so. */
     Optional<Throwable> failure() {
-        return machine.failure()
-                .or(() -> division.getInfo().isAlive() && division.getRaftLog().isOpened()
-                        ? Optional.empty()
-                        : Optional.of(new IllegalStateException("its Raft group has stopped")));
+        return Optional.<Throwable>ofNullable(failure)
+                .or(shard::failure)
+                .or(() -> member().flatMap(RaftMember::failure));
+    }
+
+    /** Empty while its Raft group is not running. */
+    Optional<RaftMember> member() {
+        return Optional.ofNullable(member);
+    }
+
+    MemberChanges changes() {
+        return changes;
+    }
+
+    boolean isHibernating() {
+        return hibernating;
+    }
+
+    /** Starts its Raft group if the placement needs that and the node has room. For one thread, to call every so often. */
+    void follow(ShardPlacement latest) {
+        placement = latest;
+        if (member == null && !(hibernating && isPlacedAlone())) {
+            startGroup(Duration.ZERO);
+        }
+        if (!shard.isVerified()
+                && (hibernating
+                        || member().filter(RaftMember::isAloneAndSettled).isPresent())) {
+            shard.markVerified();
+        }
+    }
+
+    private boolean isPlacedAlone() {
+        return Placements.holders(placement).size() == 1;
+    }
+
+    /** Runs on no caller's thread, since an interrupt would close the files that it is working on. */
+    private synchronized void startGroup(Duration waitForRoom) {
+        if (member != null || closed || failure != null) {
+            return;
+        }
+        Optional<AutoCloseable> permit = parts.groups().acquire(placement.getNodesCount() > 1, waitForRoom);
+        if (permit.isEmpty()) {
+            return;
+        }
+        try {
+            RaftMember started = RaftMember.start(key, placement, shard, checked, parts, permit.get());
+            // Reads go on meanwhile, since no other node can lead a group of one.
+            for (Stopwatch waited = Stopwatch.createStarted();
+                    hibernating
+                            && !started.isLeader()
+                            && started.failure().isEmpty()
+                            && waited.elapsed().compareTo(WAKE_WAIT) < 0; ) {
+                Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(1));
+            }
+            member = started;
+            hibernating = false;
+        } catch (RuntimeException | OutOfMemoryError e) {
+            failure = e;
+        }
+    }
+
+    /** Whether {@link #hibernate} would now succeed. */
+    boolean canHibernate() {
+        return writers.get() == 0
+                && isPlacedAlone()
+                && member().filter(RaftMember::isAloneAndSettled).isPresent();
+    }
+
+    /** Closes the Raft group of a shard with one replica, unless a write is under way. */
+    synchronized void hibernate() {
+        RaftMember running = member;
+        if (running == null || closed || !canHibernate()) {
+            return;
+        }
+        hibernating = true;
+        member = null;
+        // A writer counts itself before it looks for the member, so either it finds none or it is seen here.
+        if (writers.get() > 0 || !running.isAloneAndSettled()) {
+            member = running;
+            hibernating = false;
+            return;
+        }
+        try {
+            running.close();
+            shard.persist();
+            clearLog();
+        } catch (IOException | RuntimeException e) {
+            failure = e;
+        }
+    }
+
+    /** Deletes the log, unless the group added to it as it closed. It must then run again before it can be left. */
+    private void clearLog() throws IOException {
+        LogPosition stored = shard.position();
+        if (LogCheck.of(log.current(), stored, stored.index()).last().equals(stored)) {
+            log.clear(stored.index());
+        } else {
+            hibernating = false;
+        }
+        checked = LogCheck.of(log.current(), stored, stored.index());
     }
 
     /** Whether it leads, and has heard from a majority within an election's time. */
     boolean isLeader() {
-        return division.getInfo().isLeaderReady()
-                && failure().isEmpty()
-                && (isAlone() || 2 * (followersInTouch().size() + 1) > members().size());
+        return holds(RaftMember::isLeader);
     }
 
-    private List<String> followersInTouch() {
-        return division.getInfo().getRoleInfoProto().getLeaderInfo().getFollowerInfoList().stream()
-                .filter(Replica::isRecent)
-                .map(follower -> follower.getId().getId().toStringUtf8())
-                .filter(node -> division.getRaftConf().getPeer(RaftPeerId.valueOf(node)) != null)
-                .toList();
+    private boolean isServing() {
+        return shard.isVerified() && holds(RaftMember::isInTouch);
     }
 
-    private boolean isInTouch() {
-        DivisionInfo info = division.getInfo();
-        return info.isFollower()
-                ? info.getLeaderId() != null
-                        && failure().isEmpty()
-                        && isRecent(info.getRoleInfoProto().getFollowerInfo().getLeaderInfo())
-                : isLeader();
-    }
-
-    private static boolean isRecent(ServerRpcProto contact) {
-        return contact.getLastRpcElapsedTimeMs() < RaftSettings.LONGEST_ELECTION_TIMEOUT.toMillis();
-    }
-
-    private Collection<RaftPeer> members() {
-        return division.getRaftConf().getAllPeers();
-    }
-
-    private boolean isAlone() {
-        return members().size() == 1;
+    /** Tests the member. A hibernating replica passes, as the only member and leader of its group. */
+    private boolean holds(Predicate<RaftMember> test) {
+        // Waking sets the member before it clears the flag, and hibernating sets the flag before it clears the member.
+        return hibernating
+                ? failure().isEmpty()
+                : member().filter(test).isPresent() || (hibernating && failure().isEmpty());
     }
 
     /** A view that the caller must close; empty unless the replica is, or soon gets, as recent as was asked. */
     public Optional<ShardView> view(ShardAt wanted, Deadline wait) {
-        return (wanted.getStale() ? failure().isEmpty() : isInTouch())
+        return (wanted.getStale() ? failure().isEmpty() : isServing())
                 ? shard.view(wanted.getPosition(), wait)
                 : Optional.empty();
     }
 
     /**
-     * Returns once the command is on a majority's disks and visible here. An empty command learns how far the log is
-     * committed: Ratis's own linearizable reads can be stale on a leader that is cut off.
+     * Returns once the command is on a majority's disks and visible here. An empty command is a read barrier, which learns
+     * the commit index: Ratis's own linearizable reads can be stale on a leader that is cut off.
      */
     public WriteReceipt commit(WriteCommand command) {
         if (!isLeader()) {
@@ -164,110 +238,50 @@ public final class Replica implements AutoCloseable {
         }
         if (command.getSerializedSize() == 0) {
             long position = shard.position().index();
-            if (isAlone()) {
+            if (holds(RaftMember::isAlone)) {
                 return WriteReceipt.newBuilder().setPosition(position).build();
             }
         }
-        WriteReceipt receipt = host.commit(key, command);
-        if (!isAlone()) {
-            host.announceCommit(key);
+        writers.incrementAndGet();
+        try {
+            return member().orElseGet(this::wake).commit(command);
+        } finally {
+            writers.decrementAndGet();
         }
-        return receipt;
+    }
+
+    private RaftMember wake() {
+        Threads.await(parts.groupThreads().submit(() -> startGroup(WAKE_WAIT)));
+        return member().orElseThrow(() -> hibernating && failure == null
+                ? Failure.OVERLOADED.because(
+                        "a shard node is writing to as many shards at once as it can; try again shortly")
+                : notRunning());
     }
 
     public void copyTo(Consumer<CopyResponse> out) {
-        machine.retention.during(() -> shard.copyTo(out));
+        member().orElseThrow(Replica::notRunning).copyTo(out);
     }
 
     public void handOver(String successor) {
-        if (committedAt(successor) < committedAt(host.nodeId) - MOST_SUCCESSOR_LAG) {
-            throw Failure.SHARD_UNAVAILABLE.because("node " + successor + " is too far behind to lead it");
-        }
-        host.handOver(key, successor);
+        member().orElseThrow(Replica::notRunning).handOver(successor);
     }
 
-    /** If it leads, hands over to the follower that is farthest on. */
-    void resign() {
-        if (isLeader()) {
-            followersInTouch().stream()
-                    .max(Comparator.comparingLong(this::committedAt))
-                    .ifPresent(this::handOver);
-        }
-    }
-
-    /** As far as this replica has heard. */
-    private long committedAt(String node) {
-        return division.getCommitInfos().stream()
-                .filter(info -> info.getServer().getId().toStringUtf8().equals(node))
-                .mapToLong(CommitInfoProto::getCommitIndex)
-                .findAny()
-                .orElse(-1);
-    }
-
-    boolean isCopying() {
-        return !group.copying.isDone();
-    }
-
-    /**
-     * Fetches a copy if its leader goes on without it, as Ratis does for good when a follower's snapshot ends just where
-     * the leader's log begins. For one thread, to call every so often.
-     */
-    void catchUpIfStuck() {
-        long logEnd = division.getRaftLog().getNextIndex();
-        String leader = String.valueOf(division.getInfo().getLeaderId());
-        if (logEnd != lastLogEnd || isCopying() || !isInTouch() || committedAt(leader) < logEnd) {
-            lastLogEnd = logEnd;
-            stuck.reset().start();
-        } else if (stuck.elapsed().compareTo(STUCK_AFTER) > 0) {
-            machine.copyAndStop(leader, logEnd);
-        }
-    }
-
-    boolean hasToSettle(ShardPlacement placement) {
-        return Placements.isChanging(placement) && settledVersion < placement.getVersion() && isLeader();
-    }
-
-    /** Makes the group's members those of the placement, unless its log has already seen a newer one. */
-    void settle(ShardPlacement placement) {
-        if (placement.getLeaving().equals(host.nodeId)) {
-            resign();
-            return;
-        }
-        long term = division.getInfo().getCurrentTerm();
-        Collection<RaftPeer> members = members();
-        long newest = commit(WriteCommand.newBuilder()
-                        .setPlacementVersion(placement.getVersion())
-                        .build())
-                .getPlacementVersion();
-        if (newest == placement.getVersion() && term == division.getInfo().getCurrentTerm()) {
-            changingFor = newest;
-            try {
-                host.changeMembers(key, members, Placements.voters(placement));
-            } finally {
-                changingFor = 0;
-            }
-            settledVersion = newest;
-        }
-    }
-
-    /** Whether it is still adding a member that the placement has given up on. */
-    boolean isChangingInVain(ShardPlacement placement) {
-        long version = changingFor;
-        return version != 0 && version < placement.getVersion();
-    }
-
-    /** Ratis times a silent joiner out only while no writes come, and nothing but a new term ends its wait sooner. */
-    void abandonChange() {
-        host.handOver(key, null);
+    private static StatusRuntimeException notRunning() {
+        return Failure.SHARD_UNAVAILABLE.because("its Raft group is not running");
     }
 
     ShardReport.Builder report() {
         ShardReport.Builder report = ShardReport.newBuilder()
                 .setLeader(isLeader())
                 .setPosition(shard.position().index())
-                .setSettledVersion(settledVersion);
+                .setSettledVersion(changes.settledVersion())
+                .setUnverified(!shard.isVerified())
+                .setLastCheck(shard.lastCheck());
+        if (member == null && !hibernating && placement.getNodesCount() > 1) {
+            parts.groups().refusal().ifPresent(report::setFault);
+        }
         shard.index()
-                .ifPresent(index -> report.setServing(isInTouch())
+                .ifPresent(index -> report.setServing(isServing())
                         .setObjects(index.objects())
                         .setIndexedObjects(index.indexedObjects())
                         .setPivotEpoch(index.pivotEpoch())
@@ -277,49 +291,16 @@ public final class Replica implements AutoCloseable {
 
     /** Spares the next start its replay. */
     void persist() {
-        if (failure().isEmpty()) {
+        if (failure().isEmpty() && !hibernating) {
             shard.persist();
         }
     }
 
     @Override
-    public void close() {
-        resources.close();
-    }
-
-    private final class OwnGroup implements ShardStateMachine.Group, AutoCloseable {
-        private final ShardCopier copier;
-        private final Context.CancellableContext lifetime = Context.ROOT.withCancellation();
-        private volatile CompletableFuture<?> copying = CompletableFuture.completedFuture(true);
-
-        OwnGroup(ShardCopier copier) {
-            this.copier = copier;
-        }
-
-        @Override
-        public boolean hasFollowers() {
-            return !isAlone();
-        }
-
-        @Override
-        public void requestSnapshot() {
-            host.requestSnapshot(key);
-        }
-
-        @Override
-        public synchronized CompletableFuture<LogPosition> copyFrom(String node, long index) {
-            // One at a time, since they would be built in the same directory.
-            CompletableFuture<LogPosition> next = copying.handle((done, failed) -> true)
-                    .thenCompose(unused -> copier.catchUp(shard, key, index, node, lifetime));
-            copying = next;
-            return next;
-        }
-
-        /** Waits for a copy to end, so that it leaves no files behind a deleted shard. */
-        @Override
-        public void close() {
-            lifetime.close();
-            copying.handle((done, failed) -> true).join();
-        }
+    public synchronized void close() {
+        closed = true;
+        hibernating = false;
+        member().ifPresent(RaftMember::close);
+        shard.close();
     }
 }

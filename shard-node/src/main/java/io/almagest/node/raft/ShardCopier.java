@@ -52,7 +52,7 @@ public final class ShardCopier implements AutoCloseable {
         if (address == null) {
             throw Failure.SHARD_UNAVAILABLE.because("no address is known for node " + source);
         }
-        ManagedChannel channel = Channels.to(address, security);
+        ManagedChannel channel = Channels.to(source, address, security);
         try {
             into.replaceWith(ShardServiceGrpc.newBlockingStub(channel)
                     .copy(CopyRequest.newBuilder()

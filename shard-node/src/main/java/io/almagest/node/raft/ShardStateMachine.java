@@ -53,7 +53,8 @@ final class ShardStateMachine extends BaseStateMachine {
     /** Ratis takes up a finished copy at its leader's next notice, and may never if the leader changes. */
     private static final Duration INSTALL_WAIT = Duration.ofSeconds(10);
 
-    final LogRetention retention = new LogRetention();
+    private final LogRetention retention;
+    private final LogDirectory log;
 
     private final Shard shard;
     private final Witness witness;
@@ -62,10 +63,29 @@ final class ShardStateMachine extends BaseStateMachine {
     private volatile @Nullable SnapshotInfo snapshot;
     private volatile @Nullable Deadline installedBy;
 
-    ShardStateMachine(Shard shard, Witness witness, Group group) {
+    private volatile RaftServer.@Nullable Division division;
+    private volatile int lastEntryBytes;
+
+    ShardStateMachine(Shard shard, Witness witness, LogDirectory log, LogRetention retention, Group group) {
+        this.log = log;
+        this.retention = retention;
         this.shard = shard;
         this.witness = witness;
         this.group = group;
+    }
+
+    /** The group that it belongs to, as soon as Ratis has begun to start that. */
+    Optional<RaftServer.Division> division() {
+        return Optional.ofNullable(division);
+    }
+
+    /** Whether the last entry overfilled its segment, which Ratis then keeps on the heap until the next one comes. */
+    boolean endsInLargeEntry() {
+        return lastEntryBytes > RaftSettings.SEGMENT_BYTES;
+    }
+
+    void fail(Throwable cause) {
+        failure.compareAndSet(null, cause);
     }
 
     Optional<Throwable> failure() {
@@ -78,6 +98,7 @@ final class ShardStateMachine extends BaseStateMachine {
 
     @Override
     public void initialize(RaftServer server, RaftGroupId id, RaftStorage storage) throws IOException {
+        division = server.getDivision(id);
         super.initialize(server, id, storage);
         resumeFromStore();
     }
@@ -101,6 +122,7 @@ final class ShardStateMachine extends BaseStateMachine {
                     entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer());
             WriteReceipt receipt = shard.apply(command, new LogPosition(entry.getTerm(), entry.getIndex()));
             witness.recordApplied(entry.getIndex());
+            lastEntryBytes = entry.getSerializedSize();
             reply.complete(messageOf(
                     receipt.toBuilder().setPosition(entry.getIndex()).build().toByteArray()));
             if (retention.fillsSnapshot(entry.getSerializedSize())) {
@@ -110,6 +132,17 @@ final class ShardStateMachine extends BaseStateMachine {
         updateLastAppliedTermIndex(entry.getTerm(), entry.getIndex());
         failure().ifPresent(reply::completeExceptionally);
         return reply;
+    }
+
+    /** Ratis calls this on the log's thread, just before it syncs entries and counts them as durable. */
+    @Override
+    public CompletableFuture<Void> flush(long index) {
+        try {
+            log.syncNewSegment();
+            return CompletableFuture.completedFuture(null);
+        } catch (IOException e) {
+            return CompletableFuture.failedFuture(e);
+        }
     }
 
     static Message messageOf(byte[] bytes) {
@@ -136,18 +169,18 @@ final class ShardStateMachine extends BaseStateMachine {
 
     @Override
     public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
-        failure.compareAndSet(null, cause);
+        fail(cause);
     }
 
     @Override
-    public long takeSnapshot() {
+    public long takeSnapshot() throws IOException {
         TermIndex applied = getLastAppliedTermIndex();
         unlessFailed(shard::persist);
         if (failure().isPresent() || getLifeCycleState() != LifeCycle.State.RUNNING) {
             return -1;
         }
         snapshot = new FileListSnapshotInfo(List.of(), applied.getTerm(), applied.getIndex());
-        return retention.purgeableAfter(applied.getIndex(), group.hasFollowers());
+        return retention.purgeable(applied.getIndex(), group.hasFollowers());
     }
 
     @Override
@@ -190,7 +223,7 @@ final class ShardStateMachine extends BaseStateMachine {
 
     @Override
     public void reinitialize() {
-        retention.forgetSnapshots();
+
         unlessFailed(shard::persist);
         resumeFromStore();
     }
@@ -200,8 +233,8 @@ final class ShardStateMachine extends BaseStateMachine {
             if (failure().isEmpty()) {
                 step.run();
             }
-        } catch (IOException | RuntimeException e) {
-            failure.compareAndSet(null, e);
+        } catch (IOException | RuntimeException | OutOfMemoryError e) {
+            fail(e);
         }
     }
 }

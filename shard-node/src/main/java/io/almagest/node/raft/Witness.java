@@ -1,67 +1,87 @@
 package io.almagest.node.raft;
 
-import com.google.common.hash.Hashing;
-import com.google.common.primitives.Bytes;
 import com.google.common.primitives.Longs;
 import io.almagest.cluster.server.Disk;
+import io.almagest.node.shard.Checksummed;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 
 /**
  * Two checksummed files beside a Raft log, against which it can be checked: the last entry that was applied, and the
- * group's members, which Ratis keeps with no checksum. If either is damaged, it says nothing.
+ * group's members, which Ratis keeps with no checksum. A file with a bad checksum is treated as absent.
  */
 final class Witness implements AutoCloseable {
+    private static final String APPLIED = "applied";
+    private static final String MEMBERS = "members";
+
     private final Path directory;
-    private final FileChannel applied;
+
+    /** Not a channel, which an interrupt would close. */
+    private final RandomAccessFile applied;
+
+    private final AtomicBoolean unsynced = new AtomicBoolean();
 
     Witness(Path directory) throws IOException {
-        this.directory = Files.createDirectories(directory);
-        this.applied =
-                FileChannel.open(directory.resolve("applied"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        this.directory = Disk.createDirectories(directory);
+        this.applied = new RandomAccessFile(directory.resolve(APPLIED).toFile(), "rw");
     }
 
-    /** Not synced: after a power cut it is too low, which only checks less. */
+    /** Durable only after {@link #sync}: after a power cut it may be too low, which only checks less. For one thread. */
     void recordApplied(long index) throws IOException {
-        applied.write(ByteBuffer.wrap(sealed(Longs.toByteArray(index))), 0);
+        applied.seek(0);
+        applied.write(Checksummed.seal(Longs.toByteArray(index)));
+        unsynced.set(true);
     }
 
-    long applied() throws IOException {
-        return read("applied").map(Longs::fromByteArray).orElse(-1L);
+    void sync() throws IOException {
+        if (unsynced.getAndSet(false)) {
+            applied.getFD().sync();
+        }
     }
 
     void recordMembers(LogEntryProto entry) throws IOException {
-        Disk.replace(directory.resolve("members"), sealed(entry.toByteArray()));
+        Disk.replace(directory.resolve(MEMBERS), Checksummed.seal(entry.toByteArray()));
     }
 
     /** Any later change is still in the log, since ours is written before that can be purged. */
     void restoreMembers(Path ratisFile) throws IOException {
-        Optional<byte[]> members = read("members");
+        Optional<byte[]> members = Checksummed.read(directory.resolve(MEMBERS));
         if (members.isPresent()
-                && !(Files.exists(ratisFile) && Arrays.equals(members.get(), Files.readAllBytes(ratisFile)))) {
+                && (Files.notExists(ratisFile) || !Arrays.equals(members.get(), Files.readAllBytes(ratisFile)))) {
             Disk.replace(ratisFile, members.get());
         }
     }
 
-    private Optional<byte[]> read(String name) throws IOException {
-        byte[] file = Files.exists(directory.resolve(name)) ? Files.readAllBytes(directory.resolve(name)) : new byte[0];
-        byte[] content = Arrays.copyOf(file, Math.max(0, file.length - Integer.BYTES));
-        return content.length > 0 && Arrays.equals(sealed(content), file) ? Optional.of(content) : Optional.empty();
+    /** The last entry that the replica in this directory is known to have applied, or −1. */
+    static long appliedIn(Path directory) throws IOException {
+        return Checksummed.read(directory.resolve(APPLIED))
+                .map(Longs::fromByteArray)
+                .orElse(-1L);
     }
 
-    private static byte[] sealed(byte[] content) {
-        return Bytes.concat(content, Hashing.crc32c().hashBytes(content).asBytes());
+    /** Whether this node was its group's only member, as of the last change that it applied. */
+    static boolean isAloneIn(Path directory, String nodeId) throws IOException {
+        Optional<byte[]> stored = Checksummed.read(directory.resolve(MEMBERS));
+        if (stored.isEmpty()) {
+            return false;
+        }
+        RaftConfigurationProto members = LogEntryProto.parseFrom(stored.get()).getConfigurationEntry();
+        return members.getOldPeersCount() == 0
+                && members.getPeersCount() == 1
+                && members.getPeers(0).getId().toStringUtf8().equals(nodeId);
     }
 
     @Override
     public void close() throws IOException {
-        applied.close();
+        try (applied) {
+            sync();
+        }
     }
 }

@@ -3,6 +3,7 @@ package io.almagest.node.shard;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
+import io.almagest.node.store.BufferBudget;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -23,6 +24,13 @@ public final class Indexer implements AutoCloseable {
     /** Its queue holds at most one merge for each shard, and one settle for each call that is waiting. */
     private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, Threads.named("indexer"));
 
+    private final BufferBudget buffers;
+
+    /** The write buffers of all its indexes together take about this much of the heap at most. */
+    public Indexer(long bufferBytes) {
+        this.buffers = new BufferBudget(bufferBytes);
+    }
+
     Upkeep upkeepOf(LiveIndex index) {
         return new Upkeep(index);
     }
@@ -35,6 +43,7 @@ public final class Indexer implements AutoCloseable {
     /** The background work of one index. */
     final class Upkeep {
         private final LiveIndex index;
+        private final BufferBudget.Account buffer = buffers.open(this::flush);
 
         /** Requests since the current merge began; nonzero while one is queued or running. */
         private final AtomicInteger requests = new AtomicInteger();
@@ -52,12 +61,29 @@ public final class Indexer implements AutoCloseable {
             }
         }
 
+        /** Backpressure: a writer calls this between writes, and so cannot outrun the disk. */
+        void limitBuffers() {
+            index.spillIfFull();
+            buffer.set(index.bufferedBytes());
+            buffers.enforce();
+        }
+
+        /** Moves the index's buffered objects off the heap. */
+        void flush() {
+            if (!stopped) {
+                index.flush();
+                buffer.set(index.bufferedBytes());
+                request();
+            }
+        }
+
         Future<?> settle() {
             return threads.submit(index::settle);
         }
 
         void stop() {
             stopped = true;
+            buffer.close();
         }
 
         private void mergeOnce() {
@@ -65,6 +91,7 @@ public final class Indexer implements AutoCloseable {
             boolean merged = false;
             try {
                 merged = !stopped && index.mergeOnce();
+                buffer.set(index.bufferedBytes());
             } catch (CancellationException stopping) {
                 return;
             } catch (RuntimeException | OutOfMemoryError e) {

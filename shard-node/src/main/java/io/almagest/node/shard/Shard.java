@@ -20,6 +20,7 @@ import io.almagest.node.store.StoreHome;
 import io.almagest.node.store.StoreView;
 import io.almagest.node.v1.CopyResponse;
 import io.almagest.node.v1.StoreEntry;
+import io.almagest.stored.v1.ReplicaChecksum;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
@@ -96,6 +97,7 @@ public final class Shard implements AutoCloseable {
             pass(entry);
             return earlier.orElse(WriteReceipt.getDefaultInstance());
         }
+        ConsistencyCheck.apply(command, entry, store);
         Served current = served;
         Map<String, Entry> upserts = current == null ? Map.of() : Entries.of(command.getUpsertsList(), current.space());
         Optional<Condition> doomed =
@@ -113,7 +115,7 @@ public final class Shard implements AutoCloseable {
             pass(entry);
         }
         if (current != null) {
-            current.index().spillIfFull();
+            current.upkeep().limitBuffers();
         }
         return receipt;
     }
@@ -159,6 +161,26 @@ public final class Shard implements AutoCloseable {
         return position;
     }
 
+    /** Frees the heap that recent writes hold in the index. */
+    public void flushIndex() {
+        Optional.ofNullable(served).ifPresent(current -> current.upkeep().flush());
+    }
+
+    /** Whether it is known to agree with the other replicas. See {@link ConsistencyCheck}. */
+    public boolean isVerified() {
+        return store.isVerified();
+    }
+
+    /** For a replica that is new, or is the only one. */
+    public synchronized void markVerified() {
+        openStore().markVerified();
+        persist();
+    }
+
+    public ReplicaChecksum lastCheck() {
+        return store.lastCheck();
+    }
+
     /** Streams the store as it is now, for {@link #replaceWith}. */
     public void copyTo(Consumer<CopyResponse> out) {
         CopyResponse end;
@@ -177,6 +199,16 @@ public final class Shard implements AutoCloseable {
             parts.flush();
         }
         out.accept(end);
+    }
+
+    /** Visits every object, in the order of their ids. */
+    public void forEachObject(Consumer<DataObject> visitor) {
+        try (StoreView objects = store.view()) {
+            objects.scanAfter("", object -> {
+                visitor.accept(object);
+                return true;
+            });
+        }
     }
 
     /** Takes a copy in place of the store, if that is farther on. The shard must then be served again. */
@@ -262,6 +294,7 @@ public final class Shard implements AutoCloseable {
         Served loaded = new Served(space, index, indexer.upkeepOf(index));
         served = loaded;
         loaded.upkeep().request();
+        loaded.upkeep().limitBuffers();
     }
 
     /** The index as it is now; empty unless the shard is being served. */

@@ -1,7 +1,7 @@
 package io.almagest.node.store;
 
 /** A replica's files have lost something, so that it must not take part in its shard again. */
-public final class DamageException extends RuntimeException {
+public sealed class DamageException extends RuntimeException permits DivergenceException {
     public DamageException(String message) {
         super(message);
     }

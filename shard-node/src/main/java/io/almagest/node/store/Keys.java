@@ -14,6 +14,12 @@ final class Keys {
     /** The newest version of the placement that the log has announced. */
     static final byte[] PLACEMENT = {'p'};
 
+    /** Present if the store is known to agree with the other replicas. Release 0.1.0 wrote none. */
+    static final byte[] VERIFIED = {'v'};
+
+    /** The ReplicaChecksum of the last consistency check. */
+    static final byte[] LAST_CHECK = {'c'};
+
     /** Then an id's UTF-8 bytes; holds the DataObject. */
     static final byte OBJECT = 'o';
 

@@ -6,12 +6,14 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Failure;
 import io.almagest.node.v1.StoreEntry;
+import io.almagest.stored.v1.ReplicaChecksum;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
-import java.nio.ByteBuffer;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -37,17 +39,41 @@ public final class ObjectStore implements AutoCloseable {
     private volatile boolean obsolete;
     private volatile boolean open = true;
 
-    ObjectStore(RocksDB db, Path directory) {
+    private final StoreUpkeep upkeep;
+    private volatile boolean verified;
+    private volatile ReplicaChecksum lastCheck;
+
+    ObjectStore(RocksDB db, Path directory, Storage storage) throws RocksDBException, IOException {
         this.db = db;
         this.directory = directory;
+        this.verified = db.get(Keys.VERIFIED) != null;
+        this.lastCheck = ReplicaChecksum.parseFrom(Objects.requireNonNullElse(db.get(Keys.LAST_CHECK), new byte[0]));
+        this.upkeep = new StoreUpkeep(db, this, storage);
+        upkeep.start();
     }
 
     /** Just after opening, this is where the log must be replayed from. */
     public LogPosition applied() {
-        return read(Keys.APPLIED)
-                .map(ByteBuffer::wrap)
-                .map(bytes -> new LogPosition(bytes.getLong(), bytes.getLong()))
-                .orElse(LogPosition.NONE);
+        return LogPosition.decode(read(Keys.APPLIED).orElse(null));
+    }
+
+    /** Whether it is known to agree with the other replicas. */
+    public boolean isVerified() {
+        return verified;
+    }
+
+    public void markVerified() {
+        write(Keys.VERIFIED, new byte[0]);
+        verified = true;
+    }
+
+    public ReplicaChecksum lastCheck() {
+        return lastCheck;
+    }
+
+    public void recordCheck(ReplicaChecksum check) {
+        write(Keys.LAST_CHECK, check.toByteArray());
+        lastCheck = check;
     }
 
     /** The last time that a read or write failed, if one has. */
@@ -69,6 +95,7 @@ public final class ObjectStore implements AutoCloseable {
     /** Does part of a delete by filter, which may be too large for one step. */
     public void delete(String id) {
         try {
+            upkeep.noteDeleted(Math.max(0, sizeOf(id)));
             db.delete(unlogged, Keys.object(id));
         } catch (RocksDBException e) {
             throw failed(e);
@@ -80,7 +107,9 @@ public final class ObjectStore implements AutoCloseable {
         try (WriteBatch batch = new WriteBatch()) {
             long deleted = deletedByFilter;
             for (String id : command.getDeletesList()) {
-                if (db.get(Keys.object(id), new byte[0]) != RocksDB.NOT_FOUND) {
+                int size = sizeOf(id);
+                if (size != RocksDB.NOT_FOUND) {
+                    upkeep.noteDeleted(size);
                     batch.delete(Keys.object(id));
                     deleted++;
                 }
@@ -95,12 +124,17 @@ public final class ObjectStore implements AutoCloseable {
             if (!command.getWriteId().isEmpty()) {
                 keepReceipt(batch, Keys.receipt(command.getWriteId()), receipt, position);
             }
-            batch.put(Keys.APPLIED, encode(position));
+            batch.put(Keys.APPLIED, position.encode());
             db.write(unlogged, batch);
+            upkeep.afterWrite();
             return receipt;
         } catch (RocksDBException e) {
             throw failed(e);
         }
+    }
+
+    private int sizeOf(String id) throws RocksDBException {
+        return db.get(Keys.object(id), new byte[0]);
     }
 
     /** Returns the newest version so far, or 0 if this is no announcement. */
@@ -121,6 +155,7 @@ public final class ObjectStore implements AutoCloseable {
                 batch.put(entry.getKey().toByteArray(), entry.getValue().toByteArray());
             }
             db.write(unlogged, batch);
+            upkeep.afterWrite();
         } catch (RocksDBException e) {
             throw failed(e);
         }
@@ -140,8 +175,9 @@ public final class ObjectStore implements AutoCloseable {
     /** Makes everything up to this position durable, so that the log before it can be purged. */
     public void persist(LogPosition position) {
         try (FlushOptions wait = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
-            db.put(unlogged, Keys.APPLIED, encode(position));
+            db.put(unlogged, Keys.APPLIED, position.encode());
             db.flush(wait);
+            upkeep.afterFlush();
         } catch (RocksDBException e) {
             throw failed(e);
         }
@@ -156,8 +192,25 @@ public final class ObjectStore implements AutoCloseable {
     /** The database closes once its last view has. */
     @Override
     public void close() {
+        upkeep.stop();
+        release();
+    }
+
+    /** Runs background work, and keeps the database open meanwhile, unless it has closed already. */
+    void ifOpen(Runnable work) {
+        if (users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0) {
+            try {
+                work.run();
+            } finally {
+                release();
+            }
+        }
+    }
+
+    void release() {
         if (users.decrementAndGet() == 0) {
             db.close();
+            upkeep.release();
             unlogged.close();
             open = false;
             if (obsolete) {
@@ -183,11 +236,12 @@ public final class ObjectStore implements AutoCloseable {
         }
     }
 
-    private static byte[] encode(LogPosition position) {
-        return ByteBuffer.allocate(2 * Long.BYTES)
-                .putLong(position.term())
-                .putLong(position.index())
-                .array();
+    private void write(byte[] key, byte[] value) {
+        try {
+            db.put(unlogged, key, value);
+        } catch (RocksDBException e) {
+            throw failed(e);
+        }
     }
 
     /** Marks the store as failed, and returns what to throw so that the caller tries another replica. */

@@ -1,9 +1,15 @@
 package io.almagest.node.store;
 
+import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.Threads;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.Cache;
@@ -18,29 +24,53 @@ import org.rocksdb.WriteBufferManager;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Opens the stores of one node. They share one budget of native memory, however many there are. */
+/** Opens the stores of one node. They share its budgets of native memory and of open files, however many there are. */
 public final class Storage implements AutoCloseable {
+    /** A store keeps this many tables open, the fewest that RocksDB allows, unless it borrows spare files. */
+    static final int TABLES_PER_STORE = 10;
+
+    /** With those that RocksDB always has open: its lock, manifest, logs and directory. */
+    public static final int FILES_PER_STORE = TABLES_PER_STORE + 6;
+
+    /** What RocksDB subtracts from {@code max_open_files} to get the number of tables. */
+    static final int NON_TABLE_FILES = 10;
+
     private static final Logger LOG = LoggerFactory.getLogger(Storage.class);
-    private static final long NATIVE_BYTES = 256L << 20;
+
+    final BufferBudget memtables;
+    final Semaphore spareFiles;
+
+    /** Its queue holds at most one compaction for each store. */
+    final ExecutorService compactions = Executors.newSingleThreadExecutor(Threads.named("compaction"));
 
     private final Resources resources = new Resources();
     private final Options options;
 
-    public Storage(Path libraryDirectory) {
+    public Storage(Path libraryDirectory, long nativeBytes, int spareFiles) {
         loadLibrary(libraryDirectory);
-        Cache cache = resources.add(new LRUCache(NATIVE_BYTES));
+        this.spareFiles = new Semaphore(spareFiles);
+        // Below the point at which RocksDB's own manager acts, since that flushes only the store being written.
+        this.memtables = new BufferBudget(nativeBytes / 2);
+        Cache cache = resources.add(new LRUCache(nativeBytes));
         this.options = resources
                 .add(new Options())
                 .setCreateIfMissing(true)
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
-                .setWriteBufferSize(NATIVE_BYTES / 8)
-                .setWriteBufferManager(resources.add(new WriteBufferManager(NATIVE_BYTES * 3 / 4, cache)))
-                .setMaxOpenFiles(256)
+                .setWriteBufferSize(nativeBytes / 8)
+                .setWriteBufferManager(resources.add(new WriteBufferManager(nativeBytes * 3 / 4, cache)))
+                // By default a store's first write takes 1 MiB of memory, and its manifest 4 MiB of disk.
+                .setArenaBlockSize(64 << 10)
+                .setAllowFAllocate(false)
+                .setMaxOpenFiles(TABLES_PER_STORE + NON_TABLE_FILES)
+                .setTableCacheNumshardbits(0)
+                .setStatsDumpPeriodSec(0)
+                .setStatsPersistPeriodSec(0)
                 .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
                 .setKeepLogFileNum(2)
                 .setTableFormatConfig(new BlockBasedTableConfig()
                         .setBlockCache(cache)
                         .setFilterPolicy(resources.add(new BloomFilter(10))));
+        resources.add(() -> Threads.stop(compactions));
     }
 
     /** By default RocksDB unpacks its library under a new temporary name, which every hard kill leaves behind. */
@@ -54,27 +84,51 @@ public final class Storage implements AutoCloseable {
         RocksDB.loadLibrary();
     }
 
-    /** Reads every block, so that damage shows now and not in the middle of a search. */
+    /** Opens a store, or creates it. Call {@link #inspect} first on one that may be damaged. */
     ObjectStore open(Path directory) {
         return Resources.start(opened -> {
             try {
-                RocksDB db = opened.add(
-                        RocksDB.open(options, Files.createDirectories(directory).toString()));
-                db.verifyChecksum();
-                return new ObjectStore(db, directory);
+                Disk.createDirectories(directory);
+                return new ObjectStore(opened.add(RocksDB.open(options, directory.toString())), directory, this);
             } catch (IOException | RocksDBException e) {
                 throw explain(directory, e);
             }
         });
     }
 
-    static RuntimeException explain(Path directory, Exception cause) {
-        boolean corrupt = cause instanceof RocksDBException failure
+    /**
+     * Returns a store's position, having read every block so that damage shows now and not in the middle of a search. It
+     * deletes nothing, whereas opening a store deletes the tables that a damaged manifest fails to list.
+     */
+    LogPosition inspect(Path directory) {
+        if (Files.notExists(directory.resolve("CURRENT"))) {
+            return LogPosition.NONE;
+        }
+        try (RocksDB db = RocksDB.openReadOnly(options, directory.toString())) {
+            db.verifyChecksum();
+            return LogPosition.decode(db.get(Keys.APPLIED));
+        } catch (RocksDBException e) {
+            throw explain(directory, e);
+        }
+    }
+
+    /** Options for reading whatever can be read of a damaged store, which the caller must close. */
+    Options lenientOptions() {
+        return new Options(options).setParanoidChecks(false);
+    }
+
+    /** Any other I/O error may pass, as when the disk is full or the process is out of files. */
+    private static boolean isDamage(Exception cause) {
+        return cause instanceof RocksDBException failure
                 && failure.getStatus() != null
-                && failure.getStatus().getCode() == org.rocksdb.Status.Code.Corruption;
-        return corrupt
+                && (failure.getStatus().getCode() == org.rocksdb.Status.Code.Corruption
+                        || String.valueOf(failure.getMessage()).contains("No such file"));
+    }
+
+    static RuntimeException explain(Path directory, Exception cause) {
+        return isDamage(cause)
                 ? new DamageException("the objects in " + directory + " are corrupted", cause)
-                : new IllegalStateException("cannot use the objects in " + directory, cause);
+                : new UncheckedIOException("cannot use the objects in " + directory, new IOException(cause));
     }
 
     @Override

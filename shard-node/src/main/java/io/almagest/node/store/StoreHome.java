@@ -6,14 +6,12 @@ import io.almagest.cluster.server.Disk;
 import io.almagest.node.v1.CopyResponse;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.LongSupplier;
-import java.util.stream.Stream;
 
 /**
  * The directories of one shard's store. The first is named by the shard, and a copy from another replica adds a dot
@@ -33,12 +31,38 @@ public final class StoreHome {
     /** Opens the store, or an empty one, and deletes what a crash has left beside it. */
     public ObjectStore open() {
         List<Path> found = directories();
-        Path latest = found.stream()
+        Path latest = latestOf(found);
+        found.stream().filter(path -> !path.equals(latest)).forEach(Disk::delete);
+        return storage.open(latest);
+    }
+
+    /** The position that {@link #open} would find. It changes nothing, and throws {@link DamageException} for a bad block. */
+    public LogPosition inspect() {
+        return storage.inspect(directory());
+    }
+
+    /** The same for a store that is about to be opened, whose manifest a power cut may have torn. */
+    public LogPosition recover() throws IOException {
+        try {
+            return inspect();
+        } catch (DamageException e) {
+            if (!Manifest.discardTornTail(directory())) {
+                throw e;
+            }
+            return inspect();
+        }
+    }
+
+    /** Where the store is, or would be. */
+    public Path directory() {
+        return latestOf(directories());
+    }
+
+    private Path latestOf(List<Path> found) {
+        return found.stream()
                 .filter(path -> !path.toString().endsWith(PARTIAL))
                 .max(Comparator.comparingLong(this::positionOf))
                 .orElse(first);
-        found.stream().filter(path -> !path.equals(latest)).forEach(Disk::delete);
-        return storage.open(latest);
     }
 
     private long positionOf(Path directory) {
@@ -79,8 +103,9 @@ public final class StoreHome {
     }
 
     private List<Path> directories() {
-        try (Stream<Path> all = Files.list(Files.createDirectories(requireNonNull(first.getParent())))) {
-            return all.filter(path -> path.toString().startsWith(first.toString()))
+        try {
+            return Disk.list(requireNonNull(first.getParent())).stream()
+                    .filter(path -> path.toString().startsWith(first.toString()))
                     .toList();
         } catch (IOException e) {
             throw new UncheckedIOException(e);

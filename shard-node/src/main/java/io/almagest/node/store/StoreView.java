@@ -98,7 +98,7 @@ public final class StoreView implements AutoCloseable {
         if (users.decrementAndGet() == 0) {
             options.close();
             db.releaseSnapshot(snapshot);
-            store.close();
+            store.release();
         }
     }
 }

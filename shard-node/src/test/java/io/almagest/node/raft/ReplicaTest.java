@@ -1,152 +1,42 @@
 package io.almagest.node.raft;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import com.google.common.primitives.Bytes;
 import com.google.protobuf.ByteString;
-import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Values;
-import io.almagest.index.SpaceSettings;
-import io.almagest.index.Spaces;
-import io.almagest.index.space.Datum;
-import io.almagest.index.space.Space;
+import io.almagest.cluster.wire.Limits;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardFiles;
-import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.store.LogPosition;
-import io.almagest.node.store.Storage;
-import io.almagest.node.v1.ShardAt;
-import io.almagest.node.v1.ShardReport;
-import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
 import io.almagest.stored.v1.WriteCommand;
-import io.almagest.v1.DataObject;
-import io.grpc.Deadline;
+import io.almagest.v1.PayloadValue;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
+import java.util.function.Supplier;
+import org.apache.ratis.protocol.RaftGroupId;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** One shard on real Ratis and RocksDB. A copy of its files while it runs stands for a crash. */
-class ReplicaTest {
-    private static final ShardKey KEY = new ShardKey("0123456789abcdef0123456789ab", 7);
-    private static final Space SPACE = Spaces.BUILT_IN.create(SpaceSettings.of("euclidean"));
-
-    @TempDir
-    Path root;
-
-    private final Resources resources = new Resources();
-    private Replicas replicas;
-
-    @AfterEach
-    void stop() {
-        resources.close();
-    }
-
-    /** Opens the shard in this directory, as its founder if that is the first, and returns how that went. */
-    private ShardReport open(String name, boolean founding) {
-        ShardFiles files = new ShardFiles(root.resolve(name), resources.add(new Storage(root.resolve("native"))));
-        Indexer indexer = resources.add(new Indexer());
-        RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
-        replicas = resources.add(
-                new Replicas(new Replicas.Parts(host, files, indexer, resources.add(new ShardCopier(Security.OFF)))));
-        place(ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
-
-        assertThat(Threads.waitUntil(replicas::areReady, Duration.ofSeconds(60)))
-                .isTrue();
-        return replicas.reports("").get(0);
-    }
-
-    private void place(ShardPlacement.Builder placement) {
-        CollectionRecord collection = CollectionRecord.newBuilder()
-                .setId(KEY.collectionId())
-                .addAllShards(Collections.nCopies(KEY.shard() + 1, placement.build()))
-                .build();
-        replicas.keep(collection, KEY.shard(), new CollectionModels.Model(SPACE, null));
-    }
-
-    private void start(String name) {
-        assertThat(open(name, !Files.exists(root.resolve(name))).getFault()).isEmpty();
-    }
-
-    private void assertDamaged(String name, String reason) {
-        ShardReport report = open(name, false);
-        assertThat(report.getFault()).contains(reason);
-        assertThat(report).returns(true, ShardReport::getDamaged).returns(false, ShardReport::getServing);
-    }
-
-    private Replica replica() {
-        return replicas.running(KEY).orElseThrow();
-    }
-
-    private ShardView view() {
-        return replica()
-                .view(ShardAt.getDefaultInstance(), Deadline.after(0, TimeUnit.SECONDS))
-                .orElseThrow();
-    }
-
-    private static WriteCommand upsert(String writeId, String id, float... vector) {
-        return WriteCommand.newBuilder()
-                .setWriteId(ByteString.copyFromUtf8(writeId))
-                .addUpserts(DataObject.newBuilder().setId(id).setValue(Values.toWire(new Datum.Dense(vector))))
-                .build();
-    }
-
-    private Map<String, Float> contents() {
-        Map<String, Float> contents = new HashMap<>();
-        try (ShardView view = view()) {
-            view.objects().scanAfter("", object -> {
-                contents.put(object.getId(), object.getValue().getVector().getValues(0));
-                return true;
-            });
-            assertThat(view.index().objects()).isEqualTo(contents.size());
-        }
-        return contents;
-    }
-
-    /** Copies the files of a running shard, stops it, and returns the copy's open log. */
-    private Path crashInto(String copy) throws IOException {
-        try (Stream<Path> files = Files.walk(root.resolve("live"))) {
-            for (Path file : files.toList()) {
-                Files.copy(file, root.resolve(copy).resolve(root.resolve("live").relativize(file)));
-            }
-        }
-        resources.close();
-        return logs(copy).get(0);
-    }
-
-    private List<Path> logs(String name) throws IOException {
-        try (Stream<Path> files = Files.list(root.resolve(name + "/raft/" + KEY.uuid() + "/current"))) {
-            return files.filter(file -> file.getFileName().toString().startsWith("log_"))
-                    .toList();
-        }
-    }
-
-    private static int positionOf(String text, byte[] log) {
-        return Bytes.indexOf(log, text.getBytes(UTF_8));
-    }
-
+/** Writes, restarts and changes of members. */
+class ReplicaTest extends OneShard {
     @Test
     void theKeyNamesTheGroup() {
         assertThat(KEY.uuid()).hasToString("01234567-89ab-cdef-0123-456789ab0007");
@@ -233,8 +123,8 @@ class ReplicaTest {
 
     @Test
     void writesMadeWhileTheIndexLoadsAreInItAfterwards() {
-        ShardFiles files = new ShardFiles(root.resolve("live"), resources.add(new Storage(root.resolve("native"))));
-        Indexer indexer = resources.add(new Indexer());
+        ShardFiles files = filesIn("live");
+        Indexer indexer = resources.add(new Indexer(64 << 20));
         Shard shard = resources.add(new Shard(KEY, files, indexer));
         int entry = 0;
         for (; entry < 30_000; entry++) {
@@ -292,12 +182,7 @@ class ReplicaTest {
         start("live");
         replica().commit(upsert("1", "flipped", 1));
         resources.close();
-        Path table;
-        try (Stream<Path> files = Files.walk(root.resolve("live/objects"))) {
-            table = files.filter(file -> file.toString().endsWith(".sst"))
-                    .findAny()
-                    .orElseThrow();
-        }
+        Path table = storeFile("live", ".sst");
         byte[] bytes = Files.readAllBytes(table);
         bytes[positionOf("flipped", bytes)] ^= 1;
         Files.write(table, bytes);
@@ -336,18 +221,134 @@ class ReplicaTest {
     @Test
     void anOlderPlacementCannotChangeTheMembers() {
         start("live");
+        RaftMember leader = replica().member().orElseThrow();
         replica()
-                .settle(ShardPlacement.newBuilder()
-                        .setVersion(5)
-                        .addNodes("node")
-                        .setLeaving("other")
-                        .build());
+                .changes()
+                .apply(
+                        ShardPlacement.newBuilder()
+                                .setVersion(5)
+                                .addNodes("node")
+                                .setLeaving("other")
+                                .build(),
+                        leader);
         replica()
-                .settle(ShardPlacement.newBuilder()
-                        .setVersion(4)
-                        .addNodes("node")
-                        .setJoining("other")
-                        .build());
+                .changes()
+                .apply(
+                        ShardPlacement.newBuilder()
+                                .setVersion(4)
+                                .addNodes("node")
+                                .setJoining("other")
+                                .build(),
+                        leader);
         assertThat(replica().report().getSettledVersion()).isEqualTo(5);
+    }
+
+    @Test
+    void theLogStaysSmallAcrossRestarts() throws IOException {
+        for (int run = 0; run < 4; run++) {
+            start("live");
+            for (int i = 0; i < 80; i++) {
+                replica().commit(upsert(run + "." + i, "" + i % 4, new float[65_536]));
+            }
+            resources.close();
+        }
+
+        assertThat(logs("live").stream().mapToLong(log -> log.toFile().length()).sum())
+                .isLessThan(RaftSettings.SNAPSHOT_BYTES);
+    }
+
+    @Test
+    void theLargestObjectFitsInAnEntry() {
+        start("live");
+        WriteCommand.Builder command = upsert("0123456789abcdef", "a", 1).toBuilder();
+        command.getUpsertsBuilder(0)
+                .putPayload(
+                        "bulk",
+                        PayloadValue.newBuilder()
+                                .setText("x".repeat(Limits.OBJECT_BYTES))
+                                .build());
+        replica().commit(command.build());
+
+        assertThat(contents()).containsOnlyKeys("a");
+    }
+
+    @Test
+    void aHibernatingReplicaHasNoThreadsAndNoLogButServesAndWakes() throws IOException {
+        start("live");
+        replica().commit(upsert("1", "a", 1));
+        assertThat(groupThreads()).isPositive();
+
+        replica().hibernate();
+
+        eventually("its threads end", () -> groupThreads() == 0);
+        assertThat(logs("live"))
+                .singleElement()
+                .satisfies(marker -> assertThat(marker).isEmptyFile());
+        assertThat(contents()).containsOnlyKeys("a");
+        assertThat(replica().commit(WriteCommand.getDefaultInstance()).getPosition())
+                .isEqualTo(1);
+        assertThat(replica().isHibernating()).isTrue();
+
+        replica().commit(upsert("2", "b", 2));
+        replica().commit(upsert("1", "a", 7));
+        crashInto("crashed");
+        start("crashed");
+        assertThat(contents()).isEqualTo(Map.of("a", 1f, "b", 2f));
+    }
+
+    private static long groupThreads() {
+        String group = RaftGroupId.valueOf(KEY.uuid()).toString();
+        return Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().contains(group))
+                .count();
+    }
+
+    @Test
+    void noWriteOrReadFailsWhileItHibernatesAndWakes() throws Exception {
+        start("live");
+        Replica replica = replica();
+        AtomicInteger hibernations = new AtomicInteger();
+        ExecutorService threads = Executors.newCachedThreadPool();
+        resources.add(() -> Threads.stop(threads));
+        Future<?> hibernator = threads.submit(() -> {
+            while (hibernations.get() < 5) {
+                boolean awake = !replica.isHibernating();
+                replica.hibernate();
+                hibernations.addAndGet(awake && replica.member().isEmpty() ? 1 : 0);
+            }
+        });
+
+        int written = 0;
+        while (!hibernator.isDone()) {
+            replica.commit(upsert("" + written, "" + written, written));
+            assertThat(contents()).hasSize(++written);
+        }
+        hibernator.get();
+        resources.close();
+        start("live");
+
+        assertThat(contents()).hasSize(written);
+    }
+
+    @Test
+    void aGroupThatFailsToStartLeavesNoLockBehind() throws IOException {
+        start("live");
+        replica().commit(upsert("1", "a", 1));
+        resources.close();
+        ShardFiles files = filesIn("live");
+        RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
+        Shard shard = resources.add(new Shard(KEY, files, resources.add(new Indexer(1 << 20))));
+        LogDirectory log = new LogDirectory(files.log(KEY));
+        Supplier<ShardStateMachine> machines = () -> new ShardStateMachine(shard, null, log, null, null);
+        Path unreadable = Files.writeString(log.current().resolve("log_7-8"), "no segment");
+
+        assertThatThrownBy(() -> host.start(KEY, machines.get(), List.of(), List.of()))
+                .hasMessageContaining("did not start");
+        Files.delete(unreadable);
+
+        assertThat(host.start(KEY, machines.get(), List.of(), List.of())
+                        .getInfo()
+                        .isAlive())
+                .isTrue();
     }
 }

@@ -44,8 +44,8 @@ class DeleteByFilterTest {
                 .setDeleteWhere(
                         Filter.newBuilder().setNone(FilterList.newBuilder().addFilters(kept)));
 
-        try (Storage storage = new Storage(root.resolve("native"));
-                Indexer indexer = new Indexer();
+        try (Storage storage = new Storage(root.resolve("native"), 64 << 20, 0);
+                Indexer indexer = new Indexer(64 << 20);
                 Shard shard = new Shard(new ShardKey("0".repeat(28), 0), new ShardFiles(root, storage), indexer)) {
             apply(shard, upserts, 1);
             if (indexLoaded) {

@@ -1,0 +1,89 @@
+package io.almagest.cluster.catalog;
+
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.TornWrites;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.zip.Adler32;
+import org.apache.zookeeper.server.persistence.FileTxnSnapLog;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Makes an embedded ZooKeeper's files survive a power cut, which ZooKeeper does not quite see to itself. */
+final class ZooKeeperFiles {
+    private static final Logger LOG = LoggerFactory.getLogger(ZooKeeperFiles.class);
+    private static final String LOG_PREFIX = "log.";
+    private static final int FILE_HEADER = 16;
+
+    /** A transaction is an Adler-32 as a long, a length as an int, that many bytes, and one to end it. */
+    private static final int RECORD_HEADER = Long.BYTES + Integer.BYTES;
+
+    private ZooKeeperFiles() {}
+
+    /** Cuts a half-written transaction off the newest log. ZooKeeper would take it for corruption, and refuse to start. */
+    static void discardTornTail(Path data) throws IOException {
+        Optional<Path> newest = Disk.list(versionDirectory(data)).stream()
+                .filter(file -> zxidOf(file) >= 0)
+                .max(Comparator.comparingLong(ZooKeeperFiles::zxidOf));
+        if (newest.isEmpty()) {
+            return;
+        }
+        Path file = newest.get();
+        ByteBuffer log;
+        try (FileChannel channel = FileChannel.open(file)) {
+            log = channel.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(channel.size(), Integer.MAX_VALUE));
+        }
+        if (log.limit() < FILE_HEADER || TornWrites.isZero(log, 0, FILE_HEADER)) {
+            // The header is synced with the first transaction, so none was acknowledged.
+            Files.delete(file);
+            return;
+        }
+        int at = FILE_HEADER;
+        while (isWhole(log, at)) {
+            at = (int) endOf(log, at);
+        }
+        boolean unused = TornWrites.isZero(log, at, Math.min(log.limit(), at + RECORD_HEADER));
+        if (!unused && TornWrites.isTorn(log, at, endOf(log, at))) {
+            LOG.warn("Discarding a change that was cut short, and never acknowledged, at the end of {}", file);
+            Disk.truncate(file, at);
+        }
+    }
+
+    /** ZooKeeper does not sync the snapshot that it takes as it starts, and cannot start again without one. */
+    static void sync(Path data) throws IOException {
+        for (Path file : Disk.list(versionDirectory(data))) {
+            Disk.sync(file);
+        }
+        Disk.sync(versionDirectory(data));
+        Disk.sync(data);
+    }
+
+    private static long endOf(ByteBuffer log, int at) {
+        long length = log.limit() - at < RECORD_HEADER ? 0 : Math.max(0, log.getInt(at + Long.BYTES));
+        return at + length + RECORD_HEADER + 1;
+    }
+
+    private static boolean isWhole(ByteBuffer log, int at) {
+        long end = endOf(log, at);
+        if (end > log.limit()) {
+            return false;
+        }
+        Adler32 checksum = new Adler32();
+        checksum.update(log.slice(at + RECORD_HEADER, (int) end - 1 - at - RECORD_HEADER));
+        return checksum.getValue() == log.getLong(at);
+    }
+
+    private static long zxidOf(Path file) {
+        String name = file.getFileName().toString();
+        return name.matches("log\\.[0-9a-f]+") ? Long.parseLong(name.substring(LOG_PREFIX.length()), 16) : -1;
+    }
+
+    private static Path versionDirectory(Path data) {
+        return data.resolve(FileTxnSnapLog.version + FileTxnSnapLog.VERSION);
+    }
+}

@@ -1,0 +1,74 @@
+package io.almagest.node;
+
+import com.google.common.primitives.Ints;
+import com.sun.management.HotSpotDiagnosticMXBean;
+import com.sun.management.UnixOperatingSystemMXBean;
+import io.almagest.node.raft.RaftHost;
+import io.almagest.node.store.Storage;
+import java.lang.management.ManagementFactory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the replicas of one node share, and so how many it can hold.
+ *
+ * @param replicas the most that may be placed on it
+ * @param raftGroups how many Raft groups may run at once. A replicated shard always needs one, and any other only while it is written
+ * @param indexBufferBytes the heap for recent writes that are in no segment file yet
+ * @param storeBytes RocksDB's native memory, for write buffers and cached blocks
+ * @param spareFiles the file descriptors that large stores may borrow
+ */
+public record NodeBudget(int replicas, int raftGroups, long indexBufferBytes, long storeBytes, int spareFiles) {
+    private static final long HEAP_PER_REPLICA = 512 << 10;
+
+    /** A group caches the end of its log on the heap. */
+    private static final long HEAP_PER_GROUP = 3 << 20;
+
+    /** A group has four to ten threads. */
+    private static final int MOST_GROUPS = 1024;
+
+    private static final long STORE_BYTES = 256L << 20;
+
+    /** An equal share of this process's limits, for each of so many nodes in it. */
+    public static NodeBudget ofProcess(int nodes) {
+        long heap = Runtime.getRuntime().maxMemory();
+        return of(heap / nodes, directMemoryLimit(heap) / nodes, fileLimit() / nodes, STORE_BYTES / Math.min(nodes, 4));
+    }
+
+    /** Half of the direct memory is left to the network, and an eighth of the files to it and to the Raft logs. */
+    static NodeBudget of(long heap, long directMemory, long files, long storeBytes) {
+        long replicas = Math.min(heap / HEAP_PER_REPLICA, files * 13 / 16 / Storage.FILES_PER_STORE);
+        long groups = Math.min(
+                MOST_GROUPS, Math.min(heap / HEAP_PER_GROUP, directMemory / 2 / RaftHost.DIRECT_BYTES_PER_GROUP));
+        return new NodeBudget(
+                Ints.saturatedCast(Math.max(1, replicas)),
+                (int) Math.max(2, groups),
+                heap / 8,
+                storeBytes,
+                Ints.saturatedCast(files / 16));
+    }
+
+    /** With the operator's own limit, if there is one. */
+    public NodeBudget withReplicas(@Nullable Integer most) {
+        return most == null ? this : new NodeBudget(most, raftGroups, indexBufferBytes, storeBytes, spareFiles);
+    }
+
+    /** How many of the replicas may be of replicated shards. An eighth of the groups is kept for writes to the others. */
+    public int replicated() {
+        return Math.min(replicas, raftGroups - Math.max(1, raftGroups / 8));
+    }
+
+    private static long directMemoryLimit(long heap) {
+        HotSpotDiagnosticMXBean jvm = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+        long given = jvm == null
+                ? 0
+                : Long.parseLong(jvm.getVMOption("MaxDirectMemorySize").getValue());
+        return given > 0 ? given : heap;
+    }
+
+    private static long fileLimit() {
+        return ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix
+                        && unix.getMaxFileDescriptorCount() > 0
+                ? Math.min(Integer.MAX_VALUE, unix.getMaxFileDescriptorCount())
+                : Integer.MAX_VALUE;
+    }
+}

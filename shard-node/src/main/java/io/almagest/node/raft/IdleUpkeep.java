@@ -1,0 +1,83 @@
+package io.almagest.node.raft;
+
+import io.almagest.cluster.server.Failure;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+
+/** Frees what one replica holds for its recent writes, once they have stopped. Safe for any thread. */
+final class IdleUpkeep {
+    /** Long enough that steady writes do not flush again and again. Tests lower it. */
+    private static final Duration IDLE_AFTER = Duration.ofMillis(Long.getLong("almagest.idleMillis", 20_000));
+
+    /** A pause that is worth a sync of the applied index, or an empty entry. */
+    private static final Duration LULL = Duration.ofSeconds(1);
+
+    private final Replica replica;
+    private volatile long position = Long.MIN_VALUE;
+    private volatile long lastWrite;
+    private volatile long lastSync = System.nanoTime();
+    private volatile long nextTrim;
+
+    /** Whether all has been freed since the last write. */
+    private volatile boolean trimmed;
+
+    IdleUpkeep(Replica replica) {
+        this.replica = replica;
+        observe();
+    }
+
+    /** Notices writes. For one thread, to call several times a second. */
+    void observe() {
+        long now = replica.shard().position().index();
+        if (now != position) {
+            position = now;
+            lastWrite = System.nanoTime();
+            nextTrim = lastWrite + IDLE_AFTER.toNanos();
+            trimmed = false;
+        }
+    }
+
+    Duration idleTime() {
+        return Duration.ofNanos(System.nanoTime() - lastWrite);
+    }
+
+    /** Whether {@link #run} has anything to do. */
+    boolean isDue() {
+        long now = System.nanoTime();
+        return isTrimDue(now) || (!trimmed && !replica.isHibernating() && now - lastSync > LULL.toNanos());
+    }
+
+    /** A replica that was trimmed among others may since have become the only one. */
+    private boolean isTrimDue(long now) {
+        return now - nextTrim >= 0 && (!trimmed || replica.canHibernate());
+    }
+
+    void run() {
+        Optional<RaftMember> member = replica.member();
+        try {
+            lastSync = System.nanoTime();
+            if (member.isPresent()) {
+                member.get().syncApplied();
+                if (idleTime().compareTo(LULL) > 0 && member.get().holdsLargeEntry()) {
+                    member.get().rollSegment();
+                }
+            }
+            if (isTrimDue(System.nanoTime())) {
+                trim();
+            }
+        } catch (IOException e) {
+            throw Failure.SHARD_UNAVAILABLE.because("its log cannot be used: " + e.getMessage());
+        }
+    }
+
+    private void trim() throws IOException {
+        long before = position;
+        nextTrim = System.nanoTime() + IDLE_AFTER.toNanos();
+        replica.hibernate();
+        replica.shard().flushIndex();
+        Optional<RaftMember> member = replica.member();
+        boolean done = member.isEmpty() ? replica.isHibernating() : member.get().trimLog();
+        trimmed = done && replica.shard().index().isPresent() && position == before;
+    }
+}

@@ -1,0 +1,25 @@
+package io.almagest.node.shard;
+
+import com.google.common.hash.Hashing;
+import com.google.common.primitives.Bytes;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Optional;
+
+/** Small files that end in the CRC-32C of their content. */
+public final class Checksummed {
+    private Checksummed() {}
+
+    public static byte[] seal(byte[] content) {
+        return Bytes.concat(content, Hashing.crc32c().hashBytes(content).asBytes());
+    }
+
+    /** A file with a bad checksum is treated as absent. One that cannot be read just now is not. */
+    public static Optional<byte[]> read(Path path) throws IOException {
+        byte[] file = Files.notExists(path) ? new byte[0] : Files.readAllBytes(path);
+        byte[] content = Arrays.copyOf(file, Math.max(0, file.length - Integer.BYTES));
+        return content.length > 0 && Arrays.equals(seal(content), file) ? Optional.of(content) : Optional.empty();
+    }
+}

@@ -1,0 +1,36 @@
+package io.almagest.node.shard;
+
+import io.almagest.node.store.DivergenceException;
+import io.almagest.node.store.LogPosition;
+import io.almagest.node.store.ObjectStore;
+import io.almagest.node.store.StoreView;
+import io.almagest.stored.v1.ReplicaChecksum;
+import io.almagest.stored.v1.WriteCommand;
+
+/**
+ * A replica's part in finding the replicas that release 0.1.0 let diverge. The controller puts two commands in the log:
+ * at the first every replica computes its checksum, and the second carries the checksum that most of them had.
+ */
+final class ConsistencyCheck {
+    private ConsistencyCheck() {}
+
+    /** Throws {@link DivergenceException} before the entry is applied, so that a restart comes to the same end. */
+    static void apply(WriteCommand command, LogPosition entry, ObjectStore store) {
+        if (command.getStartCheck()) {
+            try (StoreView objects = store.view()) {
+                store.recordCheck(ReplicaChecksum.newBuilder()
+                        .setPosition(entry.index())
+                        .setChecksum(objects.checksum())
+                        .build());
+            }
+        }
+        ReplicaChecksum agreed = command.getAgreedChecksum();
+        if (command.hasAgreedChecksum()
+                && agreed.getPosition() == store.lastCheck().getPosition()) {
+            if (!agreed.equals(store.lastCheck())) {
+                throw new DivergenceException("its objects had another checksum at entry " + agreed.getPosition());
+            }
+            store.markVerified();
+        }
+    }
+}

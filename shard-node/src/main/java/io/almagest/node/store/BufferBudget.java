@@ -1,0 +1,68 @@
+package io.almagest.node.store;
+
+import io.almagest.cluster.server.Threads;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A limit on the write buffers of all a node's shards together. A writer that finds it exceeded flushes the largest,
+ * whosever they are, so an idle shard cannot keep the memory from a busy one. Safe for any thread.
+ */
+public final class BufferBudget {
+    private final long limit;
+    private final Map<Account, Long> held = new HashMap<>();
+    private long total;
+
+    public BufferBudget(long limit) {
+        this.limit = limit;
+    }
+
+    /** Adds a buffer. Any thread may run its flush, even just after the account has been closed. */
+    public Account open(Runnable flush) {
+        return new Account(flush);
+    }
+
+    /** Flushes buffers until the rest are within the limit. */
+    public void enforce() {
+        for (Optional<Account> next = takeLargestIfOver(); next.isPresent(); next = takeLargestIfOver()) {
+            Threads.attempt("flush", next.get().flush);
+        }
+    }
+
+    private synchronized Optional<Account> takeLargestIfOver() {
+        if (total <= limit) {
+            return Optional.empty();
+        }
+        Account largest =
+                Collections.max(held.entrySet(), Map.Entry.comparingByValue()).getKey();
+        update(largest, 0);
+        return Optional.of(largest);
+    }
+
+    private synchronized void update(Account account, long bytes) {
+        Long before = bytes == 0 || account.closed ? held.remove(account) : held.put(account, bytes);
+        total += held.getOrDefault(account, 0L) - (before == null ? 0 : before);
+    }
+
+    /** One buffer's share. */
+    public final class Account implements AutoCloseable {
+        private final Runnable flush;
+        private volatile boolean closed;
+
+        private Account(Runnable flush) {
+            this.flush = flush;
+        }
+
+        public void set(long bytes) {
+            update(this, bytes);
+        }
+
+        @Override
+        public void close() {
+            closed = true;
+            set(0);
+        }
+    }
+}

@@ -1,0 +1,119 @@
+package io.almagest.node.store;
+
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import org.rocksdb.CompactRangeOptions;
+import org.rocksdb.FlushOptions;
+import org.rocksdb.LiveFileMetaData;
+import org.rocksdb.MutableDBOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps one store within its node's budgets of memory and files, and gives back the disk of what is deleted from it. */
+final class StoreUpkeep {
+    private static final Logger LOG = LoggerFactory.getLogger(StoreUpkeep.class);
+    private static final int MOST_TABLES_OPEN = 256;
+
+    /** A store is compacted whole once this much of it is deleted, which keeps the cost in proportion to the deletes. */
+    private static final double GARBAGE_SHARE = 0.25;
+
+    private static final long LEAST_GARBAGE_BYTES = 1 << 20;
+
+    private final RocksDB db;
+    private final ObjectStore store;
+    private final Storage storage;
+    private final BufferBudget.Account memtable;
+    private final CompactRangeOptions compaction = new CompactRangeOptions().setExclusiveManualCompaction(false);
+    private final AtomicLong garbageBytes = new AtomicLong();
+    private final AtomicBoolean compactionQueued = new AtomicBoolean();
+    private int borrowedFiles;
+
+    StoreUpkeep(RocksDB db, ObjectStore store, Storage storage) {
+        this.db = db;
+        this.store = store;
+        this.storage = storage;
+        this.memtable = storage.memtables.open(() -> store.ifOpen(this::flush));
+    }
+
+    /** Takes up where the last process stopped, counting each tombstone as an object of average size. */
+    void start() throws RocksDBException {
+        List<LiveFileMetaData> tables = db.getLiveFilesMetaData();
+        long tombstones =
+                tables.stream().mapToLong(LiveFileMetaData::numDeletions).sum();
+        long values = tables.stream().mapToLong(LiveFileMetaData::numEntries).sum() - tombstones;
+        noteDeleted(tombstones * (tableBytes() / Math.max(1, values)));
+        afterFlush();
+        compactIfWasteful();
+    }
+
+    void noteDeleted(long bytes) {
+        garbageBytes.addAndGet(bytes);
+    }
+
+    void afterWrite() throws RocksDBException {
+        memtable.set(db.getLongProperty("rocksdb.cur-size-active-mem-table"));
+        storage.memtables.enforce();
+        compactIfWasteful();
+    }
+
+    /** A store that has outgrown its open tables borrows more, while the node has any to spare. */
+    void afterFlush() throws RocksDBException {
+        memtable.set(0);
+        int open = Storage.TABLES_PER_STORE + borrowedFiles;
+        int tables = db.getLiveFilesMetaData().size();
+        int more = Math.min(Math.min(2 * tables, MOST_TABLES_OPEN) - open, storage.spareFiles.availablePermits());
+        if (tables > open && more > 0 && storage.spareFiles.tryAcquire(more)) {
+            borrowedFiles += more;
+            db.setDBOptions(MutableDBOptions.builder()
+                    .setMaxOpenFiles(open + more + Storage.NON_TABLE_FILES)
+                    .build());
+        }
+    }
+
+    private void flush() {
+        try (FlushOptions background = new FlushOptions().setWaitForFlush(false).setAllowWriteStall(true)) {
+            db.flush(background);
+        } catch (RocksDBException e) {
+            throw store.failed(e);
+        }
+    }
+
+    private void compactIfWasteful() throws RocksDBException {
+        if (garbageBytes.get() >= LEAST_GARBAGE_BYTES
+                && garbageBytes.get() >= GARBAGE_SHARE * tableBytes()
+                && compactionQueued.compareAndSet(false, true)) {
+            storage.compactions.execute(() -> store.ifOpen(this::compact));
+        }
+    }
+
+    private void compact() {
+        compactionQueued.set(false);
+        garbageBytes.set(0);
+        try {
+            db.compactRange(db.getDefaultColumnFamily(), null, null, compaction);
+        } catch (RocksDBException e) {
+            if (!compaction.canceled()) {
+                LOG.warn("A compaction failed, so deleted objects keep their disk space for now: {}", e.getMessage());
+            }
+        }
+    }
+
+    private long tableBytes() throws RocksDBException {
+        return db.getLongProperty("rocksdb.live-sst-files-size");
+    }
+
+    /** Ends any compaction, which would keep the store from closing. */
+    void stop() {
+        memtable.close();
+        compaction.setCanceled(true);
+    }
+
+    /** For when the database has closed. */
+    void release() {
+        compaction.close();
+        storage.spareFiles.release(borrowedFiles);
+    }
+}
