@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.cli.analyze.AnalyzeCommand;
 import io.almagest.cli.backup.BackupCommand;
+import io.almagest.cli.backup.RescueCommand;
 import io.almagest.cli.backup.RestoreCommand;
 import io.almagest.cli.demo.DemoCommand;
 import io.almagest.cli.job.DuplicatesCommand;
@@ -71,6 +72,7 @@ import picocli.CommandLine.Command;
             DrainCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
+            RescueCommand.class,
             CommandLine.HelpCommand.class
         })
 public final class Main implements Environment {

@@ -5,15 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.Hashing;
 import com.google.common.hash.HashingOutputStream;
 import io.almagest.cli.output.PartialFile;
+import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Iterator;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
@@ -24,12 +25,14 @@ final class ArchiveWriter implements AutoCloseable {
         void writeTo(OutputStream out) throws IOException;
     }
 
+    private final Path name;
     private final PartialFile file;
     private final ZipOutputStream zip;
     private final StringBuilder sums = new StringBuilder();
     private long objectCount;
 
     ArchiveWriter(Path file) throws IOException {
+        this.name = file;
         this.file = new PartialFile(file);
         this.zip = new ZipOutputStream(new BufferedOutputStream(Channels.newOutputStream(this.file.channel())));
         // Floats hardly shrink, and trying harder would make this slower than the cluster.
@@ -37,16 +40,30 @@ final class ArchiveWriter implements AutoCloseable {
         entry(Archive.FORMAT_ENTRY, out -> out.write((Archive.FORMAT + "\n").getBytes(UTF_8)));
     }
 
-    /** Returns the number of objects. */
-    long add(CreateRequest settings, Stream<DataObject> objects) throws IOException {
+    /** Takes the objects from a source that hands each to a consumer, and returns their number. */
+    long add(CreateRequest settings, Consumer<Consumer<DataObject>> objects) throws IOException {
         objectCount = 0;
         entry(settings.getName() + Archive.SETTINGS, settings::writeTo);
         entry(settings.getName() + Archive.OBJECTS, out -> {
-            for (Iterator<DataObject> rest = objects.iterator(); rest.hasNext(); objectCount++) {
-                rest.next().writeDelimitedTo(out);
-            }
+            objects.accept(object -> {
+                try {
+                    object.writeDelimitedTo(out);
+                } catch (IOException e) {
+                    throw PartialFile.cannotWrite(name, e);
+                }
+                objectCount++;
+            });
         });
         return objectCount;
+    }
+
+    static void checkName(Path file, boolean overwrite) {
+        if (Files.isDirectory(file)) {
+            throw new InvalidInputException(file + " is a directory; name the file to write");
+        }
+        if (Files.exists(file) && !overwrite) {
+            throw new InvalidInputException(file + " exists; choose another name, or give --overwrite");
+        }
     }
 
     private void entry(String name, Content content) throws IOException {

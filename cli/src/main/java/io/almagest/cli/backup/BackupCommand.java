@@ -5,11 +5,9 @@ import io.almagest.cli.output.PartialFile;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
-import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -35,12 +33,7 @@ public final class BackupCommand extends ClientCommand {
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        if (Files.isDirectory(file) || (Files.exists(file) && !overwrite)) {
-            throw new InvalidInputException(file
-                    + (Files.isDirectory(file)
-                            ? " is a directory; name the file to write"
-                            : " exists; choose another name, or give --overwrite"));
-        }
+        ArchiveWriter.checkName(file, overwrite);
         List<CreateRequest> collections = (names.isEmpty()
                         ? almagest.list().stream().map(io.almagest.v1.Collection::getName)
                         : names.stream().distinct())
@@ -53,7 +46,7 @@ public final class BackupCommand extends ClientCommand {
                         settings,
                         almagest.collection(settings.getName())
                                 .withConsistency(stale ? Consistency.CONSISTENCY_STALE : Consistency.CONSISTENCY_STRONG)
-                                .scan());
+                                .scan()::forEach);
                 terminal.note(settings.getName() + ": " + Summaries.count(count, "object"));
                 objects += count;
             }

@@ -15,6 +15,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -23,7 +25,7 @@ import picocli.CommandLine.Parameters;
 /** {@code almagest restore}. */
 @Command(name = "restore", description = "Check an archive, and then create and fill its collections.")
 public final class RestoreCommand extends ClientCommand {
-    @Parameters(index = "0", paramLabel = "FILE", description = "An archive that 'almagest backup' wrote.")
+    @Parameters(index = "0", paramLabel = "FILE", description = "An archive that 'almagest backup' or 'rescue' wrote.")
     Path file;
 
     @Parameters(index = "1..*", paramLabel = "NAME", description = "The collections (default: all).")
@@ -41,6 +43,11 @@ public final class RestoreCommand extends ClientCommand {
     @Nullable
     Integer replicas;
 
+    @Option(
+            names = "--merge",
+            description = "Add to a collection that exists already, replacing objects with the same ids.")
+    boolean merge;
+
     @Option(names = "--check", description = "Only check the archive, and list what it holds. This needs no server.")
     boolean checkOnly;
 
@@ -54,14 +61,18 @@ public final class RestoreCommand extends ClientCommand {
                                 + Summaries.count(archive.forEachObject(name, terminal, object -> {}), "object")));
                 return;
             }
-            for (io.almagest.v1.Collection existing : almagest.list()) {
-                if (chosen.values().stream()
-                        .anyMatch(settings -> settings.getName().equals(existing.getName()))) {
-                    throw new InvalidInputException("'" + existing.getName()
-                            + "' already exists; drop it, restore it with --as, or name only the others");
+            Set<String> existing = almagest.list().stream()
+                    .map(io.almagest.v1.Collection::getName)
+                    .collect(Collectors.toSet());
+            chosen.values().stream()
+                    .filter(settings -> existing.contains(settings.getName()))
+                    .forEach(settings -> checkMerge(settings, almagest));
+            chosen.forEach((name, settings) -> {
+                if (!existing.contains(settings.getName())) {
+                    almagest.create(settings);
                 }
-            }
-            chosen.forEach((name, settings) -> restore(archive, name, settings, almagest, terminal));
+                fill(archive, name, almagest.collection(settings.getName()), settings.getName(), terminal);
+            });
         }
     }
 
@@ -87,14 +98,24 @@ public final class RestoreCommand extends ClientCommand {
         return chosen;
     }
 
-    private static void restore(
-            Archive archive, String name, CreateRequest settings, Almagest almagest, Terminal terminal) {
-        almagest.create(settings);
-        RemoteCollection collection = almagest.collection(settings.getName());
+    private void checkMerge(CreateRequest settings, Almagest almagest) {
+        if (!merge) {
+            throw new InvalidInputException(
+                    "'" + settings.getName()
+                            + "' already exists; drop it, restore it with --as, add to it with --merge, or name only the others");
+        }
+        String distance = almagest.collection(settings.getName()).settings().getDistance();
+        if (!distance.equals(settings.getDistance())) {
+            throw new InvalidInputException("'" + settings.getName() + "' has the distance " + distance
+                    + ", and the archive's has " + settings.getDistance());
+        }
+    }
+
+    private void fill(Archive archive, String name, RemoteCollection collection, String target, Terminal terminal) {
         try (BulkWriter writer = collection.bulkWriter()) {
             archive.forEachObject(name, terminal, writer::add);
         } catch (RuntimeException e) {
-            terminal.warn("'" + settings.getName() + "' is incomplete; drop it, and restore it again");
+            terminal.warn("'" + target + "' is incomplete; " + (merge ? "" : "drop it, and ") + "restore it again");
             throw e;
         }
         terminal.result("restored " + Summaries.of(collection.awaitIndexed()));
