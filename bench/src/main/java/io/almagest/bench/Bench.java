@@ -1,5 +1,6 @@
 package io.almagest.bench;
 
+import io.almagest.bench.speed.CapacityCommand;
 import io.almagest.bench.paper.PaperCommand;
 import io.almagest.bench.speed.BoundsCommand;
 import io.almagest.bench.speed.ClusterCommand;
@@ -18,6 +19,7 @@ import picocli.CommandLine.Command;
             PaperCommand.class,
             SpeedCommand.class,
             ClusterCommand.class,
+CapacityCommand.class,
             BoundsCommand.class,
             FiltersCommand.class
         })

@@ -1,5 +1,7 @@
 package io.almagest.bench.speed;
 
+import java.util.concurrent.ConcurrentLinkedDeque;
+
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.io.MoreFiles;
@@ -16,26 +18,34 @@ import java.util.stream.Stream;
 /** Server processes on loopback, in a temporary directory that goes when they do. */
 final class Servers implements AutoCloseable {
     private final Path directory = Files.createTempDirectory("almagest-bench");
-    private final Deque<Process> processes = new ArrayDeque<>();
+    private final Deque<Process> processes = new ConcurrentLinkedDeque<>();
 
     Servers() throws IOException {}
 
     /** Starts ZooKeeper, shard nodes and a coordinator, and returns the coordinator's address. */
     String cluster(int nodes) throws IOException {
+return cluster(nodes, List.of());
+}
+
+String cluster(int nodes, String heap) throws IOException {
+return cluster(nodes, asLaunched(heap));
+}
+
+private String cluster(int nodes, List<String> nodeFlags) throws IOException {
         String zooKeeper = start(List.of(), "zookeeper", "--data-dir", path("zookeeper"));
         for (int node = 0; node < nodes; node++) {
-            start(List.of(), "shard-node", "--zookeeper", zooKeeper, "--data-dir", path("node-" + node));
+            start(nodeFlags, "shard-node", "--zookeeper", zooKeeper, "--data-dir", path("node-" + node));
         }
         return start(List.of(), "coordinator", "--zookeeper", zooKeeper);
     }
 
     String standalone(String heap) throws IOException {
-        return start(
-                List.of("-Xmx" + heap, "-XX:+ExitOnOutOfMemoryError", "-XX:+ExplicitGCInvokesConcurrent"),
-                "standalone",
-                "--data-dir",
-                path("standalone"));
-    }
+        return start(asLaunched(heap), "standalone", "--data-dir", path("standalone"));
+}
+
+private static List<String> asLaunched(String heap) {
+return List.of("-Xmx" + heap, "-XX:+ExitOnOutOfMemoryError", "-XX:+ExplicitGCInvokesConcurrent");
+}
 
     private String path(String name) {
         return directory.resolve(name).toString();
@@ -60,7 +70,22 @@ final class Servers implements AutoCloseable {
         }
     }
 
-    void stop() {
+    Path directory() {
+    return directory;
+}
+
+/** Safe for any thread. */
+List<ProcessHandle> running() {
+    return processes.stream().map(Process::toHandle).toList();
+}
+
+/** As kill -9. */
+void kill() {
+    processes.forEach(Process::destroyForcibly);
+    stop();
+}
+
+void stop() {
         while (!processes.isEmpty()) {
             processes.element().destroy();
             processes.pop().onExit().join();

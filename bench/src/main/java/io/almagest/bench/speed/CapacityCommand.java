@@ -1,0 +1,128 @@
+package io.almagest.bench.speed;
+
+import io.almagest.client.Almagest;
+import java.util.ArrayList;
+import io.almagest.client.BulkWriter;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import io.almagest.v1.CreateRequest;
+import io.almagest.client.Data;
+import io.almagest.index.space.Datum;
+import java.time.Duration;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import picocli.CommandLine.Option;
+import io.almagest.index.space.Point;
+import io.almagest.client.RemoteCollection;
+import io.almagest.v1.ShardStatus;
+import io.almagest.bench.report.Sheet;
+import io.almagest.index.space.Space;
+import java.util.SplittableRandom;
+import com.google.common.base.Stopwatch;
+import io.almagest.bench.data.Synthetic;
+import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.Values;
+
+/** {@code bench capacity}. */
+@Command(
+        name = "capacity",
+        description = "Fill nodes that have 1 GiB heaps with many shards, kill them, and check every collection after the restart. Linux only.")
+public final class CapacityCommand implements Callable<Integer> {
+    enum Shape {
+        MANY(1, 1000, 1, 1, 1000, 16),
+        LARGE(1, 100, 1, 1, 15_000, 384),
+        WIDE(1, 1, 256, 1, 256_000, 16),
+        REPLICATED(3, 200, 1, 3, 1000, 16);
+
+        final int nodes;
+        final int collections;
+        final int shards;
+        final int replicas;
+        final int objects;
+        final int dimension;
+
+        Shape(int nodes, int collections, int shards, int replicas, int objects, int dimension) {
+            this.nodes = nodes;
+            this.collections = collections;
+            this.shards = shards;
+            this.replicas = replicas;
+            this.objects = objects;
+            this.dimension = dimension;
+        }
+    }
+
+    private static final String HEAP = "1g";
+    private static final Duration RECOVERY_LIMIT = Duration.ofMinutes(5);
+
+    @Option(names = "--only", paramLabel = "SHAPE", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
+    List<Shape> shapes = List.of(Shape.values());
+
+    @Override
+    public Integer call() throws IOException {
+        Sheet sheet = new Sheet("shape", "load, s", "all serve after kill -9, s", "peak anonymous MiB", "disk MiB", "peak threads", "peak files");
+        for (Shape shape : shapes) {
+            try (Servers servers = new Servers(); Footprint footprint = new Footprint(servers)) {
+                measure(shape, servers, footprint, sheet);
+            }
+        }
+        sheet.print();
+        return 0;
+    }
+
+    private static void measure(Shape shape, Servers servers, Footprint footprint, Sheet sheet) throws IOException {
+        List<List<Neighbour>> truths = new ArrayList<>();
+        Stopwatch loading = Stopwatch.createStarted();
+        try (Almagest almagest = Almagest.connect(start(shape, servers))) {
+            for (int number = 0; number < shape.collections; number++) {
+                truths.add(load(shape, number, almagest));
+            }
+        }
+        loading.stop();
+        long disk = footprint.diskMiB();
+        servers.kill();
+
+        Stopwatch restarting = Stopwatch.createStarted();
+        try (Almagest almagest = Almagest.connect(start(shape, servers))) {
+            if (!Threads.waitUntil(() -> almagest.status().getShardsList().stream().allMatch(ShardStatus::getServing), RECOVERY_LIMIT)) {
+                throw new IllegalStateException("some replicas do not serve after " + RECOVERY_LIMIT.toMinutes() + " minutes");
+            }
+            for (int number = 0; number < shape.collections; number++) {
+                RemoteCollection collection = almagest.collection("c" + number);
+                ClusterCommand.check(collection, vector(shape, number, -1), truths.get(number));
+                if (collection.count() != shape.objects) {
+                    throw new IllegalStateException("c" + number + " has lost objects");
+                }
+            }
+        }
+        sheet.add(shape.name().toLowerCase(Locale.ROOT), loading.elapsed().toSeconds(), restarting.elapsed().toSeconds(),
+                footprint.anonymousMiB(), Math.max(disk, footprint.diskMiB()), footprint.threads(), footprint.openFiles());
+    }
+
+    private static String start(Shape shape, Servers servers) throws IOException {
+        return shape.nodes == 1 ? servers.standalone(HEAP) : servers.cluster(shape.nodes, HEAP);
+    }
+
+    /** Returns what a scan finds for the collection's query. */
+    private static List<Neighbour> load(Shape shape, int number, Almagest almagest) {
+        almagest.create(CreateRequest.newBuilder().setName("c" + number).setDistance("euclidean").setShards(shape.shards).setReplicas(shape.replicas).build());
+        Space space = Synthetic.EUCLIDEAN;
+        Point query = space.point(vector(shape, number, -1));
+        NearestHits truth = new NearestHits(Workload.K);
+        try (BulkWriter writer = almagest.collection("c" + number).bulkWriter()) {
+            for (int id = 0; id < shape.objects; id++) {
+                Datum vector = vector(shape, number, id);
+                writer.add(Data.object("" + id, Values.toWire(vector)));
+                truth.offer("" + id, space.distance(query, space.point(vector)));
+            }
+        }
+        return truth.hits();
+    }
+
+    private static Datum vector(Shape shape, int collection, int id) {
+        SplittableRandom random = new SplittableRandom(((long) collection << 32) + id);
+        return Synthetic.vector(shape.dimension, i -> random.nextDouble());
+    }
+}

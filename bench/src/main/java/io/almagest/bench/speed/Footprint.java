@@ -1,0 +1,64 @@
+package io.almagest.bench.speed;
+
+import java.util.concurrent.atomic.AtomicLong;
+import io.almagest.cluster.server.Disk;
+import java.util.concurrent.Executors;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.ScheduledExecutorService;
+import io.almagest.cluster.server.Threads;
+import java.util.concurrent.TimeUnit;
+import java.io.UncheckedIOException;
+import static java.util.Objects.requireNonNull;
+
+/** The most that any one of some servers has taken of its Linux machine, sampled twice a second. */
+final class Footprint implements AutoCloseable {
+    private final Servers servers;
+    private final AtomicLong anonymousKiB = new AtomicLong();
+    private final AtomicLong threads = new AtomicLong();
+    private final AtomicLong files = new AtomicLong();
+    private final ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor(Threads.named("footprint"));
+
+    Footprint(Servers servers) {
+        this.servers = servers;
+        var unused = sampler.scheduleWithFixedDelay(() -> servers.running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
+    }
+
+    private void sample(ProcessHandle server) {
+        Path process = Path.of("/proc/" + server.pid());
+        try {
+            for (String line : Files.readAllLines(process.resolve("status"))) {
+                if (line.startsWith("RssAnon:") || line.startsWith("Threads:")) {
+                    (line.startsWith("Threads:") ? threads : anonymousKiB).accumulateAndGet(Long.parseLong(line.replaceAll("\\D", "")), Math::max);
+                }
+            }
+            files.accumulateAndGet(Disk.list(process.resolve("fd")).size(), Math::max);
+        } catch (IOException | UncheckedIOException ended) {
+            // A server that is being restarted has no footprint.
+        }
+    }
+
+    long anonymousMiB() {
+        return anonymousKiB.get() >> 10;
+    }
+
+    long threads() {
+        return threads.get();
+    }
+
+    long openFiles() {
+        return files.get();
+    }
+
+    /** What all the servers' files take now, by {@code du}, which counts preallocated blocks too. */
+    long diskMiB() throws IOException {
+        Process du = new ProcessBuilder("du", "-sm", servers.directory().toString()).redirectError(ProcessBuilder.Redirect.DISCARD).start();
+        return Long.parseLong(requireNonNull(du.inputReader().readLine()).replaceFirst("\\s.*", ""));
+    }
+
+    @Override
+    public void close() {
+        Threads.stop(sampler);
+    }
+}
