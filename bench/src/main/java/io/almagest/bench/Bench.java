@@ -1,8 +1,8 @@
 package io.almagest.bench;
 
-import io.almagest.bench.speed.CapacityCommand;
 import io.almagest.bench.paper.PaperCommand;
 import io.almagest.bench.speed.BoundsCommand;
+import io.almagest.bench.speed.CapacityCommand;
 import io.almagest.bench.speed.ClusterCommand;
 import io.almagest.bench.speed.FiltersCommand;
 import io.almagest.bench.speed.SpeedCommand;
@@ -19,7 +19,7 @@ import picocli.CommandLine.Command;
             PaperCommand.class,
             SpeedCommand.class,
             ClusterCommand.class,
-CapacityCommand.class,
+            CapacityCommand.class,
             BoundsCommand.class,
             FiltersCommand.class
         })

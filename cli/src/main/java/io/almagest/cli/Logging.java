@@ -25,6 +25,10 @@ final class Logging {
         // What these say of a damaged file comes again in the refusal.
         set("log.io.jhdf", "off");
         set("log.org.apache.parquet", "off");
+        if (server) {
+            // ZooKeeper prints the files that it purges, and a server's output is its "ready" line alone.
+            System.setOut(System.err);
+        }
         SLF4JBridgeHandler.removeHandlersForRootLogger();
         SLF4JBridgeHandler.install();
     }

@@ -18,6 +18,7 @@ import io.almagest.v1.CreateRequest;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
@@ -88,7 +89,7 @@ final class Assignments {
         }
         CreateRequest settings = CollectionModels.catalogSettingsOf(collection);
         try {
-            if (!settings.equals(saved.get(collection.getId()))) {
+            if (!Objects.equals(settings, saved.get(collection.getId()))) {
                 files.settings(collection.getId()).write(CollectionModels.settingsOf(collection, blobs));
                 saved.put(collection.getId(), settings);
             }

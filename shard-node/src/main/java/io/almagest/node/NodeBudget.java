@@ -6,6 +6,7 @@ import com.sun.management.UnixOperatingSystemMXBean;
 import io.almagest.node.raft.RaftHost;
 import io.almagest.node.store.Storage;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +17,13 @@ import org.jspecify.annotations.Nullable;
  * @param indexBufferBytes the heap for recent writes that are in no segment file yet
  * @param storeBytes RocksDB's native memory, for write buffers and cached blocks
  * @param spareFiles the file descriptors that large stores may borrow
+ * @param idleAfter how long a replica keeps its buffers and its log after its last write
  */
-public record NodeBudget(int replicas, int raftGroups, long indexBufferBytes, long storeBytes, int spareFiles) {
+public record NodeBudget(
+        int replicas, int raftGroups, long indexBufferBytes, long storeBytes, int spareFiles, Duration idleAfter) {
+    /** Long enough that steady writes do not flush again and again. Fault tests lower it. */
+    private static final Duration IDLE_AFTER = Duration.ofMillis(Long.getLong("almagest.idleMillis", 20_000));
+
     private static final long HEAP_PER_REPLICA = 512 << 10;
 
     /** A group caches the end of its log on the heap. */
@@ -44,12 +50,15 @@ public record NodeBudget(int replicas, int raftGroups, long indexBufferBytes, lo
                 (int) Math.max(2, groups),
                 heap / 8,
                 storeBytes,
-                Ints.saturatedCast(files / 16));
+                Ints.saturatedCast(files / 16),
+                IDLE_AFTER);
     }
 
     /** With the operator's own limit, if there is one. */
     public NodeBudget withReplicas(@Nullable Integer most) {
-        return most == null ? this : new NodeBudget(most, raftGroups, indexBufferBytes, storeBytes, spareFiles);
+        return most == null
+                ? this
+                : new NodeBudget(most, raftGroups, indexBufferBytes, storeBytes, spareFiles, idleAfter);
     }
 
     /** How many of the replicas may be of replicated shards. An eighth of the groups is kept for writes to the others. */

@@ -105,8 +105,11 @@ public final class Rescue implements AutoCloseable {
     /** Visits the objects of one shard that can be read, and reports the rest. Returns false if it is not here. */
     public boolean read(Found collection, int number, Consumer<DataObject> visitor, Consumer<String> losses) {
         ShardKey key = new ShardKey(collection.id(), number);
-        List<ShardFiles> copies = replicas.get(key);
-        if (copies == null) {
+        List<ShardFiles> copies = replicas.getOrDefault(key, List.of()).stream()
+                .filter(files -> Files.exists(files.log(key))
+                        || Files.exists(files.store(key).directory()))
+                .toList();
+        if (copies.isEmpty()) {
             return false;
         }
         ShardFiles best = Collections.max(
@@ -123,6 +126,12 @@ public final class Rescue implements AutoCloseable {
             try (Shard shard = new Shard(key, scratch, indexer)) {
                 log.replayInto(shard, losses);
                 shard.forEachObject(visitor);
+                long reached = shard.position().index();
+                copies.stream()
+                        .filter(other -> appliedIn(other, key) > reached)
+                        .forEach(other -> losses.accept("the sound replica in " + best.root() + " ends at entry "
+                                + reached + ", and a damaged one in " + other.root() + " at " + appliedIn(other, key)
+                                + "; rescue that directory alone for its later writes"));
             }
             return true;
         } catch (IOException e) {

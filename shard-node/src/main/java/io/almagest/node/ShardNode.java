@@ -90,7 +90,7 @@ public final class ShardNode implements AutoCloseable {
                 files,
                 indexer,
                 resources.add(new ShardCopier(security)),
-                new GroupBudget(budget.raftGroups(), budget.replicated()),
+                new GroupBudget(budget.raftGroups(), budget.replicated(), budget.idleAfter()),
                 Executors.newCachedThreadPool(Threads.named("group")))));
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));

@@ -1,35 +1,36 @@
 package io.almagest.bench.speed;
 
-import io.almagest.client.Almagest;
-import java.util.ArrayList;
-import io.almagest.client.BulkWriter;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
-import io.almagest.v1.CreateRequest;
-import io.almagest.client.Data;
-import io.almagest.index.space.Datum;
-import java.time.Duration;
-import java.io.IOException;
-import java.util.List;
-import java.util.Locale;
-import io.almagest.index.search.NearestHits;
-import io.almagest.index.search.Neighbour;
-import picocli.CommandLine.Option;
-import io.almagest.index.space.Point;
-import io.almagest.client.RemoteCollection;
-import io.almagest.v1.ShardStatus;
-import io.almagest.bench.report.Sheet;
-import io.almagest.index.space.Space;
-import java.util.SplittableRandom;
 import com.google.common.base.Stopwatch;
 import io.almagest.bench.data.Synthetic;
+import io.almagest.bench.report.Sheet;
+import io.almagest.client.Almagest;
+import io.almagest.client.BulkWriter;
+import io.almagest.client.Data;
+import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Values;
+import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
+import io.almagest.v1.CreateRequest;
+import io.almagest.v1.ShardStatus;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** {@code bench capacity}. */
 @Command(
         name = "capacity",
-        description = "Fill nodes that have 1 GiB heaps with many shards, kill them, and check every collection after the restart. Linux only.")
+        description =
+                "Fill nodes that have 1 GiB heaps with many shards, kill them, and check every collection after the restart. Linux only.")
 public final class CapacityCommand implements Callable<Integer> {
     enum Shape {
         MANY(1, 1000, 1, 1, 1000, 16),
@@ -62,9 +63,17 @@ public final class CapacityCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Sheet sheet = new Sheet("shape", "load, s", "all serve after kill -9, s", "peak anonymous MiB", "disk MiB", "peak threads", "peak files");
+        Sheet sheet = new Sheet(
+                "shape",
+                "load, s",
+                "all serve after kill -9, s",
+                "peak anonymous MiB",
+                "disk MiB",
+                "peak threads",
+                "peak files");
         for (Shape shape : shapes) {
-            try (Servers servers = new Servers(); Footprint footprint = new Footprint(servers)) {
+            try (Servers servers = new Servers();
+                    Footprint footprint = new Footprint(servers)) {
                 measure(shape, servers, footprint, sheet);
             }
         }
@@ -86,8 +95,11 @@ public final class CapacityCommand implements Callable<Integer> {
 
         Stopwatch restarting = Stopwatch.createStarted();
         try (Almagest almagest = Almagest.connect(start(shape, servers))) {
-            if (!Threads.waitUntil(() -> almagest.status().getShardsList().stream().allMatch(ShardStatus::getServing), RECOVERY_LIMIT)) {
-                throw new IllegalStateException("some replicas do not serve after " + RECOVERY_LIMIT.toMinutes() + " minutes");
+            if (!Threads.waitUntil(
+                    () -> almagest.status().getShardsList().stream().allMatch(ShardStatus::getServing),
+                    RECOVERY_LIMIT)) {
+                throw new IllegalStateException(
+                        "some replicas do not serve after " + RECOVERY_LIMIT.toMinutes() + " minutes");
             }
             for (int number = 0; number < shape.collections; number++) {
                 RemoteCollection collection = almagest.collection("c" + number);
@@ -97,8 +109,14 @@ public final class CapacityCommand implements Callable<Integer> {
                 }
             }
         }
-        sheet.add(shape.name().toLowerCase(Locale.ROOT), loading.elapsed().toSeconds(), restarting.elapsed().toSeconds(),
-                footprint.anonymousMiB(), Math.max(disk, footprint.diskMiB()), footprint.threads(), footprint.openFiles());
+        sheet.add(
+                shape.name().toLowerCase(Locale.ROOT),
+                loading.elapsed().toSeconds(),
+                restarting.elapsed().toSeconds(),
+                footprint.anonymousMiB(),
+                Math.max(disk, footprint.diskMiB()),
+                footprint.threads(),
+                footprint.openFiles());
     }
 
     private static String start(Shape shape, Servers servers) throws IOException {
@@ -107,7 +125,12 @@ public final class CapacityCommand implements Callable<Integer> {
 
     /** Returns what a scan finds for the collection's query. */
     private static List<Neighbour> load(Shape shape, int number, Almagest almagest) {
-        almagest.create(CreateRequest.newBuilder().setName("c" + number).setDistance("euclidean").setShards(shape.shards).setReplicas(shape.replicas).build());
+        almagest.create(CreateRequest.newBuilder()
+                .setName("c" + number)
+                .setDistance("euclidean")
+                .setShards(shape.shards)
+                .setReplicas(shape.replicas)
+                .build());
         Space space = Synthetic.EUCLIDEAN;
         Point query = space.point(vector(shape, number, -1));
         NearestHits truth = new NearestHits(Workload.K);

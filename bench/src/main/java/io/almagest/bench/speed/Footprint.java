@@ -1,16 +1,17 @@
 package io.almagest.bench.speed;
 
-import java.util.concurrent.atomic.AtomicLong;
-import io.almagest.cluster.server.Disk;
-import java.util.concurrent.Executors;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.util.concurrent.ScheduledExecutorService;
-import io.almagest.cluster.server.Threads;
-import java.util.concurrent.TimeUnit;
-import java.io.UncheckedIOException;
 import static java.util.Objects.requireNonNull;
+
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.Threads;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The most that any one of some servers has taken of its Linux machine, sampled twice a second. */
 final class Footprint implements AutoCloseable {
@@ -18,11 +19,13 @@ final class Footprint implements AutoCloseable {
     private final AtomicLong anonymousKiB = new AtomicLong();
     private final AtomicLong threads = new AtomicLong();
     private final AtomicLong files = new AtomicLong();
-    private final ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor(Threads.named("footprint"));
+    private final ScheduledExecutorService sampler =
+            Executors.newSingleThreadScheduledExecutor(Threads.named("footprint"));
 
     Footprint(Servers servers) {
         this.servers = servers;
-        var unused = sampler.scheduleWithFixedDelay(() -> servers.running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
+        var unused = sampler.scheduleWithFixedDelay(
+                () -> servers.running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
     }
 
     private void sample(ProcessHandle server) {
@@ -30,7 +33,8 @@ final class Footprint implements AutoCloseable {
         try {
             for (String line : Files.readAllLines(process.resolve("status"))) {
                 if (line.startsWith("RssAnon:") || line.startsWith("Threads:")) {
-                    (line.startsWith("Threads:") ? threads : anonymousKiB).accumulateAndGet(Long.parseLong(line.replaceAll("\\D", "")), Math::max);
+                    (line.startsWith("Threads:") ? threads : anonymousKiB)
+                            .accumulateAndGet(Long.parseLong(line.replaceAll("\\D", "")), Math::max);
                 }
             }
             files.accumulateAndGet(Disk.list(process.resolve("fd")).size(), Math::max);
@@ -53,7 +57,9 @@ final class Footprint implements AutoCloseable {
 
     /** What all the servers' files take now, by {@code du}, which counts preallocated blocks too. */
     long diskMiB() throws IOException {
-        Process du = new ProcessBuilder("du", "-sm", servers.directory().toString()).redirectError(ProcessBuilder.Redirect.DISCARD).start();
+        Process du = new ProcessBuilder("du", "-sm", servers.directory().toString())
+                .redirectError(ProcessBuilder.Redirect.DISCARD)
+                .start();
         return Long.parseLong(requireNonNull(du.inputReader().readLine()).replaceFirst("\\s.*", ""));
     }
 

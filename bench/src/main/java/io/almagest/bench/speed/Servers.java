@@ -1,7 +1,5 @@
 package io.almagest.bench.speed;
 
-import java.util.concurrent.ConcurrentLinkedDeque;
-
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.io.MoreFiles;
@@ -10,9 +8,9 @@ import io.almagest.cli.Main;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.stream.Stream;
 
 /** Server processes on loopback, in a temporary directory that goes when they do. */
@@ -24,14 +22,14 @@ final class Servers implements AutoCloseable {
 
     /** Starts ZooKeeper, shard nodes and a coordinator, and returns the coordinator's address. */
     String cluster(int nodes) throws IOException {
-return cluster(nodes, List.of());
-}
+        return cluster(nodes, List.of());
+    }
 
-String cluster(int nodes, String heap) throws IOException {
-return cluster(nodes, asLaunched(heap));
-}
+    String cluster(int nodes, String heap) throws IOException {
+        return cluster(nodes, asLaunched(heap));
+    }
 
-private String cluster(int nodes, List<String> nodeFlags) throws IOException {
+    private String cluster(int nodes, List<String> nodeFlags) throws IOException {
         String zooKeeper = start(List.of(), "zookeeper", "--data-dir", path("zookeeper"));
         for (int node = 0; node < nodes; node++) {
             start(nodeFlags, "shard-node", "--zookeeper", zooKeeper, "--data-dir", path("node-" + node));
@@ -41,11 +39,11 @@ private String cluster(int nodes, List<String> nodeFlags) throws IOException {
 
     String standalone(String heap) throws IOException {
         return start(asLaunched(heap), "standalone", "--data-dir", path("standalone"));
-}
+    }
 
-private static List<String> asLaunched(String heap) {
-return List.of("-Xmx" + heap, "-XX:+ExitOnOutOfMemoryError", "-XX:+ExplicitGCInvokesConcurrent");
-}
+    private static List<String> asLaunched(String heap) {
+        return List.of("-Xmx" + heap, "-XX:+ExitOnOutOfMemoryError", "-XX:+ExplicitGCInvokesConcurrent");
+    }
 
     private String path(String name) {
         return directory.resolve(name).toString();
@@ -71,21 +69,21 @@ return List.of("-Xmx" + heap, "-XX:+ExitOnOutOfMemoryError", "-XX:+ExplicitGCInv
     }
 
     Path directory() {
-    return directory;
-}
+        return directory;
+    }
 
-/** Safe for any thread. */
-List<ProcessHandle> running() {
-    return processes.stream().map(Process::toHandle).toList();
-}
+    /** Safe for any thread. */
+    List<ProcessHandle> running() {
+        return processes.stream().map(Process::toHandle).toList();
+    }
 
-/** As kill -9. */
-void kill() {
-    processes.forEach(Process::destroyForcibly);
-    stop();
-}
+    /** As kill -9. */
+    void kill() {
+        processes.forEach(Process::destroyForcibly);
+        stop();
+    }
 
-void stop() {
+    void stop() {
         while (!processes.isEmpty()) {
             processes.element().destroy();
             processes.pop().onExit().join();

@@ -9,10 +9,14 @@ import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.grpc.Status;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -71,7 +75,7 @@ class CapacityTest {
     void whatDoesNotFitIsRefusedWithTheCureAndTheRestGoOn() {
         try (TestCluster cluster = new TestCluster(directory, 0)) {
             NodeBudget ample = cluster.budget;
-            cluster.budget = new NodeBudget(6, 4, ample.indexBufferBytes(), ample.storeBytes(), 0);
+            cluster.budget = new NodeBudget(6, 4, ample.indexBufferBytes(), ample.storeBytes(), 0, ample.idleAfter());
             cluster.addNode();
             cluster.addNode();
             Almagest almagest = cluster.client();
@@ -114,7 +118,7 @@ class CapacityTest {
                 cluster.client().create(collection(name, 1, 2));
             }
             cluster.client().create(collection("plain", 2, 1));
-            cluster.budget = new NodeBudget(100, 3, cluster.budget.indexBufferBytes(), cluster.budget.storeBytes(), 0);
+            cluster.budget = new NodeBudget(100, 3, 64 << 20, 64 << 20, 0, Duration.ofSeconds(20));
             cluster.restartAll();
 
             cluster.client().collection("plain").upsert(Oracle.randomObjects(IntStream.range(0, 10), 2, new Random(1)));
@@ -123,6 +127,42 @@ class CapacityTest {
 
             cluster.awaitEqualReplicas("b", 2);
             cluster.awaitEqualReplicas("c", 2);
+        }
+    }
+
+    private long bytesIn(TestCluster cluster, String part) {
+        try (Stream<Path> files = Files.walk(cluster.directoryOf(0).resolve(part))) {
+            return files.mapToLong(file -> file.toFile().length()).sum();
+        } catch (IOException | UncheckedIOException deletedMeanwhile) {
+            return Long.MAX_VALUE;
+        }
+    }
+
+    @Test
+    void idleReplicasGiveBackTheirLogsAndWhatWasDeletedAlsoAfterARestart() {
+        try (TestCluster cluster = new TestCluster(directory, 0)) {
+            cluster.budget = new NodeBudget(100, 100, 64 << 20, 64 << 20, 0, Duration.ofMillis(1500));
+            IntStream.range(0, 3).forEach(node -> cluster.addNode());
+            cluster.client().create(collection("c", 1, 3));
+            List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 1500), 1024, new Random(1));
+
+            for (int run = 0; run < 2; run++) {
+                cluster.restartAll();
+                cluster.client().collection("c").upsert(objects);
+                cluster.awaitEqualReplicas("c", 3);
+                TestCluster.eventually("the log is purged", () -> bytesIn(cluster, "raft") < 300 << 10);
+                TestCluster.eventually("the buffers are in files", () -> bytesIn(cluster, "index") > 6_000_000);
+                assertThat(cluster.client().status().getShardsList())
+                        .allMatch(replica -> replica.getFault().isEmpty());
+            }
+            cluster.client()
+                    .collection("c")
+                    .delete(objects.stream().skip(20).map(DataObject::getId).toList());
+
+            TestCluster.eventually(
+                    "the disk comes back", () -> bytesIn(cluster, "index") + bytesIn(cluster, "objects") < 600_000);
+            assertThat(cluster.client().collection("c").scan())
+                    .containsExactlyInAnyOrderElementsOf(objects.subList(0, 20));
         }
     }
 }

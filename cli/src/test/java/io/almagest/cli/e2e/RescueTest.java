@@ -57,6 +57,7 @@ class RescueTest {
         copy(
                 cluster.directoryOf(0).resolve("objects"),
                 Files.createDirectory(root.resolve("crashed")).resolve("objects"));
+        copy(cluster.directoryOf(0), root.resolve("older"));
         cluster.startNode(0);
         upsert.accept(List.of(object("first-in-log", Oracle.randomVector(16, random))));
         upsert.accept(Oracle.randomObjects(IntStream.of(7), 16, random));
@@ -170,6 +171,16 @@ class RescueTest {
 
         outcome.run().failed(3, ".sst cannot be read at all");
         assertThat(outcome.objects()).containsOnlyKeys("first-in-log", "7");
+    }
+
+    @Test
+    void aSoundButOlderReplicaDoesNotHideTheLaterWritesOfADamagedOne() throws IOException {
+        var unused = rescue("MANIFEST", bytes -> new byte[0]);
+        Path damaged = root.resolve("rescued" + (copies - 1));
+        Path older = root.resolve("older");
+
+        cluster.run("rescue", root.resolve("both.zip"), "--data-dir", older, "--data-dir", damaged)
+                .failed(3, "a damaged one in " + damaged);
     }
 
     @Test

@@ -55,7 +55,7 @@ public final class CollectionModels {
                 .build();
     }
 
-    /** The same without the distance's parameters, which never change and take a read of ZooKeeper. */
+    /** A collection's settings without its distance's parameters, which never change and take a read of ZooKeeper. */
     public static CreateRequest catalogSettingsOf(CollectionRecord collection) {
         return CreateRequest.newBuilder()
                 .setName(collection.getName())

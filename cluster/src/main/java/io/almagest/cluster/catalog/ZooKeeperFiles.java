@@ -9,14 +9,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.zip.Adler32;
 import org.apache.zookeeper.server.persistence.FileTxnSnapLog;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Makes an embedded ZooKeeper's files survive a power cut, which ZooKeeper does not quite see to itself. */
 final class ZooKeeperFiles {
-    private static final Logger LOG = LoggerFactory.getLogger(ZooKeeperFiles.class);
+
     private static final String LOG_PREFIX = "log.";
     private static final int FILE_HEADER = 16;
 
@@ -40,6 +39,7 @@ final class ZooKeeperFiles {
         }
         if (log.limit() < FILE_HEADER || TornWrites.isZero(log, 0, FILE_HEADER)) {
             // The header is synced with the first transaction, so none was acknowledged.
+            TornWrites.discardFrom(file, 0, data);
             Files.delete(file);
             return;
         }
@@ -48,10 +48,18 @@ final class ZooKeeperFiles {
             at = (int) endOf(log, at);
         }
         boolean unused = TornWrites.isZero(log, at, Math.min(log.limit(), at + RECORD_HEADER));
-        if (!unused && TornWrites.isTorn(log, at, endOf(log, at))) {
-            LOG.warn("Discarding a change that was cut short, and never acknowledged, at the end of {}", file);
-            Disk.truncate(file, at);
+        if (unused) {
+            return;
         }
+        // A record whose length is damaged also seems to end in zeros, but the next one follows it with no hole
+        // between.
+        boolean followed = IntStream.range(at + 1, TornWrites.nextHole(log, at)).anyMatch(next -> isWhole(log, next));
+        if (!TornWrites.lacksSector(log, at, at + RECORD_HEADER)
+                && (followed || !TornWrites.isTorn(log, at, endOf(log, at)))) {
+            // ZooKeeper would take some such damage for the end of the log, and forget the rest.
+            throw new IOException(file + " is corrupted at byte " + at);
+        }
+        TornWrites.discardFrom(file, at, data);
     }
 
     /** ZooKeeper does not sync the snapshot that it takes as it starts, and cannot start again without one. */
@@ -70,7 +78,7 @@ final class ZooKeeperFiles {
 
     private static boolean isWhole(ByteBuffer log, int at) {
         long end = endOf(log, at);
-        if (end > log.limit()) {
+        if (end > log.limit() || log.getInt(at) != 0 || end == at + RECORD_HEADER + 1) {
             return false;
         }
         Adler32 checksum = new Adler32();

@@ -34,7 +34,7 @@ public final class Health {
         return () -> checks.remove(check);
     }
 
-    /** The same, for a part that is either well or has this one problem. */
+    /** Includes a part that is either well or has this one problem. */
     public AutoCloseable watch(BooleanSupplier isWell, Severity severity, String otherwise) {
         return watch(() -> isWell.getAsBoolean() ? Optional.empty() : Optional.of(new Problem(severity, otherwise)));
     }

@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 import org.apache.curator.framework.CuratorFramework;
 import org.apache.curator.framework.CuratorFrameworkFactory;
 import org.apache.curator.retry.RetryNTimes;
@@ -73,6 +74,20 @@ class EmbeddedZooKeeperTest {
         Files.move(away, files);
         eventually(() -> health.problems().isEmpty());
         assertThat(blobsOf(server).read(blob, StringValue.parser())).contains(StringValue.of("kept"));
+    }
+
+    @Test
+    void aDamagedLengthIsNotTakenForATornEnd() throws IOException {
+        Blobs blobs = blobsOf(start());
+        IntStream.range(0, 20).forEach(i -> blobs.write(StringValue.of("later")));
+        resources.close();
+        Path log = directory.resolve("data/version-2/log.1");
+        byte[] bytes = Files.readAllBytes(log);
+        bytes[16 + Long.BYTES + 1] ^= 1;
+        Files.write(log, bytes);
+
+        assertThatThrownBy(this::start).hasMessageContaining("corrupted at byte 16");
+        assertThat(log).hasBinaryContent(bytes);
     }
 
     @ParameterizedTest

@@ -1,5 +1,6 @@
 package io.almagest.coordinator.control;
 
+import com.google.common.collect.Maps;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
@@ -41,9 +42,9 @@ public final class Capacity {
 
     /** Throws unless these nodes have room for so many more shards. */
     static void checkRoom(String name, int shards, int replicas, List<String> hosts, Loads loads, String cure) {
-        int room = loads.room(hosts, shards, replicas > 1);
+        int room = loads.unclaimedRoom(hosts, shards, replicas > 1);
         if (room < shards * replicas) {
-            boolean byGroups = loads.room(hosts, shards, false) >= shards * replicas;
+            boolean byGroups = loads.unclaimedRoom(hosts, shards, false) >= shards * replicas;
             throw tooManyReplicas(
                     "'" + name + "' needs room for " + shards * replicas + " replicas", room, byGroups, cure);
         }
@@ -64,9 +65,23 @@ public final class Capacity {
             ClusterState state = router.state();
             List<String> hosts = hostsFor(collection.getDistance(), state);
             checkHosts(name, replicas, hosts.size(), "ask for fewer");
-            Loads others = new Loads(state);
-            collection.getShardsList().forEach(placement -> others.count(collection.getId(), placement, -1));
+            Loads others = new Loads(new ClusterState(
+                    Maps.filterKeys(state.collections(), other -> !other.equals(name)),
+                    state.nodes(),
+                    state.draining()));
             checkRoom(name, collection.getShardsCount(), replicas, hosts, others, "ask for fewer");
+            for (String node : hosts) {
+                long held = collection.getShardsList().stream()
+                        .filter(shard -> shard.getNodesList().contains(node))
+                        .count();
+                if (!Placements.isReplicated(collection) && held > others.room(node, true)) {
+                    throw tooManyReplicas(
+                            "'" + name + "' has " + held + " shards on node " + node,
+                            others.room(node, true),
+                            true,
+                            "keep one replica");
+                }
+            }
         }
         catalog.update(
                 collection, latest -> latest.toBuilder().setReplicas(replicas).build());

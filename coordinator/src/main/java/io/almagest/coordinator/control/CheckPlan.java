@@ -52,7 +52,7 @@ final class CheckPlan {
                 .map(reports)
                 .filter(ShardReport::getUnverified)
                 .toList();
-        if (waiting.isEmpty()) {
+        if (waiting.isEmpty() || leader.getChecking()) {
             return Optional.empty();
         }
         // A replica can pass the entry without applying it, by taking a copy.

@@ -24,13 +24,22 @@ final class Loads {
     private final Set<String> replicatedCollections = new HashSet<>();
     private final Map<String, MemberRecord> members;
 
+    /** The replicas that collections want and have not been given yet. */
+    private int unplaced;
+
     Loads(ClusterState state) {
         this.members = state.nodes();
         for (CollectionRecord collection : state.collections().values()) {
             if (Placements.isReplicated(collection)) {
                 replicatedCollections.add(collection.getId());
             }
-            collection.getShardsList().forEach(placement -> count(collection.getId(), placement, 1));
+            for (ShardPlacement placement : collection.getShardsList()) {
+                count(collection.getId(), placement, 1);
+                unplaced += Math.max(
+                        0,
+                        Placements.wantedReplicas(collection)
+                                - Placements.voters(placement).size());
+            }
         }
     }
 
@@ -74,6 +83,12 @@ final class Loads {
         return nodes.stream()
                 .mapToInt(node -> Math.min(shards, room(node, replicated)))
                 .sum();
+    }
+
+    /** As {@link #room(List, int, boolean)}, after the replicas that are still to be placed have taken theirs. */
+    int unclaimedRoom(List<String> nodes, int shards, boolean replicated) {
+        long all = nodes.stream().mapToLong(node -> room(node, replicated)).sum();
+        return (int) Math.max(0, Math.min(room(nodes, shards, replicated), all - unplaced));
     }
 
     int replicatedTotal(String node) {

@@ -14,9 +14,11 @@ public final class GroupBudget {
     private final Semaphore free;
     private final Semaphore freeForReplicated;
     private final int headroom;
+    private final Duration idleAfter;
 
     /** Replicated shards, whose groups never close, may take only some of them. */
-    public GroupBudget(int groups, int replicated) {
+    public GroupBudget(int groups, int replicated, Duration idleAfter) {
+        this.idleAfter = idleAfter;
         this.replicatedLimit = replicated;
         this.free = new Semaphore(groups, true);
         this.freeForReplicated = new Semaphore(replicated);
@@ -37,6 +39,11 @@ public final class GroupBudget {
             free.release();
             freeForReplicated.release(pinned);
         });
+    }
+
+    /** How long a replica goes unwritten before it frees what it can. */
+    Duration idleAfter() {
+        return idleAfter;
     }
 
     /** How many idle groups should close now, so that a write need not wait for one to. */

@@ -7,13 +7,12 @@ import java.util.Optional;
 
 /** Frees what one replica holds for its recent writes, once they have stopped. Safe for any thread. */
 final class IdleUpkeep {
-    /** Long enough that steady writes do not flush again and again. Tests lower it. */
-    private static final Duration IDLE_AFTER = Duration.ofMillis(Long.getLong("almagest.idleMillis", 20_000));
 
     /** A pause that is worth a sync of the applied index, or an empty entry. */
     private static final Duration LULL = Duration.ofSeconds(1);
 
     private final Replica replica;
+    private final Duration idleAfter;
     private volatile long position = Long.MIN_VALUE;
     private volatile long lastWrite;
     private volatile long lastSync = System.nanoTime();
@@ -22,7 +21,8 @@ final class IdleUpkeep {
     /** Whether all has been freed since the last write. */
     private volatile boolean trimmed;
 
-    IdleUpkeep(Replica replica) {
+    IdleUpkeep(Replica replica, Duration idleAfter) {
+        this.idleAfter = idleAfter;
         this.replica = replica;
         observe();
     }
@@ -33,7 +33,7 @@ final class IdleUpkeep {
         if (now != position) {
             position = now;
             lastWrite = System.nanoTime();
-            nextTrim = lastWrite + IDLE_AFTER.toNanos();
+            nextTrim = lastWrite + idleAfter.toNanos();
             trimmed = false;
         }
     }
@@ -48,7 +48,7 @@ final class IdleUpkeep {
         return isTrimDue(now) || (!trimmed && !replica.isHibernating() && now - lastSync > LULL.toNanos());
     }
 
-    /** A replica that was trimmed among others may since have become the only one. */
+    /** A trimmed replica whose shard has since dropped to one replica must still hibernate. */
     private boolean isTrimDue(long now) {
         return now - nextTrim >= 0 && (!trimmed || replica.canHibernate());
     }
@@ -73,7 +73,7 @@ final class IdleUpkeep {
 
     private void trim() throws IOException {
         long before = position;
-        nextTrim = System.nanoTime() + IDLE_AFTER.toNanos();
+        nextTrim = System.nanoTime() + idleAfter.toNanos();
         replica.hibernate();
         replica.shard().flushIndex();
         Optional<RaftMember> member = replica.member();

@@ -71,8 +71,9 @@ final class LogCheck {
         }
         Sound sound = new Sound(file, file.readPrefix());
         LogFile.Tail tail = sound.prefix().tail();
+        // Ratis truncates the newest file before it renames it, so a crash can leave it shorter than its name says.
         boolean whole = file.end().isPresent()
-                ? sound.last() == file.end().getAsLong()
+                ? sound.last() == file.end().getAsLong() || (tail == LogFile.Tail.UNUSED && newest)
                 : tail == LogFile.Tail.UNUSED || (tail == LogFile.Tail.TORN && newest);
         if (!whole && file.end().orElse(Long.MAX_VALUE) > stored.index()) {
             throw new DamageException(file.path() + (tail == LogFile.Tail.UNUSED ? " is cut short" : " is corrupted"));
@@ -112,6 +113,9 @@ final class LogCheck {
                     // A power cut undid the renaming that closed it.
                     Files.move(file.path(), file.closedPath(sound.last()));
                 }
+            } else if (file.end().getAsLong() != sound.last()) {
+                Disk.truncate(file.path(), sound.prefix().bytes());
+                Files.move(file.path(), file.closedPath(sound.last()));
             }
         }
         if (!kept.isEmpty()) {

@@ -31,7 +31,7 @@ public final class LogSalvage {
     public boolean leadsOnFrom(LogPosition stored) throws IOException {
         try {
             var unused = LogCheck.of(new LogDirectory(directory).current(), stored, applied());
-            return true;
+            return !new LogDirectory(directory).isBlank();
         } catch (DamageException e) {
             return false;
         }
@@ -47,6 +47,10 @@ public final class LogSalvage {
      * among them, as after any crash.
      */
     public void replayInto(Shard shard, Consumer<String> losses) throws IOException {
+        if (files.isEmpty() && new LogDirectory(directory).isBlank()) {
+            losses.accept(
+                    "the log is missing from " + directory + ", and with it any writes since the store's last flush");
+        }
         if (shard.position().index() < purgedThrough()) {
             losses.accept("the store's position is unknown or before the log's start, so writes up to entry "
                     + purgedThrough() + " may be missing");

@@ -59,7 +59,7 @@ final class MemberChanges {
         return version != 0 && version < placement.getVersion();
     }
 
-    /** Ratis times a silent joiner out only while no writes come, and nothing but a new term ends its wait sooner. */
+    /** Steps down. Ratis times a silent joiner out only while no writes come, and only a new term ends its wait sooner. */
     void abandon() {
         host.handOver(key, null);
     }

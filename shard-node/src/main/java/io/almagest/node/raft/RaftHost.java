@@ -1,7 +1,6 @@
 package io.almagest.node.raft;
 
 import com.google.common.base.Throwables;
-import com.google.common.util.concurrent.Uninterruptibles;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Failure;
@@ -21,8 +20,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -145,13 +144,14 @@ public final class RaftHost implements AutoCloseable {
         server.getServerRpc().addRaftPeers(PeerAddresses.peers(holders));
         starting.put(groupOf(key), machine);
         try {
-            successful(Uninterruptibles.getUninterruptibly(server.groupManagementAsync(GroupManagementRequest.newAdd(
-                    clientId,
-                    server.getId(),
-                    callIds.incrementAndGet(),
-                    RaftGroup.valueOf(groupOf(key), PeerAddresses.peers(founders)),
-                    false))));
-        } catch (ExecutionException e) {
+            successful(server.groupManagementAsync(GroupManagementRequest.newAdd(
+                            clientId,
+                            server.getId(),
+                            callIds.incrementAndGet(),
+                            RaftGroup.valueOf(groupOf(key), PeerAddresses.peers(founders)),
+                            false))
+                    .join());
+        } catch (CompletionException e) {
             // Ratis forgets a group that fails to start without closing it, so its directory would stay locked.
             machine.division().ifPresent(RaftServer.Division::close);
             throw new IllegalStateException("its Raft group did not start", e.getCause());

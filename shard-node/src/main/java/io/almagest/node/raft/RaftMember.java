@@ -32,7 +32,7 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.raftlog.RaftLog;
-import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.util.LifeCycle;
 
 /** A replica's place in its shard's Raft group, for as long as that group runs here. Safe for any thread. */
 final class RaftMember implements AutoCloseable {
@@ -110,7 +110,7 @@ final class RaftMember implements AutoCloseable {
         resources.add(() -> ThreadGroups.discard(division.getThreadGroup()));
         resources.add(() -> host.stop(key));
         log.sync();
-        purge(!isAlone());
+        machine.purge(!isAlone());
         // What was applied is committed, whether or not a majority is here to say so.
         division.getRaftLog().updateCommitIndex(applied, division.getInfo().getCurrentTerm(), false);
         host.admit(key, group);
@@ -169,7 +169,7 @@ final class RaftMember implements AutoCloseable {
     }
 
     /** Whether it leads a group of one, and has applied all of its log. */
-    boolean isAloneAndSettled() {
+    boolean isAloneAndCaughtUp() {
         return isLeader()
                 && isAlone()
                 && division.getRaftLog().getNextIndex() == shard.position().index() + 1;
@@ -229,6 +229,7 @@ final class RaftMember implements AutoCloseable {
         }
 
         // A leader goes on without a follower for good if that one's snapshot ends just where the leader's log begins.
+        // The follower then fetches a copy, and is opened again.
         String leader = String.valueOf(division.getInfo().getLeaderId());
         if (logEnd != lastLogEnd || isCopying() || !isInTouch() || committedAt(leader) < logEnd) {
             lastLogEnd = logEnd;
@@ -255,19 +256,18 @@ final class RaftMember implements AutoCloseable {
 
     /** Flushes the store and purges the log, as far as no member needs it. Returns whether that was all of it. */
     boolean trimLog() throws IOException {
+        if (division.getInfo().getLifeCycleState() != LifeCycle.State.RUNNING) {
+            // It is still joining.
+            return false;
+        }
         Threads.await(host.requestSnapshot(key));
         long applied = shard.position().index();
         boolean caughtUp =
                 members().stream().allMatch(member -> committedAt(member.getId().toString()) >= applied);
-        purge(!caughtUp);
-        return caughtUp && !retention.isHeld();
-    }
-
-    private void purge(boolean keepForFollowers) throws IOException {
-        SnapshotInfo snapshot = machine.getLatestSnapshot();
-        if (snapshot != null && !isCopying()) {
-            var unused = division.getRaftLog().purge(retention.purgeable(snapshot.getIndex(), keepForFollowers));
+        if (!isCopying()) {
+            machine.purge(!caughtUp);
         }
+        return caughtUp && !retention.isHeld();
     }
 
     @Override
@@ -305,7 +305,7 @@ final class RaftMember implements AutoCloseable {
             return next;
         }
 
-        /** A current leader has every committed entry. Ratis does not notice when its log contradicts one that was applied. */
+        /** Returns false once the replica has failed, as it does if a current leader's log contradicts an applied entry. */
         @Override
         public boolean accepts(AppendEntriesRequestProto append) {
             LogPosition applied = shard.position();

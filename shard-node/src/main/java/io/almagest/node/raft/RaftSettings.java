@@ -57,7 +57,6 @@ final class RaftSettings {
 
         RaftServerConfigKeys.Snapshot.setCreationGap(properties, 1);
 
-        RaftServerConfigKeys.Log.setPurgeUptoSnapshotIndex(properties, true);
         RaftServerConfigKeys.Log.setPurgeGap(properties, 1);
 
         // Collector pauses exceed the default election timeout, and a long pause would close the server for good.

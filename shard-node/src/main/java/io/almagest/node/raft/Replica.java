@@ -24,7 +24,10 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +50,9 @@ public final class Replica implements AutoCloseable {
 
     /** The writes under way, any of which keeps it from hibernating. */
     private final AtomicInteger writers = new AtomicInteger();
+
+    /** The latest attempt to wake it, which the writers that come meanwhile share. */
+    private final AtomicReference<Future<?>> waking = new AtomicReference<>(CompletableFuture.completedFuture(true));
 
     // These change under the replica's monitor. With no member and not hibernating, it waits for room to start its
     // group.
@@ -128,7 +134,7 @@ public final class Replica implements AutoCloseable {
         }
         if (!shard.isVerified()
                 && (hibernating
-                        || member().filter(RaftMember::isAloneAndSettled).isPresent())) {
+                        || member().filter(RaftMember::isAloneAndCaughtUp).isPresent())) {
             shard.markVerified();
         }
     }
@@ -137,7 +143,7 @@ public final class Replica implements AutoCloseable {
         return Placements.holders(placement).size() == 1;
     }
 
-    /** Runs on no caller's thread, since an interrupt would close the files that it is working on. */
+    /** Never call this on an RPC's thread: cancelling the call would interrupt it, and close the log's files. */
     private synchronized void startGroup(Duration waitForRoom) {
         if (member != null || closed || failure != null) {
             return;
@@ -167,7 +173,7 @@ public final class Replica implements AutoCloseable {
     boolean canHibernate() {
         return writers.get() == 0
                 && isPlacedAlone()
-                && member().filter(RaftMember::isAloneAndSettled).isPresent();
+                && member().filter(RaftMember::isAloneAndCaughtUp).isPresent();
     }
 
     /** Closes the Raft group of a shard with one replica, unless a write is under way. */
@@ -179,7 +185,7 @@ public final class Replica implements AutoCloseable {
         hibernating = true;
         member = null;
         // A writer counts itself before it looks for the member, so either it finds none or it is seen here.
-        if (writers.get() > 0 || !running.isAloneAndSettled()) {
+        if (writers.get() > 0 || !running.isAloneAndCaughtUp()) {
             member = running;
             hibernating = false;
             return;
@@ -193,7 +199,7 @@ public final class Replica implements AutoCloseable {
         }
     }
 
-    /** Deletes the log, unless the group added to it as it closed. It must then run again before it can be left. */
+    /** Deletes the log, unless the group added to it as it closed. The group must then start again, to apply that. */
     private void clearLog() throws IOException {
         LogPosition stored = shard.position();
         if (LogCheck.of(log.current(), stored, stored.index()).last().equals(stored)) {
@@ -206,15 +212,15 @@ public final class Replica implements AutoCloseable {
 
     /** Whether it leads, and has heard from a majority within an election's time. */
     boolean isLeader() {
-        return holds(RaftMember::isLeader);
+        return memberPasses(RaftMember::isLeader);
     }
 
     private boolean isServing() {
-        return shard.isVerified() && holds(RaftMember::isInTouch);
+        return shard.isVerified() && memberPasses(RaftMember::isInTouch);
     }
 
     /** Tests the member. A hibernating replica passes, as the only member and leader of its group. */
-    private boolean holds(Predicate<RaftMember> test) {
+    private boolean memberPasses(Predicate<RaftMember> test) {
         // Waking sets the member before it clears the flag, and hibernating sets the flag before it clears the member.
         return hibernating
                 ? failure().isEmpty()
@@ -238,7 +244,7 @@ public final class Replica implements AutoCloseable {
         }
         if (command.getSerializedSize() == 0) {
             long position = shard.position().index();
-            if (holds(RaftMember::isAlone)) {
+            if (memberPasses(RaftMember::isAlone)) {
                 return WriteReceipt.newBuilder().setPosition(position).build();
             }
         }
@@ -251,7 +257,8 @@ public final class Replica implements AutoCloseable {
     }
 
     private RaftMember wake() {
-        Threads.await(parts.groupThreads().submit(() -> startGroup(WAKE_WAIT)));
+        Threads.await(waking.updateAndGet(last ->
+                last.isDone() ? CompletableFuture.runAsync(() -> startGroup(WAKE_WAIT), parts.groupThreads()) : last));
         return member().orElseThrow(() -> hibernating && failure == null
                 ? Failure.OVERLOADED.because(
                         "a shard node is writing to as many shards at once as it can; try again shortly")
@@ -275,6 +282,7 @@ public final class Replica implements AutoCloseable {
                 .setLeader(isLeader())
                 .setPosition(shard.position().index())
                 .setSettledVersion(changes.settledVersion())
+                .setChecking(shard.isChecking())
                 .setUnverified(!shard.isVerified())
                 .setLastCheck(shard.lastCheck());
         if (member == null && !hibernating && placement.getNodesCount() > 1) {

@@ -41,7 +41,7 @@ final class ReplicaKeeper implements AutoCloseable {
      * Where its duties run.
      *
      * @param loaders for opening and loading
-     * @param movers for changes of members, which take as long as a copy
+     * @param movers for what waits on a Raft group: changes of members, and evictions
      * @param trimmers for what is done when idle
      */
     record Pools(Executor loaders, Executor movers, Executor trimmers) {}
@@ -112,6 +112,7 @@ final class ReplicaKeeper implements AutoCloseable {
     private boolean isDormant(Replica replica) {
         return replica.isHibernating()
                 && replica.failure().isEmpty()
+                && replica.shard().isVerified()
                 && fault.isEmpty()
                 && orders.equals(followed)
                 && Placements.holders(orders.placement()).size() == 1;
@@ -179,7 +180,7 @@ final class ReplicaKeeper implements AutoCloseable {
 
     private Replica open(ShardPlacement placement) {
         Replica replica = Replica.open(key, placement, parts);
-        running = new Running(replica, new IdleUpkeep(replica));
+        running = new Running(replica, new IdleUpkeep(replica, parts.groups().idleAfter()));
         return replica;
     }
 

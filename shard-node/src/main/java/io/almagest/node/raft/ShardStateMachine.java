@@ -1,5 +1,7 @@
 package io.almagest.node.raft;
 
+import static java.util.Objects.requireNonNull;
+
 import io.almagest.node.shard.Shard;
 import io.almagest.node.store.LogPosition;
 import io.almagest.stored.v1.WriteCommand;
@@ -172,6 +174,7 @@ final class ShardStateMachine extends BaseStateMachine {
         fail(cause);
     }
 
+    /** Purges the log itself and returns −1, since Ratis stops the group if a result is below its last snapshot. */
     @Override
     public long takeSnapshot() throws IOException {
         TermIndex applied = getLastAppliedTermIndex();
@@ -180,7 +183,18 @@ final class ShardStateMachine extends BaseStateMachine {
             return -1;
         }
         snapshot = new FileListSnapshotInfo(List.of(), applied.getTerm(), applied.getIndex());
-        return retention.purgeable(applied.getIndex(), group.hasFollowers());
+        purge(group.hasFollowers());
+        return -1;
+    }
+
+    /** Purges the log up to the last snapshot, or not as far if some is to be kept for followers that are behind. */
+    void purge(boolean keepForFollowers) throws IOException {
+        SnapshotInfo latest = snapshot;
+        if (latest != null) {
+            var unused = requireNonNull(division)
+                    .getRaftLog()
+                    .purge(retention.purgeable(latest.getIndex(), keepForFollowers));
+        }
     }
 
     @Override

@@ -12,16 +12,24 @@ import io.almagest.stored.v1.WriteCommand;
  * at the first every replica computes its checksum, and the second carries the checksum that most of them had.
  */
 final class ConsistencyCheck {
-    private ConsistencyCheck() {}
+    private volatile boolean running;
+
+    /** Whether it is computing a checksum, which for a large shard takes minutes. */
+    boolean isRunning() {
+        return running;
+    }
 
     /** Throws {@link DivergenceException} before the entry is applied, so that a restart comes to the same end. */
-    static void apply(WriteCommand command, LogPosition entry, ObjectStore store) {
+    void apply(WriteCommand command, LogPosition entry, ObjectStore store) {
         if (command.getStartCheck()) {
+            running = true;
             try (StoreView objects = store.view()) {
                 store.recordCheck(ReplicaChecksum.newBuilder()
                         .setPosition(entry.index())
                         .setChecksum(objects.checksum())
                         .build());
+            } finally {
+                running = false;
             }
         }
         ReplicaChecksum agreed = command.getAgreedChecksum();

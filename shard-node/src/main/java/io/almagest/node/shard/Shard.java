@@ -52,6 +52,7 @@ public final class Shard implements AutoCloseable {
     private final StoreHome home;
     private final Path indexDirectory;
     private final Indexer indexer;
+    private final ConsistencyCheck check = new ConsistencyCheck();
     private volatile ObjectStore store;
     private volatile @Nullable Served served;
     private volatile LogPosition position;
@@ -97,7 +98,7 @@ public final class Shard implements AutoCloseable {
             pass(entry);
             return earlier.orElse(WriteReceipt.getDefaultInstance());
         }
-        ConsistencyCheck.apply(command, entry, store);
+        check.apply(command, entry, store);
         Served current = served;
         Map<String, Entry> upserts = current == null ? Map.of() : Entries.of(command.getUpsertsList(), current.space());
         Optional<Condition> doomed =
@@ -175,6 +176,10 @@ public final class Shard implements AutoCloseable {
     public synchronized void markVerified() {
         openStore().markVerified();
         persist();
+    }
+
+    public boolean isChecking() {
+        return check.isRunning();
     }
 
     public ReplicaChecksum lastCheck() {

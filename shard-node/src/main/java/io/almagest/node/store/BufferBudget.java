@@ -1,14 +1,15 @@
 package io.almagest.node.store;
 
 import io.almagest.cluster.server.Threads;
-import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * A limit on the write buffers of all a node's shards together. A writer that finds it exceeded flushes the largest,
- * whosever they are, so an idle shard cannot keep the memory from a busy one. Safe for any thread.
+ * on any shard, so an idle shard cannot keep the memory from a busy one. Safe for any thread.
  */
 public final class BufferBudget {
     private final long limit;
@@ -24,21 +25,25 @@ public final class BufferBudget {
         return new Account(flush);
     }
 
-    /** Flushes buffers until the rest are within the limit. */
+    /** Flushes buffers until the rest are within the limit. Each is tried once, since one that is being merged frees nothing. */
     public void enforce() {
-        for (Optional<Account> next = takeLargestIfOver(); next.isPresent(); next = takeLargestIfOver()) {
+        Set<Account> tried = new HashSet<>();
+        for (Optional<Account> next = takeLargestIfOver(tried); next.isPresent(); next = takeLargestIfOver(tried)) {
+            tried.add(next.get());
             Threads.attempt("flush", next.get().flush);
         }
     }
 
-    private synchronized Optional<Account> takeLargestIfOver() {
+    private synchronized Optional<Account> takeLargestIfOver(Set<Account> except) {
         if (total <= limit) {
             return Optional.empty();
         }
-        Account largest =
-                Collections.max(held.entrySet(), Map.Entry.comparingByValue()).getKey();
-        update(largest, 0);
-        return Optional.of(largest);
+        Optional<Account> largest = held.entrySet().stream()
+                .filter(account -> !except.contains(account.getKey()))
+                .max(Map.Entry.comparingByValue())
+                .map(Map.Entry::getKey);
+        largest.ifPresent(account -> update(account, 0));
+        return largest;
     }
 
     private synchronized void update(Account account, long bytes) {

@@ -2,7 +2,6 @@ package io.almagest.node.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.TornWrites;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -38,7 +37,7 @@ final class Manifest {
             if (end > log.limit() || !hasChecksum(log, at, end)) {
                 boolean torn = at > 0 && TornWrites.isTorn(log, at, end);
                 if (torn) {
-                    Disk.truncate(store.resolve(name), at);
+                    TornWrites.discardFrom(store.resolve(name), at, store);
                 }
                 return torn;
             }

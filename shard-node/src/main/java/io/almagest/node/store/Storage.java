@@ -7,8 +7,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.Semaphore;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
@@ -41,7 +41,8 @@ public final class Storage implements AutoCloseable {
     final Semaphore spareFiles;
 
     /** Its queue holds at most one compaction for each store. */
-    final ExecutorService compactions = Executors.newSingleThreadExecutor(Threads.named("compaction"));
+    final ScheduledExecutorService compactions =
+            Executors.newSingleThreadScheduledExecutor(Threads.named("compaction"));
 
     private final Resources resources = new Resources();
     private final Options options;

@@ -41,7 +41,7 @@ public final class StoreHome {
         return storage.inspect(directory());
     }
 
-    /** The same for a store that is about to be opened, whose manifest a power cut may have torn. */
+    /** As {@link #inspect}, but cuts off a last record of the manifest that a power cut has torn. */
     public LogPosition recover() throws IOException {
         try {
             return inspect();

@@ -1,6 +1,8 @@
 package io.almagest.node.store;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.rocksdb.CompactRangeOptions;
@@ -21,6 +23,11 @@ final class StoreUpkeep {
     private static final double GARBAGE_SHARE = 0.25;
 
     private static final long LEAST_GARBAGE_BYTES = 1 << 20;
+
+    /** Time for the snapshots from before a delete to be released, and for the next deletes to come. */
+    private static final Duration COMPACTION_DELAY = Duration.ofSeconds(2);
+
+    private static final Duration RETRY_DELAY = Duration.ofMinutes(1);
 
     private final RocksDB db;
     private final ObjectStore store;
@@ -82,13 +89,19 @@ final class StoreUpkeep {
     }
 
     private void compactIfWasteful() throws RocksDBException {
-        if (garbageBytes.get() >= LEAST_GARBAGE_BYTES
-                && garbageBytes.get() >= GARBAGE_SHARE * tableBytes()
-                && compactionQueued.compareAndSet(false, true)) {
-            storage.compactions.execute(() -> store.ifOpen(this::compact));
+        if (garbageBytes.get() >= LEAST_GARBAGE_BYTES && garbageBytes.get() >= GARBAGE_SHARE * tableBytes()) {
+            compactAfter(COMPACTION_DELAY);
         }
     }
 
+    private void compactAfter(Duration delay) {
+        if (compactionQueued.compareAndSet(false, true)) {
+            var unused = storage.compactions.schedule(
+                    () -> store.ifOpen(this::compact), delay.toMillis(), TimeUnit.MILLISECONDS);
+        }
+    }
+
+    /** What a reader's snapshot still holds is left, and RocksDB compacts it by itself once that is released. */
     private void compact() {
         compactionQueued.set(false);
         garbageBytes.set(0);
@@ -96,7 +109,8 @@ final class StoreUpkeep {
             db.compactRange(db.getDefaultColumnFamily(), null, null, compaction);
         } catch (RocksDBException e) {
             if (!compaction.canceled()) {
-                LOG.warn("A compaction failed, so deleted objects keep their disk space for now: {}", e.getMessage());
+                LOG.warn("A compaction failed, and will be tried again: {}", e.getMessage());
+                compactAfter(RETRY_DELAY);
             }
         }
     }

@@ -74,7 +74,7 @@ abstract class OneShard {
                 files,
                 indexer,
                 resources.add(new ShardCopier(Security.OFF)),
-                new GroupBudget(8, 4),
+                new GroupBudget(8, 4, Duration.ofHours(1)),
                 Executors.newCachedThreadPool())));
         place(ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
 
