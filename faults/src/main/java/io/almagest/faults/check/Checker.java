@@ -43,13 +43,22 @@ public final class Checker {
     public static List<String> check(
             History history, Map<Integer, Integer> stored, Map<Integer, List<String>> checksums, int replicas) {
         Checker checker = new Checker(history);
-        return Stream.of(
-                        checker.idleness(),
-                        checker.losses(stored),
-                        checker.divergence(checksums, replicas),
-                        history.searches.stream().flatMap(checker::errors))
-                .flatMap(violations -> violations.limit(MOST_VIOLATIONS))
-                .toList();
+        return firstFew(Stream.of(
+                checker.idleness(),
+                checker.losses(stored),
+                checker.scanErrors(),
+                checker.divergence(checksums, replicas),
+                checker.searchErrors()));
+    }
+
+    /** Checks only what clients read, for a run whose cluster never recovered. The clients must have stopped. */
+    public static List<String> checkReads(History history) {
+        Checker checker = new Checker(history);
+        return firstFew(Stream.of(checker.scanErrors(), checker.searchErrors()));
+    }
+
+    private static List<String> firstFew(Stream<Stream<String>> kinds) {
+        return kinds.flatMap(violations -> violations.limit(MOST_VIOLATIONS)).toList();
     }
 
     /** A store that refused everything would pass every other check. */
@@ -73,6 +82,36 @@ public final class Checker {
                 .filter(last -> !Objects.equals(stored.get(last.object), last.deletes ? null : last.version))
                 .map(last -> "object " + last.object + (last.deletes ? " was deleted" : " was written") + " as version "
                         + last.version + ", but the store has version " + stored.get(last.object));
+    }
+
+    /** A scan shows a lost write that an overwrite would hide by the end of the run. */
+    private Stream<String> scanErrors() {
+        return history.scans.stream()
+                .flatMap(scan ->
+                        IntStream.range(0, history.objects()).boxed().flatMap(object -> error(scan, object).stream()));
+    }
+
+    private Optional<String> error(History.Scan scan, int object) {
+        int oldest = last(object, write -> write.acknowledged < scan.began());
+        int newest = last(object, write -> write.began < scan.ended());
+        Integer found = scan.versions().get(object);
+        List<History.Write> writes = history.writes.get(object);
+        if (IntStream.rangeClosed(oldest, newest)
+                .anyMatch(version ->
+                        Objects.equals(found, version < 0 || writes.get(version).deletes ? null : version))) {
+            return Optional.empty();
+        }
+        String seen = "a strong scan at time " + scan.began() + " found "
+                + (found == null ? "no such object" : "version " + found);
+        return Optional.of(
+                found == null || found < oldest
+                        ? "lost write: version " + oldest + " of object " + object + " was acknowledged at time "
+                                + writes.get(oldest).acknowledged + ", but " + seen
+                        : "phantom write: " + seen + " of object " + object + ", which had not been written");
+    }
+
+    private Stream<String> searchErrors() {
+        return history.searches.stream().flatMap(this::errors);
     }
 
     private Stream<String> divergence(Map<Integer, List<String>> checksums, int replicas) {

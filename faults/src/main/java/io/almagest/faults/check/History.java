@@ -1,6 +1,7 @@
 package io.almagest.faults.check;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -63,9 +64,13 @@ public final class History {
             boolean exact,
             List<Integer> missingShards) {}
 
+    /** A strong read of the whole collection, with the version of each object that it found. */
+    public record Scan(long began, long ended, Map<Integer, Integer> versions) {}
+
     final int shards;
     final List<List<Write>> writes;
     final Queue<Search> searches = new ConcurrentLinkedQueue<>();
+    final Queue<Scan> scans = new ConcurrentLinkedQueue<>();
 
     private final AtomicLong clock = new AtomicLong();
 
@@ -97,6 +102,10 @@ public final class History {
 
     public void add(Search search) {
         searches.add(search);
+    }
+
+    public void add(Scan scan) {
+        scans.add(scan);
     }
 
     public long writeCount() {

@@ -22,6 +22,8 @@ class CheckerTest {
     enum Bug {
         NONE(""),
         LOSES_A_WRITE("was written"),
+        LOSES_A_WRITE_THAT_IS_LATER_OVERWRITTEN("lost write"),
+        SCANS_AN_UNSENT_WRITE("phantom write"),
         UNDOES_A_DELETE("was deleted"),
         LAGS_IN_STRONG_READS("a STRONG"),
         IGNORES_TOKENS("a TOKEN"),
@@ -53,11 +55,15 @@ class CheckerTest {
             History.Write write = history.begin(random.nextInt(OBJECTS), random.nextInt(4) == 0);
             // While a write is in flight, either state will do.
             search(bug, Mode.STRONG, before);
-            if (!(bug == (write.deletes ? Bug.UNDOES_A_DELETE : Bug.LOSES_A_WRITE) && round > 380)) {
+            scan(before, 0);
+            if (!(bug == (write.deletes ? Bug.UNDOES_A_DELETE : Bug.LOSES_A_WRITE) && round > 380)
+                    && !(bug == Bug.LOSES_A_WRITE_THAT_IS_LATER_OVERWRITTEN && round < 5)) {
                 store.put(write.object, write);
             }
             search(bug, Mode.STRONG, store);
+            scan(store, 0);
             history.acknowledge(write, 0);
+            scan(store, bug == Bug.SCANS_AN_UNSENT_WRITE ? 1 : 0);
             search(bug, Mode.STRONG, bug == Bug.LAGS_IN_STRONG_READS ? before : store);
             search(bug, Mode.TOKEN, bug == Bug.IGNORES_TOKENS ? before : store);
             search(bug, Mode.READ_YOUR_WRITES, bug == Bug.FORGETS_ITS_OWN_WRITES ? before : store);
@@ -65,9 +71,7 @@ class CheckerTest {
         }
         List<String> violations = Checker.check(
                 history,
-                store.values().stream()
-                        .filter(write -> !write.deletes)
-                        .collect(Collectors.toMap(write -> write.object, write -> write.version)),
+                versions(store, 0),
                 Map.of(0, List.of("a", "a"), 1, List.of("b", bug == Bug.LETS_A_REPLICA_DIVERGE ? "c" : "b")),
                 2);
 
@@ -76,6 +80,20 @@ class CheckerTest {
         } else {
             assertThat(violations).anyMatch(violation -> violation.contains(bug.symptom));
         }
+        if (bug == Bug.LOSES_A_WRITE_THAT_IS_LATER_OVERWRITTEN) {
+            assertThat(violations).noneMatch(violation -> violation.contains("the store has"));
+            assertThat(Checker.checkReads(history)).isEqualTo(violations);
+        }
+    }
+
+    private void scan(Map<Integer, History.Write> state, int versionsAhead) {
+        history.add(new History.Scan(history.now(), history.now(), versions(state, versionsAhead)));
+    }
+
+    private static Map<Integer, Integer> versions(Map<Integer, History.Write> state, int ahead) {
+        return state.values().stream()
+                .filter(write -> !write.deletes)
+                .collect(Collectors.toMap(write -> write.object, write -> write.version + ahead));
     }
 
     private void search(Bug bug, Mode mode, Map<Integer, History.Write> state) {
