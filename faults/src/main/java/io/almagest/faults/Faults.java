@@ -3,23 +3,27 @@ package io.almagest.faults;
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.faults.rig.Journal;
 import io.almagest.faults.rig.Rig;
 import io.almagest.faults.rig.Server;
+import io.almagest.faults.rig.Shape;
 import io.almagest.v1.ShardStatus;
 import io.almagest.v1.StatusResponse;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.EnumMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
 
 /** The entry point. A run ends with status 1 if it finds a violation. */
 @Command(
@@ -33,10 +37,8 @@ public final class Faults {
 
     private static final Duration LONGEST_WRITE = Duration.ofSeconds(5);
 
-    private interface Scenario {
-        /** Returns its own violations. */
-        List<String> play(Rig rig, Load load) throws IOException;
-    }
+    @Spec
+    CommandSpec spec;
 
     @Option(names = "--verbose", description = "Print every call that fails.", scope = CommandLine.ScopeType.INHERIT)
     void verbose(boolean wanted) {
@@ -45,12 +47,15 @@ public final class Faults {
 
     public static void main(String[] arguments) {
         System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "error");
-        System.exit(new CommandLine(new Faults()).execute(arguments));
+        System.exit(new CommandLine(new Faults())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .execute(arguments));
     }
 
     @Command(
             name = "inject",
-            description = "Inject faults into four nodes: kills, pauses, partitions, and lost, damaged and full disks.")
+            description =
+                    "Inject kills, pauses, partitions, address changes, power cuts, and lost, damaged and full disks.")
     int inject(
             @Option(
                             names = "--seeds",
@@ -64,21 +69,61 @@ public final class Faults {
                             paramLabel = "N",
                             defaultValue = "20",
                             description = "In each run (default: 20).")
-                    int faults)
+                    int faults,
+            @Option(
+                            names = "--shape",
+                            paramLabel = "SHAPE",
+                            description = "One of ${COMPLETION-CANDIDATES} (default: seeds take them in turn).")
+                    @Nullable
+                    Shape forced,
+            @Option(
+                            names = "--kinds",
+                            paramLabel = "FAULT",
+                            split = ",",
+                            description =
+                                    "Only these, of ${COMPLETION-CANDIDATES} (default: all that the shape must survive).")
+                    @Nullable
+                    List<Fault> wanted,
+            @Option(
+                            names = "--jobs",
+                            paramLabel = "N",
+                            defaultValue = "1",
+                            description = "How many seeds run at once (default: 1).")
+                    int jobs)
             throws IOException {
-        int status = 0;
-        for (long seed : seeds) {
-            status |= run("seed-" + seed, seed, 4, GRACE, (rig, load) -> {
-                Nemesis nemesis = new Nemesis(rig, seed);
-                Map<Nemesis.Fault, Integer> injected = new EnumMap<>(Nemesis.Fault.class);
-                for (int fault = 0; fault < faults; fault++) {
-                    injected.merge(nemesis.strike(), 1, Integer::sum);
-                }
-                Journal.say(faults + " faults: " + injected);
-                return List.of();
-            });
+        if (faults < 1 || jobs < 1) {
+            throw new ParameterException(spec.commandLine(), "--faults and --jobs must be at least 1");
         }
-        return status;
+        List<Run> runs = new ArrayList<>();
+        for (long seed : new LinkedHashSet<>(seeds)) {
+            Shape shape = forced != null ? forced : Shape.ofSeed(seed);
+            List<Fault> kinds = (wanted != null ? wanted : List.of(Fault.values()))
+                    .stream().filter(fault -> fault.suits(shape)).toList();
+            if (kinds.isEmpty()) {
+                throw new ParameterException(
+                        spec.commandLine(), "none of " + wanted + " suits " + shape + ", the shape of seed " + seed);
+            }
+            runs.add(new Run("seed-" + seed, seed, shape, shape.nodes, GRACE, nemesis(kinds, faults, seed)));
+        }
+        return Campaign.play(runs, jobs);
+    }
+
+    @Command(
+            name = "false-majority",
+            description = "Start one of five replicas on another's address, and kill two more. No write may be lost.")
+    int falseMajority() throws IOException {
+        return play(new Run(
+                "false-majority", 1, Shape.FIVE_REPLICAS, 5, GRACE, nemesis(List.of(Fault.FALSE_MAJORITY), 1, 1)));
+    }
+
+    private static Run.Scenario nemesis(List<Fault> kinds, int faults, long seed) {
+        return (rig, load, tally) -> {
+            Nemesis nemesis = new Nemesis(rig, load, kinds, tally, seed);
+            for (int fault = 0; fault < faults; fault++) {
+                nemesis.strike();
+            }
+            return tally.cutPowerInVain() ? List.of("the power cuts lost no page, so they tested nothing") : List.of();
+        };
     }
 
     @Command(
@@ -88,12 +133,13 @@ public final class Faults {
             @Option(names = "--kills", paramLabel = "N", defaultValue = "6", description = "How many (default: 6).")
                     int kills)
             throws IOException {
-        return run("failover", 1, 3, Coordinator.DEFAULT_GRACE, (rig, load) -> {
+        return playOnThreeNodes("failover", (rig, load, tally) -> {
             List<String> violations = new ArrayList<>();
             for (int kill = 0; kill < kills; kill++) {
                 awaitBalance(rig);
                 load.longestWrite();
                 Server node = rig.nodes.get(kill % rig.nodes.size());
+                tally.count(Fault.KILL_NODE);
                 node.kill();
                 Threads.sleep(Load.TIMEOUT);
                 Duration longest = load.longestWrite();
@@ -111,7 +157,7 @@ public final class Faults {
             name = "grow",
             description = "Add a fourth node. Replicas and leaders must end balanced, and no call may fail.")
     int grow() throws IOException {
-        return run("grow", 1, 3, Coordinator.DEFAULT_GRACE, (rig, load) -> {
+        return playOnThreeNodes("grow", (rig, load, tally) -> {
             awaitBalance(rig);
             // Long enough for the log to be purged, so that the new node needs copies.
             Threads.sleep(Duration.ofSeconds(30));
@@ -129,7 +175,7 @@ public final class Faults {
     private static void awaitBalance(Rig rig) {
         rig.await(
                 "replicas and leaders are balanced",
-                status -> Rig.isWhole(status)
+                status -> rig.isWhole(status)
                         && status.getNodesCount() == rig.nodes.size()
                         && isEven(status, replica -> true)
                         && isEven(status, ShardStatus::getLeader));
@@ -151,20 +197,11 @@ public final class Faults {
                 : Stream.of("some calls failed");
     }
 
-    private static int run(String name, long seed, int nodes, Duration grace, Scenario scenario) throws IOException {
-        Path logs = Path.of(System.getProperty("almagest.root"), "target", "faults", name);
-        Journal.say(name + " begins");
-        List<String> violations = new ArrayList<>();
-        try (Rig rig = Rig.start(logs, nodes, grace);
-                Load load = new Load(rig, seed)) {
-            violations.addAll(scenario.play(rig, load));
-            violations.addAll(load.finish());
-            Journal.say(load.summary());
-        } catch (IllegalStateException stuck) {
-            violations.add(String.valueOf(stuck.getMessage()));
-        }
-        violations.forEach(violation -> Journal.say("VIOLATION: " + violation));
-        Journal.say(name + (violations.isEmpty() ? " passed" : " FAILED; the servers' logs are in " + logs));
-        return violations.isEmpty() ? 0 : 1;
+    private static int playOnThreeNodes(String name, Run.Scenario scenario) throws IOException {
+        return play(new Run(name, 1, Shape.THREE_REPLICAS, 3, Coordinator.DEFAULT_GRACE, scenario));
+    }
+
+    private static int play(Run run) throws IOException {
+        return Campaign.play(List.of(run), 1);
     }
 }

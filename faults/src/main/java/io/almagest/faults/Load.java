@@ -1,27 +1,27 @@
 package io.almagest.faults;
 
-import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.wire.ShardHash;
 import io.almagest.faults.check.Checker;
 import io.almagest.faults.check.History;
 import io.almagest.faults.check.Mode;
+import io.almagest.faults.rig.Journal;
 import io.almagest.faults.rig.Rig;
 import io.almagest.faults.rig.Server;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.ShardStatus;
 import io.almagest.v1.WriteToken;
-import io.grpc.Grpc;
-import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
@@ -40,7 +40,10 @@ final class Load implements AutoCloseable {
     static final String VERSION = "version";
 
     /** Enough for the collection to get pivots. */
-    private static final int OBJECTS = 3000;
+    static final int OBJECTS = 3000;
+
+    /** Further objects, which only {@link #probeEachShard} writes. */
+    private static final int PROBES = 24;
 
     /** The clients must leave the servers some of the machine. */
     private static final Duration PAUSE = Duration.ofMillis(100);
@@ -49,7 +52,7 @@ final class Load implements AutoCloseable {
     private static final Set<Status.Code> EXPECTED =
             EnumSet.of(Status.Code.UNAVAILABLE, Status.Code.DEADLINE_EXCEEDED, Status.Code.RESOURCE_EXHAUSTED);
 
-    final History history = new History(OBJECTS, Rig.SHARDS);
+    final History history = new History(OBJECTS + PROBES, Rig.SHARDS);
     final List<ManagedChannel> channels = new ArrayList<>();
     final AtomicLong failedWrites = new AtomicLong();
 
@@ -63,40 +66,98 @@ final class Load implements AutoCloseable {
     private final WriteToken.Builder token = WriteToken.newBuilder();
     private final AtomicLong longestWriteMillis = new AtomicLong();
     private final Set<String> surprises = ConcurrentHashMap.newKeySet();
+    private final Writer prober;
+    private final List<Future<?>> probes = new ArrayList<>();
+    private volatile boolean holding;
     private volatile boolean stopping;
 
-    Load(Rig rig, long seed) {
+    Load(Rig rig, long seed) throws IOException {
         this.rig = rig;
         Random seeds = new Random(seed);
         List<RemoteCollection> each = new ArrayList<>();
         for (Server coordinator : rig.coordinators) {
-            ManagedChannel channel = Grpc.newChannelBuilder(coordinator.address(), InsecureChannelCredentials.create())
-                    .build();
+            ManagedChannel channel = rig.access.channelTo(coordinator.address());
             resources.add(channel::shutdownNow);
             channels.add(channel);
-            each.add(resources.add(Almagest.connect(coordinator.address())).collection(Rig.COLLECTION));
+            each.add(resources.add(rig.access.connect(coordinator.address())).collection(Rig.COLLECTION));
         }
         resources.add(() -> Threads.stop(threads));
         List<Writer> writers = IntStream.range(0, Writer.WRITERS)
                 .mapToObj(number -> new Writer(number, this, seeds.nextLong()))
                 .toList();
+        this.prober = writers.get(0);
         writers.forEach(Writer::fill);
-        writers.forEach(writer -> repeat(writer::writeOnce));
+        writers.forEach(writer -> repeat(writer::writeOnce, true));
         for (Mode mode : Mode.values()) {
             repeat(new Searcher(
                     mode,
                     this,
                     mode == Mode.READ_YOUR_WRITES ? each : List.of(rig.client.collection(Rig.COLLECTION)),
-                    seeds.nextLong())::searchOnce);
+                    seeds.nextLong())::searchOnce, mode == Mode.STRONG);
         }
     }
 
-    private void repeat(Runnable request) {
+    private void repeat(Runnable request, boolean appendsToLog) {
         clients.add(threads.submit(() -> {
             for (; !stopping; Threads.sleep(PAUSE)) {
-                request.run();
+                if (!(appendsToLog && holding)) {
+                    request.run();
+                }
             }
         }));
+    }
+
+    /** While held, no write or strong search begins, so the Raft logs grow only by probes and elections. */
+    void holdAppends(boolean held) {
+        holding = held;
+    }
+
+    /**
+     * Sends each shard a write of its own, which no other shard can hold up and no writer overwrites. Waits up to the limit for
+     * the first acknowledgement, and returns how many have come. The other writes go on being retried.
+     */
+    long probeEachShard(Duration limit) {
+        rig.await("the earlier probes are acknowledged", status -> areDone(probes));
+        probes.clear();
+        IntStream.range(OBJECTS, OBJECTS + PROBES)
+                .boxed()
+                .collect(Collectors.groupingBy(object -> ShardHash.shardOf("" + object, Rig.SHARDS)))
+                .values()
+                .forEach(objects -> probes.add(threads.submit(() -> prober.write(objects, false))));
+        clients.addAll(probes);
+        Threads.waitUntil(() -> probes.stream().anyMatch(Future::isDone), limit);
+        Threads.sleep(PAUSE);
+        return probes.stream().filter(Future::isDone).count();
+    }
+
+    private static boolean areDone(List<Future<?>> tasks) {
+        return tasks.stream().allMatch(Future::isDone);
+    }
+
+    /** Reads every object at {@code strong}, as soon as the cluster can answer, and records that for the checker. */
+    void audit() {
+        history.add(rig.retry("a strong scan succeeds", this::scan));
+    }
+
+    private History.Scan scan() {
+        long began = history.now();
+        Map<Integer, Integer> versions = new HashMap<>();
+        rig.client
+                .collection(Rig.COLLECTION)
+                .withTimeout(TIMEOUT)
+                .withConsistency(Consistency.CONSISTENCY_STRONG)
+                .scan()
+                .forEach(found -> {
+                    int object = Integer.parseInt(found.getId());
+                    int version = (int) found.getPayloadOrThrow(VERSION).getInteger();
+                    if (versions.put(object, version) != null) {
+                        surprises.add("a scan has object " + object + " twice");
+                    }
+                    if (!found.getPayloadOrThrow(Writer.PADDING).getText().equals(Writer.padding(object, version))) {
+                        surprises.add("version " + version + " of object " + object + " has a corrupted payload");
+                    }
+                });
+        return new History.Scan(began, history.now(), versions);
     }
 
     /** The token first, so that it names every write that the history has as acknowledged. */
@@ -144,40 +205,30 @@ final class Load implements AutoCloseable {
     List<String> finish() {
         rig.awaitWhole();
         stopping = true;
-        rig.await("the last writes are acknowledged", status -> clients.stream().allMatch(Future::isDone));
+        rig.await("the last writes are acknowledged", status -> areDone(clients));
         clients.forEach(Threads::await);
-        Map<Integer, Integer> stored = rig.client
-                .collection(Rig.COLLECTION)
-                .withConsistency(Consistency.CONSISTENCY_STRONG)
-                .scan()
-                .collect(Collectors.toMap(object -> Integer.valueOf(object.getId()), object ->
-                        (int) object.getPayloadOrThrow(VERSION).getInteger()));
-        return Stream.concat(Checker.check(history, stored, checksums(), Rig.REPLICAS).stream(), surprises.stream())
-                .toList();
-    }
-
-    /** From a moment at which no replica lags or moves. */
-    private Map<Integer, List<String>> checksums() {
-        List<ShardStatus> replicas = new ArrayList<>();
-        rig.await("the replicas have caught up", unused -> {
-            replicas.clear();
-            replicas.addAll(rig.status(true).getShardsList());
-            return replicas.size() == Rig.SHARDS * Rig.REPLICAS
-                    && replicas.stream().allMatch(replica -> replica.getServing() && replica.getLag() == 0);
-        });
-        return replicas.stream()
+        Map<Integer, Integer> stored =
+                rig.retry("a strong scan succeeds", this::scan).versions();
+        Map<Integer, List<String>> checksums = rig.replicasWithChecksums().stream()
+                .filter(replica -> replica.getCollection().equals(Rig.COLLECTION))
                 .collect(Collectors.groupingBy(
                         ShardStatus::getShard, Collectors.mapping(ShardStatus::getChecksum, Collectors.toList())));
+        return withSurprises(Checker.check(history, stored, checksums, rig.shape.replicas));
     }
 
-    String summary() {
-        return String.format(
-                Locale.ROOT,
-                "%,d objects written or deleted, %,d searches checked; %,d attempts to write and %,d searches failed or were partial",
-                history.writeCount(),
-                history.searchCount(),
-                failedWrites.get(),
-                failedSearches.get());
+    /** Stops the clients of a cluster that does not recover, and returns the violations in what they have read. */
+    List<String> abandon() {
+        stopping = true;
+        Threads.stop(threads);
+        return withSurprises(Checker.checkReads(history));
+    }
+
+    private List<String> withSurprises(List<String> violations) {
+        return Stream.concat(violations.stream(), surprises.stream()).toList();
+    }
+
+    Traffic traffic() {
+        return new Traffic(history.writeCount(), history.searchCount(), failedWrites.get(), failedSearches.get());
     }
 
     @Override

@@ -1,11 +1,11 @@
 package io.almagest.faults;
 
 import io.almagest.cluster.server.Threads;
+import io.almagest.faults.rig.Journal;
 import io.almagest.faults.rig.Rig;
 import io.almagest.faults.rig.Server;
+import io.almagest.faults.rig.Volume;
 import io.almagest.v1.Move;
-import io.almagest.v1.StatusResponse;
-import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -21,46 +21,38 @@ import java.util.SplittableRandom;
  * before it destroys data, so that most faults strike a cluster that is still recovering from the last.
  */
 final class Nemesis {
-    enum Fault {
-        KILL_NODE,
-        KILL_NODE_IN_RECOVERY,
-        KILL_CONTROLLER,
-        KILL_ZOOKEEPER,
-        KILL_IN_MOVE,
-        KILL_ALL,
-        PAUSE,
-        CUT_OFF_LEADER,
-        PARTITION,
-        WIPE_DISK,
-        TRUNCATE_FILES,
-        FLIP_BITS,
-        FILL_DISK
-    }
-
     /** Past ZooKeeper's session time-out of 10 s. */
     private static final Duration LONG_PAUSE = Duration.ofSeconds(12);
 
     private final Rig rig;
+    private final List<Fault> kinds;
+    private final AddressFaults addresses;
+    private final PowerCuts power;
+    private final Tally tally;
     private final Random random;
     private final Deque<Fault> deck = new ArrayDeque<>();
 
-    Nemesis(Rig rig, long seed) {
+    Nemesis(Rig rig, Load load, List<Fault> kinds, Tally tally, long seed) {
         this.rig = rig;
+        this.kinds = kinds;
+        this.addresses = new AddressFaults(rig, load);
+        this.power = new PowerCuts(rig, load, tally);
+        this.tally = tally;
         this.random = new Random(new SplittableRandom(seed).nextLong());
     }
 
     /** Every kind comes once before any comes again. */
-    Fault strike() throws IOException {
+    void strike() throws IOException {
         if (deck.isEmpty()) {
-            List<Fault> all = new ArrayList<>(List.of(Fault.values()));
+            List<Fault> all = new ArrayList<>(kinds);
             Collections.shuffle(all, random);
             deck.addAll(all);
         }
         Fault fault = deck.remove();
+        tally.count(fault);
         inject(fault, new Random(random.nextLong()));
         rig.network.heal();
         rig.ensureRunning();
-        return fault;
     }
 
     private void inject(Fault fault, Random dice) throws IOException {
@@ -81,7 +73,7 @@ final class Nemesis {
             case KILL_IN_MOVE -> killInMove(node, dice);
             case KILL_ALL -> {
                 Journal.say(fault.toString());
-                rig.servers().forEach(Server::kill);
+                Server.killAll(rig.servers());
             }
             case PAUSE ->
                 announce(fault, oneOf(List.of(leader(dice), node, rig.controller(), rig.zooKeeper), dice))
@@ -101,6 +93,11 @@ final class Nemesis {
             }
             case WIPE_DISK, TRUNCATE_FILES, FLIP_BITS -> destroy(fault, node, dice);
             case FILL_DISK -> announce(fault, node).volume().fillFor(spell);
+            case SWAP_ADDRESSES -> addresses.swap(dice);
+            case REUSE_ADDRESS -> addresses.reuse(dice);
+            case FALSE_MAJORITY -> addresses.falseMajority(dice);
+            case POWER_CUT_NODE -> power.cut(fault, List.of(leader(dice)), dice);
+            case POWER_CUT_ALL -> power.cut(fault, rig.servers(), dice);
         }
     }
 
@@ -114,7 +111,7 @@ final class Nemesis {
         Server holder = rig.nodeWith(replica -> true)
                 .filter(unused -> !holdsReplicas(drained))
                 .orElse(drained);
-        rig.await("a drain is accepted", status -> succeeds(() -> rig.client.drain(holder.address())));
+        rig.drain(holder);
         rig.await(
                 "a replica moves",
                 status ->
@@ -127,41 +124,36 @@ final class Nemesis {
                 oneOf(List.of(joiner, joiner, leader(dice), rig.controller(), rig.zooKeeper), dice),
                 Duration.ofSeconds(1));
         rig.ensureRunning();
-        rig.await("the drain is cancelled", status -> succeeds(() -> rig.client.cancelDrain(holder.address())));
+        rig.cancelDrain(holder);
     }
 
     private boolean holdsReplicas(Server server) {
-        StatusResponse status = rig.status(false);
-        return status.getNodesList().stream()
-                .filter(node -> node.getAddress().equals(server.address()))
-                .anyMatch(node -> status.getShardsList().stream()
-                        .anyMatch(replica -> replica.getNode().equals(node.getId())));
+        return Rig.replicasOn(server, rig.status(false)).findAny().isPresent();
     }
 
-    /** Three replicas promise to survive the loss of one. */
+    /** Three or more replicas promise to survive the loss of one. */
     private void destroy(Fault fault, Server node, Random dice) throws IOException {
         rig.awaitWhole();
         node.kill();
         if (fault == Fault.WIPE_DISK) {
             announce(fault, node).volume().wipe();
-        } else {
-            announce(fault, node + " " + node.volume().damage(fault == Fault.TRUNCATE_FILES, dice));
+            return;
+        }
+        List<String> damaged = node.volume().damage(fault == Fault.TRUNCATE_FILES, dice);
+        announce(fault, node + " " + damaged);
+        if (damaged.contains(Volume.IDENTITY)) {
+            // The node is right to refuse such a directory, and tells its operator to empty it.
+            node.start();
+            if (!node.awaitReady() && node.lastLogLine().contains("data directory")) {
+                Journal.say(node + " refuses its damaged directory, which is emptied");
+                node.kill();
+                node.volume().wipe();
+            }
         }
     }
 
     private Server leader(Random dice) {
-        int shard = dice.nextInt(Rig.SHARDS);
-        return rig.nodeWith(replica -> replica.getShard() == shard && replica.getLeader())
-                .orElse(oneOf(rig.nodes, dice));
-    }
-
-    private static boolean succeeds(Runnable call) {
-        try {
-            call.run();
-            return true;
-        } catch (StatusRuntimeException refused) {
-            return false;
-        }
+        return rig.leaderOf(dice.nextInt(Rig.SHARDS)).orElse(oneOf(rig.nodes, dice));
     }
 
     private static <T> T announce(Fault fault, T victim) {

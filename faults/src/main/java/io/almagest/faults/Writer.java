@@ -14,15 +14,18 @@ import io.almagest.v1.WriteToken;
 import io.grpc.Channel;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.SplittableRandom;
 import java.util.UUID;
 import java.util.stream.IntStream;
 
 /** Upserts and deletes its share of the objects. It repeats a request, on either coordinator, until it is acknowledged. */
 final class Writer {
     static final int WRITERS = 2;
+    static final String PADDING = "padding";
 
     private static final int BATCH = 12;
 
@@ -38,7 +41,7 @@ final class Writer {
 
     void fill() {
         Lists.partition(
-                        IntStream.range(0, load.history.objects())
+                        IntStream.range(0, Load.OBJECTS)
                                 .filter(object -> object % WRITERS == number)
                                 .boxed()
                                 .toList(),
@@ -48,7 +51,7 @@ final class Writer {
 
     void writeOnce() {
         write(
-                random.ints(0, load.history.objects() / WRITERS)
+                random.ints(0, Load.OBJECTS / WRITERS)
                         .distinct()
                         .limit(BATCH)
                         .mapToObj(place -> place * WRITERS + number)
@@ -56,7 +59,7 @@ final class Writer {
                 random.nextInt(5) == 0);
     }
 
-    private void write(List<Integer> objects, boolean deletes) {
+    void write(List<Integer> objects, boolean deletes) {
         List<History.Write> writes = objects.stream()
                 .map(object -> load.history.begin(object, deletes))
                 .toList();
@@ -102,6 +105,17 @@ final class Writer {
     }
 
     private static DataObject objectOf(History.Write write) {
-        return Data.object("" + write.object, Data.vector(write.vector()), Map.of(Load.VERSION, write.version));
+        return Data.object(
+                "" + write.object,
+                Data.vector(write.vector()),
+                Map.of(Load.VERSION, write.version, PADDING, padding(write.object, write.version)));
+    }
+
+    /** Empty for most versions. For about one in each four batches it takes several pages, so a power cut can tear its log entry. */
+    static String padding(int object, int version) {
+        SplittableRandom random = new SplittableRandom((long) version << 32 | object);
+        byte[] bytes = new byte[random.nextInt(4 * BATCH) == 0 ? random.nextInt(5_000, 10_000) : 0];
+        random.nextBytes(bytes);
+        return HexFormat.of().formatHex(bytes);
     }
 }

@@ -1,65 +1,75 @@
 package io.almagest.faults.rig;
 
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 
-/** Hosts on a bridge, in namespaces below this process's own. The clients are on the bridge, and reach every host. */
+/**
+ * Hosts on a bridge, in namespaces below this process's own. The clients are on the bridge, and reach every host. Each
+ * network has its own bridge and subnet, so the hosts of one cannot reach those of another.
+ */
 public final class Network implements AutoCloseable {
     /** Frames to this address go nowhere, so a cut link is silent, as a real one is. */
     private static final String NOBODY = "02:00:00:00:00:ff";
 
-    private final Set<List<Integer>> cuts = new HashSet<>();
-    private int hosts;
+    private static final AtomicInteger NETWORKS = new AtomicInteger();
+
+    private record Link(Host from, Host to) {}
+
+    private final int subnet = NETWORKS.getAndIncrement() % 256;
+    private final String bridge = "bridge" + subnet;
+    private final List<Host> hosts = new ArrayList<>();
+    private final Set<Link> cuts = new HashSet<>();
 
     Network() {
-        checkIsolated();
-        Shell.run("mount", "-t", "tmpfs", "tmpfs", "/run");
-        Shell.run("ip", "link", "set", "lo", "up");
-        Shell.run("ip", "link", "add", "bridge0", "address", "02:00:00:00:00:01", "type", "bridge");
-        Shell.run("ip", "address", "add", "10.77.0.1/24", "dev", "bridge0");
-        Shell.run("ip", "link", "set", "bridge0", "up");
+        Shell.run("ip", "link", "add", bridge, "address", "02:00:00:00:00:01", "type", "bridge");
+        Shell.run("ip", "address", "add", address(1) + "/16", "dev", bridge);
+        Shell.run("ip", "link", "set", bridge, "up");
     }
 
-    private static void checkIsolated() {
+    /** Call it once, before anything is started. */
+    public static void prepare() {
         if (ProcessHandle.current().pid() != 1) {
             throw new IllegalStateException(
                     "fault tests must run in namespaces of their own; start them with bin/faults");
         }
+        Shell.run("mount", "-t", "tmpfs", "tmpfs", "/run");
+        Shell.run("ip", "link", "set", "lo", "up");
     }
 
-    /** Returns its number. */
-    int addHost() {
-        int host = 10 + hosts++;
-        Shell.run("ip", "netns", "add", namespace(host));
-        Shell.run("ip", "link", "add", "port" + host, "type", "veth", "peer", "name", "eth0", "netns", namespace(host));
-        Shell.run("ip", "link", "set", "port" + host, "master", "bridge0", "up");
-        Shell.run("ip", "-n", namespace(host), "address", "add", address(host) + "/24", "dev", "eth0");
-        Shell.run("ip", "-n", namespace(host), "link", "set", "eth0", "up");
-        Shell.run("ip", "-n", namespace(host), "link", "set", "lo", "up");
+    /** Its address is one that no other host has had. */
+    public Host addHost() {
+        int number = 10 + hosts.size();
+        String name = "host" + subnet + "-" + number;
+        Shell.run("ip", "netns", "add", name);
+        Shell.run("ip", "link", "add", name, "type", "veth", "peer", "name", "eth0", "netns", name);
+        Shell.run("ip", "link", "set", name, "master", bridge, "up");
+        Shell.run("ip", "-n", name, "address", "add", address(number) + "/16", "dev", "eth0");
+        Shell.run("ip", "-n", name, "link", "set", "eth0", "up");
+        Shell.run("ip", "-n", name, "link", "set", "lo", "up");
+        Host host = new Host(name, address(number));
+        hosts.add(host);
         return host;
     }
 
-    static String namespace(int host) {
-        return "host" + host;
-    }
-
-    static String address(int host) {
-        return "10.77.0." + host;
+    private String address(int number) {
+        return "10." + subnet + "." + number / 256 + "." + number % 256;
     }
 
     /** Drops all that passes between a server and these others, both ways. */
     public void cut(Server server, List<Server> others) {
         for (Server other : others) {
-            for (List<Integer> way : List.of(List.of(server.host, other.host), List.of(other.host, server.host))) {
-                if (other != server && cuts.add(way)) {
+            for (Link link : List.of(new Link(server.host(), other.host()), new Link(other.host(), server.host()))) {
+                if (other != server && cuts.add(link)) {
                     Shell.run(
                             "ip",
                             "-n",
-                            namespace(way.get(0)),
+                            link.from.namespace(),
                             "neigh",
                             "replace",
-                            address(way.get(1)),
+                            link.to.address(),
                             "lladdr",
                             NOBODY,
                             "dev",
@@ -72,17 +82,17 @@ public final class Network implements AutoCloseable {
     }
 
     public void heal() {
-        cuts.forEach(way ->
-                Shell.run("ip", "-n", namespace(way.get(0)), "neigh", "del", address(way.get(1)), "dev", "eth0"));
+        cuts.forEach(
+                link -> Shell.run("ip", "-n", link.from.namespace(), "neigh", "del", link.to.address(), "dev", "eth0"));
         cuts.clear();
     }
 
     @Override
     public void close() {
-        for (int host = 10; host < 10 + hosts; host++) {
-            Shell.run("ip", "link", "del", "port" + host);
-            Shell.run("ip", "netns", "del", namespace(host));
+        for (Host host : hosts) {
+            Shell.run("ip", "link", "del", host.namespace());
+            Shell.run("ip", "netns", "del", host.namespace());
         }
-        Shell.run("ip", "link", "del", "bridge0");
+        Shell.run("ip", "link", "del", bridge);
     }
 }

@@ -2,7 +2,6 @@ package io.almagest.faults.rig;
 
 import com.google.common.base.Stopwatch;
 import com.google.protobuf.TextFormat;
-import io.almagest.cli.Main;
 import io.almagest.client.Almagest;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
@@ -22,26 +21,21 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** ZooKeeper, two coordinators and some shard nodes, with one collection of three replicas. For one thread. */
+/** ZooKeeper, two coordinators and some shard nodes, with the collection that the load uses. For one thread. */
 public final class Rig implements AutoCloseable {
     public static final String COLLECTION = "c";
     public static final int SHARDS = 4;
-    public static final int REPLICAS = 3;
 
     private static final Duration SETTLING = Duration.ofMinutes(3);
 
-    /** Seven JVMs share the machine and restart often, so they compile little. The log is purged after a few writes. */
-    private static final List<String> JVM_FLAGS = List.of(
-            "-Xmx384m",
-            "-XX:+UseSerialGC",
-            "-XX:TieredStopAtLevel=1",
-            "-XX:-UsePerfData",
-            "-Dalmagest.snapshotBytes=262144");
+    private static final int START_ATTEMPTS = 3;
 
+    public final Shape shape;
+    public final Access access;
     public final Network network;
     public final Server zooKeeper;
     public final List<Server> coordinators = new ArrayList<>();
@@ -50,71 +44,79 @@ public final class Rig implements AutoCloseable {
 
     private final Resources resources;
     private final Path directory;
+    private int replicaCount;
 
-    private Rig(Resources resources, Path directory, int nodeCount, Duration grace) {
+    private Rig(Resources resources, Path directory, Shape shape, int nodeCount, Duration grace) throws IOException {
         this.resources = resources;
         this.directory = directory;
+        this.shape = shape;
         Disk.delete(directory);
         this.network = resources.add(new Network());
-        this.zooKeeper = add("zookeeper", "zookeeper", 2181, List.of());
+        List<Host> coordinatorHosts = List.of(network.addHost(), network.addHost());
+        this.access = shape == Shape.SECURED
+                ? Access.Secured.create(
+                        directory.resolve("secrets"),
+                        coordinatorHosts.stream().map(Host::address).toList())
+                : new Access.Open();
+        this.zooKeeper = add("zookeeper", "zookeeper", network.addHost(), 2181, List.of());
         ensureRunning();
-        IntStream.range(0, nodeCount).forEach(node -> addNode());
-        for (String name : List.of("coordinator-0", "coordinator-1")) {
+        while (nodes.size() < nodeCount) {
+            addNode();
+        }
+        for (Host host : coordinatorHosts) {
             coordinators.add(add(
-                    name,
+                    "coordinator-" + coordinators.size(),
                     "coordinator",
+                    host,
                     7150,
                     List.of("--zookeeper", zooKeeper.address(), "--grace", "" + grace.toSeconds())));
         }
         ensureRunning();
         this.client = resources.add(
-                Almagest.connect(coordinators.stream().map(Server::address).collect(Collectors.joining(","))));
-        client.create(CreateRequest.newBuilder()
-                .setName(COLLECTION)
-                .setDistance("euclidean")
-                .setShards(SHARDS)
-                .setReplicas(REPLICAS)
-                .build());
+                access.connect(coordinators.stream().map(Server::address).collect(Collectors.joining(","))));
+        create(COLLECTION, SHARDS);
     }
 
     /** The servers' logs stay in the directory, which is emptied first. */
-    public static Rig start(Path directory, int nodes, Duration grace) {
-        return Resources.start(resources -> new Rig(resources, directory, nodes, grace));
+    public static Rig start(Path directory, Shape shape, int nodes, Duration grace) {
+        return Resources.start(resources -> {
+            try {
+                return new Rig(resources, directory, shape, nodes, grace);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
+    }
+
+    public void create(String collection, int shards) {
+        client.create(CreateRequest.newBuilder()
+                .setName(collection)
+                .setDistance("euclidean")
+                .setShards(shards)
+                .setReplicas(shape.replicas)
+                .build());
+        replicaCount += shards * shape.replicas;
     }
 
     /** It starts with the next {@link #ensureRunning}. */
-    public void addNode() {
-        nodes.add(add("node-" + nodes.size(), "shard-node", 7160, List.of("--zookeeper", zooKeeper.address())));
+    public void addNode() throws IOException {
+        nodes.add(add(
+                "node-" + nodes.size(),
+                "shard-node",
+                network.addHost(),
+                7160,
+                List.of("--zookeeper", zooKeeper.address())));
     }
 
-    private Server add(String name, String role, int port, List<String> options) {
-        try {
-            int host = network.addHost();
-            Volume volume = resources.add(new Volume(directory.resolve(name)));
-            List<String> command = new ArrayList<>(List.of(
-                    "ip",
-                    "netns",
-                    "exec",
-                    Network.namespace(host),
-                    Path.of(System.getProperty("java.home"), "bin", "java").toString()));
-            command.addAll(JVM_FLAGS);
-            command.addAll(List.of(
-                    "-cp",
-                    System.getProperty("java.class.path"),
-                    Main.class.getName(),
-                    role,
-                    "--insecure",
-                    "--bind",
-                    Network.address(host)));
-            command.addAll(
-                    role.equals("coordinator")
-                            ? List.of()
-                            : List.of("--data-dir", volume.data().toString()));
-            command.addAll(options);
-            return resources.add(new Server(name, host, port, command, volume, directory.resolve(name + ".log")));
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    private Server add(String name, String role, Host host, int port, List<String> options) throws IOException {
+        Volume volume = resources.add(new Volume(directory.resolve(name)));
+        List<String> arguments = new ArrayList<>(List.of(role));
+        arguments.addAll(access.serverOptions());
+        arguments.addAll(options);
+        if (!role.equals("coordinator")) {
+            arguments.addAll(List.of("--data-dir", volume.data().toString()));
         }
+        return resources.add(new Server(name, host, port, arguments, volume, directory.resolve(name + ".log")));
     }
 
     public List<Server> servers() {
@@ -123,21 +125,28 @@ public final class Rig implements AutoCloseable {
                 .toList();
     }
 
-    /** Starts whatever is down, as a supervisor would, and empties a node's directory if the node refuses that. */
+    /** Starts whatever is down, as a supervisor would. It never repairs a disk, so a server that refuses its own fails the run. */
     public void ensureRunning() {
-        for (int attempt = 0; attempt < 3; attempt++) {
-            servers().forEach(Server::start);
-            List<Server> down =
-                    servers().stream().filter(server -> !server.awaitReady()).toList();
+        ensureRunning(servers());
+    }
+
+    public void ensureRunning(List<Server> wanted) {
+        for (int attempt = 1; ; attempt++) {
+            wanted.forEach(Server::start);
+            Optional<Server> down =
+                    wanted.stream().filter(server -> !server.awaitReady()).findFirst();
             if (down.isEmpty()) {
                 return;
             }
-            down.forEach(Server::kill);
-            down.stream()
-                    .filter(server -> nodes.contains(server) && server.lastSaid("data directory"))
-                    .forEach(server -> server.volume().wipe());
+            if (attempt == START_ATTEMPTS) {
+                throw new IllegalStateException(
+                        down.get() + " does not start: " + down.get().lastLogLine());
+            }
+            if (down.get().isAlive()) {
+                Journal.say(down.get() + " is not ready in time, and is started again");
+                down.get().kill();
+            }
         }
-        throw new IllegalStateException("a server does not start; see the logs in " + directory);
     }
 
     /** Blank if no coordinator answers. */
@@ -162,6 +171,46 @@ public final class Rig implements AutoCloseable {
                 .findFirst();
     }
 
+    /** The node that leads a shard of the collection under load, if one does. */
+    public Optional<Server> leaderOf(int shard) {
+        return nodeWith(replica ->
+                replica.getCollection().equals(COLLECTION) && replica.getShard() == shard && replica.getLeader());
+    }
+
+    /** The replicas that a status places on a node. */
+    public static Stream<ShardStatus> replicasOn(Server server, StatusResponse status) {
+        return status.getNodesList().stream()
+                .filter(node -> node.getAddress().equals(server.address()))
+                .flatMap(node -> status.getShardsList().stream()
+                        .filter(replica -> replica.getNode().equals(node.getId())));
+    }
+
+    /** Has a node's replicas moved to other nodes, in the background. */
+    public void drain(Server node) {
+        await("a drain is accepted", status -> succeeds(() -> client.drain(node.address())));
+    }
+
+    public void cancelDrain(Server node) {
+        await("the drain is cancelled", status -> succeeds(() -> client.cancelDrain(node.address())));
+    }
+
+    /** Repeats a call while the cluster recovers. */
+    public <T> T retry(String what, Supplier<T> call) {
+        List<T> result = new ArrayList<>();
+        await(what, status -> succeeds(() -> result.add(call.get())));
+        return result.get(0);
+    }
+
+    private static boolean succeeds(Runnable call) {
+        try {
+            call.run();
+            return true;
+        } catch (StatusRuntimeException refused) {
+            Journal.detail("a call is repeated: " + refused.getMessage());
+            return false;
+        }
+    }
+
     public Server controller() {
         return status(false).getCoordinatorsList().stream()
                 .filter(CoordinatorStatus::getController)
@@ -171,15 +220,33 @@ public final class Rig implements AutoCloseable {
                 .orElse(coordinators.get(0));
     }
 
-    /** Waits until every shard has all its replicas, serving and at rest. */
+    /** Waits until every shard has all its replicas, serving and at rest. Meanwhile it restarts any server that exits. */
     public void awaitWhole() {
-        await("every shard has its replicas", Rig::isWhole);
+        await("every shard has its replicas", status -> {
+            ensureRunning();
+            return isWhole(status);
+        });
     }
 
-    public static boolean isWhole(StatusResponse status) {
-        return status.getShardsCount() == SHARDS * REPLICAS
-                && status.getShardsList().stream()
-                        .allMatch(replica -> replica.getServing() && replica.getMove() == Move.MOVE_UNSPECIFIED);
+    public boolean isWhole(StatusResponse status) {
+        return status.getShardsCount() == replicaCount
+                && status.getShardsList().stream().allMatch(Rig::isAtRest);
+    }
+
+    private static boolean isAtRest(ShardStatus replica) {
+        return replica.getServing() && replica.getMove() == Move.MOVE_UNSPECIFIED;
+    }
+
+    /** Every replica with its checksum, from a moment at which none lags or moves. */
+    public List<ShardStatus> replicasWithChecksums() {
+        List<ShardStatus> replicas = new ArrayList<>();
+        await("the replicas have caught up", unused -> {
+            replicas.clear();
+            replicas.addAll(status(true).getShardsList());
+            return replicas.size() == replicaCount
+                    && replicas.stream().allMatch(replica -> replica.getServing() && replica.getLag() == 0);
+        });
+        return replicas;
     }
 
     public void await(String what, Predicate<StatusResponse> condition) {
@@ -187,10 +254,18 @@ public final class Rig implements AutoCloseable {
                 !condition.test(status(false));
                 Threads.sleep(Duration.ofMillis(250))) {
             if (waited.elapsed().compareTo(SETTLING) > 0) {
-                throw new IllegalStateException("waited " + SETTLING.toSeconds() + " s until " + what + ", and had "
-                        + TextFormat.printer().emittingSingleLine(true).printToString(status(false)));
+                throw new IllegalStateException(
+                        "waited " + SETTLING.toSeconds() + " s until " + what + ", and had " + describe(status(false)));
             }
         }
+    }
+
+    private String describe(StatusResponse status) {
+        return status.getShardsCount() + " of " + replicaCount + " replicas; those that lag, move or do not serve: "
+                + status.getShardsList().stream()
+                        .filter(replica -> !isAtRest(replica) || replica.getLag() > 0)
+                        .map(TextFormat.printer().emittingSingleLine(true)::printToString)
+                        .toList();
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.almagest.faults.rig;
 
+import static com.google.common.base.Preconditions.checkState;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.server.Threads;
@@ -9,6 +10,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -18,27 +20,42 @@ import org.jspecify.annotations.Nullable;
 public final class Server implements AutoCloseable {
     private static final Duration START_WAIT = Duration.ofSeconds(90);
 
-    final int host;
+    private static final Duration STOP_WAIT = Duration.ofSeconds(60);
 
     private final String name;
     private final int port;
-    private final List<String> command;
+    private final List<String> arguments;
     private final Volume volume;
     private final Path log;
+    private Host host;
     private @Nullable Process process;
     private CompletableFuture<Boolean> ready = CompletableFuture.completedFuture(false);
 
-    Server(String name, int host, int port, List<String> command, Volume volume, Path log) {
+    Server(String name, Host host, int port, List<String> arguments, Volume volume, Path log) {
         this.name = name;
         this.host = host;
         this.port = port;
-        this.command = command;
+        this.arguments = arguments;
         this.volume = volume;
         this.log = log;
     }
 
+    public Host host() {
+        return host;
+    }
+
+    /** Takes a stopped server and its disk to another host. It keeps its port numbers, so all its addresses change. */
+    public void moveTo(Host other) {
+        checkState(!isAlive(), "%s is running", name);
+        host = other;
+    }
+
     public String address() {
-        return Network.address(host) + ":" + port;
+        return host.address() + ":" + port;
+    }
+
+    public boolean isAlive() {
+        return process != null && process.isAlive();
     }
 
     public Volume volume() {
@@ -47,11 +64,14 @@ public final class Server implements AutoCloseable {
 
     /** Starts it unless it runs, and does not wait. */
     public void start() {
-        if (process != null && process.isAlive()) {
+        if (isAlive()) {
             return;
         }
+        if (process != null) {
+            Journal.say(name + " had exited by itself, with status " + process.exitValue() + ": " + lastLogLine());
+        }
         try {
-            Process started = new ProcessBuilder(command)
+            Process started = new ProcessBuilder(command())
                     .redirectError(ProcessBuilder.Redirect.appendTo(log.toFile()))
                     .start();
             process = started;
@@ -64,6 +84,20 @@ public final class Server implements AutoCloseable {
         }
     }
 
+    private List<String> command() {
+        List<String> command = new ArrayList<>(List.of(
+                "ip",
+                "netns",
+                "exec",
+                host.namespace(),
+                "env",
+                "LD_PRELOAD=" + Jvm.BUILD.resolve("record_syncs.so"),
+                "SYNCED_DIR=" + volume.pageCache().copies()));
+        command.addAll(Jvm.almagest(arguments));
+        command.addAll(List.of("--bind", host.address()));
+        return command;
+    }
+
     private static boolean saysReady(Process started) {
         try {
             return String.valueOf(started.inputReader().readLine()).startsWith("ready ");
@@ -74,14 +108,13 @@ public final class Server implements AutoCloseable {
 
     /** Returns false if it ended first, or took too long. */
     public boolean awaitReady() {
-        return Threads.await(ready) && requireNonNull(process).isAlive();
+        return Threads.await(ready) && isAlive();
     }
 
-    /** Whether it has refused to start for this reason. */
-    public boolean lastSaid(String words) {
+    public String lastLogLine() {
         try {
             List<String> lines = Files.readAllLines(log, StandardCharsets.ISO_8859_1);
-            return !lines.isEmpty() && lines.get(lines.size() - 1).contains(words);
+            return lines.isEmpty() ? "" : lines.get(lines.size() - 1);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -89,9 +122,30 @@ public final class Server implements AutoCloseable {
 
     /** As kill -9. */
     public void kill() {
-        if (process != null) {
-            Threads.await(process.destroyForcibly().onExit());
+        killAll(List.of(this));
+    }
+
+    /** Signals them all before it waits for any. */
+    public static void killAll(List<Server> servers) {
+        List<Process> processes = new ArrayList<>();
+        for (Server server : servers) {
+            if (server.process != null) {
+                processes.add(server.process.destroyForcibly());
+                server.process = null;
+            }
         }
+        processes.forEach(killed -> Threads.await(killed.onExit()));
+    }
+
+    /** Has it shut down cleanly, as at SIGTERM. */
+    public void stop() {
+        requireNonNull(process).toHandle().destroy();
+        checkState(
+                Threads.waitUntil(() -> !isAlive(), STOP_WAIT),
+                "%s did not stop within %s s",
+                name,
+                STOP_WAIT.toSeconds());
+        process = null;
     }
 
     public void pauseFor(Duration time) {

@@ -25,11 +25,21 @@ import java.util.stream.Stream;
 public final class Volume implements AutoCloseable {
     private static final String SIZE = "400m";
 
+    /** The file without which a node refuses its directory. */
+    public static final String IDENTITY = "almagest.properties";
+
     private final Path root;
+    private final PageCache pageCache;
 
     Volume(Path root) throws IOException {
         this.root = Files.createDirectories(root);
+        this.pageCache = new PageCache(Files.createDirectories(Path.of(root + ".synced")));
         Shell.run("mount", "-t", "tmpfs", "-o", "size=" + SIZE, "tmpfs", root);
+        Shell.run("mount", "-t", "tmpfs", "tmpfs", pageCache.copies());
+    }
+
+    public PageCache pageCache() {
+        return pageCache;
     }
 
     Path data() {
@@ -60,21 +70,16 @@ public final class Volume implements AutoCloseable {
 
     /** Cuts short or flips a bit in a few of a stopped server's files, and says which. */
     public List<String> damage(boolean truncate, Random random) throws IOException {
-        Map<String, List<Path>> byKind;
         // Drawn by kind, so that the many files of one do not crowd out the few of another.
-        try (Stream<Path> files = Files.walk(data())) {
-            byKind = files.filter(file -> Files.isRegularFile(file)
-                            && file.toFile().length() > 0
-                            && !file.startsWith(data().resolve("native")))
-                    .sorted()
-                    .collect(Collectors.groupingBy(
-                            file -> file.getFileName().toString().replaceAll("[0-9a-f]{8}-[-0-9a-f]+|\\d+", ""),
-                            TreeMap::new,
-                            Collectors.toList()));
-        }
+        Map<String, List<Path>> byKind = files().stream()
+                .filter(file -> !isUnpackedLibrary(file))
+                .collect(Collectors.groupingBy(
+                        file -> file.getFileName().toString().replaceAll("[0-9a-f]{8}-[-0-9a-f]+|\\d+", ""),
+                        TreeMap::new,
+                        Collectors.toList()));
         List<List<Path>> kinds = new ArrayList<>(byKind.values());
         // A node refuses a directory whose identity is damaged, which would hide the other damage.
-        kinds.removeIf(kind -> kind.get(0).endsWith("almagest.properties") && random.nextInt(4) > 0);
+        kinds.removeIf(kind -> kind.get(0).endsWith(IDENTITY) && random.nextInt(4) > 0);
         Collections.shuffle(kinds, random);
         List<String> damaged = new ArrayList<>();
         for (List<Path> kind : kinds.subList(0, Math.min(kinds.size(), 2 + random.nextInt(3)))) {
@@ -87,13 +92,41 @@ public final class Volume implements AutoCloseable {
             int at = random.nextInt(used);
             bytes[at] ^= (byte) (1 << random.nextInt(8));
             Files.write(file, truncate ? Arrays.copyOf(bytes, at) : bytes);
+            pageCache.sync(file);
             damaged.add(file.getFileName().toString());
         }
         return damaged;
     }
 
+    /** Loses some of a stopped server's unsynced pages, and returns how many each file of its data lost. */
+    public Map<Path, Integer> cutPower(Random random) throws IOException {
+        Map<Path, Integer> losses = new TreeMap<>();
+        for (Path file : files()) {
+            int lost = pageCache.cutPower(file, random);
+            if (lost > 0 && !isUnpackedLibrary(file)) {
+                losses.put(data().relativize(file), lost);
+            }
+        }
+        return losses;
+    }
+
+    /** Those that are not empty. */
+    private List<Path> files() throws IOException {
+        try (Stream<Path> files = Files.walk(root)) {
+            return files.filter(
+                            file -> Files.isRegularFile(file) && file.toFile().length() > 0)
+                    .sorted()
+                    .toList();
+        }
+    }
+
+    /** RocksDB's native library is written again at each start. */
+    private boolean isUnpackedLibrary(Path file) {
+        return file.startsWith(data().resolve("native"));
+    }
+
     @Override
     public void close() {
-        Shell.run("umount", root);
+        Shell.run("umount", root, pageCache.copies());
     }
 }

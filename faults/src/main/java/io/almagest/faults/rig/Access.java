@@ -1,0 +1,78 @@
+package io.almagest.faults.rig;
+
+import io.almagest.client.Almagest;
+import io.almagest.client.Credentials;
+import io.grpc.Grpc;
+import io.grpc.InsecureChannelCredentials;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.TlsChannelCredentials;
+import io.grpc.stub.MetadataUtils;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+/** How servers and clients are let into a cluster: freely, or with TLS and keys. */
+public sealed interface Access {
+    List<String> serverOptions();
+
+    Almagest connect(String addresses) throws IOException;
+
+    /** For calls that must not be retried or moved to another coordinator, as the client's would be. */
+    ManagedChannel channelTo(String address) throws IOException;
+
+    record Open() implements Access {
+        @Override
+        public List<String> serverOptions() {
+            return List.of("--insecure");
+        }
+
+        @Override
+        public Almagest connect(String addresses) {
+            return Almagest.connect(addresses);
+        }
+
+        @Override
+        public ManagedChannel channelTo(String address) {
+            return Grpc.newChannelBuilder(address, InsecureChannelCredentials.create())
+                    .build();
+        }
+    }
+
+    record Secured(Path secrets) implements Access {
+        /** Runs {@code almagest secrets}, for the hosts that clients will reach. */
+        static Secured create(Path secrets, List<String> hosts) {
+            Shell.run(Jvm.almagest(List.of("secrets", secrets.toString(), "--host", String.join(",", hosts)))
+                    .toArray());
+            return new Secured(secrets);
+        }
+
+        @Override
+        public List<String> serverOptions() {
+            return List.of("--secrets", secrets.toString());
+        }
+
+        @Override
+        public Almagest connect(String addresses) throws IOException {
+            return Almagest.connect(addresses, Credentials.apiKey(key()).trusting(secrets.resolve("ca.crt")));
+        }
+
+        @Override
+        public ManagedChannel channelTo(String address) throws IOException {
+            Metadata headers = new Metadata();
+            headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), "Bearer " + key());
+            return Grpc.newChannelBuilder(
+                            address,
+                            TlsChannelCredentials.newBuilder()
+                                    .trustManager(secrets.resolve("ca.crt").toFile())
+                                    .build())
+                    .intercept(MetadataUtils.newAttachHeadersInterceptor(headers))
+                    .build();
+        }
+
+        private String key() throws IOException {
+            return Files.readString(secrets.resolve("read-write.keys")).strip();
+        }
+    }
+}

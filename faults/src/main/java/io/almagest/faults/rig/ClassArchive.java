@@ -1,0 +1,79 @@
+package io.almagest.faults.rig;
+
+import com.google.common.base.Splitter;
+import io.almagest.client.Almagest;
+import io.almagest.client.Data;
+import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.Threads;
+import io.almagest.v1.Consistency;
+import io.almagest.v1.CreateRequest;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** An archive of the servers' classes, already parsed and verified (AppCDS), which shortens each restart. */
+public final class ClassArchive {
+    static final Path FILE = Jvm.BUILD.resolve("servers.jsa");
+
+    private ClassArchive() {}
+
+    /** Unless the archive is newer than every jar, makes it from the classes that a short standalone run loads. */
+    public static void refresh() throws IOException {
+        long made = FILE.toFile().lastModified();
+        if (Splitter.on(File.pathSeparator)
+                .splitToStream(Jvm.CLASS_PATH)
+                .allMatch(jar -> new File(jar).lastModified() < made)) {
+            return;
+        }
+        Journal.say("archiving the servers' classes");
+        Path data = Jvm.BUILD.resolve("training");
+        Path log = Jvm.BUILD.resolve("training.log");
+        Disk.delete(data);
+        Disk.delete(FILE);
+        Process server = new ProcessBuilder(Jvm.almagest(
+                        "-XX:ArchiveClassesAtExit=" + FILE,
+                        List.of("standalone", "--nodes", "2", "--port", "0", "--data-dir", data.toString())))
+                .redirectError(log.toFile())
+                .start();
+        try {
+            String ready = String.valueOf(server.inputReader().readLine());
+            if (!ready.startsWith("ready ")) {
+                throw new IllegalStateException("a standalone server does not start; see " + log);
+            }
+            exercise(ready.substring(ready.lastIndexOf(' ') + 1));
+        } finally {
+            server.toHandle().destroy();
+            Threads.await(server.onExit());
+            Disk.delete(data);
+        }
+        if (!Files.exists(FILE)) {
+            Journal.say("this JVM made no archive, so servers will start more slowly; see " + log);
+        }
+    }
+
+    private static void exercise(String address) {
+        try (Almagest client = Almagest.connect(address)) {
+            client.create(CreateRequest.newBuilder()
+                    .setName("training")
+                    .setDistance("euclidean")
+                    .setShards(1)
+                    .setReplicas(2)
+                    .build());
+            RemoteCollection collection = client.collection("training").withConsistency(Consistency.CONSISTENCY_STRONG);
+            collection.upsert(IntStream.range(0, 3000)
+                    .mapToObj(i -> Data.object("" + i, Data.vector(i % 50, i % 61), Map.of("number", i)))
+                    .toList());
+            collection.delete(List.of("0"));
+            collection.reindex();
+            collection.awaitIndexed();
+            collection.knn(Data.vector(0, 0), 10);
+            collection.range(Data.vector(0, 0), 5);
+            client.status();
+        }
+    }
+}

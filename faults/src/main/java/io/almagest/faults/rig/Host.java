@@ -1,0 +1,4 @@
+package io.almagest.faults.rig;
+
+/** A network namespace with one IP address. Its name is also that of its port on the bridge. */
+public record Host(String namespace, String address) {}

@@ -1,0 +1,94 @@
+package io.almagest.faults.rig;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.almagest.cluster.server.Disk;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Random;
+
+/**
+ * Simulates a disk behind a page cache. A server's files stand for the cache, and {@code record_syncs.c} keeps a copy of
+ * each as it was at its last sync. Creating, renaming, truncating and deleting a file are taken to be durable at once.
+ */
+public final class PageCache {
+    static final int PAGE = 4096;
+
+    /** A sync of at least this many dirty pages, in a file whose name contains this text. */
+    public record Trap(int pages, String fileName) {}
+
+    private final Path copies;
+
+    PageCache(Path copies) {
+        this.copies = copies;
+    }
+
+    Path copies() {
+        return copies;
+    }
+
+    /** Has the server killed as it begins such a sync. */
+    public void set(Trap trap) throws IOException {
+        Disk.replace(copies.resolve("trap"), (trap.pages + " " + trap.fileName).getBytes(UTF_8));
+    }
+
+    public void clearTrap() {
+        Disk.delete(copies.resolve("trap"));
+    }
+
+    /** Makes a file durable as it is now. */
+    void sync(Path file) throws IOException {
+        Files.copy(file, copyOf(file), StandardCopyOption.REPLACE_EXISTING);
+    }
+
+    /**
+     * Leaves a stopped server's file as a power cut could: each dirty page is written back or lost, at the toss of a coin.
+     * A lost page reads as it did at the last sync, or as zeros. Returns how many were lost.
+     */
+    int cutPower(Path file, Random random) throws IOException {
+        int lost = 0;
+        try (FileChannel cache = FileChannel.open(file, READ, WRITE);
+                FileChannel disk = FileChannel.open(copyOf(file), CREATE, READ, WRITE)) {
+            long length = cache.size();
+            long written = disk.size();
+            for (long offset = 0; offset < length; offset += PAGE) {
+                int size = (int) Math.min(PAGE, length - offset);
+                ByteBuffer synced = read(disk, offset, size);
+                if (synced.equals(read(cache, offset, size))) {
+                    continue;
+                }
+                if (random.nextBoolean()) {
+                    written = Math.max(written, offset + size);
+                } else {
+                    cache.write(synced, offset);
+                    lost++;
+                }
+            }
+            // The length of a file that grew may be lost too.
+            if (random.nextBoolean()) {
+                cache.truncate(written);
+            }
+        }
+        sync(file);
+        return lost;
+    }
+
+    /** Zeros stand for what lies past the end. */
+    private static ByteBuffer read(FileChannel file, long offset, int size) throws IOException {
+        ByteBuffer page = ByteBuffer.allocate(size);
+        file.read(page, offset);
+        return page.clear();
+    }
+
+    /** Named by inode, so that it follows a rename. A tmpfs does not reuse inode numbers. */
+    private Path copyOf(Path file) throws IOException {
+        return copies.resolve(Files.getAttribute(file, "unix:dev") + "-" + Files.getAttribute(file, "unix:ino"));
+    }
+}

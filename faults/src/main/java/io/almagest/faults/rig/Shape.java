@@ -1,0 +1,29 @@
+package io.almagest.faults.rig;
+
+/** The kinds of cluster that faults are injected into. Each has more nodes than replicas, so that replicas can move. */
+public enum Shape {
+    THREE_REPLICAS(4, 3, 0),
+    FIVE_REPLICAS(6, 5, 0),
+    ONE_REPLICA(3, 1, 0),
+    MANY_COLLECTIONS(4, 3, 24),
+
+    /** With TLS, API keys and ZooKeeper's ACLs. */
+    SECURED(4, 3, 0);
+
+    public final int nodes;
+    public final int replicas;
+
+    /** Collections of one shard, beside the one under load. */
+    public final int idleCollections;
+
+    Shape(int nodes, int replicas, int idleCollections) {
+        this.nodes = nodes;
+        this.replicas = replicas;
+        this.idleCollections = idleCollections;
+    }
+
+    /** Consecutive seeds take the shapes in turn, from seed 1. */
+    public static Shape ofSeed(long seed) {
+        return values()[Math.floorMod(seed - 1, values().length)];
+    }
+}
