@@ -1,11 +1,11 @@
 /*
  * Preloaded into each server of a fault test, so that PageCache.java can simulate a power cut.
  *
- * Every fsync or fdatasync of a file updates a copy of it, $SYNCED_DIR/<device>-<inode>, which therefore holds what a disk
- * would be sure to have. If $SYNCED_DIR/trap reads "PAGES TEXT", the process is killed as it begins to sync that many dirty
- * pages of a file whose name contains that text.
+ * Every fsync, fdatasync or synchronous write of a file updates a copy of it, $SYNCED_DIR/<device>-<inode>, which therefore
+ * holds what a disk would be sure to have. If $SYNCED_DIR/trap reads "PAGES TEXT", the process is killed as it begins to
+ * sync that many dirty pages of a file whose name contains that text.
  *
- * Writes that are made durable in another way, such as O_SYNC or msync, count as unsynced.
+ * It does not see msync or syncfs, which the servers do not use.
  */
 #define _GNU_SOURCE
 #include <errno.h>
@@ -20,6 +20,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 enum { PAGE = 4096 };
@@ -54,7 +55,7 @@ static int dirty_pages(int file, int copy, bool write_back) {
         if (memcmp(cached, synced, length) != 0) {
             dirty++;
             if (write_back) {
-                must(pwrite(copy, cached, length, offset) == length ? 0 : -1, "write a copy");
+                must(syscall(SYS_pwrite64, copy, cached, length, offset) == length ? 0 : -1, "write a copy");
             }
         }
     }
@@ -106,6 +107,31 @@ int fsync(int fd) {
 int fdatasync(int fd) {
     record_sync(fd);
     return syscall(SYS_fdatasync, fd);
+}
+
+/* O_SYNC includes the bit of O_DSYNC. */
+static ssize_t record_if_synchronous(int fd, ssize_t written) {
+    int flags = written > 0 ? fcntl(fd, F_GETFL) : 0;
+    if (flags > 0 && (flags & O_DSYNC)) {
+        record_sync(fd);
+    }
+    return written;
+}
+
+ssize_t write(int fd, const void *bytes, size_t length) {
+    return record_if_synchronous(fd, syscall(SYS_write, fd, bytes, length));
+}
+
+ssize_t writev(int fd, const struct iovec *parts, int count) {
+    return record_if_synchronous(fd, syscall(SYS_writev, fd, parts, count));
+}
+
+ssize_t pwrite64(int fd, const void *bytes, size_t length, off64_t offset) {
+    return record_if_synchronous(fd, syscall(SYS_pwrite64, fd, bytes, length, offset));
+}
+
+ssize_t pwrite(int fd, const void *bytes, size_t length, off_t offset) {
+    return pwrite64(fd, bytes, length, offset);
 }
 
 /* Like a rename or an unlink, a truncation is durable at once: the bytes that it removed never come back. */

@@ -89,11 +89,13 @@ final class Load implements AutoCloseable {
         writers.forEach(Writer::fill);
         writers.forEach(writer -> repeat(writer::writeOnce, true));
         for (Mode mode : Mode.values()) {
-            repeat(new Searcher(
-                    mode,
-                    this,
-                    mode == Mode.READ_YOUR_WRITES ? each : List.of(rig.client.collection(Rig.COLLECTION)),
-                    seeds.nextLong())::searchOnce, mode == Mode.STRONG);
+            repeat(
+                    new Searcher(
+                            mode,
+                            this,
+                            mode == Mode.READ_YOUR_WRITES ? each : List.of(rig.client.collection(Rig.COLLECTION)),
+                            seeds.nextLong())::searchOnce,
+                    mode == Mode.STRONG);
         }
     }
 

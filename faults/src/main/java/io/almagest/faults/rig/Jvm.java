@@ -15,11 +15,12 @@ public final class Jvm {
     static final String CLASS_PATH = System.getProperty("almagest.serverClassPath");
 
     /**
-     * Many JVMs share the machine and restart often, so they compile little. The Raft log is purged after a few writes.
+     * Many JVMs share the machine and restart often, so they compile little and touch little memory. The Raft log is purged after a few writes.
      * ZooKeeper's log grows by 256 KiB and not by 64 MiB, since every sync compares the whole file with its copy.
      */
     private static final List<String> FLAGS = List.of(
             "-Xmx384m",
+            "-Xmn16m",
             "-XX:+UseSerialGC",
             "-XX:TieredStopAtLevel=1",
             "-XX:-UsePerfData",
