@@ -35,6 +35,9 @@ public final class Faults {
     /** Short, so that some faults outlast it. */
     private static final Duration GRACE = Duration.ofSeconds(7);
 
+    /** Slow enough that two cores can restart the servers of several runs beside their load. */
+    private static final int PAUSE_MILLIS = 400;
+
     private static final Duration LONGEST_WRITE = Duration.ofSeconds(5);
 
     @Spec
@@ -89,10 +92,16 @@ public final class Faults {
                             paramLabel = "N",
                             defaultValue = "1",
                             description = "How many seeds run at once (default: 1).")
-                    int jobs)
+                    int jobs,
+            @Option(
+                            names = "--pause",
+                            paramLabel = "MS",
+                            defaultValue = "" + PAUSE_MILLIS,
+                            description = "Between the requests of each client (default: ${DEFAULT-VALUE}).")
+                    int pauseMillis)
             throws IOException {
-        if (faults < 1 || jobs < 1) {
-            throw new ParameterException(spec.commandLine(), "--faults and --jobs must be at least 1");
+        if (faults < 1 || jobs < 1 || pauseMillis < 1) {
+            throw new ParameterException(spec.commandLine(), "--faults, --jobs and --pause must be at least 1");
         }
         List<Run> runs = new ArrayList<>();
         for (long seed : new LinkedHashSet<>(seeds)) {
@@ -103,7 +112,14 @@ public final class Faults {
                 throw new ParameterException(
                         spec.commandLine(), "none of " + wanted + " suits " + shape + ", the shape of seed " + seed);
             }
-            runs.add(new Run("seed-" + seed, seed, shape, shape.nodes, GRACE, nemesis(kinds, faults, seed)));
+            runs.add(new Run(
+                    "seed-" + seed,
+                    seed,
+                    shape,
+                    shape.nodes,
+                    GRACE,
+                    Duration.ofMillis(pauseMillis),
+                    nemesis(kinds, faults, seed)));
         }
         return Campaign.play(runs, jobs);
     }
@@ -113,7 +129,13 @@ public final class Faults {
             description = "Start one of five replicas on another's address, and kill two more. No write may be lost.")
     int falseMajority() throws IOException {
         return play(new Run(
-                "false-majority", 1, Shape.FIVE_REPLICAS, 5, GRACE, nemesis(List.of(Fault.FALSE_MAJORITY), 1, 1)));
+                "false-majority",
+                1,
+                Shape.FIVE_REPLICAS,
+                5,
+                GRACE,
+                Duration.ofMillis(PAUSE_MILLIS),
+                nemesis(List.of(Fault.FALSE_MAJORITY), 1, 1)));
     }
 
     private static Run.Scenario nemesis(List<Fault> kinds, int faults, long seed) {
@@ -198,7 +220,8 @@ public final class Faults {
     }
 
     private static int playOnThreeNodes(String name, Run.Scenario scenario) throws IOException {
-        return play(new Run(name, 1, Shape.THREE_REPLICAS, 3, Coordinator.DEFAULT_GRACE, scenario));
+        return play(
+                new Run(name, 1, Shape.THREE_REPLICAS, 3, Coordinator.DEFAULT_GRACE, Duration.ofMillis(100), scenario));
     }
 
     private static int play(Run run) throws IOException {

@@ -45,9 +45,6 @@ final class Load implements AutoCloseable {
     /** Further objects, which only {@link #probeEachShard} writes. */
     private static final int PROBES = 24;
 
-    /** The clients must leave the servers some of the machine. */
-    private static final Duration PAUSE = Duration.ofMillis(100);
-
     /** Any other code is a bug, whatever has failed. */
     private static final Set<Status.Code> EXPECTED =
             EnumSet.of(Status.Code.UNAVAILABLE, Status.Code.DEADLINE_EXCEEDED, Status.Code.RESOURCE_EXHAUSTED);
@@ -60,6 +57,7 @@ final class Load implements AutoCloseable {
     final AtomicLong failedSearches = new AtomicLong();
 
     private final Rig rig;
+    private final Duration pause;
     private final Resources resources = new Resources();
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("load"));
     private final List<Future<?>> clients = new ArrayList<>();
@@ -71,7 +69,9 @@ final class Load implements AutoCloseable {
     private volatile boolean holding;
     private volatile boolean stopping;
 
-    Load(Rig rig, long seed) throws IOException {
+    /** Each client pauses between its requests, to leave the servers some of the machine. */
+    Load(Rig rig, long seed, Duration pause) throws IOException {
+        this.pause = pause;
         this.rig = rig;
         Random seeds = new Random(seed);
         List<RemoteCollection> each = new ArrayList<>();
@@ -101,7 +101,7 @@ final class Load implements AutoCloseable {
 
     private void repeat(Runnable request, boolean appendsToLog) {
         clients.add(threads.submit(() -> {
-            for (; !stopping; Threads.sleep(PAUSE)) {
+            for (; !stopping; Threads.sleep(pause)) {
                 if (!(appendsToLog && holding)) {
                     request.run();
                 }
@@ -128,7 +128,7 @@ final class Load implements AutoCloseable {
                 .forEach(objects -> probes.add(threads.submit(() -> prober.write(objects, false))));
         clients.addAll(probes);
         Threads.waitUntil(() -> probes.stream().anyMatch(Future::isDone), limit);
-        Threads.sleep(PAUSE);
+        Threads.sleep(Duration.ofMillis(100));
         return probes.stream().filter(Future::isDone).count();
     }
 

@@ -12,8 +12,13 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-/** One scenario, played on a new cluster under load. */
-record Run(String name, long seed, Shape shape, int nodes, Duration grace, Scenario scenario) {
+/**
+ * One scenario, played on a new cluster under load.
+ *
+ * @param grace how long a replica may be away before it is replaced
+ * @param pause between the requests of each client
+ */
+record Run(String name, long seed, Shape shape, int nodes, Duration grace, Duration pause, Scenario scenario) {
     interface Scenario {
         /** Returns its own violations. */
         List<String> play(Rig rig, Load load, Tally tally) throws IOException;
@@ -34,7 +39,7 @@ record Run(String name, long seed, Shape shape, int nodes, Duration grace, Scena
         List<String> violations = new ArrayList<>();
         try (Rig rig = Rig.start(logs, shape, nodes, grace)) {
             IdleCollections idle = IdleCollections.create(rig, seed);
-            try (Load load = new Load(rig, seed)) {
+            try (Load load = new Load(rig, seed, pause)) {
                 try {
                     violations.addAll(scenario.play(rig, load, tally));
                     violations.addAll(load.finish());

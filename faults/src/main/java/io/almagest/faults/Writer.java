@@ -27,7 +27,7 @@ final class Writer {
     static final int WRITERS = 2;
     static final String PADDING = "padding";
 
-    private static final int BATCH = 12;
+    private static final int BATCH = 24;
 
     private final int number;
     private final Load load;
@@ -111,10 +111,10 @@ final class Writer {
                 Map.of(Load.VERSION, write.version, PADDING, padding(write.object, write.version)));
     }
 
-    /** Empty for most versions. For about one in each four batches it takes several pages, so a power cut can tear its log entry. */
+    /** Empty for most versions. For about one in each two batches it takes several pages, so a power cut can tear its log entry. */
     static String padding(int object, int version) {
         SplittableRandom random = new SplittableRandom((long) version << 32 | object);
-        byte[] bytes = new byte[random.nextInt(4 * BATCH) == 0 ? random.nextInt(5_000, 10_000) : 0];
+        byte[] bytes = new byte[random.nextInt(2 * BATCH) == 0 ? random.nextInt(5_000, 10_000) : 0];
         random.nextBytes(bytes);
         return HexFormat.of().formatHex(bytes);
     }
