@@ -98,10 +98,11 @@ public final class Server implements AutoCloseable {
         return command;
     }
 
+    /** Other lines may come first: ZooKeeper prints the names of the snapshots that it purges. */
     private static boolean saysReady(Process started) {
         try {
-            return String.valueOf(started.inputReader().readLine()).startsWith("ready ");
-        } catch (IOException killed) {
+            return started.inputReader().lines().anyMatch(line -> line.startsWith("ready "));
+        } catch (UncheckedIOException killed) {
             return false;
         }
     }
