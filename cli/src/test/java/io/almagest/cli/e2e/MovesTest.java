@@ -6,13 +6,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.ShardNode;
+import io.almagest.node.shard.Checksummed;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.ShardStatus;
 import io.almagest.v1.Value;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -24,6 +28,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -156,5 +161,42 @@ class MovesTest {
         eventually("the move ends", () -> replicasOn(cluster.node(0)).isEmpty());
         cluster.node(0).close();
         assertNothingWasLost(1);
+    }
+
+    /** Its files are put back to the joint configuration, while the other replica has gone on to the new one. */
+    @Test
+    void aJoinerThatRestartsHalfWayInStillVotes(@TempDir Path elsewhere) throws IOException {
+        try (TestCluster two = new TestCluster(elsewhere, 2)) {
+            String name = two.create("euclidean", 1);
+            int source = two.nodeOf(name, 0);
+            two.run("update", name, "--replicas", 2).succeeded();
+            two.client().collection(name).upsert(Oracle.randomObjects(IntStream.range(0, 5), 2, new Random(1)));
+            two.awaitEqualReplicas(name, 2);
+            two.node(0).close();
+            two.node(1).close();
+            Path group = Disk.list(two.directoryOf(1 - source).resolve("raft")).stream()
+                    .filter(path -> !path.endsWith("none"))
+                    .findAny()
+                    .orElseThrow();
+            LogEntryProto.Builder members =
+                    LogEntryProto.parseFrom(
+                            Checksummed.read(group.resolve("members")).orElseThrow())
+                            .toBuilder();
+            members.getConfigurationEntry().getPeersList().stream()
+                    .filter(peer ->
+                            peer.getId().toStringUtf8().equals(two.node(source).id()))
+                    .forEach(members.getConfigurationEntryBuilder()::addOldPeers);
+            Files.write(
+                    group.resolve("members"), Checksummed.seal(members.build().toByteArray()));
+            Disk.list(group.resolve("current")).stream()
+                    .filter(file -> file.getFileName().toString().startsWith("log_"))
+                    .forEach(Disk::delete);
+
+            two.startNode(0);
+            two.startNode(1);
+
+            two.awaitEqualReplicas(name, 2);
+            assertThat(two.client().collection(name).count()).isEqualTo(5);
+        }
     }
 }

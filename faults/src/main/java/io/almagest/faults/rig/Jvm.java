@@ -15,7 +15,8 @@ public final class Jvm {
     static final String CLASS_PATH = System.getProperty("almagest.serverClassPath");
 
     /**
-     * Many JVMs share the machine and restart often, so they compile little and touch little memory. The Raft log is purged after a few writes.
+     * Many JVMs share the machine and restart often, so they compile little and touch little memory. The Raft log is purged after a
+     * few writes, and a replica is idle after a short pause.
      * ZooKeeper's log grows by 256 KiB and not by 64 MiB, since every sync compares the whole file with its copy.
      */
     private static final List<String> FLAGS = List.of(
@@ -28,6 +29,7 @@ public final class Jvm {
             "-Xlog:disable",
             "-Xlog:all=warning,cds*=off:stderr",
             "-Dalmagest.snapshotBytes=262144",
+            "-Dalmagest.idleMillis=2000",
             "-Dzookeeper.preAllocSize=256");
 
     private Jvm() {}

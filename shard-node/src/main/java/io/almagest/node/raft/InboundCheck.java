@@ -36,6 +36,9 @@ final class InboundCheck implements ServerInterceptor {
         /** Sees an append before Ratis does, and returns whether to let it through. */
         boolean accepts(AppendEntriesRequestProto append);
 
+        /** Sees a request for its vote before Ratis does. */
+        void prepareToVote(RaftRpcRequestProto request);
+
         /** Makes the vote that Ratis has just recorded durable. */
         void syncVote() throws IOException;
     }
@@ -112,8 +115,9 @@ final class InboundCheck implements ServerInterceptor {
             if (group == null || (message instanceof AppendEntriesRequestProto append && !group.accepts(append))) {
                 return refuse("the replica is not open");
             }
-            if (message instanceof RequestVoteRequestProto vote && !vote.getPreVote()) {
-                voter = group;
+            if (message instanceof RequestVoteRequestProto vote) {
+                group.prepareToVote(envelope);
+                voter = vote.getPreVote() ? null : group;
             }
             return true;
         }

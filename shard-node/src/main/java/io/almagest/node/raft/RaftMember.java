@@ -26,6 +26,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.ServerRpcProto;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
@@ -318,6 +319,26 @@ final class RaftMember implements AutoCloseable {
                 machine.fail(new DivergenceException("its leader's log contradicts its entry " + applied.index()));
             }
             return machine.failure().isEmpty();
+        }
+
+        /**
+         * Ratis lets a joiner that restarts under the joint configuration vote only after it has heard from a leader, and the
+         * group may need its vote to elect one. So it is given a heartbeat in the candidate's name and its own term.
+         */
+        @Override
+        public void prepareToVote(RaftRpcRequestProto request) {
+            if (division.getInfo().getLifeCycleState() == LifeCycle.State.STARTING
+                    && division.getRaftConf().getPeer(division.getId()) != null) {
+                try {
+                    var unused = division.getRaftServer()
+                            .appendEntries(AppendEntriesRequestProto.newBuilder()
+                                    .setServerRequest(request)
+                                    .setLeaderTerm(term())
+                                    .build());
+                } catch (IOException e) {
+                    machine.fail(e);
+                }
+            }
         }
 
         @Override
