@@ -42,7 +42,7 @@
     <prometheus.version>1.10.0</prometheus.version>
     <jmh.version>1.37</jmh.version>
 
-    <excluded.tags>real-data</excluded.tags>
+    <excluded.tags>real-data,slow</excluded.tags>
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-.*</errorprone.flags>
   </properties>
 
@@ -217,7 +217,7 @@
         </property>
       </activation>
       <properties>
-        <excluded.tags>none()&amp;any()</excluded.tags>
+        <excluded.tags>slow</excluded.tags>
       </properties>
     </profile>
     <!-- -Dalmagest.release=DIR compares the client and index jars with those of a release. -->

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -42,6 +43,7 @@ class CapacityTest {
 
     /** There is direct memory for 30 Raft groups. */
     @Test
+    @Tag("slow")
     void aNodeHoldsManyMoreShardsThanItCanRunGroupsFor() throws Exception {
         List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 1000), 4, new Random(1));
         try (ServerProcess server = standalone("-XX:MaxDirectMemorySize=64m");
@@ -57,6 +59,7 @@ class CapacityTest {
     }
 
     @Test
+    @Tag("slow")
     void theHeapDoesNotGrowWithIdleShards() throws Exception {
         List<DataObject> sixMegabytes = Oracle.randomObjects(IntStream.range(0, 1500), 1024, new Random(1));
         try (ServerProcess server = standalone("-Xmx160m");
@@ -139,6 +142,7 @@ class CapacityTest {
     }
 
     @Test
+    @Tag("slow")
     void idleReplicasGiveBackTheirLogsAndWhatWasDeletedAlsoAfterARestart() {
         try (TestCluster cluster = new TestCluster(directory, 0)) {
             cluster.budget = new NodeBudget(100, 100, 64 << 20, 64 << 20, 0, Duration.ofMillis(1500));

@@ -3,12 +3,19 @@ package io.almagest.cli.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.net.HostAndPort;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
 import io.almagest.v1.DataObject;
 import java.io.IOException;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -16,8 +23,10 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -119,5 +128,33 @@ class ProcessesTest {
                     .startsWith("almagest: " + file);
             assertThat(search.waitFor()).isEqualTo(2);
         }
+    }
+
+    @Test
+    @Tag("slow")
+    void aServerWhosePartCannotRecoverSaysSoAndEnds() throws Exception {
+        int port;
+        try (ServerSocket free = new ServerSocket(0)) {
+            port = free.getLocalPort();
+        }
+        ServerProcess zooKeeper =
+                processes.add(new ServerProcess("zookeeper", "--data-dir", directory, "--http-port", port));
+        HostAndPort address = HostAndPort.fromString(zooKeeper.address());
+        Supplier<HttpResponse<String>> health = () -> HttpClient.newHttpClient()
+                .sendAsync(
+                        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/health"))
+                                .build(),
+                        HttpResponse.BodyHandlers.ofString())
+                .join();
+        assertThat(health.get().body()).isEqualTo("SERVING\n");
+
+        // Its first client's session is its first change, for which it cannot create a log.
+        Disk.delete(directory.resolve("data/version-2"));
+        Files.createFile(directory.resolve("data/version-2"));
+        processes.add(new ServerProcess("coordinator", "--zookeeper", address));
+
+        TestCluster.eventually("it is not serving", () -> health.get().statusCode() == 503);
+        assertThat(health.get().body()).isEqualTo("NOT_SERVING\nZooKeeper has stopped after an error\n");
+        assertThat(zooKeeper.awaitExit()).isEqualTo(1);
     }
 }

@@ -79,6 +79,11 @@ final class ServerProcess implements AutoCloseable {
         return ports;
     }
 
+    int awaitExit() throws InterruptedException {
+        assertThat(process.waitFor(1, TimeUnit.MINUTES)).isTrue();
+        return process.exitValue();
+    }
+
     void terminate() throws InterruptedException {
         process.destroy();
         assertThat(process.waitFor(1, TimeUnit.MINUTES)).isTrue();

@@ -242,6 +242,10 @@ public final class RaftHost implements AutoCloseable {
                         .get(2 * HAND_OVER_WAIT.toSeconds(), TimeUnit.SECONDS)));
     }
 
+    void takeSnapshot(ShardKey key) {
+        var unused = ask(key, () -> requestSnapshot(key).get());
+    }
+
     CompletableFuture<?> requestSnapshot(ShardKey key) {
         return server.snapshotManagementAsync(SnapshotManagementRequest.newCreate(
                 clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), COMMIT_WAIT.toMillis()));

@@ -4,7 +4,6 @@ import com.google.common.base.Stopwatch;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Failure;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Threads;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.store.DivergenceException;
@@ -261,7 +260,7 @@ final class RaftMember implements AutoCloseable {
             // It is still joining.
             return false;
         }
-        Threads.await(host.requestSnapshot(key));
+        host.takeSnapshot(key);
         long applied = shard.position().index();
         boolean caughtUp =
                 members().stream().allMatch(member -> committedAt(member.getId().toString()) >= applied);

@@ -69,8 +69,9 @@ final class RaftSettings {
         // A leader that lost its majority may be the only one that can win, and by default sits out 10 s.
         RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, millis(3000));
 
-        // A follower that comes back would otherwise wait up to 5 s to be noticed.
-        RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,5, 200ms," + Integer.MAX_VALUE / 2);
+        // A follower that comes back would otherwise wait up to 5 s to be noticed. Hundreds of groups retry, so not too
+        // often.
+        RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,2, 200ms,5, 1s," + Integer.MAX_VALUE / 2);
         RaftServerConfigKeys.setStagingTimeout(properties, millis(JOINER_TIMEOUT.toMillis()));
 
         // A follower that is too far behind fetches a copy itself, which checks every block on the way.

@@ -22,6 +22,7 @@ import org.apache.ratis.server.RaftServerConfigKeys.Log.CorruptionPolicy;
 import org.apache.ratis.server.raftlog.segmented.LogSegment;
 import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
 import org.apache.ratis.util.SizeInBytes;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -177,6 +178,7 @@ class PowerCutTest extends OneShard {
     }
 
     @Test
+    @Tag("slow")
     void anErrorInReadingIsNoDamageAndPasses() throws IOException {
         start("live");
         replica().commit(upsert("1", "a", 1));
