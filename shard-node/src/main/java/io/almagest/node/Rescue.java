@@ -63,7 +63,7 @@ public final class Rescue implements AutoCloseable {
         }
     }
 
-    /** @param directories each that of a shard node, or of {@code standalone} */
+    /** Locks these directories, each of a shard node or of {@code standalone}, and finds their shards. */
     public static Rescue open(List<Path> directories, Path scratchParent) {
         return Resources.start(resources -> {
             try {

@@ -56,6 +56,7 @@ final class LoneZooKeeper implements AutoCloseable {
                         "ZooKeeper has stopped after an error"));
     }
 
+    @SuppressWarnings("NonAtomicVolatileUpdate") // Only the supervisor's thread writes the count.
     private void restartIfStopped() {
         if (running.server().isRunning()) {
             return;

@@ -26,6 +26,7 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
  *
  * @param end the last entry, unless the segment is still open
  */
+@SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole file's array.
 record LogFile(Path path, long start, OptionalLong end) {
     private static final Pattern NAME = Pattern.compile("log_(?:inprogress_(\\d+)|(\\d+)-(\\d+))");
     private static final ByteBuffer HEADER = UTF_8.encode("RaftLog1").asReadOnlyBuffer();

@@ -47,6 +47,7 @@ final class Manifest {
         return false;
     }
 
+    @SuppressWarnings("ByteBufferBackingArray") // The buffer wraps the whole file's array.
     private static boolean hasChecksum(ByteBuffer log, int at, int end) {
         CRC32C checksum = new CRC32C();
         checksum.update(log.array(), at + HEADER - 1, end - (at + HEADER - 1));
