@@ -56,7 +56,11 @@ final class RaftMember implements AutoCloseable {
     private final Stopwatch stuck = Stopwatch.createStarted();
     private final Stopwatch unflushed = Stopwatch.createStarted();
     private long lastLogEnd;
+    private long lastCommitted;
     private long lastFlushed;
+
+    /** The highest commit index in the last append. Ratis drops that news if it refuses the append, or does not know the peer. */
+    private volatile long committedByPeers = -1;
 
     /** Opens the group from a log that has been checked. The permit is closed with it, or now if it fails to start. */
     static RaftMember start(
@@ -228,14 +232,20 @@ final class RaftMember implements AutoCloseable {
             machine.fail(new IOException("its log has not been synced for " + LOG_STALLED_AFTER.toSeconds() + " s"));
         }
 
-        // A leader goes on without a follower for good if that one's snapshot ends just where the leader's log begins.
-        // The follower then fetches a copy, and is opened again.
-        String leader = String.valueOf(division.getInfo().getLeaderId());
-        if (logEnd != lastLogEnd || isCopying() || !isInTouch() || committedAt(leader) < logEnd) {
+        // A leader can send a follower nothing but heartbeats for good, as when that one's snapshot ends just where the
+        // leader's log begins. The follower then fetches a copy, and is opened again.
+        long committed = log.getLastCommittedIndex();
+        boolean waiting = committed < committedByPeers
+                && flushed + 1 >= logEnd
+                && division.getInfo().isFollower()
+                && isInTouch()
+                && !isCopying();
+        if (!waiting || logEnd != lastLogEnd || committed != lastCommitted) {
             lastLogEnd = logEnd;
+            lastCommitted = committed;
             stuck.reset().start();
         } else if (stuck.elapsed().compareTo(STUCK_AFTER) > 0) {
-            machine.copyAndStop(leader, logEnd);
+            machine.copyAndStop(String.valueOf(division.getInfo().getLeaderId()), committed + 1);
         }
     }
 
@@ -308,6 +318,10 @@ final class RaftMember implements AutoCloseable {
         /** Returns false once the replica has failed, as it does if a current leader's log contradicts an applied entry. */
         @Override
         public boolean accepts(AppendEntriesRequestProto append) {
+            committedByPeers = append.getCommitInfosList().stream()
+                    .mapToLong(CommitInfoProto::getCommitIndex)
+                    .max()
+                    .orElse(-1);
             LogPosition applied = shard.position();
             LogPosition leaders = new LogPosition(
                     append.getPreviousLog().getTerm(), append.getPreviousLog().getIndex());
