@@ -56,7 +56,11 @@ public final class Threads {
             LOG.debug("The duty '{}' is put off", name, e);
         } catch (RuntimeException | Error e) {
             // An error that got out would end the duty's schedule in silence.
-            LOG.error("The duty '{}' failed", name, e);
+            if (Thread.currentThread().isInterrupted()) {
+                LOG.debug("The duty '{}' was stopped", name, e);
+            } else {
+                LOG.error("The duty '{}' failed", name, e);
+            }
         }
     }
 
