@@ -25,6 +25,11 @@ public final class Placements {
         return with(with(placement.getNodesList(), placement.getJoining()), placement.getLeaving());
     }
 
+    /** Whether one node holds the shard, and none is joining or leaving. */
+    public static boolean hasOneHolder(ShardPlacement placement) {
+        return holders(placement).size() == 1;
+    }
+
     public static Set<String> holders(CollectionRecord collection) {
         return collection.getShardsList().stream()
                 .flatMap(shard -> holders(shard).stream())

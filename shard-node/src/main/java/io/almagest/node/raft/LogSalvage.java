@@ -14,12 +14,14 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 /** Replays what can still be read of a replica's log. It never writes to the log. */
 public final class LogSalvage {
     private final Path directory;
+    private final LogDirectory log;
     private final List<LogFile> files;
 
     /** @param directory that of the replica's Raft group */
     public LogSalvage(Path directory) throws IOException {
         this.directory = directory;
-        this.files = LogFile.in(new LogDirectory(directory).current());
+        this.log = new LogDirectory(directory);
+        this.files = LogFile.in(log.current());
     }
 
     /** The last entry that the replica is known to have applied. */
@@ -27,14 +29,10 @@ public final class LogSalvage {
         return Witness.appliedIn(directory);
     }
 
-    /** Whether the log is sound from this position of the store on. */
+    /** Whether there is a log. Throws {@link DamageException} unless it is sound from this position of the store on. */
     public boolean leadsOnFrom(LogPosition stored) throws IOException {
-        try {
-            var unused = LogCheck.of(new LogDirectory(directory).current(), stored, applied());
-            return !new LogDirectory(directory).isBlank();
-        } catch (DamageException e) {
-            return false;
-        }
+        var unused = LogCheck.of(log.current(), stored, applied());
+        return !log.isBlank();
     }
 
     /** The position that the store must have had, or the log would not have been purged this far. */
@@ -47,7 +45,7 @@ public final class LogSalvage {
      * among them, as after any crash.
      */
     public void replayInto(Shard shard, Consumer<String> losses) throws IOException {
-        if (files.isEmpty() && new LogDirectory(directory).isBlank()) {
+        if (files.isEmpty() && log.isBlank()) {
             losses.accept(
                     "the log is missing from " + directory + ", and with it any writes since the store's last flush");
         }

@@ -27,7 +27,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +51,10 @@ public final class Replica implements AutoCloseable {
     private final AtomicInteger writers = new AtomicInteger();
 
     /** The latest attempt to wake it, which the writers that come meanwhile share. */
-    private final AtomicReference<Future<?>> waking = new AtomicReference<>(CompletableFuture.completedFuture(true));
+    private Future<?> waking = CompletableFuture.completedFuture(true);
+
+    /** Guards {@link #waking}. The replica's own monitor is held for as long as its group takes to start. */
+    private final Object wakeLock = new Object();
 
     // These change under the replica's monitor. With no member and not hibernating, it waits for room to start its
     // group.
@@ -63,7 +65,7 @@ public final class Replica implements AutoCloseable {
     private LogCheck checked;
     private boolean closed;
 
-    /** Throws {@link DamageException} if its files have lost anything, and then leaves them as they are. */
+    /** Throws {@link DamageException} if its files have lost anything. All that they hold is then kept, for {@code rescue}. */
     static Replica open(ShardKey key, ShardPlacement placement, Replicas.Parts parts) {
         return Resources.start(resources -> {
             try {
@@ -129,7 +131,7 @@ public final class Replica implements AutoCloseable {
     /** Starts its Raft group if the placement needs that and the node has room. For one thread, to call every so often. */
     void follow(ShardPlacement latest) {
         placement = latest;
-        if (member == null && !(hibernating && isPlacedAlone())) {
+        if (member == null && !(hibernating && Placements.hasOneHolder(placement))) {
             startGroup(Duration.ZERO);
         }
         if (!shard.isVerified()
@@ -137,10 +139,6 @@ public final class Replica implements AutoCloseable {
                         || member().filter(RaftMember::isAloneAndCaughtUp).isPresent())) {
             shard.markVerified();
         }
-    }
-
-    private boolean isPlacedAlone() {
-        return Placements.holders(placement).size() == 1;
     }
 
     /** Never call this on an RPC's thread: cancelling the call would interrupt it, and close the log's files. */
@@ -172,7 +170,7 @@ public final class Replica implements AutoCloseable {
     /** Whether {@link #hibernate} would now succeed. */
     boolean canHibernate() {
         return writers.get() == 0
-                && isPlacedAlone()
+                && Placements.hasOneHolder(placement)
                 && member().filter(RaftMember::isAloneAndCaughtUp).isPresent();
     }
 
@@ -257,8 +255,14 @@ public final class Replica implements AutoCloseable {
     }
 
     private RaftMember wake() {
-        Threads.await(waking.updateAndGet(last ->
-                last.isDone() ? CompletableFuture.runAsync(() -> startGroup(WAKE_WAIT), parts.groupThreads()) : last));
+        Future<?> attempt;
+        synchronized (wakeLock) {
+            if (waking.isDone()) {
+                waking = CompletableFuture.runAsync(() -> startGroup(WAKE_WAIT), parts.groupThreads());
+            }
+            attempt = waking;
+        }
+        Threads.await(attempt);
         return member().orElseThrow(() -> hibernating && failure == null
                 ? Failure.OVERLOADED.because(
                         "a shard node is writing to as many shards at once as it can; try again shortly")

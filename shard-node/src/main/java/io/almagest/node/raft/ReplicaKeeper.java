@@ -115,7 +115,7 @@ final class ReplicaKeeper implements AutoCloseable {
                 && replica.shard().isVerified()
                 && fault.isEmpty()
                 && orders.equals(followed)
-                && Placements.holders(orders.placement()).size() == 1;
+                && Placements.hasOneHolder(orders.placement());
     }
 
     /** How long it has gone unwritten, if it could give up its Raft group or is doing so. */
@@ -216,7 +216,7 @@ final class ReplicaKeeper implements AutoCloseable {
     boolean isReady() {
         ShardReport report = report();
         return !report.getFault().isEmpty()
-                || (Placements.holders(orders.placement()).size() == 1
+                || (Placements.hasOneHolder(orders.placement())
                         ? report.getServing()
                         : replica().flatMap(replica -> replica.shard().index()).isPresent());
     }

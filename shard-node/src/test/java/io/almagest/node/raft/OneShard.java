@@ -57,6 +57,7 @@ abstract class OneShard {
     Path root;
 
     final Resources resources = new Resources();
+    RaftHost host;
     Replicas replicas;
 
     @AfterEach
@@ -66,9 +67,13 @@ abstract class OneShard {
 
     /** Opens the shard in this directory, as its founder if that is the first, and returns how that went. */
     ShardReport open(String name, boolean founding) {
+        return open(name, ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
+    }
+
+    ShardReport open(String name, ShardPlacement.Builder placement) {
         ShardFiles files = filesIn(name);
         Indexer indexer = resources.add(new Indexer(64 << 20));
-        RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
+        host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
         replicas = resources.add(new Replicas(new Replicas.Parts(
                 host,
                 files,
@@ -76,7 +81,7 @@ abstract class OneShard {
                 resources.add(new ShardCopier(Security.OFF)),
                 new GroupBudget(8, 4, Duration.ofHours(1)),
                 Executors.newCachedThreadPool())));
-        place(ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
+        place(placement);
 
         assertThat(Threads.waitUntil(replicas::areReady, Duration.ofSeconds(60)))
                 .isTrue();
