@@ -3,7 +3,7 @@ package io.almagest.cli;
 import com.google.common.base.Throwables;
 import io.almagest.cli.input.InputException;
 import io.almagest.cli.output.Terminal;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.index.space.InvalidInputException;
 import io.grpc.Status;
@@ -73,7 +73,7 @@ final class ExitStatus {
         Throwable cause = status.getCause();
         if (status.getCode() == Status.Code.UNAVAILABLE
                 && server != null
-                && Failure.reasonOf(status, refusal.getTrailers()).isEmpty()) {
+                && ErrorCode.reasonOf(status, refusal.getTrailers()).isEmpty()) {
             return "cannot reach a coordinator at " + server.getValue() + " ("
                     + (cause == null
                             ? status.getDescription()

@@ -7,13 +7,13 @@ import io.almagest.cluster.catalog.ProtocolCheck;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcServer;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.coordinator.admission.Admission;
-import io.almagest.coordinator.admission.Memory;
+import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.coordinator.control.Capacity;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Controller;
@@ -21,8 +21,8 @@ import io.almagest.coordinator.control.Mover;
 import io.almagest.coordinator.control.Reindexer;
 import io.almagest.coordinator.http.ConsoleFiles;
 import io.almagest.coordinator.http.Gateway;
-import io.almagest.coordinator.objects.Writes;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.objects.ObjectWriter;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.coordinator.service.ClusterEndpoint;
 import io.almagest.coordinator.service.CollectionEndpoint;
@@ -43,7 +43,7 @@ public final class Coordinator implements AutoCloseable {
      * @param grace how long a replica may be away before the controller replaces it
      */
     public record Settings(
-            String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, Surroundings surroundings) {}
+            String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, ServerContext surroundings) {}
 
     /** Longer than a restart takes, since replacing a node copies all that it holds. */
     public static final Duration DEFAULT_GRACE = Duration.ofMinutes(5);
@@ -65,17 +65,17 @@ public final class Coordinator implements AutoCloseable {
         Reindexer reindexer = new Reindexer(router, catalog, blobs);
         Capacity capacity = new Capacity(router, catalog);
 
-        Calls calls = resources.add(new Calls("call", Admission.CALLS));
+        RpcExecutor calls = resources.add(new RpcExecutor("call", Admission.CALLS));
         CollectionLifecycle lifecycle = new CollectionLifecycle(router, catalog, blobs, settings.spaces());
         ClusterEndpoint cluster = new ClusterEndpoint(router, session, capacity, calls);
         List<ServerServiceDefinition> services = List.of(
                 new CollectionEndpoint(router, lifecycle, capacity, reindexer, calls).bindService(),
-                new ObjectEndpoint(router, new Writes(router, catalog), calls).bindService(),
+                new ObjectEndpoint(router, new ObjectWriter(router, catalog), calls).bindService(),
                 new SearchEndpoint(router, calls).bindService(),
                 cluster.bindService());
         settings.surroundings().metrics().follow(() -> cluster.status(false));
 
-        Memory memory = new Memory(Runtime.getRuntime().maxMemory() / 3);
+        MemoryLimiter memory = new MemoryLimiter(Runtime.getRuntime().maxMemory() / 3);
         Admission admission = new Admission(memory, settings.surroundings());
         this.routes = resources.add(new Gateway(services, admission, memory, new ConsoleFiles()));
         RpcServer server = resources.add(
@@ -103,7 +103,7 @@ public final class Coordinator implements AutoCloseable {
 
     /** Whether every shard has a leader that serves, or a replica that has failed and so may keep it from getting one. */
     public boolean shardsHaveStarted() {
-        Census census = router.census(false);
+        ReplicaReports census = router.census(false);
         return router.state().collections().values().stream()
                 .allMatch(collection -> IntStream.range(0, collection.getShardsCount())
                         .allMatch(shard -> census.leader(collection, shard)

@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.index.analysis.GeometryAudit;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotCount;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.plugin.Distance;
@@ -33,10 +33,10 @@ import java.util.Random;
  * }</pre>
  */
 public final class ExactIndex {
-    private static final Filtering AUTO = Filtering.by(Bound.AUTO);
+    private static final PruningOptions AUTO = PruningOptions.by(Bound.AUTO);
 
     private final Space space;
-    private final Form form;
+    private final ValueSchema form;
     private final StaticIndex index;
 
     private ExactIndex(Space space, Map<String, ? extends Datum> objects) {
@@ -57,8 +57,8 @@ public final class ExactIndex {
         return new ExactIndex(new PluginSpace<>(distance), objects);
     }
 
-    private static Form formOf(List<String> ids, List<Datum> values, Space space) {
-        Form form = new Form(null, 0);
+    private static ValueSchema formOf(List<String> ids, List<Datum> values, Space space) {
+        ValueSchema form = new ValueSchema(null, 0);
         for (int i = 0; i < ids.size(); i++) {
             try {
                 if (!UTF_8.newEncoder().canEncode(ids.get(i))) {
@@ -104,7 +104,7 @@ public final class ExactIndex {
             throw new InvalidInputException("the radius is " + radius + "; it must be 0 or more");
         }
         form.admit(query);
-        RangeHits hits = new RangeHits(radius);
+        RangeCollector hits = new RangeCollector(radius);
         index.search(space.point(query), AUTO, hits);
         return hits.hits();
     }

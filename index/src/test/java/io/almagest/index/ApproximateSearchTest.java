@@ -3,8 +3,8 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.RangeHits;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.RangeCollector;
 import io.almagest.index.space.Datum;
 import java.util.List;
 import java.util.Random;
@@ -26,9 +26,9 @@ class ApproximateSearchTest {
 
         for (Datum query : kind.values(150, Shape.UNIFORM, 10, random)) {
             double radius =
-                    fixture.knn(query, 10, Filtering.by(Bound.NONE)).get(9).distance();
-            tally(fixture, query, radius, new Filtering(Bound.AUTO, 0, 1), exact);
-            tally(fixture, query, radius, new Filtering(Bound.AUTO, 0, recall), approximate);
+                    fixture.knn(query, 10, PruningOptions.by(Bound.NONE)).get(9).distance();
+            tally(fixture, query, radius, new PruningOptions(Bound.AUTO, 0, 1), exact);
+            tally(fixture, query, radius, new PruningOptions(Bound.AUTO, 0, recall), approximate);
         }
 
         assertThat((double) approximate[0] / exact[0]).isGreaterThanOrEqualTo(recall - 0.01);
@@ -48,8 +48,8 @@ class ApproximateSearchTest {
 
         for (String word : words.subList(0, 300)) {
             Datum typo = new Datum.Text(word.substring(0, 2) + "a" + word.substring(2));
-            tally(fixture, typo, 1, new Filtering(Bound.AUTO, 0, 1), exact);
-            tally(fixture, typo, 1, new Filtering(Bound.AUTO, 0, 0.9), approximate);
+            tally(fixture, typo, 1, new PruningOptions(Bound.AUTO, 0, 1), exact);
+            tally(fixture, typo, 1, new PruningOptions(Bound.AUTO, 0, 0.9), approximate);
         }
 
         assertThat(approximate[0]).isEqualTo(exact[0]).isGreaterThanOrEqualTo(300);
@@ -62,8 +62,8 @@ class ApproximateSearchTest {
     }
 
     private static void tally(
-            Fixture fixture, Datum query, double radius, Filtering filtering, long[] hitsAndDistances) {
-        RangeHits hits = new RangeHits(radius);
+            Fixture fixture, Datum query, double radius, PruningOptions filtering, long[] hitsAndDistances) {
+        RangeCollector hits = new RangeCollector(radius);
         hitsAndDistances[1] += fixture.search(query, filtering, hits).distanceComputations();
         hitsAndDistances[0] += hits.hits().size();
     }

@@ -3,11 +3,11 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
@@ -96,7 +96,7 @@ class ConditionTest {
 
         assertThat(fixture.index.snapshot().where(fixture.condition).stream().flatMap(Segment::liveIds))
                 .containsExactlyInAnyOrder("7", "19999");
-        assertThat(fixture.search(query, Filtering.by(Bound.AUTO), new NearestHits(10))
+        assertThat(fixture.search(query, PruningOptions.by(Bound.AUTO), new TopKCollector(10))
                         .distanceComputations())
                 .isEqualTo(2);
     }
@@ -124,7 +124,7 @@ class ConditionTest {
             use(within(0, end), fixture);
             Datum query = Shape.UNIFORM.next(12, random);
             fixture.assertEqualsScan(query, 10);
-            SearchCost cost = fixture.search(query, Filtering.by(Bound.AUTO), new NearestHits(10));
+            SearchCounts cost = fixture.search(query, PruningOptions.by(Bound.AUTO), new TopKCollector(10));
             assertThat(cost.objects()).isEqualTo(20_000);
             assertThat(cost.dropped().values()).allMatch(count -> count >= 0);
             assertThat(cost.distanceComputations()

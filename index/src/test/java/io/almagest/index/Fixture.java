@@ -4,18 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.kernel.Similarity;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.search.HitCollector;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeHits;
-import io.almagest.index.search.RangeMembers;
+import io.almagest.index.search.RangeCollector;
+import io.almagest.index.search.RangeCountCollector;
 import io.almagest.index.search.Search;
-import io.almagest.index.search.SearchCost;
-import io.almagest.index.segment.Entry;
+import io.almagest.index.search.SearchCounts;
+import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.space.Datum;
@@ -36,13 +36,13 @@ import java.util.stream.Stream;
 
 /** An index beside a plain map of the same objects, whose full scan is the oracle. */
 final class Fixture {
-    static final List<Filtering> FILTERINGS = Stream.concat(
-                    Arrays.stream(Bound.values()).map(Filtering::by),
+    static final List<PruningOptions> FILTERINGS = Stream.concat(
+                    Arrays.stream(Bound.values()).map(PruningOptions::by),
                     Stream.of(
-                            new Filtering(Bound.PTOLEMAIC, 1),
-                            new Filtering(Bound.PTOLEMAIC, 20),
-                            new Filtering(Bound.PTOLEMAIC, Filtering.ALL_PAIRS),
-                            new Filtering(Bound.COMBINED, Filtering.ALL_PAIRS)))
+                            new PruningOptions(Bound.PTOLEMAIC, 1),
+                            new PruningOptions(Bound.PTOLEMAIC, 20),
+                            new PruningOptions(Bound.PTOLEMAIC, PruningOptions.ALL_PAIRS),
+                            new PruningOptions(Bound.COMBINED, PruningOptions.ALL_PAIRS)))
             .toList();
 
     private static final Comparator<Neighbour> CONTRACT_ORDER = Comparator.comparingDouble(Neighbour::distance)
@@ -78,7 +78,7 @@ final class Fixture {
         return named;
     }
 
-    List<Filtering> filterings() {
+    List<PruningOptions> filterings() {
         return FILTERINGS.stream()
                 .filter(filtering -> filtering.bound().isExactIn(space.geometry()))
                 .toList();
@@ -117,8 +117,8 @@ final class Fixture {
     }
 
     void write(Map<String, Datum> upserts, List<String> deletes) {
-        Map<String, Entry> prepared = new LinkedHashMap<>();
-        upserts.forEach((id, value) -> prepared.put(id, new Entry(space.point(value), tagging.get())));
+        Map<String, IndexEntry> prepared = new LinkedHashMap<>();
+        upserts.forEach((id, value) -> prepared.put(id, new IndexEntry(space.point(value), tagging.get())));
         index.write(prepared, deletes);
         deletes.forEach(objects::remove);
         deletes.forEach(points::remove);
@@ -158,7 +158,7 @@ final class Fixture {
                 .toList();
     }
 
-    SearchCost search(Datum query, Filtering filtering, HitCollector collector) {
+    SearchCounts search(Datum query, PruningOptions filtering, HitCollector collector) {
         return new Search(space, space.point(query), filtering, collector)
                 .run(
                         condition == null
@@ -166,14 +166,14 @@ final class Fixture {
                                 : index.snapshot().where(condition));
     }
 
-    List<Neighbour> knn(Datum query, int k, Filtering filtering) {
-        NearestHits hits = new NearestHits(k);
+    List<Neighbour> knn(Datum query, int k, PruningOptions filtering) {
+        TopKCollector hits = new TopKCollector(k);
         search(query, filtering, hits);
         return hits.hits();
     }
 
-    List<Neighbour> range(Datum query, double radius, Filtering filtering) {
-        RangeHits hits = new RangeHits(radius);
+    List<Neighbour> range(Datum query, double radius, PruningOptions filtering) {
+        RangeCollector hits = new RangeCollector(radius);
         search(query, filtering, hits);
         return hits.hits();
     }
@@ -185,7 +185,7 @@ final class Fixture {
         double radius = nearest.isEmpty() ? 1 : nearest.get(nearest.size() - 1).distance();
         List<Neighbour> inRange =
                 all.stream().takeWhile(hit -> hit.distance() <= radius).toList();
-        for (Filtering filtering : filterings()) {
+        for (PruningOptions filtering : filterings()) {
             assertThat(knn(query, k, filtering)).as("kNN, %s", filtering).isEqualTo(nearest);
             assertThat(range(query, radius, filtering))
                     .as("range, %s", filtering)
@@ -207,7 +207,7 @@ final class Fixture {
         }
     }
 
-    SearchCost members(Datum query, double radius, List<String> ids) {
-        return search(query, Filtering.by(Bound.AUTO), new RangeMembers(radius, ids::add, () -> {}));
+    SearchCounts members(Datum query, double radius, List<String> ids) {
+        return search(query, PruningOptions.by(Bound.AUTO), new RangeCountCollector(radius, ids::add, () -> {}));
     }
 }

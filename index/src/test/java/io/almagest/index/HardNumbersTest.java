@@ -4,7 +4,7 @@ import static io.almagest.index.Fixture.vector;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.segment.MergePolicy;
@@ -24,13 +24,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 class HardNumbersTest {
     private static final Space PLANE = Fixture.space("euclidean");
 
-    static List<Filtering> filterings() {
+    static List<PruningOptions> filterings() {
         return Fixture.FILTERINGS;
     }
 
     @ParameterizedTest
     @MethodSource("filterings")
-    void aLargeOffsetCancelsNothing(Filtering filtering) {
+    void aLargeOffsetCancelsNothing(PruningOptions filtering) {
         Fixture fixture =
                 Fixture.indexed(PLANE, List.of(vector(10004, 10006), vector(10001, 10002), vector(10000, 10000)), 3);
 
@@ -41,7 +41,7 @@ class HardNumbersTest {
 
     @ParameterizedTest
     @MethodSource("filterings")
-    void theRadiusIsInclusive(Filtering filtering) {
+    void theRadiusIsInclusive(PruningOptions filtering) {
         Fixture fixture = Fixture.indexed(PLANE, List.of(vector(3, 4), vector(6, 8), vector(-6, -8)), 3);
 
         assertThat(fixture.range(vector(0, 0), 5, filtering)).containsExactly(new Neighbour("0", 5));
@@ -65,7 +65,7 @@ class HardNumbersTest {
         fixture.index.settle();
 
         fixture.assertEqualsScan(vector(1, 2), 4);
-        assertThat(fixture.knn(vector(0, 0), 4, Filtering.by(Bound.AUTO)))
+        assertThat(fixture.knn(vector(0, 0), 4, PruningOptions.by(Bound.AUTO)))
                 .extracting(Neighbour::id)
                 .containsExactly("0", "1", "10", "100");
     }
@@ -89,7 +89,7 @@ class HardNumbersTest {
         Arrays.fill(ones, 1);
         Arrays.fill(scaled, length);
 
-        assertThat(fixture.knn(vector(scaled), 20, Filtering.by(Bound.AUTO)))
+        assertThat(fixture.knn(vector(scaled), 20, PruningOptions.by(Bound.AUTO)))
                 .isEqualTo(fixture.scan(vector(ones)).subList(0, 20));
     }
 
@@ -98,7 +98,7 @@ class HardNumbersTest {
         Fixture fixture = new Fixture(PLANE, MergePolicy.DEFAULT);
         fixture.write(Map.of("😀", vector(1, 1), "\uFFFD", vector(1, 1), "z", vector(1, 1)), List.of());
 
-        assertThat(fixture.knn(vector(0, 0), 2, Filtering.by(Bound.AUTO)))
+        assertThat(fixture.knn(vector(0, 0), 2, PruningOptions.by(Bound.AUTO)))
                 .extracting(Neighbour::id)
                 .containsExactly("z", "\uFFFD");
     }

@@ -3,9 +3,9 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.Search;
 import io.almagest.index.segment.MergePolicy;
@@ -73,7 +73,7 @@ class LiveIndexTest {
             for (int step = 0; step < 1500; step++) {
                 fixture.write(someObjects(random, () -> Shape.UNIFORM.next(4, random)), someIds(random));
                 Datum query = Shape.UNIFORM.next(4, random);
-                assertThat(fixture.range(query, 9, Filtering.by(Bound.AUTO))).isEqualTo(fixture.scan(query));
+                assertThat(fixture.range(query, 9, PruningOptions.by(Bound.AUTO))).isEqualTo(fixture.scan(query));
             }
         } finally {
             writing.set(false);
@@ -88,8 +88,8 @@ class LiveIndexTest {
 
         fixture.write(Map.of("0", Fixture.vector(9), "new", Fixture.vector(0)), List.of("1"));
 
-        NearestHits hits = new NearestHits(9);
-        new Search(fixture.space, fixture.space.point(Fixture.vector(0)), Filtering.by(Bound.AUTO), hits)
+        TopKCollector hits = new TopKCollector(9);
+        new Search(fixture.space, fixture.space.point(Fixture.vector(0)), PruningOptions.by(Bound.AUTO), hits)
                 .run(before.segments());
         assertThat(hits.hits()).containsExactly(new Neighbour("0", 1), new Neighbour("1", 2));
     }

@@ -9,10 +9,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.almagest.index.analysis.GeometryAudit;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.kernel.Similarity;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -154,17 +154,17 @@ class OtherSpacesTest {
                 .hasMessageContaining("centroid 1 has the weight -1");
         assertThatThrownBy(() -> space("levenshtein").point(new Datum.Text("x".repeat(16_385))))
                 .hasMessageContaining("0 to 16384");
-        assertThatThrownBy(() -> new Form(Datum.Kind.BITS, 8).admit(set()))
+        assertThatThrownBy(() -> new ValueSchema(Datum.Kind.BITS, 8).admit(set()))
                 .hasMessageContaining("each of the collection's is a bit string");
     }
 
     @Test
     void aBoundThatTheGeometryDoesNotAllowIsRefusedWithThoseThatItDoes() {
-        assertThatThrownBy(() -> Filtering.by(Bound.SIMPLEX).checkExactIn(space("levenshtein")))
+        assertThatThrownBy(() -> PruningOptions.by(Bound.SIMPLEX).checkExactIn(space("levenshtein")))
                 .hasMessage(
                         "the bound simplex is not exact for levenshtein; choose one of auto, none, triangle, ptolemaic-partial, ptolemaic, combined");
         assertThatThrownBy(() ->
-                        Filtering.by(Bound.TRIANGLE).checkExactIn(SpaceKind.PTOLEMAIC_PLUGIN.create(2, new Random(1))))
+                        PruningOptions.by(Bound.TRIANGLE).checkExactIn(SpaceKind.PTOLEMAIC_PLUGIN.create(2, new Random(1))))
                 .hasMessageEndingWith("auto, none, ptolemaic-partial, ptolemaic");
     }
 
@@ -228,7 +228,7 @@ class OtherSpacesTest {
             }
         });
 
-        assertThat(Fixture.indexed(wrapped, values, 4).knn(values.get(0), 100, Filtering.by(Bound.AUTO)))
+        assertThat(Fixture.indexed(wrapped, values, 4).knn(values.get(0), 100, PruningOptions.by(Bound.AUTO)))
                 .isEqualTo(Fixture.holding(builtIn, values).scan(values.get(0)));
     }
 }

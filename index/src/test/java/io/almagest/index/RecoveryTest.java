@@ -3,9 +3,9 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.segment.Entry;
+import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.MergePolicy;
-import io.almagest.index.segment.Recovery;
+import io.almagest.index.segment.IndexRecovery;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
@@ -46,9 +46,9 @@ class RecoveryTest {
     private final Map<String, Terms> terms = new HashMap<>();
 
     private Fixture recover(PivotSet under) {
-        Recovery recovery = new Recovery(space, POLICY, directory, under);
+        IndexRecovery recovery = new IndexRecovery(space, POLICY, directory, under);
         objects.forEach((id, value) ->
-                recovery.offer(id, new Entry(space.point(value), terms.getOrDefault(id, Terms.NONE))));
+                recovery.offer(id, new IndexEntry(space.point(value), terms.getOrDefault(id, Terms.NONE))));
         return new Fixture(space, recovery.finish(), objects);
     }
 

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.analysis.GeometryAudit;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.TiledSearch;
@@ -63,7 +63,7 @@ class SpaceContractTest {
         List<Datum> values = kind.values(300, Shape.UNIFORM, 5, random);
         Fixture fixture = Fixture.indexed(kind.create(5, random), values, 8);
 
-        for (Filtering filtering : fixture.filterings()) {
+        for (PruningOptions filtering : fixture.filterings()) {
             for (int i = 0; i < values.size(); i += 30) {
                 assertThat(fixture.range(values.get(i), 0, filtering)).contains(new Neighbour("" + i, 0));
             }
@@ -88,15 +88,15 @@ class SpaceContractTest {
         Fixture fixture = Fixture.indexed(kind.create(18, random), kind.values(2600, Shape.UNIFORM, 18, random), 18);
         fixture.write(Map.of("late", kind.value(Shape.UNIFORM, 18, random)), List.of("1", "2", "3"));
         List<Datum> queries = kind.values(4, Shape.UNIFORM, 18, random);
-        List<NearestHits> hits =
-                queries.stream().map(query -> new NearestHits(40)).toList();
+        List<TopKCollector> hits =
+                queries.stream().map(query -> new TopKCollector(40)).toList();
 
         TiledSearch.run(
                 IntStream.range(0, 4)
                         .mapToObj(i -> new Search(
                                 fixture.space,
                                 fixture.space.point(queries.get(i)),
-                                Filtering.by(Bound.AUTO),
+                                PruningOptions.by(Bound.AUTO),
                                 hits.get(i)))
                         .toList(),
                 fixture.index.snapshot().segments());

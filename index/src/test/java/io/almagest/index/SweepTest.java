@@ -3,11 +3,11 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.Search;
-import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.index.search.TiledSearch;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class SweepTest {
     private static final Space SPACE = Fixture.space("euclidean");
     private static final int DIMENSION = 30;
-    private static final Filtering AUTO = Filtering.by(Bound.AUTO);
+    private static final PruningOptions AUTO = PruningOptions.by(Bound.AUTO);
 
     @ParameterizedTest
     @EnumSource
@@ -33,8 +33,8 @@ class SweepTest {
         fixture.write(
                 Map.of(), random.ints(500, 0, 9000).mapToObj(Integer::toString).toList());
         List<Datum> queries = shape.sample(6, DIMENSION, random);
-        List<NearestHits> nearest =
-                queries.stream().map(query -> new NearestHits(3)).toList();
+        List<TopKCollector> nearest =
+                queries.stream().map(query -> new TopKCollector(3)).toList();
         TiledSearch.run(
                 IntStream.range(0, queries.size())
                         .mapToObj(i -> new Search(SPACE, SPACE.point(queries.get(i)), AUTO, nearest.get(i)))
@@ -57,7 +57,7 @@ class SweepTest {
     void theSieveRulesOutBlocksThatNoBoxCan() {
         Random random = new Random(1);
         Fixture noise = Fixture.indexed(SPACE, Shape.UNIFORM.sample(20_000, DIMENSION, random), 36);
-        SearchCost cost = noise.search(Shape.UNIFORM.next(DIMENSION, random), AUTO, new NearestHits(3));
+        SearchCounts cost = noise.search(Shape.UNIFORM.next(DIMENSION, random), AUTO, new TopKCollector(3));
         assertThat(cost.visitedBlocks()).isLessThan(cost.blocks() / 4);
     }
 }

@@ -7,7 +7,7 @@ import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.CallMeter;
-import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
@@ -15,7 +15,7 @@ import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcServer;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
 import io.almagest.index.memory.DeletedMappings;
@@ -24,7 +24,7 @@ import io.almagest.node.raft.RaftHost;
 import io.almagest.node.raft.Replicas;
 import io.almagest.node.raft.ShardCopier;
 import io.almagest.node.service.ShardEndpoint;
-import io.almagest.node.service.TileThreads;
+import io.almagest.node.service.BatchExecutor;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.store.Storage;
@@ -50,7 +50,7 @@ public final class ShardNode implements AutoCloseable {
             int replicationPort,
             Spaces spaces,
             NodeBudget budget,
-            Surroundings surroundings) {}
+            ServerContext surroundings) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
     private static final int CALL_LIMIT = 1024;
@@ -62,7 +62,7 @@ public final class ShardNode implements AutoCloseable {
     private final Resources resources;
     private final String id;
     private final String address;
-    private final Calls calls;
+    private final RpcExecutor calls;
 
     private ShardNode(Resources resources, Settings settings) {
         this.resources = resources;
@@ -95,8 +95,8 @@ public final class ShardNode implements AutoCloseable {
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));
         Assignments assignments = new Assignments(id, session, watch, replicas, files, settings.spaces());
-        TileThreads tiles = resources.add(new TileThreads());
-        this.calls = resources.add(new Calls("shard-call", CALL_LIMIT));
+        BatchExecutor tiles = resources.add(new BatchExecutor());
+        this.calls = resources.add(new RpcExecutor("shard-call", CALL_LIMIT));
         RpcServer server = resources.add(RpcServer.forMembers(
                 endpoint,
                 security,

@@ -7,7 +7,7 @@ import io.almagest.bench.report.Plots;
 import io.almagest.bench.report.Sheet;
 import io.almagest.index.analysis.FilteringPower;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -19,16 +19,16 @@ import java.util.function.ToDoubleBiFunction;
 
 /** What each pure bound leaves, with random pivots: the paper's first set of experiments. */
 final class FilteringExperiment {
-    static final Filtering TRIANGLE = Filtering.by(Bound.TRIANGLE);
-    private static final Filtering PARTIAL = Filtering.by(Bound.PTOLEMAIC_PARTIAL);
-    static final Filtering FULL = new Filtering(Bound.PTOLEMAIC, Filtering.ALL_PAIRS);
-    static final Filtering SIMPLEX = Filtering.by(Bound.SIMPLEX);
+    static final PruningOptions TRIANGLE = PruningOptions.by(Bound.TRIANGLE);
+    private static final PruningOptions PARTIAL = PruningOptions.by(Bound.PTOLEMAIC_PARTIAL);
+    static final PruningOptions FULL = new PruningOptions(Bound.PTOLEMAIC, PruningOptions.ALL_PAIRS);
+    static final PruningOptions SIMPLEX = PruningOptions.by(Bound.SIMPLEX);
 
     private static final int OBJECTS = 100_000;
     private static final int QUERIES = 100;
     private static final List<Integer> RADII = List.of(1, 2, 5, 10, 20, 30, 40, 50);
     private static final List<String> BOUNDS = List.of("triangle", "partial", "ptolemaic", "simplex");
-    private static final List<Filtering> FILTERINGS = List.of(TRIANGLE, PARTIAL, FULL, SIMPLEX);
+    private static final List<PruningOptions> FILTERINGS = List.of(TRIANGLE, PARTIAL, FULL, SIMPLEX);
 
     private record Data(String name, String title, int pivots, int seeds, LongFunction<Sample> draw) {}
 
@@ -59,7 +59,7 @@ final class FilteringExperiment {
             double[][] means = new double[RADII.size()][BOUNDS.size()];
             for (int seed = 1; seed <= data.seeds(); seed++) {
                 Sample sample = data.draw().apply(seed);
-                ToDoubleBiFunction<Filtering, Integer> survivors = new FilteringPower(
+                ToDoubleBiFunction<PruningOptions, Integer> survivors = new FilteringPower(
                                 sample.space(), sample.objects(), sample.queries(), 50)
                         .under(sample.pivots(PivotSelection.RANDOM, data.pivots(), seed));
                 for (int k = 0; k < RADII.size(); k++) {
@@ -99,11 +99,11 @@ final class FilteringExperiment {
             FilteringPower power = new FilteringPower(sample.space(), sample.objects(), sample.queries(), 10);
             List<Integer> counts = dimension == 10 ? List.of(2, 4, 6, 8, 10) : List.of(10, 20, 30, 40, 50);
             for (int pivots : counts) {
-                ToDoubleBiFunction<Filtering, Integer> survivors =
+                ToDoubleBiFunction<PruningOptions, Integer> survivors =
                         power.under(sample.pivots(PivotSelection.RANDOM, pivots, 1));
                 double triangle = survivors.applyAsDouble(TRIANGLE, 10);
                 double ptolemaic = survivors.applyAsDouble(FULL, 10);
-                double neither = survivors.applyAsDouble(new Filtering(Bound.COMBINED, Filtering.ALL_PAIRS), 10);
+                double neither = survivors.applyAsDouble(new PruningOptions(Bound.COMBINED, PruningOptions.ALL_PAIRS), 10);
                 sheet.add(
                         name,
                         pivots,

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.almagest.bench.data.Synthetic;
 import io.almagest.bench.report.Plots;
 import io.almagest.bench.report.Sheet;
-import io.almagest.index.bound.BlockFilter;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.bound.PivotFilter;
+import io.almagest.index.bound.BlockPruner;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.bound.PivotPruner;
 import io.almagest.index.bound.QueryPivots;
-import io.almagest.index.bound.Scratch;
+import io.almagest.index.bound.ScratchArrays;
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.search.StaticIndex;
@@ -56,13 +56,13 @@ final class HeatMaps {
         return sheet;
     }
 
-    private static double[][] accuracy(Segment segment, Filtering filtering) {
+    private static double[][] accuracy(Segment segment, PruningOptions filtering) {
         Space space = Synthetic.EUCLIDEAN;
         Point query = space.point(at(-1, 0));
         PivotTable table = requireNonNull(segment.table());
         double[][] accuracy = new double[AXIS.size()][AXIS.size()];
-        try (Scratch scratch = new Scratch()) {
-            BlockFilter filter = new PivotFilter(
+        try (ScratchArrays scratch = new ScratchArrays()) {
+            BlockPruner filter = new PivotPruner(
                     filtering,
                     space.geometry(),
                     new QueryPivots(table.pivots(), query, table.pivots().distancesFrom(query)),

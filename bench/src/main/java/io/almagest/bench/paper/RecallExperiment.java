@@ -7,10 +7,10 @@ import io.almagest.bench.report.Sheet;
 import io.almagest.index.SpaceSettings;
 import io.almagest.index.Spaces;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
 import java.util.ArrayList;
@@ -68,11 +68,11 @@ final class RecallExperiment {
         List<List<Neighbour>> hits = new ArrayList<>();
         long distances = 0;
         for (Datum query : sample.queries()) {
-            NearestHits nearest = new NearestHits(10);
-            RangeHits range = new RangeHits(radius);
+            TopKCollector nearest = new TopKCollector(10);
+            RangeCollector range = new RangeCollector(radius);
             distances += index.search(
                             sample.space().point(query),
-                            new Filtering(Bound.AUTO, 0, recall),
+                            new PruningOptions(Bound.AUTO, 0, recall),
                             Double.isNaN(radius) ? nearest : range)
                     .distanceComputations();
             hits.add(Double.isNaN(radius) ? nearest.hits() : range.hits());

@@ -7,7 +7,7 @@ import io.almagest.bench.data.Synthetic;
 import io.almagest.bench.report.Sheet;
 import io.almagest.index.analysis.FilteringPower;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.space.Geometry;
 import java.io.IOException;
@@ -32,14 +32,14 @@ final class SelectionExperiment {
 
     private static void measure(Sheet sheet, String name, Sample sample, int pivots) {
         FilteringPower power = new FilteringPower(sample.space(), sample.objects(), sample.queries(), 10);
-        List<Filtering> bounds = sample.space().geometry() == Geometry.HILBERT
+        List<PruningOptions> bounds = sample.space().geometry() == Geometry.HILBERT
                 ? List.of(
-                        FilteringExperiment.TRIANGLE, new Filtering(Bound.PTOLEMAIC, 1024), FilteringExperiment.SIMPLEX)
+                        FilteringExperiment.TRIANGLE, new PruningOptions(Bound.PTOLEMAIC, 1024), FilteringExperiment.SIMPLEX)
                 : List.of(FilteringExperiment.TRIANGLE);
         List<PivotSelection> selections = List.of(PivotSelection.values());
         double[][] means = new double[bounds.size()][selections.size()];
         for (int run = 0; run < SEEDS * selections.size(); run++) {
-            ToDoubleBiFunction<Filtering, Integer> survivors =
+            ToDoubleBiFunction<PruningOptions, Integer> survivors =
                     power.under(sample.pivots(selections.get(run / SEEDS), pivots, run % SEEDS));
             for (int bound = 0; bound < bounds.size(); bound++) {
                 means[bound][run / SEEDS] += survivors.applyAsDouble(bounds.get(bound), 10) / SEEDS;

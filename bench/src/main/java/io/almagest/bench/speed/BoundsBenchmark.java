@@ -2,7 +2,7 @@ package io.almagest.bench.speed;
 
 import io.almagest.bench.data.Packaged;
 import io.almagest.bench.data.Sample;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
@@ -50,7 +50,7 @@ public class BoundsBenchmark {
             search = query -> scan.nearest(query, K);
         } else {
             StaticIndex shard = fashion.index();
-            Filtering filtering = Filtering.by(io.almagest.index.bound.Bound.valueOf(
+            PruningOptions filtering = PruningOptions.by(io.almagest.index.bound.Bound.valueOf(
                     method.toUpperCase(Locale.ROOT).replace('-', '_')));
             search = query -> shard.nearest(query, K, filtering);
         }

@@ -9,7 +9,7 @@ import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Values;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
@@ -133,7 +133,7 @@ public final class CapacityCommand implements Callable<Integer> {
                 .build());
         Space space = Synthetic.EUCLIDEAN;
         Point query = space.point(vector(shape, number, -1));
-        NearestHits truth = new NearestHits(Workload.K);
+        TopKCollector truth = new TopKCollector(Workload.K);
         try (BulkWriter writer = almagest.collection("c" + number).bulkWriter()) {
             for (int id = 0; id < shape.objects; id++) {
                 Datum vector = vector(shape, number, id);

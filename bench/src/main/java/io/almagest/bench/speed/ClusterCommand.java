@@ -11,7 +11,7 @@ import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.wire.Results;
 import io.almagest.cluster.wire.Values;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
@@ -145,7 +145,7 @@ public final class ClusterCommand implements Callable<Integer> {
                     sample.queries().size(),
                     () -> sample.queries()
                             .forEach(query -> index.nearest(
-                                    query, Workload.K, Filtering.by(io.almagest.index.bound.Bound.AUTO))));
+                                    query, Workload.K, PruningOptions.by(io.almagest.index.bound.Bound.AUTO))));
         }
         List<String> names = List.of("seconds to import", "MB of mapped index", "microseconds a query");
         for (int i = 0; i < names.size(); i++) {
@@ -175,7 +175,7 @@ public final class ClusterCommand implements Callable<Integer> {
     private static void check(RemoteCollection collection, Sample sample, int queries) {
         StaticIndex scan = new StaticIndex(sample.space(), sample.objects(), List.of());
         for (Datum query : sample.queries().subList(0, queries)) {
-            check(collection, query, scan.nearest(query, Workload.K, Filtering.by(io.almagest.index.bound.Bound.NONE)));
+            check(collection, query, scan.nearest(query, Workload.K, PruningOptions.by(io.almagest.index.bound.Bound.NONE)));
         }
     }
 

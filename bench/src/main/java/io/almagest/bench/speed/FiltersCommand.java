@@ -9,8 +9,8 @@ import io.almagest.client.Filters;
 import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.PayloadTerms;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.StaticIndex;
@@ -135,8 +135,8 @@ public final class FiltersCommand implements Runnable {
     }
 
     private static List<Neighbour> nearest(Sample sample, Datum query, Bound bound, List<Segment> segments) {
-        NearestHits hits = new NearestHits(Workload.K);
-        new Search(sample.space(), sample.space().point(query), Filtering.by(bound), hits).run(segments);
+        TopKCollector hits = new TopKCollector(Workload.K);
+        new Search(sample.space(), sample.space().point(query), PruningOptions.by(bound), hits).run(segments);
         return hits.hits();
     }
 }

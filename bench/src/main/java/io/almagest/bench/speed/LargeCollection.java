@@ -7,7 +7,7 @@ import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.wire.Values;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -35,7 +35,7 @@ record LargeCollection(int objects) {
     void measure(Sheet sheet) throws IOException {
         List<Datum> queries =
                 LongStream.range(0, 100).mapToObj(i -> vector(-1 - i)).toList();
-        List<NearestHits> truth = Stream.generate(() -> new NearestHits(Workload.K))
+        List<TopKCollector> truth = Stream.generate(() -> new TopKCollector(Workload.K))
                 .limit(CHECKED)
                 .toList();
         try (Servers servers = new Servers()) {
@@ -68,7 +68,7 @@ record LargeCollection(int objects) {
         }
     }
 
-    private void load(RemoteCollection collection, List<Datum> queries, List<NearestHits> truth) {
+    private void load(RemoteCollection collection, List<Datum> queries, List<TopKCollector> truth) {
         Space space = Synthetic.EUCLIDEAN;
         List<Point> checked = queries.stream().limit(CHECKED).map(space::point).toList();
         try (BulkWriter writer = collection.bulkWriter()) {

@@ -1,6 +1,6 @@
 package io.almagest.bench.speed;
 
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.space.Datum;
 import java.util.List;
@@ -26,7 +26,7 @@ final class PlainScan {
     /** The distances are squared. */
     List<Neighbour> nearest(Datum query, int k) {
         float[] vector = ((Datum.Dense) query).values();
-        NearestHits nearest = new NearestHits(k);
+        TopKCollector nearest = new TopKCollector(k);
         for (int row = 0; row < rows.length / dimension; row++) {
             float square = squaredDistance(vector, row * dimension);
             if (square <= nearest.radius()) {

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Lists;
 import io.almagest.bench.data.Sample;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.Search;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.search.TiledSearch;
@@ -39,7 +39,7 @@ public final class WorkloadRun {
         this.index = index;
         this.queries = task.sample().queries();
         this.truth = queries.parallelStream()
-                .map(query -> answer(query, Filtering.by(Bound.NONE), new long[1]))
+                .map(query -> answer(query, PruningOptions.by(Bound.NONE), new long[1]))
                 .toList();
     }
 
@@ -89,7 +89,7 @@ public final class WorkloadRun {
         Supplier<List<List<Neighbour>>> pass = () -> {
             distances[0] = 0;
             return queries.subList(0, count).stream()
-                    .map(query -> answer(query, Filtering.by(bound), distances))
+                    .map(query -> answer(query, PruningOptions.by(bound), distances))
                     .toList();
         };
         var unused = pass.get();
@@ -115,14 +115,14 @@ public final class WorkloadRun {
         }
     }
 
-    private List<Neighbour> answer(Datum query, Filtering filtering, long[] distances) {
+    private List<Neighbour> answer(Datum query, PruningOptions filtering, long[] distances) {
         Point point = task.sample().space().point(query);
         if (task.isNearest()) {
-            NearestHits nearest = new NearestHits(Workload.K);
+            TopKCollector nearest = new TopKCollector(Workload.K);
             distances[0] += index.search(point, filtering, nearest).distanceComputations();
             return nearest.hits();
         }
-        RangeHits range = new RangeHits(task.radius());
+        RangeCollector range = new RangeCollector(task.radius());
         distances[0] += index.search(point, filtering, range).distanceComputations();
         return range.hits();
     }
@@ -131,12 +131,12 @@ public final class WorkloadRun {
         Space space = task.sample().space();
         List<List<Neighbour>> answers = new ArrayList<>();
         for (List<Datum> tile : Lists.partition(queries, TiledSearch.TILE)) {
-            List<NearestHits> nearest =
-                    tile.stream().map(query -> new NearestHits(Workload.K)).toList();
+            List<TopKCollector> nearest =
+                    tile.stream().map(query -> new TopKCollector(Workload.K)).toList();
             TiledSearch.run(
                     IntStream.range(0, tile.size())
                             .mapToObj(i -> new Search(
-                                    space, space.point(tile.get(i)), Filtering.by(Bound.AUTO), nearest.get(i)))
+                                    space, space.point(tile.get(i)), PruningOptions.by(Bound.AUTO), nearest.get(i)))
                             .toList(),
                     index.segments());
             nearest.forEach(hits -> answers.add(hits.hits()));

@@ -18,7 +18,7 @@ import io.almagest.cluster.wire.Values;
 import io.almagest.index.analysis.DistanceProfile;
 import io.almagest.index.analysis.FilteringPower;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
@@ -145,12 +145,12 @@ public final class AnalyzeCommand extends ClientCommand {
         double best = 1;
         for (int count : PIVOT_COUNTS) {
             if (count * 8 <= objects.size()) {
-                ToDoubleBiFunction<Filtering, Integer> survivors = power.under(selection.choose(
+                ToDoubleBiFunction<PruningOptions, Integer> survivors = power.under(selection.choose(
                         space, objects.subList(0, Math.min(objects.size(), PivotSelection.SAMPLE_SIZE)), count, 0));
                 // Beyond about a thousand, more pairs change little and take long.
                 List<Double> shares = bounds.stream()
                         .map(bound ->
-                                survivors.applyAsDouble(new Filtering(bound, bound == Bound.PTOLEMAIC ? 1024 : 0), K)
+                                survivors.applyAsDouble(new PruningOptions(bound, bound == Bound.PTOLEMAIC ? 1024 : 0), K)
                                         / objects.size())
                         .toList();
                 table.add(Stream.concat(

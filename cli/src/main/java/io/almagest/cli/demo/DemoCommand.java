@@ -13,11 +13,11 @@ import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.http.HttpServer;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.index.Spaces;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.v1.Bound;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.Hit;
@@ -66,7 +66,7 @@ public final class DemoCommand implements Callable<Integer> {
             new Contender("ptolemaic-partial", Bound.BOUND_PTOLEMAIC_PARTIAL, 0),
             new Contender("ptolemaic", Bound.BOUND_PTOLEMAIC, 0),
             new Contender("combined", Bound.BOUND_COMBINED, 0),
-            new Contender("ptolemaic --pairs all", Bound.BOUND_PTOLEMAIC, Filtering.ALL_PAIRS),
+            new Contender("ptolemaic --pairs all", Bound.BOUND_PTOLEMAIC, PruningOptions.ALL_PAIRS),
             new Contender("simplex", Bound.BOUND_SIMPLEX, 0));
 
     @Spec
@@ -87,7 +87,7 @@ public final class DemoCommand implements Callable<Integer> {
         Terminal terminal =
                 new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
         Endpoint endpoint = Endpoint.loopback(serve ? Limits.check("--port", port, 0, 65_534) : 0);
-        Surroundings surroundings = Surroundings.open();
+        ServerContext surroundings = ServerContext.open();
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
             Path directory = Files.createTempDirectory("almagest-demo");

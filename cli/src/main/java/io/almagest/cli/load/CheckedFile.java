@@ -15,7 +15,7 @@ import io.almagest.cluster.wire.SpaceDefinitions;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.Spaces;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.vector.CovarianceEstimate;
@@ -42,7 +42,7 @@ public final class CheckedFile {
 
     private CreateRequest settings;
     private @Nullable Space space;
-    private Form form;
+    private ValueSchema form;
     private @Nullable CovarianceEstimate covariance;
     private long rows;
     private long skipped;
@@ -82,7 +82,7 @@ public final class CheckedFile {
             this.space = SpaceDefinitions.toSpace(
                     estimates ? settings.toBuilder().setDistance("euclidean").build() : settings, to.spaces());
         }
-        this.form = new Form(
+        this.form = new ValueSchema(
                 to.kinds().size() == 1 && settings.getDimension() > 0
                         ? to.kinds().iterator().next()
                         : null,
@@ -134,7 +134,7 @@ public final class CheckedFile {
         return requireNonNull(space);
     }
 
-    public Form form() {
+    public ValueSchema form() {
         return form;
     }
 

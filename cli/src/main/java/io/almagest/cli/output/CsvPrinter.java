@@ -6,7 +6,7 @@ import io.almagest.v1.RangeOutput;
 import java.util.List;
 
 /** Answers as one table that is safe to open in a spreadsheet. */
-final class CsvPrinter implements AnswerFormat.Printer {
+final class CsvPrinter implements ResultFormat.Printer {
 
     private final Terminal terminal;
     private final RangeOutput output;
@@ -20,7 +20,7 @@ final class CsvPrinter implements AnswerFormat.Printer {
     }
 
     @Override
-    public void print(long query, Answer answer) {
+    public void print(long query, SearchResult answer) {
         if (!headed) {
             headed = true;
             csv.writeRecord(

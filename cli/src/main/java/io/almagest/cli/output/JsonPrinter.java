@@ -8,9 +8,9 @@ import java.io.IOException;
 import java.util.Map;
 
 /** A line of JSON for each answer. Zeros and false are printed like any other value. */
-record JsonPrinter(Terminal terminal, RangeOutput output) implements AnswerFormat.Printer {
+record JsonPrinter(Terminal terminal, RangeOutput output) implements ResultFormat.Printer {
     @Override
-    public void print(long query, Answer answer) {
+    public void print(long query, SearchResult answer) {
         terminal.result(Json.render(json -> {
             json.writeStartObject();
             json.writeNumberField("query", query);

@@ -11,9 +11,9 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Answers for people to read. */
-record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput output) implements AnswerFormat.Printer {
+record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput output) implements ResultFormat.Printer {
     @Override
-    public void print(long query, Answer answer) {
+    public void print(long query, SearchResult answer) {
         if (severalQueries) {
             terminal.result((query == 0 ? "" : "\n") + "query " + query);
         }

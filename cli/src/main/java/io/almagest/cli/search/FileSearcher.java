@@ -11,23 +11,23 @@ import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Results;
 import io.almagest.cluster.wire.Values;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeHits;
-import io.almagest.index.search.RangeMembers;
+import io.almagest.index.search.RangeCollector;
+import io.almagest.index.search.RangeCountCollector;
 import io.almagest.index.search.Search;
-import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.index.search.TiledSearch;
-import io.almagest.index.segment.Entry;
+import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -57,7 +57,7 @@ final class FileSearcher implements Searcher {
     private static final int LOAD_BATCH = 1024;
 
     private final Space space;
-    private final Form form;
+    private final ValueSchema form;
     private final CheckedFile file;
     private final Snapshot objects;
     private final Map<String, Map<String, PayloadValue>> payloads = new HashMap<>();
@@ -67,7 +67,7 @@ final class FileSearcher implements Searcher {
         this.space = file.space();
         this.form = file.form();
         LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
-        Map<String, Entry> batch = new LinkedHashMap<>();
+        Map<String, IndexEntry> batch = new LinkedHashMap<>();
         List<DataObject> sample = file.forEachObject("loading", PivotSelection.SAMPLE_SIZE, object -> {
             payloads.compute(
                     object.getId(), (id, earlier) -> object.getPayloadCount() == 0 ? null : object.getPayloadMap());
@@ -129,14 +129,14 @@ final class FileSearcher implements Searcher {
     @Override
     public List<KnnResponse> nearest(KnnBatchRequest request) {
         long began = System.nanoTime();
-        Filtering filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
-        List<NearestHits> nearest = request.getQueriesList().stream()
-                .map(query -> new NearestHits(request.getK()))
+        PruningOptions filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
+        List<TopKCollector> nearest = request.getQueriesList().stream()
+                .map(query -> new TopKCollector(request.getK()))
                 .toList();
         List<Search> searches = IntStream.range(0, nearest.size())
                 .mapToObj(i -> new Search(space, point(request.getQueries(i), i), filtering, nearest.get(i)))
                 .toList();
-        List<SearchCost> costs = ForkJoinPool.commonPool()
+        List<SearchCounts> costs = ForkJoinPool.commonPool()
                 .invokeAll(TiledSearch.tiles(
                         searches,
                         segments(request.hasFilter(), request.getFilter()),
@@ -157,14 +157,14 @@ final class FileSearcher implements Searcher {
     @Override
     public RangeResponse within(RangeRequest request) {
         long began = System.nanoTime();
-        Filtering filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
+        PruningOptions filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
         RangeResponse.Builder answer = RangeResponse.newBuilder().setExact(!filtering.isApproximateIn(space));
-        RangeHits hits = new RangeHits(request.getRadius());
-        RangeMembers members = new RangeMembers(
+        RangeCollector hits = new RangeCollector(request.getRadius());
+        RangeCountCollector members = new RangeCountCollector(
                 request.getRadius(),
                 request.getOutput() == RangeOutput.RANGE_OUTPUT_IDS ? answer::addIds : null,
                 () -> {});
-        SearchCost cost = new Search(
+        SearchCounts cost = new Search(
                         space, point(request.getQuery(), 0), filtering, request.getOutputValue() == 0 ? hits : members)
                 .run(segments(request.hasFilter(), request.getFilter()));
         answer.setStats(Results.stats(cost, request.getExplain(), System.nanoTime() - began));

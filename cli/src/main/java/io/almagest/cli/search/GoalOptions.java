@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.almagest.cli.options.WhereOption;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Quoting;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.RangeOutput;
@@ -77,7 +77,7 @@ final class GoalOptions {
             throw new InvalidInputException("give one of --ids-only and --count at most, and only with --radius");
         }
         where.filter();
-        var unused = new Filtering(indexBound(), pairs(), recall);
+        var unused = new PruningOptions(indexBound(), pairs(), recall);
     }
 
     boolean needsIndex(boolean manyQueries) {
@@ -130,10 +130,10 @@ final class GoalOptions {
 
     private int pairs() {
         if (pairs == null) {
-            return Filtering.PAIRS_THAT_PAY;
+            return PruningOptions.PAIRS_THAT_PAY;
         }
         if (pairs.equalsIgnoreCase("all")) {
-            return Filtering.ALL_PAIRS;
+            return PruningOptions.ALL_PAIRS;
         }
         if (!pairs.matches("[1-9]\\d{0,8}")) {
             throw new InvalidInputException(

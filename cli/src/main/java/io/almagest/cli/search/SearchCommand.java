@@ -11,8 +11,8 @@ import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
-import io.almagest.cli.output.Answer;
-import io.almagest.cli.output.AnswerFormat;
+import io.almagest.cli.output.SearchResult;
+import io.almagest.cli.output.ResultFormat;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
@@ -70,7 +70,7 @@ public final class SearchCommand extends ClientCommand {
             paramLabel = "FORMAT",
             defaultValue = "table",
             description = "table (the default), jsonl or csv.")
-    AnswerFormat format;
+    ResultFormat format;
 
     @Mixin
     GoalOptions goal;
@@ -109,7 +109,7 @@ public final class SearchCommand extends ClientCommand {
                     goal.needsIndex(queries != null));
         }
         warnOfUnknownFields(searcher, terminal);
-        AnswerFormat.Printer printer = format.printer(terminal, queries != null, goal.output());
+        ResultFormat.Printer printer = format.printer(terminal, queries != null, goal.output());
         if (queries == null) {
             answer(List.of(new Row(0, "--query", null, soleQuery(searcher), Map.of())), searcher, printer, terminal);
 
@@ -141,7 +141,7 @@ public final class SearchCommand extends ClientCommand {
                         .orElseThrow(() -> new InvalidInputException("there is no object " + Quoting.quote(wanted)));
     }
 
-    private void answerFile(DataFile file, Searcher searcher, AnswerFormat.Printer printer, Terminal terminal) {
+    private void answerFile(DataFile file, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
         file.notes().forEach(note -> terminal.note("queries: " + note));
         // A range may have any number of hits, so each goes alone.
         QueryBatches<Row> batches = new QueryBatches<>(
@@ -159,16 +159,16 @@ public final class SearchCommand extends ClientCommand {
         batches.flush();
     }
 
-    private void answer(List<Row> batch, Searcher searcher, AnswerFormat.Printer printer, Terminal terminal) {
-        List<Answer> answers;
+    private void answer(List<Row> batch, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
+        List<SearchResult> answers;
         try {
             answers = goal.k != null
                     ? searcher
                             .nearest(goal.nearest(batch.stream().map(Row::value).toList()))
                             .stream()
-                            .map(Answer::of)
+                            .map(SearchResult::of)
                             .toList()
-                    : List.of(Answer.of(searcher.within(goal.within(batch.get(0).value()))));
+                    : List.of(SearchResult.of(searcher.within(goal.within(batch.get(0).value()))));
         } catch (Searcher.BadQuery fault) {
             String place = (queries == null ? "" : queries + ", ")
                     + batch.get(fault.position).place();

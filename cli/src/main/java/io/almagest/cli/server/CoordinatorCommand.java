@@ -3,7 +3,7 @@ package io.almagest.cli.server;
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
 import java.time.Duration;
@@ -43,7 +43,7 @@ public final class CoordinatorCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
         Duration away = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
         Coordinator coordinator = resources.add(
                 Coordinator.start(new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), away, surroundings)));

@@ -5,7 +5,7 @@ import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
@@ -32,7 +32,7 @@ public final class LocalCluster implements AutoCloseable {
             int nodes,
             @Nullable Integer maxReplicas,
             Spaces spaces,
-            Surroundings surroundings) {
+            ServerContext surroundings) {
         this.resources = resources;
         DataDirectory directory = resources.add(DataDirectory.open(root, "standalone"));
         EmbeddedZooKeeper server = resources.add(EmbeddedZooKeeper.start(
@@ -62,7 +62,7 @@ public final class LocalCluster implements AutoCloseable {
 
     /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */
     public static LocalCluster start(
-            Path directory, Endpoint endpoint, int nodes, Spaces spaces, Surroundings surroundings) {
+            Path directory, Endpoint endpoint, int nodes, Spaces spaces, ServerContext surroundings) {
         return start(directory, endpoint, nodes, null, spaces, surroundings);
     }
 
@@ -73,7 +73,7 @@ public final class LocalCluster implements AutoCloseable {
             int nodes,
             @Nullable Integer maxReplicas,
             Spaces spaces,
-            Surroundings surroundings) {
+            ServerContext surroundings) {
         Limits.check("the number of nodes", nodes, 1, MAX_NODES);
         return Resources.start(resources ->
                 new LocalCluster(resources, directory, endpoint, nodes, maxReplicas, spaces, surroundings));

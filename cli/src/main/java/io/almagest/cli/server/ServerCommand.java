@@ -8,7 +8,7 @@ import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.index.space.InvalidInputException;
@@ -78,7 +78,7 @@ public abstract class ServerCommand implements Runnable {
     abstract int port();
 
     /** Starts the server among these resources. */
-    abstract Started start(Resources resources, Endpoint endpoint, Surroundings surroundings);
+    abstract Started start(Resources resources, Endpoint endpoint, ServerContext surroundings);
 
     /** The port that an option gives, or else the one this far above {@code --port}. */
     final int portAbove(int offset, String option, @Nullable Integer given) {
@@ -89,7 +89,7 @@ public abstract class ServerCommand implements Runnable {
     public final void run() {
         Endpoint endpoint = new Endpoint(bind, advertise, Limits.check("--port", port(), 0, 65_535));
         Endpoint http = endpoint.withPort(portAbove(1, "--http-port", httpPort));
-        Surroundings surroundings = new Surroundings(security(endpoint), new Metrics(), new Health());
+        ServerContext surroundings = new ServerContext(security(endpoint), new Metrics(), new Health());
         surroundings.metrics().followProcess(surroundings.security());
         // A member that comes back may have a new address, and Java would remember the old one for 30 s.
         java.security.Security.setProperty("networkaddress.cache.ttl", "2");

@@ -4,7 +4,7 @@ import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.node.NodeBudget;
 import io.almagest.node.ShardNode;
 import java.nio.file.Path;
@@ -52,7 +52,7 @@ public final class ShardNodeCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
         ShardNode.Settings settings = new ShardNode.Settings(
                 zooKeeper,
                 dataDirectory,

@@ -3,7 +3,7 @@ package io.almagest.cli.server;
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -44,7 +44,7 @@ public final class StandaloneCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
         LocalCluster cluster = resources.add(
                 LocalCluster.start(dataDirectory, endpoint, nodes, capacity.value(), plugins.spaces(), surroundings));
         return new Started(cluster.address(), cluster.routes());

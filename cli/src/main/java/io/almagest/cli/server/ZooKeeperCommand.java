@@ -5,7 +5,7 @@ import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
 import java.nio.file.Path;
@@ -44,7 +44,7 @@ public final class ZooKeeperCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, Surroundings surroundings) {
+    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
         EmbeddedZooKeeper zooKeeper = resources.add(EmbeddedZooKeeper.start(
                 dataDirectory, endpoint, ensemble.stream().map(this::member).toList(), surroundings.security()));
         resources.add(zooKeeper.reportTo(surroundings.health()));

@@ -16,7 +16,7 @@ import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.wire.ShardHash;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
@@ -192,7 +192,7 @@ class FaultsTest extends SharedCluster {
                             0,
                             Spaces.BUILT_IN,
                             cluster.budget,
-                            Surroundings.open())))
+                            ServerContext.open())))
                     .hasMessageContaining("belongs to cluster");
         } finally {
             cluster.startNode(0);

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.cli.server.LocalCluster;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.index.Spaces;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -34,7 +34,7 @@ class ReleasesTest {
     void itsDataDirectoryOpensAndItsBackupRestores(Path release) throws IOException {
         unpack(release.resolve("data.zip"));
         try (LocalCluster cluster = LocalCluster.start(
-                directory.resolve("data"), Endpoint.loopback(0), 1, Spaces.BUILT_IN, Surroundings.open())) {
+                directory.resolve("data"), Endpoint.loopback(0), 1, Spaces.BUILT_IN, ServerContext.open())) {
             Map<String, String> server = Map.of("ALMAGEST_SERVER", cluster.address());
             List<String> names = List.of("vectors", "texts", "sets", "bits", "signatures");
             for (String name : names) {

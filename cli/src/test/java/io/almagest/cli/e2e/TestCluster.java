@@ -9,7 +9,7 @@ import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.http.HttpServer;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
@@ -45,7 +45,7 @@ final class TestCluster implements AutoCloseable {
     private EmbeddedZooKeeper zooKeeper;
     private Coordinator coordinator;
     private HttpServer http;
-    private Surroundings surroundings;
+    private ServerContext surroundings;
     private ManagedChannel channel;
     private Almagest client;
     private int zooKeeperPort;
@@ -72,7 +72,7 @@ final class TestCluster implements AutoCloseable {
     }
 
     private void start() {
-        surroundings = Surroundings.open();
+        surroundings = ServerContext.open();
         startZooKeeper();
         IntStream.range(0, nodes.length).forEach(this::startNode);
         startCoordinator();
@@ -141,7 +141,7 @@ final class TestCluster implements AutoCloseable {
     }
 
     private void startCoordinator() {
-        Surroundings own = Surroundings.open();
+        ServerContext own = ServerContext.open();
         coordinator = startCoordinator(own);
         http = new HttpServer(
                 new HttpServer.Settings(Endpoint.loopback(0), List.of("search.example"), own), coordinator.routes());
@@ -153,10 +153,10 @@ final class TestCluster implements AutoCloseable {
 
     /** One that the caller must close. */
     Coordinator anotherCoordinator() {
-        return startCoordinator(Surroundings.open());
+        return startCoordinator(ServerContext.open());
     }
 
-    private Coordinator startCoordinator(Surroundings own) {
+    private Coordinator startCoordinator(ServerContext own) {
         return Coordinator.start(new Coordinator.Settings(zooKeeper(), Endpoint.loopback(0), spaces, grace, own));
     }
 

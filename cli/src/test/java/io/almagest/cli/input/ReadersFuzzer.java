@@ -3,7 +3,7 @@ package io.almagest.cli.input;
 import com.google.common.base.Verify;
 import io.almagest.cluster.wire.ObjectRules;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.v1.DataObject;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -47,6 +47,6 @@ public final class ReadersFuzzer {
                         .putAllPayload(row.payload())
                         .build(),
                 null,
-                new Form(null, 0));
+                new ValueSchema(null, 0));
     }
 }

@@ -1,6 +1,6 @@
 package io.almagest.cluster.catalog;
 
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.CollectionRecord;
@@ -39,7 +39,7 @@ public final class Catalog {
     }
 
     public static StatusRuntimeException noSuchCollection(String name) {
-        return Failure.NO_SUCH_COLLECTION.because("there is no collection '" + name + "'", Map.of("collection", name));
+        return ErrorCode.NO_SUCH_COLLECTION.because("there is no collection '" + name + "'", Map.of("collection", name));
     }
 
     /** Returns false if the name is taken. */

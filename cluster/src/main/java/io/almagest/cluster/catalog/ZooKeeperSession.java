@@ -2,7 +2,7 @@ package io.almagest.cluster.catalog;
 
 import com.google.common.base.Preconditions;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
@@ -214,7 +214,7 @@ public final class ZooKeeperSession implements AutoCloseable {
             foreign = root == null
                     || !ClusterRecord.parseFrom(root).getClusterId().equals(clusterId);
             if (foreign) {
-                throw Failure.ZOOKEEPER_UNAVAILABLE.because(
+                throw ErrorCode.ZOOKEEPER_UNAVAILABLE.because(
                         "ZooKeeper at " + ensemble + " no longer holds cluster " + clusterId + "; restore its data");
             }
             checkedSession = session;
@@ -229,7 +229,7 @@ public final class ZooKeeperSession implements AutoCloseable {
         } catch (RuntimeException e) {
             throw e;
         } catch (KeeperException e) {
-            throw Failure.ZOOKEEPER_UNAVAILABLE.because("ZooKeeper at " + ensemble + " failed: " + e.getMessage());
+            throw ErrorCode.ZOOKEEPER_UNAVAILABLE.because("ZooKeeper at " + ensemble + " failed: " + e.getMessage());
         } catch (Exception e) {
             throw new IllegalStateException("cannot read the catalog in ZooKeeper", e);
         }

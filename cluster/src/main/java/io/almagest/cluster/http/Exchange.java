@@ -2,7 +2,7 @@ package io.almagest.cluster.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Quoting;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
@@ -45,12 +45,12 @@ public final class Exchange {
         if (!request.getMethod().equals(method)
                 && !(method.equals("GET") && request.getMethod().equals("HEAD"))) {
             response.getHeaders().put("Allow", method);
-            throw Failure.WRONG_HTTP_METHOD.because(Quoting.quote(path()) + " takes only " + method);
+            throw ErrorCode.WRONG_HTTP_METHOD.because(Quoting.quote(path()) + " takes only " + method);
         }
     }
 
     public StatusRuntimeException noSuchPath() {
-        return Failure.NO_SUCH_PATH.because("this server has nothing at " + Quoting.quote(path()));
+        return ErrorCode.NO_SUCH_PATH.because("this server has nothing at " + Quoting.quote(path()));
     }
 
     /** Begins a reply of 200, which ends when the stream is closed. Writing blocks while the client is not reading. */
@@ -88,7 +88,7 @@ public final class Exchange {
 
     /** Waits for something slow, once the body has been read. If the client leaves meanwhile, another thread cancels it. */
     public <T> T await(Supplier<T> slow, Runnable cancel) {
-        Departure departure = new Departure(request, cancel);
+        DisconnectDetector departure = new DisconnectDetector(request, cancel);
         try {
             return slow.get();
         } finally {

@@ -3,7 +3,7 @@ package io.almagest.cluster.http;
 import com.google.common.net.InetAddresses;
 import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.KeyCheck;
 import io.almagest.cluster.wire.Quoting;
 import java.util.Locale;
@@ -23,12 +23,12 @@ record Guards(Security security, Set<String> hosts) {
 
     void check(Request request, Access needed) {
         if (security.isOn() && !request.isSecure()) {
-            throw Failure.TLS_REQUIRED.because("this server answers only /health in plain HTTP; use https://");
+            throw ErrorCode.TLS_REQUIRED.because("this server answers only /health in plain HTTP; use https://");
         }
         // A site can point a name of its own at this server, and is then its origin. A certificate rules that out.
         String host = Request.getServerName(request).toLowerCase(Locale.ROOT);
         if (!security.isOn() && !InetAddresses.isUriInetAddress(host) && !hosts.contains(host)) {
-            throw Failure.FOREIGN_ORIGIN.because(
+            throw ErrorCode.FOREIGN_ORIGIN.because(
                     "this server is not known as " + Quoting.quote(host) + "; add that name with --http-hosts");
         }
         // A proxy in front may change the scheme and the host. Then only the browser knows, and no page can make it
@@ -38,7 +38,7 @@ record Guards(Security security, Set<String> hosts) {
                 && !"same-origin".equals(request.getHeaders().get("Sec-Fetch-Site"))
                 && !origin.replaceFirst("^https?://", "")
                         .equalsIgnoreCase(request.getHeaders().get("Host"))) {
-            throw Failure.FOREIGN_ORIGIN.because("pages from " + Quoting.quote(origin) + " may not use this server");
+            throw ErrorCode.FOREIGN_ORIGIN.because("pages from " + Quoting.quote(origin) + " may not use this server");
         }
         new KeyCheck(security).require(request.getHeaders().get("Authorization"), needed);
     }

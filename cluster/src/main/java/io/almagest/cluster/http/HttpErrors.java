@@ -4,7 +4,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.util.JsonFormat;
 import com.google.rpc.BadRequest;
 import com.google.rpc.ErrorInfo;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.Map;
 /** A failed call as HTTP sees it: the usual status for its gRPC code, and its {@code google.rpc.Status} as JSON. */
 public final class HttpErrors {
     private static final Map<String, Integer> BY_REASON = Map.of(
-            Failure.WRONG_HTTP_METHOD.name(), 405, Failure.REQUEST_TOO_LARGE.name(), 413, Failure.NOT_JSON.name(), 415);
+            ErrorCode.WRONG_HTTP_METHOD.name(), 405, ErrorCode.REQUEST_TOO_LARGE.name(), 413, ErrorCode.NOT_JSON.name(), 415);
     private static final JsonFormat.Printer PRINTER = JsonFormat.printer()
             .omittingInsignificantWhitespace()
             .usingTypeRegistry(JsonFormat.TypeRegistry.newBuilder()
@@ -23,7 +23,7 @@ public final class HttpErrors {
     private HttpErrors() {}
 
     static int statusOf(StatusRuntimeException failure) {
-        return Failure.reasonOf(failure.getStatus(), failure.getTrailers())
+        return ErrorCode.reasonOf(failure.getStatus(), failure.getTrailers())
                 .map(BY_REASON::get)
                 .orElseGet(() -> switch (failure.getStatus().getCode()) {
                     case INVALID_ARGUMENT, FAILED_PRECONDITION, OUT_OF_RANGE -> 400;

@@ -6,11 +6,11 @@ import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Health;
-import io.almagest.cluster.server.Outbound;
+import io.almagest.cluster.server.FlowControlledStream;
 import io.almagest.cluster.server.StartupException;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.time.Duration;
@@ -46,7 +46,7 @@ public final class HttpServer implements AutoCloseable {
      *
      * @param hosts the names that it may be reached by while security is off, beside its own
      */
-    public record Settings(Endpoint endpoint, Collection<String> hosts, Surroundings surroundings) {}
+    public record Settings(Endpoint endpoint, Collection<String> hosts, ServerContext surroundings) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
 
@@ -56,10 +56,10 @@ public final class HttpServer implements AutoCloseable {
     private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
 
     /**
-     * How long a stream's reader may pause. It is twice the time after which {@code Outbound} fails the call, so that a
+     * How long a stream's reader may pause. It is twice the time after which {@code FlowControlledStream} fails the call, so that a
      * reader who comes back meanwhile still gets that error as the last line.
      */
-    private static final Duration PAUSE_LIMIT = Outbound.STALL_LIMIT.multipliedBy(2);
+    private static final Duration PAUSE_LIMIT = FlowControlledStream.STALL_LIMIT.multipliedBy(2);
 
     private static final Duration GRACE = Duration.ofSeconds(3);
 
@@ -160,7 +160,7 @@ public final class HttpServer implements AutoCloseable {
 
     /** For what Jetty itself turns away, with the status that it chose. */
     private static boolean refuseMalformed(Request request, Response response, Callback done) throws IOException {
-        Failure failure = response.getStatus() < 500 ? Failure.INVALID_INPUT : Failure.STOPPING;
+        ErrorCode failure = response.getStatus() < 500 ? ErrorCode.INVALID_INPUT : ErrorCode.STOPPING;
         String json = HttpErrors.json(failure.because("HTTP: " + request.getAttribute(ErrorHandler.ERROR_MESSAGE)));
         Guards.REPLY_HEADERS.forEach(response.getHeaders()::put);
         response.getHeaders().put("Content-Type", Exchange.JSON);
@@ -179,8 +179,8 @@ public final class HttpServer implements AutoCloseable {
                 try {
                     serve(request, exchange);
                 } catch (RuntimeException e) {
-                    StatusRuntimeException failure = Failure.explain(e);
-                    Failure.reasonOf(failure.getStatus(), failure.getTrailers()).ifPresent(metrics::refused);
+                    StatusRuntimeException failure = ErrorCode.explain(e);
+                    ErrorCode.reasonOf(failure.getStatus(), failure.getTrailers()).ifPresent(metrics::refused);
                     exchange.refuse(failure);
                 }
                 done.succeeded();

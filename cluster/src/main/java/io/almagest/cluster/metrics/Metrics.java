@@ -2,7 +2,7 @@ package io.almagest.cluster.metrics;
 
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.security.Tls;
-import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.v1.StatusResponse;
 import io.grpc.Status;
 import io.prometheus.metrics.core.metrics.Counter;
@@ -68,7 +68,7 @@ public final class Metrics {
         refusals.labelValues(reason).inc();
     }
 
-    public void searched(String bound, SearchCost cost) {
+    public void searched(String bound, SearchCounts cost) {
         computed.labelValues(bound).inc(cost.distanceComputations());
         avoided.labelValues(bound, "blocks").inc(cost.objects() - cost.visitedObjects());
         cost.dropped()

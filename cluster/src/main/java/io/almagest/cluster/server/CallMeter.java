@@ -48,7 +48,7 @@ public record CallMeter(Metrics metrics) implements ServerInterceptor {
         @Override
         public void close(Status status, Metadata trailers) {
             if (end(status) && !status.isOk()) {
-                Failure.reasonOf(status, trailers).ifPresent(metrics::refused);
+                ErrorCode.reasonOf(status, trailers).ifPresent(metrics::refused);
             }
             super.close(status, trailers);
         }

@@ -23,10 +23,10 @@ public record KeyCheck(Security security) implements ServerInterceptor {
             return;
         }
         if (granted != Access.NONE) {
-            throw Failure.KEY_NOT_ALLOWED.because(
+            throw ErrorCode.KEY_NOT_ALLOWED.because(
                     "this needs a " + needed.label() + " key, and was sent with a " + granted.label() + " key");
         }
-        throw Failure.KEY_REQUIRED.because(
+        throw ErrorCode.KEY_REQUIRED.because(
                 authorization == null
                         ? "this server needs an API key, in the header 'authorization: Bearer KEY'"
                         : "this server does not know that API key; send one in the header 'authorization: Bearer KEY'");
@@ -38,7 +38,7 @@ public record KeyCheck(Security security) implements ServerInterceptor {
         try {
             require(headers.get(HEADER), neededFor(call.getMethodDescriptor()));
         } catch (StatusRuntimeException refusal) {
-            Failure.close(call, refusal);
+            ErrorCode.close(call, refusal);
             return new ServerCall.Listener<>() {};
         }
         return next.startCall(call, headers);

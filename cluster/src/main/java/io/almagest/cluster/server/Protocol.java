@@ -40,9 +40,9 @@ public final class Protocol {
                     ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
                 String version = Objects.requireNonNullElse(headers.get(VERSION_HEADER), "1");
                 if (!version.equals("" + VERSION)) {
-                    Failure.close(
+                    ErrorCode.close(
                             call,
-                            Failure.SHARD_UNAVAILABLE.because("its node speaks protocol " + VERSION + " and the caller "
+                            ErrorCode.SHARD_UNAVAILABLE.because("its node speaks protocol " + VERSION + " and the caller "
                                     + version + "; run one version of Almagest on all servers"));
                 } else if (!nodeId.equals(headers.get(NODE_HEADER))) {
                     // No reason is attached, so that the caller treats the node that it meant as unreachable.

@@ -17,7 +17,7 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-/** A gRPC server with health and reflection. Its services must hand their work to {@link Calls}, and never block. */
+/** A gRPC server with health and reflection. Its services must hand their work to {@link RpcExecutor}, and never block. */
 public final class RpcServer implements AutoCloseable {
     /** A client queues any more itself. */
     private static final int CALLS_PER_CONNECTION = 4096;

@@ -1,6 +1,6 @@
 package io.almagest.cluster.wire;
 
-import io.almagest.index.segment.Entry;
+import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.space.Space;
 import io.almagest.v1.DataObject;
 import java.util.LinkedHashMap;
@@ -11,13 +11,13 @@ import java.util.Map;
 public final class Entries {
     private Entries() {}
 
-    public static Entry of(DataObject object, Space space) {
-        return new Entry(space.point(Values.toDatum(object.getValue())), PayloadTerms.of(object.getPayloadMap()));
+    public static IndexEntry of(DataObject object, Space space) {
+        return new IndexEntry(space.point(Values.toDatum(object.getValue())), PayloadTerms.of(object.getPayloadMap()));
     }
 
     /** By id; of two objects with one id, the later. */
-    public static Map<String, Entry> of(List<DataObject> objects, Space space) {
-        Map<String, Entry> entries = new LinkedHashMap<>();
+    public static Map<String, IndexEntry> of(List<DataObject> objects, Space space) {
+        Map<String, IndexEntry> entries = new LinkedHashMap<>();
         objects.forEach(object -> entries.put(object.getId(), of(object, space)));
         return entries;
     }

@@ -3,7 +3,7 @@ package io.almagest.cluster.wire;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.v1.DataObject;
@@ -16,7 +16,7 @@ public final class ObjectRules {
     private ObjectRules() {}
 
     /** Returns the collection's form with this object in it. Without the space, only the form is checked of the value. */
-    public static Form check(DataObject object, @Nullable Space space, Form form) {
+    public static ValueSchema check(DataObject object, @Nullable Space space, ValueSchema form) {
         checkId(object.getId());
         Datum datum = Values.toDatum(object.getValue());
         if (space != null) {

@@ -1,6 +1,6 @@
 package io.almagest.cluster.wire;
 
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.v1.Filter;
@@ -29,8 +29,8 @@ public final class Queries {
         return present ? Optional.of(filter) : Optional.empty();
     }
 
-    public static Filtering filtering(io.almagest.v1.Bound bound, int pairs, double recall, Space space) {
-        Filtering filtering = new Filtering(toIndex(bound), pairs, recall == 0 ? 1 : recall);
+    public static PruningOptions filtering(io.almagest.v1.Bound bound, int pairs, double recall, Space space) {
+        PruningOptions filtering = new PruningOptions(toIndex(bound), pairs, recall == 0 ? 1 : recall);
         filtering.checkExactIn(space);
         return filtering;
     }

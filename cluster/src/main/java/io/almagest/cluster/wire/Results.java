@@ -1,7 +1,7 @@
 package io.almagest.cluster.wire;
 
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.v1.Hit;
 import io.almagest.v1.SearchStats;
 
@@ -14,7 +14,7 @@ public final class Results {
     }
 
     /** If explained, they have the funnel of the one node that they are from. */
-    public static SearchStats stats(SearchCost cost, boolean explain, long nanoseconds) {
+    public static SearchStats stats(SearchCounts cost, boolean explain, long nanoseconds) {
         SearchStats.Builder stats = SearchStats.newBuilder()
                 .setObjects(cost.objects())
                 .setDistanceComputations(cost.distanceComputations())

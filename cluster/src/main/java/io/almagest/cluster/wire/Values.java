@@ -3,7 +3,7 @@ package io.almagest.cluster.wire;
 import com.google.common.primitives.Floats;
 import com.google.protobuf.ByteString;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.v1.Centroid;
@@ -77,8 +77,8 @@ public final class Values {
         return Datum.Kind.valueOf(kind.name().substring("VALUE_KIND_".length()));
     }
 
-    public static Form formOf(CollectionRecord collection) {
-        return new Form(
+    public static ValueSchema formOf(CollectionRecord collection) {
+        return new ValueSchema(
                 collection.getValueKind() == ValueKind.VALUE_KIND_UNSPECIFIED
                         ? null
                         : toKind(collection.getValueKind()),

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -41,7 +41,7 @@ class HttpTimeoutsTest {
 
     private void connect(Duration pauseLimit) throws IOException {
         server = new HttpServer(
-                new HttpServer.Settings(Endpoint.loopback(0), List.of(), Surroundings.open()),
+                new HttpServer.Settings(Endpoint.loopback(0), List.of(), ServerContext.open()),
                 this::serve,
                 IDLE,
                 pauseLimit);

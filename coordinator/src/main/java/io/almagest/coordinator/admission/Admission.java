@@ -1,9 +1,9 @@
 package io.almagest.coordinator.admission;
 
 import io.almagest.cluster.server.CallMeter;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.KeyCheck;
-import io.almagest.cluster.server.Surroundings;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.wire.Limits;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
@@ -25,16 +25,16 @@ public final class Admission {
     public static final int CALLS = 512;
 
     private final SearchLimit searches = new SearchLimit(System::nanoTime);
-    private final Memory memory;
-    private final Surroundings surroundings;
+    private final MemoryLimiter memory;
+    private final ServerContext surroundings;
 
-    public Admission(Memory memory, Surroundings surroundings) {
+    public Admission(MemoryLimiter memory, ServerContext surroundings) {
         this.memory = memory;
         this.surroundings = surroundings;
     }
 
     public static StatusRuntimeException requestTooLarge() {
-        return Failure.REQUEST_TOO_LARGE.because(
+        return ErrorCode.REQUEST_TOO_LARGE.because(
                 "the request is over the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; send less at a time");
     }
 
@@ -44,7 +44,7 @@ public final class Admission {
         server.addStreamTracerFactory(new ServerStreamTracer.Factory() {
                     @Override
                     public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-                        return new Arrival(memory.share(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
+                        return new RequestMemoryTracer(memory.share(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
                     }
                 })
                 .intercept(searches)
@@ -52,7 +52,7 @@ public final class Admission {
                     @Override
                     public <Q, R> ServerCall.Listener<Q> interceptCall(
                             ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-                        return Arrival.current().guard(call, headers, next);
+                        return RequestMemoryTracer.current().guard(call, headers, next);
                     }
                 })
                 .intercept(new KeyCheck(surroundings.security()))

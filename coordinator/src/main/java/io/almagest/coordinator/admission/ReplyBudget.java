@@ -2,7 +2,7 @@ package io.almagest.coordinator.admission;
 
 import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.MessageLite;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Limits;
 
 /** Keeps a unary reply within the message limit, and the heap, while it is being gathered. For one thread. */
@@ -25,10 +25,10 @@ public final class ReplyBudget {
         int size = CodedOutputStream.computeMessageSize(1, part);
         bytes += size;
         if (bytes > Limits.MESSAGE_BYTES) {
-            throw Failure.REPLY_TOO_LARGE.because(
+            throw ErrorCode.REPLY_TOO_LARGE.because(
                     "the reply would exceed the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; " + cure);
         }
-        Memory.current().takeForReply(size);
+        MemoryLimiter.current().takeForReply(size);
         return part;
     }
 }

@@ -1,6 +1,6 @@
 package io.almagest.coordinator.admission;
 
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.v1.SearchServiceGrpc;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
@@ -39,7 +39,7 @@ final class SearchLimit implements ServerInterceptor {
     synchronized void enter() {
         long limit = Math.min(MOST, lowered + (clock.getAsLong() - loweredAt) / RAISE_EVERY.toNanos());
         if (running >= limit) {
-            throw Failure.OVERLOADED.because(
+            throw ErrorCode.OVERLOADED.because(
                     "the coordinator is at its limit of " + limit + " searches at once; try again shortly");
         }
         running++;
@@ -76,7 +76,7 @@ final class SearchLimit implements ServerInterceptor {
                 try {
                     enter();
                 } catch (StatusRuntimeException refusal) {
-                    Failure.close(call, refusal);
+                    ErrorCode.close(call, refusal);
                     return;
                 }
                 inside.set(true);

@@ -10,7 +10,7 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.DiscardUnknownFieldsParser;
 import com.google.protobuf.Message;
 import com.google.protobuf.WireFormat;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Limits;
 import io.grpc.KnownLength;
 import io.grpc.MethodDescriptor;
@@ -36,7 +36,7 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
     /** gRPC would turn an exception into UNKNOWN, so a bad request ends its call here and an empty one stands in. */
     @Override
     public Q parse(InputStream stream) {
-        Arrival arrival = Arrival.current();
+        RequestMemoryTracer arrival = RequestMemoryTracer.current();
         Q empty = requireNonNull(plain.getMessagePrototype());
         Message prototype = (Message) empty;
         try {
@@ -47,7 +47,7 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
                     .cast(DiscardUnknownFieldsParser.wrap(prototype.getParserForType())
                             .parseFrom(bytes));
         } catch (IOException e) {
-            arrival.refuse(Failure.INVALID_INPUT.because("the request is not a valid "
+            arrival.refuse(ErrorCode.INVALID_INPUT.because("the request is not a valid "
                     + prototype.getDescriptorForType().getName() + ": " + e.getMessage()));
         } catch (StatusRuntimeException refusal) {
             arrival.refuse(refusal);
@@ -55,7 +55,7 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
         return empty;
     }
 
-    private static byte[] read(InputStream stream, Arrival arrival) throws IOException {
+    private static byte[] read(InputStream stream, RequestMemoryTracer arrival) throws IOException {
         if (!(stream instanceof KnownLength)) {
             return inflate(stream, arrival);
         }
@@ -70,7 +70,7 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
         return bytes;
     }
 
-    private static byte[] inflate(InputStream stream, Arrival arrival) throws IOException {
+    private static byte[] inflate(InputStream stream, RequestMemoryTracer arrival) throws IOException {
         ByteString.Output bytes = ByteString.newOutput();
         for (byte[] piece = stream.readNBytes(PIECE_BYTES); piece.length > 0; piece = stream.readNBytes(PIECE_BYTES)) {
             arrival.charge(2L * piece.length);
@@ -81,9 +81,9 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
     }
 
     /** Charges as it goes, so that it stops as soon as the request is too heavy. */
-    private static void weigh(CodedInputStream in, Descriptor type, int depth, Arrival arrival) throws IOException {
+    private static void weigh(CodedInputStream in, Descriptor type, int depth, RequestMemoryTracer arrival) throws IOException {
         if (depth >= DEEPEST) {
-            throw Failure.INVALID_INPUT.because("the request is nested too deep; the limit is " + Limits.FILTER_DEPTH
+            throw ErrorCode.INVALID_INPUT.because("the request is nested too deep; the limit is " + Limits.FILTER_DEPTH
                     + " for a filter, and " + Limits.PAYLOAD_DEPTH + " for a payload's lists");
         }
 

@@ -2,7 +2,7 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.stored.v1.CollectionRecord;
 import java.time.Duration;
 import java.util.HashMap;
@@ -21,7 +21,7 @@ final class Absences {
     }
 
     /** Time is from any fixed moment. */
-    void observe(ClusterState state, Census census, Duration time) {
+    void observe(ClusterState state, ReplicaReports census, Duration time) {
         Map<Replica, Duration> absent = new HashMap<>();
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {

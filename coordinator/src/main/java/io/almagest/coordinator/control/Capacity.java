@@ -4,7 +4,7 @@ import com.google.common.collect.Maps;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Quoting;
 import io.almagest.coordinator.routing.Router;
@@ -35,7 +35,7 @@ public final class Capacity {
 
     static void checkHosts(String name, int replicas, int hosts, String cure) {
         if (hosts < replicas) {
-            throw Failure.TOO_FEW_NODES.because("'" + name + "' needs a shard node for each replica, which is "
+            throw ErrorCode.TOO_FEW_NODES.because("'" + name + "' needs a shard node for each replica, which is "
                     + replicas + ", and would have " + hosts + "; start another, or " + cure);
         }
     }
@@ -52,7 +52,7 @@ public final class Capacity {
 
     /** @param replicated whether the limit that was met is the one on replicas of replicated shards */
     private static StatusRuntimeException tooManyReplicas(String need, long room, boolean replicated, String cure) {
-        return Failure.TOO_MANY_REPLICAS.because(need + ", and the shard nodes have room for " + room
+        return ErrorCode.TOO_MANY_REPLICAS.because(need + ", and the shard nodes have room for " + room
                 + (replicated ? " of replicated shards" : "") + "; start another node, give the nodes "
                 + (replicated ? "a larger heap" : "a larger heap, limit on open files or --max-replicas")
                 + ", drop a collection, or " + cure + ". 'almagest status' shows what each node can hold");
@@ -137,7 +137,7 @@ public final class Capacity {
                                 .filter(given::equals))
                 .flatMap(ids -> ids)
                 .findFirst()
-                .orElseThrow(() -> Failure.NO_SUCH_NODE.because("there is no shard node " + Quoting.quote(given)
+                .orElseThrow(() -> ErrorCode.NO_SUCH_NODE.because("there is no shard node " + Quoting.quote(given)
                         + "; 'almagest status' shows their addresses and ids"));
     }
 }

@@ -2,7 +2,7 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ReplicaChecksum;
@@ -24,11 +24,11 @@ import java.util.function.Function;
  */
 final class CheckPlan {
     /** A command to send to a shard's leader. */
-    record Step(Census.Key shard, String leader, WriteCommand command) {}
+    record Step(ReplicaReports.Key shard, String leader, WriteCommand command) {}
 
     private CheckPlan() {}
 
-    static List<Step> of(ClusterState state, Census census) {
+    static List<Step> of(ClusterState state, ReplicaReports census) {
         List<Step> steps = new ArrayList<>();
         for (CollectionRecord collection : state.collections().values()) {
             for (int number = 0; number < collection.getShardsCount(); number++) {
@@ -39,7 +39,7 @@ final class CheckPlan {
                         .filter(leader -> Placements.holders(placement).size() > 1)
                         .ifPresent(leader -> next(reports.apply(leader), placement, reports)
                                 .ifPresent(command -> steps.add(
-                                        new Step(new Census.Key(collection.getId(), shard), leader, command))));
+                                        new Step(new ReplicaReports.Key(collection.getId(), shard), leader, command))));
             }
         }
         return steps;

@@ -4,11 +4,11 @@ import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.CollectionModels;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.SpaceDefinitions;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.Spaces;
@@ -87,11 +87,11 @@ public final class CollectionLifecycle {
             throw alreadyExists(name);
         }
         if (state.collections().size() >= Limits.COLLECTIONS) {
-            throw Failure.TOO_MANY_COLLECTIONS.because(
+            throw ErrorCode.TOO_MANY_COLLECTIONS.because(
                     "the cluster is at its limit of " + Limits.COLLECTIONS + " collections");
         }
         if (state.nodes().isEmpty()) {
-            throw Failure.NO_SHARD_NODES.because("no shard node is live; start one with 'almagest shard-node'");
+            throw ErrorCode.NO_SHARD_NODES.because("no shard node is live; start one with 'almagest shard-node'");
         }
     }
 
@@ -102,7 +102,7 @@ public final class CollectionLifecycle {
                 .map(MemberRecord::getAddress)
                 .toList();
         if (!lacking.isEmpty()) {
-            throw Failure.MISSING_PLUGIN.because("the plug-in " + distance + " is missing on the shard nodes at "
+            throw ErrorCode.MISSING_PLUGIN.because("the plug-in " + distance + " is missing on the shard nodes at "
                     + String.join(", ", lacking) + "; restart them with --plugins");
         }
     }
@@ -136,7 +136,7 @@ public final class CollectionLifecycle {
 
     /** The shards that have no leader yet, or a replica on a live node that has not started. */
     private static List<Integer> unformed(Route route) {
-        Census census = Census.of(route);
+        ReplicaReports census = ReplicaReports.of(route);
         CollectionRecord collection = route.collection();
         return route.shards().stream()
                 .filter(shard -> census.leader(collection, shard).isEmpty()
@@ -161,7 +161,7 @@ public final class CollectionLifecycle {
     }
 
     private static StatusRuntimeException alreadyExists(String name) {
-        return Failure.COLLECTION_EXISTS.because(
+        return ErrorCode.COLLECTION_EXISTS.because(
                 "the collection '" + name + "' already exists", Map.of("collection", name));
     }
 }

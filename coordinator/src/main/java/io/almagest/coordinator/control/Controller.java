@@ -5,7 +5,7 @@ import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ControllerElection;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.stored.v1.CollectionRecord;
 import java.time.Duration;
@@ -47,7 +47,7 @@ public final class Controller implements AutoCloseable {
 
     private void renewPivots() {
         ClusterState state = router.state();
-        Census census = router.census(false);
+        ReplicaReports census = router.census(false);
         for (CollectionRecord collection : state.collections().values()) {
             if (census.missingShards(collection).isEmpty()
                     && PivotPolicy.isOutgrown(collection, census.objects(collection))) {

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
 import java.util.ArrayDeque;
@@ -27,7 +27,7 @@ final class LeaderPlan {
 
     private LeaderPlan() {}
 
-    static List<HandOver> of(ClusterState state, Census census) {
+    static List<HandOver> of(ClusterState state, ReplicaReports census) {
         LeaderPlan plan = new LeaderPlan();
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
@@ -41,7 +41,7 @@ final class LeaderPlan {
         return chosen;
     }
 
-    private void survey(CollectionRecord collection, int shard, Census census, ClusterState state) {
+    private void survey(CollectionRecord collection, int shard, ReplicaReports census, ClusterState state) {
         ShardPlacement placement = collection.getShards(shard);
         census.leader(collection, shard).ifPresent(leader -> {
             led.merge(leader, 1, Integer::sum);

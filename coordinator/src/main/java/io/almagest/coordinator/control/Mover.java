@@ -4,7 +4,7 @@ import com.google.common.base.Stopwatch;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.server.Threads;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.node.v1.HandOverRequest;
 import io.almagest.node.v1.HandOverResponse;
@@ -33,7 +33,7 @@ public final class Mover {
     private Duration lastRound = Duration.ZERO;
 
     /** A checksum of a large shard takes many rounds. */
-    private final Map<Census.Key, Future<?>> checksUnderWay = new HashMap<>();
+    private final Map<ReplicaReports.Key, Future<?>> checksUnderWay = new HashMap<>();
 
     /** A replica that stays away for the grace period is replaced. */
     public Mover(Router router, Catalog catalog, Duration grace) {
@@ -44,7 +44,7 @@ public final class Mover {
 
     void round() {
         ClusterState state = router.state();
-        Census census = router.census(false);
+        ReplicaReports census = router.census(false);
         if (clock.elapsed().minus(lastRound).compareTo(BLIND_SPELL) > 0) {
             absences.forget();
         }

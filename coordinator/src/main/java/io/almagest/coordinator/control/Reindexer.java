@@ -2,15 +2,15 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.PivotChoice;
 import io.almagest.cluster.wire.Values;
-import io.almagest.coordinator.objects.Reads;
-import io.almagest.coordinator.routing.Freshness;
+import io.almagest.coordinator.objects.ObjectReader;
+import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.coordinator.routing.NodeLink;
-import io.almagest.coordinator.routing.Reading;
+import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.pivot.PivotSelection;
@@ -53,19 +53,19 @@ public final class Reindexer {
     public void reindex(String name, boolean keepRecentPivots) {
         Route route = router.freshRoute(name);
         CollectionRecord collection = route.collection();
-        long objects = router.read(name, Freshness.DEFAULT, false, Reads::count);
+        long objects = router.read(name, ReadConsistency.DEFAULT, false, ObjectReader::count);
         // Asked again before publishing, since the controller may choose pivots meanwhile.
         Predicate<CollectionRecord> wanted = latest -> !(keepRecentPivots && PivotPolicy.isRecent(latest, objects));
         if (objects > 0 && wanted.test(collection)) {
             collection = choosePivots(route, objects, wanted);
         }
         long epoch = collection.getPivots().getEpoch();
-        router.read(name, Freshness.DEFAULT, false, reading -> buildEverywhere(reading, epoch));
+        router.read(name, ReadConsistency.DEFAULT, false, reading -> buildEverywhere(reading, epoch));
     }
 
     /** Has every replica that is up build its index, and returns the shards, of which each needs one. */
-    private static Set<Integer> buildEverywhere(Reading reading, long epoch) {
-        List<Reading.Leg> legs = reading.legs();
+    private static Set<Integer> buildEverywhere(ReadContext reading, long epoch) {
+        List<ReadContext.Leg> legs = reading.legs();
         Route route = reading.route();
         Map<NodeLink, BuildIndexRequest.Builder> requests = new HashMap<>();
         for (int shard : route.shards()) {
@@ -90,7 +90,7 @@ public final class Reindexer {
                 }
             }
         });
-        for (Reading.Leg leg : legs) {
+        for (ReadContext.Leg leg : legs) {
             List<Integer> left = leg.numbers().stream()
                     .filter(shard -> !built.contains(shard))
                     .toList();
@@ -104,7 +104,7 @@ public final class Reindexer {
     /** Chooses pivots if the collection has outgrown its own, unless someone else does first. */
     void renewIfOutgrown(String name) {
         Route route = router.freshRoute(name);
-        long objects = router.read(name, Freshness.DEFAULT, false, Reads::count);
+        long objects = router.read(name, ReadConsistency.DEFAULT, false, ObjectReader::count);
         if (PivotPolicy.isOutgrown(route.collection(), objects)) {
             choosePivots(
                     route,
@@ -119,9 +119,9 @@ public final class Reindexer {
         long seed = collection.getPivots().getEpoch();
         List<DataObject> sample = router.read(
                 collection.getName(),
-                Freshness.DEFAULT,
+                ReadConsistency.DEFAULT,
                 false,
-                reading -> Reads.sample(reading, PivotSelection.SAMPLE_SIZE, seed));
+                reading -> ObjectReader.sample(reading, PivotSelection.SAMPLE_SIZE, seed));
         if (sample.isEmpty()) {
             return collection;
         }
@@ -149,7 +149,7 @@ public final class Reindexer {
                 collection, latest -> latest.toBuilder().setIndexFault(fault).build());
         router.freshState();
         LOG.error("{}", fault);
-        throw Failure.FALSE_GEOMETRY.because(fault);
+        throw ErrorCode.FALSE_GEOMETRY.because(fault);
     }
 
     private CollectionRecord publish(

@@ -2,7 +2,7 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
@@ -35,21 +35,21 @@ final class ReplicaPlan {
     record Step(CollectionRecord collection, int shard, ShardPlacement next, String news) {}
 
     private final ClusterState state;
-    private final Census census;
+    private final ReplicaReports census;
     private final Absences absences;
     private final Loads loads;
     private final Map<String, Integer> copies = new HashMap<>();
     private final Map<String, List<String>> hostsByDistance = new HashMap<>();
     private final List<Step> steps = new ArrayList<>();
 
-    private ReplicaPlan(ClusterState state, Census census, Absences absences) {
+    private ReplicaPlan(ClusterState state, ReplicaReports census, Absences absences) {
         this.state = state;
         this.census = census;
         this.absences = absences;
         this.loads = new Loads(state);
     }
 
-    static List<Step> of(ClusterState state, Census census, Absences absences) {
+    static List<Step> of(ClusterState state, ReplicaReports census, Absences absences) {
         ReplicaPlan plan = new ReplicaPlan(state, census, absences);
         List<Shard> shards = state.collections().values().stream()
                 .flatMap(collection -> IntStream.range(0, collection.getShardsCount())

@@ -9,10 +9,10 @@ import com.google.protobuf.util.JsonFormat;
 import io.almagest.cluster.http.Exchange;
 import io.almagest.cluster.http.HttpErrors;
 import io.almagest.cluster.http.Routes;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.KeyCheck;
 import io.almagest.coordinator.admission.Admission;
-import io.almagest.coordinator.admission.Memory;
+import io.almagest.coordinator.admission.MemoryLimiter;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientInterceptors;
@@ -50,12 +50,12 @@ public final class Gateway implements Routes, AutoCloseable {
 
     private final Map<String, MethodDescriptor<?, ?>> methods = new HashMap<>();
     private final Routes others;
-    private final Memory memory;
+    private final MemoryLimiter memory;
     private final Server server;
     private final ManagedChannel channel;
 
     /** A path that names no RPC goes to {@code others}. */
-    public Gateway(List<ServerServiceDefinition> services, Admission admission, Memory memory, Routes others) {
+    public Gateway(List<ServerServiceDefinition> services, Admission admission, MemoryLimiter memory, Routes others) {
         this.others = others;
         this.memory = memory;
         services.forEach(service -> service.getServiceDescriptor()
@@ -86,11 +86,11 @@ public final class Gateway implements Routes, AutoCloseable {
         // No page can send this type to another origin without its leave, which we never give.
         String type = Objects.requireNonNullElse(exchange.header("Content-Type"), "");
         if (!type.toLowerCase(Locale.ROOT).matches("application/json\\s*(;.*)?")) {
-            throw Failure.NOT_JSON.because("the request needs the header 'Content-Type: application/json'");
+            throw ErrorCode.NOT_JSON.because("the request needs the header 'Content-Type: application/json'");
         }
         // Closing it ends the call, and so the nodes' work, if the client has gone.
         try (Context.CancellableContext context = Context.current().withCancellation();
-                Memory.Share share = memory.share()) {
+                MemoryLimiter.Share share = memory.share()) {
             Context previous = context.attach();
             try {
                 forward(method, exchange, share, context::close);
@@ -100,7 +100,7 @@ public final class Gateway implements Routes, AutoCloseable {
         }
     }
 
-    private <Q, R> void forward(MethodDescriptor<Q, R> method, Exchange exchange, Memory.Share share, Runnable cancel)
+    private <Q, R> void forward(MethodDescriptor<Q, R> method, Exchange exchange, MemoryLimiter.Share share, Runnable cancel)
             throws IOException {
         MethodDescriptor.PrototypeMarshaller<Q> requests =
                 (MethodDescriptor.PrototypeMarshaller<Q>) method.getRequestMarshaller();

@@ -11,7 +11,7 @@ import com.google.protobuf.Message;
 import com.google.protobuf.util.JsonFormat;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.admission.Admission;
-import io.almagest.coordinator.admission.Memory;
+import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.index.space.InvalidInputException;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -34,18 +34,18 @@ final class JsonRequest {
     private static final int LONGEST_FAULT = 300;
     private static final int HUGE_NUMBERS_KEPT = 64;
 
-    private final Memory.Share share;
+    private final MemoryLimiter.Share share;
 
     /** Where each number beyond float32 is, which protobuf's refusal does not say. */
     private final Map<String, String> hugeNumbers = new HashMap<>();
 
-    private JsonRequest(Memory.Share share) {
+    private JsonRequest(MemoryLimiter.Share share) {
         this.share = share;
     }
 
     /** An empty body is an empty request. */
-    static Message read(InputStream body, Message.Builder request, Memory memory) throws IOException {
-        try (Memory.Share share = memory.share()) {
+    static Message read(InputStream body, Message.Builder request, MemoryLimiter memory) throws IOException {
+        try (MemoryLimiter.Share share = memory.share()) {
             JsonRequest reader = new JsonRequest(share);
             String text = reader.text(body);
             if (!text.isBlank()) {

@@ -1,6 +1,6 @@
 package io.almagest.coordinator.routing;
 
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.grpc.StatusRuntimeException;
 import java.util.Collection;
 import java.util.List;
@@ -37,7 +37,7 @@ public final class MissingShards extends StatusRuntimeException {
     private static StatusRuntimeException status(String collection, Collection<Integer> shards, String reason) {
         String numbers = shards.stream().sorted().map(String::valueOf).collect(Collectors.joining(","));
         String subject = shards.size() == 1 ? "shard %s of '%s' is" : "shards %s of '%s' are";
-        return Failure.SHARD_UNAVAILABLE.because(
+        return ErrorCode.SHARD_UNAVAILABLE.because(
                 subject.formatted(numbers, collection) + " unavailable: " + reason,
                 Map.of("collection", collection, "shards", numbers));
     }

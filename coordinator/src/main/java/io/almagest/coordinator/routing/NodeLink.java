@@ -38,7 +38,7 @@ public final class NodeLink implements AutoCloseable {
     private final ManagedChannel patient;
     private volatile ManagedChannel impatient;
     private volatile Condition condition = Condition.ANSWERING;
-    private volatile Map<Census.Key, ShardReport> reports = Map.of();
+    private volatile Map<ReplicaReports.Key, ShardReport> reports = Map.of();
     private boolean closed;
 
     NodeLink(MemberRecord member, Security security) {
@@ -71,7 +71,7 @@ public final class NodeLink implements AutoCloseable {
 
     /** From the last time that it was asked. */
     ShardReport lastReport(String collectionId, int shard) {
-        return reports.getOrDefault(new Census.Key(collectionId, shard), ShardReport.getDefaultInstance());
+        return reports.getOrDefault(new ReplicaReports.Key(collectionId, shard), ShardReport.getDefaultInstance());
     }
 
     ListenableFuture<DescribeResponse> describe(DescribeRequest request) {
@@ -106,7 +106,7 @@ public final class NodeLink implements AutoCloseable {
 
     private void note(Future<DescribeResponse> reply) {
         try {
-            reports = Maps.uniqueIndex(Threads.await(reply).getShardsList(), Census.Key::of);
+            reports = Maps.uniqueIndex(Threads.await(reply).getShardsList(), ReplicaReports.Key::of);
             condition = Condition.ANSWERING;
         } catch (StatusRuntimeException failure) {
             switch (failure.getStatus().getCode()) {

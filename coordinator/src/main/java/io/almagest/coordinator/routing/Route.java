@@ -2,11 +2,11 @@ package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.ShardHash;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.Space;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One collection and the ways to its replicas, as of one cluster state. Safe for any thread. */
 public final class Route {
-    final Progress progress;
+    final ShardWatermarks progress;
 
     private final CollectionRecord collection;
     private final CollectionModels.Model model;
@@ -36,7 +36,7 @@ public final class Route {
             CollectionModels.Model model,
             Set<String> members,
             Map<String, NodeLink> links,
-            Progress progress) {
+            ShardWatermarks progress) {
         this.collection = collection;
         this.model = model;
         this.members = members;
@@ -52,7 +52,7 @@ public final class Route {
         return model.space();
     }
 
-    public Form form() {
+    public ValueSchema form() {
         return Values.formOf(collection);
     }
 
@@ -125,11 +125,11 @@ public final class Route {
         boolean lost = code == Status.Code.UNAVAILABLE
                 || code == Status.Code.UNKNOWN
                 || (code == Status.Code.CANCELLED && !Context.current().isCancelled())
-                || (code == Status.Code.INTERNAL && !Failure.INTERNAL.isReasonOf(failure));
+                || (code == Status.Code.INTERNAL && !ErrorCode.INTERNAL.isReasonOf(failure));
         if (!lost) {
             return failure;
         }
-        boolean answered = Failure.SHARD_UNAVAILABLE.isReasonOf(failure);
+        boolean answered = ErrorCode.SHARD_UNAVAILABLE.isReasonOf(failure);
         return new MissingShards(
                 collection.getName(),
                 shards,

@@ -37,7 +37,7 @@ public final class Router implements AutoCloseable {
     private final ClusterWatch watch;
     private final CollectionModels models;
     private final NodeLinks links;
-    private final Map<String, Progress> progress = new ConcurrentHashMap<>();
+    private final Map<String, ShardWatermarks> progress = new ConcurrentHashMap<>();
     private final AtomicInteger turns = new AtomicInteger();
     private final Resources resources = new Resources();
 
@@ -87,8 +87,8 @@ public final class Router implements AutoCloseable {
     }
 
     /** Asks every node after all its replicas. */
-    public Census census(boolean checksums) {
-        return Census.take(
+    public ReplicaReports census(boolean checksums) {
+        return ReplicaReports.take(
                 links.current().values().stream(),
                 DescribeRequest.newBuilder().setChecksums(checksums).build());
     }
@@ -126,14 +126,14 @@ public final class Router implements AutoCloseable {
                 model.apply(collection),
                 state.nodes().keySet(),
                 links.current(),
-                progress.computeIfAbsent(collection.getId(), id -> new Progress()));
+                progress.computeIfAbsent(collection.getId(), id -> new ShardWatermarks()));
     }
 
     /** Runs a read, and again on other replicas for as long as it fails with {@link MissingShards} and there are any. */
-    public <T> T read(String name, Freshness freshness, boolean allowPartial, Function<Reading, T> read) {
+    public <T> T read(String name, ReadConsistency freshness, boolean allowPartial, Function<ReadContext, T> read) {
         freshness.check();
         return with(
-                name, route -> new Reading(this, route, freshness, turns.getAndIncrement()).run(allowPartial, read));
+                name, route -> new ReadContext(this, route, freshness, turns.getAndIncrement()).run(allowPartial, read));
     }
 
     /** Runs a request, and again if its collection turns out to have been replaced by another of that name. */
@@ -141,7 +141,7 @@ public final class Router implements AutoCloseable {
         while (true) {
             try {
                 return request.apply(route(name));
-            } catch (Commit.Replaced replaced) {
+            } catch (WriteDispatcher.Replaced replaced) {
                 LOG.debug("'{}' was replaced during a request", name);
             }
         }

@@ -1,6 +1,6 @@
 package io.almagest.coordinator.search;
 
-import io.almagest.coordinator.routing.Reading;
+import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.SearchRequest;
 import io.almagest.node.v1.SearchResponse;
@@ -29,11 +29,11 @@ final class NodeStream {
 
     private static final int REPLIES_AHEAD = 2;
 
-    final Reading.Leg leg;
+    final ReadContext.Leg leg;
     private final ClientCall<SearchRequest, SearchResponse> call;
     private boolean halfClosed;
 
-    NodeStream(Reading.Leg leg, SearchStart.Builder start, BlockingQueue<Event> events) {
+    NodeStream(ReadContext.Leg leg, SearchStart.Builder start, BlockingQueue<Event> events) {
         this.leg = leg;
         CallOptions options = CallOptions.DEFAULT.withDeadline(Context.current().getDeadline());
         // Forked, so that answering the client does not reset a stream that is about to end cleanly.

@@ -1,6 +1,6 @@
 package io.almagest.coordinator.search;
 
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.v1.Hit;
 import java.util.HashSet;
 import java.util.List;
@@ -35,7 +35,7 @@ public final class SentHits implements AutoCloseable {
     /** Throws if the hits of an earlier attempt would be repeated. */
     void beginAttempt() {
         if (!remembering) {
-            throw Failure.SHARD_UNAVAILABLE.because("a replica failed after " + count
+            throw ErrorCode.SHARD_UNAVAILABLE.because("a replica failed after " + count
                     + " hits, which are too many to remember and go on from; ask again");
         }
         repeating = count > 0;

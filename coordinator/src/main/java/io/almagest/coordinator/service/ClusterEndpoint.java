@@ -4,9 +4,9 @@ import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.ControllerElection;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.catalog.ZooKeeperSession;
-import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.coordinator.control.Capacity;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
@@ -27,9 +27,9 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
     private final Router router;
     private final ZooKeeperSession session;
     private final Capacity capacity;
-    private final Calls calls;
+    private final RpcExecutor calls;
 
-    public ClusterEndpoint(Router router, ZooKeeperSession session, Capacity capacity, Calls calls) {
+    public ClusterEndpoint(Router router, ZooKeeperSession session, Capacity capacity, RpcExecutor calls) {
         this.router = router;
         this.session = session;
         this.capacity = capacity;
@@ -67,7 +67,7 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
                         .setMaxReplicas(node.getMaxReplicas())
                         .setMaxReplicated(node.getMaxReplicated())
                         .setDraining(state.draining().contains(id)));
-        Census census = router.census(checksums);
+        ReplicaReports census = router.census(checksums);
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
                 for (String node : Placements.holders(collection.getShards(shard))) {
@@ -87,7 +87,7 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
         }
     }
 
-    private static ShardStatus replica(CollectionRecord collection, int shard, String node, Census census) {
+    private static ShardStatus replica(CollectionRecord collection, int shard, String node, ReplicaReports census) {
         ShardReport report = census.report(collection, shard, node);
         ShardPlacement placement = collection.getShards(shard);
         Move move = node.equals(placement.getJoining())
@@ -101,7 +101,7 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
                 .setNode(node)
                 .setServing(report.getServing())
                 .setObjects(report.getObjects())
-                .setIndexedObjects(Census.indexedIn(report, collection))
+                .setIndexedObjects(ReplicaReports.indexedIn(report, collection))
                 .setSegments(report.getSegments())
                 .setLeader(report.getLeader())
                 .setPosition(report.getPosition())

@@ -2,12 +2,12 @@ package io.almagest.coordinator.service;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.control.Capacity;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Reindexer;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.stored.v1.CollectionRecord;
@@ -34,10 +34,10 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     private final CollectionLifecycle lifecycle;
     private final Capacity capacity;
     private final Reindexer reindexer;
-    private final Calls calls;
+    private final RpcExecutor calls;
 
     public CollectionEndpoint(
-            Router router, CollectionLifecycle lifecycle, Capacity capacity, Reindexer reindexer, Calls calls) {
+            Router router, CollectionLifecycle lifecycle, Capacity capacity, Reindexer reindexer, RpcExecutor calls) {
         this.capacity = capacity;
         this.router = router;
         this.lifecycle = lifecycle;
@@ -73,7 +73,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     public void list(ListRequest request, StreamObserver<ListResponse> reply) {
         calls.unary(reply, () -> {
             ClusterState state = router.freshState();
-            Census census = router.census(false);
+            ReplicaReports census = router.census(false);
             ListResponse.Builder response = ListResponse.newBuilder();
             state.collections().values().forEach(collection -> response.addCollections(describe(collection, census)));
             return response.build();
@@ -111,7 +111,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     }
 
     private static Collection describe(Route route) {
-        Collection described = describe(route.collection(), Census.of(route));
+        Collection described = describe(route.collection(), ReplicaReports.of(route));
         return route.form().isFixed()
                 ? described
                 : described.toBuilder()
@@ -122,7 +122,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                         .build();
     }
 
-    private static Collection describe(CollectionRecord collection, Census census) {
+    private static Collection describe(CollectionRecord collection, ReplicaReports census) {
         return Collection.newBuilder()
                 .setName(collection.getName())
                 .setDistance(collection.getDistance())

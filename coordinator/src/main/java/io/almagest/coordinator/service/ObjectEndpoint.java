@@ -1,10 +1,10 @@
 package io.almagest.coordinator.service;
 
-import io.almagest.cluster.server.Calls;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.wire.Queries;
-import io.almagest.coordinator.objects.Reads;
-import io.almagest.coordinator.objects.Writes;
-import io.almagest.coordinator.routing.Freshness;
+import io.almagest.coordinator.objects.ObjectReader;
+import io.almagest.coordinator.objects.ObjectWriter;
+import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.v1.CountRequest;
 import io.almagest.v1.CountResponse;
@@ -24,10 +24,10 @@ import io.grpc.stub.StreamObserver;
 /** Serves {@code almagest.v1.ObjectService}. */
 public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBase {
     private final Router router;
-    private final Writes writes;
-    private final Calls calls;
+    private final ObjectWriter writes;
+    private final RpcExecutor calls;
 
-    public ObjectEndpoint(Router router, Writes writes, Calls calls) {
+    public ObjectEndpoint(Router router, ObjectWriter writes, RpcExecutor calls) {
         this.router = router;
         this.writes = writes;
         this.calls = calls;
@@ -45,19 +45,19 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
 
     @Override
     public void get(GetRequest request, StreamObserver<GetResponse> reply) {
-        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
         calls.unary(
                 reply,
                 () -> router.read(
                         request.getCollection(),
                         freshness,
                         false,
-                        reading -> Reads.get(reading, request.getIdsList())));
+                        reading -> ObjectReader.get(reading, request.getIdsList())));
     }
 
     @Override
     public void count(CountRequest request, StreamObserver<CountResponse> reply) {
-        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
         calls.unary(
                 reply,
                 () -> CountResponse.newBuilder()
@@ -65,7 +65,7 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
                                 request.getCollection(),
                                 freshness,
                                 false,
-                                reading -> Reads.count(
+                                reading -> ObjectReader.count(
                                         reading, Queries.checkFilter(request.hasFilter(), request.getFilter()))))
                         .setStale(freshness.isStale())
                         .build());
@@ -73,15 +73,15 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
 
     @Override
     public void scan(ScanRequest request, StreamObserver<ScanResponse> reply) {
-        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
         calls.unary(
                 reply,
-                () -> router.read(request.getCollection(), freshness, false, reading -> Reads.scan(reading, request)));
+                () -> router.read(request.getCollection(), freshness, false, reading -> ObjectReader.scan(reading, request)));
     }
 
     @Override
     public void listFields(ListFieldsRequest request, StreamObserver<ListFieldsResponse> reply) {
-        Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
-        calls.unary(reply, () -> router.read(request.getCollection(), freshness, false, Reads::fields));
+        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
+        calls.unary(reply, () -> router.read(request.getCollection(), freshness, false, ObjectReader::fields));
     }
 }

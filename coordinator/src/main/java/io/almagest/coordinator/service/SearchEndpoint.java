@@ -1,16 +1,16 @@
 package io.almagest.coordinator.service;
 
-import io.almagest.cluster.server.Calls;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.RpcExecutor;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.wire.Limits;
 import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Quoting;
-import io.almagest.coordinator.objects.Reads;
-import io.almagest.coordinator.routing.Freshness;
-import io.almagest.coordinator.routing.Reading;
+import io.almagest.coordinator.objects.ObjectReader;
+import io.almagest.coordinator.routing.ReadConsistency;
+import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.Router;
-import io.almagest.coordinator.search.Question;
-import io.almagest.coordinator.search.Searches;
+import io.almagest.coordinator.search.PreparedQuery;
+import io.almagest.coordinator.search.DistributedSearcher;
 import io.almagest.coordinator.search.SentHits;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.KnnBatchRequest;
@@ -29,9 +29,9 @@ import java.util.stream.IntStream;
 /** Serves {@code almagest.v1.SearchService}. */
 public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBase {
     private final Router router;
-    private final Calls calls;
+    private final RpcExecutor calls;
 
-    public SearchEndpoint(Router router, Calls calls) {
+    public SearchEndpoint(Router router, RpcExecutor calls) {
         this.router = router;
         this.calls = calls;
     }
@@ -40,7 +40,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
     public void knn(KnnRequest request, StreamObserver<KnnResponse> reply) {
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
-            Question.Options options = new Question.Options(
+            PreparedQuery.Options options = new PreparedQuery.Options(
                     request.getBound(),
                     request.getPairs(),
                     request.getIncludePayload(),
@@ -48,13 +48,13 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                     request.getExplain(),
                     Queries.checkFilter(request.hasFilter(), request.getFilter()),
                     maxDistance(request.hasMaxDistance(), request.getMaxDistance()));
-            Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+            ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
             Value query = givenOrStored(request.getQuery(), request.getQueryId(), request.getCollection(), freshness);
             return router.read(
                     request.getCollection(),
                     freshness,
                     request.getAllowPartial(),
-                    reading -> Searches.nearest(question(reading, query, "query", options), k));
+                    reading -> DistributedSearcher.nearest(question(reading, query, "query", options), k));
         });
     }
 
@@ -63,7 +63,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
         calls.unary(reply, () -> {
             int k = Queries.checkK(request.getK());
             Limits.check("the number of queries", request.getQueriesCount(), 0, Limits.QUERIES_PER_BATCH);
-            Question.Options options = new Question.Options(
+            PreparedQuery.Options options = new PreparedQuery.Options(
                     request.getBound(),
                     request.getPairs(),
                     request.getIncludePayload(),
@@ -73,13 +73,13 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                     maxDistance(request.hasMaxDistance(), request.getMaxDistance()));
             return router.read(
                     request.getCollection(),
-                    new Freshness(request.getConsistency(), request.getAfter()),
+                    new ReadConsistency(request.getConsistency(), request.getAfter()),
                     request.getAllowPartial(),
                     reading -> {
-                        List<Question> questions = IntStream.range(0, request.getQueriesCount())
+                        List<PreparedQuery> questions = IntStream.range(0, request.getQueriesCount())
                                 .mapToObj(i -> question(reading, request.getQueries(i), "queries[" + i + "]", options))
                                 .toList();
-                        return Searches.nearest(questions, k);
+                        return DistributedSearcher.nearest(questions, k);
                     });
         });
     }
@@ -93,7 +93,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                 throw new InvalidInputException(
                         "the output must be hits, ids or a count, and only hits can have payloads");
             }
-            Question.Options options = new Question.Options(
+            PreparedQuery.Options options = new PreparedQuery.Options(
                     request.getBound(),
                     request.getPairs(),
                     request.getIncludePayload(),
@@ -101,11 +101,11 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                     request.getExplain(),
                     Queries.checkFilter(request.hasFilter(), request.getFilter()),
                     radius);
-            Freshness freshness = new Freshness(request.getConsistency(), request.getAfter());
+            ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
             Value query = givenOrStored(request.getQuery(), request.getQueryId(), request.getCollection(), freshness);
             try (SentHits sent = new SentHits()) {
                 router.read(request.getCollection(), freshness, request.getAllowPartial(), reading -> {
-                    Searches.range(
+                    DistributedSearcher.range(
                             question(reading, query, "query", options), radius, request.getOutput(), sent, out::send);
                     return sent;
                 });
@@ -118,7 +118,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
     }
 
     /** Even a partial search needs the shard that holds its query. */
-    private Value givenOrStored(Value query, String id, String collection, Freshness freshness) {
+    private Value givenOrStored(Value query, String id, String collection, ReadConsistency freshness) {
         if (id.isEmpty()) {
             return query;
         }
@@ -126,25 +126,25 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
             throw new InvalidInputException("the request has both a query and a query_id; give one");
         }
         return router
-                .read(collection, freshness, false, reading -> Reads.get(reading, List.of(id)))
+                .read(collection, freshness, false, reading -> ObjectReader.get(reading, List.of(id)))
                 .getObjectsList()
                 .stream()
                 .findAny()
                 .orElseThrow(
-                        () -> Failure.NO_SUCH_OBJECT.because("'" + collection + "' has no object " + Quoting.quote(id)))
+                        () -> ErrorCode.NO_SUCH_OBJECT.because("'" + collection + "' has no object " + Quoting.quote(id)))
                 .getValue();
     }
 
-    private static Question question(Reading reading, Value query, String field, Question.Options options) {
+    private static PreparedQuery question(ReadContext reading, Value query, String field, PreparedQuery.Options options) {
         Queries.filtering(
                 options.bound(),
                 options.pairs(),
                 options.recall(),
                 reading.route().space());
         try {
-            return new Question(reading, query, options);
+            return new PreparedQuery(reading, query, options);
         } catch (InvalidInputException fault) {
-            throw Failure.invalidField(field, fault.at(field));
+            throw ErrorCode.invalidField(field, fault.at(field));
         }
     }
 }

@@ -39,8 +39,8 @@ class LimitsTest {
 
     @Test
     void memoryTellsWhatDoesNotFitNowFromWhatNeverWill() {
-        Memory memory = new Memory(120 << 20);
-        Memory.Share first = memory.share();
+        MemoryLimiter memory = new MemoryLimiter(120 << 20);
+        MemoryLimiter.Share first = memory.share();
 
         assertThatThrownBy(() -> memory.share().takeForRequest(81 << 20))
                 .hasMessageContainingAll("OUT_OF_RANGE", "80 MiB");
@@ -56,9 +56,9 @@ class LimitsTest {
 
     @Test
     void theLastQuarterOfMemoryIsForSmallCallsAndThoseUnderWay() {
-        Memory memory = new Memory(120 << 20);
-        Memory.Share reserving = memory.share();
-        Memory.Share underWay = memory.share();
+        MemoryLimiter memory = new MemoryLimiter(120 << 20);
+        MemoryLimiter.Share reserving = memory.share();
+        MemoryLimiter.Share underWay = memory.share();
         reserving.expectReply(12 << 20);
         underWay.takeForRequest(30 << 20);
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.collect.Maps;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.coordinator.routing.Census;
+import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.MemberRecord;
@@ -42,7 +42,7 @@ final class SimulatedCluster {
     final Set<String> draining = new TreeSet<>();
     final Map<String, CollectionRecord> collections = new TreeMap<>();
 
-    private final Map<Census.Key, Group> groups = new HashMap<>();
+    private final Map<ReplicaReports.Key, Group> groups = new HashMap<>();
     private final Random random;
     private Absences absences = new Absences(GRACE);
     private int time;
@@ -73,7 +73,7 @@ final class SimulatedCluster {
             Group group = new Group();
             group.voters = placements.get(shard).getNodesList();
             group.sound.addAll(group.voters);
-            groups.put(new Census.Key(id, shard), group);
+            groups.put(new ReplicaReports.Key(id, shard), group);
         }
     }
 
@@ -86,7 +86,7 @@ final class SimulatedCluster {
         return collections.values().stream()
                 .allMatch(collection -> IntStream.range(0, collection.getShardsCount())
                         .allMatch(shard -> {
-                            Group group = groups.get(new Census.Key(collection.getId(), shard));
+                            Group group = groups.get(new ReplicaReports.Key(collection.getId(), shard));
                             Predicate<String> lasts = other ->
                                     !other.equals(node) && !gone.contains(other) && !group.damaged.contains(other);
                             return isMajority(group.voters, lasts)
@@ -109,9 +109,9 @@ final class SimulatedCluster {
                 .values()
                 .forEach(collection -> IntStream.range(0, collection.getShardsCount())
                         .forEach(shard -> run(
-                                groups.get(new Census.Key(collection.getId(), shard)), collection.getShards(shard))));
+                                groups.get(new ReplicaReports.Key(collection.getId(), shard)), collection.getShards(shard))));
         ClusterState state = state();
-        Census census = census();
+        ReplicaReports census = census();
         absences.observe(state, census, Duration.ofSeconds(time++));
         List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, census, absences);
         // The controller may die before any step.
@@ -120,7 +120,7 @@ final class SimulatedCluster {
                 .forEach(this::take);
         List<LeaderPlan.HandOver> handOvers = steps.isEmpty() ? LeaderPlan.of(state, census) : List.of();
         handOvers.forEach(handOver -> {
-            Group group = groups.get(new Census.Key(handOver.collectionId(), handOver.shard()));
+            Group group = groups.get(new ReplicaReports.Key(handOver.collectionId(), handOver.shard()));
             assertThat(group.leader).isEqualTo(handOver.from());
             group.leader = handOver.to();
         });
@@ -163,7 +163,7 @@ final class SimulatedCluster {
     private void take(ReplicaPlan.Step step) {
         CollectionRecord collection = collections.get(step.collection().getId());
         ShardPlacement before = collection.getShards(step.shard());
-        Group group = groups.get(new Census.Key(collection.getId(), step.shard()));
+        Group group = groups.get(new ReplicaReports.Key(collection.getId(), step.shard()));
         List<String> holders = Placements.holders(step.next());
         assertThat(Set.copyOf(holders)).as("replicas are on distinct nodes").hasSize(holders.size());
         assertThat(holders.containsAll(group.voters))
@@ -208,7 +208,7 @@ final class SimulatedCluster {
                 draining);
     }
 
-    private Census census() {
+    private ReplicaReports census() {
         Map<String, List<ShardReport>> reports = new HashMap<>();
         up.forEach(node -> reports.put(node, new ArrayList<>()));
         groups.forEach((key, group) ->
@@ -226,7 +226,7 @@ final class SimulatedCluster {
                                         .setDamaged(group.damaged.contains(node))
                                         .setFault(group.damaged.contains(node) ? "damaged" : "")
                                         .build())));
-        return new Census(reports);
+        return new ReplicaReports(reports);
     }
 
     private static boolean isMajority(List<String> nodes, Predicate<String> counts) {

@@ -1,9 +1,9 @@
 package io.almagest.index.analysis;
 
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeHits;
+import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
@@ -27,7 +27,7 @@ public final class FilteringPower {
         this.queries = queries.stream().map(space::point).toList();
         StaticIndex scanned = new StaticIndex(space, objects, List.of());
         this.neighbours = queries.stream()
-                .map(query -> scanned.nearest(query, largestK, Filtering.by(Bound.NONE)))
+                .map(query -> scanned.nearest(query, largestK, PruningOptions.by(Bound.NONE)))
                 .toList();
     }
 
@@ -37,11 +37,11 @@ public final class FilteringPower {
     }
 
     /** Indexes the objects under these pivots. The result gives the mean number of survivors for a bound and a k. */
-    public ToDoubleBiFunction<Filtering, Integer> under(List<Datum> pivots) {
+    public ToDoubleBiFunction<PruningOptions, Integer> under(List<Datum> pivots) {
         StaticIndex index = new StaticIndex(space, objects, pivots);
         return (filtering, k) -> IntStream.range(0, queries.size())
                 .parallel()
-                .mapToLong(query -> index.search(queries.get(query), filtering, new RangeHits(radius(query, k)))
+                .mapToLong(query -> index.search(queries.get(query), filtering, new RangeCollector(radius(query, k)))
                         .distanceComputations())
                 .average()
                 .orElseThrow();

@@ -12,24 +12,24 @@ import java.util.function.IntToDoubleFunction;
  * Ptolemy's inequality on a metric that only nearly obeys it. Its "bound" can exceed the distance, above all for near
  * neighbours, so an object is dropped only if that exceeds the radius by a calibrated margin.
  */
-public final class ApproximateStage implements Stage {
+public final class ApproximateStage implements BoundStage {
     /** The same pairs must be tested when calibrating and when searching. */
     private static final int PAIRS = 32;
 
-    private final Stage raw;
+    private final BoundStage raw;
     private final double unit;
     private final DoubleUnaryOperator threshold;
     private final float[] estimates = new float[BLOCK];
 
-    ApproximateStage(Frame frame, DoubleUnaryOperator threshold) {
+    ApproximateStage(BoundContext frame, DoubleUnaryOperator threshold) {
         this.raw = new PtolemaicStage(frame, PAIRS, 0);
         this.unit = frame.table.unit();
         this.threshold = threshold;
     }
 
     /** For calibration: the raw bound from a query to the object in each slot. */
-    public static IntToDoubleFunction rawBounds(QueryPivots query, PivotTable table, Scratch scratch) {
-        ApproximateStage stage = new ApproximateStage(new Frame(query, table, false, scratch), radius -> radius);
+    public static IntToDoubleFunction rawBounds(QueryPivots query, PivotTable table, ScratchArrays scratch) {
+        ApproximateStage stage = new ApproximateStage(new BoundContext(query, table, false, scratch), radius -> radius);
         return slot -> stage.estimate(slot / BLOCK, Float.POSITIVE_INFINITY)[slot % BLOCK] * stage.unit;
     }
 

@@ -4,21 +4,21 @@ import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.LinearTests;
 
 /** A bound whose tests are the same for every block. */
-final class FixedStage implements Stage {
+final class FixedStage implements BoundStage {
     /** Tests between two counts of the survivors. */
     private static final int ROUND = 8;
 
-    private final Frame frame;
+    private final BoundContext frame;
     private final double testsPerSurvivor;
     private final LinearTests tests = new LinearTests();
 
-    private FixedStage(Frame frame, double testsPerSurvivor) {
+    private FixedStage(BoundContext frame, double testsPerSurvivor) {
         this.frame = frame;
         this.testsPerSurvivor = testsPerSurvivor;
     }
 
     /** qo ≥ |qp − op|, the pivots nearest the query first since those rule out most, while the budget lasts. */
-    static Stage triangle(Frame frame, double testsPerSurvivor) {
+    static BoundStage triangle(BoundContext frame, double testsPerSurvivor) {
         FixedStage stage = new FixedStage(frame, testsPerSurvivor);
         for (int p : frame.nearQuery) {
             frame.inequalities.addTriangle(stage.tests, p);
@@ -27,7 +27,7 @@ final class FixedStage implements Stage {
     }
 
     /** qo ≥ |qs·op − qp·os|/ps for the n − 1 consecutive pairs: the paper's partial filter. */
-    static Stage consecutivePairs(Frame frame) {
+    static BoundStage consecutivePairs(BoundContext frame) {
         FixedStage stage = new FixedStage(frame, Double.MAX_VALUE);
         for (int p : frame.nearQuery) {
             if (p > 0) {
@@ -42,7 +42,7 @@ final class FixedStage implements Stage {
 
     /** Whether even a full block is worth one round of tests. */
     static boolean affordsARound(double distanceCost) {
-        return BlockKernels.BLOCK * Stage.testsThatPay(distanceCost) >= ROUND;
+        return BlockKernels.BLOCK * BoundStage.testsThatPay(distanceCost) >= ROUND;
     }
 
     @Override

@@ -8,26 +8,26 @@ import io.almagest.index.kernel.LinearTests;
  * block. Pairs are ordered by the worse of their two ranks, so any budget buys the likeliest pairs, and an unlimited
  * one is the paper's full filter.
  */
-final class PtolemaicStage implements Stage {
+final class PtolemaicStage implements BoundStage {
     /** How many of the pivots nearest the query are paired with every other to bound the shells. */
     private static final int SHELL_PIVOTS = 2;
 
     /** A round waits for memory once, so it takes several ranks. */
     private static final int RANKS_PER_ROUND = 3;
 
-    private final Frame frame;
+    private final BoundContext frame;
     private final int pairs;
     private final double pairsPerSurvivor;
     private final int[] nearBlock;
     private final LinearTests shellTests = new LinearTests();
     private final LinearTests tests = new LinearTests();
 
-    PtolemaicStage(Frame frame, int pairs, double distanceCost) {
+    PtolemaicStage(BoundContext frame, int pairs, double distanceCost) {
         this.frame = frame;
         this.pairs = pairs;
         // Each round waits for memory, so pairs buy a tenth of what their arithmetic suggests, unless the pivots are
         // so few that the first round has fetched most columns.
-        this.pairsPerSurvivor = Math.max(32.0 / frame.nearQuery.length, Stage.testsThatPay(distanceCost) / 10);
+        this.pairsPerSurvivor = Math.max(32.0 / frame.nearQuery.length, BoundStage.testsThatPay(distanceCost) / 10);
         this.nearBlock = new int[frame.nearQuery.length];
     }
 
@@ -57,7 +57,7 @@ final class PtolemaicStage implements Stage {
                 }
                 addPair(nearQuery[rank], nearBlock[rank]);
             }
-            int count = pairs == Filtering.PAIRS_THAT_PAY ? tests.size() : Math.min(tests.size(), pairs - tested);
+            int count = pairs == PruningOptions.PAIRS_THAT_PAY ? tests.size() : Math.min(tests.size(), pairs - tested);
             frame.raiseObjects(block, tests, 0, count, bounds);
             survivors = BlockKernels.BEST.countAtMost(bounds, radius);
             tested += count;
@@ -72,6 +72,6 @@ final class PtolemaicStage implements Stage {
     }
 
     private double budget(int survivors) {
-        return pairs == Filtering.PAIRS_THAT_PAY || survivors == 0 ? survivors * pairsPerSurvivor : pairs;
+        return pairs == PruningOptions.PAIRS_THAT_PAY || survivors == 0 ? survivors * pairsPerSurvivor : pairs;
     }
 }

@@ -7,14 +7,14 @@ import io.almagest.index.space.Rounding;
 import java.util.Arrays;
 
 /** A Ptolemaic stage on √d, which is Ptolemaic for any metric d (Foertsch and Schroeder). It squares what it finds. */
-final class RootStage implements Stage {
+final class RootStage implements BoundStage {
     /** Rounds a square down. */
     private static final float SHRINK = 1 - 0x1p-22f;
 
-    private final Stage onRoots;
+    private final BoundStage onRoots;
     private final float[] roots = new float[BLOCK];
 
-    RootStage(Stage onRoots) {
+    RootStage(BoundStage onRoots) {
         this.onRoots = onRoots;
     }
 

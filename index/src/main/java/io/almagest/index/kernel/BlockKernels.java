@@ -24,7 +24,7 @@ public interface BlockKernels {
     void squaredBoxDistances(float[] query, int columns, float[] boxes, float[] squares);
 
     /**
-     * Sets {@code sums} to {@code before} plus the squared distance from the query in a {@link Layer}'s coordinates, or
+     * Sets {@code sums} to {@code before} plus the squared distance from the query in a {@link QuantizedBlock}'s coordinates, or
      * a little less, and {@code squares} to that plus the squared difference in its residual. Returns whether any square
      * is within the limit. Here alone, a result may be slightly negative.
      *
@@ -42,10 +42,10 @@ public interface BlockKernels {
             float limit);
 
     /**
-     * Sets {@code halves} to the half squares from the query to a {@link Sieve}'s points, modulo 2¹⁶ and less 2¹⁵ so that
+     * Sets {@code halves} to the half squares from the query to a {@link Int16Prefilter}'s points, modulo 2¹⁶ and less 2¹⁵ so that
      * they compare as shorts. Returns whether any is at most the limit.
      */
-    boolean sift(Sieve.Query query, int[] sieve, int limit, short[] halves);
+    boolean sift(Int16Prefilter.Query query, int[] sieve, int limit, short[] halves);
 
     /** A bit for each text of a block whose {@link LetterBags bag} allows it to be within so many edits of the query. */
     long mayBeWithin(int[] query, int[] bags, int edits);

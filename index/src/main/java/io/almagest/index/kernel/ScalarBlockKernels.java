@@ -62,7 +62,7 @@ final class ScalarBlockKernels implements BlockKernels {
         for (int c = 0; c < columns; c++) {
             for (int i = 0; i < BLOCK; i++) {
                 float difference =
-                        query[offset + c] - Layer.centre(layer, c) - Layer.step(layer) * Layer.code(layer, c, i);
+                        query[offset + c] - QuantizedBlock.centre(layer, c) - QuantizedBlock.step(layer) * QuantizedBlock.code(layer, c, i);
                 (c + 1 < columns ? sums : squares)[i] = sums[i] + difference * difference;
             }
         }
@@ -70,14 +70,14 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public boolean sift(Sieve.Query query, int[] sieve, int limit, short[] halves) {
+    public boolean sift(Int16Prefilter.Query query, int[] sieve, int limit, short[] halves) {
         boolean any = false;
         for (int i = 0; i < BLOCK; i++) {
-            int half = query.halfSquare + Sieve.lane(sieve, Sieve.HALF_SQUARES, i);
+            int half = query.halfSquare + Int16Prefilter.lane(sieve, Int16Prefilter.HALF_SQUARES, i);
             for (int c = 0; c < query.dimension; c++) {
-                int pair = Sieve.lane(sieve, Sieve.columns(query.dimension), c * Sieve.PAIRS + i % Sieve.PAIRS);
-                int offset = i < Sieve.PAIRS ? (pair & 0xFF) - 128 : pair >> 8;
-                half -= query.coordinates[c] * (Sieve.lane(sieve, Sieve.CENTRE, c) + offset);
+                int pair = Int16Prefilter.lane(sieve, Int16Prefilter.columns(query.dimension), c * Int16Prefilter.PAIRS + i % Int16Prefilter.PAIRS);
+                int offset = i < Int16Prefilter.PAIRS ? (pair & 0xFF) - 128 : pair >> 8;
+                half -= query.coordinates[c] * (Int16Prefilter.lane(sieve, Int16Prefilter.CENTRE, c) + offset);
             }
             halves[i] = (short) (half + Short.MIN_VALUE);
             any |= halves[i] <= limit;

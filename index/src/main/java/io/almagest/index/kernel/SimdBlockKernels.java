@@ -23,10 +23,10 @@ final class SimdBlockKernels implements BlockKernels {
             IntStream.range(0, BLOCK).map(i -> 1 << (i % Integer.SIZE)).toArray();
 
     /** Read from an offset, it masks the first lanes. */
-    private static final float[] ONES_THEN_ZEROS = new float[2 * Layer.MAX_COLUMNS];
+    private static final float[] ONES_THEN_ZEROS = new float[2 * QuantizedBlock.MAX_COLUMNS];
 
     static {
-        Arrays.fill(ONES_THEN_ZEROS, 0, Layer.MAX_COLUMNS, 1);
+        Arrays.fill(ONES_THEN_ZEROS, 0, QuantizedBlock.MAX_COLUMNS, 1);
     }
 
     @Override
@@ -145,17 +145,17 @@ final class SimdBlockKernels implements BlockKernels {
             float[] squares,
             float limit) {
         int last = columns - 1;
-        float square = centre(query, offset, last, layer, centred) * Layer.SHRINK;
-        float step = Layer.step(layer);
+        float square = centre(query, offset, last, layer, centred) * QuantizedBlock.SHRINK;
+        float step = QuantizedBlock.step(layer);
         boolean any = false;
-        for (int i = 0; i < Layer.WORDS_PER_COLUMN; i += LANES) {
+        for (int i = 0; i < QuantizedBlock.WORDS_PER_COLUMN; i += LANES) {
             FloatVector dot0 = FloatVector.zero(FLOATS);
             FloatVector dot1 = FloatVector.zero(FLOATS);
             FloatVector dot2 = FloatVector.zero(FLOATS);
             FloatVector dot3 = FloatVector.zero(FLOATS);
             for (int c = 0; c < last; c++) {
                 FloatVector y = FloatVector.broadcast(FLOATS, centred[c]);
-                IntVector packed = IntVector.fromArray(INTS, layer, Layer.CODES + c * Layer.WORDS_PER_COLUMN + i);
+                IntVector packed = IntVector.fromArray(INTS, layer, QuantizedBlock.CODES + c * QuantizedBlock.WORDS_PER_COLUMN + i);
                 dot0 = y.fma((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0), dot0);
                 dot1 = y.fma((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0), dot1);
                 dot2 = y.fma((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0), dot2);
@@ -167,11 +167,11 @@ final class SimdBlockKernels implements BlockKernels {
             dot3.intoArray(squares, i + 48);
         }
         for (int i = 0; i < BLOCK; i += LANES) {
-            IntVector packed = IntVector.fromArray(INTS, layer, Layer.words(last) + i % Layer.WORDS_PER_COLUMN);
-            FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / Layer.WORDS_PER_COLUMN))
+            IntVector packed = IntVector.fromArray(INTS, layer, QuantizedBlock.words(last) + i % QuantizedBlock.WORDS_PER_COLUMN);
+            FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / QuantizedBlock.WORDS_PER_COLUMN))
                             .convert(I2F, 0))
                     .fma(-step, centred[last]);
-            FloatVector norms = IntVector.fromArray(INTS, layer, Layer.NORMS + i)
+            FloatVector norms = IntVector.fromArray(INTS, layer, QuantizedBlock.NORMS + i)
                     .reinterpretAsFloats()
                     .add(square);
             FloatVector sum = FloatVector.fromArray(FLOATS, squares, i)
@@ -188,11 +188,11 @@ final class SimdBlockKernels implements BlockKernels {
     /** Returns the squared length of the first {@code coordinates} of the query less the layer's centres. */
     private static float centre(float[] query, int offset, int coordinates, int[] layer, float[] centred) {
         FloatVector squares = FloatVector.zero(FLOATS);
-        for (int c = 0; c < Layer.MAX_COLUMNS; c += LANES) {
+        for (int c = 0; c < QuantizedBlock.MAX_COLUMNS; c += LANES) {
             FloatVector y = FloatVector.fromArray(FLOATS, query, offset + c)
                     .sub(IntVector.fromArray(INTS, layer, c).reinterpretAsFloats());
             y.intoArray(centred, c);
-            squares = y.mul(FloatVector.fromArray(FLOATS, ONES_THEN_ZEROS, Layer.MAX_COLUMNS - coordinates + c))
+            squares = y.mul(FloatVector.fromArray(FLOATS, ONES_THEN_ZEROS, QuantizedBlock.MAX_COLUMNS - coordinates + c))
                     .fma(y, squares);
         }
         return squares.reduceLanes(VectorOperators.ADD);
@@ -203,38 +203,38 @@ final class SimdBlockKernels implements BlockKernels {
      * is one method so as to be too long to inline: inside a search loop, its sums are spilled from their registers.
      */
     @Override
-    public boolean sift(Sieve.Query query, int[] sieve, int limit, short[] halves) {
+    public boolean sift(Int16Prefilter.Query query, int[] sieve, int limit, short[] halves) {
         short[] q = query.coordinates;
         ShortVector centre = ShortVector.zero(SHORTS);
         for (int c = 0; c < q.length; c += 2 * LANES) {
             centre = centre.add(ShortVector.fromArray(SHORTS, q, c)
-                    .mul(IntVector.fromArray(INTS, sieve, Sieve.CENTRE + c / 2).reinterpretAsShorts()));
+                    .mul(IntVector.fromArray(INTS, sieve, Int16Prefilter.CENTRE + c / 2).reinterpretAsShorts()));
         }
         int shared = query.halfSquare - centre.reduceLanes(VectorOperators.ADD) + Short.MIN_VALUE;
-        int columns = Sieve.columns(query.dimension);
+        int columns = Int16Prefilter.columns(query.dimension);
         int dimension = query.dimension;
         boolean any = false;
-        for (int i = 0; i < Sieve.COLUMN_WORDS; i += LANES) {
+        for (int i = 0; i < Int16Prefilter.COLUMN_WORDS; i += LANES) {
             ShortVector whole = ShortVector.zero(SHORTS);
             ShortVector high = ShortVector.zero(SHORTS);
             for (int c = 0; c < dimension; c++) {
                 ShortVector y = ShortVector.broadcast(SHORTS, q[c]);
-                ShortVector pairs = IntVector.fromArray(INTS, sieve, columns + c * Sieve.COLUMN_WORDS + i)
+                ShortVector pairs = IntVector.fromArray(INTS, sieve, columns + c * Int16Prefilter.COLUMN_WORDS + i)
                         .reinterpretAsShorts();
                 whole = whole.add(pairs.mul(y));
                 high = high.add(pairs.lanewise(VectorOperators.ASHR, 8).mul(y));
             }
-            ShortVector first = IntVector.fromArray(INTS, sieve, Sieve.HALF_SQUARES + i)
+            ShortVector first = IntVector.fromArray(INTS, sieve, Int16Prefilter.HALF_SQUARES + i)
                     .reinterpretAsShorts()
                     .add((short) (shared + 128 * query.sum))
                     .sub(whole)
                     .add(high.lanewise(LSHL, 8));
-            ShortVector second = IntVector.fromArray(INTS, sieve, Sieve.HALF_SQUARES + Sieve.COLUMN_WORDS + i)
+            ShortVector second = IntVector.fromArray(INTS, sieve, Int16Prefilter.HALF_SQUARES + Int16Prefilter.COLUMN_WORDS + i)
                     .reinterpretAsShorts()
                     .add((short) shared)
                     .sub(high);
             first.intoArray(halves, 2 * i);
-            second.intoArray(halves, Sieve.PAIRS + 2 * i);
+            second.intoArray(halves, Int16Prefilter.PAIRS + 2 * i);
             any |= first.min(second).compare(VectorOperators.LE, (short) limit).anyTrue();
         }
         return any;

@@ -26,14 +26,14 @@ public final class SectionFile {
     private SectionFile() {}
 
     /** Writes the sections, and returns them as mapped from the file. */
-    public static List<Words> write(Path file, int version, List<Words> sections) throws IOException {
+    public static List<Int32Slice> write(Path file, int version, List<Int32Slice> sections) throws IOException {
         ByteBuffer header = ByteBuffer.allocate(16 + 4 * sections.size()).order(ByteOrder.LITTLE_ENDIAN);
         header.putInt(MAGIC).putInt(version).putInt(0).putInt(sections.size());
         sections.forEach(section -> header.putInt(section.count()));
         try (FileChannel channel = FileChannel.open(
                 file, StandardOpenOption.CREATE_NEW, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
             append(channel, header.flip());
-            for (Words section : sections) {
+            for (Int32Slice section : sections) {
                 append(channel, ByteBuffer.allocate(aligned((int) channel.position()) - (int) channel.position()));
                 append(channel, section.bytes());
             }
@@ -44,7 +44,7 @@ public final class SectionFile {
     }
 
     /** Empty if the file is damaged or of another version. */
-    public static Optional<List<Words>> read(Path file, int version) throws IOException {
+    public static Optional<List<Int32Slice>> read(Path file, int version) throws IOException {
         try (FileChannel channel = FileChannel.open(file, StandardOpenOption.READ)) {
             if (channel.size() < 16 || channel.size() > Integer.MAX_VALUE) {
                 return Optional.empty();
@@ -68,11 +68,11 @@ public final class SectionFile {
         return mapped.order(ByteOrder.LITTLE_ENDIAN);
     }
 
-    private static List<Words> sectionsOf(ByteBuffer mapped) {
-        List<Words> sections = new ArrayList<>();
+    private static List<Int32Slice> sectionsOf(ByteBuffer mapped) {
+        List<Int32Slice> sections = new ArrayList<>();
         for (int at = 16 + 4 * mapped.getInt(12); sections.size() < mapped.getInt(12); ) {
             int length = Integer.BYTES * mapped.getInt(16 + 4 * sections.size());
-            sections.add(new Words(mapped.slice(aligned(at), length)));
+            sections.add(new Int32Slice(mapped.slice(aligned(at), length)));
             at = aligned(at) + length;
         }
         return sections;

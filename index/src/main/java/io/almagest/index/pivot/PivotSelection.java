@@ -43,7 +43,7 @@ public enum PivotSelection {
         if (this == RANDOM) {
             return chosen;
         }
-        List<Datum> means = ClusterMeans.refine(space, shuffled, points, chosen);
+        List<Datum> means = KMeans.refine(space, shuffled, points, chosen);
         return pick(means, firstDistinct(space, means.stream().map(space::point).toList(), count));
     }
 

@@ -2,8 +2,8 @@ package io.almagest.index.pivot;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -21,15 +21,15 @@ public final class PivotTable {
     private final PivotSet pivots;
     private final double unit;
     private final Rounding rounding;
-    private final Words entries;
-    private final Words innerRadii;
-    private final Words outerRadii;
-    private final Words centres;
-    private final Words nearestPivots;
+    private final Int32Slice entries;
+    private final Int32Slice innerRadii;
+    private final Int32Slice outerRadii;
+    private final Int32Slice centres;
+    private final Int32Slice nearestPivots;
     private final @Nullable SimplexTable simplex;
 
-    private PivotTable(PivotSet pivots, Iterator<Words> sections) {
-        Words header = sections.next();
+    private PivotTable(PivotSet pivots, Iterator<Int32Slice> sections) {
+        Int32Slice header = sections.next();
         this.pivots = pivots;
         this.unit = header.getDouble(0);
         this.rounding = new Rounding(header.getDouble(2), header.getDouble(4));
@@ -43,22 +43,22 @@ public final class PivotTable {
     }
 
     /** Takes the sections that a {@link TableBuilder} wrote for these pivots. */
-    public static PivotTable read(PivotSet pivots, Iterator<Words> sections) {
+    public static PivotTable read(PivotSet pivots, Iterator<Int32Slice> sections) {
         return new PivotTable(pivots, sections);
     }
 
-    static void write(float[][] rows, double unit, Rounding rounding, Arena arena) {
+    static void write(float[][] rows, double unit, Rounding rounding, SectionAllocator arena) {
         int pivots = rows[0].length;
         int blocks = blocksOf(rows.length);
-        Words header = arena.allocate(6);
+        Int32Slice header = arena.allocate(6);
         header.putDouble(0, unit);
         header.putDouble(2, rounding.relative());
         header.putDouble(4, rounding.absolute());
-        Words entries = arena.allocate(blocks * pivots * BLOCK);
-        Words inner = arena.allocate(blocksOf(blocks) * pivots * BLOCK);
-        Words outer = arena.allocate(inner.count());
-        Words centres = arena.allocate(blocks * pivots);
-        Words nearest = arena.allocate(blocks * pivots);
+        Int32Slice entries = arena.allocate(blocks * pivots * BLOCK);
+        Int32Slice inner = arena.allocate(blocksOf(blocks) * pivots * BLOCK);
+        Int32Slice outer = arena.allocate(inner.count());
+        Int32Slice centres = arena.allocate(blocks * pivots);
+        Int32Slice nearest = arena.allocate(blocks * pivots);
         float[] column = new float[BLOCK];
         float[] centre = new float[pivots];
         for (int block = 0; block < blocks; block++) {
@@ -117,16 +117,16 @@ public final class PivotTable {
     }
 
     /** By block, then pivot, then object. */
-    public Words entries() {
+    public Int32Slice entries() {
         return entries;
     }
 
     /** By group, then pivot, then block. */
-    public Words innerRadii() {
+    public Int32Slice innerRadii() {
         return innerRadii;
     }
 
-    public Words outerRadii() {
+    public Int32Slice outerRadii() {
         return outerRadii;
     }
 

@@ -2,33 +2,33 @@ package io.almagest.index.pivot;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.kernel.Layer;
-import io.almagest.index.kernel.Sieve;
-import io.almagest.index.memory.Words;
+import io.almagest.index.kernel.QuantizedBlock;
+import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.memory.Int32Slice;
 import java.util.Iterator;
 
 /**
  * The apexes of a segment's objects, at a byte a coordinate, in multiples of {@link #unit}. Immutable.
  *
- * <p>A block's apexes are cut into {@link Layer}s of 15 coordinates and a residual, which is the length of all the
+ * <p>A block's apexes are cut into {@link QuantizedBlock}s of 15 coordinates and a residual, which is the length of all the
  * coordinates that follow. So the layers up to any one give a lower bound of their own, and most blocks are left after
  * the first few. Above the blocks are boxes around their first layers, and above those, boxes around groups of 64.
- * Each block also has a {@link Sieve}, for where nearly all of them turn out to hold nothing.
+ * Each block also has a {@link Int16Prefilter}, for where nearly all of them turn out to hold nothing.
  */
 public final class SimplexTable {
-    private static final int PER_LAYER = Layer.MAX_COLUMNS - 1;
+    private static final int PER_LAYER = QuantizedBlock.MAX_COLUMNS - 1;
 
     private final double unit;
     private final int dimension;
     private final int blockWords;
-    private final Words layers;
-    private final Words sieves;
+    private final Int32Slice layers;
+    private final Int32Slice sieves;
 
     // On the heap, because every query reads them: 2 bytes an object.
     private final float[][] blockBoxes;
     private final float[][] groupBoxes;
 
-    SimplexTable(SimplexBasis basis, int blocks, Iterator<Words> sections) {
+    SimplexTable(SimplexBasis basis, int blocks, Iterator<Int32Slice> sections) {
         this.unit = sections.next().getDouble(0) * basis.unit();
         this.dimension = basis.dimension();
         this.layers = sections.next();
@@ -38,7 +38,7 @@ public final class SimplexTable {
         this.groupBoxes = load(sections.next());
     }
 
-    private float[][] load(Words boxes) {
+    private float[][] load(Int32Slice boxes) {
         int width = 2 * columns(0) * BLOCK;
         float[][] loaded = new float[boxes.count() / width][width];
         for (int i = 0; i < loaded.length; i++) {
@@ -58,14 +58,14 @@ public final class SimplexTable {
     /** An apex as the columns of each layer in turn, 16 to a layer. */
     public static double[] inLayers(double[] apex) {
         int layers = layerCount(apex.length);
-        double[] columns = new double[layers * Layer.MAX_COLUMNS];
+        double[] columns = new double[layers * QuantizedBlock.MAX_COLUMNS];
         double rest = apex[apex.length - 1] * apex[apex.length - 1];
         for (int layer = layers - 1; layer >= 0; layer--) {
             int coordinates = columns(apex.length, layer) - 1;
-            columns[layer * Layer.MAX_COLUMNS + coordinates] = Math.sqrt(rest);
+            columns[layer * QuantizedBlock.MAX_COLUMNS + coordinates] = Math.sqrt(rest);
             for (int c = 0; c < coordinates; c++) {
                 double coordinate = apex[layer * PER_LAYER + c];
-                columns[layer * Layer.MAX_COLUMNS + c] = coordinate;
+                columns[layer * QuantizedBlock.MAX_COLUMNS + c] = coordinate;
                 rest += coordinate * coordinate;
             }
         }
@@ -76,7 +76,7 @@ public final class SimplexTable {
     public float[] withoutResiduals(float[] columns) {
         float[] apex = new float[dimension];
         for (int layer = 0; layer < layerCount(); layer++) {
-            System.arraycopy(columns, layer * Layer.MAX_COLUMNS, apex, layer * PER_LAYER, columns(layer));
+            System.arraycopy(columns, layer * QuantizedBlock.MAX_COLUMNS, apex, layer * PER_LAYER, columns(layer));
         }
         return apex;
     }
@@ -100,11 +100,11 @@ public final class SimplexTable {
     }
 
     public void read(int block, int layer, int[] into) {
-        layers.read(start(block, layer), into, 0, Layer.words(columns(layer)));
+        layers.read(start(block, layer), into, 0, QuantizedBlock.words(columns(layer)));
     }
 
     public void readSieve(int block, int[] into) {
-        sieves.read(block * Sieve.words(dimension), into, 0, Sieve.words(dimension));
+        sieves.read(block * Int16Prefilter.words(dimension), into, 0, Int16Prefilter.words(dimension));
     }
 
     /** Starts all of a block on its way from memory. */
@@ -113,7 +113,7 @@ public final class SimplexTable {
     }
 
     private int start(int block, int layer) {
-        return block * blockWords + layer * Layer.words(Layer.MAX_COLUMNS);
+        return block * blockWords + layer * QuantizedBlock.words(QuantizedBlock.MAX_COLUMNS);
     }
 
     /** The boxes of a group's blocks. Each holds its objects' true apexes, whatever was rounded. */

@@ -3,11 +3,11 @@ package io.almagest.index.pivot;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.kernel.Layer;
+import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.kernel.PackedBytes;
-import io.almagest.index.kernel.Sieve;
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -30,17 +30,17 @@ final class SimplexTableWriter {
         this.firstColumns = SimplexTable.columns(dimension, 0);
     }
 
-    void write(double unit, Arena arena) {
+    void write(double unit, SectionAllocator arena) {
         int blocks = PivotTable.blocksOf(apexes.length);
         int layerCount = SimplexTable.layerCount(dimension);
         int blockWords = IntStream.range(0, layerCount)
-                .map(layer -> Layer.words(SimplexTable.columns(dimension, layer)))
+                .map(layer -> QuantizedBlock.words(SimplexTable.columns(dimension, layer)))
                 .sum();
         arena.allocate(2).putDouble(0, unit);
-        Words layers = arena.allocate(blocks * blockWords);
-        Words sieves = arena.allocate(blocks * Sieve.words(dimension));
-        Words blockBoxes = arena.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
-        Words groupBoxes = arena.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
+        Int32Slice layers = arena.allocate(blocks * blockWords);
+        Int32Slice sieves = arena.allocate(blocks * Int16Prefilter.words(dimension));
+        Int32Slice blockBoxes = arena.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
+        Int32Slice groupBoxes = arena.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
         double[][] objects = new double[BLOCK][];
         for (int block = 0; block < blocks; block++) {
             double error = 0;
@@ -60,7 +60,7 @@ final class SimplexTableWriter {
                                 + Float.MIN_NORMAL);
             }
             writeLayers(objects, error, layers, block * blockWords);
-            sieves.write(block * Sieve.words(dimension), Sieve.pack(points, error));
+            sieves.write(block * Int16Prefilter.words(dimension), Int16Prefilter.pack(points, error));
             for (int c = 0; c < firstColumns; c++) {
                 double[] range = rangeOf(objects, c);
                 float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));
@@ -71,13 +71,13 @@ final class SimplexTableWriter {
         }
     }
 
-    private void widen(Words boxes, int box, int column, float low, float high, boolean first) {
+    private void widen(Int32Slice boxes, int box, int column, float low, float high, boolean first) {
         int at = (box / BLOCK * firstColumns + column) * 2 * BLOCK + box % BLOCK;
         boxes.putFloat(at, first ? low : Math.min(low, boxes.getFloat(at)));
         boxes.putFloat(at + BLOCK, first ? high : Math.max(high, boxes.getFloat(at + BLOCK)));
     }
 
-    private void writeLayers(double[][] objects, double error, Words layers, int at) {
+    private void writeLayers(double[][] objects, double error, Int32Slice layers, int at) {
         double[] moved = new double[BLOCK];
         double decodingError = 0;
         for (int layer = 0; layer < SimplexTable.layerCount(dimension); layer++) {
@@ -85,7 +85,7 @@ final class SimplexTableWriter {
             float[] centres = new float[columns];
             double widest = 0;
             for (int c = 0; c < columns; c++) {
-                double[] range = rangeOf(objects, layer * Layer.MAX_COLUMNS + c);
+                double[] range = rangeOf(objects, layer * QuantizedBlock.MAX_COLUMNS + c);
                 centres[c] = (float) ((range[0] + range[1]) / 2);
                 widest = Math.max(widest, Math.max(range[1] - centres[c], centres[c] - range[0]));
             }
@@ -93,10 +93,10 @@ final class SimplexTableWriter {
             double[][] offsets = new double[columns][BLOCK];
             for (int c = 0; c < columns; c++) {
                 for (int i = 0; i < BLOCK; i++) {
-                    offsets[c][i] = objects[i][layer * Layer.MAX_COLUMNS + c] - centres[c];
+                    offsets[c][i] = objects[i][layer * QuantizedBlock.MAX_COLUMNS + c] - centres[c];
                 }
             }
-            int[] words = Layer.pack(centres, offsets, step);
+            int[] words = QuantizedBlock.pack(centres, offsets, step);
             double farthest = 0;
             for (int i = 0; i < BLOCK; i++) {
                 for (int c = 0; c < columns - 1; c++) {
@@ -107,7 +107,7 @@ final class SimplexTableWriter {
             }
             // The kernel also rounds the query less a centre: by u of the result, and of the offset that it meets.
             decodingError += 2 * PackedBytes.decodingError(step, columns);
-            Layer.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
+            QuantizedBlock.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
             layers.write(at, words);
             at += words.length;
         }

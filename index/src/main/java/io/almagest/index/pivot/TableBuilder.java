@@ -1,7 +1,7 @@
 package io.almagest.index.pivot;
 
-import io.almagest.index.kernel.Layer;
-import io.almagest.index.memory.Arena;
+import io.almagest.index.kernel.QuantizedBlock;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
@@ -55,12 +55,12 @@ public final class TableBuilder {
     }
 
     /** Writes the tables for {@link PivotTable#read}, and returns for each slot the position of its object. */
-    public int[] write(Arena arena) {
+    public int[] write(SectionAllocator arena) {
         double unit = distances.unify();
         boolean simplex = pivots.basis() != null;
         double apexUnit = simplex ? apexes.unify() : 0;
         int[] order = BlockLayout.arrange(
-                simplex ? apexes.rows : distances.rows, simplex ? Layer.MAX_COLUMNS - 1 : pivots.size());
+                simplex ? apexes.rows : distances.rows, simplex ? QuantizedBlock.MAX_COLUMNS - 1 : pivots.size());
         Rounding rounding = new Rounding(relativeError, absoluteError + 2 * unit * Float.MIN_VALUE);
         PivotTable.write(inOrder(distances.rows, order), unit, rounding, arena);
         if (simplex) {

@@ -3,7 +3,7 @@ package io.almagest.index.search;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.bound.BlockFilter;
+import io.almagest.index.bound.BlockPruner;
 import io.almagest.index.pivot.PivotTable;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +21,8 @@ final class Frontier {
     /** Marks a group, by its first block, among the blocks in the heap. */
     private static final int GROUP = Integer.MIN_VALUE;
 
-    private final Target[] targets;
-    private final KeyHeap heap = new KeyHeap();
+    private final SegmentSearch[] targets;
+    private final BoundHeap heap = new BoundHeap();
 
     /** After {@link #linearise}: for each group, a bit for each block that is left. */
     private long @Nullable [] left;
@@ -33,14 +33,14 @@ final class Frontier {
     private long near;
     private double lastOrderedReach;
 
-    Frontier(Target[] targets) {
+    Frontier(SegmentSearch[] targets) {
         this.targets = targets;
     }
 
-    void addGroups(Target target, BlockFilter filter, double reach) {
+    void addGroups(SegmentSearch target, BlockPruner filter, double reach) {
         int groups = PivotTable.blocksOf(target.segment.blockCount());
         for (int first = 0; first < groups; first += BLOCK) {
-            for (long rest = filter.boundGroups(first / BLOCK, reach) & Target.existing(first, groups);
+            for (long rest = filter.boundGroups(first / BLOCK, reach) & SegmentSearch.existing(first, groups);
                     rest != 0;
                     rest &= rest - 1) {
                 int i = Long.numberOfTrailingZeros(rest);
@@ -68,8 +68,8 @@ final class Frontier {
     }
 
     private void open(int firstBlock, double reach) {
-        Target target = Target.holding(firstBlock, targets);
-        BlockFilter filter = requireNonNull(target.filter);
+        SegmentSearch target = SegmentSearch.holding(firstBlock, targets);
+        BlockPruner filter = requireNonNull(target.filter);
         for (long rest = target.blocksWithin(firstBlock, reach); rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
             double bound = filter.bound(i);
@@ -112,7 +112,7 @@ final class Frontier {
             near = left[++group];
             // A group that was never opened has every bit. Bounding one again pays only if much has changed.
             if (near == -1 || (Long.bitCount(near) > 2 && reach < 0.9 * lastOrderedReach)) {
-                near &= Target.holding(group * BLOCK, targets).blocksWithin(group * BLOCK, reach);
+                near &= SegmentSearch.holding(group * BLOCK, targets).blocksWithin(group * BLOCK, reach);
             }
         }
         int start = Long.numberOfTrailingZeros(near) / STRETCH * STRETCH;

@@ -3,20 +3,20 @@ package io.almagest.index.search;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.bound.BlockFilter;
+import io.almagest.index.bound.BlockPruner;
 import io.almagest.index.bound.Bound;
-import io.almagest.index.bound.Filtering;
-import io.almagest.index.bound.Inclusion;
-import io.almagest.index.bound.PivotFilter;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.bound.UpperBounds;
+import io.almagest.index.bound.PivotPruner;
 import io.almagest.index.bound.QueryPivots;
-import io.almagest.index.bound.Scratch;
-import io.almagest.index.bound.SieveBuffer;
-import io.almagest.index.bound.SimplexFilter;
+import io.almagest.index.bound.ScratchArrays;
+import io.almagest.index.bound.PrefilterBuffer;
+import io.almagest.index.bound.SimplexPruner;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Point;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Arrays;
@@ -46,11 +46,11 @@ public final class Search {
 
     private final Space space;
     private final Point query;
-    private final Filtering filtering;
+    private final PruningOptions filtering;
     private final HitCollector collector;
-    private final Scratch scratch = new Scratch();
+    private final ScratchArrays scratch = new ScratchArrays();
 
-    private final KeyHeap waiting = new KeyHeap();
+    private final BoundHeap waiting = new BoundHeap();
     private final int[] fetched = new int[10];
     private final double[] fetchedBounds = new double[fetched.length];
     /** Objects of sparse segments, which lie far apart and so are fetched several at once. */
@@ -61,7 +61,7 @@ public final class Search {
     private long broadcastEpoch;
     private double[] broadcast = {};
 
-    private Target[] targets = {};
+    private SegmentSearch[] targets = {};
     private Frontier frontier = new Frontier(targets);
     private Rounding rounding = new Rounding(0, 0);
     private double radius = Double.NaN;
@@ -78,7 +78,7 @@ public final class Search {
     private long includedObjects;
     private long unmatched;
 
-    public Search(Space space, Point query, Filtering filtering, HitCollector collector) {
+    public Search(Space space, Point query, PruningOptions filtering, HitCollector collector) {
         filtering.checkExactIn(space);
         this.space = space;
         this.query = query;
@@ -93,7 +93,7 @@ public final class Search {
         return this;
     }
 
-    public SearchCost run(List<Segment> segments) {
+    public SearchCounts run(List<Segment> segments) {
         begin(segments);
 
         return finish();
@@ -101,14 +101,14 @@ public final class Search {
 
     /** Visits the first blocks, best bound first, and returns how many are left for {@link #finish}. */
     int begin(List<Segment> segments) {
-        targets = new Target[segments.size()];
+        targets = new SegmentSearch[segments.size()];
         double objectError = 0;
         int firstBlock = 0;
         for (int i = 0; i < targets.length; i++) {
             Segment segment = segments.get(i);
-            Probe probe = space.probe(query, segment.points());
+            DistanceComputer probe = space.probe(query, segment.points());
             targets[i] =
-                    new Target(segment, probe, filterFor(segment, probe), firstBlock, filtering.bound() == Bound.AUTO);
+                    new SegmentSearch(segment, probe, filterFor(segment, probe), firstBlock, filtering.bound() == Bound.AUTO);
             firstBlock = targets[i].endBlock;
             blocks += segment.blockCount();
             objectError = Math.max(objectError, segment.points().absoluteError());
@@ -120,8 +120,8 @@ public final class Search {
             lastRound = (usesSimplex() || nextRound >= PATIENCE ? PATIENCE : 1) * nextRound;
         }
         frontier = new Frontier(targets);
-        for (Target target : targets) {
-            if (target.filter != null && collector instanceof RangeMembers members) {
+        for (SegmentSearch target : targets) {
+            if (target.filter != null && collector instanceof RangeCountCollector members) {
                 collectMembers(target, members);
             } else if (target.filter != null) {
                 frontier.addGroups(target, target.filter, reach());
@@ -135,20 +135,20 @@ public final class Search {
         return frontier.linearise(reach());
     }
 
-    private @Nullable BlockFilter filterFor(Segment segment, Probe probe) {
+    private @Nullable BlockPruner filterFor(Segment segment, DistanceComputer probe) {
         PivotTable table = segment.table();
         if (table == null
                 || filtering.bound() == Bound.NONE
-                || (filtering.bound() == Bound.AUTO && Target.isNearlyEmpty(segment, probe))) {
+                || (filtering.bound() == Bound.AUTO && SegmentSearch.isNearlyEmpty(segment, probe))) {
             return null;
         }
         if (filtering.bound() == Bound.SIMPLEX || (filtering.bound() == Bound.AUTO && table.simplex() != null)) {
-            return new SimplexFilter(locate(table.pivots()), table, probe.cost());
+            return new SimplexPruner(locate(table.pivots()), table, probe.cost());
         }
         DoubleUnaryOperator thresholds = filtering.isApproximateIn(space)
-                ? Calibration.of(space, segment).thresholds(filtering.recall())
+                ? RecallCalibration.of(space, segment).thresholds(filtering.recall())
                 : null;
-        return new PivotFilter(
+        return new PivotPruner(
                 filtering, space.geometry(), locate(table.pivots()), table, probe.cost(), thresholds, scratch);
     }
 
@@ -167,10 +167,10 @@ public final class Search {
     }
 
     /** Visits the blocks that are left before this one, which must start a stretch, as they lie in memory. */
-    void sweepTo(int end, SieveBuffer buffer) {
+    void sweepTo(int end, PrefilterBuffer buffer) {
         for (long stretch; (stretch = frontier.takeStretch(end, reach())) != 0; ) {
             int first = frontier.group() * BLOCK;
-            Target target = Target.holding(first, targets);
+            SegmentSearch target = SegmentSearch.holding(first, targets);
             collector.checkpoint();
             for (long rest = target.sparse
                             ? stretch
@@ -188,7 +188,7 @@ public final class Search {
     }
 
     private void visit(int block) {
-        Target target = Target.holding(block, targets);
+        SegmentSearch target = SegmentSearch.holding(block, targets);
         visit(target, block - target.firstBlock);
         if (visitedBlocks == nextRound) {
             nextRound *= 2;
@@ -197,16 +197,16 @@ public final class Search {
     }
 
     boolean usesSimplex() {
-        return Arrays.stream(targets).noneMatch(target -> target.filter instanceof PivotFilter);
+        return Arrays.stream(targets).noneMatch(target -> target.filter instanceof PivotPruner);
     }
 
-    SearchCost finish() {
-        sweepTo(endBlock(), new SieveBuffer(1));
+    SearchCounts finish() {
+        sweepTo(endBlock(), new PrefilterBuffer(1));
         measureWaiting(Integer.MAX_VALUE);
         long objects = 0;
         long excluded = 0;
         Map<String, Long> dropped = new LinkedHashMap<>();
-        for (Target target : targets) {
+        for (SegmentSearch target : targets) {
             // Scans come last, because a short radius lets more of their distances be abandoned early.
             if (target.filter == null) {
                 scan(target);
@@ -231,7 +231,7 @@ public final class Search {
             dropped.put("filter", excluded + unmatched);
         }
         scratch.close();
-        return new SearchCost(
+        return new SearchCounts(
                 objects + excluded,
                 distanceComputations,
                 pivotDistances,
@@ -242,7 +242,7 @@ public final class Search {
                 dropped);
     }
 
-    private void scan(Target target) {
+    private void scan(SegmentSearch target) {
         for (int block = 0, end = target.segment.blockCount(); block < end; block++) {
             if (target.segment.liveIn(block) != 0) {
                 measureAll(target, block, enter(target, block));
@@ -251,14 +251,14 @@ public final class Search {
     }
 
     /** Those of a block's slots that meet the search's condition, if it has one. */
-    private long passing(Target target, int block, long slots) {
+    private long passing(SegmentSearch target, int block, long slots) {
         long passed = target.segment.passing(block, slots);
         unmatched += Long.bitCount(slots ^ passed);
         return passed;
     }
 
     /** Returns the block's live objects. */
-    private long enter(Target target, int block) {
+    private long enter(SegmentSearch target, int block) {
         collector.checkpoint();
         long live = target.segment.liveIn(block);
         visitedBlocks++;
@@ -266,13 +266,13 @@ public final class Search {
         return live;
     }
 
-    private void visit(Target target, int block) {
+    private void visit(SegmentSearch target, int block) {
         long live = enter(target, block);
         if (target.sparse || (visitedBlocks > lastRound && !target.boundingPays())) {
             measureAll(target, block, live);
             return;
         }
-        BlockFilter filter = requireNonNull(target.filter);
+        BlockPruner filter = requireNonNull(target.filter);
         long survivors = filter.boundObjects(block, live, reach());
         target.credit(live, survivors);
         if (survivors == 0) {
@@ -297,18 +297,18 @@ public final class Search {
                 fetched[count++] = waiting.take();
             }
             for (int i = 0; i < count; i++) {
-                Target target = Target.holding(fetched[i] / BLOCK, targets);
+                SegmentSearch target = SegmentSearch.holding(fetched[i] / BLOCK, targets);
                 target.prefetch(fetched[i] - target.firstBlock * BLOCK, 2 * hits >= distanceComputations);
             }
             for (int i = 0; i < count && fetchedBounds[i] <= reach(); i++) {
-                Target target = Target.holding(fetched[i] / BLOCK, targets);
+                SegmentSearch target = SegmentSearch.holding(fetched[i] / BLOCK, targets);
                 collector.checkpoint();
                 measure(target, fetched[i] - target.firstBlock * BLOCK);
             }
         }
     }
 
-    private void measureAll(Target target, int block, long candidates) {
+    private void measureAll(SegmentSearch target, int block, long candidates) {
         long slots = passing(target, block, candidates);
         for (; target.sparse && slots != 0; slots &= slots - 1) {
             scattered[scatteredCount++] = (target.firstBlock + block) * BLOCK + Long.numberOfTrailingZeros(slots);
@@ -338,17 +338,17 @@ public final class Search {
 
     private void measureScattered() {
         for (int i = 0; i < scatteredCount; i++) {
-            Target target = Target.holding(scattered[i] / BLOCK, targets);
+            SegmentSearch target = SegmentSearch.holding(scattered[i] / BLOCK, targets);
             target.prefetch(scattered[i] - target.firstBlock * BLOCK, false);
         }
         for (int i = 0; i < scatteredCount; i++) {
-            Target target = Target.holding(scattered[i] / BLOCK, targets);
+            SegmentSearch target = SegmentSearch.holding(scattered[i] / BLOCK, targets);
             measure(target, scattered[i] - target.firstBlock * BLOCK);
         }
         scatteredCount = 0;
     }
 
-    private void measure(Target target, int slot) {
+    private void measure(SegmentSearch target, int slot) {
         distanceComputations++;
         double limit = collector.radius();
         double distance = target.probe.distance(slot, limit);
@@ -359,11 +359,11 @@ public final class Search {
     }
 
     /** The radius is fixed, so blocks need no order. What an upper bound puts within it is taken unmeasured. */
-    private void collectMembers(Target target, RangeMembers members) {
-        BlockFilter filter = requireNonNull(target.filter);
+    private void collectMembers(SegmentSearch target, RangeCountCollector members) {
+        BlockPruner filter = requireNonNull(target.filter);
         PivotTable table = requireNonNull(target.segment.table());
         double sure = rounding.lower(space.toIndexDistance(collector.radius()));
-        Inclusion inclusion = new Inclusion(space.geometry(), locate(table.pivots()), table, sure, scratch);
+        UpperBounds inclusion = new UpperBounds(space.geometry(), locate(table.pivots()), table, sure, scratch);
         for (int first = 0; first < target.segment.blockCount(); first += BLOCK) {
             long near = target.blocksWithin(target.firstBlock + first, reach());
             long inside = near == 0 ? 0 : inclusion.blocks(first / BLOCK);

@@ -1,8 +1,8 @@
 package io.almagest.index.search;
 
-import io.almagest.index.bound.Filtering;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.segment.Entry;
+import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
@@ -33,9 +33,9 @@ public final class StaticIndex {
 
         LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
         for (int from = 0; from < values.size(); from += BATCH) {
-            Map<String, Entry> batch = new LinkedHashMap<>();
+            Map<String, IndexEntry> batch = new LinkedHashMap<>();
             for (int id = from; id < Math.min(values.size(), from + BATCH); id++) {
-                batch.put(ids.apply(id), new Entry(space.point(values.get(id)), terms.apply(id)));
+                batch.put(ids.apply(id), new IndexEntry(space.point(values.get(id)), terms.apply(id)));
             }
             index.write(batch, List.of());
             index.spillIfFull();
@@ -51,13 +51,13 @@ public final class StaticIndex {
         return segments;
     }
 
-    public List<Neighbour> nearest(Datum query, int k, Filtering filtering) {
-        NearestHits nearest = new NearestHits(k);
+    public List<Neighbour> nearest(Datum query, int k, PruningOptions filtering) {
+        TopKCollector nearest = new TopKCollector(k);
         search(space.point(query), filtering, nearest);
         return nearest.hits();
     }
 
-    public SearchCost search(Point query, Filtering filtering, HitCollector collector) {
+    public SearchCounts search(Point query, PruningOptions filtering, HitCollector collector) {
         return new Search(space, query, filtering, collector).run(segments);
     }
 }

@@ -1,6 +1,6 @@
 package io.almagest.index.search;
 
-import io.almagest.index.bound.SieveBuffer;
+import io.almagest.index.bound.PrefilterBuffer;
 import io.almagest.index.segment.Segment;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,9 +25,9 @@ public final class TiledSearch {
      *
      * @return for each tile in order, a task that returns what its searches cost
      */
-    public static List<Callable<List<SearchCost>>> tiles(List<Search> searches, List<Segment> segments, int threads) {
+    public static List<Callable<List<SearchCounts>>> tiles(List<Search> searches, List<Segment> segments, int threads) {
         int size = Math.max(1, Math.min(TILE, (searches.size() + threads - 1) / threads));
-        List<Callable<List<SearchCost>>> tiles = new ArrayList<>();
+        List<Callable<List<SearchCounts>>> tiles = new ArrayList<>();
         for (int from = 0; from < searches.size(); from += size) {
             List<Search> tile = searches.subList(from, Math.min(searches.size(), from + size));
             tiles.add(() -> run(tile, segments));
@@ -36,9 +36,9 @@ public final class TiledSearch {
     }
 
     /** Runs up to {@link #TILE} searches on this thread, and returns what each cost. */
-    public static List<SearchCost> run(List<Search> searches, List<Segment> segments) {
+    public static List<SearchCounts> run(List<Search> searches, List<Segment> segments) {
         long blocks = segments.stream().mapToLong(Segment::blockCount).sum();
-        SearchCost[] costs = new SearchCost[searches.size()];
+        SearchCounts[] costs = new SearchCounts[searches.size()];
         List<Search> dense = new ArrayList<>();
         for (int i = 0; i < costs.length; i++) {
             Search search = searches.get(i);
@@ -48,7 +48,7 @@ public final class TiledSearch {
                 costs[i] = search.finish();
             }
         }
-        SieveBuffer buffer = new SieveBuffer(Frontier.STRETCH);
+        PrefilterBuffer buffer = new PrefilterBuffer(Frontier.STRETCH);
         for (int end = Frontier.STRETCH; !dense.isEmpty() && end <= dense.get(0).endBlock(); end += Frontier.STRETCH) {
             for (Search search : dense) {
                 search.sweepTo(end, buffer);

@@ -2,7 +2,7 @@ package io.almagest.index.segment;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
@@ -32,7 +32,7 @@ public final class LiveIndex {
 
     private volatile Snapshot snapshot = new Snapshot(List.of(), null);
 
-    /** An index on the heap. {@link Recovery} makes one in a directory. */
+    /** An index on the heap. {@link IndexRecovery} makes one in a directory. */
     public LiveIndex(Space space, MergePolicy policy) {
         this(space, policy, null);
     }
@@ -49,7 +49,7 @@ public final class LiveIndex {
     }
 
     /** Deletes some ids and then stores some objects, as one step for searches. */
-    public synchronized void write(Map<String, Entry> upserts, List<String> deletes) {
+    public synchronized void write(Map<String, IndexEntry> upserts, List<String> deletes) {
 
         List<String> gone = new ArrayList<>(deletes);
         gone.addAll(upserts.keySet());
@@ -172,7 +172,7 @@ public final class LiveIndex {
         try {
             long generation =
                     sources.stream().mapToLong(Segment::generation).min().orElseThrow();
-            List<Words> sections = SegmentBuilder.merge(space, sources, current);
+            List<Int32Slice> sections = SegmentBuilder.merge(space, sources, current);
             replace(
                     sources,
                     cache == null

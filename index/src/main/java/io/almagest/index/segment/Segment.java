@@ -2,7 +2,7 @@ package io.almagest.index.segment;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.space.PointStore;
@@ -30,7 +30,7 @@ public final class Segment {
      * @param file null while it is on the heap
      */
     record Content(
-            Ids ids,
+            IdTable ids,
             TermTable terms,
             @Nullable PivotTable table,
             long generation,
@@ -65,7 +65,7 @@ public final class Segment {
 
     static Segment emptyBuffer(int capacity, long generation) {
         return new Segment(
-                new Content(new Ids.Growing(capacity), new TermBuffer(capacity), null, generation, null),
+                new Content(new IdTable.Growing(capacity), new TermBuffer(capacity), null, generation, null),
                 PointStore.EMPTY,
                 new long[PivotTable.blocksOf(capacity)],
                 0);
@@ -176,7 +176,7 @@ public final class Segment {
     }
 
     boolean isBuffer() {
-        return content.ids() instanceof Ids.Growing;
+        return content.ids() instanceof IdTable.Growing;
     }
 
     int slots() {
@@ -243,9 +243,9 @@ public final class Segment {
     }
 
     /** This buffer with one more object. The two share storage, of which this one never reads the new part. */
-    Segment with(String id, Words record, double absoluteError, Terms terms) {
+    Segment with(String id, Int32Slice record, double absoluteError, Terms terms) {
         ((TermBuffer) terms()).add(terms);
-        ((Ids.Growing) content.ids()).add(id);
+        ((IdTable.Growing) content.ids()).add(id);
         long[] more = live.clone();
         more[slots() / BLOCK] |= 1L << slots();
         return new Segment(content, points.with(record, absoluteError), more, liveCount + 1);

@@ -2,8 +2,8 @@ package io.almagest.index.segment;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.pivot.TableBuilder;
@@ -31,16 +31,16 @@ final class SegmentBuilder {
      * @param pivots null leaves the result to be scanned
      * @throws CancellationException if the thread is interrupted
      */
-    static List<Words> merge(Space space, List<Segment> segments, @Nullable PivotSet pivots) {
+    static List<Int32Slice> merge(Space space, List<Segment> segments, @Nullable PivotSet pivots) {
         List<Source> objects = segments.stream()
                 .flatMap(segment -> segment.liveSlots().mapToObj(slot -> new Source(segment, slot)))
                 .toList();
-        List<Words> sections = new ArrayList<>();
-        Arena arena = count -> {
-            sections.add(Words.onHeap(count));
+        List<Int32Slice> sections = new ArrayList<>();
+        SectionAllocator arena = count -> {
+            sections.add(Int32Slice.onHeap(count));
             return sections.get(sections.size() - 1);
         };
-        Words header = arena.allocate(3);
+        Int32Slice header = arena.allocate(3);
         if (pivots != null) {
             objects = Arrays.stream(measure(space, objects, pivots).write(arena))
                     .mapToObj(objects::get)
@@ -48,7 +48,7 @@ final class SegmentBuilder {
             header.putLong(0, pivots.fingerprint());
         }
         header.putInt(2, sections.size());
-        Ids.Packed.write(
+        IdTable.Packed.write(
                 objects.stream()
                         .map(object -> object.segment().id(object.slot()))
                         .toList(),
@@ -81,14 +81,14 @@ final class SegmentBuilder {
     }
 
     /** Tables that were made for other pivots are ignored. */
-    static Segment open(List<Words> sections, @Nullable PivotSet pivots, long generation, @Nullable Path file) {
+    static Segment open(List<Int32Slice> sections, @Nullable PivotSet pivots, long generation, @Nullable Path file) {
         int tablesEnd = sections.get(0).getInt(2);
         PivotTable table = pivots != null && tablesEnd > 1 && sections.get(0).getLong(0) == pivots.fingerprint()
                 ? PivotTable.read(pivots, sections.listIterator(1))
                 : null;
-        Iterator<Words> rest = sections.listIterator(tablesEnd);
+        Iterator<Int32Slice> rest = sections.listIterator(tablesEnd);
         return Segment.full(
-                new Segment.Content(Ids.Packed.read(rest), new InvertedTerms(rest), table, generation, file),
+                new Segment.Content(IdTable.Packed.read(rest), new InvertedTerms(rest), table, generation, file),
                 PointStore.read(rest));
     }
 }

@@ -1,7 +1,7 @@
 package io.almagest.index.segment;
 
 import io.almagest.index.memory.SectionFile;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,7 +35,7 @@ final class SegmentCache {
         List<Segment> segments = new ArrayList<>();
         try (Stream<Path> files = Files.list(Files.createDirectories(directory))) {
             for (Path file : files.toList()) {
-                Optional<List<Words>> sections = SectionFile.read(file, VERSION);
+                Optional<List<Int32Slice>> sections = SectionFile.read(file, VERSION);
                 if (sections.isPresent()) {
                     segments.add(SegmentBuilder.open(sections.get(), pivots, 0, file));
                 } else {
@@ -52,7 +52,7 @@ final class SegmentCache {
         return segments;
     }
 
-    Segment store(List<Words> sections, @Nullable PivotSet pivots, long generation) {
+    Segment store(List<Int32Slice> sections, @Nullable PivotSet pivots, long generation) {
         Path file = directory.resolve(UUID.randomUUID() + ".segment");
         try {
             return SegmentBuilder.open(SectionFile.write(file, VERSION, sections), pivots, generation, file);

@@ -1,24 +1,24 @@
 package io.almagest.index.space;
 
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Records of one space in numbered slots, and their sketch. Immutable. */
 public final class PointStore {
-    public static final PointStore EMPTY = new PointStore(Words.NONE, Words.NONE, Words.NONE, 0, 0, 0);
+    public static final PointStore EMPTY = new PointStore(Int32Slice.NONE, Int32Slice.NONE, Int32Slice.NONE, 0, 0, 0);
 
     /** A slot of some store. */
     public record Slot(PointStore store, int slot) {}
 
-    private final Words records;
+    private final Int32Slice records;
 
     /** Where each record ends. It is not read if all have one length. */
-    private final Words ends;
+    private final Int32Slice ends;
 
-    private final Words sketch;
+    private final Int32Slice sketch;
     private final int size;
 
     /** The length of every record, or 0 if they differ. */
@@ -27,7 +27,7 @@ public final class PointStore {
     private final double absoluteError;
     private volatile Object @Nullable [] decoded;
 
-    private PointStore(Words records, Words ends, Words sketch, int size, int width, double absoluteError) {
+    private PointStore(Int32Slice records, Int32Slice ends, Int32Slice sketch, int size, int width, double absoluteError) {
         this.records = records;
         this.ends = ends;
         this.sketch = sketch;
@@ -37,12 +37,12 @@ public final class PointStore {
     }
 
     /** Copies records into the sections of a new store, in this order. */
-    public static void write(Space space, List<Slot> slots, Arena arena) {
+    public static void write(Space space, List<Slot> slots, SectionAllocator arena) {
         long total =
                 slots.stream().mapToLong(from -> from.store.length(from.slot)).sum();
-        Words header = arena.allocate(4);
-        Words records = arena.allocate(Math.toIntExact(total));
-        Words ends = arena.allocate(slots.size());
+        Int32Slice header = arena.allocate(4);
+        Int32Slice records = arena.allocate(Math.toIntExact(total));
+        Int32Slice ends = arena.allocate(slots.size());
         int width = slots.get(0).store.length(slots.get(0).slot);
         double error = 0;
         for (int slot = 0, end = 0; slot < slots.size(); slot++) {
@@ -56,14 +56,14 @@ public final class PointStore {
         }
         header.putInt(0, width);
         header.putDouble(2, error);
-        space.sketch(new PointStore(records, ends, Words.NONE, slots.size(), width, error), arena);
+        space.sketch(new PointStore(records, ends, Int32Slice.NONE, slots.size(), width, error), arena);
     }
 
     /** Takes the sections that {@link #write} allocated. */
-    public static PointStore read(Iterator<Words> sections) {
-        Words header = sections.next();
-        Words records = sections.next();
-        Words ends = sections.next();
+    public static PointStore read(Iterator<Int32Slice> sections) {
+        Int32Slice header = sections.next();
+        Int32Slice records = sections.next();
+        Int32Slice ends = sections.next();
         return new PointStore(records, ends, sections.next(), ends.count(), header.getInt(0), header.getDouble(2));
     }
 
@@ -71,21 +71,21 @@ public final class PointStore {
      * This store with one more record, on the heap. The two share memory, of which this one never reads the new part;
      * so only the latest version may be appended to.
      */
-    public PointStore with(Words record, double error) {
+    public PointStore with(Int32Slice record, double error) {
         int start = size == 0 ? 0 : ends.getInt(size - 1);
-        Words moreRecords = withRoom(records, start, record.count());
-        Words moreEnds = withRoom(ends, size, 1);
+        Int32Slice moreRecords = withRoom(records, start, record.count());
+        Int32Slice moreEnds = withRoom(ends, size, 1);
         moreRecords.copy(start, record, 0, record.count());
         moreEnds.putInt(size, start + record.count());
         int commonWidth = size == 0 || record.count() == width ? record.count() : 0;
-        return new PointStore(moreRecords, moreEnds, Words.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
+        return new PointStore(moreRecords, moreEnds, Int32Slice.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
     }
 
-    private static Words withRoom(Words words, int used, int more) {
+    private static Int32Slice withRoom(Int32Slice words, int used, int more) {
         if (used + more <= words.count()) {
             return words;
         }
-        Words larger = Words.onHeap(Math.max(used + more, 2 * used));
+        Int32Slice larger = Int32Slice.onHeap(Math.max(used + more, 2 * used));
         larger.copy(0, words, 0, used);
         return larger;
     }
@@ -94,7 +94,7 @@ public final class PointStore {
         return size;
     }
 
-    public Words records() {
+    public Int32Slice records() {
         return records;
     }
 
@@ -112,12 +112,12 @@ public final class PointStore {
     }
 
     /** Whether a slot holds this very record. */
-    public boolean holds(int slot, Words record) {
+    public boolean holds(int slot, Int32Slice record) {
         return length(slot) == record.count() && records.matches(start(slot), record, 0, record.count());
     }
 
     /** Empty while the store is a buffer. */
-    public Words sketch() {
+    public Int32Slice sketch() {
         return sketch;
     }
 

@@ -1,14 +1,14 @@
 package io.almagest.index.space;
 
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
 /**
  * A distance, and how its points are stored and measured. Immutable, and safe for any thread. Points that meet must
- * share a {@link Form}; that is the caller's to check.
+ * share a {@link ValueSchema}; that is the caller's to check.
  *
  * <p>Answers are defined by the <em>reference</em> {@link #distance}. Bounds reason about an <em>ideal</em> distance
  * D, a real number that obeys the {@link #geometry} exactly. With ε the {@link #relativeError} and α the sum of the
@@ -66,18 +66,18 @@ public interface Space {
     }
 
     /** A point as a record to store. */
-    Words encode(Point point);
+    Int32Slice encode(Point point);
 
     /** Rebuilds a stored point. This may allocate, so a search uses a {@link #probe}. */
     Point decode(PointStore store, int slot);
 
     /** Summarises a full store in a way that lets its probes rule points out cheaply, if this space has one. */
-    default void sketch(PointStore store, Arena arena) {
+    default void sketch(PointStore store, SectionAllocator arena) {
         arena.allocate(0);
     }
 
     /** Prepares to measure from one query to the points of one store. */
-    Probe probe(Point query, PointStore store);
+    DistanceComputer probe(Point query, PointStore store);
 
     /** A value in the midst of these, if the space has such a thing. It need not be exact. */
     default Optional<Datum> mean(List<Datum> values) {

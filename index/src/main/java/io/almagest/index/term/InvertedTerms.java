@@ -1,6 +1,6 @@
 package io.almagest.index.term;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
@@ -15,18 +15,18 @@ import java.util.stream.Stream;
  */
 public final class InvertedTerms implements TermTable {
     /** Each term's length in bytes, and then its bytes. */
-    private final WordLists texts;
+    private final Int32Lists texts;
 
-    private final WordLists slotsByTerm;
+    private final Int32Lists slotsByTerm;
 
     /** Has no lists if there are no terms. */
-    private final WordLists termsBySlot;
+    private final Int32Lists termsBySlot;
 
     /** Takes the sections that {@link TermMerger} allocated. */
-    public InvertedTerms(Iterator<Words> sections) {
-        this.texts = WordLists.read(sections);
-        this.slotsByTerm = WordLists.read(sections);
-        this.termsBySlot = WordLists.read(sections);
+    public InvertedTerms(Iterator<Int32Slice> sections) {
+        this.texts = Int32Lists.read(sections);
+        this.slotsByTerm = Int32Lists.read(sections);
+        this.termsBySlot = Int32Lists.read(sections);
     }
 
     int size() {

@@ -1,6 +1,6 @@
 package io.almagest.index.term;
 
-import io.almagest.index.memory.Arena;
+import io.almagest.index.memory.SectionAllocator;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
@@ -25,9 +25,9 @@ public final class TermMerger {
         slotsInSources.add(slot);
     }
 
-    public void write(Arena arena) {
+    public void write(SectionAllocator arena) {
         int[] lengths = renumber();
-        WordLists texts = WordLists.allocate(lengths, arena);
+        Int32Lists texts = Int32Lists.allocate(lengths, arena);
         int[] uses = new int[lengths.length];
         for (Source source : sources.values()) {
             for (source.rewind(); source.advance(); ) {
@@ -38,8 +38,8 @@ public final class TermMerger {
             }
         }
         int[] slots = lengths.length == 0 ? new int[0] : slotsInSources.build().toArray();
-        WordLists slotsByTerm = WordLists.allocate(uses, arena);
-        WordLists termsBySlot = WordLists.allocate(
+        Int32Lists slotsByTerm = Int32Lists.allocate(uses, arena);
+        Int32Lists termsBySlot = Int32Lists.allocate(
                 IntStream.range(0, slots.length)
                         .map(slot -> sourceOfSlot.get(slot).numbersOf.apply(slots[slot]).length)
                         .toArray(),

@@ -121,7 +121,7 @@ class KernelsTest {
         double[][] offsets = Stream.generate(() -> random.doubles(BLOCK, -9, 9).toArray())
                 .limit(columns)
                 .toArray(double[][]::new);
-        int[] layer = Layer.pack(integers(columns), offsets, PackedBytes.stepFor(9));
+        int[] layer = QuantizedBlock.pack(integers(columns), offsets, PackedBytes.stepFor(9));
         float[] query = integers(20);
         float[] before = integers(BLOCK);
         float[] boxes = integers(2 * columns * BLOCK);
@@ -143,8 +143,8 @@ class KernelsTest {
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 31, 32, 33, 129})
     void sievesAgree(int dimension) {
-        int[] sieve = random.ints(Sieve.words(dimension)).toArray();
-        Sieve.Query query = new Sieve.Query(integers(dimension), 30);
+        int[] sieve = random.ints(Int16Prefilter.words(dimension)).toArray();
+        Int16Prefilter.Query query = new Int16Prefilter.Query(integers(dimension), 30);
         short[] expected = new short[BLOCK];
         short[] actual = new short[BLOCK];
         for (int limit = Short.MIN_VALUE; limit <= Short.MAX_VALUE; limit += 257) {

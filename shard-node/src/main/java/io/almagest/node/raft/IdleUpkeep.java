@@ -1,6 +1,6 @@
 package io.almagest.node.raft;
 
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
@@ -67,7 +67,7 @@ final class IdleUpkeep {
                 trim();
             }
         } catch (IOException e) {
-            throw Failure.SHARD_UNAVAILABLE.because("its log cannot be used: " + e.getMessage());
+            throw ErrorCode.SHARD_UNAVAILABLE.because("its log cannot be used: " + e.getMessage());
         }
     }
 

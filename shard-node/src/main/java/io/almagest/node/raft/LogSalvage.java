@@ -26,7 +26,7 @@ public final class LogSalvage {
 
     /** The last entry that the replica is known to have applied. */
     public long applied() throws IOException {
-        return Witness.appliedIn(directory);
+        return ReplicaCheckpoint.appliedIn(directory);
     }
 
     /** Whether there is a log. Throws {@link DamageException} unless it is sound from this position of the store on. */

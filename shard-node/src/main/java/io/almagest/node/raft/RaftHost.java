@@ -3,7 +3,7 @@ package io.almagest.node.raft;
 import com.google.common.base.Throwables;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
@@ -259,9 +259,9 @@ public final class RaftHost implements AutoCloseable {
         } catch (Exception e) {
             Throwable cause = Throwables.getRootCause(e);
             throw cause instanceof ResourceUnavailableException
-                    ? Failure.OVERLOADED.because(
+                    ? ErrorCode.OVERLOADED.because(
                             "shard " + key.shard() + " has too many writes waiting; try again shortly")
-                    : Failure.SHARD_UNAVAILABLE.because("its replicas did not confirm the request ("
+                    : ErrorCode.SHARD_UNAVAILABLE.because("its replicas did not confirm the request ("
                             + cause.getClass().getSimpleName() + ")");
         }
     }

@@ -2,7 +2,7 @@ package io.almagest.node.raft;
 
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Resources;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
@@ -47,7 +47,7 @@ final class RaftMember implements AutoCloseable {
     private final ShardKey key;
     private final RaftHost host;
     private final Shard shard;
-    private final Witness witness;
+    private final ReplicaCheckpoint witness;
     private final LogRetention retention;
     private final ShardStateMachine machine;
     private final RaftServer.Division division;
@@ -94,9 +94,9 @@ final class RaftMember implements AutoCloseable {
         this.resources = resources;
         Path directory = parts.files().log(key);
         LogDirectory log = new LogDirectory(directory);
-        long applied = Witness.appliedIn(directory);
-        boolean alone = Witness.isAloneIn(directory, host.nodeId);
-        this.witness = resources.add(new Witness(directory));
+        long applied = ReplicaCheckpoint.appliedIn(directory);
+        boolean alone = ReplicaCheckpoint.isAloneIn(directory, host.nodeId);
+        this.witness = resources.add(new ReplicaCheckpoint(directory));
         if (!log.isBlank()) {
             log.restoreTerm(checked.last().term(), host.nodeId, alone);
         }
@@ -193,7 +193,7 @@ final class RaftMember implements AutoCloseable {
 
     void handOver(String successor) {
         if (committedAt(successor) < committedAt(host.nodeId) - MOST_SUCCESSOR_LAG) {
-            throw Failure.SHARD_UNAVAILABLE.because("node " + successor + " is too far behind to lead it");
+            throw ErrorCode.SHARD_UNAVAILABLE.because("node " + successor + " is too far behind to lead it");
         }
         host.handOver(key, successor);
     }

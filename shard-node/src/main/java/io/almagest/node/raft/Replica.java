@@ -3,7 +3,7 @@ package io.almagest.node.raft;
 import com.google.common.base.Stopwatch;
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.almagest.cluster.catalog.Placements;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.shard.Shard;
@@ -90,7 +90,7 @@ public final class Replica implements AutoCloseable {
             throw new DamageException("its log is missing from " + log.current());
         }
         LogPosition stored = parts.files().store(key).recover();
-        this.checked = LogCheck.of(log.current(), stored, Witness.appliedIn(directory));
+        this.checked = LogCheck.of(log.current(), stored, ReplicaCheckpoint.appliedIn(directory));
 
         this.shard = untilOpen.add(new Shard(key, parts.files(), parts.indexer()));
         if (!shard.position().equals(stored)) {
@@ -98,7 +98,7 @@ public final class Replica implements AutoCloseable {
         }
         if (log.isBlank() && stored.equals(LogPosition.NONE)) {
             shard.markVerified();
-        } else if (!log.isBlank() && checked.last().equals(stored) && Witness.isAloneIn(directory, self)) {
+        } else if (!log.isBlank() && checked.last().equals(stored) && ReplicaCheckpoint.isAloneIn(directory, self)) {
             hibernating = true;
             clearLog();
         }
@@ -238,7 +238,7 @@ public final class Replica implements AutoCloseable {
      */
     public WriteReceipt commit(WriteCommand command) {
         if (!isLeader()) {
-            throw Failure.SHARD_UNAVAILABLE.because("it has no leader that a majority of its replicas follow");
+            throw ErrorCode.SHARD_UNAVAILABLE.because("it has no leader that a majority of its replicas follow");
         }
         if (command.getSerializedSize() == 0) {
             long position = shard.position().index();
@@ -264,7 +264,7 @@ public final class Replica implements AutoCloseable {
         }
         Threads.await(attempt);
         return member().orElseThrow(() -> hibernating && failure == null
-                ? Failure.OVERLOADED.because(
+                ? ErrorCode.OVERLOADED.because(
                         "a shard node is writing to as many shards at once as it can; try again shortly")
                 : notRunning());
     }
@@ -278,7 +278,7 @@ public final class Replica implements AutoCloseable {
     }
 
     private static StatusRuntimeException notRunning() {
-        return Failure.SHARD_UNAVAILABLE.because("its Raft group is not running");
+        return ErrorCode.SHARD_UNAVAILABLE.because("its Raft group is not running");
     }
 
     ShardReport.Builder report() {

@@ -2,7 +2,7 @@ package io.almagest.node.raft;
 
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
@@ -50,7 +50,7 @@ public final class ShardCopier implements AutoCloseable {
 
         String address = addresses.get(source);
         if (address == null) {
-            throw Failure.SHARD_UNAVAILABLE.because("no address is known for node " + source);
+            throw ErrorCode.SHARD_UNAVAILABLE.because("no address is known for node " + source);
         }
         ManagedChannel channel = Channels.to(source, address, security);
         try {

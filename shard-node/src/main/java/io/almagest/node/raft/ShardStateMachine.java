@@ -59,7 +59,7 @@ final class ShardStateMachine extends BaseStateMachine {
     private final LogDirectory log;
 
     private final Shard shard;
-    private final Witness witness;
+    private final ReplicaCheckpoint witness;
     private final Group group;
     private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
     private volatile @Nullable SnapshotInfo snapshot;
@@ -68,7 +68,7 @@ final class ShardStateMachine extends BaseStateMachine {
     private volatile RaftServer.@Nullable Division division;
     private volatile int lastEntryBytes;
 
-    ShardStateMachine(Shard shard, Witness witness, LogDirectory log, LogRetention retention, Group group) {
+    ShardStateMachine(Shard shard, ReplicaCheckpoint witness, LogDirectory log, LogRetention retention, Group group) {
         this.log = log;
         this.retention = retention;
         this.shard = shard;

@@ -2,7 +2,7 @@ package io.almagest.node.service;
 
 import io.almagest.cluster.wire.Results;
 import io.almagest.index.search.HitCollector;
-import io.almagest.index.search.NearestHits;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.node.v1.SearchResponse;
 import java.time.Duration;
@@ -25,17 +25,17 @@ final class CandidateStream implements HitCollector {
     /** A node that is slower than this to report is not worth waiting for. */
     private static final Duration FIRST_ROUND_WAIT = Duration.ofMillis(25);
 
-    private final NearestHits nearest;
+    private final TopKCollector nearest;
     private final SearchInbox inbox;
     private final HitSender out;
-    private final Turns.Turn turn;
+    private final SearchScheduler.Turn turn;
     private final List<Neighbour> unreported = new ArrayList<>();
     private int firstRound;
     private long gap = FIRST_REPORT_NANOS;
     private long nextReport = System.nanoTime() + FIRST_REPORT_NANOS;
 
     /** @param firstRound how many candidates to report before waiting for a radius, or 0 not to wait */
-    CandidateStream(NearestHits nearest, int firstRound, SearchInbox inbox, HitSender out, Turns.Turn turn) {
+    CandidateStream(TopKCollector nearest, int firstRound, SearchInbox inbox, HitSender out, SearchScheduler.Turn turn) {
         this.turn = turn;
         this.nearest = nearest;
         this.firstRound = firstRound;

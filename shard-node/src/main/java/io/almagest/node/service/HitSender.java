@@ -1,6 +1,6 @@
 package io.almagest.node.service;
 
-import io.almagest.cluster.server.Outbound;
+import io.almagest.cluster.server.FlowControlledStream;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.v1.Hit;
@@ -10,11 +10,11 @@ final class HitSender {
     /** Small, since hundreds of searches may each hold a few, here and on the coordinator. */
     static final int CHUNK_BYTES = 128 << 10;
 
-    private final Outbound<SearchResponse> out;
-    private final Turns.Turn turn;
+    private final FlowControlledStream<SearchResponse> out;
+    private final SearchScheduler.Turn turn;
     private final Chunker<Hit> hits;
 
-    HitSender(Outbound<SearchResponse> out, Turns.Turn turn) {
+    HitSender(FlowControlledStream<SearchResponse> out, SearchScheduler.Turn turn) {
         this.out = out;
         this.turn = turn;
         this.hits = new Chunker<>(

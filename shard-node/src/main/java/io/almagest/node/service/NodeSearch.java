@@ -1,7 +1,7 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.metrics.Metrics;
-import io.almagest.cluster.server.Outbound;
+import io.almagest.cluster.server.FlowControlledStream;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Conditions;
@@ -9,10 +9,10 @@ import io.almagest.cluster.wire.Queries;
 import io.almagest.cluster.wire.Results;
 import io.almagest.cluster.wire.Values;
 import io.almagest.index.search.HitCollector;
-import io.almagest.index.search.NearestHits;
-import io.almagest.index.search.RangeMembers;
+import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.RangeCountCollector;
 import io.almagest.index.search.Search;
-import io.almagest.index.search.SearchCost;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
@@ -40,14 +40,14 @@ import org.jspecify.annotations.Nullable;
 final class NodeSearch implements AutoCloseable {
     private final SearchInbox inbox;
     private final HitSender out;
-    private final TileThreads tiles;
-    private final Turns.Turn turn;
+    private final BatchExecutor tiles;
+    private final SearchScheduler.Turn turn;
     private final Metrics metrics;
     private final List<ShardView> views = new ArrayList<>();
     private final List<Segment> segments = new ArrayList<>();
     private final SearchSummary.Builder summary = SearchSummary.newBuilder();
 
-    NodeSearch(SearchInbox inbox, Outbound<SearchResponse> out, TileThreads tiles, Turns.Turn turn, Metrics metrics) {
+    NodeSearch(SearchInbox inbox, FlowControlledStream<SearchResponse> out, BatchExecutor tiles, SearchScheduler.Turn turn, Metrics metrics) {
         this.inbox = inbox;
         this.out = new HitSender(out, turn);
         this.turn = turn;
@@ -87,7 +87,7 @@ final class NodeSearch implements AutoCloseable {
             batch(start);
         } else if (start.hasK()) {
             CandidateStream candidates = new CandidateStream(
-                    new NearestHits(start.getK(), start.getMaxDistance()), start.getFirstRound(), inbox, out, turn);
+                    new TopKCollector(start.getK(), start.getMaxDistance()), start.getFirstRound(), inbox, out, turn);
             runAlone(start, candidates);
             candidates.handOver();
         } else if (start.getOutput() == RangeOutput.RANGE_OUTPUT_UNSPECIFIED) {
@@ -96,7 +96,7 @@ final class NodeSearch implements AutoCloseable {
             Consumer<String> ids = start.getOutput() == RangeOutput.RANGE_OUTPUT_IDS
                     ? id -> send(Hit.newBuilder().setId(id), false)
                     : null;
-            RangeMembers members = new RangeMembers(start.getRadius(), ids, turn::checkpoint);
+            RangeCountCollector members = new RangeCountCollector(start.getRadius(), ids, turn::checkpoint);
             runAlone(start, members);
             summary.setCount(members.count());
         }
@@ -105,17 +105,17 @@ final class NodeSearch implements AutoCloseable {
     private void runAlone(SearchStart start, HitCollector collector) {
         turn.checkpoint();
         long began = System.nanoTime();
-        SearchCost cost = searchFor(start, start.getQueries(0), collector).run(segments);
+        SearchCounts cost = searchFor(start, start.getQueries(0), collector).run(segments);
         turn.release();
         summary.setStats(account(cost, start, System.nanoTime() - began));
     }
 
     private void batch(SearchStart start) {
         long began = System.nanoTime();
-        List<NearestHits> nearest = start.getQueriesList().stream()
-                .map(query -> new NearestHits(start.getK(), start.getMaxDistance()))
+        List<TopKCollector> nearest = start.getQueriesList().stream()
+                .map(query -> new TopKCollector(start.getK(), start.getMaxDistance()))
                 .toList();
-        List<SearchCost> costs = tiles.run(
+        List<SearchCounts> costs = tiles.run(
                 () -> IntStream.range(0, nearest.size())
                         .mapToObj(i -> searchFor(start, start.getQueries(i), new Cancellable(nearest.get(i))))
                         .toList(),
@@ -145,7 +145,7 @@ final class NodeSearch implements AutoCloseable {
                 .knowing(start.getPivotEpoch(), pivotDistances);
     }
 
-    private SearchStats account(SearchCost cost, SearchStart start, long nanoseconds) {
+    private SearchStats account(SearchCounts cost, SearchStart start, long nanoseconds) {
         metrics.searched(Queries.toIndex(start.getBound()).label(), cost);
         return Results.stats(cost, start.getExplain(), nanoseconds);
     }

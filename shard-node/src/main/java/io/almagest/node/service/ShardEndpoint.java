@@ -1,8 +1,8 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.metrics.Metrics;
-import io.almagest.cluster.server.Calls;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.RpcExecutor;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.raft.Replica;
 import io.almagest.node.raft.Replicas;
@@ -42,12 +42,12 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
 
     private final String nodeId;
     private final Replicas replicas;
-    private final Calls calls;
-    private final TileThreads tiles;
+    private final RpcExecutor calls;
+    private final BatchExecutor tiles;
     private final Metrics metrics;
-    private final Turns turns = new Turns();
+    private final SearchScheduler turns = new SearchScheduler();
 
-    public ShardEndpoint(String nodeId, Replicas replicas, Calls calls, TileThreads tiles, Metrics metrics) {
+    public ShardEndpoint(String nodeId, Replicas replicas, RpcExecutor calls, BatchExecutor tiles, Metrics metrics) {
         this.metrics = metrics;
         this.nodeId = nodeId;
         this.replicas = replicas;
@@ -185,6 +185,6 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     private static StatusRuntimeException notServing() {
-        return Failure.SHARD_UNAVAILABLE.because("the node is not serving it");
+        return ErrorCode.SHARD_UNAVAILABLE.because("the node is not serving it");
     }
 }

@@ -1,6 +1,6 @@
 package io.almagest.node.service;
 
-import io.almagest.cluster.server.Outbound;
+import io.almagest.cluster.server.FlowControlledStream;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.FieldNames;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class ShardReads {
     private ShardReads() {}
 
-    static void stream(ReadRequest request, ShardView view, Outbound<ReadResponse> out) {
+    static void stream(ReadRequest request, ShardView view, FlowControlledStream<ReadResponse> out) {
         Chunker<DataObject> chunks = new Chunker<>(objects ->
                 out.send(ReadResponse.newBuilder().addAllObjects(objects).build()));
         Consumer<DataObject> send = object -> chunks.add(object, object.getSerializedSize());

@@ -2,15 +2,15 @@ package io.almagest.node.shard;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.cluster.wire.Chunker;
 import io.almagest.cluster.wire.Conditions;
 import io.almagest.cluster.wire.Entries;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.segment.Entry;
+import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.LiveIndex;
-import io.almagest.index.segment.Recovery;
+import io.almagest.index.segment.IndexRecovery;
 import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
@@ -100,7 +100,7 @@ public final class Shard implements AutoCloseable {
         }
         check.apply(command, entry, store);
         Served current = served;
-        Map<String, Entry> upserts = current == null ? Map.of() : Entries.of(command.getUpsertsList(), current.space());
+        Map<String, IndexEntry> upserts = current == null ? Map.of() : Entries.of(command.getUpsertsList(), current.space());
         Optional<Condition> doomed =
                 command.hasDeleteWhere() ? Optional.of(Conditions.of(command.getDeleteWhere())) : Optional.empty();
         WriteReceipt receipt =
@@ -255,7 +255,7 @@ public final class Shard implements AutoCloseable {
 
     /** Writes go on meanwhile, since this replica may be elected. Comes to nothing if a copy replaces the store. */
     private void load(Space space, @Nullable PivotSet pivots) {
-        Recovery recovery = new Recovery(space, Indexer.POLICY, indexDirectory, pivots);
+        IndexRecovery recovery = new IndexRecovery(space, Indexer.POLICY, indexDirectory, pivots);
         Set<String> changed = new HashSet<>();
         ObjectStore source;
         StoreView objects;
@@ -359,7 +359,7 @@ public final class Shard implements AutoCloseable {
 
     private ObjectStore openStore() {
         if (published == null) {
-            throw Failure.SHARD_UNAVAILABLE.because("its replica is closed");
+            throw ErrorCode.SHARD_UNAVAILABLE.because("its replica is closed");
         }
         return store;
     }

@@ -4,7 +4,7 @@ import com.google.common.primitives.Longs;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Failure;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.node.v1.StoreEntry;
 import io.almagest.stored.v1.ReplicaChecksum;
 import io.almagest.stored.v1.WriteCommand;
@@ -247,6 +247,6 @@ public final class ObjectStore implements AutoCloseable {
     /** Marks the store as failed, and returns what to throw so that the caller tries another replica. */
     RuntimeException failed(Exception cause) {
         failure = Storage.explain(directory, cause);
-        return Failure.SHARD_UNAVAILABLE.because("its store failed: " + cause.getMessage());
+        return ErrorCode.SHARD_UNAVAILABLE.because("its store failed: " + cause.getMessage());
     }
 }

@@ -1,6 +1,6 @@
 package io.almagest.index.space.plugin;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,10 +13,10 @@ import java.util.stream.Stream;
 final class DatumRecords {
     private DatumRecords() {}
 
-    static Words encode(Datum datum) {
+    static Int32Slice encode(Datum datum) {
         List<int[]> rows = rowsOf(datum);
-        Words record =
-                Words.onHeap(1 + rows.stream().mapToInt(row -> 1 + row.length).sum());
+        Int32Slice record =
+                Int32Slice.onHeap(1 + rows.stream().mapToInt(row -> 1 + row.length).sum());
         record.putInt(0, rows.size());
         int at = 1;
         for (int[] row : rows) {
@@ -49,7 +49,7 @@ final class DatumRecords {
         };
     }
 
-    static Datum decode(Datum.Kind kind, Words records, int start) {
+    static Datum decode(Datum.Kind kind, Int32Slice records, int start) {
         List<int[]> rows = new ArrayList<>();
         for (int at = start + 1; rows.size() < records.getInt(start); at += 1 + records.getInt(at)) {
             int[] row = new int[records.getInt(at)];

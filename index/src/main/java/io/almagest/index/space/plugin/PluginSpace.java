@@ -1,12 +1,12 @@
 package io.almagest.index.space.plugin;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Space;
 import java.util.Set;
 
@@ -97,7 +97,7 @@ public final class PluginSpace<T> implements Space {
     }
 
     @Override
-    public Words encode(Point point) {
+    public Int32Slice encode(Point point) {
         return DatumRecords.encode(prepared(point).datum);
     }
 
@@ -114,8 +114,8 @@ public final class PluginSpace<T> implements Space {
     }
 
     @Override
-    public Probe probe(Point query, PointStore store) {
-        return new Probe() {
+    public DistanceComputer probe(Point query, PointStore store) {
+        return new DistanceComputer() {
             @Override
             public double distance(int slot, double radius) {
                 return PluginSpace.this.distance(query, decode(store, slot));

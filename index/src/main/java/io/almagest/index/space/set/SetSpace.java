@@ -1,11 +1,11 @@
 package io.almagest.index.space.set;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -68,8 +68,8 @@ public final class SetSpace implements Space {
     }
 
     @Override
-    public Words encode(Point point) {
-        Words record = Words.onHeap(((Encoded) point).record().length);
+    public Int32Slice encode(Point point) {
+        Int32Slice record = Int32Slice.onHeap(((Encoded) point).record().length);
         record.write(0, ((Encoded) point).record());
         return record;
     }
@@ -82,10 +82,10 @@ public final class SetSpace implements Space {
     }
 
     @Override
-    public Probe probe(Point point, PointStore store) {
+    public DistanceComputer probe(Point point, PointStore store) {
         int[] query = ((Encoded) point).record();
         int querySize = SetRecords.size(query);
-        return new Probe() {
+        return new DistanceComputer() {
             private int[] object = new int[query.length];
 
             @Override

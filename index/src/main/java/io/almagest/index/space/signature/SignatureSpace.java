@@ -3,14 +3,14 @@ package io.almagest.index.space.signature;
 import io.almagest.index.kernel.Centroids;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.Similarity;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.DatumRules;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -183,9 +183,9 @@ public final class SignatureSpace implements Space {
     }
 
     @Override
-    public Words encode(Point point) {
+    public Int32Slice encode(Point point) {
         Prepared signature = (Prepared) point;
-        Words record = Words.onHeap(HEADER + signature.rows().length);
+        Int32Slice record = Int32Slice.onHeap(HEADER + signature.rows().length);
         record.putDouble(0, signature.self());
         record.putDouble(2, signature.scale());
         record.putInt(4, signature.dimension());
@@ -195,7 +195,7 @@ public final class SignatureSpace implements Space {
 
     @Override
     public Point decode(PointStore store, int slot) {
-        Words records = store.records();
+        Int32Slice records = store.records();
         int start = store.start(slot);
         float[] rows = new float[store.length(slot) - HEADER];
         records.read(start + HEADER, rows, 0, rows.length);
@@ -203,11 +203,11 @@ public final class SignatureSpace implements Space {
     }
 
     @Override
-    public Probe probe(Point query, PointStore store) {
+    public DistanceComputer probe(Point query, PointStore store) {
         return new SignatureProbe((Prepared) query, store);
     }
 
-    private final class SignatureProbe implements Probe {
+    private final class SignatureProbe implements DistanceComputer {
         private final Prepared query;
         private final PointStore store;
         private final Rounding rounding;

@@ -4,13 +4,13 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.LetterBags;
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Space;
 import java.text.Normalizer;
 import java.util.Set;
@@ -85,8 +85,8 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
-    public Words encode(Point point) {
-        Words record = Words.onHeap(((Word) point).codePoints.length);
+    public Int32Slice encode(Point point) {
+        Int32Slice record = Int32Slice.onHeap(((Word) point).codePoints.length);
         record.write(0, ((Word) point).codePoints);
         return record;
     }
@@ -103,8 +103,8 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
-    public void sketch(PointStore store, Arena arena) {
-        Words bags = arena.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
+    public void sketch(PointStore store, SectionAllocator arena) {
+        Int32Slice bags = arena.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
         for (int slot = 0; slot < store.size(); slot++) {
             int[] bag = LetterBags.of(codePoints(store, slot));
             for (int word = 0; word < bag.length; word++) {
@@ -114,12 +114,12 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
-    public Probe probe(Point query, PointStore store) {
+    public DistanceComputer probe(Point query, PointStore store) {
         EditPattern pattern = ((Word) query).pattern();
         int[] bag = LetterBags.of(((Word) query).codePoints);
         int[] bags = new int[LetterBags.WORDS * BLOCK];
         long[] scratch = pattern.newScratch();
-        return new Probe() {
+        return new DistanceComputer() {
             private int[] text = new int[64];
 
             @SuppressWarnings("UnusedVariable")

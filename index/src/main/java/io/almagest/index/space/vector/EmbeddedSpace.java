@@ -1,14 +1,14 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Form;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.List;
@@ -63,7 +63,7 @@ abstract class EmbeddedSpace implements Space {
     @Override
     public void check(Datum datum) {
         Space.super.check(datum);
-        new Form(Datum.Kind.VECTOR, dimension() != 0 ? dimension() : datum.dimension()).admit(datum);
+        new ValueSchema(Datum.Kind.VECTOR, dimension() != 0 ? dimension() : datum.dimension()).admit(datum);
     }
 
     @Override
@@ -107,7 +107,7 @@ abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final Words encode(Point point) {
+    public final Int32Slice encode(Point point) {
         VectorPoint vector = (VectorPoint) point;
         return embedsAsIs()
                 ? FloatVectors.encode(vector.values())
@@ -120,9 +120,9 @@ abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final void sketch(PointStore store, Arena arena) {
+    public final void sketch(PointStore store, SectionAllocator arena) {
         int offset = embedsAsIs() ? 0 : vectorLength(store.length(0));
-        CoarseRows.encode(store, offset, store.length(0) - offset, arena);
+        QuantizedVectors.encode(store, offset, store.length(0) - offset, arena);
     }
 
     @Override
@@ -142,7 +142,7 @@ abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final Probe probe(Point query, PointStore store) {
-        return new EmbeddedProbe(this, (VectorPoint) query, store);
+    public final DistanceComputer probe(Point query, PointStore store) {
+        return new EmbeddedDistanceComputer(this, (VectorPoint) query, store);
     }
 }

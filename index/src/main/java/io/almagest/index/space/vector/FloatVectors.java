@@ -1,6 +1,6 @@
 package io.almagest.index.space.vector;
 
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.PointStore;
@@ -19,9 +19,9 @@ final class FloatVectors {
     }
 
     /** One record of these arrays in turn. */
-    static Words encode(float[]... parts) {
-        Words record =
-                Words.onHeap(Arrays.stream(parts).mapToInt(part -> part.length).sum());
+    static Int32Slice encode(float[]... parts) {
+        Int32Slice record =
+                Int32Slice.onHeap(Arrays.stream(parts).mapToInt(part -> part.length).sum());
         int at = 0;
         for (float[] part : parts) {
             record.write(at, part);

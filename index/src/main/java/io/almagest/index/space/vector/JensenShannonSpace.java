@@ -1,14 +1,14 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.memory.Arena;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -133,7 +133,7 @@ public final class JensenShannonSpace implements Space {
 
     /** The vector as given. Its negentropy is kept in the sketch, since it depends on the CPU's logarithm. */
     @Override
-    public Words encode(Point point) {
+    public Int32Slice encode(Point point) {
         return FloatVectors.encode(((Distribution) point).values());
     }
 
@@ -143,21 +143,21 @@ public final class JensenShannonSpace implements Space {
     }
 
     @Override
-    public void sketch(PointStore store, Arena arena) {
-        Words negentropies = arena.allocate(2 * store.size());
+    public void sketch(PointStore store, SectionAllocator arena) {
+        Int32Slice negentropies = arena.allocate(2 * store.size());
         for (int slot = 0; slot < store.size(); slot++) {
             negentropies.putDouble(2 * slot, ((Distribution) decode(store, slot)).negentropy());
         }
     }
 
     @Override
-    public Probe probe(Point point, PointStore store) {
+    public DistanceComputer probe(Point point, PointStore store) {
         Distribution query = (Distribution) point;
         FloatVectors.checkLength(query.values().length, store);
         Rounding rounding = Rounding.between(this, query, query.absoluteError());
         float[] vector = new float[query.values().length];
         double[] shares = new double[vector.length];
-        return new Probe() {
+        return new DistanceComputer() {
             @Override
             public double distance(int slot, double radius) {
                 scale(FloatVectors.read(store, slot, vector), shares);

@@ -1,13 +1,13 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.memory.Words;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Probe;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -108,7 +108,7 @@ public final class MinkowskiSpace implements Space {
     }
 
     @Override
-    public Words encode(Point point) {
+    public Int32Slice encode(Point point) {
         return FloatVectors.encode(((Plain) point).values());
     }
 
@@ -118,13 +118,13 @@ public final class MinkowskiSpace implements Space {
     }
 
     @Override
-    public Probe probe(Point point, PointStore store) {
+    public DistanceComputer probe(Point point, PointStore store) {
         float[] query = ((Plain) point).values();
         FloatVectors.checkLength(query.length, store);
         float[] object = new float[query.length];
         // In n dimensions, L1 ≤ n^(1 − 1/p)·Lp and L∞ ≤ Lp, so the two SIMD kernels filter for every p.
         double manhattanPerUnit = Math.pow(query.length, 1 - 1 / p);
-        return new Probe() {
+        return new DistanceComputer() {
             @Override
             public double distance(int slot, double radius) {
                 FloatVectors.read(store, slot, object);

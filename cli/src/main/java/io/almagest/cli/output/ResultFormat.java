@@ -1,0 +1,23 @@
+package io.almagest.cli.output;
+
+import io.almagest.v1.RangeOutput;
+
+/** The ways to print answers. Distances keep every digit, so that one can be given back as a radius. */
+public enum ResultFormat {
+    TABLE,
+    JSONL,
+    CSV;
+
+    /** Prints answers in the order of their queries. */
+    public interface Printer {
+        void print(long query, SearchResult answer);
+    }
+
+    public Printer printer(Terminal terminal, boolean severalQueries, RangeOutput output) {
+        return switch (this) {
+            case TABLE -> new TablePrinter(terminal, severalQueries, output);
+            case JSONL -> new JsonPrinter(terminal, output);
+            case CSV -> new CsvPrinter(terminal, output);
+        };
+    }
+}

@@ -1,0 +1,12 @@
+package io.almagest.cluster.server;
+
+import io.almagest.cluster.metrics.Metrics;
+import io.almagest.cluster.security.Security;
+
+/** What all the servers of one process share. */
+public record ServerContext(Security security, Metrics metrics, Health health) {
+    /** With no security, and metrics and health of its own. */
+    public static ServerContext open() {
+        return new ServerContext(Security.OFF, new Metrics(), new Health());
+    }
+}

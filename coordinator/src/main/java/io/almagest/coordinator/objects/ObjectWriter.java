@@ -1,0 +1,148 @@
+package io.almagest.coordinator.objects;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.server.ErrorCode;
+import io.almagest.cluster.wire.Limits;
+import io.almagest.cluster.wire.ObjectRules;
+import io.almagest.cluster.wire.Queries;
+import io.almagest.cluster.wire.Quoting;
+import io.almagest.cluster.wire.Values;
+import io.almagest.coordinator.routing.WriteDispatcher;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.index.space.ValueSchema;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.node.v1.WriteRequest;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.DeleteRequest;
+import io.almagest.v1.DeleteResponse;
+import io.almagest.v1.Filter;
+import io.almagest.v1.UpsertRequest;
+import io.almagest.v1.UpsertResponse;
+import io.almagest.v1.ValueKind;
+import io.grpc.StatusRuntimeException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/** Validates writes and sees them committed. Safe for any thread. */
+public final class ObjectWriter {
+
+    private final Router router;
+    private final Catalog catalog;
+
+    public ObjectWriter(Router router, Catalog catalog) {
+        this.router = router;
+        this.catalog = catalog;
+    }
+
+    public UpsertResponse upsert(UpsertRequest request) {
+        List<DataObject> objects = request.getObjectsList();
+        checkSize(objects.size(), request.getRequestId());
+        Map<String, DataObject> latest = new LinkedHashMap<>();
+        objects.forEach(object -> latest.put(object.getId(), object));
+        WriteDispatcher commit = commit(
+                request.getCollection(),
+                route -> WriteSplitter.upserts(validated(route, objects), latest.values(), request.getRequestId()));
+        return UpsertResponse.newBuilder()
+                .setUpserted(latest.size())
+                .setToken(commit.token())
+                .build();
+    }
+
+    public DeleteResponse delete(DeleteRequest request) {
+        checkSize(request.getIdsCount(), request.getRequestId());
+        Set<String> ids = ObjectReader.checkedIds(request.getIdsList());
+        Optional<Filter> filter = Queries.checkFilter(request.hasFilter(), request.getFilter());
+        if (filter.isPresent() && !ids.isEmpty()) {
+            throw new InvalidInputException("the request has both ids and a filter; give one");
+        }
+        WriteDispatcher commit = commit(
+                request.getCollection(),
+                route -> filter.isPresent()
+                        ? WriteSplitter.deletes(route, filter.get(), request.getRequestId())
+                        : WriteSplitter.deletes(route, ids, request.getRequestId()));
+        return DeleteResponse.newBuilder()
+                .setDeleted(commit.deleted())
+                .setToken(commit.token())
+                .build();
+    }
+
+    private static void checkSize(int objects, String requestId) {
+        Limits.check("the number of objects in the request", objects, 0, Limits.OBJECTS_PER_REQUEST);
+        Limits.check("the request id's length in bytes", requestId.getBytes(UTF_8).length, 0, Limits.REQUEST_ID_BYTES);
+    }
+
+    /** Checks every object. The first valid upsert fixes the form of a collection's values. */
+    private Route validated(Route route, List<DataObject> objects) {
+        ValueSchema form = route.form();
+        for (int i = 0; i < objects.size(); i++) {
+            try {
+                form = ObjectRules.check(objects.get(i), route.space(), form);
+            } catch (InvalidInputException fault) {
+                String field = "objects[" + i + "]";
+                throw ErrorCode.invalidField(
+                        field,
+                        fault.at(field + " (id " + Quoting.quote(objects.get(i).getId()) + ")"));
+            }
+        }
+        if (form.equals(route.form())) {
+            return route;
+        }
+        ValueKind kind = Values.toWire(requireNonNull(form.kind()));
+        int dimension = form.dimension();
+        try {
+            catalog.update(
+                    route.collection(),
+                    latest -> Values.formOf(latest).isFixed()
+                            ? latest
+                            : latest.toBuilder()
+                                    .setValueKind(kind)
+                                    .setDimension(dimension)
+                                    .build());
+        } catch (StatusRuntimeException e) {
+            throw ErrorCode.ZOOKEEPER_UNAVAILABLE.isReasonOf(e)
+                    ? ErrorCode.ZOOKEEPER_UNAVAILABLE.because(
+                            "a collection's first upsert records the kind and dimension of its values in the catalog, and "
+                                    + e.getStatus().getDescription())
+                    : e;
+        }
+        // Another request may have fixed it first, and otherwise.
+        return validated(router.freshRoute(route.collection().getName()), objects);
+    }
+
+    private WriteDispatcher commit(String name, Function<Route, List<WriteRequest>> prepare) {
+        return router.with(name, route -> {
+            List<WriteRequest> commands = prepare.apply(route);
+            if (!withoutQuorum(route, commands).isEmpty()) {
+                checkQuorums(router.recentRoute(name), route, commands);
+            }
+            return WriteDispatcher.of(router, route, commands);
+        });
+    }
+
+    /** Nothing is sent if part of it is known to be doomed. */
+    private static void checkQuorums(Route recent, Route prepared, List<WriteRequest> commands) {
+        List<Integer> down =
+                recent.collection().getId().equals(prepared.collection().getId())
+                        ? withoutQuorum(recent, commands)
+                        : List.of();
+        if (!down.isEmpty()) {
+            throw recent.missing(down, "too many of its nodes are down");
+        }
+    }
+
+    private static List<Integer> withoutQuorum(Route route, List<WriteRequest> commands) {
+        return commands.stream()
+                .map(WriteRequest::getShard)
+                .distinct()
+                .filter(shard -> !route.hasQuorum(shard))
+                .toList();
+    }
+}

@@ -1,0 +1,102 @@
+package io.almagest.coordinator.objects;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Funnels;
+import com.google.common.hash.Hasher;
+import com.google.common.hash.Hashing;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedOutputStream;
+import io.almagest.cluster.wire.Chunker;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.node.v1.WriteRequest;
+import io.almagest.stored.v1.WriteCommand;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.Filter;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.ToIntFunction;
+
+/** Cuts a request into commands of one shard each, small enough for a log entry. The same request gives the same. */
+final class WriteSplitter {
+    private WriteSplitter() {}
+
+    static List<WriteRequest> upserts(Route route, Collection<DataObject> objects, String requestId) {
+        return cut(
+                route,
+                objects,
+                DataObject::getId,
+                DataObject::getSerializedSize,
+                part -> identified(WriteCommand.newBuilder().addAllUpserts(part), requestId));
+    }
+
+    static List<WriteRequest> deletes(Route route, Set<String> ids, String requestId) {
+        return cut(
+                route,
+                ids,
+                id -> id,
+                CodedOutputStream::computeStringSizeNoTag,
+                part -> identified(WriteCommand.newBuilder().addAllDeletes(part), requestId));
+    }
+
+    static List<WriteRequest> deletes(Route route, Filter filter, String requestId) {
+        WriteCommand command = identified(WriteCommand.newBuilder().setDeleteWhere(filter), requestId);
+        return route.shards().stream()
+                .map(shard -> addressed(command, route, shard))
+                .toList();
+    }
+
+    private static WriteRequest addressed(WriteCommand command, Route route, int shard) {
+        return WriteRequest.newBuilder()
+                .setCollectionId(route.collection().getId())
+                .setShard(shard)
+                .setCommand(command)
+                .build();
+    }
+
+    private static <T> List<WriteRequest> cut(
+            Route route,
+            Iterable<T> items,
+            Function<T, String> id,
+            ToIntFunction<T> size,
+            Function<List<T>, WriteCommand> command) {
+        List<WriteRequest> requests = new ArrayList<>();
+        Map<Integer, Chunker<T>> byShard = new TreeMap<>();
+        for (T item : items) {
+            byShard.computeIfAbsent(
+                            route.shardOf(id.apply(item)),
+                            shard -> new Chunker<>(part -> requests.add(addressed(command.apply(part), route, shard))))
+                    .add(item, size.applyAsInt(item));
+        }
+        byShard.values().forEach(Chunker::flush);
+        return requests;
+    }
+
+    /** The content is hashed in too, so that a request id that is reused by mistake loses no write. */
+    private static WriteCommand identified(WriteCommand.Builder command, String requestId) {
+        Hasher hasher = Hashing.sha256().newHasher();
+        if (requestId.isEmpty()) {
+            hasher.putString(UUID.randomUUID().toString(), UTF_8);
+        } else {
+            hasher.putInt(requestId.length()).putString(requestId, UTF_8);
+            CodedOutputStream content = CodedOutputStream.newInstance(Funnels.asOutputStream(hasher));
+            content.useDeterministicSerialization();
+            try {
+                command.build().writeTo(content);
+                content.flush();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+        return command.setWriteId(ByteString.copyFrom(hasher.hash().asBytes(), 0, 16))
+                .build();
+    }
+}

@@ -1,0 +1,37 @@
+package io.almagest.index.bound;
+
+import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.pivot.PivotTable;
+
+/** What the stages of one query share over one table: its inequalities and its columns, as distances or their roots. */
+final class BoundContext {
+    final PivotTable table;
+    final int[] nearQuery;
+    final Inequalities inequalities;
+
+    private final ColumnCache entries;
+    private final ColumnCache innerRadii;
+    private final ColumnCache outerRadii;
+
+    BoundContext(QueryPivots query, PivotTable table, boolean roots, ScratchArrays scratch) {
+        this.table = table;
+        this.nearQuery = query.nearest();
+        this.inequalities = new Inequalities(query, table, roots);
+        this.entries = new ColumnCache(table.entries(), nearQuery.length, roots, scratch);
+        this.innerRadii = new ColumnCache(table.innerRadii(), nearQuery.length, roots, scratch);
+        this.outerRadii = new ColumnCache(table.outerRadii(), nearQuery.length, roots, scratch);
+    }
+
+    void raiseObjects(int block, LinearTests tests, int from, int to, float[] bounds) {
+        ColumnCache.raise(block, tests, from, to, entries, entries, bounds);
+    }
+
+    void raiseBlocks(int group, LinearTests tests, float[] bounds) {
+        ColumnCache.raise(group, tests, 0, tests.size(), innerRadii, outerRadii, bounds);
+    }
+
+    /** For tests that fall as either distance grows. */
+    void raiseBlocksByOuterRadii(int group, LinearTests tests, float[] bounds) {
+        ColumnCache.raise(group, tests, 0, tests.size(), outerRadii, outerRadii, bounds);
+    }
+}

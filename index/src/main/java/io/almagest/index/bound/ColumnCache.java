@@ -1,0 +1,61 @@
+package io.almagest.index.bound;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.BlockKernels;
+import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.memory.Int32Slice;
+import java.util.Arrays;
+
+/** The columns of one block or group at a time, each copied out of its table when a test first needs it. */
+final class ColumnCache {
+    final float[] loaded;
+
+    private final Int32Slice table;
+    private final boolean roots;
+    private final int[] blockOf;
+    private final int[] wanted;
+    private int wantedCount;
+
+    @SuppressWarnings("UnusedVariable")
+    private int touched;
+
+    ColumnCache(Int32Slice table, int pivots, boolean roots, ScratchArrays scratch) {
+        this.table = table;
+        this.roots = roots;
+        this.loaded = scratch.floats(pivots * BLOCK);
+        this.blockOf = new int[pivots];
+        this.wanted = new int[pivots];
+        Arrays.fill(blockOf, -1);
+    }
+
+    void want(int block, int pivot) {
+        if (blockOf[pivot] != block) {
+            blockOf[pivot] = block;
+            wanted[wantedCount++] = pivot;
+            touched |= table.touch((block * blockOf.length + pivot) * BLOCK, BLOCK);
+        }
+    }
+
+    /** Copies the columns that are wanted, whose cache lines are all on their way by now. */
+    void load(int block) {
+        for (; wantedCount > 0; wantedCount--) {
+            int pivot = wanted[wantedCount - 1];
+            table.read((block * blockOf.length + pivot) * BLOCK, loaded, pivot * BLOCK, BLOCK);
+            for (int i = pivot * BLOCK; roots && i < (pivot + 1) * BLOCK; i++) {
+                loaded[i] = (float) Math.sqrt(loaded[i]);
+            }
+        }
+    }
+
+    /** Raises the bounds of a block or group by some of the tests. */
+    static void raise(int block, LinearTests tests, int from, int to, ColumnCache plus, ColumnCache minus, float[] bounds) {
+        for (int test = from; test < to; test++) {
+            plus.want(block, tests.plusPivot(test));
+            minus.want(block, tests.minusPivot(test));
+        }
+        plus.load(block);
+        minus.load(block);
+        BlockKernels.BEST.raiseBounds(tests, from, to, plus.loaded, minus.loaded, bounds);
+    }
+}

@@ -1,0 +1,67 @@
+package io.almagest.index.bound;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.BlockKernels;
+import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.pivot.PivotTable;
+import io.almagest.index.space.Geometry;
+import java.util.Arrays;
+
+/**
+ * The upper bounds qo ≤ qp + op and qo ≤ (qs·op + qp·os)/ps, as far as the geometry allows. A range query that wants
+ * no distances takes what they put within its radius, whole blocks included, without measuring it. For one thread.
+ */
+public final class UpperBounds {
+    /** How many of the pivots nearest the query, and nearest a block, are tried. */
+    private static final int RANKS = 6;
+
+    private final BoundContext frame;
+    private final Geometry geometry;
+    private final double radius;
+    private final int ranks;
+    private final LinearTests tests = new LinearTests();
+    private final float[] room = new float[BLOCK];
+
+    /** Every object within the ideal distance {@code radius} must surely be a hit. */
+    public UpperBounds(Geometry geometry, QueryPivots query, PivotTable table, double radius, ScratchArrays scratch) {
+        this.frame = new BoundContext(query, table, false, scratch);
+        this.geometry = geometry;
+        this.radius = radius;
+        this.ranks = Math.min(RANKS, frame.nearQuery.length);
+    }
+
+    /** The blocks of a group whose outer radii put all their objects within the radius. */
+    public long blocks(int group) {
+        tests.clear();
+        for (int s = 0; s < frame.nearQuery.length; s++) {
+            addTests(s);
+        }
+        Arrays.fill(room, 0);
+        frame.raiseBlocksByOuterRadii(group, tests, room);
+        return ~BlockKernels.BEST.atMost(room, 0);
+    }
+
+    /** The objects of a block that are surely within the radius. */
+    public long objects(int block) {
+        tests.clear();
+        for (int rank = 0; rank < ranks; rank++) {
+            addTests(frame.table.nearestPivot(block, rank));
+            if (geometry.isMetric()) {
+                frame.inequalities.addTriangleWithin(tests, frame.nearQuery[rank], radius);
+            }
+        }
+        Arrays.fill(room, 0);
+        frame.raiseObjects(block, tests, 0, tests.size(), room);
+        return ~BlockKernels.BEST.atMost(room, 0);
+    }
+
+    private void addTests(int s) {
+        if (geometry.isMetric()) {
+            frame.inequalities.addTriangleWithin(tests, s, radius);
+        }
+        for (int rank = 0; geometry.isPtolemaic() && rank < ranks; rank++) {
+            frame.inequalities.addPtolemyWithin(tests, frame.nearQuery[rank], s, radius);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+package io.almagest.index.segment;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/** The ids of a segment's slots, and the slot of each id. */
+sealed interface IdTable {
+    String get(int slot);
+
+    /** The id's latest slot, or −1. */
+    int slotOf(String id);
+
+    /** Those of the first {@code slots} slots, live or not, that hold any of these ids, ascending. For any thread. */
+    default int[] slotsOf(Set<String> wanted, int slots) {
+        return IntStream.range(0, slots)
+                .filter(slot -> wanted.contains(get(slot)))
+                .toArray();
+    }
+
+    /** Those of slots {@code first} + i, for each bit i, whose ids it can cheaply tell to come after this UTF-8. */
+    default long after(int first, long slots, byte[] id) {
+        return 0;
+    }
+
+    default int touch(int slot) {
+        return 0;
+    }
+
+    /** The words that they take, or would in a sealed segment. */
+    long words();
+
+    /** The ids of a buffer. One thread appends and looks up; any may read a slot that was published to it. */
+    final class Growing implements IdTable {
+        private final String[] ids;
+        private final Map<String, Integer> slots = new HashMap<>();
+        private int size;
+        private long words;
+
+        Growing(int capacity) {
+            this.ids = new String[capacity];
+        }
+
+        void add(String id) {
+            slots.put(id, size);
+            ids[size++] = id;
+            words += 10 + id.length();
+        }
+
+        @Override
+        public String get(int slot) {
+            return ids[slot];
+        }
+
+        @Override
+        public int slotOf(String id) {
+            return slots.getOrDefault(id, -1);
+        }
+
+        @Override
+        public long words() {
+            return words;
+        }
+    }
+
+    /**
+     * Distinct ids, packed.
+     *
+     * @param prefixes each id's first four bytes, as a number that sorts as they do
+     * @param texts each id's length in bytes, and then its UTF-8
+     * @param table open addressing, at most half full: pairs of a hash and slot + 1
+     */
+    record Packed(Int32Slice starts, Int32Slice prefixes, Int32Slice texts, Int32Slice table) implements IdTable {
+        static void write(List<String> ids, SectionAllocator arena) {
+            Int32Slice starts = arena.allocate(ids.size());
+            Int32Slice prefixes = arena.allocate(ids.size());
+            Int32Slice texts = arena.allocate(
+                    ids.stream().mapToInt(id -> wordsFor(id.getBytes(UTF_8))).sum());
+            Packed packed = new Packed(starts, prefixes, texts, arena.allocate(8 * Integer.highestOneBit(ids.size())));
+            for (int slot = 0, at = 0; slot < ids.size(); slot++) {
+                String id = ids.get(slot);
+                byte[] text = id.getBytes(UTF_8);
+                starts.putInt(slot, at);
+                prefixes.putInt(slot, prefixOf(text));
+                texts.putInt(at, text.length);
+                texts.write(at + 1, text);
+                at += wordsFor(text);
+                int position = packed.positionOf(id);
+                packed.table.putInt(position, id.hashCode());
+                packed.table.putInt(position + 1, slot + 1);
+            }
+        }
+
+        static Packed read(Iterator<Int32Slice> sections) {
+            return new Packed(sections.next(), sections.next(), sections.next(), sections.next());
+        }
+
+        private static int wordsFor(byte[] text) {
+            return 1 + (text.length + 3) / 4;
+        }
+
+        @Override
+        public String get(int slot) {
+            int at = starts.getInt(slot);
+            return new String(texts.readBytes(at + 1, texts.getInt(at)), UTF_8);
+        }
+
+        @Override
+        public int slotOf(String id) {
+            return table.getInt(positionOf(id) + 1) - 1;
+        }
+
+        /** Looks each id up, unless there are more ids than slots. */
+        @Override
+        public int[] slotsOf(Set<String> wanted, int slots) {
+            return wanted.size() > slots
+                    ? IdTable.super.slotsOf(wanted, slots)
+                    : wanted.stream()
+                            .mapToInt(this::slotOf)
+                            .filter(slot -> slot >= 0)
+                            .sorted()
+                            .toArray();
+        }
+
+        private static int prefixOf(byte[] text) {
+            int prefix = 0;
+            for (int i = 0; i < Integer.BYTES; i++) {
+                prefix = (prefix << 8) | (i < text.length ? text[i] & 0xFF : 0);
+            }
+            return prefix;
+        }
+
+        @Override
+        public long after(int first, long slots, byte[] id) {
+            long prefix = Integer.toUnsignedLong(prefixOf(id));
+            long after = 0;
+            for (; slots != 0; slots &= slots - 1) {
+                int slot = first + Long.numberOfTrailingZeros(slots);
+                long order = prefix - Integer.toUnsignedLong(prefixes.getInt(slot));
+                after |= slots & -slots & (order == 0 && follows(slot, id) ? -1 : order >> 63);
+            }
+            return after;
+        }
+
+        private boolean follows(int slot, byte[] id) {
+            int at = starts.getInt(slot);
+            return Arrays.compareUnsigned(texts.readBytes(at + 1, texts.getInt(at)), id) > 0;
+        }
+
+        @Override
+        public int touch(int slot) {
+            return texts.getInt(starts.getInt(slot));
+        }
+
+        private int positionOf(String id) {
+            int mask = table.count() - 1;
+            int position = ((id.hashCode() * 0x9E3779B9) >>> Integer.numberOfLeadingZeros(mask)) & ~1;
+            while (table.getInt(position + 1) != 0
+                    && !(table.getInt(position) == id.hashCode()
+                            && get(table.getInt(position + 1) - 1).equals(id))) {
+                position = (position + 2) & mask;
+            }
+            return position;
+        }
+
+        @Override
+        public long words() {
+            return 2L * starts.count() + texts.count() + table.count();
+        }
+    }
+}

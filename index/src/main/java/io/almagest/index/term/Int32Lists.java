@@ -1,0 +1,39 @@
+package io.almagest.index.term;
+
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Int32Slice;
+import java.util.Iterator;
+
+/** Lists of words, one after another, and where each starts. */
+record Int32Lists(Int32Slice starts, Int32Slice words) {
+    static Int32Lists allocate(int[] lengths, SectionAllocator arena) {
+        Int32Slice starts = arena.allocate(lengths.length + 1);
+        for (int i = 0; i < lengths.length; i++) {
+            starts.putInt(i + 1, Math.addExact(starts.getInt(i), lengths[i]));
+        }
+        return new Int32Lists(starts, arena.allocate(starts.getInt(lengths.length)));
+    }
+
+    static Int32Lists read(Iterator<Int32Slice> sections) {
+        return new Int32Lists(sections.next(), sections.next());
+    }
+
+    int size() {
+        return starts.count() - 1;
+    }
+
+    /** Also where the one before it ends. */
+    int start(int list) {
+        return starts.getInt(list);
+    }
+
+    int[] get(int list) {
+        int[] members = new int[start(list + 1) - start(list)];
+        words.read(start(list), members, 0, members.length);
+        return members;
+    }
+
+    long totalWords() {
+        return (long) starts.count() + words.count();
+    }
+}

@@ -1,0 +1,63 @@
+package io.almagest.index.kernel;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class Int16PrefilterTest {
+    private final Random random = new Random(1);
+
+    private float[] near(float[] centre, double spread) {
+        float[] point = new float[centre.length];
+        for (int c = 0; c < point.length; c++) {
+            point[c] = (float) (centre[c] + spread * (random.nextDouble() - 0.5));
+        }
+        return point;
+    }
+
+    private float[][] blockAround(float[] centre, double spread) {
+        return Stream.generate(() -> near(centre, spread)).limit(BLOCK).toArray(float[][]::new);
+    }
+
+    private static double distance(float[] a, float[] b) {
+        return Math.sqrt(IntStream.range(0, a.length)
+                .mapToDouble(c -> Math.pow((double) a[c] - b[c], 2))
+                .sum());
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 20, 33, 129})
+    void aPointAtExactlyTheReachIsKeptAtAnyScale(int dimension) {
+        for (double spread : new double[] {0, 1e-12, 1e-7, 1e-3, 0.1, 1}) {
+            float[][] points = blockAround(near(new float[dimension], 1), spread);
+            int[] sieve = Int16Prefilter.pack(points, 0);
+            for (double away : new double[] {0, spread / 100, spread, 30 * spread, 1e4, 1e16}) {
+                for (int i = 0; i < BLOCK; i++) {
+                    float[] query = near(points[i], away);
+                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(sieve)).within(sieve, distance(query, points[i]));
+                    assertThat((kept >>> i) & 1)
+                            .as("spread %s, query %s from point %s", spread, away, i)
+                            .isOne();
+                }
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {8, 20, 129})
+    void nothingMuchFartherThanTheReachIsKept(int dimension) {
+        float[] centre = near(new float[dimension], 1);
+        float[][] points = blockAround(centre, 0.1);
+        int[] sieve = Int16Prefilter.pack(points, 0);
+        float[] query = near(centre, 0.1);
+        double reach = distance(query, points[0]) * 0.85;
+        long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(sieve)).within(sieve, reach);
+        assertThat(IntStream.range(0, BLOCK).filter(i -> ((kept >>> i) & 1) == 1))
+                .allMatch(i -> distance(query, points[i]) < 1.1 * reach);
+    }
+}
