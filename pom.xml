@@ -19,11 +19,15 @@
   <modules>
     <module>proto</module>
     <module>index</module>
+    <module>client</module>
+    <module>model</module>
+    <module>formats</module>
     <module>cluster</module>
     <module>shard-node</module>
     <module>coordinator</module>
-    <module>client</module>
+    <module>standalone</module>
     <module>cli</module>
+    <module>integration-tests</module>
     <module>bench</module>
     <module>faults</module>
     <module>examples/plugin</module>
@@ -109,6 +113,26 @@
       <dependency>
         <groupId>io.almagest</groupId>
         <artifactId>almagest-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.almagest</groupId>
+        <artifactId>almagest-model</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.almagest</groupId>
+        <artifactId>almagest-formats</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.almagest</groupId>
+        <artifactId>almagest-standalone</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.almagest</groupId>
+        <artifactId>almagest-integration-tests</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

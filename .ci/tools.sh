@@ -40,5 +40,5 @@ export PROMETHEUS_BIN=$tools/prometheus/usr/bin
 
 python3 -m venv "$tools"
 pip install --quiet --disable-pip-version-check --no-compile ruff==0.17.8 mypy==2.5.0 \
-  "$(grep ^numpy bench/peers/requirements.txt)" -r cli/src/test/python/requirements.txt -r examples/python/requirements.txt
+  "$(grep ^numpy bench/peers/requirements.txt)" -r formats/src/test/python/requirements.txt -r examples/python/requirements.txt
 npm install --silent --prefix "$tools" @bufbuild/buf@1.76.0 prettier@3.10.3

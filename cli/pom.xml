@@ -10,16 +10,16 @@
   </parent>
 
   <artifactId>almagest-cli</artifactId>
-  <description>The almagest command, its file readers and the end-to-end tests</description>
+  <description>The almagest command</description>
 
   <dependencies>
     <dependency>
       <groupId>io.almagest</groupId>
-      <artifactId>almagest-shard-node</artifactId>
+      <artifactId>almagest-standalone</artifactId>
     </dependency>
     <dependency>
       <groupId>io.almagest</groupId>
-      <artifactId>almagest-coordinator</artifactId>
+      <artifactId>almagest-formats</artifactId>
     </dependency>
     <dependency>
       <groupId>io.almagest</groupId>
@@ -29,33 +29,6 @@
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
-    </dependency>
-    <dependency>
-      <groupId>de.siegmar</groupId>
-      <artifactId>fastcsv</artifactId>
-      <version>4.4.0</version>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.core</groupId>
-      <artifactId>jackson-core</artifactId>
-      <version>2.23.0</version>
-    </dependency>
-    <dependency>
-      <groupId>io.jhdf</groupId>
-      <artifactId>jhdf</artifactId>
-      <version>0.13.0</version>
-    </dependency>
-    <!-- Apache Parquet, with stand-ins for the Hadoop classes that it names. -->
-    <dependency>
-      <groupId>blue.strategic.parquet</groupId>
-      <artifactId>parquet-floor</artifactId>
-      <version>2.3</version>
-      <exclusions>
-        <exclusion>
-          <groupId>com.github.luben</groupId>
-          <artifactId>zstd-jni</artifactId>
-        </exclusion>
-      </exclusions>
     </dependency>
     <dependency>
       <groupId>me.tongfei</groupId>
@@ -71,25 +44,11 @@
       <groupId>org.slf4j</groupId>
       <artifactId>jul-to-slf4j</artifactId>
     </dependency>
-    <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit-junit5</artifactId>
-      <version>1.5.0</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
     <finalName>almagest</finalName>
     <plugins>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- These tests mostly wait for servers, which start too often for the optimising compiler to pay. -->
-          <forkCount>3</forkCount>
-          <argLine>-Xmx2g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
-        </configuration>
-      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>

@@ -10,16 +10,12 @@
   </parent>
 
   <artifactId>almagest-cluster</artifactId>
-  <description>What both servers share: catalog, membership, server set-up and wire conversion</description>
+  <description>What both servers share: the catalog, server set-up, security and metrics</description>
 
   <dependencies>
     <dependency>
       <groupId>io.almagest</groupId>
-      <artifactId>almagest-proto</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.almagest</groupId>
-      <artifactId>almagest-index</artifactId>
+      <artifactId>almagest-model</artifactId>
     </dependency>
     <dependency>
       <groupId>io.grpc</groupId>

@@ -1,10 +1,10 @@
 package io.almagest.cli;
 
 import com.google.common.base.Throwables;
-import io.almagest.cli.input.InputException;
 import io.almagest.cli.output.Terminal;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.StartupException;
+import io.almagest.formats.input.InputException;
 import io.almagest.index.space.InvalidInputException;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;

@@ -7,9 +7,9 @@ import io.almagest.cluster.catalog.ProtocolCheck;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.RpcServer;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.coordinator.admission.Admission;
@@ -42,8 +42,7 @@ public final class Coordinator implements AutoCloseable {
      *
      * @param grace how long a replica may be away before the controller replaces it
      */
-    public record Settings(
-            String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, ServerContext surroundings) {}
+    public record Settings(String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, ServerContext context) {}
 
     /** Longer than a restart takes, since replacing a node copies all that it holds. */
     public static final Duration DEFAULT_GRACE = Duration.ofMinutes(5);
@@ -55,10 +54,10 @@ public final class Coordinator implements AutoCloseable {
 
     private Coordinator(Resources resources, Settings settings) {
         this.resources = resources;
-        Security security = settings.surroundings().security();
+        Security security = settings.context().security();
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
         resources.add(ProtocolCheck.register(session, "coordinator", settings.endpoint()));
-        resources.add(session.reportTo(settings.surroundings().health()));
+        resources.add(session.reportTo(settings.context().health()));
         this.router = resources.add(new Router(session, settings.spaces(), security));
         Catalog catalog = new Catalog(session);
         Blobs blobs = new Blobs(session);
@@ -73,10 +72,10 @@ public final class Coordinator implements AutoCloseable {
                 new ObjectEndpoint(router, new ObjectWriter(router, catalog), calls).bindService(),
                 new SearchEndpoint(router, calls).bindService(),
                 cluster.bindService());
-        settings.surroundings().metrics().follow(() -> cluster.status(false));
+        settings.context().metrics().follow(() -> cluster.status(false));
 
         MemoryLimiter memory = new MemoryLimiter(Runtime.getRuntime().maxMemory() / 3);
-        Admission admission = new Admission(memory, settings.surroundings());
+        Admission admission = new Admission(memory, settings.context());
         this.routes = resources.add(new Gateway(services, admission, memory, new ConsoleFiles()));
         RpcServer server = resources.add(
                 RpcServer.forClients(settings.endpoint(), security, builder -> admission.serve(services, builder)));
@@ -84,12 +83,12 @@ public final class Coordinator implements AutoCloseable {
 
         ControllerElection election = resources.add(new ControllerElection(session, address));
         resources.add(new Controller(election, router, new Mover(router, catalog, settings.grace()), reindexer, blobs));
-        server.markServing(settings.surroundings().health());
+        server.markServing(settings.context().health());
     }
 
     /** Returns once the coordinator serves. */
     public static Coordinator start(Settings settings) {
-        if (!settings.surroundings().security().admitsReaders()) {
+        if (!settings.context().security().admitsReaders()) {
             throw new InvalidInputException(
                     "no client could use this coordinator; put an API key in read-write.keys or read-only.keys");
         }

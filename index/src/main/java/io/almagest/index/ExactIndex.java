@@ -3,17 +3,17 @@ package io.almagest.index;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.index.analysis.GeometryAudit;
-import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotCount;
 import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeCollector;
-import io.almagest.index.search.StaticIndex;
+import io.almagest.index.segment.IndexEntry;
+import io.almagest.index.segment.IndexLoader;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.plugin.Distance;
 import io.almagest.index.space.plugin.PluginSpace;
 import io.almagest.index.term.Terms;
@@ -33,18 +33,20 @@ import java.util.Random;
  * }</pre>
  */
 public final class ExactIndex {
-    private static final PruningOptions AUTO = PruningOptions.by(Bound.AUTO);
 
-    private final Space space;
-    private final ValueSchema form;
-    private final StaticIndex index;
+    private final ValueSchema schema;
+    private final IndexSearcher searcher;
 
     private ExactIndex(Space space, Map<String, ? extends Datum> objects) {
         List<String> ids = List.copyOf(objects.keySet());
         List<Datum> values = ids.stream().<Datum>map(objects::get).toList();
-        this.space = space;
-        this.form = formOf(ids, values, space);
-        this.index = new StaticIndex(space, values, ids::get, position -> Terms.NONE, pivots(ids, values, space));
+
+        this.schema = schemaOf(ids, values, space);
+        IndexLoader loader = new IndexLoader(space);
+        for (int i = 0; i < ids.size(); i++) {
+            loader.add(ids.get(i), new IndexEntry(space.point(values.get(i)), Terms.NONE));
+        }
+        this.searcher = IndexSearcher.of(space, loader.finish(pivots(ids, values, space)));
     }
 
     /** Indexes values by id, under a built-in distance. */
@@ -52,25 +54,25 @@ public final class ExactIndex {
         return new ExactIndex(Spaces.BUILT_IN.create(distance), objects);
     }
 
-    /** The same under a distance of your own, which is refused if a sample refutes its geometry. */
+    /** Indexes values by id, under a distance of your own, which is refused if a sample refutes its geometry. */
     public static ExactIndex of(Distance<?> distance, Map<String, ? extends Datum> objects) {
         return new ExactIndex(new PluginSpace<>(distance), objects);
     }
 
-    private static ValueSchema formOf(List<String> ids, List<Datum> values, Space space) {
-        ValueSchema form = new ValueSchema(null, 0);
+    private static ValueSchema schemaOf(List<String> ids, List<Datum> values, Space space) {
+        ValueSchema schema = new ValueSchema(null, 0);
         for (int i = 0; i < ids.size(); i++) {
             try {
                 if (!UTF_8.newEncoder().canEncode(ids.get(i))) {
                     throw new InvalidInputException("the id is not valid Unicode");
                 }
                 var unused = space.point(values.get(i));
-                form = form.admit(values.get(i));
+                schema = schema.admit(values.get(i));
             } catch (InvalidInputException fault) {
                 throw fault.at("object '" + ids.get(i) + "'");
             }
         }
-        return form;
+        return schema;
     }
 
     private static List<Datum> pivots(List<String> ids, List<Datum> values, Space space) {
@@ -94,18 +96,16 @@ public final class ExactIndex {
 
     /** The k nearest objects, or all if there are fewer, by distance and then by id. */
     public List<Neighbour> nearest(Datum query, int k) {
-        form.admit(query);
-        return index.nearest(query, k, AUTO);
+        schema.admit(query);
+        return searcher.nearest(query, k, PruningOptions.AUTO);
     }
 
-    /** Every object at this distance or less, in the same order. */
+    /** Every object at this distance or less, by distance and then by id. */
     public List<Neighbour> within(Datum query, double radius) {
         if (!(radius >= 0)) {
             throw new InvalidInputException("the radius is " + radius + "; it must be 0 or more");
         }
-        form.admit(query);
-        RangeCollector hits = new RangeCollector(radius);
-        index.search(space.point(query), AUTO, hits);
-        return hits.hits();
+        schema.admit(query);
+        return searcher.within(query, radius, PruningOptions.AUTO);
     }
 }

@@ -62,9 +62,9 @@ class ApproximateSearchTest {
     }
 
     private static void tally(
-            Fixture fixture, Datum query, double radius, PruningOptions filtering, long[] hitsAndDistances) {
+            Fixture fixture, Datum query, double radius, PruningOptions pruning, long[] hitsAndDistances) {
         RangeCollector hits = new RangeCollector(radius);
-        hitsAndDistances[1] += fixture.search(query, filtering, hits).distanceComputations();
+        hitsAndDistances[1] += fixture.search(query, pruning, hits).distanceComputations();
         hitsAndDistances[0] += hits.hits().size();
     }
 }

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
-import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.SearchCounts;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
@@ -54,7 +54,7 @@ class ConditionTest {
                 case 3, 4 -> {
                     if (!fixture.objects.isEmpty()) {
                         fixture.choosePivots(PivotSelection.RANDOM, 6, seed);
-                        fixture.index.settle();
+                        fixture.index.forceMerge();
                     }
                 }
                 default -> {
@@ -94,7 +94,8 @@ class ConditionTest {
         use(idIn(Set.of("7", "007", "19999")), fixture);
         Datum query = Shape.UNIFORM.next(12, random);
 
-        assertThat(fixture.index.snapshot().where(fixture.condition).stream().flatMap(Segment::liveIds))
+        assertThat(fixture.index.snapshot().maxMatches(fixture.condition)).isEqualTo(2);
+        assertThat(fixture.index.snapshot().matching(fixture.condition).stream().flatMap(Segment::liveIds))
                 .containsExactlyInAnyOrder("7", "19999");
         assertThat(fixture.search(query, PruningOptions.by(Bound.AUTO), new TopKCollector(10))
                         .distanceComputations())
@@ -118,7 +119,7 @@ class ConditionTest {
         fixture.tagging = () -> termsOf(random.nextInt(NUMBERS));
         fixture.write(Fixture.named(Shape.UNIFORM.sample(20_000, 12, random)), List.of());
         fixture.choosePivots(PivotSelection.RANDOM, 16, 1);
-        fixture.index.settle();
+        fixture.index.forceMerge();
 
         for (int end : new int[] {0, 1, 3, 10, 40, 60, 100, 500, NUMBERS}) {
             use(within(0, end), fixture);

@@ -9,15 +9,17 @@ import io.almagest.index.kernel.Similarity;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.search.HitCollector;
-import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.RangeCountCollector;
-import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCounts;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -80,7 +82,7 @@ final class Fixture {
 
     List<PruningOptions> filterings() {
         return FILTERINGS.stream()
-                .filter(filtering -> filtering.bound().isExactIn(space.geometry()))
+                .filter(pruning -> pruning.bound().isExactIn(space.geometry()))
                 .toList();
     }
 
@@ -88,7 +90,7 @@ final class Fixture {
     static Fixture indexed(Space space, List<Datum> values, int pivots) {
         Fixture fixture = holding(space, values);
         fixture.choosePivots(PivotSelection.RANDOM, pivots, 1);
-        fixture.index.settle();
+        fixture.index.forceMerge();
         return fixture;
     }
 
@@ -158,23 +160,33 @@ final class Fixture {
                 .toList();
     }
 
-    SearchCounts search(Datum query, PruningOptions filtering, HitCollector collector) {
-        return new Search(space, space.point(query), filtering, collector)
-                .run(
-                        condition == null
-                                ? index.snapshot().segments()
-                                : index.snapshot().where(condition));
+    SearchCounts search(Datum query, PruningOptions pruning, HitCollector collector) {
+        return searcher().search(new IndexQuery(space.point(query), pruning), collector);
     }
 
-    List<Neighbour> knn(Datum query, int k, PruningOptions filtering) {
+    void searchAll(List<Datum> queries, List<TopKCollector> collectors) {
+        searcher()
+                .searchAll(
+                        queries.stream()
+                                .map(query -> new IndexQuery(space.point(query), PruningOptions.AUTO))
+                                .toList(),
+                        collectors);
+    }
+
+    IndexSearcher searcher() {
+        List<Segment> segments = index.snapshot().segments();
+        return condition == null ? IndexSearcher.of(space, segments) : IndexSearcher.of(space, segments, condition);
+    }
+
+    List<Neighbour> knn(Datum query, int k, PruningOptions pruning) {
         TopKCollector hits = new TopKCollector(k);
-        search(query, filtering, hits);
+        search(query, pruning, hits);
         return hits.hits();
     }
 
-    List<Neighbour> range(Datum query, double radius, PruningOptions filtering) {
+    List<Neighbour> range(Datum query, double radius, PruningOptions pruning) {
         RangeCollector hits = new RangeCollector(radius);
-        search(query, filtering, hits);
+        search(query, pruning, hits);
         return hits.hits();
     }
 
@@ -185,11 +197,9 @@ final class Fixture {
         double radius = nearest.isEmpty() ? 1 : nearest.get(nearest.size() - 1).distance();
         List<Neighbour> inRange =
                 all.stream().takeWhile(hit -> hit.distance() <= radius).toList();
-        for (PruningOptions filtering : filterings()) {
-            assertThat(knn(query, k, filtering)).as("kNN, %s", filtering).isEqualTo(nearest);
-            assertThat(range(query, radius, filtering))
-                    .as("range, %s", filtering)
-                    .isEqualTo(inRange);
+        for (PruningOptions pruning : filterings()) {
+            assertThat(knn(query, k, pruning)).as("kNN, %s", pruning).isEqualTo(nearest);
+            assertThat(range(query, radius, pruning)).as("range, %s", pruning).isEqualTo(inRange);
         }
         // A radius on an object, and one just short of it, where an upper bound that is too low would take it in.
         double wide = all.isEmpty() ? 1 : all.get(all.size() / 2).distance();

@@ -30,22 +30,22 @@ class HardNumbersTest {
 
     @ParameterizedTest
     @MethodSource("filterings")
-    void aLargeOffsetCancelsNothing(PruningOptions filtering) {
+    void aLargeOffsetCancelsNothing(PruningOptions pruning) {
         Fixture fixture =
                 Fixture.indexed(PLANE, List.of(vector(10004, 10006), vector(10001, 10002), vector(10000, 10000)), 3);
 
-        assertThat(fixture.knn(vector(10000, 10000), 3, filtering))
+        assertThat(fixture.knn(vector(10000, 10000), 3, pruning))
                 .containsExactly(
                         new Neighbour("2", 0), new Neighbour("1", Math.sqrt(5)), new Neighbour("0", Math.sqrt(52)));
     }
 
     @ParameterizedTest
     @MethodSource("filterings")
-    void theRadiusIsInclusive(PruningOptions filtering) {
+    void theRadiusIsInclusive(PruningOptions pruning) {
         Fixture fixture = Fixture.indexed(PLANE, List.of(vector(3, 4), vector(6, 8), vector(-6, -8)), 3);
 
-        assertThat(fixture.range(vector(0, 0), 5, filtering)).containsExactly(new Neighbour("0", 5));
-        assertThat(fixture.range(vector(0, 0), Math.nextDown(5.0), filtering)).isEmpty();
+        assertThat(fixture.range(vector(0, 0), 5, pruning)).containsExactly(new Neighbour("0", 5));
+        assertThat(fixture.range(vector(0, 0), Math.nextDown(5.0), pruning)).isEmpty();
     }
 
     @ParameterizedTest
@@ -62,7 +62,7 @@ class HardNumbersTest {
     void identicalObjectsAreOrderedById(PivotSelection selection) {
         Fixture fixture = Fixture.holding(PLANE, Collections.nCopies(200, vector(1, 2)));
         fixture.choosePivots(selection, 8, 1);
-        fixture.index.settle();
+        fixture.index.forceMerge();
 
         fixture.assertEqualsScan(vector(1, 2), 4);
         assertThat(fixture.knn(vector(0, 0), 4, PruningOptions.by(Bound.AUTO)))
@@ -75,7 +75,7 @@ class HardNumbersTest {
         Random random = new Random(3);
         Fixture fixture = Fixture.holding(PLANE, Shape.CIRCLE.sample(2000, 2, random));
         fixture.usePivots(List.of(vector(100, 0), vector(100, 0), vector(100, 1e-6), vector(100, 1e-30)));
-        fixture.index.settle();
+        fixture.index.forceMerge();
 
         Shape.CIRCLE.sample(50, 2, random).forEach(query -> fixture.assertEqualsScan(query, 10));
     }

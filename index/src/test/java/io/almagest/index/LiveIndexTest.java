@@ -5,9 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
-import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.Search;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.segment.Snapshot;
@@ -40,7 +39,7 @@ class LiveIndexTest {
             switch (random.nextInt(8)) {
                 case 0 -> fixture.write(Map.of(), someIds(random));
                 case 1 -> fixture.index.mergeOnce();
-                case 2 -> fixture.index.settle();
+                case 2 -> fixture.index.forceMerge();
                 case 3 -> {
                     if (!fixture.objects.isEmpty()) {
                         fixture.choosePivots(
@@ -65,7 +64,7 @@ class LiveIndexTest {
         CompletableFuture<Void> merger = CompletableFuture.runAsync(() -> {
             while (writing.get()) {
                 fixture.index.mergeOnce();
-                fixture.index.settle();
+                fixture.index.forceMerge();
             }
         });
 
@@ -73,7 +72,8 @@ class LiveIndexTest {
             for (int step = 0; step < 1500; step++) {
                 fixture.write(someObjects(random, () -> Shape.UNIFORM.next(4, random)), someIds(random));
                 Datum query = Shape.UNIFORM.next(4, random);
-                assertThat(fixture.range(query, 9, PruningOptions.by(Bound.AUTO))).isEqualTo(fixture.scan(query));
+                assertThat(fixture.range(query, 9, PruningOptions.by(Bound.AUTO)))
+                        .isEqualTo(fixture.scan(query));
             }
         } finally {
             writing.set(false);
@@ -88,10 +88,9 @@ class LiveIndexTest {
 
         fixture.write(Map.of("0", Fixture.vector(9), "new", Fixture.vector(0)), List.of("1"));
 
-        TopKCollector hits = new TopKCollector(9);
-        new Search(fixture.space, fixture.space.point(Fixture.vector(0)), PruningOptions.by(Bound.AUTO), hits)
-                .run(before.segments());
-        assertThat(hits.hits()).containsExactly(new Neighbour("0", 1), new Neighbour("1", 2));
+        assertThat(IndexSearcher.of(fixture.space, before.segments())
+                        .nearest(Fixture.vector(0), 9, PruningOptions.AUTO))
+                .containsExactly(new Neighbour("0", 1), new Neighbour("1", 2));
     }
 
     @Test
@@ -111,7 +110,7 @@ class LiveIndexTest {
                 fixture.objects.keySet().stream()
                         .filter(id -> !id.endsWith("00"))
                         .toList());
-        fixture.index.settle();
+        fixture.index.forceMerge();
 
         assertThat(fixture.index.snapshot().segments()).singleElement().returns(2, Segment::blockCount);
     }

@@ -12,10 +12,10 @@ import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.kernel.Similarity;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.plugin.Distance;
 import io.almagest.index.space.plugin.PluginSpace;
 import java.util.List;
@@ -163,8 +163,8 @@ class OtherSpacesTest {
         assertThatThrownBy(() -> PruningOptions.by(Bound.SIMPLEX).checkExactIn(space("levenshtein")))
                 .hasMessage(
                         "the bound simplex is not exact for levenshtein; choose one of auto, none, triangle, ptolemaic-partial, ptolemaic, combined");
-        assertThatThrownBy(() ->
-                        PruningOptions.by(Bound.TRIANGLE).checkExactIn(SpaceKind.PTOLEMAIC_PLUGIN.create(2, new Random(1))))
+        assertThatThrownBy(() -> PruningOptions.by(Bound.TRIANGLE)
+                        .checkExactIn(SpaceKind.PTOLEMAIC_PLUGIN.create(2, new Random(1))))
                 .hasMessageEndingWith("auto, none, ptolemaic-partial, ptolemaic");
     }
 

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.segment.IndexEntry;
-import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.IndexRecovery;
+import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
@@ -66,12 +66,12 @@ class RecoveryTest {
 
     @Test
     void aRestartComputesNoDistance() throws IOException {
-        recover(pivots).index.settle();
+        recover(pivots).index.forceMerge();
         List<Path> files = files();
         distances.set(0);
 
         Fixture restarted = recover(pivots);
-        restarted.index.settle();
+        restarted.index.forceMerge();
 
         assertThat(distances).hasValue(0);
         assertThat(restarted.index.snapshot().indexedObjects()).isEqualTo(3000);
@@ -81,7 +81,7 @@ class RecoveryTest {
 
     @Test
     void objectsThatChangedSinceAreNotTakenFromTheFiles() {
-        recover(pivots).index.settle();
+        recover(pivots).index.forceMerge();
         objects.keySet().removeIf(id -> id.contains("7"));
         objects.replaceAll((id, value) -> id.contains("3") ? Shape.UNIFORM.next(4, random) : value);
 
@@ -92,7 +92,7 @@ class RecoveryTest {
     void termsThatChangedSinceAreNotTakenFromTheFiles() {
         Terms marked = Terms.of(List.of(new byte[] {1}));
         terms.putAll(Map.of("'1'", marked, "'2'", marked));
-        recover(pivots).index.settle();
+        recover(pivots).index.forceMerge();
         terms.remove("'1'");
         terms.put("'3'", marked);
 
@@ -104,7 +104,7 @@ class RecoveryTest {
 
     @Test
     void tablesOfOtherPivotsAreNotUsed() {
-        recover(pivots).index.settle();
+        recover(pivots).index.forceMerge();
 
         Fixture restarted = recover(new PivotSet(space, 1, Shape.UNIFORM.sample(6, 4, random)));
 
@@ -114,7 +114,7 @@ class RecoveryTest {
 
     @Test
     void damagedTruncatedRepeatedAndNewerFilesAreRebuilt() throws IOException {
-        recover(pivots).index.settle();
+        recover(pivots).index.forceMerge();
         List<Path> files = files();
         List<byte[]> contents = new ArrayList<>();
         for (Path file : files) {
@@ -137,7 +137,7 @@ class RecoveryTest {
                 .asString()
                 .contains("copy-");
         assertExact(restarted);
-        restarted.index.settle();
+        restarted.index.forceMerge();
         assertThat(restarted.index.snapshot().indexedObjects()).isEqualTo(3000);
     }
 

@@ -7,10 +7,10 @@ import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotCount;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.IndexQuery;
 import io.almagest.index.search.RangeCollector;
-import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCounts;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -44,7 +44,7 @@ class SearchCountsTest {
     @BeforeAll
     static void index() {
         FIXTURE.usePivots(PIVOTS);
-        FIXTURE.index.settle();
+        FIXTURE.index.forceMerge();
     }
 
     private interface PairBound {
@@ -65,7 +65,7 @@ class SearchCountsTest {
                 (q, o, p, s, ps) -> p == s ? Math.abs(q[p] - o[p]) : (q[p] * o[s] - q[s] * o[p]) / ps);
     }
 
-    private static void assertSurvivors(PruningOptions filtering, PairBound bound) {
+    private static void assertSurvivors(PruningOptions pruning, PairBound bound) {
         PivotSet pivots = new PivotSet(SPACE, 1, PIVOTS);
         double[][] gaps =
                 PIVOTS.stream().map(SPACE::point).map(pivots::distancesFrom).toArray(double[][]::new);
@@ -77,15 +77,16 @@ class SearchCountsTest {
                         .allMatch(i -> bound.of(q, o, i / 20, i % 20, gaps[i / 20][i % 20]) <= radius))
                 .count();
 
-        assertThat(FIXTURE.search(QUERIES.get(0), filtering, new RangeCollector(radius))
+        assertThat(FIXTURE.search(QUERIES.get(0), pruning, new RangeCollector(radius))
                         .distanceComputations())
-                .as("%s", filtering)
+                .as("%s", pruning)
                 .isBetween(survivors, survivors + 2);
     }
 
     @Test
     void aSimplexThatSpansTheDataLeavesLittleButTheHits() {
-        assertThat(cost(FIXTURE, PruningOptions.by(Bound.SIMPLEX)) / QUERIES.size()).isBetween(10L, 40L);
+        assertThat(cost(FIXTURE, PruningOptions.by(Bound.SIMPLEX)) / QUERIES.size())
+                .isBetween(10L, 40L);
     }
 
     @Test
@@ -142,7 +143,7 @@ class SearchCountsTest {
         Fixture fixture = Fixture.holding(SPACE, VALUES);
         for (PivotSelection selection : PivotSelection.values()) {
             fixture.choosePivots(selection, 12, 1);
-            fixture.index.settle();
+            fixture.index.forceMerge();
             costs.put(selection, cost(fixture, new PruningOptions(Bound.PTOLEMAIC, PruningOptions.ALL_PAIRS)));
         }
 
@@ -153,10 +154,8 @@ class SearchCountsTest {
     void pivotDistancesAreComputedOnlyIfTheBroadcastIsOfAnotherEpoch() {
         Point query = SPACE.point(QUERIES.get(0));
         double[] distances = new PivotSet(SPACE, 1, PIVOTS).distancesFrom(query);
-        BiFunction<Long, double[], SearchCounts> run =
-                (epoch, known) -> new Search(SPACE, query, PruningOptions.by(Bound.AUTO), new TopKCollector(10))
-                        .knowing(epoch, known)
-                        .run(FIXTURE.index.snapshot().segments());
+        BiFunction<Long, double[], SearchCounts> run = (epoch, known) -> FIXTURE.searcher()
+                .search(new IndexQuery(query, PruningOptions.AUTO, epoch, known), new TopKCollector(10));
 
         SearchCounts current = run.apply(1L, distances);
         assertThat(current.pivotDistances()).isZero();
@@ -179,10 +178,10 @@ class SearchCountsTest {
         assertThat(bytes).as("far less than the smallest Java object for each").isLessThan(4L * VALUES.size());
     }
 
-    private static long cost(Fixture fixture, PruningOptions filtering) {
+    private static long cost(Fixture fixture, PruningOptions pruning) {
         return QUERIES.stream()
                 .mapToLong(query ->
-                        fixture.search(query, filtering, new TopKCollector(10)).distanceComputations())
+                        fixture.search(query, pruning, new TopKCollector(10)).distanceComputations())
                 .sum();
     }
 }

@@ -3,12 +3,9 @@ package io.almagest.index;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.analysis.GeometryAudit;
-import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
-import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.Search;
-import io.almagest.index.search.TiledSearch;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
@@ -63,9 +60,9 @@ class SpaceContractTest {
         List<Datum> values = kind.values(300, Shape.UNIFORM, 5, random);
         Fixture fixture = Fixture.indexed(kind.create(5, random), values, 8);
 
-        for (PruningOptions filtering : fixture.filterings()) {
+        for (PruningOptions pruning : fixture.filterings()) {
             for (int i = 0; i < values.size(); i += 30) {
-                assertThat(fixture.range(values.get(i), 0, filtering)).contains(new Neighbour("" + i, 0));
+                assertThat(fixture.range(values.get(i), 0, pruning)).contains(new Neighbour("" + i, 0));
             }
         }
     }
@@ -91,15 +88,7 @@ class SpaceContractTest {
         List<TopKCollector> hits =
                 queries.stream().map(query -> new TopKCollector(40)).toList();
 
-        TiledSearch.run(
-                IntStream.range(0, 4)
-                        .mapToObj(i -> new Search(
-                                fixture.space,
-                                fixture.space.point(queries.get(i)),
-                                PruningOptions.by(Bound.AUTO),
-                                hits.get(i)))
-                        .toList(),
-                fixture.index.snapshot().segments());
+        fixture.searchAll(queries, hits);
 
         IntStream.range(0, 4)
                 .forEach(i -> assertThat(hits.get(i).hits())

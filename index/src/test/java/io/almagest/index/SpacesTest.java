@@ -100,17 +100,17 @@ class SpacesTest {
     }
 
     static Stream<Arguments> refusedSettings() {
-        SpaceSettings form = SpaceSettings.of("quadratic-form");
+        SpaceSettings schema = SpaceSettings.of("quadratic-form");
         return Stream.of(
-                Arguments.of(form.withMatrix(new double[][] {{1, 2}, {2, 1}}), "not positive semi-definite"),
+                Arguments.of(schema.withMatrix(new double[][] {{1, 2}, {2, 1}}), "not positive semi-definite"),
                 Arguments.of(
-                        form.withMatrix(new double[][] {{1, -.9, -.9}, {-.9, 1, -.9}, {-.9, -.9, 1}}), "eigenvalue"),
-                Arguments.of(form.withMatrix(new double[][] {{0, 1}, {1, 1}}), "not positive semi-definite"),
-                Arguments.of(form.withMatrix(new double[][] {{1, -1}}), "diagonal entry 1 is -1"),
-                Arguments.of(form.withMatrix(new double[][] {{0, 0}}), "all zero"),
-                Arguments.of(form.withMatrix(new double[][] {{1, 0}, {0}}), "must be square"),
-                Arguments.of(form.withMatrix(new double[][] {{1, Double.NaN}}), "NaN at row 0, column 1"),
-                Arguments.of(form, "needs a matrix"),
+                        schema.withMatrix(new double[][] {{1, -.9, -.9}, {-.9, 1, -.9}, {-.9, -.9, 1}}), "eigenvalue"),
+                Arguments.of(schema.withMatrix(new double[][] {{0, 1}, {1, 1}}), "not positive semi-definite"),
+                Arguments.of(schema.withMatrix(new double[][] {{1, -1}}), "diagonal entry 1 is -1"),
+                Arguments.of(schema.withMatrix(new double[][] {{0, 0}}), "all zero"),
+                Arguments.of(schema.withMatrix(new double[][] {{1, 0}, {0}}), "must be square"),
+                Arguments.of(schema.withMatrix(new double[][] {{1, Double.NaN}}), "NaN at row 0, column 1"),
+                Arguments.of(schema, "needs a matrix"),
                 Arguments.of(SpaceSettings.of("cosine").withP(2), "takes no p"),
                 Arguments.of(SpaceSettings.of("cosine").withMatrix(new double[][] {{1, 1}}), "takes no matrix"),
                 Arguments.of(SpaceSettings.of("sqfd").withSimilarity(Similarity.GAUSSIAN, 0.0), "alpha is 0"),

@@ -4,17 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
-import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.Search;
 import io.almagest.index.search.SearchCounts;
-import io.almagest.index.search.TiledSearch;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -35,11 +32,7 @@ class SweepTest {
         List<Datum> queries = shape.sample(6, DIMENSION, random);
         List<TopKCollector> nearest =
                 queries.stream().map(query -> new TopKCollector(3)).toList();
-        TiledSearch.run(
-                IntStream.range(0, queries.size())
-                        .mapToObj(i -> new Search(SPACE, SPACE.point(queries.get(i)), AUTO, nearest.get(i)))
-                        .toList(),
-                fixture.index.snapshot().segments());
+        fixture.searchAll(queries, nearest);
 
         for (int i = 0; i < queries.size(); i++) {
             List<Neighbour> all = fixture.scan(queries.get(i));

@@ -7,13 +7,13 @@ import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.CallMeter;
-import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.RpcServer;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
@@ -23,8 +23,8 @@ import io.almagest.node.raft.GroupBudget;
 import io.almagest.node.raft.RaftHost;
 import io.almagest.node.raft.Replicas;
 import io.almagest.node.raft.ShardCopier;
-import io.almagest.node.service.ShardEndpoint;
 import io.almagest.node.service.BatchExecutor;
+import io.almagest.node.service.ShardEndpoint;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.store.Storage;
@@ -50,7 +50,7 @@ public final class ShardNode implements AutoCloseable {
             int replicationPort,
             Spaces spaces,
             NodeBudget budget,
-            ServerContext surroundings) {}
+            ServerContext context) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(ShardNode.class);
     private static final int CALL_LIMIT = 1024;
@@ -66,8 +66,8 @@ public final class ShardNode implements AutoCloseable {
 
     private ShardNode(Resources resources, Settings settings) {
         this.resources = resources;
-        Security security = settings.surroundings().security();
-        Metrics metrics = settings.surroundings().metrics();
+        Security security = settings.context().security();
+        Metrics metrics = settings.context().metrics();
         DataDirectory directory = resources.add(DataDirectory.open(settings.dataDirectory(), "shard-node"));
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
         directory.checkCluster(session.clusterId());
@@ -123,7 +123,7 @@ public final class ShardNode implements AutoCloseable {
             LOG.warn("Some shards are still loading");
         }
 
-        Health health = settings.surroundings().health();
+        Health health = settings.context().health();
         resources.add(session.reportTo(health));
         resources.add(health.watch(replicas::problem));
         resources.add(health.watch(raft::isRunning, Health.Severity.FATAL, "the Raft server has stopped"));

@@ -2,14 +2,14 @@ package io.almagest.bench.data;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.cli.input.DataFile;
-import io.almagest.cli.input.ReadOptions;
-import io.almagest.cli.input.RowReader;
-import io.almagest.cluster.wire.Values;
+import io.almagest.formats.DataFile;
+import io.almagest.formats.RowReader;
+import io.almagest.formats.input.ReadOptions;
 import io.almagest.index.SpaceSettings;
 import io.almagest.index.Spaces;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
+import io.almagest.model.Values;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;

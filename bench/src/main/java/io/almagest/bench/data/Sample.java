@@ -1,7 +1,9 @@
 package io.almagest.bench.data;
 
 import io.almagest.index.pivot.PivotCount;
-import io.almagest.index.search.StaticIndex;
+import io.almagest.index.search.IndexSearcher;
+import io.almagest.index.segment.IndexEntry;
+import io.almagest.index.segment.IndexLoader;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Terms;
@@ -27,12 +29,15 @@ public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
     }
 
     /** Indexed with the product's defaults. */
-    public StaticIndex index() {
+    public IndexSearcher index() {
         return index(position -> Terms.NONE);
     }
 
-    public StaticIndex index(IntFunction<Terms> terms) {
-        return new StaticIndex(
-                space, objects, Integer::toString, terms, pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0));
+    public IndexSearcher index(IntFunction<Terms> terms) {
+        IndexLoader loader = new IndexLoader(space);
+        for (int i = 0; i < objects.size(); i++) {
+            loader.add(Integer.toString(i), new IndexEntry(space.point(objects.get(i)), terms.apply(i)));
+        }
+        return IndexSearcher.of(space, loader.finish(pivots(io.almagest.index.pivot.PivotSelection.DEFAULT, 0, 0)));
     }
 }

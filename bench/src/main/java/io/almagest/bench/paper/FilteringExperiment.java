@@ -103,7 +103,8 @@ final class FilteringExperiment {
                         power.under(sample.pivots(PivotSelection.RANDOM, pivots, 1));
                 double triangle = survivors.applyAsDouble(TRIANGLE, 10);
                 double ptolemaic = survivors.applyAsDouble(FULL, 10);
-                double neither = survivors.applyAsDouble(new PruningOptions(Bound.COMBINED, PruningOptions.ALL_PAIRS), 10);
+                double neither =
+                        survivors.applyAsDouble(new PruningOptions(Bound.COMBINED, PruningOptions.ALL_PAIRS), 10);
                 sheet.add(
                         name,
                         pivots,

@@ -6,13 +6,13 @@ import io.almagest.bench.data.Synthetic;
 import io.almagest.bench.report.Plots;
 import io.almagest.bench.report.Sheet;
 import io.almagest.index.bound.BlockPruner;
-import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.bound.PivotPruner;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.bound.QueryPivots;
 import io.almagest.index.bound.ScratchArrays;
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.pivot.PivotTable;
-import io.almagest.index.search.StaticIndex;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
@@ -32,7 +32,7 @@ final class HeatMaps {
     static Sheet run(Path out) throws IOException {
         List<Datum> grid =
                 AXIS.stream().flatMap(x -> AXIS.stream().map(y -> at(x, y))).toList();
-        Segment segment = new StaticIndex(Synthetic.EUCLIDEAN, grid, List.of(at(0, 0), at(1, 0)))
+        Segment segment = IndexSearcher.ofValues(Synthetic.EUCLIDEAN, grid, List.of(at(0, 0), at(1, 0)))
                 .segments()
                 .get(0);
         double[][] triangle = accuracy(segment, FilteringExperiment.TRIANGLE);
@@ -56,14 +56,14 @@ final class HeatMaps {
         return sheet;
     }
 
-    private static double[][] accuracy(Segment segment, PruningOptions filtering) {
+    private static double[][] accuracy(Segment segment, PruningOptions pruning) {
         Space space = Synthetic.EUCLIDEAN;
         Point query = space.point(at(-1, 0));
         PivotTable table = requireNonNull(segment.table());
         double[][] accuracy = new double[AXIS.size()][AXIS.size()];
         try (ScratchArrays scratch = new ScratchArrays()) {
             BlockPruner filter = new PivotPruner(
-                    filtering,
+                    pruning,
                     space.geometry(),
                     new QueryPivots(table.pivots(), query, table.pivots().distancesFrom(query)),
                     table,

@@ -8,10 +8,11 @@ import io.almagest.index.SpaceSettings;
 import io.almagest.index.Spaces;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
-import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeCollector;
-import io.almagest.index.search.StaticIndex;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +28,7 @@ final class RecallExperiment {
     static Sheet run() {
         Sheet sheet = new Sheet("data", "query", "asked", "recall", "share of exact distances");
         Sample webster = Packaged.webster(QUERIES, 1);
-        StaticIndex words = webster.index();
+        IndexSearcher words = webster.index();
         measure(sheet, "Webster", webster, words, 1);
         measure(sheet, "Webster", webster, words, 2);
         measure(sheet, "Webster", webster, words, Double.NaN);
@@ -41,7 +42,7 @@ final class RecallExperiment {
     }
 
     /** A radius of NaN asks for the ten nearest. An object as near as the tenth counts as found. */
-    private static void measure(Sheet sheet, String name, Sample sample, StaticIndex index, double radius) {
+    private static void measure(Sheet sheet, String name, Sample sample, IndexSearcher index, double radius) {
         Outcome exact = search(sample, index, radius, 1);
         for (double recall : new double[] {0.99, 0.9}) {
             Outcome approximate = search(sample, index, radius, recall);
@@ -64,15 +65,14 @@ final class RecallExperiment {
         }
     }
 
-    private static Outcome search(Sample sample, StaticIndex index, double radius, double recall) {
+    private static Outcome search(Sample sample, IndexSearcher index, double radius, double recall) {
         List<List<Neighbour>> hits = new ArrayList<>();
         long distances = 0;
         for (Datum query : sample.queries()) {
             TopKCollector nearest = new TopKCollector(10);
             RangeCollector range = new RangeCollector(radius);
             distances += index.search(
-                            sample.space().point(query),
-                            new PruningOptions(Bound.AUTO, 0, recall),
+                            new IndexQuery(sample.space().point(query), new PruningOptions(Bound.AUTO, 0, recall)),
                             Double.isNaN(radius) ? nearest : range)
                     .distanceComputations();
             hits.add(Double.isNaN(radius) ? nearest.hits() : range.hits());

@@ -114,7 +114,7 @@ final class RegionRules {
         double best = 0;
         for (int p = 0; p < q.length; p++) {
             for (int s = 0; s < q.length; s++) {
-                best = Math.max(best, (q[s] * inner[p] - q[p] * outer[s]) * pivots.inverseGap(p, s));
+                best = Math.max(best, (q[s] * inner[p] - q[p] * outer[s]) * pivots.inversePairDistance(p, s));
             }
         }
         return best;

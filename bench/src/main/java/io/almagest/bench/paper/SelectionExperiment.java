@@ -34,7 +34,9 @@ final class SelectionExperiment {
         FilteringPower power = new FilteringPower(sample.space(), sample.objects(), sample.queries(), 10);
         List<PruningOptions> bounds = sample.space().geometry() == Geometry.HILBERT
                 ? List.of(
-                        FilteringExperiment.TRIANGLE, new PruningOptions(Bound.PTOLEMAIC, 1024), FilteringExperiment.SIMPLEX)
+                        FilteringExperiment.TRIANGLE,
+                        new PruningOptions(Bound.PTOLEMAIC, 1024),
+                        FilteringExperiment.SIMPLEX)
                 : List.of(FilteringExperiment.TRIANGLE);
         List<PivotSelection> selections = List.of(PivotSelection.values());
         double[][] means = new double[bounds.size()][selections.size()];

@@ -3,8 +3,8 @@ package io.almagest.bench.speed;
 import io.almagest.bench.data.Packaged;
 import io.almagest.bench.data.Sample;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
 import java.util.List;
 import java.util.Locale;
@@ -49,10 +49,10 @@ public class BoundsBenchmark {
             PlainScan scan = new PlainScan(fashion.objects());
             search = query -> scan.nearest(query, K);
         } else {
-            StaticIndex shard = fashion.index();
-            PruningOptions filtering = PruningOptions.by(io.almagest.index.bound.Bound.valueOf(
+            IndexSearcher shard = fashion.index();
+            PruningOptions pruning = PruningOptions.by(io.almagest.index.bound.Bound.valueOf(
                     method.toUpperCase(Locale.ROOT).replace('-', '_')));
-            search = query -> shard.nearest(query, K, filtering);
+            search = query -> shard.nearest(query, K, pruning);
         }
         // A benchmark of wrong answers measures nothing. This neighbour is SciPy's.
         if (!search.apply(queries.get(0)).get(0).id().equals("18094")) {

@@ -9,12 +9,12 @@ import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
-import io.almagest.cluster.wire.Results;
-import io.almagest.cluster.wire.Values;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
+import io.almagest.model.Values;
+import io.almagest.model.search.WireResults;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.KnnRequest;
 import java.io.IOException;
@@ -140,7 +140,7 @@ public final class ClusterCommand implements Callable<Integer> {
                 figures[i][1] = (servers.bytes(".segment") - before) / 1e6;
                 check(points, sample, 20);
             }
-            StaticIndex index = sample.index();
+            IndexSearcher index = sample.index();
             figures[i][2] = Timing.bestPass(
                     sample.queries().size(),
                     () -> sample.queries()
@@ -173,9 +173,12 @@ public final class ClusterCommand implements Callable<Integer> {
     }
 
     private static void check(RemoteCollection collection, Sample sample, int queries) {
-        StaticIndex scan = new StaticIndex(sample.space(), sample.objects(), List.of());
+        IndexSearcher scan = IndexSearcher.ofValues(sample.space(), sample.objects(), List.of());
         for (Datum query : sample.queries().subList(0, queries)) {
-            check(collection, query, scan.nearest(query, Workload.K, PruningOptions.by(io.almagest.index.bound.Bound.NONE)));
+            check(
+                    collection,
+                    query,
+                    scan.nearest(query, Workload.K, PruningOptions.by(io.almagest.index.bound.Bound.NONE)));
         }
     }
 
@@ -183,7 +186,7 @@ public final class ClusterCommand implements Callable<Integer> {
         if (!collection
                 .knn(request(query))
                 .getHitsList()
-                .equals(truth.stream().map(hit -> Results.hit(hit).build()).toList())) {
+                .equals(truth.stream().map(hit -> WireResults.hit(hit).build()).toList())) {
             throw new IllegalStateException("an answer differs from a scan's");
         }
     }

@@ -6,17 +6,14 @@ import io.almagest.cli.output.Table;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Data;
 import io.almagest.client.Filters;
-import io.almagest.cluster.wire.Conditions;
-import io.almagest.cluster.wire.PayloadTerms;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
-import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.Search;
-import io.almagest.index.search.StaticIndex;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
-import io.almagest.index.term.Condition;
+import io.almagest.model.Conditions;
+import io.almagest.model.PayloadTerms;
 import io.almagest.v1.Filter;
 import java.util.Arrays;
 import java.util.List;
@@ -76,27 +73,20 @@ public final class FiltersCommand implements Runnable {
         for (double percent : percents) {
             int limit = (int) Math.round(OBJECTS * percent / 100);
             Filter filter = Filters.lessThan("rank", limit);
-            Supplier<List<Segment>> filtered = () -> {
-                Condition condition = Conditions.of(filter);
-                return segments.stream()
-                        .map(segment -> segment.where(condition))
-                        .toList();
-            };
+            Supplier<IndexSearcher> filtered = () -> IndexSearcher.of(sample.space(), segments, Conditions.of(filter));
+            IndexSearcher unfiltered = IndexSearcher.of(sample.space(), segments);
             int[] matches = IntStream.range(0, OBJECTS)
                     .filter(position -> ranks[position] < limit)
                     .toArray();
-            List<Segment> copy = new StaticIndex(
-                            sample.space(),
-                            Arrays.stream(matches)
-                                    .mapToObj(sample.objects()::get)
-                                    .toList(),
-                            sample.queries().subList(0, 1))
-                    .segments();
+            IndexSearcher copy = IndexSearcher.ofValues(
+                    sample.space(),
+                    Arrays.stream(matches).mapToObj(sample.objects()::get).toList(),
+                    sample.queries().subList(0, 1));
             List<Function<Datum, List<Neighbour>>> methods = List.of(
-                    query -> nearest(sample, query, Bound.AUTO, filtered.get()),
-                    query -> nearest(sample, query, Bound.AUTO, segments),
-                    query -> nearest(sample, query, Bound.NONE, filtered.get()),
-                    query -> nearest(sample, query, Bound.NONE, copy));
+                    query -> nearest(query, Bound.AUTO, filtered.get()),
+                    query -> nearest(query, Bound.AUTO, unfiltered),
+                    query -> nearest(query, Bound.NONE, filtered.get()),
+                    query -> nearest(query, Bound.NONE, copy));
             for (Datum query : sample.queries()) {
                 List<Neighbour> truth = methods.get(3).apply(query).stream()
                         .map(hit -> new Neighbour("" + matches[Integer.parseInt(hit.id())], hit.distance()))
@@ -134,9 +124,7 @@ public final class FiltersCommand implements Runnable {
         return best;
     }
 
-    private static List<Neighbour> nearest(Sample sample, Datum query, Bound bound, List<Segment> segments) {
-        TopKCollector hits = new TopKCollector(Workload.K);
-        new Search(sample.space(), sample.space().point(query), PruningOptions.by(bound), hits).run(segments);
-        return hits.hits();
+    private static List<Neighbour> nearest(Datum query, Bound bound, IndexSearcher searcher) {
+        return searcher.nearest(query, Workload.K, PruningOptions.by(bound));
     }
 }

@@ -1,7 +1,7 @@
 package io.almagest.bench.speed;
 
-import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import java.util.List;
 import jdk.incubator.vector.FloatVector;

@@ -2,18 +2,15 @@ package io.almagest.bench.speed;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
 import io.almagest.bench.data.Sample;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
-import io.almagest.index.search.TopKCollector;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeCollector;
-import io.almagest.index.search.Search;
-import io.almagest.index.search.StaticIndex;
-import io.almagest.index.search.TiledSearch;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -30,11 +27,11 @@ public final class WorkloadRun {
     static final String OURS = "almagest";
 
     private final Workload.Task task;
-    private final StaticIndex index;
+    private final IndexSearcher index;
     private final List<Datum> queries;
     private final List<List<Neighbour>> truth;
 
-    private WorkloadRun(Workload.Task task, StaticIndex index) {
+    private WorkloadRun(Workload.Task task, IndexSearcher index) {
         this.task = task;
         this.index = index;
         this.queries = task.sample().queries();
@@ -45,7 +42,7 @@ public final class WorkloadRun {
 
     /** Takes the workload, a directory for the peers' files, and the command that runs them, if any. */
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        var indexes = new IdentityHashMap<Sample, StaticIndex>();
+        var indexes = new IdentityHashMap<Sample, IndexSearcher>();
         for (Workload.Task task : Workload.valueOf(arguments[0]).tasks()) {
             WorkloadRun run = new WorkloadRun(task, indexes.computeIfAbsent(task.sample(), Sample::index));
             System.gc();
@@ -115,32 +112,27 @@ public final class WorkloadRun {
         }
     }
 
-    private List<Neighbour> answer(Datum query, PruningOptions filtering, long[] distances) {
-        Point point = task.sample().space().point(query);
+    private List<Neighbour> answer(Datum query, PruningOptions pruning, long[] distances) {
+        IndexQuery prepared = new IndexQuery(task.sample().space().point(query), pruning);
         if (task.isNearest()) {
             TopKCollector nearest = new TopKCollector(Workload.K);
-            distances[0] += index.search(point, filtering, nearest).distanceComputations();
+            distances[0] += index.search(prepared, nearest).distanceComputations();
             return nearest.hits();
         }
         RangeCollector range = new RangeCollector(task.radius());
-        distances[0] += index.search(point, filtering, range).distanceComputations();
+        distances[0] += index.search(prepared, range).distanceComputations();
         return range.hits();
     }
 
     private List<List<Neighbour>> batch() {
         Space space = task.sample().space();
-        List<List<Neighbour>> answers = new ArrayList<>();
-        for (List<Datum> tile : Lists.partition(queries, TiledSearch.TILE)) {
-            List<TopKCollector> nearest =
-                    tile.stream().map(query -> new TopKCollector(Workload.K)).toList();
-            TiledSearch.run(
-                    IntStream.range(0, tile.size())
-                            .mapToObj(i -> new Search(
-                                    space, space.point(tile.get(i)), PruningOptions.by(Bound.AUTO), nearest.get(i)))
-                            .toList(),
-                    index.segments());
-            nearest.forEach(hits -> answers.add(hits.hits()));
-        }
-        return answers;
+        List<TopKCollector> nearest =
+                queries.stream().map(query -> new TopKCollector(Workload.K)).toList();
+        index.searchAll(
+                queries.stream()
+                        .map(query -> new IndexQuery(space.point(query), PruningOptions.AUTO))
+                        .toList(),
+                nearest);
+        return nearest.stream().map(TopKCollector::hits).toList();
     }
 }

@@ -11,10 +11,6 @@ import io.almagest.cli.output.Table;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.client.RemoteCollection;
-import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.PivotChoice;
-import io.almagest.cluster.wire.SpaceDefinitions;
-import io.almagest.cluster.wire.Values;
 import io.almagest.index.analysis.DistanceProfile;
 import io.almagest.index.analysis.FilteringPower;
 import io.almagest.index.bound.Bound;
@@ -22,6 +18,10 @@ import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
+import io.almagest.model.Limits;
+import io.almagest.model.PivotChooser;
+import io.almagest.model.SpaceDefinitions;
+import io.almagest.model.Values;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import java.nio.file.Path;
@@ -113,7 +113,7 @@ public final class AnalyzeCommand extends ClientCommand {
         facts.add("triangular triples", String.format(Locale.ROOT, "%.4f", profile.triangular()));
         facts.add("Ptolemaic quadruples", String.format(Locale.ROOT, "%.4f", profile.ptolemaic()));
         facts.print(terminal);
-        Optional<String> refutation = new PivotChoice(space, sample).refutation();
+        Optional<String> refutation = new PivotChooser(space, sample).refutation();
         if (refutation.isPresent()) {
             terminal.result("\nNo bound is safe: " + refutation.get() + ".");
             return;
@@ -149,9 +149,9 @@ public final class AnalyzeCommand extends ClientCommand {
                         space, objects.subList(0, Math.min(objects.size(), PivotSelection.SAMPLE_SIZE)), count, 0));
                 // Beyond about a thousand, more pairs change little and take long.
                 List<Double> shares = bounds.stream()
-                        .map(bound ->
-                                survivors.applyAsDouble(new PruningOptions(bound, bound == Bound.PTOLEMAIC ? 1024 : 0), K)
-                                        / objects.size())
+                        .map(bound -> survivors.applyAsDouble(
+                                        new PruningOptions(bound, bound == Bound.PTOLEMAIC ? 1024 : 0), K)
+                                / objects.size())
                         .toList();
                 table.add(Stream.concat(
                                 Stream.of("" + count),

@@ -5,7 +5,6 @@ import com.google.common.io.RecursiveDeleteOption;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Table;
 import io.almagest.cli.output.Terminal;
-import io.almagest.cli.server.LocalCluster;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
@@ -15,9 +14,10 @@ import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Limits;
 import io.almagest.index.Spaces;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.model.Limits;
+import io.almagest.standalone.StandaloneCluster;
 import io.almagest.v1.Bound;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.Hit;
@@ -87,18 +87,18 @@ public final class DemoCommand implements Callable<Integer> {
         Terminal terminal =
                 new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
         Endpoint endpoint = Endpoint.loopback(serve ? Limits.check("--port", port, 0, 65_534) : 0);
-        ServerContext surroundings = ServerContext.open();
+        ServerContext context = ServerContext.open();
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
             Path directory = Files.createTempDirectory("almagest-demo");
             resources.add(() -> MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE));
 
             terminal.note("Starting ZooKeeper, a coordinator and " + NODES + " shard nodes...");
-            LocalCluster cluster =
-                    resources.add(LocalCluster.start(directory, endpoint, NODES, Spaces.BUILT_IN, surroundings));
+            StandaloneCluster cluster =
+                    resources.add(StandaloneCluster.start(directory, endpoint, NODES, Spaces.BUILT_IN, context));
             Endpoint http = endpoint.withPort(endpoint.port() == 0 ? 0 : endpoint.port() + 1);
             String console = resources
-                    .add(new HttpServer(new HttpServer.Settings(http, List.of(), surroundings), cluster.routes()))
+                    .add(new HttpServer(new HttpServer.Settings(http, List.of(), context), cluster.routes()))
                     .url();
             Almagest almagest = resources.add(Almagest.connect(cluster.address()));
 

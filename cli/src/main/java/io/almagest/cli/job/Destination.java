@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
-import io.almagest.cli.output.Json;
 import io.almagest.cli.output.PartialFile;
-import io.almagest.cli.output.Spreadsheet;
 import io.almagest.cli.output.Terminal;
+import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.formats.json.Json;
 import io.almagest.index.space.InvalidInputException;
 import java.io.BufferedWriter;
 import java.io.IOException;

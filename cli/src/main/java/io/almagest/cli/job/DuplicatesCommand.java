@@ -1,9 +1,9 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.output.Spreadsheet;
 import io.almagest.cli.output.Summaries;
-import io.almagest.cluster.wire.Queries;
+import io.almagest.formats.csv.Spreadsheet;
 import io.almagest.index.search.Neighbour;
+import io.almagest.model.Limits;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.RangeRequest;
@@ -30,8 +30,7 @@ public final class DuplicatesCommand extends JobCommand {
 
     @Override
     String work(Work work) {
-        KnnBatchRequest.Builder few =
-                KnnBatchRequest.newBuilder().setK(FEW).setMaxDistance(Queries.checkRadius(radius));
+        KnnBatchRequest.Builder few = KnnBatchRequest.newBuilder().setK(FEW).setMaxDistance(Limits.checkRadius(radius));
         RangeRequest.Builder all = RangeRequest.newBuilder().setRadius(radius);
         where.filter().ifPresent(few::setFilter);
         where.filter().ifPresent(all::setFilter);

@@ -1,8 +1,8 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.output.JsonOutput;
-import io.almagest.cli.output.Spreadsheet;
 import io.almagest.cli.output.Summaries;
+import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.formats.json.JsonOutput;
 import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
 

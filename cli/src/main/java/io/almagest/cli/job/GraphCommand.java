@@ -1,11 +1,11 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.output.JsonOutput;
-import io.almagest.cli.output.Spreadsheet;
 import io.almagest.cli.output.Summaries;
-import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.formats.json.JsonOutput;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Limits;
+import io.almagest.model.Quoting;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import java.nio.ByteBuffer;

@@ -2,23 +2,23 @@ package io.almagest.cli.load;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.cli.input.DataFile;
-import io.almagest.cli.input.Row;
-import io.almagest.cli.input.RowReader;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
 import io.almagest.cli.output.Progress;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
-import io.almagest.cluster.wire.ObjectRules;
-import io.almagest.cluster.wire.SpaceDefinitions;
-import io.almagest.cluster.wire.Values;
+import io.almagest.formats.DataFile;
+import io.almagest.formats.Row;
+import io.almagest.formats.RowReader;
 import io.almagest.index.Spaces;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.vector.CovarianceEstimate;
+import io.almagest.model.ObjectValidator;
+import io.almagest.model.SpaceDefinitions;
+import io.almagest.model.Values;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import java.nio.file.Path;
@@ -42,7 +42,7 @@ public final class CheckedFile {
 
     private CreateRequest settings;
     private @Nullable Space space;
-    private ValueSchema form;
+    private ValueSchema schema;
     private @Nullable CovarianceEstimate covariance;
     private long rows;
     private long skipped;
@@ -82,7 +82,7 @@ public final class CheckedFile {
             this.space = SpaceDefinitions.toSpace(
                     estimates ? settings.toBuilder().setDistance("euclidean").build() : settings, to.spaces());
         }
-        this.form = new ValueSchema(
+        this.schema = new ValueSchema(
                 to.kinds().size() == 1 && settings.getDimension() > 0
                         ? to.kinds().iterator().next()
                         : null,
@@ -99,7 +99,7 @@ public final class CheckedFile {
         if (rows == 0) {
             throw new InvalidInputException(file.name() + " holds no objects");
         }
-        settings = settings.toBuilder().setDimension(form.dimension()).build();
+        settings = settings.toBuilder().setDimension(schema.dimension()).build();
         if (covariance != null) {
             settings = settings.toBuilder()
                     .setMatrix(SpaceDefinitions.toWire(covariance.covariance()))
@@ -110,12 +110,12 @@ public final class CheckedFile {
     }
 
     private void check(Row row) {
-        form = ObjectRules.check(objectOf(row), space, form);
+        schema = ObjectValidator.check(objectOf(row), space, schema);
     }
 
     private void count(Row row, boolean estimates) {
         if (rows++ == 0 && estimates) {
-            covariance = new CovarianceEstimate(form.dimension());
+            covariance = new CovarianceEstimate(schema.dimension());
         }
 
         numbersRows |= row.id() == null;
@@ -134,8 +134,8 @@ public final class CheckedFile {
         return requireNonNull(space);
     }
 
-    public ValueSchema form() {
-        return form;
+    public ValueSchema schema() {
+        return schema;
     }
 
     public long rows() {

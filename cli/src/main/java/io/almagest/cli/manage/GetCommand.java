@@ -2,12 +2,12 @@ package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
-import io.almagest.cli.output.Json;
-import io.almagest.cli.output.JsonOutput;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.formats.json.Json;
+import io.almagest.formats.json.JsonOutput;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
 import io.almagest.v1.DataObject;
 import java.util.LinkedHashSet;
 import java.util.List;

@@ -4,7 +4,7 @@ import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.almagest.v1.Move;
 import io.almagest.v1.ShardStatus;
 import java.util.stream.Collectors;

@@ -1,7 +1,7 @@
 package io.almagest.cli.options;
 
-import io.almagest.cluster.wire.Limits;
 import io.almagest.index.Spaces;
+import io.almagest.model.Limits;
 import io.almagest.v1.CreateRequest;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;

@@ -1,8 +1,8 @@
 package io.almagest.cli.options;
 
 import io.almagest.client.RemoteCollection;
-import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
 import io.almagest.v1.Consistency;
 import java.util.Locale;
 import java.util.Objects;

@@ -1,11 +1,11 @@
 package io.almagest.cli.options;
 
 import com.google.common.base.CharMatcher;
-import io.almagest.cli.input.DataFile;
-import io.almagest.cli.input.ReadOptions;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.formats.DataFile;
+import io.almagest.formats.input.ReadOptions;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Locale;

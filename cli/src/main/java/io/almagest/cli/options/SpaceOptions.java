@@ -1,11 +1,11 @@
 package io.almagest.cli.options;
 
-import io.almagest.cli.input.MatrixFile;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.formats.MatrixFile;
 import io.almagest.index.Spaces;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.DatumRules;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Limits;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.PivotSelection;
 import io.almagest.v1.Similarity;

@@ -1,10 +1,10 @@
 package io.almagest.cli.options;
 
 import io.almagest.cli.output.Terminal;
-import io.almagest.cli.where.FilterText;
 import io.almagest.cli.where.KnownFields;
 import io.almagest.cli.where.UnknownField;
 import io.almagest.client.RemoteCollection;
+import io.almagest.model.filter.FilterParser;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Filter;
 import java.util.List;
@@ -28,7 +28,7 @@ public final class WhereOption {
 
     public Optional<Filter> filter() {
         if (parsed == null && text != null) {
-            parsed = FilterText.parse(text);
+            parsed = FilterParser.parse(text);
         }
         return Optional.ofNullable(parsed);
     }

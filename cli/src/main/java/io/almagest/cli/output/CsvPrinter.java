@@ -1,6 +1,8 @@
 package io.almagest.cli.output;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
+import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.formats.json.JsonOutput;
 import io.almagest.v1.Hit;
 import io.almagest.v1.RangeOutput;
 import java.util.List;

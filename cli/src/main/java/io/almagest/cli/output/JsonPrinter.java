@@ -1,6 +1,8 @@
 package io.almagest.cli.output;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.almagest.formats.json.Json;
+import io.almagest.formats.json.JsonOutput;
 import io.almagest.v1.Funnel;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.SearchStats;

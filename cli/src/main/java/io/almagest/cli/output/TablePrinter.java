@@ -1,5 +1,6 @@
 package io.almagest.cli.output;
 
+import io.almagest.formats.json.JsonOutput;
 import io.almagest.v1.Funnel;
 import io.almagest.v1.Hit;
 import io.almagest.v1.RangeOutput;

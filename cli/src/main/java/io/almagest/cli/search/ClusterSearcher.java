@@ -5,11 +5,11 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.BadRequest;
 import io.almagest.cli.where.KnownFields;
 import io.almagest.client.RemoteCollection;
-import io.almagest.cluster.wire.Values;
 import io.almagest.index.space.Datum;
+import io.almagest.model.Values;
+import io.almagest.model.search.SearchSpec;
 import io.almagest.v1.Collection;
 import io.almagest.v1.DataObject;
-import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeRequest;
@@ -26,8 +26,10 @@ import java.util.Set;
 final class ClusterSearcher implements Searcher {
     private final RemoteCollection collection;
     private final Collection description;
+    private final boolean allowPartial;
 
-    ClusterSearcher(RemoteCollection collection) {
+    ClusterSearcher(RemoteCollection collection, boolean allowPartial) {
+        this.allowPartial = allowPartial;
         this.collection = collection;
         this.description = collection.describe();
     }
@@ -53,24 +55,29 @@ final class ClusterSearcher implements Searcher {
     }
 
     @Override
-    public List<KnnResponse> nearest(KnnBatchRequest request) {
+    public List<KnnResponse> nearest(List<Value> queries, SearchSpec spec) {
         try {
-            return collection.knnBatch(request);
+            return collection.knnBatch(spec.toKnnBatchRequest()
+                    .addAllQueries(queries)
+                    .setAllowPartial(allowPartial)
+                    .build());
         } catch (StatusRuntimeException refusal) {
-            if (refusal.getStatus().getCode() != Status.Code.OUT_OF_RANGE || request.getQueriesCount() == 1) {
+            if (refusal.getStatus().getCode() != Status.Code.OUT_OF_RANGE || queries.size() == 1) {
                 throw blameQuery(refusal);
             }
             // Large payloads have overfilled the reply.
-            return request.getQueriesList().stream()
-                    .flatMap(query -> nearest(
-                            request.toBuilder().clearQueries().addQueries(query).build())
-                            .stream())
+            return queries.stream()
+                    .flatMap(query -> nearest(List.of(query), spec).stream())
                     .toList();
         }
     }
 
     @Override
-    public RangeResponse within(RangeRequest request) {
+    public RangeResponse within(Value query, SearchSpec spec) {
+        RangeRequest request = spec.toRangeRequest()
+                .setQuery(query)
+                .setAllowPartial(allowPartial)
+                .build();
         RangeResponse.Builder whole = RangeResponse.newBuilder();
         try {
             RangeResponse last = collection.range(

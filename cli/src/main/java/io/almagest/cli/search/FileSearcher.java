@@ -4,107 +4,81 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cli.load.CheckedFile;
 import io.almagest.cli.where.KnownFields;
-import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Conditions;
-import io.almagest.cluster.wire.Entries;
-import io.almagest.cluster.wire.PivotChoice;
-import io.almagest.cluster.wire.Queries;
-import io.almagest.cluster.wire.Results;
-import io.almagest.cluster.wire.Values;
-import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.pivot.PivotSelection;
-import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.search.TopKCollector;
-import io.almagest.index.search.Neighbour;
-import io.almagest.index.search.RangeCollector;
-import io.almagest.index.search.RangeCountCollector;
-import io.almagest.index.search.Search;
-import io.almagest.index.search.SearchCounts;
-import io.almagest.index.search.TiledSearch;
-import io.almagest.index.segment.IndexEntry;
-import io.almagest.index.segment.LiveIndex;
-import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.segment.IndexLoader;
 import io.almagest.index.segment.Segment;
-import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.InvalidInputException;
-import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
+import io.almagest.model.IndexEntries;
+import io.almagest.model.PivotChooser;
+import io.almagest.model.Values;
+import io.almagest.model.search.LocalSearcher;
+import io.almagest.model.search.SearchSpec;
 import io.almagest.v1.DataObject;
-import io.almagest.v1.Filter;
 import io.almagest.v1.Hit;
-import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.PayloadValue;
 import io.almagest.v1.RangeOutput;
-import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
 import io.almagest.v1.Value;
+import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.ForkJoinPool;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Searches a file's objects in memory, with the index that a shard would use. */
 final class FileSearcher implements Searcher {
-    private static final int LOAD_BATCH = 1024;
 
     private final Space space;
-    private final ValueSchema form;
+    private final ValueSchema schema;
     private final CheckedFile file;
-    private final Snapshot objects;
+    private final List<Segment> segments;
     private final Map<String, Map<String, PayloadValue>> payloads = new HashMap<>();
 
     FileSearcher(CheckedFile file, boolean indexed) {
         this.file = file;
         this.space = file.space();
-        this.form = file.form();
-        LiveIndex index = new LiveIndex(space, MergePolicy.DEFAULT);
-        Map<String, IndexEntry> batch = new LinkedHashMap<>();
+        this.schema = file.schema();
+        IndexLoader loader = new IndexLoader(space);
         List<DataObject> sample = file.forEachObject("loading", PivotSelection.SAMPLE_SIZE, object -> {
             payloads.compute(
                     object.getId(), (id, earlier) -> object.getPayloadCount() == 0 ? null : object.getPayloadMap());
-            batch.put(object.getId(), Entries.of(object, space));
-            if (batch.size() == LOAD_BATCH) {
-                index.write(batch, List.of());
-                index.spillIfFull();
-                batch.clear();
-            }
+            loader.add(object.getId(), IndexEntries.of(object, space));
         });
-        index.write(batch, List.of());
-        if (indexed) {
-            PivotChoice choice = new PivotChoice(space, sample);
-            choice.refutation().ifPresent(fault -> {
-                throw new InvalidInputException(fault + ". Correct the plug-in, or give --bound none");
-            });
-            index.usePivots(new PivotSet(
-                    space,
-                    1,
-                    choice.pivots(
-                            file.rows(),
-                            file.settings().getPivotSelection(),
-                            file.settings().getPivots(),
-                            0)));
-            index.settle();
-        }
-        this.objects = index.snapshot();
+        this.segments = loader.finish(indexed ? pivotsFrom(sample) : List.of());
+    }
+
+    private List<Datum> pivotsFrom(List<DataObject> sample) {
+        PivotChooser chooser = new PivotChooser(space, sample);
+        chooser.refutation().ifPresent(fault -> {
+            throw new InvalidInputException(fault + ". Correct the plug-in, or give --bound none");
+        });
+        return chooser.pivots(
+                file.rows(),
+                file.settings().getPivotSelection(),
+                file.settings().getPivots(),
+                0);
     }
 
     @Override
     public Set<Datum.Kind> kinds() {
-        return Set.of(requireNonNull(form.kind()));
+        return Set.of(requireNonNull(schema.kind()));
     }
 
     @Override
     public int dimension() {
-        return form.dimension();
+        return schema.dimension();
     }
 
     @Override
@@ -127,72 +101,52 @@ final class FileSearcher implements Searcher {
     }
 
     @Override
-    public List<KnnResponse> nearest(KnnBatchRequest request) {
-        long began = System.nanoTime();
-        PruningOptions filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
-        List<TopKCollector> nearest = request.getQueriesList().stream()
-                .map(query -> new TopKCollector(request.getK()))
+    public List<KnnResponse> nearest(List<Value> values, SearchSpec spec) {
+        LocalSearcher searcher = searcherFor(spec);
+        List<IndexQuery> queries = IntStream.range(0, values.size())
+                .mapToObj(i -> query(values.get(i), i, spec))
                 .toList();
-        List<Search> searches = IntStream.range(0, nearest.size())
-                .mapToObj(i -> new Search(space, point(request.getQueries(i), i), filtering, nearest.get(i)))
-                .toList();
-        List<SearchCounts> costs = ForkJoinPool.commonPool()
-                .invokeAll(TiledSearch.tiles(
-                        searches,
-                        segments(request.hasFilter(), request.getFilter()),
-                        Runtime.getRuntime().availableProcessors()))
-                .stream()
-                .flatMap(tile -> Threads.await(tile).stream())
-                .toList();
-        long each = (System.nanoTime() - began) / costs.size();
-        return IntStream.range(0, costs.size())
-                .mapToObj(i -> KnnResponse.newBuilder()
-                        .addAllHits(withPayloads(nearest.get(i).hits()))
-                        .setExact(!filtering.isApproximateIn(space))
-                        .setStats(Results.stats(costs.get(i), request.getExplain(), each))
-                        .build())
-                .toList();
+        try {
+            List<KnnResponse> responses = new ArrayList<>();
+            for (KnnResponse.Builder response : searcher.nearest(
+                    queries, ForkJoinPool.commonPool(), Runtime.getRuntime().availableProcessors(), () -> {})) {
+                response.getHitsBuilderList().forEach(this::addPayload);
+                responses.add(response.setExact(!spec.pruning().isApproximateIn(space))
+                        .build());
+            }
+            return responses;
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new CancellationException("interrupted while searching");
+        }
     }
 
     @Override
-    public RangeResponse within(RangeRequest request) {
-        long began = System.nanoTime();
-        PruningOptions filtering = Queries.filtering(request.getBound(), request.getPairs(), request.getRecall(), space);
-        RangeResponse.Builder answer = RangeResponse.newBuilder().setExact(!filtering.isApproximateIn(space));
-        RangeCollector hits = new RangeCollector(request.getRadius());
-        RangeCountCollector members = new RangeCountCollector(
-                request.getRadius(),
-                request.getOutput() == RangeOutput.RANGE_OUTPUT_IDS ? answer::addIds : null,
-                () -> {});
-        SearchCounts cost = new Search(
-                        space, point(request.getQuery(), 0), filtering, request.getOutputValue() == 0 ? hits : members)
-                .run(segments(request.hasFilter(), request.getFilter()));
-        answer.setStats(Results.stats(cost, request.getExplain(), System.nanoTime() - began));
-        return answer.addAllHits(withPayloads(hits.hits()))
-                .setCount(answer.getHitsCount() + members.count())
+    public RangeResponse within(Value value, SearchSpec spec) {
+        RangeResponse.Builder whole =
+                RangeResponse.newBuilder().setExact(!spec.pruning().isApproximateIn(space));
+        Consumer<Hit.Builder> hits = spec.range().output() == RangeOutput.RANGE_OUTPUT_IDS
+                ? hit -> whole.addIds(hit.getId())
+                : hit -> whole.addHits(addPayload(hit));
+        return whole.mergeFrom(searcherFor(spec)
+                        .range(query(value, 0, spec), hits, () -> {})
+                        .build())
                 .build();
     }
 
-    private List<Segment> segments(boolean filtered, Filter filter) {
-        return filtered ? objects.where(Conditions.of(filter)) : objects.segments();
+    private LocalSearcher searcherFor(SearchSpec spec) {
+        return new LocalSearcher(space, segments, spec, counts -> {});
     }
 
-    private Point point(Value query, int position) {
+    private IndexQuery query(Value value, int position, SearchSpec spec) {
         try {
-            Datum datum = Values.toDatum(query);
-            Point point = space.point(datum);
-            form.admit(datum);
-            return point;
+            return new IndexQuery(Values.toQueryPoint(value, space, schema), spec.pruning());
         } catch (InvalidInputException fault) {
             throw new BadQuery(position, String.valueOf(fault.getMessage()));
         }
     }
 
-    private List<Hit> withPayloads(List<Neighbour> hits) {
-        return hits.stream()
-                .map(hit -> Results.hit(hit)
-                        .putAllPayload(payloads.getOrDefault(hit.id(), Map.of()))
-                        .build())
-                .toList();
+    private Hit.Builder addPayload(Hit.Builder hit) {
+        return hit.putAllPayload(payloads.getOrDefault(hit.getId(), Map.of()));
     }
 }

@@ -3,18 +3,14 @@ package io.almagest.cli.search;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.cli.options.WhereOption;
-import io.almagest.cluster.wire.Queries;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.space.InvalidInputException;
-import io.almagest.v1.KnnBatchRequest;
+import io.almagest.model.Quoting;
+import io.almagest.model.search.SearchSpec;
 import io.almagest.v1.RangeOutput;
-import io.almagest.v1.RangeRequest;
-import io.almagest.v1.Value;
 import java.util.Arrays;
 import java.util.Iterator;
-import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -69,20 +65,24 @@ final class GoalOptions {
     @Mixin
     WhereOption where;
 
-    /** Refuses what is wrong whatever is searched, before a file is read. */
-    void check() {
-        Optional.ofNullable(k).ifPresent(Queries::checkK);
-        Optional.ofNullable(radius).ifPresent(Queries::checkRadius);
+    /** Validates the options, so that a mistake shows before any file is read. One of k and the radius must be set. */
+    SearchSpec toSpec() {
+        SearchSpec.Goal goal = k != null
+                ? new SearchSpec.Nearest(k, Double.POSITIVE_INFINITY)
+                : new SearchSpec.Range(requireNonNull(radius), output());
         if ((idsOnly && countOnly) || (k != null && (idsOnly || countOnly))) {
             throw new InvalidInputException("give one of --ids-only and --count at most, and only with --radius");
         }
-        where.filter();
-        var unused = new PruningOptions(indexBound(), pairs(), recall);
+        return new SearchSpec(
+                goal,
+                new PruningOptions(indexBound(), pairs(), recall),
+                where.filter().map(SearchSpec.ParsedFilter::of),
+                !idsOnly && !countOnly,
+                explain);
     }
 
     boolean needsIndex(boolean manyQueries) {
-        return indexBound() != io.almagest.index.bound.Bound.NONE
-                && (manyQueries || explain || indexBound() != io.almagest.index.bound.Bound.AUTO);
+        return indexBound() != Bound.NONE && (manyQueries || explain || indexBound() != Bound.AUTO);
     }
 
     RangeOutput output() {
@@ -91,37 +91,8 @@ final class GoalOptions {
                 : countOnly ? RangeOutput.RANGE_OUTPUT_COUNT : RangeOutput.RANGE_OUTPUT_UNSPECIFIED;
     }
 
-    KnnBatchRequest nearest(List<Value> queries) {
-        KnnBatchRequest.Builder request = KnnBatchRequest.newBuilder();
-        where.filter().ifPresent(request::setFilter);
-        return request.addAllQueries(queries)
-                .setK(requireNonNull(k))
-                .setBound(Queries.toWire(indexBound()))
-                .setPairs(pairs())
-                .setRecall(recall)
-                .setAllowPartial(allowPartial)
-                .setExplain(explain)
-                .setIncludePayload(true)
-                .build();
-    }
-
-    RangeRequest within(Value query) {
-        RangeRequest.Builder request = RangeRequest.newBuilder();
-        where.filter().ifPresent(request::setFilter);
-        return request.setQuery(query)
-                .setRadius(requireNonNull(radius))
-                .setOutput(output())
-                .setBound(Queries.toWire(indexBound()))
-                .setPairs(pairs())
-                .setRecall(recall)
-                .setAllowPartial(allowPartial)
-                .setExplain(explain)
-                .setIncludePayload(!idsOnly && !countOnly)
-                .build();
-    }
-
-    private io.almagest.index.bound.Bound indexBound() {
-        return Arrays.stream(io.almagest.index.bound.Bound.values())
+    private Bound indexBound() {
+        return Arrays.stream(Bound.values())
                 .filter(known -> known.label().equalsIgnoreCase(bound))
                 .findAny()
                 .orElseThrow(() -> new InvalidInputException(
@@ -130,7 +101,7 @@ final class GoalOptions {
 
     private int pairs() {
         if (pairs == null) {
-            return PruningOptions.PAIRS_THAT_PAY;
+            return PruningOptions.AUTO_PAIRS;
         }
         if (pairs.equalsIgnoreCase("all")) {
             return PruningOptions.ALL_PAIRS;
@@ -145,9 +116,7 @@ final class GoalOptions {
     static final class Labels implements Iterable<String> {
         @Override
         public Iterator<String> iterator() {
-            return Arrays.stream(io.almagest.index.bound.Bound.values())
-                    .map(io.almagest.index.bound.Bound::label)
-                    .iterator();
+            return Arrays.stream(Bound.values()).map(Bound::label).iterator();
         }
     }
 }

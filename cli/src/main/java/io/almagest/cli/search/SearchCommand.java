@@ -2,22 +2,23 @@ package io.almagest.cli.search;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.cli.input.DataFile;
-import io.almagest.cli.input.QueryText;
-import io.almagest.cli.input.Row;
-import io.almagest.cli.input.RowReader;
 import io.almagest.cli.load.CheckedFile;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
-import io.almagest.cli.output.SearchResult;
 import io.almagest.cli.output.ResultFormat;
+import io.almagest.cli.output.SearchResult;
 import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.formats.DataFile;
+import io.almagest.formats.QueryText;
+import io.almagest.formats.Row;
+import io.almagest.formats.RowReader;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
+import io.almagest.model.search.SearchSpec;
 import io.almagest.v1.Value;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
@@ -97,11 +98,11 @@ public final class SearchCommand extends ClientCommand {
             throw new InvalidInputException("give --id instead of --query or --queries, not with them");
         }
         exactlyOne(goal.k, goal.radius, "-k or --radius");
-        goal.check();
+        SearchSpec search = goal.toSpec();
         Searcher searcher;
         if (name != null) {
             space.requireNone();
-            searcher = new ClusterSearcher(consistency.apply(almagest.collection(name)));
+            searcher = new ClusterSearcher(consistency.apply(almagest.collection(name)), goal.allowPartial);
         } else {
             // An index costs more to build than one scan.
             searcher = new FileSearcher(
@@ -111,11 +112,17 @@ public final class SearchCommand extends ClientCommand {
         warnOfUnknownFields(searcher, terminal);
         ResultFormat.Printer printer = format.printer(terminal, queries != null, goal.output());
         if (queries == null) {
-            answer(List.of(new Row(0, "--query", null, soleQuery(searcher), Map.of())), searcher, printer, terminal);
+            answer(
+                    List.of(new Row(0, "--query", null, soleQuery(searcher), Map.of())),
+                    search,
+                    searcher,
+                    printer,
+                    terminal);
 
         } else {
             answerFile(
                     reading.openQueries(requireNonNull(queries), searcher.kinds(), data != null),
+                    search,
                     searcher,
                     printer,
                     terminal);
@@ -141,12 +148,13 @@ public final class SearchCommand extends ClientCommand {
                         .orElseThrow(() -> new InvalidInputException("there is no object " + Quoting.quote(wanted)));
     }
 
-    private void answerFile(DataFile file, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
+    private void answerFile(
+            DataFile file, SearchSpec search, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
         file.notes().forEach(note -> terminal.note("queries: " + note));
         // A range may have any number of hits, so each goes alone.
         QueryBatches<Row> batches = new QueryBatches<>(
                 Objects.requireNonNullElse(goal.k, Integer.MAX_VALUE),
-                batch -> answer(batch, searcher, printer, terminal));
+                batch -> answer(batch, search, searcher, printer, terminal));
         try (RowReader rows = file.read()) {
             for (Row row = rows.next(); row != null; row = rows.next()) {
                 batches.add(row, row.value().getSerializedSize());
@@ -159,16 +167,15 @@ public final class SearchCommand extends ClientCommand {
         batches.flush();
     }
 
-    private void answer(List<Row> batch, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
+    private void answer(
+            List<Row> batch, SearchSpec search, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
         List<SearchResult> answers;
         try {
             answers = goal.k != null
-                    ? searcher
-                            .nearest(goal.nearest(batch.stream().map(Row::value).toList()))
-                            .stream()
+                    ? searcher.nearest(batch.stream().map(Row::value).toList(), search).stream()
                             .map(SearchResult::of)
                             .toList()
-                    : List.of(SearchResult.of(searcher.within(goal.within(batch.get(0).value()))));
+                    : List.of(SearchResult.of(searcher.within(batch.get(0).value(), search)));
         } catch (Searcher.BadQuery fault) {
             String place = (queries == null ? "" : queries + ", ")
                     + batch.get(fault.position).place();

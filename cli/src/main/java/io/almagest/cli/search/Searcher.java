@@ -2,16 +2,15 @@ package io.almagest.cli.search;
 
 import io.almagest.cli.where.KnownFields;
 import io.almagest.index.space.Datum;
-import io.almagest.v1.KnnBatchRequest;
+import io.almagest.model.search.SearchSpec;
 import io.almagest.v1.KnnResponse;
-import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
 import io.almagest.v1.Value;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Something that answers queries: a collection, or a file in memory. It takes requests whose options are filled in. */
+/** Something that answers queries: a collection, or a file in memory. */
 interface Searcher {
     /** A fault in one query of several. */
     final class BadQuery extends RuntimeException {
@@ -33,8 +32,8 @@ interface Searcher {
     /** The value of a stored object. */
     Optional<Value> valueOf(String id);
 
-    List<KnnResponse> nearest(KnnBatchRequest request);
+    List<KnnResponse> nearest(List<Value> queries, SearchSpec spec);
 
     /** The whole answer as one message, in any order. */
-    RangeResponse within(RangeRequest request);
+    RangeResponse within(Value query, SearchSpec spec);
 }

@@ -1,6 +1,6 @@
 package io.almagest.cli.server;
 
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

@@ -1,11 +1,12 @@
 package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
+import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
-import io.almagest.cluster.wire.Limits;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.model.Limits;
 import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,10 +44,10 @@ public final class CoordinatorCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
+    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
         Duration away = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
         Coordinator coordinator = resources.add(
-                Coordinator.start(new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), away, surroundings)));
-        return new Started(coordinator.address(), coordinator.routes());
+                Coordinator.start(new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), away, context)));
+        return new StartedServer(coordinator.address(), coordinator.routes());
     }
 }

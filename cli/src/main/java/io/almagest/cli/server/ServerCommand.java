@@ -1,36 +1,29 @@
 package io.almagest.cli.server;
 
 import io.almagest.cli.options.Environment;
-import io.almagest.cluster.http.HttpServer;
-import io.almagest.cluster.metrics.Metrics;
+import io.almagest.cluster.process.ServerRunner;
+import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.ServerContext;
-import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Limits;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Limits;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** A command that starts a server, says {@code ready}, and stops it cleanly when the process is told to end, or a part of it fails for good. */
+/** A command that runs a server, and prints {@code ready} once it serves. */
 public abstract class ServerCommand implements Runnable {
     public static final Set<String> NAMES = Set.of("standalone", "zookeeper", "shard-node", "coordinator");
 
     static final String FOOTER = "%nEach option can also be set in the environment: --data-dir as ALMAGEST_DATA_DIR.";
-
-    private static final Duration STOP_LIMIT = Duration.ofSeconds(30);
 
     @Spec
     CommandSpec spec;
@@ -78,7 +71,7 @@ public abstract class ServerCommand implements Runnable {
     abstract int port();
 
     /** Starts the server among these resources. */
-    abstract Started start(Resources resources, Endpoint endpoint, ServerContext surroundings);
+    abstract StartedServer start(Resources resources, Endpoint endpoint, ServerContext context);
 
     /** The port that an option gives, or else the one this far above {@code --port}. */
     final int portAbove(int offset, String option, @Nullable Integer given) {
@@ -89,34 +82,10 @@ public abstract class ServerCommand implements Runnable {
     public final void run() {
         Endpoint endpoint = new Endpoint(bind, advertise, Limits.check("--port", port(), 0, 65_535));
         Endpoint http = endpoint.withPort(portAbove(1, "--http-port", httpPort));
-        ServerContext surroundings = new ServerContext(security(endpoint), new Metrics(), new Health());
-        surroundings.metrics().followProcess(surroundings.security());
-        // A member that comes back may have a new address, and Java would remember the old one for 30 s.
-        java.security.Security.setProperty("networkaddress.cache.ttl", "2");
-        java.security.Security.setProperty("networkaddress.cache.negative.ttl", "1");
-        try (Resources resources = new Resources()) {
-            Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
-            Started server = start(resources, endpoint, surroundings);
-            String url = resources
-                    .add(new HttpServer(new HttpServer.Settings(http, httpHosts, surroundings), server.routes()))
-                    .url();
-            LoggerFactory.getLogger(getClass()).info("HTTP is at {}", url);
-            spec.commandLine().getOut().println("ready " + spec.name() + " " + server.address());
-            String fault = surroundings.health().awaitFatal();
-            haltAfter(STOP_LIMIT);
-            throw new StartupException(
-                    fault + ", so this server ends; its log has the cause, and its data is safe on disk");
-        }
-    }
-
-    /** A part that has failed may never finish closing. */
-    private static void haltAfter(Duration limit) {
-        Threads.named("halt")
-                .newThread(() -> {
-                    Threads.sleep(limit);
-                    Runtime.getRuntime().halt(1);
-                })
-                .start();
+        new ServerRunner(endpoint, http, httpHosts, security(endpoint))
+                .run(
+                        this::start,
+                        address -> spec.commandLine().getOut().println("ready " + spec.name() + " " + address));
     }
 
     private Security security(Endpoint endpoint) {

@@ -2,6 +2,7 @@ package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
@@ -52,7 +53,7 @@ public final class ShardNodeCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
+    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
         ShardNode.Settings settings = new ShardNode.Settings(
                 zooKeeper,
                 dataDirectory,
@@ -60,7 +61,7 @@ public final class ShardNodeCommand extends ServerCommand {
                 portAbove(2, "--replication-port", replicationPort),
                 plugins.spaces(),
                 NodeBudget.ofProcess(1).withReplicas(capacity.value()),
-                surroundings);
-        return new Started(resources.add(ShardNode.start(settings)).address(), Routes.NONE);
+                context);
+        return new StartedServer(resources.add(ShardNode.start(settings)).address(), Routes.NONE);
     }
 }

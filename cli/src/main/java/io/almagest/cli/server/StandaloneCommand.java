@@ -1,9 +1,11 @@
 package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
+import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
+import io.almagest.standalone.StandaloneCluster;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -44,9 +46,9 @@ public final class StandaloneCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
-        LocalCluster cluster = resources.add(
-                LocalCluster.start(dataDirectory, endpoint, nodes, capacity.value(), plugins.spaces(), surroundings));
-        return new Started(cluster.address(), cluster.routes());
+    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
+        StandaloneCluster cluster = resources.add(
+                StandaloneCluster.start(dataDirectory, endpoint, nodes, capacity.value(), plugins.spaces(), context));
+        return new StartedServer(cluster.address(), cluster.routes());
     }
 }

@@ -3,11 +3,12 @@ package io.almagest.cli.server;
 import com.google.common.net.HostAndPort;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
-import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,11 +45,11 @@ public final class ZooKeeperCommand extends ServerCommand {
     }
 
     @Override
-    Started start(Resources resources, Endpoint endpoint, ServerContext surroundings) {
+    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
         EmbeddedZooKeeper zooKeeper = resources.add(EmbeddedZooKeeper.start(
-                dataDirectory, endpoint, ensemble.stream().map(this::member).toList(), surroundings.security()));
-        resources.add(zooKeeper.reportTo(surroundings.health()));
-        return new Started(zooKeeper.address(), Routes.NONE);
+                dataDirectory, endpoint, ensemble.stream().map(this::member).toList(), context.security()));
+        resources.add(zooKeeper.reportTo(context.health()));
+        return new StartedServer(zooKeeper.address(), Routes.NONE);
     }
 
     private HostAndPort member(String address) {

@@ -1,5 +1,6 @@
 package io.almagest.cli.where;
 
+import io.almagest.model.filter.FilterParser;
 import java.util.Collection;
 import java.util.Locale;
 import java.util.Optional;
@@ -24,14 +25,14 @@ final class Spelling {
         }
         boolean likeId = LIKE_ID.matcher(typed).matches();
         String folded = typed.toLowerCase(Locale.ROOT);
-        Optional<String> nearest = likeId ? Optional.of(FilterText.ID) : Optional.empty();
+        Optional<String> nearest = likeId ? Optional.of(FilterParser.ID) : Optional.empty();
         // Only a field that differs in case alone is a better guess than the id.
         int allowed = likeId ? 0 : typed.length() / 3;
         for (String field : fields) {
             if (Math.abs(field.length() - typed.length()) <= allowed) {
                 int edits = edits(folded, field.toLowerCase(Locale.ROOT));
                 if (edits <= allowed) {
-                    nearest = Optional.of(Tokens.spell(field));
+                    nearest = Optional.of(FilterParser.spell(field));
                     allowed = edits - 1;
                 }
             }

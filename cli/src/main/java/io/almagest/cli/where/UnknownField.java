@@ -1,7 +1,8 @@
 package io.almagest.cli.where;
 
-import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
+import io.almagest.model.filter.FilterParser;
 import io.almagest.v1.Filter;
 import io.almagest.v1.FilterList;
 import java.util.LinkedHashMap;
@@ -23,7 +24,7 @@ public record UnknownField(boolean negated, String message) {
     /** Those of a valid filter, in the order of its text. If it tests only ids, the fields are not asked for. */
     public static List<UnknownField> in(String text, Supplier<KnownFields> fields) {
         Map<String, Boolean> negated = new LinkedHashMap<>();
-        collect(FilterText.parse(text), false, negated);
+        collect(FilterParser.parse(text), false, negated);
         if (negated.isEmpty()) {
             return List.of();
         }
@@ -63,13 +64,13 @@ public record UnknownField(boolean negated, String message) {
 
     /** The corrected filter, or only the name if that filter is long or invalid, as {@code @id > 1} is. */
     private static String suggestion(String text, String field, String name) {
-        String corrected = FilterText.replaceField(text, field, name);
+        String corrected = FilterParser.replaceField(text, field, name);
         return corrected.length() <= LONGEST_SHOWN && isValid(corrected) ? ": " + corrected : " " + name + "?";
     }
 
     private static boolean isValid(String text) {
         try {
-            FilterText.parse(text);
+            FilterParser.parse(text);
             return true;
         } catch (InvalidInputException fault) {
             return false;

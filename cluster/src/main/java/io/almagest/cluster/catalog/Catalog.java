@@ -1,8 +1,8 @@
 package io.almagest.cluster.catalog;
 
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.Quoting;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Quoting;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
 import io.grpc.StatusRuntimeException;
@@ -39,7 +39,8 @@ public final class Catalog {
     }
 
     public static StatusRuntimeException noSuchCollection(String name) {
-        return ErrorCode.NO_SUCH_COLLECTION.because("there is no collection '" + name + "'", Map.of("collection", name));
+        return ErrorCode.NO_SUCH_COLLECTION.because(
+                "there is no collection '" + name + "'", Map.of("collection", name));
     }
 
     /** Returns false if the name is taken. */

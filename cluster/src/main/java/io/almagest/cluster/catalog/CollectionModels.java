@@ -1,12 +1,12 @@
 package io.almagest.cluster.catalog;
 
 import com.google.common.primitives.Doubles;
-import io.almagest.cluster.wire.SpaceDefinitions;
-import io.almagest.cluster.wire.Values;
 import io.almagest.index.Spaces;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
+import io.almagest.model.SpaceDefinitions;
+import io.almagest.model.Values;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.PivotPointer;
 import io.almagest.stored.v1.PivotRecord;

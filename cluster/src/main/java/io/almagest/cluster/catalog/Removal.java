@@ -1,6 +1,6 @@
 package io.almagest.cluster.catalog;
 
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 

@@ -3,7 +3,7 @@ package io.almagest.cluster.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.model.Quoting;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.io.InputStream;

@@ -5,7 +5,7 @@ import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.KeyCheck;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.model.Quoting;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;

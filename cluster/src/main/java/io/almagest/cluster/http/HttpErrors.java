@@ -13,7 +13,12 @@ import java.util.Map;
 /** A failed call as HTTP sees it: the usual status for its gRPC code, and its {@code google.rpc.Status} as JSON. */
 public final class HttpErrors {
     private static final Map<String, Integer> BY_REASON = Map.of(
-            ErrorCode.WRONG_HTTP_METHOD.name(), 405, ErrorCode.REQUEST_TOO_LARGE.name(), 413, ErrorCode.NOT_JSON.name(), 415);
+            ErrorCode.WRONG_HTTP_METHOD.name(),
+            405,
+            ErrorCode.REQUEST_TOO_LARGE.name(),
+            413,
+            ErrorCode.NOT_JSON.name(),
+            415);
     private static final JsonFormat.Printer PRINTER = JsonFormat.printer()
             .omittingInsignificantWhitespace()
             .usingTypeRegistry(JsonFormat.TypeRegistry.newBuilder()

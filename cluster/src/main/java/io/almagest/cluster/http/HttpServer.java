@@ -7,10 +7,10 @@ import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.FlowControlledStream;
-import io.almagest.cluster.server.StartupException;
+import io.almagest.cluster.server.Health;
 import io.almagest.cluster.server.ServerContext;
+import io.almagest.cluster.server.StartupException;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.time.Duration;
@@ -46,7 +46,7 @@ public final class HttpServer implements AutoCloseable {
      *
      * @param hosts the names that it may be reached by while security is off, beside its own
      */
-    public record Settings(Endpoint endpoint, Collection<String> hosts, ServerContext surroundings) {}
+    public record Settings(Endpoint endpoint, Collection<String> hosts, ServerContext context) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
 
@@ -77,9 +77,9 @@ public final class HttpServer implements AutoCloseable {
 
     HttpServer(Settings settings, Routes routes, Duration idleLimit, Duration pauseLimit) {
         Endpoint endpoint = settings.endpoint();
-        this.security = settings.surroundings().security();
-        this.metrics = settings.surroundings().metrics();
-        this.health = settings.surroundings().health();
+        this.security = settings.context().security();
+        this.metrics = settings.context().metrics();
+        this.health = settings.context().health();
         this.routes = routes;
         this.guards = new Guards(
                 security,
@@ -180,7 +180,8 @@ public final class HttpServer implements AutoCloseable {
                     serve(request, exchange);
                 } catch (RuntimeException e) {
                     StatusRuntimeException failure = ErrorCode.explain(e);
-                    ErrorCode.reasonOf(failure.getStatus(), failure.getTrailers()).ifPresent(metrics::refused);
+                    ErrorCode.reasonOf(failure.getStatus(), failure.getTrailers())
+                            .ifPresent(metrics::refused);
                     exchange.refuse(failure);
                 }
                 done.succeeded();

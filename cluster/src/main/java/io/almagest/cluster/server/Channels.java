@@ -1,7 +1,7 @@
 package io.almagest.cluster.server;
 
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.grpc.ChannelCredentials;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;

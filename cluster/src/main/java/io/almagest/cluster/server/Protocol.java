@@ -42,8 +42,8 @@ public final class Protocol {
                 if (!version.equals("" + VERSION)) {
                     ErrorCode.close(
                             call,
-                            ErrorCode.SHARD_UNAVAILABLE.because("its node speaks protocol " + VERSION + " and the caller "
-                                    + version + "; run one version of Almagest on all servers"));
+                            ErrorCode.SHARD_UNAVAILABLE.because("its node speaks protocol " + VERSION
+                                    + " and the caller " + version + "; run one version of Almagest on all servers"));
                 } else if (!nodeId.equals(headers.get(NODE_HEADER))) {
                     // No reason is attached, so that the caller treats the node that it meant as unreachable.
                     call.close(

@@ -1,7 +1,7 @@
 package io.almagest.cluster.server;
 
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.grpc.BindableService;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.Server;

@@ -4,7 +4,7 @@ import io.almagest.cluster.server.CallMeter;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.KeyCheck;
 import io.almagest.cluster.server.ServerContext;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerBuilder;
@@ -26,11 +26,11 @@ public final class Admission {
 
     private final SearchLimit searches = new SearchLimit(System::nanoTime);
     private final MemoryLimiter memory;
-    private final ServerContext surroundings;
+    private final ServerContext context;
 
-    public Admission(MemoryLimiter memory, ServerContext surroundings) {
+    public Admission(MemoryLimiter memory, ServerContext context) {
         this.memory = memory;
-        this.surroundings = surroundings;
+        this.context = context;
     }
 
     public static StatusRuntimeException requestTooLarge() {
@@ -44,7 +44,8 @@ public final class Admission {
         server.addStreamTracerFactory(new ServerStreamTracer.Factory() {
                     @Override
                     public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-                        return new RequestMemoryTracer(memory.share(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
+                        return new RequestMemoryTracer(
+                                memory.share(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
                     }
                 })
                 .intercept(searches)
@@ -55,8 +56,8 @@ public final class Admission {
                         return RequestMemoryTracer.current().guard(call, headers, next);
                     }
                 })
-                .intercept(new KeyCheck(surroundings.security()))
-                .intercept(new CallMeter(surroundings.metrics()));
+                .intercept(new KeyCheck(context.security()))
+                .intercept(new CallMeter(context.metrics()));
     }
 
     private static ServerServiceDefinition weighed(ServerServiceDefinition service) {

@@ -3,7 +3,7 @@ package io.almagest.coordinator.admission;
 import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.MessageLite;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 
 /** Keeps a unary reply within the message limit, and the heap, while it is being gathered. For one thread. */
 public final class ReplyBudget {

@@ -1,7 +1,7 @@
 package io.almagest.coordinator.admission;
 
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.almagest.v1.SearchServiceGrpc;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;

@@ -11,7 +11,7 @@ import com.google.protobuf.DiscardUnknownFieldsParser;
 import com.google.protobuf.Message;
 import com.google.protobuf.WireFormat;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.grpc.KnownLength;
 import io.grpc.MethodDescriptor;
 import io.grpc.StatusRuntimeException;
@@ -81,7 +81,8 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
     }
 
     /** Charges as it goes, so that it stops as soon as the request is too heavy. */
-    private static void weigh(CodedInputStream in, Descriptor type, int depth, RequestMemoryTracer arrival) throws IOException {
+    private static void weigh(CodedInputStream in, Descriptor type, int depth, RequestMemoryTracer arrival)
+            throws IOException {
         if (depth >= DEEPEST) {
             throw ErrorCode.INVALID_INPUT.because("the request is nested too deep; the limit is " + Limits.FILTER_DEPTH
                     + " for a filter, and " + Limits.PAYLOAD_DEPTH + " for a payload's lists");

@@ -4,18 +4,18 @@ import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.PivotChoice;
-import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.objects.ObjectReader;
-import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.coordinator.routing.NodeLink;
+import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
+import io.almagest.model.PivotChooser;
+import io.almagest.model.Values;
 import io.almagest.node.v1.BuildIndexRequest;
 import io.almagest.node.v1.BuildIndexResponse;
 import io.almagest.node.v1.ShardServiceGrpc;
@@ -125,13 +125,13 @@ public final class Reindexer {
         if (sample.isEmpty()) {
             return collection;
         }
-        PivotChoice choice = new PivotChoice(route.space(), sample);
+        PivotChooser choice = new PivotChooser(route.space(), sample);
         choice.refutation().ifPresent(refutation -> condemn(collection, refutation));
         List<Datum> chosen =
                 choice.pivots(objects, collection.getPivotSelection(), collection.getRequestedPivots(), seed);
         PivotRecord.Builder pivots = PivotRecord.newBuilder();
         chosen.forEach(pivot -> pivots.addPivots(Values.toWire(pivot)));
-        Arrays.stream(PivotSet.measureGaps(route.space(), chosen)).forEach(pivots::addGaps);
+        Arrays.stream(PivotSet.measurePairDistances(route.space(), chosen)).forEach(pivots::addGaps);
         return publish(
                 collection,
                 PivotPointer.newBuilder()

@@ -100,7 +100,8 @@ public final class Gateway implements Routes, AutoCloseable {
         }
     }
 
-    private <Q, R> void forward(MethodDescriptor<Q, R> method, Exchange exchange, MemoryLimiter.Share share, Runnable cancel)
+    private <Q, R> void forward(
+            MethodDescriptor<Q, R> method, Exchange exchange, MemoryLimiter.Share share, Runnable cancel)
             throws IOException {
         MethodDescriptor.PrototypeMarshaller<Q> requests =
                 (MethodDescriptor.PrototypeMarshaller<Q>) method.getRequestMarshaller();

@@ -1,14 +1,14 @@
 package io.almagest.coordinator.objects;
 
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.FieldNames;
-import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.ObjectRules;
-import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.coordinator.admission.ReplyBudget;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.Conditions;
+import io.almagest.model.FieldNames;
+import io.almagest.model.Limits;
+import io.almagest.model.ObjectValidator;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
@@ -111,7 +111,7 @@ public final class ObjectReader {
         int size = Limits.check("the page size", request.getPageSize(), 0, Limits.PAGE_SIZE);
         Page.Builder page = Page.newBuilder().setSize(size == 0 ? DEFAULT_PAGE_SIZE : size);
         ScanResponse.Builder response = ScanResponse.newBuilder().setStale(reading.isStale());
-        Optional<Filter> filter = Queries.checkFilter(request.hasFilter(), request.getFilter());
+        Optional<Filter> filter = Conditions.check(request.hasFilter(), request.getFilter());
         if (request.getSample() && filter.isPresent()) {
             throw new InvalidInputException("a sample takes no filter");
         }
@@ -161,7 +161,7 @@ public final class ObjectReader {
     static Set<String> checkedIds(List<String> ids) {
         for (int i = 0; i < ids.size(); i++) {
             try {
-                ObjectRules.checkId(ids.get(i));
+                ObjectValidator.checkId(ids.get(i));
             } catch (InvalidInputException fault) {
                 throw ErrorCode.invalidField("ids[" + i + "]", fault.at("ids[" + i + "]"));
             }
@@ -169,7 +169,8 @@ public final class ObjectReader {
         return new LinkedHashSet<>(ids);
     }
 
-    private static void read(ReadContext reading, int shard, ReadRequest.Builder request, Consumer<DataObject> receiver) {
+    private static void read(
+            ReadContext reading, int shard, ReadRequest.Builder request, Consumer<DataObject> receiver) {
         ReadContext.Leg leg = reading.legs(List.of(shard)).get(0);
         read(reading, leg, request.setShard(leg.shards().get(0)), receiver);
     }

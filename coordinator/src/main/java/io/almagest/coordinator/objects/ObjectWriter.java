@@ -5,16 +5,16 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.ObjectRules;
-import io.almagest.cluster.wire.Queries;
-import io.almagest.cluster.wire.Quoting;
-import io.almagest.cluster.wire.Values;
-import io.almagest.coordinator.routing.WriteDispatcher;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
-import io.almagest.index.space.ValueSchema;
+import io.almagest.coordinator.routing.WriteDispatcher;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.ValueSchema;
+import io.almagest.model.Conditions;
+import io.almagest.model.Limits;
+import io.almagest.model.ObjectValidator;
+import io.almagest.model.Quoting;
+import io.almagest.model.Values;
 import io.almagest.node.v1.WriteRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
@@ -59,7 +59,7 @@ public final class ObjectWriter {
     public DeleteResponse delete(DeleteRequest request) {
         checkSize(request.getIdsCount(), request.getRequestId());
         Set<String> ids = ObjectReader.checkedIds(request.getIdsList());
-        Optional<Filter> filter = Queries.checkFilter(request.hasFilter(), request.getFilter());
+        Optional<Filter> filter = Conditions.check(request.hasFilter(), request.getFilter());
         if (filter.isPresent() && !ids.isEmpty()) {
             throw new InvalidInputException("the request has both ids and a filter; give one");
         }
@@ -81,10 +81,10 @@ public final class ObjectWriter {
 
     /** Checks every object. The first valid upsert fixes the form of a collection's values. */
     private Route validated(Route route, List<DataObject> objects) {
-        ValueSchema form = route.form();
+        ValueSchema schema = route.schema();
         for (int i = 0; i < objects.size(); i++) {
             try {
-                form = ObjectRules.check(objects.get(i), route.space(), form);
+                schema = ObjectValidator.check(objects.get(i), route.space(), schema);
             } catch (InvalidInputException fault) {
                 String field = "objects[" + i + "]";
                 throw ErrorCode.invalidField(
@@ -92,15 +92,15 @@ public final class ObjectWriter {
                         fault.at(field + " (id " + Quoting.quote(objects.get(i).getId()) + ")"));
             }
         }
-        if (form.equals(route.form())) {
+        if (schema.equals(route.schema())) {
             return route;
         }
-        ValueKind kind = Values.toWire(requireNonNull(form.kind()));
-        int dimension = form.dimension();
+        ValueKind kind = Values.toWire(requireNonNull(schema.kind()));
+        int dimension = schema.dimension();
         try {
             catalog.update(
                     route.collection(),
-                    latest -> Values.formOf(latest).isFixed()
+                    latest -> Values.schemaOf(latest).isFixed()
                             ? latest
                             : latest.toBuilder()
                                     .setValueKind(kind)

@@ -3,11 +3,11 @@ package io.almagest.coordinator.routing;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.wire.ShardHash;
-import io.almagest.cluster.wire.Values;
 import io.almagest.index.pivot.PivotSet;
-import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
+import io.almagest.model.ShardHash;
+import io.almagest.model.Values;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
 import io.grpc.Context;
@@ -52,8 +52,8 @@ public final class Route {
         return model.space();
     }
 
-    public ValueSchema form() {
-        return Values.formOf(collection);
+    public ValueSchema schema() {
+        return Values.schemaOf(collection);
     }
 
     public @Nullable PivotSet pivots() {

@@ -133,7 +133,8 @@ public final class Router implements AutoCloseable {
     public <T> T read(String name, ReadConsistency freshness, boolean allowPartial, Function<ReadContext, T> read) {
         freshness.check();
         return with(
-                name, route -> new ReadContext(this, route, freshness, turns.getAndIncrement()).run(allowPartial, read));
+                name,
+                route -> new ReadContext(this, route, freshness, turns.getAndIncrement()).run(allowPartial, read));
     }
 
     /** Runs a request, and again if its collection turns out to have been replaced by another of that name. */

@@ -1,11 +1,11 @@
 package io.almagest.coordinator.search;
 
 import com.google.common.collect.Lists;
-import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.Results;
 import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.coordinator.admission.ReplyBudget;
 import io.almagest.coordinator.routing.ReadContext;
+import io.almagest.model.Limits;
+import io.almagest.model.search.WireResults;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchResponse;
@@ -37,7 +37,8 @@ public final class DistributedSearcher {
         MemoryLimiter.current().expectReply(Math.min(Limits.MESSAGE_BYTES, queries * k * HIT_BYTES));
     }
 
-    public static KnnResponse nearest(PreparedQuery question, int k) {
+    public static KnnResponse nearest(PreparedQuery question) {
+        int k = question.spec.nearest().k();
         expect(1, k);
         return nearest(question, k, new ReplyBudget("lower k, or leave out the payloads"));
     }
@@ -45,19 +46,16 @@ public final class DistributedSearcher {
     private static KnnResponse nearest(PreparedQuery question, int k, ReplyBudget budget) {
         TopKMerger answer = new TopKMerger(k);
         List<ReadContext.Leg> legs = question.reading.legs();
-        int firstRound = question.firstRound(k, legs.size());
+        int firstRound = question.firstRound(legs.size());
         try (ScatterGather scatter = new ScatterGather(
                 question.reading,
                 legs,
-                question.start()
-                        .addQueries(question.locate(answer.stats))
-                        .setK(k)
-                        .setFirstRound(firstRound))) {
+                question.start().addQueries(question.locate(answer.stats)).setFirstRound(firstRound))) {
             Set<NodeStream> reported = new HashSet<>();
             scatter.gather((node, reply) -> {
                 double before = answer.nearest.radius();
                 answer.merge(reply.getHitsList());
-                Results.add(
+                WireResults.add(
                         answer.stats,
                         reply.getSummary().getStats(),
                         node.leg.node().address());
@@ -90,7 +88,7 @@ public final class DistributedSearcher {
 
     private static List<KnnResponse> together(List<PreparedQuery> questions, int k, ReplyBudget budget) {
         PreparedQuery first = questions.get(0);
-        SearchStart.Builder start = first.start().setK(k);
+        SearchStart.Builder start = first.start();
         List<TopKMerger> answers = new ArrayList<>();
         for (PreparedQuery question : questions) {
             TopKMerger answer = new TopKMerger(k);
@@ -104,7 +102,8 @@ public final class DistributedSearcher {
                     TopKMerger answer = progress.computeIfAbsent(node, unused -> answers.iterator())
                             .next();
                     answer.merge(part.getHitsList());
-                    Results.add(answer.stats, part.getStats(), node.leg.node().address());
+                    WireResults.add(
+                            answer.stats, part.getStats(), node.leg.node().address());
                 }
             });
             return TopKMerger.finish(answers, scatter, first, budget);
@@ -112,19 +111,16 @@ public final class DistributedSearcher {
     }
 
     /** Sends the hits as the nodes find them, and then a message that says whether they were all. */
-    public static void range(
-            PreparedQuery question, double radius, RangeOutput output, SentHits sent, Consumer<RangeResponse> out) {
+    public static void range(PreparedQuery question, SentHits sent, Consumer<RangeResponse> out) {
+        RangeOutput output = question.spec.range().output();
         sent.beginAttempt();
         RangeResponse.Builder last = RangeResponse.newBuilder();
         try (ScatterGather scatter = new ScatterGather(
                 question.reading,
                 question.reading.legs(),
-                question.start()
-                        .addQueries(question.locate(last.getStatsBuilder()))
-                        .setRadius(radius)
-                        .setOutput(output))) {
+                question.start().addQueries(question.locate(last.getStatsBuilder())))) {
             scatter.gather((node, reply) -> {
-                Results.add(
+                WireResults.add(
                         last.getStatsBuilder(),
                         reply.getSummary().getStats(),
                         node.leg.node().address());

@@ -1,8 +1,8 @@
 package io.almagest.coordinator.search;
 
 import io.almagest.coordinator.admission.ReplyBudget;
-import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.TopKCollector;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.SearchStats;
@@ -25,8 +25,9 @@ final class TopKMerger {
     }
 
     /** Completes the answers of one scatter, fetching their payloads if those are wanted. */
-    static List<KnnResponse> finish(List<TopKMerger> answers, ScatterGather scatter, PreparedQuery asked, ReplyBudget budget) {
-        boolean withPayloads = asked.options.includePayload();
+    static List<KnnResponse> finish(
+            List<TopKMerger> answers, ScatterGather scatter, PreparedQuery asked, ReplyBudget budget) {
+        boolean withPayloads = asked.spec.includePayload();
         List<List<Neighbour>> hits =
                 answers.stream().map(answer -> answer.nearest.hits()).toList();
         Map<String, Hit> fetched = new HashMap<>();

@@ -3,13 +3,13 @@ package io.almagest.coordinator.service;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.RpcExecutor;
-import io.almagest.cluster.wire.Values;
 import io.almagest.coordinator.control.Capacity;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Reindexer;
 import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
+import io.almagest.model.Values;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.v1.Collection;
 import io.almagest.v1.CollectionServiceDeleteRequest;
@@ -112,7 +112,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
 
     private static Collection describe(Route route) {
         Collection described = describe(route.collection(), ReplicaReports.of(route));
-        return route.form().isFixed()
+        return route.schema().isFixed()
                 ? described
                 : described.toBuilder()
                         .addAllValueKinds(route.space().kinds().stream()
@@ -133,7 +133,8 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                 .setPivotEpoch(collection.getPivots().getEpoch())
                 .setObjects(census.objects(collection))
                 .setIndexedObjects(census.indexedObjects(collection))
-                .addAllValueKinds(Values.formOf(collection).isFixed() ? List.of(collection.getValueKind()) : List.of())
+                .addAllValueKinds(
+                        Values.schemaOf(collection).isFixed() ? List.of(collection.getValueKind()) : List.of())
                 .setIndexFault(collection.getIndexFault())
                 .addAllMissingShards(census.missingShards(collection))
                 .build();

@@ -1,11 +1,11 @@
 package io.almagest.coordinator.service;
 
 import io.almagest.cluster.server.RpcExecutor;
-import io.almagest.cluster.wire.Queries;
 import io.almagest.coordinator.objects.ObjectReader;
 import io.almagest.coordinator.objects.ObjectWriter;
 import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.Router;
+import io.almagest.model.Conditions;
 import io.almagest.v1.CountRequest;
 import io.almagest.v1.CountResponse;
 import io.almagest.v1.DeleteRequest;
@@ -66,7 +66,7 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
                                 freshness,
                                 false,
                                 reading -> ObjectReader.count(
-                                        reading, Queries.checkFilter(request.hasFilter(), request.getFilter()))))
+                                        reading, Conditions.check(request.hasFilter(), request.getFilter()))))
                         .setStale(freshness.isStale())
                         .build());
     }
@@ -76,7 +76,8 @@ public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBas
         ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
         calls.unary(
                 reply,
-                () -> router.read(request.getCollection(), freshness, false, reading -> ObjectReader.scan(reading, request)));
+                () -> router.read(
+                        request.getCollection(), freshness, false, reading -> ObjectReader.scan(reading, request)));
     }
 
     @Override

@@ -109,7 +109,8 @@ final class SimulatedCluster {
                 .values()
                 .forEach(collection -> IntStream.range(0, collection.getShardsCount())
                         .forEach(shard -> run(
-                                groups.get(new ReplicaReports.Key(collection.getId(), shard)), collection.getShards(shard))));
+                                groups.get(new ReplicaReports.Key(collection.getId(), shard)),
+                                collection.getShards(shard))));
         ClusterState state = state();
         ReplicaReports census = census();
         absences.observe(state, census, Duration.ofSeconds(time++));

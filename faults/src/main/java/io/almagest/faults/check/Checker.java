@@ -1,7 +1,7 @@
 package io.almagest.faults.check;
 
 import com.google.common.collect.Comparators;
-import io.almagest.cluster.wire.ShardHash;
+import io.almagest.model.ShardHash;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;

@@ -3,7 +3,7 @@ package io.almagest.faults.check;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.primitives.Floats;
-import io.almagest.cluster.wire.ShardHash;
+import io.almagest.model.ShardHash;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;

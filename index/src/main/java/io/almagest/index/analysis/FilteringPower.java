@@ -2,9 +2,10 @@ package io.almagest.index.analysis;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeCollector;
-import io.almagest.index.search.StaticIndex;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
@@ -25,7 +26,7 @@ public final class FilteringPower {
         this.space = space;
         this.objects = objects;
         this.queries = queries.stream().map(space::point).toList();
-        StaticIndex scanned = new StaticIndex(space, objects, List.of());
+        IndexSearcher scanned = IndexSearcher.ofValues(space, objects, List.of());
         this.neighbours = queries.stream()
                 .map(query -> scanned.nearest(query, largestK, PruningOptions.by(Bound.NONE)))
                 .toList();
@@ -38,10 +39,11 @@ public final class FilteringPower {
 
     /** Indexes the objects under these pivots. The result gives the mean number of survivors for a bound and a k. */
     public ToDoubleBiFunction<PruningOptions, Integer> under(List<Datum> pivots) {
-        StaticIndex index = new StaticIndex(space, objects, pivots);
-        return (filtering, k) -> IntStream.range(0, queries.size())
+        IndexSearcher index = IndexSearcher.ofValues(space, objects, pivots);
+        return (pruning, k) -> IntStream.range(0, queries.size())
                 .parallel()
-                .mapToLong(query -> index.search(queries.get(query), filtering, new RangeCollector(radius(query, k)))
+                .mapToLong(query -> index.search(
+                                new IndexQuery(queries.get(query), pruning), new RangeCollector(radius(query, k)))
                         .distanceComputations())
                 .average()
                 .orElseThrow();

@@ -21,9 +21,9 @@ public final class ApproximateStage implements BoundStage {
     private final DoubleUnaryOperator threshold;
     private final float[] estimates = new float[BLOCK];
 
-    ApproximateStage(BoundContext frame, DoubleUnaryOperator threshold) {
-        this.raw = new PtolemaicStage(frame, PAIRS, 0);
-        this.unit = frame.table.unit();
+    ApproximateStage(BoundContext context, DoubleUnaryOperator threshold) {
+        this.raw = new PtolemaicStage(context, PAIRS, 0);
+        this.unit = context.table.unit();
         this.threshold = threshold;
     }
 

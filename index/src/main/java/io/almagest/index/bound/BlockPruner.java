@@ -3,40 +3,45 @@ package io.almagest.index.bound;
 import java.util.Map;
 
 /**
- * One bound, for one query over one table. It speaks in ideal distances. Each method that bounds things does 64, whose
- * results {@link #bound} then gives. For one thread.
+ * Prunes by one kind of lower bound, for one query over one segment. It works on 64 groups, blocks or objects at a time,
+ * and returns those that survive as a bit mask. Radii and bounds are ideal distances. For one thread.
  */
-public sealed interface BlockPruner permits PivotPruner, SimplexPruner {
-    /** Bounds the groups from 64 times this number on, and returns those that may be within reach. */
-    long boundGroups(int sixtyFour, double reach);
+public interface BlockPruner {
+    /** Bounds the 64 groups from 64·{@code superGroup} on, and returns those that may be within the radius. */
+    long boundGroups(int superGroup, double radius);
 
-    /** Bounds the blocks of a group, and returns those that may be within reach. */
-    long boundBlocks(int group, double reach);
+    /** Bounds the blocks of a group, and returns those that may be within the radius. */
+    long boundBlocks(int group, double radius);
 
-    /** Takes a closer look at some blocks of a group, if that pays, and returns those that may still be within reach. */
-    default long sift(int group, long blocks, double reach, PrefilterBuffer buffer) {
+    /** During a sweep, may drop some of a group's blocks by a cheaper test than {@link #boundObjects}. Returns the rest. */
+    default long prefilterBlocks(int group, long blocks, double radius, PrefilterBuffer buffer) {
         return blocks;
     }
 
-    /** Bounds the {@code live} objects of a block, and returns those that may be within reach. */
-    long boundObjects(int block, long live, double reach);
+    /** Bounds the {@code live} objects of a block, and returns those that may be within the radius. */
+    long boundObjects(int block, long live, double radius);
 
-    /** The lower bound on the i-th of the things that were bounded last. */
+    /** The lower bound on the i-th group, block or object of the last call. */
     double bound(int i);
 
-    /** How far from the query a block seems. It bounds nothing, and orders the blocks that no bound tells apart. */
-    double remoteness(int block);
+    /** About how far a block's centre is from the query. It is no bound; it orders the blocks whose bound is 0. */
+    double centreDistance(int block);
 
-    /** Roughly the nanoseconds that {@link #boundObjects} has taken so far, or 0 if it budgets for itself. */
-    default double spent() {
+    /** Roughly what {@link #boundObjects} has cost so far, or 0 if the pruner limits its own effort. */
+    default double spentNanos() {
         return 0;
     }
 
-    /** The name of its first bound, which is credited with whatever later ones did not drop. */
+    /** Whether it bounds blocks by boxes, which are tight. Looser bounds need a longer best-first phase. */
+    default boolean boundsByBoxes() {
+        return false;
+    }
+
+    /** The name of its first bound, which is credited with every pruned object that no later bound claims. */
     String label();
 
-    /** How many objects each later bound has dropped. */
-    default Map<String, Long> laterDrops() {
+    /** How many objects each bound after the first has pruned, by its name. */
+    default Map<String, Long> prunedByLaterBounds() {
         return Map.of();
     }
 }

@@ -3,9 +3,9 @@ package io.almagest.index.bound;
 import io.almagest.index.space.Geometry;
 import java.util.Locale;
 
-/** The ways to rule out objects. The choice changes the work and never the answer. */
+/** The lower bounds that a search can prune by. The choice changes the work and never the answer. */
 public enum Bound {
-    /** The strongest bound that the geometry allows, for as long as it pays. */
+    /** The strongest bound that the geometry allows, for as long as it saves time. */
     AUTO,
     /** A scan. */
     NONE,

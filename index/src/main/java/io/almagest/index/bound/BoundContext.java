@@ -3,7 +3,10 @@ package io.almagest.index.bound;
 import io.almagest.index.kernel.LinearTests;
 import io.almagest.index.pivot.PivotTable;
 
-/** What the stages of one query share over one table: its inequalities and its columns, as distances or their roots. */
+/**
+ * What the bound stages of one query share over one pivot table: the inequalities, and the cached columns. Both are of
+ * distances, or of their square roots.
+ */
 final class BoundContext {
     final PivotTable table;
     final int[] nearQuery;
@@ -30,7 +33,7 @@ final class BoundContext {
         ColumnCache.raise(group, tests, 0, tests.size(), innerRadii, outerRadii, bounds);
     }
 
-    /** For tests that fall as either distance grows. */
+    /** For the tests of upper bounds, where the outer radius is the worst case for both pivots. */
     void raiseBlocksByOuterRadii(int group, LinearTests tests, float[] bounds) {
         ColumnCache.raise(group, tests, 0, tests.size(), outerRadii, outerRadii, bounds);
     }

@@ -7,7 +7,7 @@ import io.almagest.index.kernel.LinearTests;
 import io.almagest.index.memory.Int32Slice;
 import java.util.Arrays;
 
-/** The columns of one block or group at a time, each copied out of its table when a test first needs it. */
+/** The pivot columns of the current block or group, each copied out of its table when a test first needs it. */
 final class ColumnCache {
     final float[] loaded;
 
@@ -18,7 +18,7 @@ final class ColumnCache {
     private int wantedCount;
 
     @SuppressWarnings("UnusedVariable")
-    private int touched;
+    private int prefetched;
 
     ColumnCache(Int32Slice table, int pivots, boolean roots, ScratchArrays scratch) {
         this.table = table;
@@ -33,11 +33,11 @@ final class ColumnCache {
         if (blockOf[pivot] != block) {
             blockOf[pivot] = block;
             wanted[wantedCount++] = pivot;
-            touched |= table.touch((block * blockOf.length + pivot) * BLOCK, BLOCK);
+            prefetched |= table.prefetch((block * blockOf.length + pivot) * BLOCK, BLOCK);
         }
     }
 
-    /** Copies the columns that are wanted, whose cache lines are all on their way by now. */
+    /** Copies the columns that {@link #want} has prefetched. */
     void load(int block) {
         for (; wantedCount > 0; wantedCount--) {
             int pivot = wanted[wantedCount - 1];
@@ -48,8 +48,9 @@ final class ColumnCache {
         }
     }
 
-    /** Raises the bounds of a block or group by some of the tests. */
-    static void raise(int block, LinearTests tests, int from, int to, ColumnCache plus, ColumnCache minus, float[] bounds) {
+    /** Raises the 64 lower bounds of a block or group by the tests in [from, to). */
+    static void raise(
+            int block, LinearTests tests, int from, int to, ColumnCache plus, ColumnCache minus, float[] bounds) {
         for (int test = from; test < to; test++) {
             plus.want(block, tests.plusPivot(test));
             minus.want(block, tests.minusPivot(test));

@@ -61,8 +61,8 @@ final class Inequalities {
 
     /** qo ≥ (⌊qs⌋·op − ⌈qp⌉·os)/⌈ps⌉, which is strongest with p near q and s near o. */
     void addPtolemy(LinearTests tests, int p, int s) {
-        double inverseGap = scaled(pivots.inverseGap(p, s));
-        add(tests, lower[s] * inverseGap, p, upper[p] * inverseGap, s, 0);
+        double inversePairDistance = scaled(pivots.inversePairDistance(p, s));
+        add(tests, lower[s] * inversePairDistance, p, upper[p] * inversePairDistance, s, 0);
     }
 
     private void add(LinearTests tests, double a, int plusPivot, double b, int minusPivot, double c) {
@@ -80,8 +80,8 @@ final class Inequalities {
 
     /** Positive where qo ≤ (⌈qs⌉·op + ⌈qp⌉·os)/⌊ps⌋ is within the radius. */
     void addPtolemyWithin(LinearTests tests, int p, int s, double radius) {
-        double gap = pivots.leastGap(p, s);
-        addWithin(tests, upper[s] / gap, p, upper[p] / gap, s, radius * shrink);
+        double pairDistance = pivots.leastPairDistance(p, s);
+        addWithin(tests, upper[s] / pairDistance, p, upper[p] / pairDistance, s, radius * shrink);
     }
 
     private void addWithin(LinearTests tests, double a, int p, double b, int s, double room) {

@@ -2,6 +2,7 @@ package io.almagest.index.bound;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.pivot.PivotTable;
@@ -16,29 +17,29 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the stages of the triangle and Ptolemaic bounds. */
+/** Prunes by the triangle and Ptolemaic bounds on a {@link PivotTable}, as a pipeline of {@link BoundStage}s. */
 public final class PivotPruner implements BlockPruner {
     private static final float[] ZEROS = new float[BLOCK];
 
     private final PivotTable table;
     private final List<String> labels;
     private final BoundStage[] stages;
-    private final long[] drops;
+    private final long[] pruned;
 
-    /** Whether distances are so cheap that only the shells are worth testing. */
-    private final boolean idle;
+    /** Whether distances are so cheap that only whole blocks are worth bounding. */
+    private final boolean blocksOnly;
 
     private final float[] queryRow;
     private final float[] centre;
     private final float[] bounds = new float[BLOCK];
 
     /**
-     * Prepares any bound but a scan and the simplex.
+     * Prepares any bound except {@link Bound#NONE} and {@link Bound#SIMPLEX}.
      *
      * @param threshold for an approximate search, the raw Ptolemaic bound that is tolerated at each radius
      */
     public PivotPruner(
-            PruningOptions filtering,
+            PruningOptions pruning,
             Geometry geometry,
             QueryPivots query,
             PivotTable table,
@@ -48,22 +49,23 @@ public final class PivotPruner implements BlockPruner {
         this.table = table;
         this.queryRow = query.inUnitsOf(table.unit());
         this.centre = new float[queryRow.length];
-        boolean auto = filtering.bound() == Bound.AUTO;
-        Bound bound = !auto ? filtering.bound() : geometry.isPtolemaic() ? Bound.PTOLEMAIC : Bound.TRIANGLE;
+        boolean auto = pruning.bound() == Bound.AUTO;
+        Bound bound = !auto ? pruning.bound() : geometry.isPtolemaic() ? Bound.PTOLEMAIC : Bound.TRIANGLE;
         BoundContext plain = new BoundContext(query, table, false, scratch);
         boolean roots = bound != Bound.TRIANGLE && !geometry.isPtolemaic();
         Map<String, BoundStage> named = new LinkedHashMap<>();
-        // On roots, Ptolemy is the weaker of the two, and so goes second.
+        // Ptolemy on square roots is weaker than the triangle bound, and so goes second.
         if (bound == Bound.TRIANGLE || (bound == Bound.COMBINED && roots)) {
             named.put(
-                    "triangle", FixedStage.triangle(plain, auto ? BoundStage.testsThatPay(distanceCost) : Double.MAX_VALUE));
+                    "triangle",
+                    FixedStage.triangle(plain, auto ? CostModel.testsPerSurvivor(distanceCost) : Double.MAX_VALUE));
         }
         if (bound != Bound.TRIANGLE) {
-            BoundContext frame = roots ? new BoundContext(query, table, true, scratch) : plain;
+            BoundContext context = roots ? new BoundContext(query, table, true, scratch) : plain;
             boolean partial = bound == Bound.PTOLEMAIC_PARTIAL;
             BoundStage stage = partial
-                    ? FixedStage.consecutivePairs(frame)
-                    : new PtolemaicStage(frame, filtering.pairs(), distanceCost);
+                    ? FixedStage.consecutivePairs(context)
+                    : new PtolemaicStage(context, pruning.pairs(), distanceCost);
             named.put(
                     (partial ? bound : Bound.PTOLEMAIC).label() + (roots ? " on roots" : ""),
                     roots ? new RootStage(stage) : stage);
@@ -76,42 +78,43 @@ public final class PivotPruner implements BlockPruner {
         }
         this.labels = List.copyOf(named.keySet());
         this.stages = named.values().toArray(BoundStage[]::new);
-        this.idle = auto && threshold == null && bound == Bound.TRIANGLE && !FixedStage.affordsARound(distanceCost);
-        this.drops = new long[stages.length];
+        this.blocksOnly =
+                auto && threshold == null && bound == Bound.TRIANGLE && !FixedStage.isWorthOneRound(distanceCost);
+        this.pruned = new long[stages.length];
     }
 
     @Override
-    public long boundGroups(int sixtyFour, double reach) {
+    public long boundGroups(int superGroup, double radius) {
         Arrays.fill(bounds, 0);
         return -1;
     }
 
     @Override
-    public long boundBlocks(int group, double reach) {
+    public long boundBlocks(int group, double radius) {
         Arrays.fill(bounds, 0);
         for (BoundStage stage : stages) {
             stage.boundBlocks(group, bounds);
         }
-        return BlockKernels.BEST.atMost(bounds, Rounding.floatAbove(reach / table.unit()));
+        return BlockKernels.BEST.atMost(bounds, Rounding.floatAbove(radius / table.unit()));
     }
 
     @Override
-    public long boundObjects(int block, long live, double reach) {
+    public long boundObjects(int block, long live, double radius) {
         System.arraycopy(ZEROS, 0, bounds, 0, BLOCK);
-        if (idle) {
+        if (blocksOnly) {
             return live;
         }
         for (long dead = ~live; dead != 0; dead &= dead - 1) {
             bounds[Long.numberOfTrailingZeros(dead)] = Float.POSITIVE_INFINITY;
         }
-        float radius = Rounding.floatAbove(reach / table.unit());
+        float limit = Rounding.floatAbove(radius / table.unit());
         int survivors = Long.bitCount(live);
         for (int i = 0; i < stages.length && survivors > 0; i++) {
-            int left = Math.min(survivors, stages[i].boundObjects(block, radius, bounds, survivors));
-            drops[i] += survivors - left;
+            int left = Math.min(survivors, stages[i].boundObjects(block, limit, bounds, survivors));
+            pruned[i] += survivors - left;
             survivors = left;
         }
-        return survivors == 0 ? 0 : live & BlockKernels.BEST.atMost(bounds, radius);
+        return survivors == 0 ? 0 : live & BlockKernels.BEST.atMost(bounds, limit);
     }
 
     @Override
@@ -120,7 +123,7 @@ public final class PivotPruner implements BlockPruner {
     }
 
     @Override
-    public double remoteness(int block) {
+    public double centreDistance(int block) {
         return Math.sqrt(
                         Kernels.BEST.squaredDistance(queryRow, table.centre(block, centre), 0, Float.POSITIVE_INFINITY))
                 * table.unit();
@@ -132,7 +135,7 @@ public final class PivotPruner implements BlockPruner {
     }
 
     @Override
-    public Map<String, Long> laterDrops() {
-        return IntStream.range(1, stages.length).boxed().collect(Collectors.toMap(labels::get, i -> drops[i]));
+    public Map<String, Long> prunedByLaterBounds() {
+        return IntStream.range(1, stages.length).boxed().collect(Collectors.toMap(labels::get, i -> pruned[i]));
     }
 }

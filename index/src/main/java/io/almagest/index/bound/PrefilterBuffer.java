@@ -5,15 +5,15 @@ import io.almagest.index.pivot.SimplexTable;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The sieves that were last copied out of their tables, which the searches of a tile share. For one thread. */
+/** Caches blocks' pre-filter data on the heap, so that the queries of a tile copy it out of the table once. For one thread. */
 public final class PrefilterBuffer {
-    private final int[][] sieves;
+    private final int[][] prefilters;
     private final int[] blocks;
     private @Nullable SimplexTable table;
 
-    /** Keeps this many consecutive blocks: a power of two. */
+    /** @param capacity how many consecutive blocks to keep; a power of two */
     public PrefilterBuffer(int capacity) {
-        this.sieves = new int[capacity][];
+        this.prefilters = new int[capacity][];
         this.blocks = new int[capacity];
     }
 
@@ -23,13 +23,15 @@ public final class PrefilterBuffer {
             table = from;
             Arrays.fill(blocks, -1);
             int words = Int16Prefilter.words(from.dimension());
-            Arrays.setAll(sieves, i -> sieves[i] != null && sieves[i].length >= words ? sieves[i] : new int[words]);
+            Arrays.setAll(
+                    prefilters,
+                    i -> prefilters[i] != null && prefilters[i].length >= words ? prefilters[i] : new int[words]);
         }
         int place = block & (blocks.length - 1);
         if (blocks[place] != block) {
             blocks[place] = block;
-            from.readSieve(block, sieves[place]);
+            from.readPrefilter(block, prefilters[place]);
         }
-        return sieves[place];
+        return prefilters[place];
     }
 }

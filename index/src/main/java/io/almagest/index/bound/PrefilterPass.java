@@ -2,67 +2,70 @@ package io.almagest.index.bound;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.Int16Prefilter;
 import io.almagest.index.pivot.SimplexTable;
 
 /**
- * Rules out blocks by their {@link Int16Prefilter}s, for as long as that spares more than it costs. Costs are counted in layers.
- * For one thread.
+ * Runs the {@link Int16Prefilter} ahead of the simplex bound, for as long as that saves more time than it takes. It pays
+ * where most blocks have no survivor. For one thread.
  */
 final class PrefilterPass {
     private static final Int16Prefilter.Query[] NONE = {};
     private static final long[] NO_SURVIVORS = {};
 
+    /** The pre-filter runs while it has saved the cost of this many blocks. */
+    private static final int MIN_SAVED_BLOCKS = 4;
+
+    /** The savings are capped, so that the choice adapts as the search moves from near blocks to far ones. */
+    private static final int MAX_SAVED_BLOCKS = 32;
+
     private final SimplexTable table;
     private final float[] query;
-    private final double cost;
-
-    /** Measuring this many objects is quicker than the layers, which would have to be read to the end. */
-    private final int few;
-
+    private final double nanosPerBlock;
+    private final int worthMeasuring;
     private Int16Prefilter.Query[] byLevel = NONE;
 
-    /** What sifting has spared or would have, less what it has cost or would have. */
-    private double balance;
+    /** The time that the pre-filter has saved, net of its cost. While it is off, what it would have saved. */
+    private double savedNanos;
 
-    /** What a block with no survivor has lately taken. */
-    private double futileLayers;
+    /** A moving average of the time that the layers took to prune a whole block. */
+    private double nanosPerEmptyBlock;
 
-    /** The group that was sifted last, those of its blocks that were kept, and their survivors. */
+    // The group that was pre-filtered last, those of its blocks that passed, and the survivors in each.
     private int group = -1;
-
-    private long kept;
+    private long passedBlocks;
     private long[] survivors = NO_SURVIVORS;
 
-    /** The query's coordinates are in layers. */
+    /** @param query its apex, arranged in layers */
     PrefilterPass(SimplexTable table, float[] query, double distanceCost) {
         this.table = table;
         this.query = query;
-        this.cost = 0.2 + table.dimension() / 40.0;
-        this.few = (int) (table.layerCount() / (3 * distanceCost));
+        this.nanosPerBlock = CostModel.prefilter(table.dimension());
+        this.worthMeasuring = CostModel.survivorsWorthMeasuring(table.layerCount(), distanceCost);
     }
 
-    /** Returns those of a group's blocks that may have an apex within this distance, in the table's units. */
-    long sift(int number, long blocks, double reach, PrefilterBuffer buffer) {
-        if (balance < 4 * cost) {
+    /** Returns those of a group's blocks that may have an apex within the radius, which is in the table's units. */
+    long run(int number, long blocks, double radius, PrefilterBuffer buffer) {
+        if (savedNanos < MIN_SAVED_BLOCKS * nanosPerBlock) {
             return blocks;
         }
         if (byLevel.length == 0) {
             byLevel = new Int16Prefilter.Query[Int16Prefilter.LEVELS];
             survivors = new long[BLOCK];
         }
-        int settled = 0;
+        int sparedLayers = 0;
         long passed = 0;
         for (long rest = blocks; rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
-            int[] sieve = buffer.read(table, number * BLOCK + i);
-            survivors[i] = queryAt(Int16Prefilter.level(sieve)).within(sieve, reach);
+            int[] prefilter = buffer.read(table, number * BLOCK + i);
+            survivors[i] = queryAt(Int16Prefilter.level(prefilter)).within(prefilter, radius);
             passed |= survivors[i] == 0 ? 0 : 1L << i;
-            settled += areFew(survivors[i]) ? 1 : 0;
+            sparedLayers += areWorthMeasuring(survivors[i]) ? 1 : 0;
         }
         group = number;
-        kept = passed;
-        credit(settled * futileLayers - Long.bitCount(blocks) * cost);
+        passedBlocks = passed;
+        save(sparedLayers * nanosPerEmptyBlock - Long.bitCount(blocks) * nanosPerBlock);
         return passed;
     }
 
@@ -73,23 +76,24 @@ final class PrefilterPass {
         return byLevel[level];
     }
 
-    /** The objects of a block that the last sifting left, or 0 if it was no part of that. */
+    /** The objects of a block that passed the last {@link #run}, or 0 if the block was not in it. */
     long survivorsIn(int block) {
-        return block / BLOCK == group && (kept & (1L << block)) != 0 ? survivors[block % BLOCK] : 0;
+        return block / BLOCK == group && (passedBlocks & (1L << block)) != 0 ? survivors[block % BLOCK] : 0;
     }
 
-    boolean areFew(long objects) {
-        return Long.bitCount(objects) <= few;
+    /** Whether these survivors are so few that measuring them is quicker than reading the block's layers. */
+    boolean areWorthMeasuring(long objects) {
+        return Long.bitCount(objects) <= worthMeasuring;
     }
 
-    /** Learns from a block that was not sifted. */
-    void observe(int layers, boolean futile) {
-        futileLayers = futile ? (futileLayers + layers) / 2 : futileLayers;
-        credit((futile ? layers : 0) - cost);
+    /** Learns from a block that was bounded by this many layers, with no pre-filter. */
+    void observe(int layers, boolean empty) {
+        double nanos = layers * CostModel.SIMPLEX_LAYER;
+        nanosPerEmptyBlock = empty ? (nanosPerEmptyBlock + nanos) / 2 : nanosPerEmptyBlock;
+        save((empty ? nanos : 0) - nanosPerBlock);
     }
 
-    /** The balance is capped, so that it follows the search from near blocks to far ones. */
-    private void credit(double gain) {
-        balance = Math.max(0, Math.min(32 * cost, balance + gain));
+    private void save(double nanos) {
+        savedNanos = Math.max(0, Math.min(MAX_SAVED_BLOCKS * nanosPerBlock, savedNanos + nanos));
     }
 }

@@ -6,20 +6,20 @@ import java.util.Arrays;
 import java.util.stream.Collectors;
 
 /**
- * How a search rules objects out.
+ * How a search prunes by bounds.
  *
- * @param pairs how many ordered pivot pairs the Ptolemaic bound tests for each object
+ * @param pairs how many ordered pivot pairs the Ptolemaic bound tests for each object; {@link #AUTO_PAIRS} leaves that to the cost model
  * @param recall the share of the true hits to aim for, or 1 for all
  */
 public record PruningOptions(Bound bound, int pairs, double recall) {
-    public static final int PAIRS_THAT_PAY = 0;
+    public static final int AUTO_PAIRS = 0;
     public static final int ALL_PAIRS = Integer.MAX_VALUE;
 
     public PruningOptions {
         if (pairs < 0) {
             throw new InvalidInputException("pairs is " + pairs + "; it must be positive, or 0 for as many as pay");
         }
-        if (pairs != PAIRS_THAT_PAY && bound != Bound.PTOLEMAIC && bound != Bound.COMBINED) {
+        if (pairs != AUTO_PAIRS && bound != Bound.PTOLEMAIC && bound != Bound.COMBINED) {
             throw new InvalidInputException(
                     "pairs applies to the bounds ptolemaic and combined, not to " + bound.label());
         }
@@ -32,11 +32,13 @@ public record PruningOptions(Bound bound, int pairs, double recall) {
         this(bound, pairs, 1);
     }
 
+    public static final PruningOptions AUTO = by(Bound.AUTO);
+
     public static PruningOptions by(Bound bound) {
-        return new PruningOptions(bound, PAIRS_THAT_PAY);
+        return new PruningOptions(bound, AUTO_PAIRS);
     }
 
-    /** Whether hits may be missed. In a Ptolemaic space there is nothing to gain by that. */
+    /** Whether hits may be missed. Never in a Ptolemaic space, where the approximate bound is exact anyway. */
     public boolean isApproximateIn(Space space) {
         return recall < 1 && bound != Bound.NONE && !space.geometry().isPtolemaic();
     }

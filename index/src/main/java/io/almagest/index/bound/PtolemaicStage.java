@@ -1,5 +1,6 @@
 package io.almagest.index.bound;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.LinearTests;
 
@@ -12,23 +13,24 @@ final class PtolemaicStage implements BoundStage {
     /** How many of the pivots nearest the query are paired with every other to bound the shells. */
     private static final int SHELL_PIVOTS = 2;
 
-    /** A round waits for memory once, so it takes several ranks. */
+    /** A round stalls on memory once, whatever its size, so it covers several ranks. */
     private static final int RANKS_PER_ROUND = 3;
 
-    private final BoundContext frame;
+    private final BoundContext context;
     private final int pairs;
     private final double pairsPerSurvivor;
     private final int[] nearBlock;
     private final LinearTests shellTests = new LinearTests();
     private final LinearTests tests = new LinearTests();
 
-    PtolemaicStage(BoundContext frame, int pairs, double distanceCost) {
-        this.frame = frame;
+    PtolemaicStage(BoundContext context, int pairs, double distanceCost) {
+        this.context = context;
         this.pairs = pairs;
-        // Each round waits for memory, so pairs buy a tenth of what their arithmetic suggests, unless the pivots are
-        // so few that the first round has fetched most columns.
-        this.pairsPerSurvivor = Math.max(32.0 / frame.nearQuery.length, BoundStage.testsThatPay(distanceCost) / 10);
-        this.nearBlock = new int[frame.nearQuery.length];
+        // Each round stalls on memory, so a pair costs ten times its arithmetic. With few pivots it costs less, since
+        // the first round has fetched most columns.
+        this.pairsPerSurvivor =
+                Math.max(32.0 / context.nearQuery.length, CostModel.testsPerSurvivor(distanceCost) / 10);
+        this.nearBlock = new int[context.nearQuery.length];
     }
 
     @Override
@@ -37,28 +39,28 @@ final class PtolemaicStage implements BoundStage {
                 rank < Math.min(SHELL_PIVOTS, nearBlock.length);
                 rank++) {
             for (int s = 0; s < nearBlock.length; s++) {
-                frame.inequalities.addPtolemy(shellTests, frame.nearQuery[rank], s);
+                context.inequalities.addPtolemy(shellTests, context.nearQuery[rank], s);
             }
         }
-        frame.raiseBlocks(group, shellTests, bounds);
+        context.raiseBlocks(group, shellTests, bounds);
     }
 
     @Override
     public int boundObjects(int block, float radius, float[] bounds, int survivors) {
-        int[] nearQuery = frame.nearQuery;
+        int[] nearQuery = context.nearQuery;
         int tested = 0;
         for (int from = 0; from < nearQuery.length && tested < budget(survivors); from += RANKS_PER_ROUND) {
             tests.clear();
             for (int rank = from; rank < Math.min(from + RANKS_PER_ROUND, nearQuery.length); rank++) {
-                nearBlock[rank] = frame.table.nearestPivot(block, rank);
+                nearBlock[rank] = context.table.nearestPivot(block, rank);
                 for (int nearer = 0; nearer < rank; nearer++) {
                     addPair(nearQuery[nearer], nearBlock[rank]);
                     addPair(nearQuery[rank], nearBlock[nearer]);
                 }
                 addPair(nearQuery[rank], nearBlock[rank]);
             }
-            int count = pairs == PruningOptions.PAIRS_THAT_PAY ? tests.size() : Math.min(tests.size(), pairs - tested);
-            frame.raiseObjects(block, tests, 0, count, bounds);
+            int count = pairs == PruningOptions.AUTO_PAIRS ? tests.size() : Math.min(tests.size(), pairs - tested);
+            context.raiseObjects(block, tests, 0, count, bounds);
             survivors = BlockKernels.BEST.countAtMost(bounds, radius);
             tested += count;
         }
@@ -67,11 +69,11 @@ final class PtolemaicStage implements BoundStage {
 
     private void addPair(int p, int s) {
         if (p != s) {
-            frame.inequalities.addPtolemy(tests, p, s);
+            context.inequalities.addPtolemy(tests, p, s);
         }
     }
 
     private double budget(int survivors) {
-        return pairs == PruningOptions.PAIRS_THAT_PAY || survivors == 0 ? survivors * pairsPerSurvivor : pairs;
+        return pairs == PruningOptions.AUTO_PAIRS || survivors == 0 ? survivors * pairsPerSurvivor : pairs;
     }
 }

@@ -55,7 +55,7 @@ public final class QueryPivots {
         return scaled;
     }
 
-    /** Its coordinates are in layers. */
+    /** The query's apex, with its coordinates arranged in the simplex table's layers. */
     SimplexBasis.Apex apex() {
         if (apex == null) {
             SimplexBasis.Apex placed = requireNonNull(pivots.basis()).place(distances, rounding);

@@ -6,7 +6,7 @@ import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
 
-/** A Ptolemaic stage on √d, which is Ptolemaic for any metric d (Foertsch and Schroeder). It squares what it finds. */
+/** A Ptolemaic stage on √d, which is Ptolemaic for any metric d (Foertsch and Schroeder). Its bounds are squared to bound d. */
 final class RootStage implements BoundStage {
     /** Rounds a square down. */
     private static final float SHRINK = 1 - 0x1p-22f;

@@ -5,14 +5,14 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 
-/** Large arrays that a thread keeps from one search to the next, since clearing new ones would cost more than using them. */
+/** Lends large arrays from a per-thread pool, since zeroing new ones would cost a search more than using them. */
 public final class ScratchArrays implements AutoCloseable {
     private static final int KEPT = 12;
     private static final ThreadLocal<Deque<float[]>> SPARE = ThreadLocal.withInitial(ArrayDeque::new);
 
     private final List<float[]> lent = new ArrayList<>();
 
-    /** At least this long, with any content. */
+    /** An array of at least this length, with arbitrary content. */
     float[] floats(int length) {
         float[] spare = SPARE.get().poll();
         float[] array = spare != null && spare.length >= length ? spare : new float[length];
@@ -20,7 +20,7 @@ public final class ScratchArrays implements AutoCloseable {
         return array;
     }
 
-    /** Takes back everything that was lent. */
+    /** Returns every lent array to the pool. */
     @Override
     public void close() {
         Deque<float[]> spare = SPARE.get();

@@ -3,6 +3,7 @@ package io.almagest.index.bound;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.pivot.PivotTable;
@@ -10,28 +11,22 @@ import io.almagest.index.pivot.SimplexTable;
 import io.almagest.index.space.Rounding;
 
 /**
- * qo ≥ |q̂ − ô| for the apexes q̂ and ô, a layer at a time. The table holds ô only to within a layer's slack and we hold
- * q̂ to within its error, so by the triangle inequality both are added to the radius.
+ * The n-simplex bound: qo ≥ |q̂ − ô| for the apexes q̂ and ô, summed a layer at a time. The table holds ô only to within a
+ * layer's slack, and q̂ has an error of its own, so by the triangle inequality both are added to the radius.
  */
 public final class SimplexPruner implements BlockPruner {
     /** Clamping the query brings it no farther from the table, which lies within ±23, and keeps squares finite. */
     private static final double FARTHEST = 0x1p55;
 
-    /** What a layer costs, in nanoseconds. */
-    private static final double LAYER_COST = 120;
-
-    /** What fetching a lone survivor costs. */
-    private static final double MISS_COST = 50;
-
     private static final float[] ZEROS = new float[BLOCK];
 
     private final SimplexTable table;
-    private final PrefilterPass sieve;
+    private final PrefilterPass prefilter;
     private final float[] query;
     private final double queryError;
     private final double inverseUnit;
 
-    /** A float sum of n squares errs by n + 2 roundings at most; this allows double. */
+    /** A float sum of n squares errs by n + 2 roundings at most; this allows twice that. */
     private final double sumError;
 
     private final int[] layer = new int[QuantizedBlock.words(QuantizedBlock.MAX_COLUMNS)];
@@ -45,10 +40,10 @@ public final class SimplexPruner implements BlockPruner {
     private long layersRead;
 
     @SuppressWarnings("UnusedVariable")
-    private int touched;
+    private int prefetched;
 
     public SimplexPruner(QueryPivots pivots, PivotTable pivotTable, double distanceCost) {
-        this.table = requireNonNull(pivotTable.simplex());
+        this.table = requireNonNull(pivotTable.boundTable(SimplexTable.class));
         this.inverseUnit = 1 / table.unit();
         double scale = requireNonNull(pivotTable.pivots().basis()).unit() * inverseUnit;
         double[] placed = pivots.apex().coordinates();
@@ -60,48 +55,48 @@ public final class SimplexPruner implements BlockPruner {
         }
         this.queryError =
                 pivots.apex().error() * scale + 2 * Rounding.FLOAT_UNIT * Math.sqrt(length) + Float.MIN_NORMAL;
-        this.sieve = new PrefilterPass(table, query, (distanceCost + MISS_COST) / LAYER_COST);
+        this.prefilter = new PrefilterPass(table, query, distanceCost);
         this.sumError = 2 * (placed.length + 8) * Rounding.FLOAT_UNIT;
     }
 
     @Override
-    public long boundGroups(int sixtyFour, double reach) {
-        return boundBoxes(table.groupBoxes(sixtyFour), reach);
+    public long boundGroups(int superGroup, double radius) {
+        return boundBoxes(table.groupBoxes(superGroup), radius);
     }
 
     @Override
-    public long boundBlocks(int group, double reach) {
-        return boundBoxes(table.blockBoxes(group), reach);
+    public long boundBlocks(int group, double radius) {
+        return boundBoxes(table.blockBoxes(group), radius);
     }
 
-    private long boundBoxes(float[] boxes, double reach) {
+    private long boundBoxes(float[] boxes, double radius) {
         BlockKernels.BEST.squaredBoxDistances(query, table.columns(0), boxes, squares);
-        return BlockKernels.BEST.atMost(squares, limitFor(reach, 0));
+        return BlockKernels.BEST.atMost(squares, limitFor(radius, 0));
     }
 
     @Override
-    public long sift(int group, long blocks, double reach, PrefilterBuffer buffer) {
-        return sieve.sift(group, blocks, reach * inverseUnit + queryError, buffer);
+    public long prefilterBlocks(int group, long blocks, double radius, PrefilterBuffer buffer) {
+        return prefilter.run(group, blocks, radius * inverseUnit + queryError, buffer);
     }
 
     @Override
-    public long boundObjects(int block, long live, double reach) {
-        long sifted = sieve.survivorsIn(block);
-        if (sifted != 0) {
+    public long boundObjects(int block, long live, double radius) {
+        long prefiltered = prefilter.survivorsIn(block);
+        if (prefiltered != 0) {
             System.arraycopy(ZEROS, 0, squares, 0, BLOCK);
-            return live & (sieve.areFew(sifted) ? sifted : boundByLayers(block, reach));
+            return live & (prefilter.areWorthMeasuring(prefiltered) ? prefiltered : boundByLayers(block, radius));
         }
 
         long before = layersRead;
-        long survivors = boundByLayers(block, reach);
-        sieve.observe((int) (layersRead - before), survivors == 0);
+        long survivors = boundByLayers(block, radius);
+        prefilter.observe((int) (layersRead - before), survivors == 0);
         return live & survivors;
     }
 
-    private long boundByLayers(int block, double reach) {
-        // Where nearly every layer gets read, asking for them all at once halves the wait.
+    private long boundByLayers(int block, double radius) {
+        // Where nearly every layer gets read, prefetching them all halves the wait for memory.
         if (table.layerCount() > 2 && 4 * layersRead > 3 * blocksRead++ * table.layerCount()) {
-            touched |= table.touch(block);
+            prefetched |= table.prefetch(block);
         }
         for (int depth = 0; depth < table.layerCount(); depth++) {
             table.read(block, depth, layer);
@@ -115,17 +110,17 @@ public final class SimplexPruner implements BlockPruner {
                     depth == 0 ? ZEROS : sums,
                     sums,
                     squares,
-                    limitFor(reach, QuantizedBlock.slack(layer)))) {
+                    limitFor(radius, QuantizedBlock.slack(layer)))) {
                 return 0;
             }
         }
         return BlockKernels.BEST.atMost(squares, limit);
     }
 
-    private float limitFor(double reach, float tableSlack) {
+    private float limitFor(double radius, float tableSlack) {
 
         slack = tableSlack + queryError;
-        double farthest = reach * inverseUnit + slack;
+        double farthest = radius * inverseUnit + slack;
         // The margin also covers the rounding of this cast.
         limit = (float) (farthest * farthest * (1 + sumError) + Float.MIN_NORMAL);
         return limit;
@@ -138,7 +133,7 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     @Override
-    public double remoteness(int block) {
+    public double centreDistance(int block) {
         float[] boxes = table.blockBoxes(block / BLOCK);
         double sum = 0;
         for (int c = 0; c < table.columns(0); c++) {
@@ -150,8 +145,13 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     @Override
-    public double spent() {
-        return layersRead * LAYER_COST;
+    public double spentNanos() {
+        return layersRead * CostModel.SIMPLEX_LAYER;
+    }
+
+    @Override
+    public boolean boundsByBoxes() {
+        return true;
     }
 
     @Override

@@ -16,29 +16,29 @@ public final class UpperBounds {
     /** How many of the pivots nearest the query, and nearest a block, are tried. */
     private static final int RANKS = 6;
 
-    private final BoundContext frame;
+    private final BoundContext context;
     private final Geometry geometry;
     private final double radius;
     private final int ranks;
     private final LinearTests tests = new LinearTests();
     private final float[] room = new float[BLOCK];
 
-    /** Every object within the ideal distance {@code radius} must surely be a hit. */
+    /** @param radius an ideal distance within which every object is certain to be a hit */
     public UpperBounds(Geometry geometry, QueryPivots query, PivotTable table, double radius, ScratchArrays scratch) {
-        this.frame = new BoundContext(query, table, false, scratch);
+        this.context = new BoundContext(query, table, false, scratch);
         this.geometry = geometry;
         this.radius = radius;
-        this.ranks = Math.min(RANKS, frame.nearQuery.length);
+        this.ranks = Math.min(RANKS, context.nearQuery.length);
     }
 
     /** The blocks of a group whose outer radii put all their objects within the radius. */
     public long blocks(int group) {
         tests.clear();
-        for (int s = 0; s < frame.nearQuery.length; s++) {
+        for (int s = 0; s < context.nearQuery.length; s++) {
             addTests(s);
         }
         Arrays.fill(room, 0);
-        frame.raiseBlocksByOuterRadii(group, tests, room);
+        context.raiseBlocksByOuterRadii(group, tests, room);
         return ~BlockKernels.BEST.atMost(room, 0);
     }
 
@@ -46,22 +46,22 @@ public final class UpperBounds {
     public long objects(int block) {
         tests.clear();
         for (int rank = 0; rank < ranks; rank++) {
-            addTests(frame.table.nearestPivot(block, rank));
+            addTests(context.table.nearestPivot(block, rank));
             if (geometry.isMetric()) {
-                frame.inequalities.addTriangleWithin(tests, frame.nearQuery[rank], radius);
+                context.inequalities.addTriangleWithin(tests, context.nearQuery[rank], radius);
             }
         }
         Arrays.fill(room, 0);
-        frame.raiseObjects(block, tests, 0, tests.size(), room);
+        context.raiseObjects(block, tests, 0, tests.size(), room);
         return ~BlockKernels.BEST.atMost(room, 0);
     }
 
     private void addTests(int s) {
         if (geometry.isMetric()) {
-            frame.inequalities.addTriangleWithin(tests, s, radius);
+            context.inequalities.addTriangleWithin(tests, s, radius);
         }
         for (int rank = 0; geometry.isPtolemaic() && rank < ranks; rank++) {
-            frame.inequalities.addPtolemyWithin(tests, frame.nearQuery[rank], s, radius);
+            context.inequalities.addPtolemyWithin(tests, context.nearQuery[rank], s, radius);
         }
     }
 }

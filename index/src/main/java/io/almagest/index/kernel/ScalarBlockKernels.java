@@ -61,8 +61,9 @@ final class ScalarBlockKernels implements BlockKernels {
         System.arraycopy(before, 0, sums, 0, BLOCK);
         for (int c = 0; c < columns; c++) {
             for (int i = 0; i < BLOCK; i++) {
-                float difference =
-                        query[offset + c] - QuantizedBlock.centre(layer, c) - QuantizedBlock.step(layer) * QuantizedBlock.code(layer, c, i);
+                float difference = query[offset + c]
+                        - QuantizedBlock.centre(layer, c)
+                        - QuantizedBlock.step(layer) * QuantizedBlock.code(layer, c, i);
                 (c + 1 < columns ? sums : squares)[i] = sums[i] + difference * difference;
             }
         }
@@ -75,7 +76,10 @@ final class ScalarBlockKernels implements BlockKernels {
         for (int i = 0; i < BLOCK; i++) {
             int half = query.halfSquare + Int16Prefilter.lane(sieve, Int16Prefilter.HALF_SQUARES, i);
             for (int c = 0; c < query.dimension; c++) {
-                int pair = Int16Prefilter.lane(sieve, Int16Prefilter.columns(query.dimension), c * Int16Prefilter.PAIRS + i % Int16Prefilter.PAIRS);
+                int pair = Int16Prefilter.lane(
+                        sieve,
+                        Int16Prefilter.columns(query.dimension),
+                        c * Int16Prefilter.PAIRS + i % Int16Prefilter.PAIRS);
                 int offset = i < Int16Prefilter.PAIRS ? (pair & 0xFF) - 128 : pair >> 8;
                 half -= query.coordinates[c] * (Int16Prefilter.lane(sieve, Int16Prefilter.CENTRE, c) + offset);
             }

@@ -155,7 +155,8 @@ final class SimdBlockKernels implements BlockKernels {
             FloatVector dot3 = FloatVector.zero(FLOATS);
             for (int c = 0; c < last; c++) {
                 FloatVector y = FloatVector.broadcast(FLOATS, centred[c]);
-                IntVector packed = IntVector.fromArray(INTS, layer, QuantizedBlock.CODES + c * QuantizedBlock.WORDS_PER_COLUMN + i);
+                IntVector packed = IntVector.fromArray(
+                        INTS, layer, QuantizedBlock.CODES + c * QuantizedBlock.WORDS_PER_COLUMN + i);
                 dot0 = y.fma((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0), dot0);
                 dot1 = y.fma((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0), dot1);
                 dot2 = y.fma((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0), dot2);
@@ -167,7 +168,8 @@ final class SimdBlockKernels implements BlockKernels {
             dot3.intoArray(squares, i + 48);
         }
         for (int i = 0; i < BLOCK; i += LANES) {
-            IntVector packed = IntVector.fromArray(INTS, layer, QuantizedBlock.words(last) + i % QuantizedBlock.WORDS_PER_COLUMN);
+            IntVector packed =
+                    IntVector.fromArray(INTS, layer, QuantizedBlock.words(last) + i % QuantizedBlock.WORDS_PER_COLUMN);
             FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / QuantizedBlock.WORDS_PER_COLUMN))
                             .convert(I2F, 0))
                     .fma(-step, centred[last]);
@@ -192,7 +194,8 @@ final class SimdBlockKernels implements BlockKernels {
             FloatVector y = FloatVector.fromArray(FLOATS, query, offset + c)
                     .sub(IntVector.fromArray(INTS, layer, c).reinterpretAsFloats());
             y.intoArray(centred, c);
-            squares = y.mul(FloatVector.fromArray(FLOATS, ONES_THEN_ZEROS, QuantizedBlock.MAX_COLUMNS - coordinates + c))
+            squares = y.mul(FloatVector.fromArray(
+                            FLOATS, ONES_THEN_ZEROS, QuantizedBlock.MAX_COLUMNS - coordinates + c))
                     .fma(y, squares);
         }
         return squares.reduceLanes(VectorOperators.ADD);
@@ -208,7 +211,8 @@ final class SimdBlockKernels implements BlockKernels {
         ShortVector centre = ShortVector.zero(SHORTS);
         for (int c = 0; c < q.length; c += 2 * LANES) {
             centre = centre.add(ShortVector.fromArray(SHORTS, q, c)
-                    .mul(IntVector.fromArray(INTS, sieve, Int16Prefilter.CENTRE + c / 2).reinterpretAsShorts()));
+                    .mul(IntVector.fromArray(INTS, sieve, Int16Prefilter.CENTRE + c / 2)
+                            .reinterpretAsShorts()));
         }
         int shared = query.halfSquare - centre.reduceLanes(VectorOperators.ADD) + Short.MIN_VALUE;
         int columns = Int16Prefilter.columns(query.dimension);
@@ -229,7 +233,8 @@ final class SimdBlockKernels implements BlockKernels {
                     .add((short) (shared + 128 * query.sum))
                     .sub(whole)
                     .add(high.lanewise(LSHL, 8));
-            ShortVector second = IntVector.fromArray(INTS, sieve, Int16Prefilter.HALF_SQUARES + Int16Prefilter.COLUMN_WORDS + i)
+            ShortVector second = IntVector.fromArray(
+                            INTS, sieve, Int16Prefilter.HALF_SQUARES + Int16Prefilter.COLUMN_WORDS + i)
                     .reinterpretAsShorts()
                     .add((short) shared)
                     .sub(high);

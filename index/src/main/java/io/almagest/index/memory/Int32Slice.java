@@ -68,7 +68,7 @@ public final class Int32Slice {
      * Reads a word of each cache line, so that all are on their way at once. Java has no prefetch; the caller must
      * keep the result, lest the reads be optimised away.
      */
-    public int touch(int at, int length) {
+    public int prefetch(int at, int length) {
         int seen = getInt(at + length - 1);
         for (int i = 0; i < length; i += PER_CACHE_LINE) {
             seen |= getInt(at + i);

@@ -1,5 +1,6 @@
 package io.almagest.index.pivot;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
@@ -14,30 +15,22 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Chooses how many pivots to use, by measuring on a sample what each count would leave to do. More pivots cost every
- * query their distances and every object its bounds, and save the distances of the objects that they rule out.
+ * Chooses how many pivots to use, by estimating a query's cost under each count on a sample. More pivots cost every query
+ * their distances and every object its bounds, and save the distances of the objects that they prune.
  */
 public final class PivotCount {
     private static final int[] COUNTS = {16, 32, 48, 64, 96, 128, 192, 256};
     private static final int OBJECTS = 2048;
     private static final int K = 10;
 
-    /** In nanoseconds for one object: 16 simplex coordinates, and the triangle test on 16 pivots. */
-    private static final double SIMPLEX_COST = 1.2;
-
-    private static final double TRIANGLE_COST = 5;
-
     /** A block is read if any of its objects survives; they are alike, so that is less than 64 times as likely. */
     private static final double BLOCK_SPREAD = 12;
-
-    /** What a survivor costs besides its distance: a cache miss, and its turn in a heap. */
-    private static final double SURVIVOR_COST = 200;
 
     /** The nanoseconds to spend on distances between sampled pairs. */
     private static final double MEASURING_TIME = 2e8;
 
-    /** A larger count must save this share to be worth its memory. */
-    private static final double WORTH = 0.95;
+    /** A larger count must bring the cost below this share of the best so far, to be worth its memory. */
+    private static final double MIN_GAIN = 0.95;
 
     private record Pair(int query, int object) {}
 
@@ -56,7 +49,7 @@ public final class PivotCount {
                         pair -> space.indexDistance(points.get(pair.object()), points.get(pair.query())))
                 .sorted()
                 .toArray();
-        // The share of pairs that a query for the K nearest takes, or the least that the sample can show.
+        // The radius of a kNN query in the whole collection, as a quantile of the sample; at least its fourth distance.
         this.radius =
                 distances[(int) Math.min(distances.length - 1, Math.max(3, (long) K * distances.length / objects))];
     }
@@ -88,8 +81,8 @@ public final class PivotCount {
     private int cheapest(List<Datum> pivots) {
         Point typical = points.get(0);
         PointStore store = PointStore.EMPTY.with(space.encode(typical), 0);
-        double distanceCost =
-                space.probe(typical, store).cost() + (space.geometry() == Geometry.HILBERT ? SURVIVOR_COST : 0);
+        double distanceCost = space.distanceComputer(typical, store).cost()
+                + (space.geometry() == Geometry.HILBERT ? CostModel.DEFERRED_SURVIVOR : 0);
         boolean hilbert = space.geometry() == Geometry.HILBERT;
         int best = COUNTS[0];
         double leastCost = Double.POSITIVE_INFINITY;
@@ -97,15 +90,17 @@ public final class PivotCount {
         double surviving = 1;
         for (int i = 0; i < COUNTS.length && COUNTS[i] <= pivots.size(); i++) {
             int count = COUNTS[i];
-            double added = (count - (i == 0 ? 0 : COUNTS[i - 1])) / 16.0;
-            boundingCost += added * (hilbert ? SIMPLEX_COST : TRIANGLE_COST) * Math.min(1, BLOCK_SPREAD * surviving);
-            double fixedCost = count * (space.indexCost(typical) + count / 8.0) + objects * boundingCost;
-            if (fixedCost > WORTH * leastCost) {
+            int added = count - (i == 0 ? 0 : COUNTS[i - 1]);
+            boundingCost += added
+                    * (hilbert ? CostModel.SIMPLEX_COORDINATE : CostModel.TRIANGLE_PIVOT)
+                    * Math.min(1, BLOCK_SPREAD * surviving);
+            double fixedCost = CostModel.queryPivots(count, space.indexCost(typical)) + objects * boundingCost;
+            if (fixedCost > MIN_GAIN * leastCost) {
                 break;
             }
             surviving = survivingShare(new PivotSet(space, 0, pivots.subList(0, count)));
             double cost = fixedCost + objects * surviving * distanceCost;
-            if (cost < WORTH * leastCost) {
+            if (cost < MIN_GAIN * leastCost) {
                 leastCost = cost;
                 best = count;
             }

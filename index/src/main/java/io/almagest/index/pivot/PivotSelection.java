@@ -22,7 +22,7 @@ public enum PivotSelection {
     /** How large a sample to draw. */
     public static final int SAMPLE_SIZE = 4096;
 
-    /** More make incremental selection slower, and hardly better. */
+    /** A larger sample makes incremental selection slower, and hardly better. */
     private static final int INCREMENTAL_SAMPLE = 1024;
 
     /** Picks up to {@code count} pivots from a sample that is not empty. */

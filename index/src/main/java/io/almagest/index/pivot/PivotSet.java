@@ -19,45 +19,45 @@ public final class PivotSet {
     private final long epoch;
     private final List<Point> pivots;
     private final double absoluteError;
-    private final double[] gaps;
-    private final Rounding gapRounding;
-    private final double[][] inverseGaps;
+    private final double[] pairDistances;
+    private final Rounding pairRounding;
+    private final double[][] inversePairDistances;
     private final @Nullable SimplexBasis basis;
 
-    /** Copies of {@code values} become the pivots. Sets with one epoch must be the same. */
+    /** Copies of {@code values} become the pivots. An epoch identifies a set: two sets with one epoch must be equal. */
     public PivotSet(Space space, long epoch, List<Datum> values) {
-        this(space, epoch, values, measureGaps(space, values));
+        this(space, epoch, values, measurePairDistances(space, values));
     }
 
     /**
-     * Takes the results of {@link #measureGaps}. Those round differently from CPU to CPU, so only sets that
+     * Takes the distances between the pivots from {@link #measurePairDistances}. Those round differently from CPU to CPU, so only sets that
      * share them have the same simplex, and can share tables.
      */
-    public PivotSet(Space space, long epoch, List<Datum> values, double[] gaps) {
+    public PivotSet(Space space, long epoch, List<Datum> values, double[] pairDistances) {
         if (values.isEmpty() || values.size() > MAX_SIZE) {
             throw new InvalidInputException("there are " + values.size() + " pivots; there must be 1 to " + MAX_SIZE);
         }
         this.space = space;
         this.epoch = epoch;
-        this.gaps = gaps.clone();
+        this.pairDistances = pairDistances.clone();
         this.pivots = values.stream().map(space::point).toList();
         this.absoluteError =
                 pivots.stream().mapToDouble(Point::absoluteError).max().orElseThrow();
-        this.gapRounding = new Rounding(space.relativeError(pivots.get(0)), 2 * absoluteError);
-        this.inverseGaps = new double[size()][size()];
+        this.pairRounding = new Rounding(space.relativeError(pivots.get(0)), 2 * absoluteError);
+        this.inversePairDistances = new double[size()][size()];
         double[][] matrix = new double[size()][size()];
         for (int p = 0; p < size(); p++) {
             for (int s = 0; s < size(); s++) {
-                matrix[p][s] = gap(p, s);
-                double ps = gapRounding.upper(gap(p, s));
-                inverseGaps[p][s] = p == s || ps == 0 ? 0 : 1 / ps;
+                matrix[p][s] = pairDistance(p, s);
+                double ps = pairRounding.upper(pairDistance(p, s));
+                inversePairDistances[p][s] = p == s || ps == 0 ? 0 : 1 / ps;
             }
         }
-        this.basis = space.geometry() == Geometry.HILBERT ? new SimplexBasis(matrix, gapRounding) : null;
+        this.basis = space.geometry() == Geometry.HILBERT ? new SimplexBasis(matrix, pairRounding) : null;
     }
 
     /** The index distance from each pivot to each earlier one. */
-    public static double[] measureGaps(Space space, List<Datum> values) {
+    public static double[] measurePairDistances(Space space, List<Datum> values) {
         List<Point> points = values.stream().map(space::point).toList();
         return IntStream.range(0, points.size())
                 .boxed()
@@ -74,18 +74,18 @@ public final class PivotSet {
         return pivots.size();
     }
 
-    private double gap(int p, int s) {
-        return p == s ? 0 : gaps[Math.max(p, s) * (Math.max(p, s) - 1) / 2 + Math.min(p, s)];
+    private double pairDistance(int p, int s) {
+        return p == s ? 0 : pairDistances[Math.max(p, s) * (Math.max(p, s) - 1) / 2 + Math.min(p, s)];
     }
 
     /** 1/⌈ps⌉, or 0 for pivots that coincide and so bound nothing. */
-    public double inverseGap(int p, int s) {
-        return inverseGaps[p][s];
+    public double inversePairDistance(int p, int s) {
+        return inversePairDistances[p][s];
     }
 
     /** ⌊ps⌋. */
-    public double leastGap(int p, int s) {
-        return gapRounding.lower(gap(p, s));
+    public double leastPairDistance(int p, int s) {
+        return pairRounding.lower(pairDistance(p, s));
     }
 
     /** Null unless the space is a Hilbert space. */
@@ -109,6 +109,7 @@ public final class PivotSet {
 
     /** Equal for sets whose tables are interchangeable, across restarts and versions of the eigenvalue solver. */
     public long fingerprint() {
-        return (epoch * 31 + Arrays.hashCode(gaps)) << Integer.SIZE ^ (basis == null ? 0 : basis.fingerprint());
+        return (epoch * 31 + Arrays.hashCode(pairDistances)) << Integer.SIZE
+                ^ (basis == null ? 0 : basis.fingerprint());
     }
 }

@@ -2,11 +2,13 @@ package io.almagest.index.pivot;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Rounding;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +28,7 @@ public final class PivotTable {
     private final Int32Slice outerRadii;
     private final Int32Slice centres;
     private final Int32Slice nearestPivots;
-    private final @Nullable SimplexTable simplex;
+    private final List<BoundTable> boundTables = new ArrayList<>();
 
     private PivotTable(PivotSet pivots, Iterator<Int32Slice> sections) {
         Int32Slice header = sections.next();
@@ -38,8 +40,11 @@ public final class PivotTable {
         this.outerRadii = sections.next();
         this.centres = sections.next();
         this.nearestPivots = sections.next();
-        SimplexBasis basis = pivots.basis();
-        this.simplex = basis == null ? null : new SimplexTable(basis, blockCount(), sections);
+        for (BoundTable.Format format : TableBuilder.FORMATS) {
+            if (format.appliesTo(pivots)) {
+                boundTables.add(format.read(pivots, blockCount(), sections));
+            }
+        }
     }
 
     /** Takes the sections that a {@link TableBuilder} wrote for these pivots. */
@@ -47,18 +52,18 @@ public final class PivotTable {
         return new PivotTable(pivots, sections);
     }
 
-    static void write(float[][] rows, double unit, Rounding rounding, SectionAllocator arena) {
+    static void write(float[][] rows, double unit, Rounding rounding, SectionAllocator allocator) {
         int pivots = rows[0].length;
         int blocks = blocksOf(rows.length);
-        Int32Slice header = arena.allocate(6);
+        Int32Slice header = allocator.allocate(6);
         header.putDouble(0, unit);
         header.putDouble(2, rounding.relative());
         header.putDouble(4, rounding.absolute());
-        Int32Slice entries = arena.allocate(blocks * pivots * BLOCK);
-        Int32Slice inner = arena.allocate(blocksOf(blocks) * pivots * BLOCK);
-        Int32Slice outer = arena.allocate(inner.count());
-        Int32Slice centres = arena.allocate(blocks * pivots);
-        Int32Slice nearest = arena.allocate(blocks * pivots);
+        Int32Slice entries = allocator.allocate(blocks * pivots * BLOCK);
+        Int32Slice inner = allocator.allocate(blocksOf(blocks) * pivots * BLOCK);
+        Int32Slice outer = allocator.allocate(inner.count());
+        Int32Slice centres = allocator.allocate(blocks * pivots);
+        Int32Slice nearest = allocator.allocate(blocks * pivots);
         float[] column = new float[BLOCK];
         float[] centre = new float[pivots];
         for (int block = 0; block < blocks; block++) {
@@ -88,7 +93,7 @@ public final class PivotTable {
         return (count + BLOCK - 1) / BLOCK;
     }
 
-    /** The positions of non-negative distances, nearest first. */
+    /** Argsort of non-negative distances: their positions, nearest first. */
     public static int[] ascending(float[] distances) {
         long[] keys = new long[distances.length];
         Arrays.setAll(keys, p -> (long) Float.floatToRawIntBits(distances[p]) << 32 | p);
@@ -141,9 +146,14 @@ public final class PivotTable {
         return nearestPivots.getInt(block * pivots.size() + rank);
     }
 
-    /** Null unless the space is a Hilbert space. */
-    public @Nullable SimplexTable simplex() {
-        return simplex;
+    /** The table of this kind, or null if it does not apply to the space. */
+    public <T extends BoundTable> @Nullable T boundTable(Class<T> kind) {
+        for (BoundTable table : boundTables) {
+            if (kind.isInstance(table)) {
+                return kind.cast(table);
+            }
+        }
+        return null;
     }
 
     float[] row(int slot) {

@@ -38,7 +38,7 @@ final class ScaledRows {
         units[size++] = unit;
     }
 
-    /** Brings all rows to one unit, and returns it. */
+    /** Rescales all rows to the largest of their units, and returns it. Idempotent. */
     double unify() {
         double unit = Arrays.stream(units).max().orElseThrow();
         for (int row = 0; row < size; row++) {
@@ -46,7 +46,12 @@ final class ScaledRows {
             for (int i = 0; shrink != 1 && i < rows[row].length; i++) {
                 rows[row][i] = (float) (rows[row][i] * shrink);
             }
+            units[row] = unit;
         }
         return unit;
+    }
+
+    float[][] inOrder(int[] order) {
+        return Arrays.stream(order).mapToObj(row -> rows[row]).toArray(float[][]::new);
     }
 }

@@ -25,7 +25,7 @@ import org.ejml.interfaces.decomposition.EigenDecomposition_F64;
  */
 public final class SimplexBasis {
     /**
-     * A point's place, in multiples of {@link #unit}.
+     * A point's projection, in multiples of {@link #unit}.
      *
      * @param error how far it may be from the true apex; infinite if the point is too remote to place
      */
@@ -46,13 +46,15 @@ public final class SimplexBasis {
     /** Bounds the norm of C·G·Cᵀ − I for the true G. It is measured, so nothing rests on the solver's accuracy. */
     private final double skew;
 
-    SimplexBasis(double[][] gaps, Rounding rounding) {
-        int n = gaps.length;
-        double largest =
-                Arrays.stream(gaps).flatMapToDouble(Arrays::stream).max().orElseThrow();
+    SimplexBasis(double[][] pairDistances, Rounding rounding) {
+        int n = pairDistances.length;
+        double largest = Arrays.stream(pairDistances)
+                .flatMapToDouble(Arrays::stream)
+                .max()
+                .orElseThrow();
         this.unit = largest < Double.MIN_NORMAL ? 1 : Math.scalb(1.0, Math.getExponent(largest));
         this.largestSquare = square(largest / unit);
-        double[][] squares = Arrays.stream(gaps)
+        double[][] squares = Arrays.stream(pairDistances)
                 .map(row -> Arrays.stream(row).map(gap -> square(gap / unit)).toArray())
                 .toArray(double[][]::new);
         this.rowMeans = Arrays.stream(squares).mapToDouble(SimplexBasis::mean).toArray();
@@ -74,7 +76,7 @@ public final class SimplexBasis {
         this.axesNorm = norm(axes);
     }
 
-    /** The space's own error, and that of a few sums over the pivots, for a squared distance of at most this. */
+    /** Bounds the error of a squared distance up to {@code square}: the space's own, plus that of a few sums over the pivots. */
     private double squareError(double square, Rounding rounding) {
         return (4 * rounding.relative() + 8 * (rowMeans.length + 8) * Rounding.DOUBLE_UNIT) * square
                 + 2 * square(rounding.absolute() / unit)

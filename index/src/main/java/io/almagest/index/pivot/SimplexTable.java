@@ -2,27 +2,27 @@ package io.almagest.index.pivot;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
 import java.util.Iterator;
 
 /**
- * The apexes of a segment's objects, at a byte a coordinate, in multiples of {@link #unit}. Immutable.
+ * The apexes of a segment's objects, quantized to 8 bits a coordinate, in multiples of {@link #unit}. Immutable.
  *
- * <p>A block's apexes are cut into {@link QuantizedBlock}s of 15 coordinates and a residual, which is the length of all the
- * coordinates that follow. So the layers up to any one give a lower bound of their own, and most blocks are left after
- * the first few. Above the blocks are boxes around their first layers, and above those, boxes around groups of 64.
- * Each block also has a {@link Int16Prefilter}, for where nearly all of them turn out to hold nothing.
+ * <p>A block's apexes are cut into <em>layers</em>, each a {@link QuantizedBlock} of 15 coordinates and a residual: the norm
+ * of all the coordinates that follow. So any prefix of the layers gives a lower bound, and most blocks are pruned
+ * after the first few. Each block has a bounding box around its first layer, and so has each group of 64 blocks. Each block
+ * also has an {@link Int16Prefilter}, which is faster where nearly all blocks have no survivor.
  */
-public final class SimplexTable {
+public final class SimplexTable implements BoundTable {
     private static final int PER_LAYER = QuantizedBlock.MAX_COLUMNS - 1;
 
     private final double unit;
     private final int dimension;
     private final int blockWords;
     private final Int32Slice layers;
-    private final Int32Slice sieves;
+    private final Int32Slice prefilters;
 
     // On the heap, because every query reads them: 2 bytes an object.
     private final float[][] blockBoxes;
@@ -32,7 +32,7 @@ public final class SimplexTable {
         this.unit = sections.next().getDouble(0) * basis.unit();
         this.dimension = basis.dimension();
         this.layers = sections.next();
-        this.sieves = sections.next();
+        this.prefilters = sections.next();
         this.blockWords = layers.count() / blocks;
         this.blockBoxes = load(sections.next());
         this.groupBoxes = load(sections.next());
@@ -55,7 +55,7 @@ public final class SimplexTable {
         return Math.min(PER_LAYER, dimension - 1 - layer * PER_LAYER) + 1;
     }
 
-    /** An apex as the columns of each layer in turn, 16 to a layer. */
+    /** Rearranges an apex into layers of 16 columns: 15 coordinates and their residual. */
     public static double[] inLayers(double[] apex) {
         int layers = layerCount(apex.length);
         double[] columns = new double[layers * QuantizedBlock.MAX_COLUMNS];
@@ -103,13 +103,13 @@ public final class SimplexTable {
         layers.read(start(block, layer), into, 0, QuantizedBlock.words(columns(layer)));
     }
 
-    public void readSieve(int block, int[] into) {
-        sieves.read(block * Int16Prefilter.words(dimension), into, 0, Int16Prefilter.words(dimension));
+    public void readPrefilter(int block, int[] into) {
+        prefilters.read(block * Int16Prefilter.words(dimension), into, 0, Int16Prefilter.words(dimension));
     }
 
-    /** Starts all of a block on its way from memory. */
-    public int touch(int block) {
-        return layers.touch(start(block, 0), blockWords);
+    /** Prefetches all the layers of a block. The caller must keep the result; see {@link Int32Slice#prefetch}. */
+    public int prefetch(int block) {
+        return layers.prefetch(start(block, 0), blockWords);
     }
 
     private int start(int block, int layer) {
@@ -121,8 +121,8 @@ public final class SimplexTable {
         return blockBoxes[group];
     }
 
-    /** The boxes of 64 groups. */
-    public float[] groupBoxes(int sixtyFour) {
-        return groupBoxes[sixtyFour];
+    /** The boxes of a super-group: the 64 groups from 64·{@code superGroup} on. */
+    public float[] groupBoxes(int superGroup) {
+        return groupBoxes[superGroup];
     }
 }

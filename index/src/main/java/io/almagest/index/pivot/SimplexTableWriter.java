@@ -2,17 +2,17 @@ package io.almagest.index.pivot;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
-import io.almagest.index.kernel.Kernels;
-import io.almagest.index.kernel.QuantizedBlock;
-import io.almagest.index.kernel.PackedBytes;
 import io.almagest.index.kernel.Int16Prefilter;
-import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.kernel.Kernels;
+import io.almagest.index.kernel.PackedBytes;
+import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** Rounds apexes to the bytes of a {@link SimplexTable}, and measures how far that moves them. */
+/** Quantizes apexes into a {@link SimplexTable}, and stores the quantization error as each layer's slack. */
 final class SimplexTableWriter {
     /** Wider than any query can be from the origin, and still finite when squared. */
     private static final double EVERYWHERE = 0x1p61;
@@ -30,17 +30,18 @@ final class SimplexTableWriter {
         this.firstColumns = SimplexTable.columns(dimension, 0);
     }
 
-    void write(double unit, SectionAllocator arena) {
+    void write(double unit, SectionAllocator allocator) {
         int blocks = PivotTable.blocksOf(apexes.length);
         int layerCount = SimplexTable.layerCount(dimension);
         int blockWords = IntStream.range(0, layerCount)
                 .map(layer -> QuantizedBlock.words(SimplexTable.columns(dimension, layer)))
                 .sum();
-        arena.allocate(2).putDouble(0, unit);
-        Int32Slice layers = arena.allocate(blocks * blockWords);
-        Int32Slice sieves = arena.allocate(blocks * Int16Prefilter.words(dimension));
-        Int32Slice blockBoxes = arena.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
-        Int32Slice groupBoxes = arena.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
+        allocator.allocate(2).putDouble(0, unit);
+        Int32Slice layers = allocator.allocate(blocks * blockWords);
+        Int32Slice prefilters = allocator.allocate(blocks * Int16Prefilter.words(dimension));
+        Int32Slice blockBoxes = allocator.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
+        Int32Slice groupBoxes =
+                allocator.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
         double[][] objects = new double[BLOCK][];
         for (int block = 0; block < blocks; block++) {
             double error = 0;
@@ -52,7 +53,8 @@ final class SimplexTableWriter {
                 double[] apex = new double[dimension];
                 Arrays.setAll(apex, c -> apexes[slot][c]);
                 objects[i] = SimplexTable.inLayers(apex);
-                // Narrowing has moved it by u of its length. Unpacking may again, and the rest is room to spare.
+                // Narrowing to floats moved the apex by one float rounding of its norm, and decoding may too; 4 is
+                // generous.
                 error = Math.max(
                         error,
                         errors[slot]
@@ -60,7 +62,7 @@ final class SimplexTableWriter {
                                 + Float.MIN_NORMAL);
             }
             writeLayers(objects, error, layers, block * blockWords);
-            sieves.write(block * Int16Prefilter.words(dimension), Int16Prefilter.pack(points, error));
+            prefilters.write(block * Int16Prefilter.words(dimension), Int16Prefilter.pack(points, error));
             for (int c = 0; c < firstColumns; c++) {
                 double[] range = rangeOf(objects, c);
                 float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));
@@ -105,7 +107,8 @@ final class SimplexTableWriter {
                 // The residual counts for this layer only.
                 farthest = Math.max(farthest, moved[i] + offsets[columns - 1][i] * offsets[columns - 1][i]);
             }
-            // The kernel also rounds the query less a centre: by u of the result, and of the offset that it meets.
+            // The kernel also rounds query − centre. That errs by one rounding of the result, and one of the stored
+            // offset.
             decodingError += 2 * PackedBytes.decodingError(step, columns);
             QuantizedBlock.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
             layers.write(at, words);

@@ -1,26 +1,32 @@
 package io.almagest.index.pivot;
 
-import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
-import java.util.Arrays;
+import java.util.List;
 
-/** Collects each object's distances to the pivots, then arranges the objects into blocks. For one thread. */
+/** Builds a segment's tables: collects each object's distances to the pivots, then arranges the objects into blocks. For one thread. */
 public final class TableBuilder {
+    /** Every kind of {@link BoundTable}, in the order of their sections. */
+    static final List<BoundTable.Format> FORMATS = List.of(new SimplexTableFormat());
+
     private final PivotSet pivots;
     private final ScaledRows distances;
-    private final ScaledRows apexes;
-    private final double[] apexErrors;
+    private final List<BoundTable.Writer> boundTables;
     private double relativeError;
     private double absoluteError;
-    private int size;
 
     public TableBuilder(PivotSet pivots, int objects) {
         this.pivots = pivots;
         this.distances = new ScaledRows(objects);
-        this.apexes = new ScaledRows(objects);
-        this.apexErrors = new double[objects];
+        this.boundTables = FORMATS.stream()
+                .filter(format -> format.appliesTo(pivots))
+                .map(format -> format.writer(pivots, objects))
+                .toList();
+    }
+
+    public PivotSet pivots() {
+        return pivots;
     }
 
     /** Adds an object by measuring its distance to every pivot. */
@@ -28,51 +34,36 @@ public final class TableBuilder {
         double[] measured = pivots.distancesFrom(object);
         Rounding rounding = pivots.roundingFrom(object);
         distances.add(measured);
-        SimplexBasis basis = pivots.basis();
-        if (basis != null) {
-            SimplexBasis.Apex apex = basis.place(measured, rounding);
-            apexes.add(apex.coordinates());
-            apexErrors[size] = apex.error();
-        }
-        count(rounding);
+        boundTables.forEach(table -> table.add(measured, rounding));
+        widenError(rounding);
     }
 
-    /** Whether {@link #copy} will do. An apex needs more precision than a table keeps. */
+    /** Whether {@link #copy} is allowed. A bound's table needs the distances more precisely than a pivot table keeps them. */
     public boolean canCopy() {
-        return pivots.basis() == null;
+        return boundTables.isEmpty();
     }
 
     /** Adds an object that another table has already measured against the same pivots. */
     public void copy(PivotTable table, int slot) {
         distances.add(table.row(slot), table.unit());
-        count(table.rounding());
+        widenError(table.rounding());
     }
 
-    private void count(Rounding rounding) {
-        size++;
+    private void widenError(Rounding rounding) {
         relativeError = Math.max(relativeError, rounding.relative());
         absoluteError = Math.max(absoluteError, rounding.absolute());
     }
 
-    /** Writes the tables for {@link PivotTable#read}, and returns for each slot the position of its object. */
-    public int[] write(SectionAllocator arena) {
+    /** Writes the tables for {@link PivotTable#read}. Returns, for each slot, the position at which its object was added. */
+    public int[] write(SectionAllocator allocator) {
         double unit = distances.unify();
-        boolean simplex = pivots.basis() != null;
-        double apexUnit = simplex ? apexes.unify() : 0;
-        int[] order = BlockLayout.arrange(
-                simplex ? apexes.rows : distances.rows, simplex ? QuantizedBlock.MAX_COLUMNS - 1 : pivots.size());
+        int[] order = boundTables.stream()
+                .flatMap(table -> table.layout().stream())
+                .findFirst()
+                .orElseGet(() -> BlockLayout.arrange(distances.rows, pivots.size()));
         Rounding rounding = new Rounding(relativeError, absoluteError + 2 * unit * Float.MIN_VALUE);
-        PivotTable.write(inOrder(distances.rows, order), unit, rounding, arena);
-        if (simplex) {
-            double[] errors = Arrays.stream(order)
-                    .mapToDouble(object -> apexErrors[object] / apexUnit)
-                    .toArray();
-            new SimplexTableWriter(inOrder(apexes.rows, order), errors).write(apexUnit, arena);
-        }
+        PivotTable.write(distances.inOrder(order), unit, rounding, allocator);
+        boundTables.forEach(table -> table.write(order, allocator));
         return order;
-    }
-
-    private static float[][] inOrder(float[][] rows, int[] order) {
-        return Arrays.stream(order).mapToObj(object -> rows[object]).toArray(float[][]::new);
     }
 }

@@ -3,8 +3,8 @@ package io.almagest.index.search;
 import java.util.Arrays;
 
 /**
- * A binary heap of numbers by lower bound, least first. An entry is one long, the top half of its bound above its
- * number. Those that no bound separates from the query come before all others, the least remote first.
+ * A binary min-heap of group, block or object numbers by lower bound. An entry is one long: the top half of its bound above
+ * its number. Entries whose bound is 0 come before all others, in order of their estimated distance.
  */
 final class BoundHeap {
     private static final long PRIORITY = 0xFFFF_FFFF_0000_0000L;
@@ -17,8 +17,8 @@ final class BoundHeap {
         add((Double.doubleToRawLongBits(bound) & PRIORITY) | Integer.toUnsignedLong(number));
     }
 
-    void addUnbounded(int number, double remoteness) {
-        add(Long.MIN_VALUE | (Double.doubleToRawLongBits(remoteness) & PRIORITY) | Integer.toUnsignedLong(number));
+    void addUnbounded(int number, double centreDistance) {
+        add(Long.MIN_VALUE | (Double.doubleToRawLongBits(centreDistance) & PRIORITY) | Integer.toUnsignedLong(number));
     }
 
     private void add(long entry) {
@@ -32,9 +32,9 @@ final class BoundHeap {
         return size;
     }
 
-    /** Whether anything that is left may be within reach. */
-    boolean hasWithin(double reach) {
-        return size > 0 && leastBound() <= reach;
+    /** Whether anything that is left may be within the radius. */
+    boolean hasWithin(double radius) {
+        return size > 0 && leastBound() <= radius;
     }
 
     /** A lower bound on everything that is left. */
@@ -42,7 +42,7 @@ final class BoundHeap {
         return size == 0 ? Double.POSITIVE_INFINITY : boundAt(0);
     }
 
-    /** The entries are in no order but that the least is at 0. */
+    /** Positions are in heap order, with the least bound at 0. */
     double boundAt(int position) {
         return heap[position] < 0 ? 0 : Double.longBitsToDouble(heap[position] & PRIORITY);
     }
@@ -51,7 +51,7 @@ final class BoundHeap {
         return (int) heap[position];
     }
 
-    /** The hole sinks to a leaf without a branch to mispredict, and the last entry rises from there. */
+    /** Removes the least entry, bottom-up: the hole sinks to a leaf with no unpredictable branch, and the last entry rises from there. */
     int take() {
         int number = numberAt(0);
         long last = heap[--size];

@@ -8,44 +8,44 @@ import io.almagest.index.pivot.PivotTable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The blocks that a search has yet to visit. At first it gives them least bound first, opening a group when its turn
- * comes, so that the radius shrinks quickly. Once that has settled, order saves little, and it gives the rest as they
- * lie in memory, which is several times quicker to read.
+ * The blocks that a search has yet to visit. In the best-first phase it is a heap of groups and blocks by lower bound, and
+ * a group is expanded into its blocks when it reaches the top. In the sweep it is a bitmap of the blocks that are left.
  */
 final class Frontier {
     static final int END = Integer.MAX_VALUE;
 
-    /** The blocks that are swept at a time. They stay in the second-level cache. */
-    static final int STRETCH = 16;
+    /** How many blocks are swept at a time. They fit the L2 cache, so the queries of a tile can share them. */
+    static final int STRIDE = 16;
 
     /** Marks a group, by its first block, among the blocks in the heap. */
     private static final int GROUP = Integer.MIN_VALUE;
 
-    private final SegmentSearch[] targets;
+    private final SegmentSearch[] segments;
     private final BoundHeap heap = new BoundHeap();
 
-    /** After {@link #linearise}: for each group, a bit for each block that is left. */
+    /** In the sweep: for each group, a bit for each block that is left. */
     private long @Nullable [] left;
 
-    /** The group that is being swept, and those of its blocks that were within reach when its turn came. */
+    /** The group that is being swept, and those of its blocks that were within the radius when its turn came. */
     private int group = -1;
 
     private long near;
-    private double lastOrderedReach;
+    private double radiusAtSwitch;
 
-    Frontier(SegmentSearch[] targets) {
-        this.targets = targets;
+    Frontier(SegmentSearch[] segments) {
+        this.segments = segments;
     }
 
-    void addGroups(SegmentSearch target, BlockPruner filter, double reach) {
-        int groups = PivotTable.blocksOf(target.segment.blockCount());
+    void addGroups(SegmentSearch segment, double radius) {
+        BlockPruner pruner = requireNonNull(segment.pruner);
+        int groups = PivotTable.blocksOf(segment.blockCount());
         for (int first = 0; first < groups; first += BLOCK) {
-            for (long rest = filter.boundGroups(first / BLOCK, reach) & SegmentSearch.existing(first, groups);
+            for (long rest = pruner.boundGroups(first / BLOCK, radius) & SegmentSearch.below(first, groups);
                     rest != 0;
                     rest &= rest - 1) {
                 int i = Long.numberOfTrailingZeros(rest);
-                int number = GROUP | (target.firstBlock + (first + i) * BLOCK);
-                double bound = filter.bound(i);
+                int number = GROUP | (segment.firstBlock + (first + i) * BLOCK);
+                double bound = pruner.bound(i);
                 if (bound > 0) {
                     heap.addBounded(number, bound);
                 } else {
@@ -55,70 +55,71 @@ final class Frontier {
         }
     }
 
-    /** The best block that may be within reach, or {@link #END}. */
-    int takeBest(double reach) {
-        while (heap.hasWithin(reach)) {
+    /** The block with the least bound, if that is within the radius, or {@link #END}. */
+    int takeBest(double radius) {
+        while (heap.hasWithin(radius)) {
             int number = heap.take();
             if (number >= 0) {
                 return number;
             }
-            open(number & ~GROUP, reach);
+            expand(number & ~GROUP, radius);
         }
         return END;
     }
 
-    private void open(int firstBlock, double reach) {
-        SegmentSearch target = SegmentSearch.holding(firstBlock, targets);
-        BlockPruner filter = requireNonNull(target.filter);
-        for (long rest = target.blocksWithin(firstBlock, reach); rest != 0; rest &= rest - 1) {
+    private void expand(int firstBlock, double radius) {
+        SegmentSearch segment = SegmentSearch.holding(firstBlock, segments);
+        BlockPruner pruner = requireNonNull(segment.pruner);
+        for (long rest = segment.blocksWithin(firstBlock, radius); rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
-            double bound = filter.bound(i);
+            double bound = pruner.bound(i);
             if (bound > 0) {
                 heap.addBounded(firstBlock + i, bound);
             } else {
-                heap.addUnbounded(firstBlock + i, filter.remoteness(firstBlock - target.firstBlock + i));
+                heap.addUnbounded(firstBlock + i, pruner.centreDistance(firstBlock - segment.firstBlock + i));
             }
         }
     }
 
-    /** Ends the best-first order, and returns about how many blocks are left. */
-    int linearise(double reach) {
-        if (!heap.hasWithin(reach)) {
+    /** Ends the best-first phase, and returns about how many blocks are left. */
+    int switchToSweep(double radius) {
+        if (!heap.hasWithin(radius)) {
             return 0;
         }
-        long[] groups = new long[targets[targets.length - 1].endBlock / BLOCK];
+        long[] groups = new long[segments[segments.length - 1].endBlock / BLOCK];
         int count = 0;
         for (int i = 0; i < heap.size(); i++) {
-            if (heap.boundAt(i) <= reach) {
+            if (heap.boundAt(i) <= radius) {
                 int number = heap.numberAt(i);
                 groups[(number & ~GROUP) / BLOCK] |= number < 0 ? -1 : 1L << number;
                 count += number < 0 ? BLOCK : 1;
             }
         }
         left = groups;
-        lastOrderedReach = reach;
+        radiusAtSwitch = radius;
         return count;
     }
 
     /**
-     * The blocks of the next stretch before {@code end} that may be within reach, as bits of its {@link #group}; or 0 if
+     * The blocks of the next stride before {@code end} that may be within the radius, as bits of its {@link #group}; or 0 if
      * none is left.
      */
-    long takeStretch(int end, double reach) {
+    long takeStride(int end, double radius) {
         while (near == 0) {
             if (left == null || (group + 1) * BLOCK >= end) {
                 return 0;
             }
             near = left[++group];
-            // A group that was never opened has every bit. Bounding one again pays only if much has changed.
-            if (near == -1 || (Long.bitCount(near) > 2 && reach < 0.9 * lastOrderedReach)) {
-                near &= SegmentSearch.holding(group * BLOCK, targets).blocksWithin(group * BLOCK, reach);
+            // A group that was never expanded has every bit set. Any other is bounded again only if the radius has
+            // shrunk.
+            if (near == -1 || (Long.bitCount(near) > 2 && radius < 0.9 * radiusAtSwitch)) {
+                near &= SegmentSearch.holding(group * BLOCK, segments).blocksWithin(group * BLOCK, radius);
             }
         }
-        int start = Long.numberOfTrailingZeros(near) / STRETCH * STRETCH;
-        long stretch = group * BLOCK + start >= end ? 0 : near & (((1L << STRETCH) - 1) << start);
-        near ^= stretch;
-        return stretch;
+        int start = Long.numberOfTrailingZeros(near) / STRIDE * STRIDE;
+        long stride = group * BLOCK + start >= end ? 0 : near & (((1L << STRIDE) - 1) << start);
+        near ^= stride;
+        return stride;
     }
 
     int group() {

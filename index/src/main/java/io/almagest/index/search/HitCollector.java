@@ -12,12 +12,12 @@ public interface HitCollector {
         return 0;
     }
 
-    /** The UTF-8 of an id that an object at exactly the radius must precede to matter, or null if any does. */
+    /** The tie-break: an object at exactly the radius matters only if its id sorts before this UTF-8. Null if any id does. */
     default byte @Nullable [] lastId() {
         return null;
     }
 
-    /** Takes an object that was within the radius a moment ago. */
+    /** Takes an object that was within the radius when it was measured. The radius may have shrunk since. */
     void collect(String id, double distance);
 
     /** Called before each block: the place to send hits on, or to notice a cancellation. */

@@ -6,8 +6,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Counts a range, and may name its members, but wants no distances. So an upper bound can put objects in it
- * unmeasured. For one thread.
+ * Counts the objects within a radius, and may pass on their ids. It needs no distances, so an upper bound can include an
+ * object without measuring it. For one thread.
  */
 public final class RangeCountCollector implements HitCollector {
     private final double radius;

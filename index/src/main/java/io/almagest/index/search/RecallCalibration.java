@@ -3,7 +3,6 @@ package io.almagest.index.search;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.ApproximateStage;
-import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.bound.QueryPivots;
 import io.almagest.index.bound.ScratchArrays;
@@ -32,7 +31,7 @@ final class RecallCalibration {
     /** A margin is the quantile of at least this many pairs. */
     private static final int STRATUM = 1000;
 
-    /** In a smaller segment there is little to save. */
+    /** A smaller segment is not calibrated, and so is searched exactly: there is little to save. */
     private static final int LEAST_OBJECTS = 4096;
 
     private static final Map<PivotTable, RecallCalibration> BY_TABLE = Collections.synchronizedMap(new WeakHashMap<>());
@@ -45,7 +44,7 @@ final class RecallCalibration {
     /** Each stratum's ratios of bound to distance, ascending. */
     private final List<double[]> overshoots = new ArrayList<>();
 
-    /** Measures on first use, which takes a few hundred searches. */
+    /** Calibrates a segment on first use, which takes a few hundred searches, and caches the result. */
     static RecallCalibration of(Space space, Segment segment) {
         PivotTable table = requireNonNull(segment.table());
         synchronized (table) {
@@ -80,7 +79,7 @@ final class RecallCalibration {
         for (int i = 0; i < QUERIES && segment.liveCount() >= LEAST_OBJECTS; i++) {
             Point query = space.decode(segment.points(), random.nextInt(segment.liveCount()));
             TopKCollector nearest = new TopKCollector(NEIGHBOURS);
-            new Search(space, query, PruningOptions.by(Bound.AUTO), nearest).run(List.of(segment));
+            IndexSearcher.of(space, List.of(segment)).search(new IndexQuery(query, PruningOptions.AUTO), nearest);
             try (ScratchArrays scratch = new ScratchArrays()) {
                 QueryPivots pivots =
                         new QueryPivots(table.pivots(), query, table.pivots().distancesFrom(query));
@@ -115,7 +114,7 @@ final class RecallCalibration {
         };
     }
 
-    /** It aims two standard deviations high, and gives up if the pairs are too few to vouch for the recall. */
+    /** The quantile of the ratios that keeps the recall with two standard deviations to spare; infinite if the pairs are too few. */
     private static double margin(double[] ratios, double recall) {
         double expected = ratios.length * (1 - recall);
         int mayLose = (int) Math.floor(expected - 2 * Math.sqrt(expected));

@@ -3,16 +3,16 @@ package io.almagest.index.search;
 import java.util.Map;
 
 /**
- * What a search cost, and the funnel from all objects to the distances that were computed.
+ * The work of one search, as a funnel from all objects down to the distances that were computed.
  *
- * @param objects the objects that were searched, whether or not they meet its condition
- * @param distanceComputations those whose own values were compared with it, at any precision, abandoned or not
+ * @param objects the live objects of the segments, whether or not they pass the filter
+ * @param distanceComputations the objects whose values were compared with the query, at any precision, abandoned early or not
  * @param pivotDistances the distances computed from the query to pivots
  * @param blocks the blocks of 64 objects
- * @param visitedBlocks those that were not ruled out whole
- * @param visitedObjects the objects in those, each of which was dropped, included or measured
- * @param includedObjects those that an upper bound put in a range unmeasured
- * @param dropped how many each bound ruled out, and how many the condition did, as "filter"
+ * @param visitedBlocks the blocks that were not pruned whole
+ * @param visitedObjects the objects outside pruned blocks, each of which was dropped, included or measured
+ * @param includedObjects the objects that an upper bound put in a range without measuring them
+ * @param dropped how many objects each bound pruned, by its name, and under "filter" how many the filter excluded
  */
 public record SearchCounts(
         long objects,

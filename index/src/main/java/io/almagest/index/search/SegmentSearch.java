@@ -4,106 +4,111 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockPruner;
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.pivot.PivotTable;
-import io.almagest.index.segment.Segment;
+import io.almagest.index.segment.SegmentCandidates;
+import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.DistanceComputer;
 import org.jspecify.annotations.Nullable;
 
-/** One segment as one query sees it. Blocks are numbered on through all the segments of a search. */
+/**
+ * One query's state on one segment. A search numbers its blocks consecutively across segments, and starts each segment
+ * with a new group. For one thread.
+ */
 final class SegmentSearch {
-    /** Blocks that a bound gets to prove itself on, and how often it gets another chance once it has failed to. */
+    /** An adaptive search bounds this many blocks before it judges the bound, and one in this many ever after. */
     private static final int TRIAL_BLOCKS = 32;
 
-    /** Nanoseconds: to fetch a lone object, to bound a block, and to bound its objects. */
-    private static final double MISS_COST = 30;
+    final SegmentCandidates candidates;
+    final DistanceComputer computer;
 
-    private static final double BOX_COST = 6;
-    private static final double OBJECTS_COST = 200;
+    // At most one of these is set. With neither, the segment is scanned.
+    final @Nullable BlockPruner pruner;
+    final @Nullable CandidateSource source;
 
-    final Segment segment;
-    final DistanceComputer probe;
+    /** The search's number for this segment's first block, and for the next segment's. */
     final int firstBlock;
 
-    /** Where the next segment's begin: with a new group. */
     final int endBlock;
 
-    /** Null if the segment is scanned. */
-    final @Nullable BlockPruner filter;
-
-    /** Whether a condition has left so few objects in each block that measuring them is quicker than bounding them. */
+    /** Whether a pre-filter has left so few candidates in each block that they are best measured one by one. */
     final boolean sparse;
 
-    private final boolean mustPay;
+    private final boolean adaptive;
     private final double distanceCost;
     private int visits;
-    private long dropped;
+    private long pruned;
 
     @SuppressWarnings("UnusedVariable")
-    private int touched;
+    private int prefetched;
 
-    SegmentSearch(Segment segment, DistanceComputer probe, @Nullable BlockPruner filter, int firstBlock, boolean mustPay) {
-        this.segment = segment;
-        this.probe = probe;
-        this.filter = filter;
+    /** @param adaptive whether the bound may be skipped where it does not save time, as under {@code auto} */
+    SegmentSearch(
+            SegmentCandidates candidates,
+            DistanceComputer computer,
+            @Nullable BlockPruner pruner,
+            @Nullable CandidateSource source,
+            int firstBlock,
+            boolean adaptive) {
+        this.candidates = candidates;
+        this.computer = computer;
+        this.pruner = pruner;
+        this.source = source;
         this.firstBlock = firstBlock;
-        this.endBlock = firstBlock + PivotTable.blocksOf(segment.blockCount()) * BLOCK;
-        this.mustPay = mustPay;
-        this.distanceCost = probe.cost();
-        this.sparse = (mustPay || filter == null)
-                && scanCostsLess(segment, probe, filter == null ? 2 * OBJECTS_COST : OBJECTS_COST);
+        this.endBlock = firstBlock + PivotTable.blocksOf(blockCount()) * BLOCK;
+        this.adaptive = adaptive;
+        this.distanceCost = computer.cost();
+        this.sparse = candidates.prefilteredOut() > 0
+                && (pruner == null
+                        ? CostModel.scanIsScattered(candidates.count(), blockCount(), distanceCost)
+                        : adaptive && CostModel.scanBeatsObjectBounds(candidates.count(), blockCount(), distanceCost));
     }
 
-    /** Whether a condition has left so few objects that measuring them all is quicker than bounding the blocks. */
-    static boolean isNearlyEmpty(Segment segment, DistanceComputer probe) {
-        return scanCostsLess(segment, probe, BOX_COST);
-    }
-
-    private static boolean scanCostsLess(Segment segment, DistanceComputer probe, double perBlock) {
-        return segment.excluded() > 0
-                && segment.liveCount() * (probe.cost() + MISS_COST) < segment.blockCount() * perBlock;
-    }
-
-    /** A bit for each of the 64 things from {@code first} on that are among the {@code count}. */
-    static long existing(int first, int count) {
+    /** A mask of the numbers {@code first} + i, for i below 64, that are less than {@code count}. */
+    static long below(int first, int count) {
         return count - first >= BLOCK ? -1 : (1L << (count - first)) - 1;
     }
 
-    /** The one that holds this block. */
-    static SegmentSearch holding(int block, SegmentSearch[] targets) {
+    /** The segment that holds the block of this number. */
+    static SegmentSearch holding(int block, SegmentSearch[] segments) {
         int low = 0;
-        for (int high = targets.length - 1; low < high; ) {
+        for (int high = segments.length - 1; low < high; ) {
             int middle = (low + high + 1) >>> 1;
-            low = targets[middle].firstBlock <= block ? middle : low;
-            high = targets[middle].firstBlock <= block ? high : middle - 1;
+            low = segments[middle].firstBlock <= block ? middle : low;
+            high = segments[middle].firstBlock <= block ? high : middle - 1;
         }
-        return targets[low];
+        return segments[low];
     }
 
-    /** Bounds the group that starts at this block, and returns those of its blocks that may be within reach. */
-    long blocksWithin(int block, double reach) {
+    int blockCount() {
+        return candidates.segment().blockCount();
+    }
+
+    /** Bounds the group that starts at this block number, and returns those of its blocks that may hold a hit. */
+    long blocksWithin(int block, double radius) {
         int first = block - firstBlock;
-        long near = requireNonNull(filter).boundBlocks(first / BLOCK, reach) & existing(first, segment.blockCount());
-        for (long rest = segment.excluded() > 0 ? near : 0; rest != 0; rest &= rest - 1) {
-            near ^= segment.liveIn(first + Long.numberOfTrailingZeros(rest)) == 0 ? rest & -rest : 0;
+        long near = requireNonNull(pruner).boundBlocks(first / BLOCK, radius) & below(first, blockCount());
+        for (long rest = candidates.prefilteredOut() > 0 ? near : 0; rest != 0; rest &= rest - 1) {
+            near ^= candidates.in(first + Long.numberOfTrailingZeros(rest)) == 0 ? rest & -rest : 0;
         }
         return near;
     }
 
-    /** Whether to bound the next block's objects. Where nothing prunes, that is dearer than measuring them. */
-    boolean boundingPays() {
-        return !mustPay
+    /** Whether to bound the next block's objects. Where little is pruned, that costs more than measuring them. */
+    boolean shouldBoundObjects() {
+        return !adaptive
                 || ++visits <= TRIAL_BLOCKS
                 || visits % TRIAL_BLOCKS == 0
-                || requireNonNull(filter).spent() <= dropped * distanceCost;
+                || requireNonNull(pruner).spentNanos() <= pruned * distanceCost;
     }
 
-    void credit(long live, long survivors) {
-        dropped += Long.bitCount(live & ~survivors);
+    void countPruned(long slots) {
+        pruned += Long.bitCount(slots);
     }
 
-    /** Starts an object on its way from memory, with its id if it is likely to be a hit. */
+    /** Prefetches an object's value, and its id too if it is likely to be a hit. */
     void prefetch(int slot, boolean likelyHit) {
-        probe.prefetch(slot);
-        touched |= likelyHit ? segment.touchId(slot) : 0;
+        computer.prefetch(slot);
+        prefetched |= likelyHit ? candidates.segment().prefetchId(slot) : 0;
     }
 }

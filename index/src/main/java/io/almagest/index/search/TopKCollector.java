@@ -11,20 +11,22 @@ import org.jspecify.annotations.Nullable;
 /** Keeps the k nearest of the objects that it is offered. For one thread. */
 public final class TopKCollector implements HitCollector {
     private final int k;
+    private final Runnable checkpoint;
     private final PriorityQueue<Neighbour> farthestFirst = new PriorityQueue<>(Comparator.reverseOrder());
     private byte @Nullable [] lastId;
     private double radius;
 
     public TopKCollector(int k) {
-        this(k, Double.POSITIVE_INFINITY);
+        this(k, Double.POSITIVE_INFINITY, () -> {});
     }
 
-    /** It takes no object that is farther than {@code maxDistance}. */
-    public TopKCollector(int k, double maxDistance) {
+    /** Keeps no object that is farther than {@code maxDistance}, and runs {@code checkpoint} before each block. */
+    public TopKCollector(int k, double maxDistance, Runnable checkpoint) {
         if (k < 1) {
             throw new InvalidInputException("k is " + k + "; it must be at least 1");
         }
         this.k = k;
+        this.checkpoint = checkpoint;
         this.radius = maxDistance;
     }
 
@@ -49,6 +51,11 @@ public final class TopKCollector implements HitCollector {
     @Override
     public void collect(String id, double distance) {
         offer(id, distance);
+    }
+
+    @Override
+    public void checkpoint() {
+        checkpoint.run();
     }
 
     /** Returns whether the object is among the k nearest so far. */

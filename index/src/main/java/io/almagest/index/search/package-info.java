@@ -1,5 +1,5 @@
 /**
- * kNN and range search over segments. Blocks are visited best bound first, their objects filtered, and the survivors
- * measured and handed to a collector, whose radius may shrink as it goes.
+ * kNN and range search over segments, by filter and refine. {@link io.almagest.index.search.IndexSearcher} is the way in,
+ * and {@code Search} lists the phases.
  */
 package io.almagest.index.search;

@@ -2,8 +2,8 @@ package io.almagest.index.segment;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -26,19 +26,19 @@ sealed interface IdTable {
                 .toArray();
     }
 
-    /** Those of slots {@code first} + i, for each bit i, whose ids it can cheaply tell to come after this UTF-8. */
+    /** Of the slots {@code first} + i, for each bit i, those whose ids sort after this id; none if that is slow to tell. */
     default long after(int first, long slots, byte[] id) {
         return 0;
     }
 
-    default int touch(int slot) {
+    default int prefetch(int slot) {
         return 0;
     }
 
-    /** The words that they take, or would in a sealed segment. */
+    /** The size of the ids in a sealed segment, in 32-bit words. */
     long words();
 
-    /** The ids of a buffer. One thread appends and looks up; any may read a slot that was published to it. */
+    /** The ids of a write buffer. One thread appends and looks up; any may read a slot that was published to it. */
     final class Growing implements IdTable {
         private final String[] ids;
         private final Map<String, Integer> slots = new HashMap<>();
@@ -79,12 +79,13 @@ sealed interface IdTable {
      * @param table open addressing, at most half full: pairs of a hash and slot + 1
      */
     record Packed(Int32Slice starts, Int32Slice prefixes, Int32Slice texts, Int32Slice table) implements IdTable {
-        static void write(List<String> ids, SectionAllocator arena) {
-            Int32Slice starts = arena.allocate(ids.size());
-            Int32Slice prefixes = arena.allocate(ids.size());
-            Int32Slice texts = arena.allocate(
+        static void write(List<String> ids, SectionAllocator allocator) {
+            Int32Slice starts = allocator.allocate(ids.size());
+            Int32Slice prefixes = allocator.allocate(ids.size());
+            Int32Slice texts = allocator.allocate(
                     ids.stream().mapToInt(id -> wordsFor(id.getBytes(UTF_8))).sum());
-            Packed packed = new Packed(starts, prefixes, texts, arena.allocate(8 * Integer.highestOneBit(ids.size())));
+            Packed packed =
+                    new Packed(starts, prefixes, texts, allocator.allocate(8 * Integer.highestOneBit(ids.size())));
             for (int slot = 0, at = 0; slot < ids.size(); slot++) {
                 String id = ids.get(slot);
                 byte[] text = id.getBytes(UTF_8);
@@ -156,7 +157,7 @@ sealed interface IdTable {
         }
 
         @Override
-        public int touch(int slot) {
+        public int prefetch(int slot) {
             return texts.getInt(starts.getInt(slot));
         }
 

@@ -3,5 +3,5 @@ package io.almagest.index.segment;
 import io.almagest.index.space.Point;
 import io.almagest.index.term.Terms;
 
-/** What an index holds of an object. */
+/** An object as the index takes it: its value as a point, and its payload as terms. */
 public record IndexEntry(Point point, Terms terms) {}

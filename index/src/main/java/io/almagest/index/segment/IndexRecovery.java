@@ -7,29 +7,27 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Brings an index back from its directory. The files say nothing of what is live, and are not trusted to: the caller
- * offers every object that exists, and a slot counts only if it holds that very object. For one thread.
+ * Reopens an index from its segment files, which do not record deletes and may be stale. The caller offers every object
+ * in its store: a slot is live only if it holds that exact object, and any other object is indexed again. For one thread.
  */
 public final class IndexRecovery {
-    private static final int BATCH = 1024;
 
     private final Space space;
     private final LiveIndex index;
     private final List<Segment> cached;
     private final List<BitSet> confirmed = new ArrayList<>();
-    private final Map<String, IndexEntry> uncached = new LinkedHashMap<>();
+    private final IndexLoader uncached;
 
     public IndexRecovery(Space space, MergePolicy policy, Path directory, @Nullable PivotSet pivots) {
         SegmentCache cache = new SegmentCache(directory);
         this.space = space;
         this.index = new LiveIndex(space, policy, cache);
+        this.uncached = new IndexLoader(space, index);
         // A crash may leave a merge's sources beside its result, which is the one to keep.
         this.cached = cache.load(pivots).stream()
                 .sorted(Comparator.comparing((Segment segment) -> segment.table() == null)
@@ -53,23 +51,14 @@ public final class IndexRecovery {
                 return;
             }
         }
-        uncached.put(id, entry);
-        if (uncached.size() == BATCH) {
-            flush();
-        }
+        uncached.add(id, entry);
     }
 
     public LiveIndex finish() {
-        flush();
+        uncached.flush();
         index.adopt(IntStream.range(0, cached.size())
                 .mapToObj(i -> cached.get(i).only(confirmed.get(i)))
                 .toList());
         return index;
-    }
-
-    private void flush() {
-        index.write(uncached, List.of());
-        index.spillIfFull();
-        uncached.clear();
     }
 }

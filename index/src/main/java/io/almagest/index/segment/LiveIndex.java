@@ -15,17 +15,17 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A set of objects that can be written, searched and reorganised at the same time. Safe for any thread. It starts no
- * thread of its own: its owner calls {@link #mergeOnce} or {@link #settle} when that suits.
+ * The index of one shard, which can be written, searched and merged at the same time. Safe for any thread. It starts no
+ * thread of its own: its owner calls {@link #mergeOnce} or {@link #forceMerge}.
  */
 public final class LiveIndex {
     private final Space space;
     private final MergePolicy policy;
     private final @Nullable SegmentCache cache;
-    private final Object oneMergeAtATime = new Object();
+    private final Object mergeLock = new Object();
 
     // Guarded by this. A merge holds that lock only to claim its sources and to swap in its result.
-    private final List<Segment> frozen = new ArrayList<>();
+    private final List<Segment> sealedSegments = new ArrayList<>();
     private final List<Segment> claimed = new ArrayList<>();
     private Segment buffer;
     private @Nullable PivotSet pivots;
@@ -48,34 +48,34 @@ public final class LiveIndex {
         return snapshot;
     }
 
-    /** Deletes some ids and then stores some objects, as one step for searches. */
+    /** Deletes some ids and then stores some objects. Searches see all of that or none. */
     public synchronized void write(Map<String, IndexEntry> upserts, List<String> deletes) {
 
         List<String> gone = new ArrayList<>(deletes);
         gone.addAll(upserts.keySet());
-        frozen.replaceAll(segment -> segment.without(gone));
+        sealedSegments.replaceAll(segment -> segment.without(gone));
         buffer = buffer.without(gone);
         upserts.forEach((id, entry) -> {
             buffer = buffer.with(id, space.encode(entry.point()), entry.point().absoluteError(), entry.terms());
             if (policy.isFull(buffer)) {
-                freezeBuffer();
+                sealBuffer();
             }
         });
         publish();
     }
 
     public synchronized void delete(Condition condition) {
-        frozen.replaceAll(segment -> segment.without(condition));
+        sealedSegments.replaceAll(segment -> segment.without(condition));
         buffer = buffer.without(condition);
         publish();
     }
 
     synchronized void adopt(List<Segment> segments) {
-        frozen.addAll(segments);
+        sealedSegments.addAll(segments);
         publish();
     }
 
-    /** Has later merges use these pivots, unless it knows newer ones. Segments keep their own until then. */
+    /** Sets the pivots for later merges, unless newer ones are known. A segment keeps its old pivots until it is merged. */
     public synchronized void usePivots(PivotSet newer) {
         if (pivots == null || newer.epoch() > pivots.epoch()) {
             pivots = newer;
@@ -84,8 +84,8 @@ public final class LiveIndex {
     }
 
     /**
-     * Packs full buffers into one segment as they are, if indexing has fallen far behind. Writers
-     * call this between writes, and so cannot outrun the disk.
+     * Backpressure: if merging has fallen far behind, packs the full write buffers into one segment with no pivot table.
+     * Writers call this between writes, and so cannot outrun the disk.
      */
     public void spillIfFull() {
         rewrite((segments, current) -> policy.toSpill(segments), false);
@@ -94,7 +94,7 @@ public final class LiveIndex {
     /** Moves every buffered object into a segment, so that an index in a directory holds next to nothing on the heap. */
     public void flush() {
         synchronized (this) {
-            freezeBuffer();
+            sealBuffer();
         }
         while (rewrite((segments, current) -> policy.toFlush(segments), false)) {}
     }
@@ -107,28 +107,28 @@ public final class LiveIndex {
 
     /** Indexes or merges one run of segments, and returns false if there was nothing to do. */
     public boolean mergeOnce() {
-        synchronized (oneMergeAtATime) {
+        synchronized (mergeLock) {
             return rewrite((segments, current) -> current == null ? List.of() : policy.next(segments, current), true);
         }
     }
 
     /** Indexes every object that has been written so far, if there are pivots. It ends even while writes go on. */
-    public void settle() {
-        synchronized (oneMergeAtATime) {
+    public void forceMerge() {
+        synchronized (mergeLock) {
             long generation;
             synchronized (this) {
                 if (pivots == null) {
                     return;
                 }
                 generation = buffer.generation();
-                freezeBuffer();
+                sealBuffer();
             }
             Predicate<Segment> predatesCall = segment -> segment.generation() <= generation;
             boolean merged;
             do {
                 awaitSpill();
                 merged = rewrite(
-                        (segments, current) -> policy.nextThorough(
+                        (segments, current) -> policy.nextForced(
                                 segments.stream().filter(predatesCall).toList(), requireNonNull(current)),
                         true);
             } while (merged || hasUnindexed(predatesCall));
@@ -136,7 +136,7 @@ public final class LiveIndex {
     }
 
     private synchronized boolean hasUnindexed(Predicate<Segment> matters) {
-        return frozen.stream().anyMatch(segment -> matters.test(segment) && !segment.isIndexedBy(pivots));
+        return sealedSegments.stream().anyMatch(segment -> matters.test(segment) && !segment.isIndexedBy(pivots));
     }
 
     private synchronized void awaitSpill() {
@@ -150,17 +150,18 @@ public final class LiveIndex {
         }
     }
 
-    private interface Choice {
+    /** Picks the segments to merge from those that no other merge has claimed. */
+    private interface MergeChoice {
         List<Segment> among(List<Segment> unclaimed, @Nullable PivotSet pivots);
     }
 
-    private boolean rewrite(Choice choice, boolean indexed) {
+    private boolean rewrite(MergeChoice choice, boolean indexed) {
         List<Segment> sources;
         PivotSet current;
         synchronized (this) {
             current = indexed ? pivots : null;
             sources = choice.among(
-                    frozen.stream()
+                    sealedSegments.stream()
                             .filter(segment -> claimed.stream().noneMatch(segment::isVersionOf))
                             .toList(),
                     current);
@@ -176,7 +177,7 @@ public final class LiveIndex {
             replace(
                     sources,
                     cache == null
-                            ? SegmentBuilder.open(sections, current, generation, null)
+                            ? SegmentFormat.read(sections, current, generation, null)
                             : cache.store(sections, current, generation));
             return true;
         } finally {
@@ -192,7 +193,8 @@ public final class LiveIndex {
     private synchronized void replace(List<Segment> sources, Segment merged) {
         List<String> deletedMeanwhile = new ArrayList<>();
         for (Segment before : sources) {
-            Optional<Segment> now = frozen.stream().filter(before::isVersionOf).findAny();
+            Optional<Segment> now =
+                    sealedSegments.stream().filter(before::isVersionOf).findAny();
             if (now.isEmpty() || now.get().liveCount() != before.liveCount()) {
                 before.liveSlots()
                         .filter(slot -> now.isEmpty() || !now.get().isLive(slot))
@@ -200,25 +202,25 @@ public final class LiveIndex {
             }
             retire(before::isVersionOf);
         }
-        frozen.add(merged.without(deletedMeanwhile));
+        sealedSegments.add(merged.without(deletedMeanwhile));
         publish();
     }
 
     private void retire(Predicate<Segment> obsolete) {
-        frozen.stream().filter(obsolete).map(Segment::file).forEach(SegmentCache::delete);
-        frozen.removeIf(obsolete);
+        sealedSegments.stream().filter(obsolete).map(Segment::file).forEach(SegmentCache::delete);
+        sealedSegments.removeIf(obsolete);
     }
 
-    private void freezeBuffer() {
+    private void sealBuffer() {
         if (buffer.liveCount() > 0) {
-            frozen.add(buffer);
+            sealedSegments.add(buffer);
         }
         buffer = Segment.emptyBuffer(policy.bufferSize(), buffer.generation() + 1);
     }
 
     private void publish() {
         retire(segment -> segment.liveCount() == 0);
-        List<Segment> segments = new ArrayList<>(frozen);
+        List<Segment> segments = new ArrayList<>(sealedSegments);
         if (buffer.liveCount() > 0) {
             segments.add(buffer);
         }

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /**
  * Decides which segments to rewrite next. A pure function of the segments.
  *
- * @param bufferSize the objects that a buffer takes before it is sealed
+ * @param bufferSize how many objects a write buffer takes before it is sealed
  * @param maxSegmentBytes the size of the largest segment; building one takes about twice that of the heap
  */
 public record MergePolicy(int bufferSize, long maxSegmentBytes) {
@@ -40,7 +40,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
                         >= BUFFER_WORDS;
     }
 
-    /** The full buffers, if they are so large that they crowd the heap or so many that every write must ask too many. */
+    /** The full write buffers, if they crowd the heap or are so many that they slow every write's lookup of its ids. */
     List<Segment> toSpill(List<Segment> segments) {
         List<Segment> buffers = segments.stream().filter(Segment::isBuffer).toList();
         return buffers.size() > MOST_BUFFERS || bytesOf(buffers) > Math.min(32 << 20, maxSegmentBytes / 8)
@@ -49,8 +49,8 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     }
 
     /**
-     * The buffers, and an unindexed segment that has many deletes, which only pivots would otherwise get rewritten. Small
-     * unindexed segments go with them, or a trickle of writes would leave a file each.
+     * The write buffers, with the small unindexed segments, so that a trickle of writes does not leave a file each. Also one
+     * large unindexed segment with many deletes, since without pivots no merge would ever reclaim its space.
      */
     List<Segment> toFlush(List<Segment> segments) {
         Map<Boolean, List<Segment>> unindexed = segments.stream()
@@ -58,11 +58,11 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
                 .collect(Collectors.partitioningBy(
                         segment -> segment.isBuffer() || bytesOf(List.of(segment)) < SMALL_SEGMENT_BYTES));
         List<Segment> small = requireNonNull(unindexed.get(true));
-        Optional<Segment> sparse = requireNonNull(unindexed.get(false)).stream()
-                .filter(MergePolicy::isSparse)
+        Optional<Segment> withManyDeletes = requireNonNull(unindexed.get(false)).stream()
+                .filter(MergePolicy::hasManyDeletes)
                 .findFirst();
-        return sparse.isPresent() || small.stream().anyMatch(Segment::isBuffer)
-                ? Stream.concat(small.stream(), sparse.stream()).toList()
+        return withManyDeletes.isPresent() || small.stream().anyMatch(Segment::isBuffer)
+                ? Stream.concat(small.stream(), withManyDeletes.stream()).toList()
                 : List.of();
     }
 
@@ -95,10 +95,10 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     }
 
     /**
-     * As {@link #next}, for when the user is waiting for the best layout: it also merges unless that would rewrite a
-     * large segment for the sake of a few objects.
+     * The next segments for a forced merge. Unlike {@link #next} it merges whatever fits, unless that would rewrite a large
+     * segment for the sake of a few objects.
      */
-    List<Segment> nextThorough(List<Segment> segments, PivotSet pivots) {
+    List<Segment> nextForced(List<Segment> segments, PivotSet pivots) {
         List<Segment> smallest = smallestThatFit(segments, pivots);
         long objects = smallest.stream().mapToLong(Segment::liveCount).sum();
         boolean pays = smallest.size() > 1
@@ -107,10 +107,10 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     }
 
     private static boolean needsRewrite(Segment segment, PivotSet pivots) {
-        return !segment.isIndexedBy(pivots) || isSparse(segment);
+        return !segment.isIndexedBy(pivots) || hasManyDeletes(segment);
     }
 
-    private static boolean isSparse(Segment segment) {
+    private static boolean hasManyDeletes(Segment segment) {
         return segment.liveCount() < 0.7 * segment.slots();
     }
 

@@ -19,15 +19,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Objects in numbered slots, with a bitmap of those that are live and, once indexed, a pivot table. Immutable: a delete
- * makes a new segment that shares all but the bitmap.
+ * Objects in numbered slots, with a bitmap of the live ones and, once indexed, a pivot table. Immutable: a delete leaves a
+ * tombstone, a cleared bit, in a new version of the segment that shares all but the bitmap.
  */
 public final class Segment {
     /**
      * What the versions of a segment share.
      *
-     * @param generation that of the oldest buffer that went into it
-     * @param file null while it is on the heap
+     * @param generation the sequence number of the oldest write buffer that was merged into the segment
+     * @param file null while the segment is on the heap
      */
     record Content(
             IdTable ids,
@@ -36,31 +36,16 @@ public final class Segment {
             long generation,
             @Nullable Path file) {}
 
-    /** Where one slot in this many may pass a condition, listing them all costs more than testing those that a search meets. */
-    private static final int COMMON = 32;
-
     private final Content content;
     private final PointStore points;
     private final long[] live;
     private final int liveCount;
 
-    /** In a segment that a condition has narrowed: the objects that it has ruled out, and the test that the rest still face. */
-    private final int excluded;
-
-    private final @Nullable Selector pending;
-
     private Segment(Content content, PointStore points, long[] live, int liveCount) {
-        this(content, points, live, liveCount, 0, null);
-    }
-
-    private Segment(
-            Content content, PointStore points, long[] live, int liveCount, int excluded, @Nullable Selector pending) {
         this.content = content;
         this.points = points;
         this.live = live;
         this.liveCount = liveCount;
-        this.excluded = excluded;
-        this.pending = pending;
     }
 
     static Segment emptyBuffer(int capacity, long generation) {
@@ -82,14 +67,14 @@ public final class Segment {
         return content.ids().get(slot);
     }
 
-    /** Those of slots {@code first} + i, for each bit i, whose ids surely come after this UTF-8. */
+    /** Of the slots {@code first} + i, for each bit i, those whose ids certainly sort after this id in UTF-8. */
     public long idsAfter(int first, long slots, byte[] id) {
         return content.ids().after(first, slots, id);
     }
 
-    /** Starts an id on its way from memory. */
-    public int touchId(int slot) {
-        return content.ids().touch(slot);
+    /** Prefetches a slot's id. The caller must keep the result; see {@link Int32Slice#prefetch}. */
+    public int prefetchId(int slot) {
+        return content.ids().prefetch(slot);
     }
 
     public PointStore points() {
@@ -114,24 +99,16 @@ public final class Segment {
         return liveCount;
     }
 
-    /** This segment with only the objects that meet a condition. */
+    /** A version of this segment in which only the objects that meet a condition are live. */
     Segment matching(Condition condition) {
-        return narrowedBy(selector(condition));
+        return matching(selector(condition));
     }
 
-    /** The same for a search, which must ask {@link #passing} before it takes any object: the test may be left until then. */
-    public Segment where(Condition condition) {
-        Selector selector = selector(condition);
-        return selector.most() > slots() / COMMON
-                ? new Segment(content, points, live, liveCount, 0, selector)
-                : narrowedBy(selector);
-    }
-
-    private Selector selector(Condition condition) {
+    Selector selector(Condition condition) {
         return Selector.of(condition, terms(), ids -> content.ids().slotsOf(ids, slots()), slots());
     }
 
-    private Segment narrowedBy(Selector selector) {
+    Segment matching(Selector selector) {
         long[] bits = selector.select();
         int count = 0;
         for (int block = 0; block < bits.length; block++) {
@@ -140,17 +117,7 @@ public final class Segment {
                 count += Long.bitCount(bits[block]);
             }
         }
-        return new Segment(content, points, bits, count, liveCount - count, null);
-    }
-
-    /** Those of a block's slots that pass the test that {@link #where} has left. */
-    public long passing(int block, long slots) {
-        return pending == null ? slots : pending.among(block, slots);
-    }
-
-    /** The objects that a condition has ruled out already. They do not count as live. */
-    public int excluded() {
-        return excluded;
+        return new Segment(content, points, bits, count);
     }
 
     public Stream<String> liveIds() {
@@ -166,7 +133,7 @@ public final class Segment {
         return full(content, points);
     }
 
-    /** The id's slot, live or not, or −1. Only the writer may ask a buffer. */
+    /** The id's slot, live or not, or −1. On a write buffer, only the writing thread may call this. */
     public int slotOf(String id) {
         return content.ids().slotOf(id);
     }
@@ -242,7 +209,7 @@ public final class Segment {
         return new Segment(content, points, Arrays.copyOf(slots.toLongArray(), live.length), slots.cardinality());
     }
 
-    /** This buffer with one more object. The two share storage, of which this one never reads the new part. */
+    /** This write buffer with one more object. Both versions share storage, and the old one never reads the appended part. */
     Segment with(String id, Int32Slice record, double absoluteError, Terms terms) {
         ((TermBuffer) terms()).add(terms);
         ((IdTable.Growing) content.ids()).add(id);

@@ -1,7 +1,7 @@
 package io.almagest.index.segment;
 
-import io.almagest.index.memory.SectionFile;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionFile;
 import io.almagest.index.pivot.PivotSet;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -21,23 +21,20 @@ import org.jspecify.annotations.Nullable;
 final class SegmentCache {
     private static final System.Logger LOG = System.getLogger(SegmentCache.class.getName());
 
-    /** Raise it with any change to what a segment's sections hold, the records and sketches of every space included. */
-    private static final int VERSION = 3;
-
     private final Path directory;
 
     SegmentCache(Path directory) {
         this.directory = directory;
     }
 
-    /** Every sound segment that is here, with all its slots live. */
+    /** Opens every intact segment with all its slots live, and deletes the other files. */
     List<Segment> load(@Nullable PivotSet pivots) {
         List<Segment> segments = new ArrayList<>();
         try (Stream<Path> files = Files.list(Files.createDirectories(directory))) {
             for (Path file : files.toList()) {
-                Optional<List<Int32Slice>> sections = SectionFile.read(file, VERSION);
+                Optional<List<Int32Slice>> sections = SectionFile.read(file, SegmentFormat.VERSION);
                 if (sections.isPresent()) {
-                    segments.add(SegmentBuilder.open(sections.get(), pivots, 0, file));
+                    segments.add(SegmentFormat.read(sections.get(), pivots, 0, file));
                 } else {
                     LOG.log(
                             System.Logger.Level.WARNING,
@@ -55,14 +52,15 @@ final class SegmentCache {
     Segment store(List<Int32Slice> sections, @Nullable PivotSet pivots, long generation) {
         Path file = directory.resolve(UUID.randomUUID() + ".segment");
         try {
-            return SegmentBuilder.open(SectionFile.write(file, VERSION, sections), pivots, generation, file);
+            return SegmentFormat.read(
+                    SectionFile.write(file, SegmentFormat.VERSION, sections), pivots, generation, file);
         } catch (IOException e) {
             delete(file);
             throw new UncheckedIOException("cannot write the index in " + directory, e);
         }
     }
 
-    /** Searches that still read the file can go on. */
+    /** Searches that still have the file mapped are not disturbed. */
     static void delete(@Nullable Path file) {
         if (file == null) {
             return;

@@ -29,12 +29,15 @@ public final class Snapshot {
         return segments;
     }
 
-    /** Its segments, for a search among the objects that meet a condition. */
-    public List<Segment> where(Condition condition) {
-        return segments.stream().map(segment -> segment.where(condition)).toList();
+    /** An upper bound on the number of objects that meet a condition. It is exact, and cheap, for a selective one. */
+    public long maxMatches(Condition condition) {
+        return segments.stream()
+                .mapToLong(
+                        segment -> SegmentCandidates.where(segment, condition).count())
+                .sum();
     }
 
-    /** Its segments with just the objects that meet a condition. */
+    /** The segments, with only the objects that meet a condition live. */
     public List<Segment> matching(Condition condition) {
         return segments.stream().map(segment -> segment.matching(condition)).toList();
     }
@@ -63,7 +66,7 @@ public final class Snapshot {
         return pivots == null ? 0 : pivots.epoch();
     }
 
-    /** The objects that are indexed under those pivots. */
+    /** How many objects are indexed under the newest pivots. */
     public long indexedObjects() {
         return segments.stream()
                 .filter(segment -> segment.isIndexedBy(pivots))

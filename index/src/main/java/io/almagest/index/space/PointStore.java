@@ -1,7 +1,7 @@
 package io.almagest.index.space;
 
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +27,8 @@ public final class PointStore {
     private final double absoluteError;
     private volatile Object @Nullable [] decoded;
 
-    private PointStore(Int32Slice records, Int32Slice ends, Int32Slice sketch, int size, int width, double absoluteError) {
+    private PointStore(
+            Int32Slice records, Int32Slice ends, Int32Slice sketch, int size, int width, double absoluteError) {
         this.records = records;
         this.ends = ends;
         this.sketch = sketch;
@@ -37,12 +38,12 @@ public final class PointStore {
     }
 
     /** Copies records into the sections of a new store, in this order. */
-    public static void write(Space space, List<Slot> slots, SectionAllocator arena) {
+    public static void write(Space space, List<Slot> slots, SectionAllocator allocator) {
         long total =
                 slots.stream().mapToLong(from -> from.store.length(from.slot)).sum();
-        Int32Slice header = arena.allocate(4);
-        Int32Slice records = arena.allocate(Math.toIntExact(total));
-        Int32Slice ends = arena.allocate(slots.size());
+        Int32Slice header = allocator.allocate(4);
+        Int32Slice records = allocator.allocate(Math.toIntExact(total));
+        Int32Slice ends = allocator.allocate(slots.size());
         int width = slots.get(0).store.length(slots.get(0).slot);
         double error = 0;
         for (int slot = 0, end = 0; slot < slots.size(); slot++) {
@@ -56,7 +57,7 @@ public final class PointStore {
         }
         header.putInt(0, width);
         header.putDouble(2, error);
-        space.sketch(new PointStore(records, ends, Int32Slice.NONE, slots.size(), width, error), arena);
+        space.sketch(new PointStore(records, ends, Int32Slice.NONE, slots.size(), width, error), allocator);
     }
 
     /** Takes the sections that {@link #write} allocated. */
@@ -78,7 +79,8 @@ public final class PointStore {
         moreRecords.copy(start, record, 0, record.count());
         moreEnds.putInt(size, start + record.count());
         int commonWidth = size == 0 || record.count() == width ? record.count() : 0;
-        return new PointStore(moreRecords, moreEnds, Int32Slice.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
+        return new PointStore(
+                moreRecords, moreEnds, Int32Slice.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
     }
 
     private static Int32Slice withRoom(Int32Slice words, int used, int more) {

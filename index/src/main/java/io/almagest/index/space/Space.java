@@ -1,7 +1,7 @@
 package io.almagest.index.space;
 
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -68,16 +68,26 @@ public interface Space {
     /** A point as a record to store. */
     Int32Slice encode(Point point);
 
-    /** Rebuilds a stored point. This may allocate, so a search uses a {@link #probe}. */
+    /** Rebuilds a stored point. This may allocate, so a search uses a {@link #distanceComputer}. */
     Point decode(PointStore store, int slot);
 
     /** Summarises a full store in a way that lets its probes rule points out cheaply, if this space has one. */
-    default void sketch(PointStore store, SectionAllocator arena) {
-        arena.allocate(0);
+    default void sketch(PointStore store, SectionAllocator allocator) {
+        allocator.allocate(0);
     }
 
     /** Prepares to measure from one query to the points of one store. */
-    DistanceComputer probe(Point query, PointStore store);
+    DistanceComputer distanceComputer(Point query, PointStore store);
+
+    /**
+     * This space's own way of searching a store, which {@code auto} then takes in place of pivots. Its data belongs in the
+     * {@link #sketch}.
+     *
+     * @param radius the radius that the search starts with; infinite for most kNN searches
+     */
+    default Optional<CandidateSource> candidateSource(Point query, PointStore store, double radius) {
+        return Optional.empty();
+    }
 
     /** A value in the midst of these, if the space has such a thing. It need not be exact. */
     default Optional<Datum> mean(List<Datum> values) {

@@ -1,17 +1,17 @@
 package io.almagest.index.term;
 
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import java.util.Iterator;
 
 /** Lists of words, one after another, and where each starts. */
 record Int32Lists(Int32Slice starts, Int32Slice words) {
-    static Int32Lists allocate(int[] lengths, SectionAllocator arena) {
-        Int32Slice starts = arena.allocate(lengths.length + 1);
+    static Int32Lists allocate(int[] lengths, SectionAllocator allocator) {
+        Int32Slice starts = allocator.allocate(lengths.length + 1);
         for (int i = 0; i < lengths.length; i++) {
             starts.putInt(i + 1, Math.addExact(starts.getInt(i), lengths[i]));
         }
-        return new Int32Lists(starts, arena.allocate(starts.getInt(lengths.length)));
+        return new Int32Lists(starts, allocator.allocate(starts.getInt(lengths.length)));
     }
 
     static Int32Lists read(Iterator<Int32Slice> sections) {

@@ -25,9 +25,9 @@ public final class TermMerger {
         slotsInSources.add(slot);
     }
 
-    public void write(SectionAllocator arena) {
+    public void write(SectionAllocator allocator) {
         int[] lengths = renumber();
-        Int32Lists texts = Int32Lists.allocate(lengths, arena);
+        Int32Lists texts = Int32Lists.allocate(lengths, allocator);
         int[] uses = new int[lengths.length];
         for (Source source : sources.values()) {
             for (source.rewind(); source.advance(); ) {
@@ -38,12 +38,12 @@ public final class TermMerger {
             }
         }
         int[] slots = lengths.length == 0 ? new int[0] : slotsInSources.build().toArray();
-        Int32Lists slotsByTerm = Int32Lists.allocate(uses, arena);
+        Int32Lists slotsByTerm = Int32Lists.allocate(uses, allocator);
         Int32Lists termsBySlot = Int32Lists.allocate(
                 IntStream.range(0, slots.length)
                         .map(slot -> sourceOfSlot.get(slot).numbersOf.apply(slots[slot]).length)
                         .toArray(),
-                arena);
+                allocator);
         for (int slot = 0, at = 0; slot < slots.length; slot++) {
             Source source = sourceOfSlot.get(slot);
             for (int old : source.numbersOf.apply(slots[slot])) {

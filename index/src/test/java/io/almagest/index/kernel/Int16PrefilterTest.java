@@ -39,7 +39,8 @@ class Int16PrefilterTest {
             for (double away : new double[] {0, spread / 100, spread, 30 * spread, 1e4, 1e16}) {
                 for (int i = 0; i < BLOCK; i++) {
                     float[] query = near(points[i], away);
-                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(sieve)).within(sieve, distance(query, points[i]));
+                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(sieve))
+                            .within(sieve, distance(query, points[i]));
                     assertThat((kept >>> i) & 1)
                             .as("spread %s, query %s from point %s", spread, away, i)
                             .isOne();

@@ -2,7 +2,7 @@ package io.almagest.node.raft;
 
 import io.almagest.cluster.security.Tls;
 import io.almagest.cluster.server.Endpoint;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -1,10 +1,9 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.index.search.Search;
-import io.almagest.index.search.SearchCounts;
-import io.almagest.index.search.TiledSearch;
-import io.almagest.index.segment.Segment;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.model.search.LocalSearcher;
+import io.almagest.v1.KnnResponse;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -19,14 +18,12 @@ public final class BatchExecutor implements AutoCloseable {
 
     private final ExecutorService threads = Executors.newFixedThreadPool(COUNT, Threads.named("tile"));
 
-    /** Prepares and runs the searches in their turn, and returns what each cost. If the caller is interrupted, so are they. */
-    List<SearchCounts> run(Supplier<List<Search>> searches, List<Segment> segments) {
+    /** Waits for a permit, then prepares and answers the queries. Interrupting the caller cancels them. */
+    List<KnnResponse.Builder> run(LocalSearcher searcher, Supplier<List<IndexQuery>> queries) {
         SearchScheduler.Turn turn = batches.admit();
         try {
             turn.checkpoint();
-            return threads.invokeAll(TiledSearch.tiles(searches.get(), segments, COUNT)).stream()
-                    .flatMap(tile -> Threads.await(tile).stream())
-                    .toList();
+            return searcher.nearest(queries.get(), threads, COUNT, Threads::checkCancelled);
         } catch (InterruptedException e) {
             throw Threads.cancelled();
         } finally {

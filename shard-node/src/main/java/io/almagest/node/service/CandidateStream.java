@@ -1,9 +1,9 @@
 package io.almagest.node.service;
 
-import io.almagest.cluster.wire.Results;
 import io.almagest.index.search.HitCollector;
-import io.almagest.index.search.TopKCollector;
 import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.TopKCollector;
+import io.almagest.model.search.WireResults;
 import io.almagest.node.v1.SearchResponse;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -35,7 +35,8 @@ final class CandidateStream implements HitCollector {
     private long nextReport = System.nanoTime() + FIRST_REPORT_NANOS;
 
     /** @param firstRound how many candidates to report before waiting for a radius, or 0 not to wait */
-    CandidateStream(TopKCollector nearest, int firstRound, SearchInbox inbox, HitSender out, SearchScheduler.Turn turn) {
+    CandidateStream(
+            TopKCollector nearest, int firstRound, SearchInbox inbox, HitSender out, SearchScheduler.Turn turn) {
         this.turn = turn;
         this.nearest = nearest;
         this.firstRound = firstRound;
@@ -90,7 +91,7 @@ final class CandidateStream implements HitCollector {
         double radius = radius();
         for (Neighbour candidate : unreported) {
             if (candidate.distance() <= radius) {
-                out.add(Results.hit(candidate).build());
+                out.add(WireResults.hit(candidate).build());
             }
         }
         unreported.clear();

@@ -1,7 +1,7 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.server.FlowControlledStream;
-import io.almagest.cluster.wire.Chunker;
+import io.almagest.model.Chunker;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.v1.Hit;
 

@@ -2,7 +2,7 @@ package io.almagest.node.service;
 
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
 
@@ -28,8 +28,8 @@ final class SearchScheduler {
     /** Refuses a new search while many others have been waiting long. The coordinators then send fewer. */
     Turn admit() {
         if (meanWaitNanos > LONG_WAIT.toNanos() && free.getQueueLength() >= Limits.SEARCHES_NEVER_SHED) {
-            throw ErrorCode.OVERLOADED.because("a shard node is at its limit: searches wait over " + LONG_WAIT.toMillis()
-                    + " ms for a core; try again shortly");
+            throw ErrorCode.OVERLOADED.because("a shard node is at its limit: searches wait over "
+                    + LONG_WAIT.toMillis() + " ms for a core; try again shortly");
         }
         return new Turn();
     }

@@ -1,8 +1,8 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.metrics.Metrics;
-import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.ErrorCode;
+import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.raft.Replica;
 import io.almagest.node.raft.Replicas;
@@ -126,7 +126,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
                 for (ShardAt shard : request.getShardsList()) {
                     withPivots(request, shard)
                             .ifPresent(replica ->
-                                    builds.put(shard.getShard(), replica.shard().settle()));
+                                    builds.put(shard.getShard(), replica.shard().forceMerge()));
                 }
                 builds.values().forEach(Threads::await);
             } finally {

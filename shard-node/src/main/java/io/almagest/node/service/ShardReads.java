@@ -1,12 +1,12 @@
 package io.almagest.node.service;
 
 import io.almagest.cluster.server.FlowControlledStream;
-import io.almagest.cluster.wire.Chunker;
-import io.almagest.cluster.wire.Conditions;
-import io.almagest.cluster.wire.FieldNames;
-import io.almagest.cluster.wire.Limits;
-import io.almagest.cluster.wire.PayloadTerms;
 import io.almagest.index.term.Condition;
+import io.almagest.model.Chunker;
+import io.almagest.model.Conditions;
+import io.almagest.model.FieldNames;
+import io.almagest.model.Limits;
+import io.almagest.model.PayloadTerms;
 import io.almagest.node.shard.Matches;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Page;

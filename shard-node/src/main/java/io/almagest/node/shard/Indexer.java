@@ -77,8 +77,8 @@ public final class Indexer implements AutoCloseable {
             }
         }
 
-        Future<?> settle() {
-            return threads.submit(index::settle);
+        Future<?> forceMerge() {
+            return threads.submit(index::forceMerge);
         }
 
         void stop() {

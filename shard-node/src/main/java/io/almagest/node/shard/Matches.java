@@ -1,15 +1,14 @@
 package io.almagest.node.shard;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.PayloadTerms;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.segment.Snapshot;
 import io.almagest.index.term.Condition;
+import io.almagest.model.PayloadTerms;
 import io.almagest.node.store.StoreView;
 import io.almagest.v1.DataObject;
 import java.util.Iterator;
-import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -22,12 +21,12 @@ public final class Matches {
     private Matches() {}
 
     public static long count(Snapshot index, Condition condition) {
-        return count(index.matching(condition));
+        return index.matching(condition).stream().mapToLong(Segment::liveCount).sum();
     }
 
     /** Visits those whose ids come after {@code id}, in order, for as long as the visitor returns true. */
     public static void scanAfter(String id, ShardView view, Condition condition, Predicate<DataObject> visitor) {
-        if (count(view.index().where(condition)) > FEW) {
+        if (view.index().maxMatches(condition) > FEW) {
             view.objects().scanAfter(id, object -> {
                 Threads.checkCancelled();
                 return !meets(object, condition) || visitor.test(object);
@@ -58,9 +57,5 @@ public final class Matches {
 
     private static boolean meets(DataObject object, Condition condition) {
         return condition.holds(object.getId(), PayloadTerms.of(object.getPayloadMap()));
-    }
-
-    private static long count(List<Segment> segments) {
-        return segments.stream().mapToLong(Segment::liveCount).sum();
     }
 }

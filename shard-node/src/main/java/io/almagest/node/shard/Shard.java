@@ -4,16 +4,16 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Chunker;
-import io.almagest.cluster.wire.Conditions;
-import io.almagest.cluster.wire.Entries;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.segment.IndexEntry;
-import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.IndexRecovery;
+import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
+import io.almagest.model.Chunker;
+import io.almagest.model.Conditions;
+import io.almagest.model.IndexEntries;
 import io.almagest.node.store.LogPosition;
 import io.almagest.node.store.ObjectStore;
 import io.almagest.node.store.StoreHome;
@@ -100,7 +100,8 @@ public final class Shard implements AutoCloseable {
         }
         check.apply(command, entry, store);
         Served current = served;
-        Map<String, IndexEntry> upserts = current == null ? Map.of() : Entries.of(command.getUpsertsList(), current.space());
+        Map<String, IndexEntry> upserts =
+                current == null ? Map.of() : IndexEntries.of(command.getUpsertsList(), current.space());
         Optional<Condition> doomed =
                 command.hasDeleteWhere() ? Optional.of(Conditions.of(command.getDeleteWhere())) : Optional.empty();
         WriteReceipt receipt =
@@ -267,7 +268,7 @@ public final class Shard implements AutoCloseable {
         try (objects) {
             objects.scanAfter("", object -> {
                 Threads.checkCancelled();
-                recovery.offer(object.getId(), Entries.of(object, space));
+                recovery.offer(object.getId(), IndexEntries.of(object, space));
                 return true;
             });
             finishLoading(space, recovery.finish(), source, changed);
@@ -287,7 +288,7 @@ public final class Shard implements AutoCloseable {
             for (List<String> ids : Iterables.partition(changed, 1024)) {
                 index.write(Map.of(), ids);
                 index.write(
-                        Entries.of(
+                        IndexEntries.of(
                                 ids.stream()
                                         .flatMap(id -> objects.get(id).stream())
                                         .toList(),
@@ -326,11 +327,11 @@ public final class Shard implements AutoCloseable {
     }
 
     /** Indexes everything written so far, on the indexer's threads. */
-    public Future<?> settle() {
+    public Future<?> forceMerge() {
         Served current = served;
         return current == null
                 ? CompletableFuture.completedFuture(true)
-                : current.upkeep().settle();
+                : current.upkeep().forceMerge();
     }
 
     @Override

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.wire.Chunker;
-import io.almagest.cluster.wire.Quoting;
+import io.almagest.model.Chunker;
+import io.almagest.model.Quoting;
 import io.almagest.node.v1.StoreEntry;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -7,7 +7,7 @@ import com.google.protobuf.ByteString;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Threads;
-import io.almagest.cluster.wire.Limits;
+import io.almagest.model.Limits;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardFiles;

@@ -15,8 +15,8 @@ final class DatumRecords {
 
     static Int32Slice encode(Datum datum) {
         List<int[]> rows = rowsOf(datum);
-        Int32Slice record =
-                Int32Slice.onHeap(1 + rows.stream().mapToInt(row -> 1 + row.length).sum());
+        Int32Slice record = Int32Slice.onHeap(
+                1 + rows.stream().mapToInt(row -> 1 + row.length).sum());
         record.putInt(0, rows.size());
         int at = 1;
         for (int[] row : rows) {

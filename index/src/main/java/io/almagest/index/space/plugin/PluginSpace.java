@@ -2,11 +2,11 @@ package io.almagest.index.space.plugin;
 
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Space;
 import java.util.Set;
 
@@ -114,7 +114,7 @@ public final class PluginSpace<T> implements Space {
     }
 
     @Override
-    public DistanceComputer probe(Point query, PointStore store) {
+    public DistanceComputer distanceComputer(Point query, PointStore store) {
         return new DistanceComputer() {
             @Override
             public double distance(int slot, double radius) {

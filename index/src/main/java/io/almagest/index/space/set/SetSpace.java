@@ -2,10 +2,10 @@ package io.almagest.index.space.set;
 
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -82,7 +82,7 @@ public final class SetSpace implements Space {
     }
 
     @Override
-    public DistanceComputer probe(Point point, PointStore store) {
+    public DistanceComputer distanceComputer(Point point, PointStore store) {
         int[] query = ((Encoded) point).record();
         int querySize = SetRecords.size(query);
         return new DistanceComputer() {

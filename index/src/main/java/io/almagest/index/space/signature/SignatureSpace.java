@@ -6,11 +6,11 @@ import io.almagest.index.kernel.Similarity;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.DatumRules;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -203,7 +203,7 @@ public final class SignatureSpace implements Space {
     }
 
     @Override
-    public DistanceComputer probe(Point query, PointStore store) {
+    public DistanceComputer distanceComputer(Point query, PointStore store) {
         return new SignatureProbe((Prepared) query, store);
     }
 

@@ -4,13 +4,13 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.LetterBags;
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Space;
 import java.text.Normalizer;
 import java.util.Set;
@@ -103,8 +103,8 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
-    public void sketch(PointStore store, SectionAllocator arena) {
-        Int32Slice bags = arena.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
+    public void sketch(PointStore store, SectionAllocator allocator) {
+        Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
         for (int slot = 0; slot < store.size(); slot++) {
             int[] bag = LetterBags.of(codePoints(store, slot));
             for (int word = 0; word < bag.length; word++) {
@@ -114,7 +114,7 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
-    public DistanceComputer probe(Point query, PointStore store) {
+    public DistanceComputer distanceComputer(Point query, PointStore store) {
         EditPattern pattern = ((Word) query).pattern();
         int[] bag = LetterBags.of(((Word) query).codePoints);
         int[] bags = new int[LetterBags.WORDS * BLOCK];
@@ -123,7 +123,7 @@ public final class LevenshteinSpace implements Space {
             private int[] text = new int[64];
 
             @SuppressWarnings("UnusedVariable")
-            private int touched;
+            private int prefetched;
 
             @Override
             public long shortlist(int first, long slots, double radius) {
@@ -145,7 +145,7 @@ public final class LevenshteinSpace implements Space {
 
             @Override
             public void prefetch(int slot) {
-                touched |= store.length(slot) == 0 ? 0 : store.records().getInt(store.start(slot));
+                prefetched |= store.length(slot) == 0 ? 0 : store.records().getInt(store.start(slot));
             }
 
             @Override

@@ -1,8 +1,8 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.space.PointStore;
 import io.almagest.index.space.DistanceComputer;
+import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +29,7 @@ final class EmbeddedDistanceComputer implements DistanceComputer {
     private long rejected;
 
     @SuppressWarnings("UnusedVariable")
-    private int touched;
+    private int prefetched;
 
     EmbeddedDistanceComputer(EmbeddedSpace space, VectorPoint query, PointStore store) {
         this.space = space;
@@ -47,9 +47,9 @@ final class EmbeddedDistanceComputer implements DistanceComputer {
 
     @Override
     public void prefetch(int slot) {
-        touched |= coarse != null && bytesPay()
-                ? coarse.touch(slot)
-                : store.records().touch(store.start(slot), Math.min(store.length(slot), PREFETCHED_WORDS));
+        prefetched |= coarse != null && bytesPay()
+                ? coarse.prefetch(slot)
+                : store.records().prefetch(store.start(slot), Math.min(store.length(slot), PREFETCHED_WORDS));
     }
 
     /** Behind a tight bound most survivors are hits, whose bytes would be read in vain. */

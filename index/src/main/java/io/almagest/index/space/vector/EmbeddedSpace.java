@@ -1,16 +1,16 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.ValueSchema;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -120,9 +120,9 @@ abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final void sketch(PointStore store, SectionAllocator arena) {
+    public final void sketch(PointStore store, SectionAllocator allocator) {
         int offset = embedsAsIs() ? 0 : vectorLength(store.length(0));
-        QuantizedVectors.encode(store, offset, store.length(0) - offset, arena);
+        QuantizedVectors.encode(store, offset, store.length(0) - offset, allocator);
     }
 
     @Override
@@ -142,7 +142,7 @@ abstract class EmbeddedSpace implements Space {
     }
 
     @Override
-    public final DistanceComputer probe(Point query, PointStore store) {
+    public final DistanceComputer distanceComputer(Point query, PointStore store) {
         return new EmbeddedDistanceComputer(this, (VectorPoint) query, store);
     }
 }

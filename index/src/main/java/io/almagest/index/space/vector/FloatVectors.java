@@ -20,8 +20,8 @@ final class FloatVectors {
 
     /** One record of these arrays in turn. */
     static Int32Slice encode(float[]... parts) {
-        Int32Slice record =
-                Int32Slice.onHeap(Arrays.stream(parts).mapToInt(part -> part.length).sum());
+        Int32Slice record = Int32Slice.onHeap(
+                Arrays.stream(parts).mapToInt(part -> part.length).sum());
         int at = 0;
         for (float[] part : parts) {
             record.write(at, part);

@@ -1,14 +1,14 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -143,15 +143,15 @@ public final class JensenShannonSpace implements Space {
     }
 
     @Override
-    public void sketch(PointStore store, SectionAllocator arena) {
-        Int32Slice negentropies = arena.allocate(2 * store.size());
+    public void sketch(PointStore store, SectionAllocator allocator) {
+        Int32Slice negentropies = allocator.allocate(2 * store.size());
         for (int slot = 0; slot < store.size(); slot++) {
             negentropies.putDouble(2 * slot, ((Distribution) decode(store, slot)).negentropy());
         }
     }
 
     @Override
-    public DistanceComputer probe(Point point, PointStore store) {
+    public DistanceComputer distanceComputer(Point point, PointStore store) {
         Distribution query = (Distribution) point;
         FloatVectors.checkLength(query.values().length, store);
         Rounding rounding = Rounding.between(this, query, query.absoluteError());

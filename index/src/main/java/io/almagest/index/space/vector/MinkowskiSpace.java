@@ -3,11 +3,11 @@ package io.almagest.index.space.vector;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
-import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
@@ -118,7 +118,7 @@ public final class MinkowskiSpace implements Space {
     }
 
     @Override
-    public DistanceComputer probe(Point point, PointStore store) {
+    public DistanceComputer distanceComputer(Point point, PointStore store) {
         float[] query = ((Plain) point).values();
         FloatVectors.checkLength(query.length, store);
         float[] object = new float[query.length];

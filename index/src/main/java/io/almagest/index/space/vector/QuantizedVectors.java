@@ -2,8 +2,8 @@ package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.PackedBytes;
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 
@@ -48,8 +48,8 @@ final class QuantizedVectors {
         return Kernels.BEST.squaredDistance(centredQuery, row, HEADER, Float.intBitsToFloat(row[0]), limit) > limit;
     }
 
-    int touch(int slot) {
-        return sketch.touch(rowsStart + slot * row.length, row.length);
+    int prefetch(int slot) {
+        return sketch.prefetch(rowsStart + slot * row.length, row.length);
     }
 
     private static int wordsFor(int length) {
@@ -57,9 +57,9 @@ final class QuantizedVectors {
     }
 
     /** Sketches the {@code length} floats at {@code offset} in each record. */
-    static void encode(PointStore store, int offset, int length, SectionAllocator arena) {
+    static void encode(PointStore store, int offset, int length, SectionAllocator allocator) {
         if (length < LEAST_LENGTH) {
-            arena.allocate(0);
+            allocator.allocate(0);
             return;
         }
         float[] vector = new float[length];
@@ -75,7 +75,7 @@ final class QuantizedVectors {
             mean[i] = (float) (sums[i] / store.size());
         }
         int[] row = new int[HEADER + wordsFor(length)];
-        Int32Slice sketch = arena.allocate(length + store.size() * row.length);
+        Int32Slice sketch = allocator.allocate(length + store.size() * row.length);
         sketch.write(0, mean);
         double[] centred = new double[4 * wordsFor(length)];
         for (int slot = 0; slot < store.size(); slot++) {

@@ -1,0 +1,69 @@
+package io.almagest.formats;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** TEXMEX's .fvecs, .bvecs and .ivecs: each vector follows its length, in little-endian order. */
+final class VecsFormat implements Format {
+    static final Map<String, ElementType> TYPES =
+            Map.of("fvecs", ElementType.F4, "bvecs", ElementType.U1, "ivecs", ElementType.I4);
+
+    private final Source source;
+    private final ElementType type;
+    private final int width;
+    private final int rowBytes;
+
+    VecsFormat(Source source, ElementType type) throws IOException {
+        this.source = source;
+        this.type = type;
+        int claimed = ByteBuffer.wrap(Arrays.copyOf(source.head(Integer.BYTES), Integer.BYTES))
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .getInt();
+        this.width = ArrayFormat.widthOf(List.of((long) claimed), source);
+        this.rowBytes = Integer.BYTES + width * type.bytes();
+        if (!source.gzipped && source.size % rowBytes != 0) {
+            throw source.fault("its " + source.size + " bytes are no whole number of vectors of " + width
+                    + " values; it may be truncated, or not ." + source.extension());
+        }
+    }
+
+    @Override
+    public Cursor read(InputStream content) {
+        byte[] bytes = new byte[rowBytes];
+        ByteBuffer fields = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        return new Cursor() {
+            private long row;
+
+            @Override
+            public @Nullable RawRow next() throws IOException {
+                int read = content.readNBytes(bytes, 0, rowBytes);
+                if (read == 0) {
+                    return null;
+                }
+                if (read < rowBytes) {
+                    throw source.fault("row " + row, "the file ends in the middle of it, so it may be truncated");
+                }
+                if (fields.getInt(0) != width) {
+                    throw source.fault(
+                            "row " + row,
+                            "it claims " + fields.getInt(0) + " values, but the first has " + width
+                                    + "; the file may be damaged, or not ." + source.extension());
+                }
+                double[] numbers = new double[width];
+                Arrays.setAll(numbers, i -> type.read(fields, Integer.BYTES + i * type.bytes()));
+                return new RawRow("row " + row++, null, numbers, Map.of());
+            }
+        };
+    }
+
+    @Override
+    public List<String> notes() {
+        return List.of((source.gzipped ? "" : source.size / rowBytes + " ") + "vectors of " + width + " values");
+    }
+}

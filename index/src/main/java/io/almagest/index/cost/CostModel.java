@@ -1,0 +1,89 @@
+package io.almagest.index.cost;
+
+/**
+ * What the steps of a search cost, in nanoseconds on one core, and the choices that follow from that. A space states
+ * the cost of its own distance in the same unit. The figures are rough: they steer effort and never change an answer.
+ */
+public final class CostModel {
+    /** Bounding a whole block by its box or its shells. */
+    private static final double BLOCK_BOUND = 6;
+
+    /** Bounding the 64 objects of a typical block. */
+    private static final double OBJECT_BOUNDS = 200;
+
+    /** Visiting a block in best-first order, where it is rarely in the cache. */
+    private static final double ORDERED_VISIT = 400;
+
+    /** One triangle or Ptolemaic test on the 64 objects of a block. */
+    private static final double LINEAR_TEST = 10;
+
+    /** One layer of the simplex table for the 64 objects of a block. */
+    public static final double SIMPLEX_LAYER = 120;
+
+    /** Fetching an object from memory when several are prefetched together. */
+    private static final double BATCHED_FETCH = 30;
+
+    /** Fetching the one survivor of a block from memory. */
+    private static final double LONE_FETCH = 50;
+
+    /** Queueing a survivor in a heap, and fetching it from memory when its turn comes. */
+    public static final double DEFERRED_SURVIVOR = 200;
+
+    /** One simplex coordinate of one object, in a sweep. */
+    public static final double SIMPLEX_COORDINATE = 1.2 / 16;
+
+    /** The triangle test of one object on one pivot, in a sweep. */
+    public static final double TRIANGLE_PIVOT = 5.0 / 16;
+
+    /** From this cost of a distance on, a round trip between nodes to agree on a radius saves more than it takes. */
+    public static final double EXPENSIVE_DISTANCE = 2000;
+
+    /** Linear tests go on until they have cost this share of the survivors' distances. */
+    private static final double TEST_BUDGET = 0.2;
+
+    private CostModel() {}
+
+    /** How many linear tests of a block each of its survivors is worth. */
+    public static double testsPerSurvivor(double distanceCost) {
+        return TEST_BUDGET * distanceCost / LINEAR_TEST;
+    }
+
+    /** How many blocks a kNN search visits before it measures its first k candidates: a quarter of those distances' time. */
+    public static long blocksBeforeFirstRadius(int k, double distanceCost) {
+        return Math.max(1, Math.round(k * distanceCost / (4 * ORDERED_VISIT)));
+    }
+
+    /** Whether measuring a few scattered objects is cheaper than bounding the blocks that hold them. */
+    public static boolean scanBeatsBlockBounds(int objects, int blocks, double distanceCost) {
+        return scattered(objects, distanceCost) < blocks * BLOCK_BOUND;
+    }
+
+    /** Whether measuring a few scattered objects is cheaper than bounding every object of their blocks. */
+    public static boolean scanBeatsObjectBounds(int objects, int blocks, double distanceCost) {
+        return scattered(objects, distanceCost) < blocks * OBJECT_BOUNDS;
+    }
+
+    /** Whether a scan should fetch its objects one by one, and not go through their blocks. */
+    public static boolean scanIsScattered(int objects, int blocks, double distanceCost) {
+        return scattered(objects, distanceCost) < blocks * 2 * OBJECT_BOUNDS;
+    }
+
+    private static double scattered(int objects, double distanceCost) {
+        return objects * (distanceCost + BATCHED_FETCH);
+    }
+
+    /** The 16-bit pre-filter of one block whose apexes have this many coordinates. */
+    public static double prefilter(int dimension) {
+        return 24 + 3.0 * dimension;
+    }
+
+    /** Up to how many survivors of the pre-filter are cheaper to measure than to bound by all of a block's layers. */
+    public static int survivorsWorthMeasuring(int layers, double distanceCost) {
+        return (int) (layers * SIMPLEX_LAYER / (3 * (distanceCost + LONE_FETCH)));
+    }
+
+    /** What a query pays for its pivots: a distance to each, and the projection of those onto the simplex. */
+    public static double queryPivots(int pivots, double distanceCost) {
+        return pivots * (distanceCost + pivots / 8.0);
+    }
+}

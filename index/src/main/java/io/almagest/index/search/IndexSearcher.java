@@ -1,0 +1,103 @@
+package io.almagest.index.search;
+
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.segment.IndexEntry;
+import io.almagest.index.segment.IndexLoader;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.segment.SegmentCandidates;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Space;
+import io.almagest.index.term.Condition;
+import io.almagest.index.term.Terms;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+
+/** Searches any number of segments of one space as if they were one. Immutable, and safe for any thread. */
+public final class IndexSearcher {
+    private final Space space;
+    private final List<SegmentCandidates> segments;
+
+    private IndexSearcher(Space space, List<SegmentCandidates> segments) {
+        this.space = space;
+        this.segments = segments;
+    }
+
+    public static IndexSearcher of(Space space, List<Segment> segments) {
+        return new IndexSearcher(
+                space, segments.stream().map(SegmentCandidates::all).toList());
+    }
+
+    /** Searches only the objects that meet a condition. */
+    public static IndexSearcher of(Space space, List<Segment> segments, Condition condition) {
+        return new IndexSearcher(
+                space,
+                segments.stream()
+                        .map(segment -> SegmentCandidates.where(segment, condition))
+                        .toList());
+    }
+
+    /** Indexes values on the heap, with their positions as ids. With no pivots, every search is a scan. */
+    public static IndexSearcher ofValues(Space space, List<Datum> values, List<Datum> pivots) {
+        IndexLoader loader = new IndexLoader(space);
+        for (int i = 0; i < values.size(); i++) {
+            loader.add(Integer.toString(i), new IndexEntry(space.point(values.get(i)), Terms.NONE));
+        }
+        return of(space, loader.finish(pivots));
+    }
+
+    /** The whole segments, whatever the condition. */
+    public List<Segment> segments() {
+        return segments.stream().map(SegmentCandidates::segment).toList();
+    }
+
+    public SearchCounts search(IndexQuery query, HitCollector collector) {
+        Search search = start(query, collector);
+        search.bestFirst();
+        return search.finish();
+    }
+
+    /** The k nearest, nearest first. */
+    public List<Neighbour> nearest(Datum query, int k, PruningOptions pruning) {
+        TopKCollector nearest = new TopKCollector(k);
+        search(new IndexQuery(space.point(query), pruning), nearest);
+        return nearest.hits();
+    }
+
+    /** Every object within an inclusive radius, nearest first. */
+    public List<Neighbour> within(Datum query, double radius, PruningOptions pruning) {
+        RangeCollector range = new RangeCollector(radius);
+        search(new IndexQuery(space.point(query), pruning), range);
+        return range.hits();
+    }
+
+    /** Runs a batch on this thread, each query with the collector at its position. Queries share their sweeps in tiles. */
+    public List<SearchCounts> searchAll(List<IndexQuery> queries, List<? extends HitCollector> collectors) {
+        List<SearchCounts> counts = new ArrayList<>();
+        for (int from = 0; from < queries.size(); from += TiledSearch.TILE) {
+            counts.addAll(TiledSearch.run(IntStream.range(from, Math.min(queries.size(), from + TiledSearch.TILE))
+                    .mapToObj(i -> start(queries.get(i), collectors.get(i)))
+                    .iterator()));
+        }
+        return counts;
+    }
+
+    /** Splits {@link #searchAll} into tasks for this many threads. Their results, in order, are those of the whole batch. */
+    public List<Callable<List<SearchCounts>>> tasks(
+            List<IndexQuery> queries, List<? extends HitCollector> collectors, int threads) {
+        int size = Math.max(1, Math.min(TiledSearch.TILE, (queries.size() + threads - 1) / threads));
+        List<Callable<List<SearchCounts>>> tasks = new ArrayList<>();
+        for (int start = 0; start < queries.size(); start += size) {
+            int from = start;
+            int to = Math.min(queries.size(), from + size);
+            tasks.add(() -> searchAll(queries.subList(from, to), collectors.subList(from, to)));
+        }
+        return tasks;
+    }
+
+    private Search start(IndexQuery query, HitCollector collector) {
+        query.pruning().checkExactIn(space);
+        return new Search(space, query, collector, segments);
+    }
+}

@@ -1,0 +1,94 @@
+package io.almagest.index.search;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.index.bound.BlockPruner;
+import io.almagest.index.bound.Bound;
+import io.almagest.index.bound.PivotPruner;
+import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.bound.QueryPivots;
+import io.almagest.index.bound.ScratchArrays;
+import io.almagest.index.bound.SimplexPruner;
+import io.almagest.index.bound.UpperBounds;
+import io.almagest.index.cost.CostModel;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.pivot.PivotTable;
+import io.almagest.index.pivot.SimplexTable;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.segment.SegmentCandidates;
+import io.almagest.index.space.CandidateSource;
+import io.almagest.index.space.DistanceComputer;
+import io.almagest.index.space.Space;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.DoubleUnaryOperator;
+
+/** Decides how one query searches each segment. For one thread. */
+final class SearchPlanner {
+    private final Space space;
+    private final IndexQuery query;
+    private final ScratchArrays scratch;
+    private final SearchCounter counter;
+    private final Map<Long, QueryPivots> pivotsByEpoch = new HashMap<>(4);
+
+    SearchPlanner(Space space, IndexQuery query, ScratchArrays scratch, SearchCounter counter) {
+        this.space = space;
+        this.query = query;
+        this.scratch = scratch;
+        this.counter = counter;
+    }
+
+    SegmentSearch[] plan(List<SegmentCandidates> segments, double radius) {
+        SegmentSearch[] plans = new SegmentSearch[segments.size()];
+        for (int i = 0; i < plans.length; i++) {
+            plans[i] = plan(segments.get(i), radius, i == 0 ? 0 : plans[i - 1].endBlock);
+        }
+        return plans;
+    }
+
+    private SegmentSearch plan(SegmentCandidates candidates, double radius, int firstBlock) {
+        Segment segment = candidates.segment();
+        DistanceComputer computer = space.distanceComputer(query.point(), segment.points());
+        boolean auto = query.pruning().bound() == Bound.AUTO;
+        boolean scan = query.pruning().bound() == Bound.NONE
+                || (auto
+                        && candidates.prefilteredOut() > 0
+                        && CostModel.scanBeatsBlockBounds(candidates.count(), segment.blockCount(), computer.cost()));
+        CandidateSource source = auto && !scan
+                ? space.candidateSource(query.point(), segment.points(), radius).orElse(null)
+                : null;
+        PivotTable table = segment.table();
+        BlockPruner pruner =
+                scan || source != null || table == null ? null : prunerFor(segment, table, computer.cost());
+        return new SegmentSearch(candidates, computer, pruner, source, firstBlock, auto);
+    }
+
+    private BlockPruner prunerFor(Segment segment, PivotTable table, double distanceCost) {
+        PruningOptions pruning = query.pruning();
+        QueryPivots pivots = distancesTo(table.pivots());
+        if (pruning.bound() == Bound.SIMPLEX
+                || (pruning.bound() == Bound.AUTO && table.boundTable(SimplexTable.class) != null)) {
+            return new SimplexPruner(pivots, table, distanceCost);
+        }
+        DoubleUnaryOperator thresholds = pruning.isApproximateIn(space)
+                ? RecallCalibration.of(space, segment).thresholds(pruning.recall())
+                : null;
+        return new PivotPruner(pruning, space.geometry(), pivots, table, distanceCost, thresholds, scratch);
+    }
+
+    /** For an indexed segment. Every object within the ideal distance {@code radius} must be a hit. */
+    UpperBounds upperBounds(SegmentSearch segment, double radius) {
+        PivotTable table = requireNonNull(segment.candidates.segment().table());
+        return new UpperBounds(space.geometry(), distancesTo(table.pivots()), table, radius, scratch);
+    }
+
+    private QueryPivots distancesTo(PivotSet pivots) {
+        return pivotsByEpoch.computeIfAbsent(pivots.epoch(), epoch -> {
+            boolean given = epoch == query.pivotEpoch() && query.pivotDistances().length > 0;
+            counter.pivotDistances += given ? 0 : pivots.size();
+            return new QueryPivots(
+                    pivots, query.point(), given ? query.pivotDistances() : pivots.distancesFrom(query.point()));
+        });
+    }
+}

@@ -1,0 +1,126 @@
+package io.almagest.index.search;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.bound.BlockPruner;
+
+/**
+ * The refinement step: measures the candidates that survive pruning, and hands the hits to the collector. An object is
+ * named here by its <em>position</em>: 64 times its block's number across all segments, plus its place in the block. For
+ * one thread.
+ */
+final class Verifier {
+    private final SegmentSearch[] segments;
+    private final HitCollector collector;
+    private final PruningRadius radius;
+    private final SearchCounter counter;
+
+    /** Survivors that wait for a shorter radius, by which most are then pruned unmeasured. */
+    private final BoundHeap deferred = new BoundHeap();
+
+    // Deferred survivors lie anywhere in memory, so several are taken and prefetched at once.
+    private final int[] taken = new int[10];
+    private final double[] takenBounds = new double[taken.length];
+
+    /** Candidates of sparse segments, which lie far apart and so are also prefetched several at once. */
+    private final int[] scattered = new int[16];
+
+    private int scatteredCount;
+    private long hits;
+
+    Verifier(SegmentSearch[] segments, HitCollector collector, PruningRadius radius, SearchCounter counter) {
+        this.segments = segments;
+        this.collector = collector;
+        this.radius = radius;
+        this.counter = counter;
+    }
+
+    /** Queues the survivors of the block that the pruner has just bounded. */
+    void defer(SegmentSearch segment, BlockPruner pruner, int block, long survivors) {
+        for (long rest = counter.postFilter(segment, block, survivors); rest != 0; rest &= rest - 1) {
+            int i = Long.numberOfTrailingZeros(rest);
+            deferred.addBounded((segment.firstBlock + block) * BLOCK + i, pruner.bound(i));
+        }
+    }
+
+    /** Measures up to {@code most} deferred survivors, least bound first, while any is within the radius. */
+    void measureDeferred(int most) {
+        for (int measured = 0; measured < most && deferred.hasWithin(radius.get()); ) {
+            int count = 0;
+            for (; count < taken.length && measured < most && deferred.hasWithin(radius.get()); measured++) {
+                takenBounds[count] = deferred.leastBound();
+                taken[count++] = deferred.take();
+            }
+            for (int i = 0; i < count; i++) {
+                prefetchAt(taken[i], 2 * hits >= counter.distanceComputations);
+            }
+            for (int i = 0; i < count && takenBounds[i] <= radius.get(); i++) {
+                collector.checkpoint();
+                measureAt(taken[i]);
+            }
+        }
+    }
+
+    /** Measures these candidates of a block. In a sparse segment, some may wait for {@link #flushScattered}. */
+    void measureBlock(SegmentSearch segment, int block, long candidates) {
+        long slots = counter.postFilter(segment, block, candidates);
+        for (; segment.sparse && slots != 0; slots &= slots - 1) {
+            scattered[scatteredCount++] = (segment.firstBlock + block) * BLOCK + Long.numberOfTrailingZeros(slots);
+            if (scatteredCount == scattered.length) {
+                flushScattered();
+            }
+        }
+        if (slots == 0) {
+            return;
+        }
+        long listed = shortlist(segment, block * BLOCK, slots);
+        counter.distanceComputations += Long.bitCount(slots & ~listed);
+        for (long rest = listed; rest != 0; rest &= rest - 1) {
+            segment.computer.prefetch(block * BLOCK + Long.numberOfTrailingZeros(rest));
+        }
+        for (; listed != 0; listed &= listed - 1) {
+            measure(segment, block * BLOCK + Long.numberOfTrailingZeros(listed));
+        }
+    }
+
+    /** Drops the slots that the space's cheap comparison puts beyond the radius, or that would lose a tie at it. */
+    private long shortlist(SegmentSearch segment, int firstSlot, long slots) {
+        double limit = collector.radius();
+        long listed = segment.computer.shortlist(firstSlot, slots, limit);
+        // Where distances are whole numbers, most survivors can at best tie with the k-th hit, and then their ids
+        // decide.
+        long tied = listed == 0 || collector.k() == 0 ? 0 : segment.computer.atBestTied(listed, limit);
+        byte[] lastId = tied == 0 ? null : collector.lastId();
+        return lastId == null ? listed : listed & ~segment.candidates.segment().idsAfter(firstSlot, tied, lastId);
+    }
+
+    void flushScattered() {
+        for (int i = 0; i < scatteredCount; i++) {
+            prefetchAt(scattered[i], false);
+        }
+        for (int i = 0; i < scatteredCount; i++) {
+            measureAt(scattered[i]);
+        }
+        scatteredCount = 0;
+    }
+
+    private void prefetchAt(int position, boolean likelyHit) {
+        SegmentSearch segment = SegmentSearch.holding(position / BLOCK, segments);
+        segment.prefetch(position - segment.firstBlock * BLOCK, likelyHit);
+    }
+
+    private void measureAt(int position) {
+        SegmentSearch segment = SegmentSearch.holding(position / BLOCK, segments);
+        measure(segment, position - segment.firstBlock * BLOCK);
+    }
+
+    private void measure(SegmentSearch segment, int slot) {
+        counter.distanceComputations++;
+        double limit = collector.radius();
+        double distance = segment.computer.distance(slot, limit);
+        if (distance <= limit) {
+            hits++;
+            collector.collect(segment.candidates.segment().id(slot), distance);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+package io.almagest.index.segment;
+
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.Space;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Writes many objects to an index in batches. Of two with one id, the later stands. For one thread. */
+public final class IndexLoader {
+    private static final int BATCH = 1024;
+
+    private final Space space;
+    private final LiveIndex index;
+    private final Map<String, IndexEntry> batch = new LinkedHashMap<>();
+
+    /** Loads a new index on the heap. */
+    public IndexLoader(Space space) {
+        this(space, new LiveIndex(space, MergePolicy.DEFAULT));
+    }
+
+    IndexLoader(Space space, LiveIndex index) {
+        this.space = space;
+        this.index = index;
+    }
+
+    public void add(String id, IndexEntry entry) {
+        batch.put(id, entry);
+        if (batch.size() == BATCH) {
+            flush();
+        }
+    }
+
+    void flush() {
+        index.write(batch, List.of());
+        index.spillIfFull();
+        batch.clear();
+    }
+
+    /** Indexes all objects under these pivots, and returns the segments. With no pivots, every search is a scan. */
+    public List<Segment> finish(List<Datum> pivots) {
+        flush();
+        if (!pivots.isEmpty()) {
+            index.usePivots(new PivotSet(space, 1, pivots));
+            index.forceMerge();
+        }
+        return index.snapshot().segments();
+    }
+}

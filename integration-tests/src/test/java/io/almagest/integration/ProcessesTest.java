@@ -1,0 +1,160 @@
+package io.almagest.integration;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.common.net.HostAndPort;
+import io.almagest.client.Almagest;
+import io.almagest.client.BulkWriter;
+import io.almagest.client.RemoteCollection;
+import io.almagest.cluster.server.Disk;
+import io.almagest.cluster.server.Resources;
+import io.almagest.v1.DataObject;
+import java.io.IOException;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Real processes, killed without warning. */
+class ProcessesTest {
+    private static final int DIMENSION = 64;
+
+    @TempDir
+    Path directory;
+
+    private final Resources processes = new Resources();
+
+    @AfterEach
+    void killAll() {
+        processes.close();
+    }
+
+    private String startCluster() throws IOException {
+        String zooKeeper = processes
+                .add(new ServerProcess("zookeeper", "--data-dir", directory.resolve("zk")))
+                .address();
+        List<ServerProcess> nodes = new ArrayList<>();
+        for (int node = 0; node < 2; node++) {
+            nodes.add(processes.add(new ServerProcess(
+                    "shard-node", "--zookeeper", zooKeeper, "--data-dir", directory.resolve("n" + node))));
+        }
+        for (ServerProcess node : nodes) {
+            node.address();
+        }
+        return processes
+                .add(new ServerProcess("coordinator", "--zookeeper", zooKeeper))
+                .address();
+    }
+
+    @Test
+    void killingEveryProcessDuringALoadLosesNothingThatWasAcknowledged() throws Exception {
+        Random random = new Random(1);
+        List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 70_000), DIMENSION, random);
+        int acknowledged;
+        try (Almagest almagest = Almagest.connect(startCluster());
+                BulkWriter writer = almagest.create("c", "euclidean").bulkWriter()) {
+            for (int next = 0; writer.acknowledged() < 20_000; next++) {
+                writer.add(objects.get(next));
+            }
+            killAll();
+            assertThatThrownBy(() -> objects.forEach(writer::add)).hasMessageStartingWith("UNAVAILABLE");
+            acknowledged = (int) writer.acknowledged();
+        }
+
+        try (Almagest almagest = Almagest.connect(startCluster())) {
+            RemoteCollection collection = almagest.collection("c");
+            Oracle oracle = new Oracle(collection.settings());
+            oracle.remember(collection.scan().toList());
+
+            assertThat(objects.subList(0, acknowledged)).allMatch(object -> oracle.objects.containsKey(object.getId()));
+            assertThat(oracle.objects.values())
+                    .allMatch(object -> object.equals(objects.get(Integer.parseInt(object.getId()))));
+            oracle.assertAgrees(collection, Oracle.randomVector(DIMENSION, random), 10);
+            collection.awaitIndexed();
+            oracle.assertAgrees(collection, Oracle.randomVector(DIMENSION, random), 10);
+        }
+    }
+
+    @Test
+    void standaloneServesAllItsShardsWhenItSaysReadyOnNewPorts() throws Exception {
+        ServerProcess first = processes.add(new ServerProcess("standalone", "--data-dir", directory, "--nodes", 2));
+        try (Almagest almagest = Almagest.connect(first.address())) {
+            almagest.create("c", "cosine").upsert(Oracle.randomObjects(IntStream.range(0, 50), 2, new Random(1)));
+        }
+        Run.of(Map.of(), "standalone", "--data-dir", directory, "--port", 0).failed(1, "in use by another process");
+        first.terminate();
+
+        ServerProcess second = processes.add(new ServerProcess("standalone", "--data-dir", directory));
+
+        assertThat(Run.of(Map.of(), "count", "c", "--server", second.address()).succeeded())
+                .isEqualTo("50\n");
+    }
+
+    @Test
+    void aHeaderThatClaimsAHugeSizeIsRefusedUnderASmallHeap() throws Exception {
+        Map<String, String> headers = Map.of(
+                "a.fvecs", "ffffff7f00000000",
+                "a.idx", "00000d027fffffff0000ffff",
+                "a.npy", "934e554d50590200ffffff7f",
+                "a.parquet", "504152311500ffffff7f50415231");
+        for (Map.Entry<String, String> header : headers.entrySet()) {
+            Path file = Files.write(
+                    directory.resolve(header.getKey()), HexFormat.of().parseHex(header.getValue()));
+            Process search = ServerProcess.command(
+                            "-Xmx32m", "search", "--data", file, "--distance", "euclidean", "--query", 1, "-k", 1)
+                    .redirectErrorStream(true)
+                    .start();
+            processes.add(search::destroyForcibly);
+
+            // The launcher's flags silence these warnings of newer JDKs.
+            assertThat(search.inputReader().lines().filter(line -> !line.isEmpty() && !line.startsWith("WARNING:")))
+                    .singleElement()
+                    .asString()
+                    .startsWith("almagest: " + file);
+            assertThat(search.waitFor()).isEqualTo(2);
+        }
+    }
+
+    @Test
+    @Tag("slow")
+    void aServerWhosePartCannotRecoverSaysSoAndEnds() throws Exception {
+        int port;
+        try (ServerSocket free = new ServerSocket(0)) {
+            port = free.getLocalPort();
+        }
+        ServerProcess zooKeeper =
+                processes.add(new ServerProcess("zookeeper", "--data-dir", directory, "--http-port", port));
+        HostAndPort address = HostAndPort.fromString(zooKeeper.address());
+        Supplier<HttpResponse<String>> health = () -> HttpClient.newHttpClient()
+                .sendAsync(
+                        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/health"))
+                                .build(),
+                        HttpResponse.BodyHandlers.ofString())
+                .join();
+        assertThat(health.get().body()).isEqualTo("SERVING\n");
+
+        // Its first client's session is its first change, for which it cannot create a log.
+        Disk.delete(directory.resolve("data/version-2"));
+        Files.createFile(directory.resolve("data/version-2"));
+        processes.add(new ServerProcess("coordinator", "--zookeeper", address));
+
+        TestCluster.eventually("it is not serving", () -> health.get().statusCode() == 503);
+        assertThat(health.get().body()).isEqualTo("NOT_SERVING\nZooKeeper has stopped after an error\n");
+        assertThat(zooKeeper.awaitExit()).isEqualTo(1);
+    }
+}

@@ -1,0 +1,4 @@
+/**
+ * The text form of filters, as {@code --where} takes them.
+ */
+package io.almagest.model.filter;

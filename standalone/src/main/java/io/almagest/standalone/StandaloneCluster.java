@@ -1,0 +1,90 @@
+package io.almagest.standalone;
+
+import io.almagest.cluster.catalog.EmbeddedZooKeeper;
+import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.server.DataDirectory;
+import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.ServerContext;
+import io.almagest.cluster.server.Threads;
+import io.almagest.coordinator.Coordinator;
+import io.almagest.index.Spaces;
+import io.almagest.model.Limits;
+import io.almagest.node.NodeBudget;
+import io.almagest.node.ShardNode;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** ZooKeeper, a coordinator and shard nodes in this process, talking over real sockets. */
+public final class StandaloneCluster implements AutoCloseable {
+    private static final int MAX_NODES = 16;
+
+    private final Resources resources;
+    private final Coordinator coordinator;
+
+    private StandaloneCluster(
+            Resources resources,
+            Path root,
+            Endpoint endpoint,
+            int nodes,
+            @Nullable Integer maxReplicas,
+            Spaces spaces,
+            ServerContext context) {
+        this.resources = resources;
+        DataDirectory directory = resources.add(DataDirectory.open(root, "standalone"));
+        EmbeddedZooKeeper server = resources.add(EmbeddedZooKeeper.start(
+                directory.resolve("zookeeper"), Endpoint.loopback(0), List.of(), context.security()));
+        resources.add(server.reportTo(context.health()));
+        String zooKeeper = server.address();
+        // Nodes from an earlier start hold shards, so they start whatever was asked for this time.
+        int count = nodes;
+        while (Files.exists(directory.resolve("node-" + (count + 1)))) {
+            count++;
+        }
+        NodeBudget budget = NodeBudget.ofProcess(count).withReplicas(maxReplicas);
+        for (int node = 1; node <= count; node++) {
+            resources.add(ShardNode.start(new ShardNode.Settings(
+                    zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces, budget, context)));
+        }
+        this.coordinator = resources.add(Coordinator.start(
+                new Coordinator.Settings(zooKeeper, endpoint, spaces, Coordinator.DEFAULT_GRACE, context)));
+        Threads.waitUntil(coordinator::shardsHaveStarted, Duration.ofMinutes(1));
+    }
+
+    /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */
+    public static StandaloneCluster start(
+            Path directory, Endpoint endpoint, int nodes, Spaces spaces, ServerContext context) {
+        return start(directory, endpoint, nodes, null, spaces, context);
+    }
+
+    /** @param maxReplicas for each node, or null to go by its share of this process's limits */
+    public static StandaloneCluster start(
+            Path directory,
+            Endpoint endpoint,
+            int nodes,
+            @Nullable Integer maxReplicas,
+            Spaces spaces,
+            ServerContext context) {
+        Limits.check("the number of nodes", nodes, 1, MAX_NODES);
+        return Resources.start(resources ->
+                new StandaloneCluster(resources, directory, endpoint, nodes, maxReplicas, spaces, context));
+    }
+
+    /** The coordinator's host:port. */
+    public String address() {
+        return coordinator.address();
+    }
+
+    /** The coordinator's JSON API and console. */
+    public Routes routes() {
+        return coordinator.routes();
+    }
+
+    @Override
+    public void close() {
+        resources.close();
+    }
+}
