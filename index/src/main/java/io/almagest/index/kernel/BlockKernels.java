@@ -9,7 +9,7 @@ public interface BlockKernels {
     int BLOCK = 64;
 
     /** The kernels of this JVM, chosen once. */
-    BlockKernels BEST = KernelChoice.SIMD ? new SimdBlockKernels() : new ScalarBlockKernels();
+    BlockKernels BEST = KernelChoice.isSimd() ? new SimdBlockKernels() : new ScalarBlockKernels();
 
     /** Raises each bound to the greatest of the tests {@code from} up to {@code to}. A table has a column a pivot. */
     void raiseBounds(LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds);

@@ -4,12 +4,17 @@ import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
 
 /** Picks the SIMD kernels where the JVM can run them, and logs the reason where it cannot. */
-final class KernelChoice {
+public final class KernelChoice {
     private static final System.Logger LOG = System.getLogger(Kernels.class.getName());
 
-    static final boolean SIMD = canUseSimd();
+    private static final boolean SIMD = canUseSimd();
 
     private KernelChoice() {}
+
+    /** Whether this JVM runs the Vector API kernels rather than the scalar ones. Decided once, on first use. */
+    public static boolean isSimd() {
+        return SIMD;
+    }
 
     private static boolean canUseSimd() {
         if (ModuleLayer.boot().findModule("jdk.incubator.vector").isEmpty()) {

@@ -6,7 +6,7 @@ package io.almagest.index.kernel;
  */
 public interface Kernels {
     /** The kernels of this JVM, chosen once. */
-    Kernels BEST = KernelChoice.SIMD ? new SimdKernels() : new ScalarKernels();
+    Kernels BEST = KernelChoice.isSimd() ? new SimdKernels() : new ScalarKernels();
 
     /**
      * Returns the squared Euclidean distance from {@code query} to the row at {@code offset}, or any partial sum of
