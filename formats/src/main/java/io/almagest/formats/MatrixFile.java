@@ -1,6 +1,7 @@
 package io.almagest.formats;
 
 import io.almagest.formats.input.InputException;
+import io.almagest.formats.input.RawRow;
 import io.almagest.formats.input.ReadOptions;
 import io.almagest.index.space.vector.MatrixSpaces;
 import io.almagest.model.SpaceDefinitions;

@@ -1,6 +1,12 @@
 package io.almagest.formats;
 
+import io.almagest.formats.input.BitStrings;
+import io.almagest.formats.input.ExpectedValues;
 import io.almagest.formats.input.InputException;
+import io.almagest.formats.input.MemberSets;
+import io.almagest.formats.input.NumberParser;
+import io.almagest.formats.input.RawRow;
+import io.almagest.formats.json.JsonFormat;
 import io.almagest.index.space.Datum;
 import io.almagest.model.Quoting;
 import io.almagest.model.Values;
@@ -21,26 +27,45 @@ public final class QueryText {
      * @param dimension the length of the bit strings, if that is what is searched
      */
     public static Value parse(String text, Set<Datum.Kind> kinds, int dimension) {
-        if (kinds.contains(Datum.Kind.TEXT)) {
-            return Value.newBuilder().setText(text).build();
+        ExpectedValues expected = ExpectedValues.of(kinds);
+        boolean json = text.strip().startsWith("{");
+        return switch (expected.kind()) {
+            case TEXT -> Value.newBuilder().setText(text).build();
+            case VECTOR -> json ? parseJson(text) : parseVector(text);
+            case SET -> json ? parseJson(text) : parseSetOrBits(text, expected, dimension);
+            case BITS -> json ? parseJson(text) : parseBits(text, dimension);
+            case SIGNATURE -> {
+                if (!json) {
+                    throw refusal(
+                            text, "JSON such as {\"signature\":{\"centroids\":[{\"weight\":1,\"values\":[3,3]}]}}");
+                }
+                yield parseJson(text);
+            }
+        };
+    }
+
+    private static Value parseJson(String text) {
+        RawRow row = JsonFormat.parseRow(text, "--query");
+        return row.value() != null ? row.value() : vector(row.numbers());
+    }
+
+    /** Sets have no dimension, so a collection that has one holds bit strings if its distance takes them. */
+    private static Value parseSetOrBits(String text, ExpectedValues expected, int dimension) {
+        if (dimension == 0) {
+            return Values.toWire(MemberSets.parse(text));
         }
-        if (text.strip().startsWith("{")) {
-            RawRow row = JsonObjects.parseOne(text, "--query");
-            return row.value() != null ? row.value() : vector(row.numbers());
-        }
-        if (kinds.contains(Datum.Kind.SET) && dimension == 0) {
-            return Values.toWire(PlainFormat.membersOf(text));
-        }
-        if (kinds.contains(Datum.Kind.BITS)) {
-            Datum digits = BitStrings.ofDigits(text);
-            Datum hex = BitStrings.ofHex(text.strip(), dimension);
-            Datum bits = hex == null || (digits != null && digits.dimension() == dimension) ? digits : hex;
-            return Values.toWire(required(bits, text, dimension + " binary digits, or their bytes in hexadecimal"));
-        }
-        if (kinds.contains(Datum.Kind.SIGNATURE)) {
-            throw refusal(text, "JSON such as {\"signature\":{\"centroids\":[{\"weight\":1,\"values\":[3,3]}]}}");
-        }
-        return vector(required(Numbers.list(text), text, "numbers, such as 1,2.5,3"));
+        return expected.acceptsBits() ? parseBits(text, dimension) : parseVector(text);
+    }
+
+    private static Value parseBits(String text, int dimension) {
+        Datum digits = BitStrings.ofDigits(text);
+        Datum hex = BitStrings.ofHex(text.strip(), dimension);
+        Datum bits = hex == null || (digits != null && digits.dimension() == dimension) ? digits : hex;
+        return Values.toWire(required(bits, text, dimension + " binary digits, or their bytes in hexadecimal"));
+    }
+
+    private static Value parseVector(String text) {
+        return vector(required(NumberParser.list(text), text, "numbers, such as 1,2.5,3"));
     }
 
     private static Value vector(double[] numbers) {

@@ -1,6 +1,10 @@
 package io.almagest.formats;
 
+import io.almagest.formats.input.BitStrings;
+import io.almagest.formats.input.FileSource;
+import io.almagest.formats.input.Format;
 import io.almagest.formats.input.InputException;
+import io.almagest.formats.input.RawRow;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Values;
 import io.almagest.v1.Value;
@@ -23,11 +27,11 @@ public final class RowReader implements AutoCloseable {
     /** The bad rows that get a warning each. */
     private static final int MOST_NAMED = 10;
 
-    private final Source source;
+    private final FileSource source;
     private final Format format;
     private final boolean asBits;
     private final boolean skipBadRows;
-    private final Source.Opened opened;
+    private final FileSource.Opened opened;
     private Format.@Nullable Cursor cursor;
     private final List<String> warnings = new ArrayList<>();
     private boolean warnedOfIntegers;
@@ -37,7 +41,7 @@ public final class RowReader implements AutoCloseable {
     private int dimension;
 
     /** @param asBits whether vectors of 0 and 1 stand for bit strings */
-    RowReader(Source source, Format format, boolean asBits, boolean skipBadRows) {
+    RowReader(FileSource source, Format format, boolean asBits, boolean skipBadRows) {
         this.skipBadRows = skipBadRows;
         this.asBits = asBits;
         this.source = source;
@@ -129,7 +133,7 @@ public final class RowReader implements AutoCloseable {
                 warnings.add(String.format(
                         Locale.ROOT,
                         "%s, %s, %s: float32 turns %.0f into %.0f, and may change other large integers",
-                        source.name,
+                        source.name(),
                         raw.place(),
                         format.nameOf(i),
                         numbers[i],
@@ -148,7 +152,7 @@ public final class RowReader implements AutoCloseable {
     public long bytesRead() {
         return format.rows() == 0
                 ? opened.bytesRead().getAsLong()
-                : (long) (source.size * Math.min(1, (double) rows / format.rows()));
+                : (long) (source.size() * Math.min(1, (double) rows / format.rows()));
     }
 
     /** What the user should know of the rows so far. */

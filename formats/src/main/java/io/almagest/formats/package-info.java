@@ -1,5 +1,6 @@
 /**
- * Reads users' files as streams of rows. What a file marks or makes plain is inferred and reported; what is ambiguous
- * is refused with the option that settles it.
+ * Reads users' files as streams of rows, through the facade {@link io.almagest.formats.DataFile}; each format has a
+ * package below this one. What a file declares or makes obvious is inferred and reported, and what is ambiguous is
+ * rejected with the option that resolves it.
  */
 package io.almagest.formats;

@@ -1,6 +1,7 @@
 package io.almagest.formats;
 
 import com.google.common.base.Verify;
+import io.almagest.formats.input.FileTypes;
 import io.almagest.formats.input.InputException;
 import io.almagest.formats.input.ReadOptions;
 import io.almagest.index.space.Datum;
@@ -30,7 +31,7 @@ public final class ReadersFuzzer {
             return;
         }
         int choice = input[input.length - 1] & 0xFF;
-        String type = choice / 8 < DataFile.TYPES.size() ? DataFile.TYPES.get(choice / 8) : null;
+        String type = choice / 8 < FileTypes.EXTENSIONS.size() ? FileTypes.EXTENSIONS.get(choice / 8) : null;
         ReadOptions options = new ReadOptions(null, null, null, null, null, null, null, type, (choice & 4) != 0, false);
         Path file = Files.write(Path.of("input"), Arrays.copyOf(input, input.length - 1));
         try (RowReader reader =

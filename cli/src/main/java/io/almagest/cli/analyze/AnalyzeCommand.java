@@ -2,11 +2,11 @@ package io.almagest.cli.analyze;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.cli.load.CheckedFile;
+import io.almagest.cli.load.ValidatedFile;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Table;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
@@ -83,7 +83,7 @@ public final class AnalyzeCommand extends ClientCommand {
                     collection.count(),
                     terminal);
         } else {
-            CheckedFile file = CheckedFile.local(requireNonNull(data), reading, options, terminal);
+            ValidatedFile file = ValidatedFile.local(requireNonNull(data), reading, options, terminal);
             report(
                     file.space(),
                     file.settings(),
@@ -96,7 +96,7 @@ public final class AnalyzeCommand extends ClientCommand {
     private static void report(
             Space space, CreateRequest settings, List<DataObject> sample, long objects, Terminal terminal) {
         if (sample.size() < LEAST_OBJECTS) {
-            terminal.result("With " + Summaries.count(objects, "object")
+            terminal.result("With " + Phrases.count(objects, "object")
                     + " there is nothing to gain: a scan is as quick as any index.");
             return;
         }

@@ -2,12 +2,14 @@ package io.almagest.cli.backup;
 
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.output.PartialFile;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
+import io.almagest.formats.backup.ArchiveWriter;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
 import java.io.IOException;
+import java.nio.channels.Channels;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -33,28 +35,30 @@ public final class BackupCommand extends ClientCommand {
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        ArchiveWriter.checkName(file, overwrite);
+        PartialFile.checkTarget(file, overwrite);
         List<CreateRequest> collections = (names.isEmpty()
                         ? almagest.list().stream().map(io.almagest.v1.Collection::getName)
                         : names.stream().distinct())
                 .map(name -> almagest.collection(name).settings())
                 .toList();
         long objects = 0;
-        try (ArchiveWriter archive = new ArchiveWriter(file)) {
+        try (PartialFile partial = new PartialFile(file)) {
+            ArchiveWriter archive = new ArchiveWriter(Channels.newOutputStream(partial.channel()));
             for (CreateRequest settings : collections) {
                 long count = archive.add(
                         settings,
                         almagest.collection(settings.getName())
                                 .withConsistency(stale ? Consistency.CONSISTENCY_STALE : Consistency.CONSISTENCY_STRONG)
                                 .scan()::forEach);
-                terminal.note(settings.getName() + ": " + Summaries.count(count, "object"));
+                terminal.note(settings.getName() + ": " + Phrases.count(count, "object"));
                 objects += count;
             }
             archive.finish();
+            partial.publish();
         } catch (IOException e) {
             throw PartialFile.cannotWrite(file, e);
         }
-        terminal.result("backed up " + Summaries.count(objects, "object") + " of "
-                + Summaries.count(collections.size(), "collection") + " to " + file);
+        terminal.result("backed up " + Phrases.count(objects, "object") + " of "
+                + Phrases.count(collections.size(), "collection") + " to " + file);
     }
 }

@@ -3,13 +3,15 @@ package io.almagest.cli.backup;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.cli.output.PartialFile;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
+import io.almagest.formats.backup.ArchiveWriter;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Quoting;
 import io.almagest.node.Rescue;
 import io.almagest.v1.DataObject;
 import java.io.IOException;
+import java.nio.channels.Channels;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -56,21 +58,23 @@ public final class RescueCommand implements Callable<Integer> {
     public Integer call() {
         Terminal terminal =
                 new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
-        ArchiveWriter.checkName(file, overwrite);
-        try (ArchiveWriter archive = new ArchiveWriter(file);
+        PartialFile.checkTarget(file, overwrite);
+        try (PartialFile partial = new PartialFile(file);
                 Rescue rescue = Rescue.open(
                         directories.stream().distinct().toList(),
                         requireNonNull(file.toAbsolutePath().getParent()))) {
+            ArchiveWriter archive = new ArchiveWriter(Channels.newOutputStream(partial.channel()));
             List<Rescue.Found> collections = choose(rescue, terminal);
             long objects = 0;
             for (Rescue.Found collection : collections) {
                 long count = archive.add(collection.settings(), out -> read(rescue, collection, out, terminal));
-                terminal.note(collection.settings().getName() + ": " + Summaries.count(count, "object"));
+                terminal.note(collection.settings().getName() + ": " + Phrases.count(count, "object"));
                 objects += count;
             }
             archive.finish();
-            terminal.result("rescued " + Summaries.count(objects, "object") + " of "
-                    + Summaries.count(collections.size(), "collection") + " to " + file
+            partial.publish();
+            terminal.result("rescued " + Phrases.count(objects, "object") + " of "
+                    + Phrases.count(collections.size(), "collection") + " to " + file
                     + (losses.isEmpty() ? "; nothing was unreadable" : "; see the warnings for what was unreadable"));
         } catch (IOException e) {
             throw PartialFile.cannotWrite(file, e);

@@ -1,21 +1,25 @@
 package io.almagest.cli.backup;
 
 import io.almagest.cli.options.ClientCommand;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
+import io.almagest.cli.output.ProgressReporter;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.RemoteCollection;
+import io.almagest.formats.backup.ArchiveReader;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Limits;
 import io.almagest.model.Quoting;
 import io.almagest.v1.CreateRequest;
+import io.almagest.v1.DataObject;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -53,12 +57,12 @@ public final class RestoreCommand extends ClientCommand {
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        try (Archive archive = Archive.open(file)) {
+        try (ArchiveReader archive = ArchiveReader.open(file)) {
             Map<String, CreateRequest> chosen = choose(archive);
             if (checkOnly) {
                 chosen.keySet()
                         .forEach(name -> terminal.result(Terminal.printable(name) + ": "
-                                + Summaries.count(archive.forEachObject(name, terminal, object -> {}), "object")));
+                                + Phrases.count(forEachObject(archive, name, terminal, object -> {}), "object")));
                 return;
             }
             Set<String> existing = almagest.list().stream()
@@ -77,7 +81,7 @@ public final class RestoreCommand extends ClientCommand {
     }
 
     /** By its name in the archive, each collection's new settings. */
-    private Map<String, CreateRequest> choose(Archive archive) {
+    private Map<String, CreateRequest> choose(ArchiveReader archive) {
         Map<String, CreateRequest> chosen = new LinkedHashMap<>();
         for (String name : names.isEmpty() ? archive.collections() : names) {
             if (!archive.collections().contains(name)) {
@@ -111,13 +115,21 @@ public final class RestoreCommand extends ClientCommand {
         }
     }
 
-    private void fill(Archive archive, String name, RemoteCollection collection, String target, Terminal terminal) {
+    private void fill(
+            ArchiveReader archive, String name, RemoteCollection collection, String target, Terminal terminal) {
         try (BulkWriter writer = collection.bulkWriter()) {
-            archive.forEachObject(name, terminal, writer::add);
+            forEachObject(archive, name, terminal, writer::add);
         } catch (RuntimeException e) {
             terminal.warn("'" + target + "' is incomplete; " + (merge ? "" : "drop it, and ") + "restore it again");
             throw e;
         }
-        terminal.result("restored " + Summaries.of(collection.awaitIndexed()));
+        terminal.result("restored " + Phrases.of(collection.awaitIndexed()));
+    }
+
+    private static long forEachObject(
+            ArchiveReader archive, String name, Terminal terminal, Consumer<DataObject> receiver) {
+        try (ProgressReporter progress = new ProgressReporter("storing", archive.objectBytes(name), terminal)) {
+            return archive.forEachObject(name, receiver, progress::reach);
+        }
     }
 }

@@ -2,7 +2,7 @@ package io.almagest.cli.demo;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Table;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
@@ -102,7 +102,7 @@ public final class DemoCommand implements Callable<Integer> {
                     .url();
             Almagest almagest = resources.add(Almagest.connect(cluster.address()));
 
-            terminal.note("Loading the paper's data set: " + Summaries.count(OBJECTS, "vector") + ", uniform in "
+            terminal.note("Loading the paper's data set: " + Phrases.count(OBJECTS, "vector") + ", uniform in "
                     + UniformData.DIMENSION + " dimensions...");
             UniformData data = new UniformData(OBJECTS, QUERIES);
             RemoteCollection collection = load(almagest, data);

@@ -1,7 +1,7 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.output.Summaries;
-import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.cli.output.Phrases;
+import io.almagest.formats.csv.CsvOutput;
 import io.almagest.index.search.Neighbour;
 import io.almagest.model.Limits;
 import io.almagest.v1.Hit;
@@ -45,7 +45,7 @@ public final class DuplicatesCommand extends JobCommand {
                 work.collection().range(all.setQuery(object.getValue()).build(), writer);
             }
         });
-        return "found " + Summaries.count(pairs, "pair") + " among " + Summaries.count(work.count(), "object");
+        return "found " + Phrases.count(pairs, "pair") + " among " + Phrases.count(work.count(), "object");
     }
 
     private void write(String id, Hit other, Work work) {
@@ -54,7 +54,7 @@ public final class DuplicatesCommand extends JobCommand {
         }
         pairs++;
         if (work.layout() == Layout.CSV) {
-            work.to().csv(Spreadsheet.text(id), Spreadsheet.text(other.getId()), "" + other.getDistance());
+            work.to().csv(CsvOutput.text(id), CsvOutput.text(other.getId()), "" + other.getDistance());
             return;
         }
         work.to().json(json -> {

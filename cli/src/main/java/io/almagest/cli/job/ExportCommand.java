@@ -1,7 +1,7 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.output.Summaries;
-import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.cli.output.Phrases;
+import io.almagest.formats.csv.CsvOutput;
 import io.almagest.formats.json.JsonOutput;
 import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
@@ -23,13 +23,13 @@ public final class ExportCommand extends JobCommand {
             if (work.layout() == Layout.CSV) {
                 work.to()
                         .csv(
-                                Spreadsheet.text(object.getId()),
-                                Spreadsheet.text(JsonOutput.cellOf(object.getValue())),
-                                Spreadsheet.text(JsonOutput.payloadOf(object.getPayloadMap())));
+                                CsvOutput.text(object.getId()),
+                                CsvOutput.text(JsonOutput.cellOf(object.getValue())),
+                                CsvOutput.text(JsonOutput.payloadOf(object.getPayloadMap())));
             } else {
                 work.to().json(json -> JsonOutput.writeObject(json, object));
             }
         });
-        return "exported " + Summaries.count(count.get(), "object");
+        return "exported " + Phrases.count(count.get(), "object");
     }
 }

@@ -1,7 +1,8 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.output.Summaries;
-import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.cli.output.Phrases;
+import io.almagest.formats.array.VecsFormat;
+import io.almagest.formats.csv.CsvOutput;
 import io.almagest.formats.json.JsonOutput;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Limits;
@@ -9,7 +10,6 @@ import io.almagest.model.Quoting;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.List;
 import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
@@ -58,10 +58,10 @@ public final class GraphCommand extends JobCommand {
         if (work.layout() == Layout.IVECS && written != work.count()) {
             throw changed();
         }
-        return "wrote the neighbours of " + Summaries.count(written, "object");
+        return "wrote the neighbours of " + Phrases.count(written, "object");
     }
 
-    private static void writeJson(String id, List<Hit> neighbours, Destination to) {
+    private static void writeJson(String id, List<Hit> neighbours, JobOutput to) {
         to.json(json -> {
             json.writeStartObject();
             json.writeStringField("id", id);
@@ -70,12 +70,12 @@ public final class GraphCommand extends JobCommand {
         });
     }
 
-    private static void writeCsv(String id, List<Hit> neighbours, Destination to) {
+    private static void writeCsv(String id, List<Hit> neighbours, JobOutput to) {
         for (int i = 0; i < neighbours.size(); i++) {
             to.csv(
-                    Spreadsheet.text(id),
+                    CsvOutput.text(id),
                     "" + (i + 1),
-                    Spreadsheet.text(neighbours.get(i).getId()),
+                    CsvOutput.text(neighbours.get(i).getId()),
                     "" + neighbours.get(i).getDistance());
         }
     }
@@ -85,11 +85,10 @@ public final class GraphCommand extends JobCommand {
         if (neighbours.size() != Math.min(k, work.count() - 1)) {
             throw changed();
         }
-        ByteBuffer row = ByteBuffer.allocate(Integer.BYTES * (1 + neighbours.size()))
-                .order(ByteOrder.LITTLE_ENDIAN)
-                .putInt(neighbours.size());
-        neighbours.forEach(hit -> row.putInt(rowOf(hit.getId(), work.count())));
-        work.to().writeAt((long) rowOf(id, work.count()) * row.capacity(), row.flip());
+        ByteBuffer row = VecsFormat.ivecsRow(neighbours.stream()
+                .mapToInt(hit -> rowOf(hit.getId(), work.count()))
+                .toArray());
+        work.to().writeAt((long) rowOf(id, work.count()) * row.remaining(), row);
     }
 
     private static int rowOf(String id, long rows) {

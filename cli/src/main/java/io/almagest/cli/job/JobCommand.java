@@ -3,7 +3,7 @@ package io.almagest.cli.job;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.WhereOption;
-import io.almagest.cli.output.Progress;
+import io.almagest.cli.output.ProgressReporter;
 import io.almagest.cli.output.Terminal;
 import io.almagest.cli.where.KnownFields;
 import io.almagest.client.Almagest;
@@ -55,7 +55,7 @@ abstract class JobCommand extends ClientCommand {
     }
 
     /** What a job reads and writes. */
-    record Work(RemoteCollection collection, Stream<DataObject> objects, long count, Layout layout, Destination to) {}
+    record Work(RemoteCollection collection, Stream<DataObject> objects, long count, Layout layout, JobOutput to) {}
 
     /** Returns a summary. */
     abstract String work(Work work);
@@ -75,8 +75,8 @@ abstract class JobCommand extends ClientCommand {
         where.warnOfUnknownFields(() -> KnownFields.of(collection), terminal);
         long count = where.count(collection);
         String summary;
-        try (Destination to = new Destination(output, terminal);
-                Progress progress = Progress.ofObjects(count, terminal)) {
+        try (JobOutput to = new JobOutput(output, terminal);
+                ProgressReporter progress = ProgressReporter.ofObjects(count, terminal)) {
             summary = work(
                     new Work(collection, where.scan(collection).peek(object -> progress.step()), count, layout(), to));
             to.finish();

@@ -1,6 +1,6 @@
 package io.almagest.cli.job;
 
-import io.almagest.cli.search.QueryBatches;
+import io.almagest.cli.search.QueryBatcher;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
@@ -14,7 +14,7 @@ final class SelfJoin {
 
     /** The request lacks only its queries. */
     static void run(JobCommand.Work work, KnnBatchRequest request, BiConsumer<DataObject, List<Hit>> receiver) {
-        QueryBatches<DataObject> batches = new QueryBatches<>(request.getK(), batch -> {
+        QueryBatcher<DataObject> batches = new QueryBatcher<>(request.getK(), batch -> {
             List<KnnResponse> answers = work.collection()
                     .knnBatch(request.toBuilder()
                             .addAllQueries(

@@ -5,7 +5,7 @@ import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.CollectionOptions;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
@@ -77,10 +77,10 @@ public final class ImportCommand extends ClientCommand {
                 () -> SpaceOptions.requireDistance(given, "there is no collection '" + name + "'; to create it, give"));
 
         Set<Datum.Kind> kinds = existing.isEmpty() ? Set.of() : Values.kindsOf(collection.describe());
-        CheckedFile file = new CheckedFile(
+        ValidatedFile file = new ValidatedFile(
                 path,
                 reading,
-                new CheckedFile.Destination(existing.orElse(given), options.spaces(), kinds, idPrefix),
+                new ValidatedFile.Destination(existing.orElse(given), options.spaces(), kinds, idPrefix),
                 terminal);
         if (existing.isEmpty()) {
             almagest.create(file.settings()).getNoticesList().forEach(terminal::note);
@@ -88,25 +88,25 @@ public final class ImportCommand extends ClientCommand {
         long before = collection.count();
         if (before > 0 && file.numbersRows() && idPrefix.isEmpty() && !overwrite) {
             throw new InvalidInputException("rows without an id get their row numbers, which could replace some of the "
-                    + Summaries.count(before, "object") + " in '" + name
+                    + Phrases.count(before, "object") + " in '" + name
                     + "'; give --id-prefix to add them, or --overwrite to replace");
         }
 
         Collection indexed = store(file, collection, terminal);
         long replaced = before + file.rows() - indexed.getObjects();
         if (replaced > 0) {
-            terminal.note(Summaries.count(replaced, "row") + " replaced an earlier object with the same id");
+            terminal.note(Phrases.count(replaced, "row") + " replaced an earlier object with the same id");
         }
         terminal.result(String.format(
                 Locale.ROOT,
                 "imported %s%s in %.1f s into %s",
-                Summaries.count(file.rows(), "row"),
+                Phrases.count(file.rows(), "row"),
                 file.skipped() == 0 ? "" : " and skipped " + file.skipped() + ",",
                 (System.nanoTime() - started) / 1e9,
-                Summaries.of(indexed)));
+                Phrases.of(indexed)));
     }
 
-    private Collection store(CheckedFile file, RemoteCollection collection, Terminal terminal) {
+    private Collection store(ValidatedFile file, RemoteCollection collection, Terminal terminal) {
         BulkWriter writer = collection.bulkWriter();
         Runnable sayHowToFinish = () -> terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
                 + " rows are stored; to finish, run the import again"
@@ -124,7 +124,7 @@ public final class ImportCommand extends ClientCommand {
             removeHook(onInterrupt);
         }
 
-        terminal.note("stored " + Summaries.count(file.rows(), "row") + "; indexing");
+        terminal.note("stored " + Phrases.count(file.rows(), "row") + "; indexing");
         return collection.awaitIndexed();
     }
 

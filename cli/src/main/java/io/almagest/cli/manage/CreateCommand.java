@@ -3,7 +3,7 @@ package io.almagest.cli.manage;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.CollectionOptions;
 import io.almagest.cli.options.SpaceOptions;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.v1.CreateRequest;
@@ -27,6 +27,6 @@ public final class CreateCommand extends ClientCommand {
         SpaceOptions.requireDistance(settings, "a collection needs");
         CreateResponse created = almagest.create(settings);
         created.getNoticesList().forEach(terminal::note);
-        terminal.result("created " + Summaries.of(created.getCollection()));
+        terminal.result("created " + Phrases.of(created.getCollection()));
     }
 }

@@ -2,7 +2,7 @@ package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.WhereOption;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.cli.where.KnownFields;
 import io.almagest.cli.where.UnknownField;
@@ -44,7 +44,7 @@ public final class DeleteCommand extends ClientCommand {
         long deleted = ids != null
                 ? collection.delete(ids)
                 : collection.delete(where.filter().orElseThrow());
-        terminal.result("deleted " + Summaries.count(deleted, "object"));
+        terminal.result("deleted " + Phrases.count(deleted, "object"));
     }
 
     private void checkFields(RemoteCollection collection, Terminal terminal) {

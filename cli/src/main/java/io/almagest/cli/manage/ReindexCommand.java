@@ -1,7 +1,7 @@
 package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import picocli.CommandLine.Command;
@@ -15,6 +15,6 @@ public final class ReindexCommand extends ClientCommand {
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        terminal.result("indexed " + Summaries.of(almagest.collection(name).reindex()));
+        terminal.result("indexed " + Phrases.of(almagest.collection(name).reindex()));
     }
 }

@@ -1,7 +1,7 @@
 package io.almagest.cli.manage;
 
 import io.almagest.cli.options.ClientCommand;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.model.Limits;
@@ -43,6 +43,6 @@ public final class UpdateCommand extends ClientCommand {
                         .filter(shard -> shard.size() != replicas
                                 || shard.stream().anyMatch(replica -> replica.getMove() != Move.MOVE_UNSPECIFIED))
                         .count());
-        terminal.result(name + (done ? " has " : " will have ") + Summaries.count(replicas, "replica"));
+        terminal.result(name + (done ? " has " : " will have ") + Phrases.count(replicas, "replica"));
     }
 }

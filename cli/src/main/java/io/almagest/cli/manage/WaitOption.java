@@ -1,7 +1,7 @@
 package io.almagest.cli.manage;
 
 import com.google.common.base.Stopwatch;
-import io.almagest.cli.output.Summaries;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.cluster.server.Threads;
@@ -27,7 +27,7 @@ final class WaitOption {
                 return true;
             }
             if (left != last || unchanged.elapsed().compareTo(REMINDER) > 0) {
-                terminal.note(Summaries.count(left, "shard") + " to go"
+                terminal.note(Phrases.count(left, "shard") + " to go"
                         + (left == last ? "; 'almagest status' shows what they wait for" : ""));
                 unchanged.reset().start();
             }

@@ -2,6 +2,7 @@ package io.almagest.cli.options;
 
 import com.google.common.base.CharMatcher;
 import io.almagest.formats.DataFile;
+import io.almagest.formats.input.FileTypes;
 import io.almagest.formats.input.ReadOptions;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
@@ -105,9 +106,9 @@ public final class FileOptions {
 
     private @Nullable String fileType() {
         String type = fileType == null ? null : CharMatcher.is('.').trimLeadingFrom(fileType.toLowerCase(Locale.ROOT));
-        if (type != null && !DataFile.TYPES.contains(type)) {
+        if (type != null && !FileTypes.EXTENSIONS.contains(type)) {
             throw new InvalidInputException("--file-type is " + Quoting.quote(type) + "; choose one of "
-                    + String.join(", ", DataFile.TYPES) + ". Other formats are told by their content");
+                    + String.join(", ", FileTypes.EXTENSIONS) + ". Other formats are told by their content");
         }
         return type;
     }

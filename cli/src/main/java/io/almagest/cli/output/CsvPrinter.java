@@ -1,7 +1,7 @@
 package io.almagest.cli.output;
 
 import de.siegmar.fastcsv.writer.CsvWriter;
-import io.almagest.formats.csv.Spreadsheet;
+import io.almagest.formats.csv.CsvOutput;
 import io.almagest.formats.json.JsonOutput;
 import io.almagest.v1.Hit;
 import io.almagest.v1.RangeOutput;
@@ -18,7 +18,7 @@ final class CsvPrinter implements ResultFormat.Printer {
     CsvPrinter(Terminal terminal, RangeOutput output) {
         this.terminal = terminal;
         this.output = output;
-        this.csv = Spreadsheet.writer(terminal.out());
+        this.csv = CsvOutput.writer(terminal.out());
     }
 
     @Override
@@ -35,15 +35,15 @@ final class CsvPrinter implements ResultFormat.Printer {
         if (output == RangeOutput.RANGE_OUTPUT_COUNT) {
             csv.writeRecord("" + query, "" + answer.count());
         }
-        answer.ids().forEach(id -> csv.writeRecord("" + query, Spreadsheet.text(id)));
+        answer.ids().forEach(id -> csv.writeRecord("" + query, CsvOutput.text(id)));
         for (int i = 0; i < answer.hits().size(); i++) {
             Hit hit = answer.hits().get(i);
             csv.writeRecord(
                     "" + query,
                     "" + (i + 1),
-                    Spreadsheet.text(hit.getId()),
+                    CsvOutput.text(hit.getId()),
                     "" + hit.getDistance(),
-                    Spreadsheet.text(JsonOutput.payloadOf(hit.getPayloadMap())));
+                    CsvOutput.text(JsonOutput.payloadOf(hit.getPayloadMap())));
         }
         // The table has no place for these.
         TablePrinter.printFunnels(answer.stats(), new Terminal(terminal.err(), terminal.err()));

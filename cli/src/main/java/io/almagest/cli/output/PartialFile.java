@@ -1,6 +1,7 @@
 package io.almagest.cli.output;
 
 import io.almagest.cluster.server.Disk;
+import io.almagest.index.space.InvalidInputException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
@@ -23,6 +24,16 @@ public final class PartialFile implements AutoCloseable {
         this.channel = FileChannel.open(
                 partial, StandardOpenOption.CREATE, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.WRITE);
         partial.toFile().deleteOnExit();
+    }
+
+    /** Throws if the path is a directory, or a file that may not be overwritten. */
+    public static void checkTarget(Path file, boolean overwrite) {
+        if (Files.isDirectory(file)) {
+            throw new InvalidInputException(file + " is a directory; name the file to write");
+        }
+        if (Files.exists(file) && !overwrite) {
+            throw new InvalidInputException(file + " exists; choose another name, or give --overwrite");
+        }
     }
 
     public FileChannel channel() {

@@ -24,10 +24,10 @@ record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput outpu
             default -> printHits(answer.hits());
         }
         printFunnels(answer.stats(), terminal);
-        terminal.note(Summaries.count(answer.count(), "hit")
+        terminal.note(Phrases.count(answer.count(), "hit")
                 + (answer.exact() ? ", exact; " : answer.stale() ? ", possibly stale; " : ", not exact; ")
-                + Summaries.count(answer.stats().getDistanceComputations(), "distance") + " computed for "
-                + Summaries.count(answer.stats().getObjects(), "object"));
+                + Phrases.count(answer.stats().getDistanceComputations(), "distance") + " computed for "
+                + Phrases.count(answer.stats().getObjects(), "object"));
     }
 
     private void printHits(List<Hit> hits) {

@@ -2,14 +2,14 @@ package io.almagest.cli.search;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.cli.load.CheckedFile;
+import io.almagest.cli.load.ValidatedFile;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
 import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
+import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.ResultFormat;
 import io.almagest.cli.output.SearchResult;
-import io.almagest.cli.output.Summaries;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.formats.DataFile;
@@ -74,7 +74,7 @@ public final class SearchCommand extends ClientCommand {
     ResultFormat format;
 
     @Mixin
-    GoalOptions goal;
+    SearchOptions goal;
 
     @Option(names = "--data", paramLabel = "FILE", description = "Search this file, with no server.")
     @Nullable
@@ -99,14 +99,14 @@ public final class SearchCommand extends ClientCommand {
         }
         exactlyOne(goal.k, goal.radius, "-k or --radius");
         SearchSpec search = goal.toSpec();
-        Searcher searcher;
+        SearchBackend searcher;
         if (name != null) {
             space.requireNone();
-            searcher = new ClusterSearcher(consistency.apply(almagest.collection(name)), goal.allowPartial);
+            searcher = new ClusterBackend(consistency.apply(almagest.collection(name)), goal.allowPartial);
         } else {
             // An index costs more to build than one scan.
-            searcher = new FileSearcher(
-                    CheckedFile.local(requireNonNull(data), reading, space, terminal),
+            searcher = new FileBackend(
+                    ValidatedFile.local(requireNonNull(data), reading, space, terminal),
                     goal.needsIndex(queries != null));
         }
         warnOfUnknownFields(searcher, terminal);
@@ -129,7 +129,7 @@ public final class SearchCommand extends ClientCommand {
         }
     }
 
-    private void warnOfUnknownFields(Searcher searcher, Terminal terminal) {
+    private void warnOfUnknownFields(SearchBackend searcher, Terminal terminal) {
         try {
             goal.where.warnOfUnknownFields(searcher::fields, terminal);
         } catch (StatusRuntimeException failure) {
@@ -140,7 +140,7 @@ public final class SearchCommand extends ClientCommand {
         }
     }
 
-    private Value soleQuery(Searcher searcher) {
+    private Value soleQuery(SearchBackend searcher) {
         String wanted = id;
         return wanted == null
                 ? QueryText.parse(requireNonNull(query), searcher.kinds(), searcher.dimension())
@@ -149,10 +149,10 @@ public final class SearchCommand extends ClientCommand {
     }
 
     private void answerFile(
-            DataFile file, SearchSpec search, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
+            DataFile file, SearchSpec search, SearchBackend searcher, ResultFormat.Printer printer, Terminal terminal) {
         file.notes().forEach(note -> terminal.note("queries: " + note));
         // A range may have any number of hits, so each goes alone.
-        QueryBatches<Row> batches = new QueryBatches<>(
+        QueryBatcher<Row> batches = new QueryBatcher<>(
                 Objects.requireNonNullElse(goal.k, Integer.MAX_VALUE),
                 batch -> answer(batch, search, searcher, printer, terminal));
         try (RowReader rows = file.read()) {
@@ -161,14 +161,18 @@ public final class SearchCommand extends ClientCommand {
             }
             rows.warnings().forEach(terminal::warn);
             if (rows.skipped() > 0) {
-                terminal.warn("skipped " + Summaries.count(rows.skipped(), "bad row") + " of the queries");
+                terminal.warn("skipped " + Phrases.count(rows.skipped(), "bad row") + " of the queries");
             }
         }
         batches.flush();
     }
 
     private void answer(
-            List<Row> batch, SearchSpec search, Searcher searcher, ResultFormat.Printer printer, Terminal terminal) {
+            List<Row> batch,
+            SearchSpec search,
+            SearchBackend searcher,
+            ResultFormat.Printer printer,
+            Terminal terminal) {
         List<SearchResult> answers;
         try {
             answers = goal.k != null
@@ -176,7 +180,7 @@ public final class SearchCommand extends ClientCommand {
                             .map(SearchResult::of)
                             .toList()
                     : List.of(SearchResult.of(searcher.within(batch.get(0).value(), search)));
-        } catch (Searcher.BadQuery fault) {
+        } catch (SearchBackend.BadQuery fault) {
             String place = (queries == null ? "" : queries + ", ")
                     + batch.get(fault.position).place();
             throw new InvalidInputException(place + ": " + fault.getMessage());

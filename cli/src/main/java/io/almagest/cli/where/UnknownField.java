@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * A payload field that a filter tests, but no object has.
@@ -24,7 +25,8 @@ public record UnknownField(boolean negated, String message) {
     /** Those of a valid filter, in the order of its text. If it tests only ids, the fields are not asked for. */
     public static List<UnknownField> in(String text, Supplier<KnownFields> fields) {
         Map<String, Boolean> negated = new LinkedHashMap<>();
-        collect(FilterParser.parse(text), false, negated);
+        testsOf(FilterParser.parse(text), false)
+                .forEach(test -> negated.merge(test.field(), test.negated(), Boolean::logicalOr));
         if (negated.isEmpty()) {
             return List.of();
         }
@@ -35,25 +37,27 @@ public record UnknownField(boolean negated, String message) {
                 .toList();
     }
 
-    private static void collect(Filter filter, boolean negated, Map<String, Boolean> fields) {
-        switch (filter.getKindCase()) {
-            case EQUALS -> fields.merge(filter.getEquals().getField(), negated, Boolean::logicalOr);
-            case ONE_OF -> fields.merge(filter.getOneOf().getField(), negated, Boolean::logicalOr);
-            case RANGE -> fields.merge(filter.getRange().getField(), negated, Boolean::logicalOr);
-            case EXISTS -> fields.merge(filter.getExists(), negated, Boolean::logicalOr);
-            case ALL -> collect(filter.getAll(), negated, fields);
-            case ANY -> collect(filter.getAny(), negated, fields);
-            case NONE -> collect(filter.getNone(), !negated, fields);
-            case IDS, KIND_NOT_SET -> {}
-        }
+    private record FieldTest(String field, boolean negated) {}
+
+    private static Stream<FieldTest> testsOf(Filter filter, boolean negated) {
+        return switch (filter.getKindCase()) {
+            case EQUALS -> Stream.of(new FieldTest(filter.getEquals().getField(), negated));
+            case ONE_OF -> Stream.of(new FieldTest(filter.getOneOf().getField(), negated));
+            case RANGE -> Stream.of(new FieldTest(filter.getRange().getField(), negated));
+            case EXISTS -> Stream.of(new FieldTest(filter.getExists(), negated));
+            case ALL -> testsOf(filter.getAll(), negated);
+            case ANY -> testsOf(filter.getAny(), negated);
+            case NONE -> testsOf(filter.getNone(), !negated);
+            case IDS, KIND_NOT_SET -> Stream.empty();
+        };
     }
 
-    private static void collect(FilterList parts, boolean negated, Map<String, Boolean> fields) {
-        parts.getFiltersList().forEach(part -> collect(part, negated, fields));
+    private static Stream<FieldTest> testsOf(FilterList parts, boolean negated) {
+        return parts.getFiltersList().stream().flatMap(part -> testsOf(part, negated));
     }
 
     private static UnknownField of(String field, boolean negated, String text, KnownFields known) {
-        Optional<String> meant = Spelling.nearest(field, known.names());
+        Optional<String> meant = FieldSuggester.nearest(field, known.names());
         return new UnknownField(
                 negated,
                 "no object has the payload field " + Quoting.quote(field)

@@ -1,10 +1,15 @@
 package io.almagest.formats.json;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.almagest.v1.Bits;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
+import io.almagest.v1.Members;
+import io.almagest.v1.PayloadList;
 import io.almagest.v1.PayloadValue;
+import io.almagest.v1.Signature;
 import io.almagest.v1.Value;
+import io.almagest.v1.Vector;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -18,37 +23,66 @@ public final class JsonOutput {
     public static void writeObject(JsonGenerator json, DataObject object) throws IOException {
         json.writeStartObject();
         json.writeStringField("id", object.getId());
-        json.writeObjectFieldStart("value");
+        json.writeFieldName("value");
         writeValue(json, object.getValue());
-        json.writeEndObject();
         writePayloadField(json, object.getPayloadMap());
         json.writeEndObject();
     }
 
+    /** Writes an object with one field, which is named after the value's kind. */
     private static void writeValue(JsonGenerator json, Value value) throws IOException {
-        if (value.hasText()) {
-            json.writeStringField("text", value.getText());
-            return;
-        }
-        json.writeObjectFieldStart(value.getKindCase().name().toLowerCase(Locale.ROOT));
-        switch (value.getKindCase()) {
-            case SET -> Json.array(json, "members", value.getSet().getMembersList(), json::writeString);
-            case BITS -> {
-                json.writeBinaryField("data", value.getBits().getData().toByteArray());
-                json.writeNumberField("length", value.getBits().getLength());
-            }
-            case SIGNATURE ->
-                Json.array(json, "centroids", value.getSignature().getCentroidsList(), centroid -> {
-                    json.writeStartObject();
-                    json.writeFieldName("weight");
-                    writeFloat(json, centroid.getWeight());
-                    Json.array(json, "values", centroid.getValuesList(), number -> writeFloat(json, number));
-                    json.writeEndObject();
-                });
-            default ->
-                Json.array(json, "values", value.getVector().getValuesList(), number -> writeFloat(json, number));
-        }
+        Json.Content content = switch (value.getKindCase()) {
+            case VECTOR, KIND_NOT_SET -> out -> writeVector(out, value.getVector());
+            case TEXT -> out -> out.writeString(value.getText());
+            case SET -> out -> writeSet(out, value.getSet());
+            case BITS -> out -> writeBits(out, value.getBits());
+            case SIGNATURE -> out -> writeSignature(out, value.getSignature());
+        };
+        json.writeStartObject();
+        json.writeFieldName(value.getKindCase().name().toLowerCase(Locale.ROOT));
+        content.writeTo(json);
         json.writeEndObject();
+    }
+
+    private static void writeVector(JsonGenerator json, Vector vector) throws IOException {
+        json.writeStartObject();
+        json.writeFieldName("values");
+        writeFloats(json, vector.getValuesList());
+        json.writeEndObject();
+    }
+
+    private static void writeSet(JsonGenerator json, Members set) throws IOException {
+        json.writeStartObject();
+        Json.array(json, "members", set.getMembersList(), json::writeString);
+        json.writeEndObject();
+    }
+
+    private static void writeBits(JsonGenerator json, Bits bits) throws IOException {
+        json.writeStartObject();
+        json.writeBinaryField("data", bits.getData().toByteArray());
+        json.writeNumberField("length", bits.getLength());
+        json.writeEndObject();
+    }
+
+    private static void writeSignature(JsonGenerator json, Signature signature) throws IOException {
+        json.writeStartObject();
+        Json.array(json, "centroids", signature.getCentroidsList(), centroid -> {
+            json.writeStartObject();
+            json.writeFieldName("weight");
+            writeFloat(json, centroid.getWeight());
+            json.writeFieldName("values");
+            writeFloats(json, centroid.getValuesList());
+            json.writeEndObject();
+        });
+        json.writeEndObject();
+    }
+
+    private static void writeFloats(JsonGenerator json, List<Float> numbers) throws IOException {
+        json.writeStartArray();
+        for (float number : numbers) {
+            writeFloat(json, number);
+        }
+        json.writeEndArray();
     }
 
     /** Readers parse a double and narrow it, which turns the short digits of a few floats into their neighbours. */
@@ -60,21 +94,12 @@ public final class JsonOutput {
 
     /** A value for one cell of a table: a text as it is, a vector as a list, and anything else as in JSON Lines. */
     public static String cellOf(Value value) {
-        return value.hasText()
-                ? value.getText()
-                : Json.render(json -> {
-                    if (value.hasVector()) {
-                        json.writeStartArray();
-                        for (float number : value.getVector().getValuesList()) {
-                            writeFloat(json, number);
-                        }
-                        json.writeEndArray();
-                    } else {
-                        json.writeStartObject();
-                        writeValue(json, value);
-                        json.writeEndObject();
-                    }
-                });
+        return switch (value.getKindCase()) {
+            case TEXT -> value.getText();
+            case VECTOR ->
+                Json.render(json -> writeFloats(json, value.getVector().getValuesList()));
+            case SET, BITS, SIGNATURE, KIND_NOT_SET -> Json.render(json -> writeValue(json, value));
+        };
     }
 
     public static void writeHits(JsonGenerator json, String field, List<Hit> hits) throws IOException {
@@ -111,19 +136,22 @@ public final class JsonOutput {
     }
 
     private static void writeField(JsonGenerator json, PayloadValue value) throws IOException {
-        switch (value.getKindCase()) {
-            case TEXT -> json.writeString(value.getText());
-            case INTEGER -> json.writeNumber(value.getInteger());
-            case NUMBER -> json.writeNumber(value.getNumber());
-            case BOOLEAN -> json.writeBoolean(value.getBoolean());
-            case LIST -> {
-                json.writeStartArray();
-                for (PayloadValue member : value.getList().getValuesList()) {
-                    writeField(json, member);
-                }
-                json.writeEndArray();
-            }
-            case KIND_NOT_SET -> json.writeNull();
+        Json.Content content = switch (value.getKindCase()) {
+            case TEXT -> out -> out.writeString(value.getText());
+            case INTEGER -> out -> out.writeNumber(value.getInteger());
+            case NUMBER -> out -> out.writeNumber(value.getNumber());
+            case BOOLEAN -> out -> out.writeBoolean(value.getBoolean());
+            case LIST -> out -> writeList(out, value.getList());
+            case KIND_NOT_SET -> JsonGenerator::writeNull;
+        };
+        content.writeTo(json);
+    }
+
+    private static void writeList(JsonGenerator json, PayloadList list) throws IOException {
+        json.writeStartArray();
+        for (PayloadValue member : list.getValuesList()) {
+            writeField(json, member);
         }
+        json.writeEndArray();
     }
 }

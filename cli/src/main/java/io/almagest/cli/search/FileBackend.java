@@ -1,0 +1,152 @@
+package io.almagest.cli.search;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.cli.load.ValidatedFile;
+import io.almagest.cli.where.KnownFields;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.segment.IndexLoader;
+import io.almagest.index.segment.Segment;
+import io.almagest.index.space.Datum;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Space;
+import io.almagest.index.space.ValueSchema;
+import io.almagest.model.IndexEntries;
+import io.almagest.model.PivotChooser;
+import io.almagest.model.Values;
+import io.almagest.model.search.LocalSearcher;
+import io.almagest.model.search.SearchSpec;
+import io.almagest.v1.DataObject;
+import io.almagest.v1.Hit;
+import io.almagest.v1.KnnResponse;
+import io.almagest.v1.PayloadValue;
+import io.almagest.v1.RangeOutput;
+import io.almagest.v1.RangeResponse;
+import io.almagest.v1.Value;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ForkJoinPool;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Searches a file's objects in memory, with the index that a shard would use. */
+final class FileBackend implements SearchBackend {
+
+    private final Space space;
+    private final ValueSchema schema;
+    private final ValidatedFile file;
+    private final List<Segment> segments;
+    private final Map<String, Map<String, PayloadValue>> payloads = new HashMap<>();
+
+    FileBackend(ValidatedFile file, boolean indexed) {
+        this.file = file;
+        this.space = file.space();
+        this.schema = file.schema();
+        IndexLoader loader = new IndexLoader(space);
+        List<DataObject> sample = file.forEachObject("loading", PivotSelection.SAMPLE_SIZE, object -> {
+            payloads.compute(
+                    object.getId(), (id, earlier) -> object.getPayloadCount() == 0 ? null : object.getPayloadMap());
+            loader.add(object.getId(), IndexEntries.of(object, space));
+        });
+        this.segments = loader.finish(indexed ? pivotsFrom(sample) : List.of());
+    }
+
+    private List<Datum> pivotsFrom(List<DataObject> sample) {
+        PivotChooser chooser = new PivotChooser(space, sample);
+        chooser.refutation().ifPresent(fault -> {
+            throw new InvalidInputException(fault + ". Correct the plug-in, or give --bound none");
+        });
+        return chooser.pivots(
+                file.rows(),
+                file.settings().getPivotSelection(),
+                file.settings().getPivots(),
+                0);
+    }
+
+    @Override
+    public Set<Datum.Kind> kinds() {
+        return Set.of(requireNonNull(schema.kind()));
+    }
+
+    @Override
+    public int dimension() {
+        return schema.dimension();
+    }
+
+    @Override
+    public KnownFields fields() {
+        return KnownFields.exactly(payloads.values().stream()
+                .flatMap(payload -> payload.keySet().stream())
+                .collect(Collectors.toCollection(TreeSet::new)));
+    }
+
+    /** The index does not keep values as they were written, so this reads the file again. */
+    @Override
+    public Optional<Value> valueOf(String id) {
+        Map<String, Value> found = new HashMap<>();
+        file.forEachObject("finding", 0, object -> {
+            if (object.getId().equals(id)) {
+                found.put(id, object.getValue());
+            }
+        });
+        return Optional.ofNullable(found.get(id));
+    }
+
+    @Override
+    public List<KnnResponse> nearest(List<Value> values, SearchSpec spec) {
+        LocalSearcher searcher = searcherFor(spec);
+        List<IndexQuery> queries = IntStream.range(0, values.size())
+                .mapToObj(i -> query(values.get(i), i, spec))
+                .toList();
+        try {
+            List<KnnResponse> responses = new ArrayList<>();
+            for (KnnResponse.Builder response : searcher.nearest(
+                    queries, ForkJoinPool.commonPool(), Runtime.getRuntime().availableProcessors(), () -> {})) {
+                response.getHitsBuilderList().forEach(this::addPayload);
+                responses.add(response.setExact(!spec.pruning().isApproximateIn(space))
+                        .build());
+            }
+            return responses;
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new CancellationException("interrupted while searching");
+        }
+    }
+
+    @Override
+    public RangeResponse within(Value value, SearchSpec spec) {
+        RangeResponse.Builder whole =
+                RangeResponse.newBuilder().setExact(!spec.pruning().isApproximateIn(space));
+        Consumer<Hit.Builder> hits = spec.range().output() == RangeOutput.RANGE_OUTPUT_IDS
+                ? hit -> whole.addIds(hit.getId())
+                : hit -> whole.addHits(addPayload(hit));
+        return whole.mergeFrom(searcherFor(spec)
+                        .range(query(value, 0, spec), hits, () -> {})
+                        .build())
+                .build();
+    }
+
+    private LocalSearcher searcherFor(SearchSpec spec) {
+        return new LocalSearcher(space, segments, spec, counts -> {});
+    }
+
+    private IndexQuery query(Value value, int position, SearchSpec spec) {
+        try {
+            return new IndexQuery(Values.toQueryPoint(value, space, schema), spec.pruning());
+        } catch (InvalidInputException fault) {
+            throw new BadQuery(position, String.valueOf(fault.getMessage()));
+        }
+    }
+
+    private Hit.Builder addPayload(Hit.Builder hit) {
+        return hit.putAllPayload(payloads.getOrDefault(hit.getId(), Map.of()));
+    }
+}

@@ -1,0 +1,120 @@
+package io.almagest.formats.csv;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.formats.csv.CsvRowReader.CsvRow;
+import io.almagest.formats.input.FileSource;
+import io.almagest.formats.input.InputException;
+import io.almagest.formats.input.NumberParser;
+import io.almagest.formats.input.TextEncoding;
+import io.almagest.formats.table.CellType;
+import io.almagest.model.Quoting;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The delimiter of a table, and its first rows.
+ *
+ * @param numeric whether the table is read for its numbers, and not for a column of words
+ */
+record CsvDialect(char delimiter, List<CsvRow> sample, boolean numeric) {
+    /** A tie goes to the earlier: 1,5;2,5 has two numbers either way. */
+    private static final List<Character> CANDIDATES = List.of('\t', ';', '|', ',', ' ');
+
+    private static final int SAMPLE_ROWS = 100;
+    private static final int SAMPLE_CELLS = 300_000;
+    private static final Pattern EXCEL_HINT = Pattern.compile("\"?sep=(.)\"?\\R");
+
+    /** Takes the delimiter under which the first rows hold the most numbers, or in a table of words are most alike. */
+    static CsvDialect of(FileSource source, TextEncoding encoding, @Nullable Character given, boolean numeric)
+            throws IOException {
+        Matcher hint = EXCEL_HINT.matcher(encoding.head(source, 10));
+        if (given != null || hint.lookingAt()) {
+            return read(source, encoding, given != null ? given : hint.group(1).charAt(0), numeric);
+        }
+        CsvDialect best = null;
+        InputException failure = null;
+        for (char delimiter : CANDIDATES.subList(0, CANDIDATES.size() - (numeric ? 0 : 1))) {
+            try {
+                CsvDialect candidate = read(source, encoding, delimiter, numeric);
+                if ((delimiter == ',' || candidate.width() > 1) && (best == null || candidate.merit() > best.merit())) {
+                    best = candidate;
+                }
+            } catch (InputException e) {
+                failure = e;
+            }
+        }
+        if (best == null) {
+            throw requireNonNull(failure);
+        }
+        return best;
+    }
+
+    private static CsvDialect read(FileSource source, TextEncoding encoding, char delimiter, boolean numeric)
+            throws IOException {
+        if (delimiter == '"' || delimiter == '#' || delimiter == '\n' || delimiter == '\r') {
+            throw source.fault(Quoting.quote("" + delimiter) + " cannot be the delimiter");
+        }
+        List<CsvRow> sample = new ArrayList<>();
+        try (InputStream content = source.open().content()) {
+            CsvRowReader lines = new CsvRowReader(source, encoding.decode(content), delimiter);
+            for (long cells = 0; sample.size() < SAMPLE_ROWS && cells < SAMPLE_CELLS; ) {
+                CsvRow line = lines.next();
+                if (line == null) {
+                    break;
+                }
+                sample.add(line);
+                cells += line.cells().stream()
+                        .mapToLong(cell -> 1 + cell.length() / 8)
+                        .sum();
+            }
+        }
+        return new CsvDialect(delimiter, sample, numeric);
+    }
+
+    /** The commonest number of cells among the rows that hold numbers, if it is numeric; the first of equals. */
+    int width() {
+        Map<Integer, Integer> counts = new LinkedHashMap<>();
+        sample.stream()
+                .filter(line -> !numeric || holdsNumbers(line))
+                .forEach(line -> counts.merge(line.cells().size(), 1, Integer::sum));
+        return counts.entrySet().stream()
+                .max(Map.Entry.comparingByValue())
+                .map(Map.Entry::getKey)
+                .orElse(0);
+    }
+
+    static boolean holdsNumbers(CsvRow line) {
+        return line.cells().stream().anyMatch(cell -> CellType.of(cell).holdsNumbers());
+    }
+
+    private long merit() {
+        int width = width();
+        return sample.stream()
+                .mapToLong(line -> numeric
+                        ? longestVectorIn(line)
+                        : width > 1 && line.cells().size() == width ? 1 : 0)
+                .sum();
+    }
+
+    private static long longestVectorIn(CsvRow line) {
+        long plain = 0;
+        long listed = 0;
+        for (String cell : line.cells()) {
+            CellType kind = CellType.of(cell);
+            if (kind == CellType.VECTOR) {
+                listed = Math.max(listed, requireNonNull(NumberParser.list(cell)).length);
+            } else if (kind.holdsNumbers()) {
+                plain++;
+            }
+        }
+        return Math.max(plain, listed);
+    }
+}

@@ -1,0 +1,5 @@
+/**
+ * Reads one dataset of an HDF5 file as vectors, through jHDF. The default dataset follows the conventions of ann-
+ * benchmarks.
+ */
+package io.almagest.formats.hdf5;
