@@ -7,7 +7,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
-/** Lets {@code ALMAGEST_DATA_DIR} stand for {@code --data-dir}, for every server option and a few of the clients'. */
+/**
+ * Takes defaults from the environment, such as {@code --data-dir} from {@code ALMAGEST_DATA_DIR}, for every server
+ * option and a few client options.
+ */
 record EnvironmentDefaults(Map<String, String> environment) implements CommandLine.IDefaultValueProvider {
     @Override
     public @Nullable String defaultValue(CommandLine.Model.ArgSpec argument) {

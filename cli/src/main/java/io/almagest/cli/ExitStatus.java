@@ -20,25 +20,25 @@ import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
-/** Turns a failure into a line that gives its cause, and a status. Only the unexpected gets a stack trace. */
+/** Turns an exception into a one-line message and an exit status. Only an unexpected one gets a stack trace. */
 final class ExitStatus {
     static final int DONE = 0;
     static final int FAILED = 1;
     private static final int BAD_INPUT = 2;
 
-    private static final Set<Status.Code> USERS_FAULTS = EnumSet.of(
+    private static final Set<Status.Code> BAD_INPUT_CODES = EnumSet.of(
             Status.Code.INVALID_ARGUMENT, Status.Code.NOT_FOUND, Status.Code.ALREADY_EXISTS, Status.Code.OUT_OF_RANGE);
 
     private ExitStatus() {}
 
-    static int ofBadUsage(CommandLine.ParameterException fault, String[] arguments) {
-        CommandLine command = fault.getCommandLine();
+    static int ofBadUsage(CommandLine.ParameterException error, String[] arguments) {
+        CommandLine command = error.getCommandLine();
         command.getErr()
-                .println("almagest: " + String.valueOf(fault.getMessage()).replaceFirst("^Error: ", ""));
+                .println("almagest: " + String.valueOf(error.getMessage()).replaceFirst("^Error: ", ""));
         if (arguments.length == 0) {
             command.usage(command.getErr());
         } else {
-            CommandLine.UnmatchedArgumentException.printSuggestions(fault, command.getErr());
+            CommandLine.UnmatchedArgumentException.printSuggestions(error, command.getErr());
             command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
         }
         return BAD_INPUT;
@@ -47,12 +47,12 @@ final class ExitStatus {
     static int ofFailure(Exception failure, CommandLine command, CommandLine.ParseResult unused) {
         Throwable cause = failure instanceof CommandLine.ExecutionException ? failure.getCause() : failure;
         PrintWriter err = command.getErr();
-        if (cause instanceof StatusRuntimeException refusal) {
-            err.println("almagest: " + Terminal.printable(describe(refusal, command)));
-            return USERS_FAULTS.contains(refusal.getStatus().getCode()) ? BAD_INPUT : FAILED;
+        if (cause instanceof StatusRuntimeException rpcFailure) {
+            err.println("almagest: " + Terminal.printable(describe(rpcFailure, command)));
+            return BAD_INPUT_CODES.contains(rpcFailure.getStatus().getCode()) ? BAD_INPUT : FAILED;
         }
         if (cause instanceof InvalidInputException || cause instanceof InputException) {
-            boolean skippable = cause instanceof InputException fault && fault.isOfOneRow();
+            boolean skippable = cause instanceof InputException error && error.isSkippable();
             err.println("almagest: " + Terminal.printable(String.valueOf(cause.getMessage()))
                     + (skippable ? " (--skip-bad-rows goes on without such rows)" : ""));
             return BAD_INPUT;
@@ -67,17 +67,17 @@ final class ExitStatus {
         return FAILED;
     }
 
-    private static String describe(StatusRuntimeException refusal, CommandLine command) {
-        Status status = refusal.getStatus();
+    private static String describe(StatusRuntimeException failure, CommandLine command) {
+        Status status = failure.getStatus();
         CommandLine.Model.OptionSpec server = command.getCommandSpec().findOption("--server");
         Throwable cause = status.getCause();
         if (status.getCode() == Status.Code.UNAVAILABLE
                 && server != null
-                && ErrorCode.reasonOf(status, refusal.getTrailers()).isEmpty()) {
+                && ErrorCode.reasonOf(status, failure.getTrailers()).isEmpty()) {
             return "cannot reach a coordinator at " + server.getValue() + " ("
                     + (cause == null
                             ? status.getDescription()
-                            : Throwables.getRootCause(cause).getMessage()) + "); " + cureFor(cause);
+                            : Throwables.getRootCause(cause).getMessage()) + "); " + adviceFor(cause);
         }
         if (status.getCode() == Status.Code.UNAUTHENTICATED) {
             return "the coordinator does not know that API key; correct --api-key-file or ALMAGEST_API_KEY";
@@ -90,7 +90,7 @@ final class ExitStatus {
                 status.getDescription(), status.getCode().toString());
     }
 
-    private static String cureFor(@Nullable Throwable cause) {
+    private static String adviceFor(@Nullable Throwable cause) {
         if (cause instanceof SSLHandshakeException) {
             return "give its authority with --ca, and reach it by a name that its certificate has";
         }

@@ -2,7 +2,9 @@ package io.almagest.cli;
 
 import org.slf4j.bridge.SLF4JBridgeHandler;
 
-/** Quiet logs on standard error. A {@code -Dorg.slf4j.simpleLogger...} in JAVA_OPTS overrides any of this. */
+/**
+ * Sets up quiet logging to standard error. A {@code -Dorg.slf4j.simpleLogger...} in JAVA_OPTS overrides any setting.
+ */
 final class Logging {
     private Logging() {}
 
@@ -22,11 +24,11 @@ final class Logging {
         set("log.org.apache.ratis", "error");
         set("log.io.grpc", "error");
         set("log.org.eclipse.jetty", "error");
-        // What these say of a damaged file comes again in the refusal.
+        // These log a corrupt file's error, which the command's own message repeats.
         set("log.io.jhdf", "off");
         set("log.org.apache.parquet", "off");
         if (server) {
-            // ZooKeeper prints the files that it purges, and a server's output is its "ready" line alone.
+            // ZooKeeper prints the files that it purges, but a server's standard output must be only its "ready" line.
             System.setOut(System.err);
         }
         SLF4JBridgeHandler.removeHandlersForRootLogger();

@@ -10,7 +10,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 
-/** A file of objects whose format and layout are known. It can be read any number of times. */
+/** A file of objects whose format and layout have been detected. It can be read any number of times. */
 public final class DataFile {
     private final FileSource source;
     private final Format format;
@@ -29,7 +29,7 @@ public final class DataFile {
         return open(file, options, Set.of(Datum.Kind.VECTOR));
     }
 
-    /** The kinds that the values are wanted as decide what a line of plain text is. */
+    /** Opens a file. The kinds of value that the distance takes decide how its lines and columns are read. */
     public static DataFile open(Path file, ReadOptions options, Set<Datum.Kind> kinds) {
         FileSource source = new FileSource(file, options.fileType());
         ExpectedValues expected = ExpectedValues.of(kinds);
@@ -37,11 +37,11 @@ public final class DataFile {
             return new DataFile(
                     source, FormatDetector.detect(source, options, expected), expected, options.skipBadRows());
         } catch (IOException e) {
-            throw source.explain(e);
+            throw source.readError(e);
         }
     }
 
-    /** Whether it has columns to choose from. */
+    /** Whether the file has columns that options can select. */
     public boolean isTable() {
         return format.isTable();
     }
@@ -50,17 +50,17 @@ public final class DataFile {
         return new RowReader(source, format, expected.acceptsBits(), skipBadRows);
     }
 
-    /** What messages call it. */
+    /** The file's name in messages. */
     public String name() {
         return source.name();
     }
 
-    /** Its bytes on disk. */
+    /** The size on disk, in bytes. */
     public long size() {
         return source.size();
     }
 
-    /** What was inferred, a line each. */
+    /** What was inferred about the file, as lines to show the user. */
     public List<String> notes() {
         return format.notes();
     }

@@ -48,7 +48,7 @@ final class FormatDetector {
         }
         String unsupported = UNSUPPORTED_BY_MAGIC.get(start);
         if (unsupported != null) {
-            throw source.fault("it is " + unsupported + "; save it as " + FileTypes.READABLE);
+            throw source.error("it is " + unsupported + "; save it as " + FileTypes.READABLE);
         }
         if (NpyHeader.matches(magic)) {
             return NpyHeader.read(source);
@@ -64,7 +64,7 @@ final class FormatDetector {
         TextEncoding encoding = TextEncoding.of(source, options.encoding());
         String head = encoding.head(source, 1 << 16).stripLeading();
         if (head.isEmpty()) {
-            throw source.fault("it is empty");
+            throw source.error("it is empty");
         }
         boolean delimited = List.of("csv", "tsv").contains(source.extension());
         if ((looksLikeJson(head, expected) && !delimited) || source.extension().contains("json")) {

@@ -12,7 +12,7 @@ import java.util.List;
 
 /** Reads a matrix in double precision, from any format that holds vectors. Labels are ignored. */
 public final class MatrixFile {
-    private static final int MOST_ENTRIES = MatrixSpaces.MAX_FULL_DIMENSION * MatrixSpaces.MAX_FULL_DIMENSION;
+    private static final int MAX_ENTRIES = MatrixSpaces.MAX_FULL_DIMENSION * MatrixSpaces.MAX_FULL_DIMENSION;
 
     private MatrixFile() {}
 
@@ -23,15 +23,15 @@ public final class MatrixFile {
         try (RowReader reader = DataFile.open(file, ReadOptions.INFERRED).read()) {
             for (RawRow row = reader.nextRaw(); row != null; row = reader.nextRaw()) {
                 entries += Math.max(1, row.numbers().length);
-                if (entries > MOST_ENTRIES) {
+                if (entries > MAX_ENTRIES) {
                     throw new InputException(file + ": the matrix is over the limit of "
                             + MatrixSpaces.MAX_FULL_DIMENSION + " rows and columns");
                 }
                 rows.add(row.numbers());
             }
-        } catch (InputException fault) {
+        } catch (InputException error) {
             // No row of a matrix can be skipped.
-            throw new InputException(String.valueOf(fault.getMessage()));
+            throw new InputException(String.valueOf(error.getMessage()));
         }
         if (rows.isEmpty()) {
             throw new InputException(file + ": it holds no matrix");

@@ -21,10 +21,10 @@ public final class QueryText {
     private QueryText() {}
 
     /**
-     * A text is taken as it is. Anything else may be an object as in JSON Lines; a vector may be {@code 1,2}, {@code 1
-     * 2} or {@code [1, 2]}; a bit string binary or hexadecimal; and a set words between spaces or commas.
+     * Parses a query. A text is taken literally. Any other kind may be an object as in JSON Lines; a vector may also be
+     * "1,2", "1 2" or "[1, 2]"; a bit string binary or hexadecimal; and a set words between spaces or commas.
      *
-     * @param dimension the length of the bit strings, if that is what is searched
+     * @param dimension the collection's dimension, which is the length of a bit string; 0 if it has none
      */
     public static Value parse(String text, Set<Datum.Kind> kinds, int dimension) {
         ExpectedValues expected = ExpectedValues.of(kinds);
@@ -36,7 +36,7 @@ public final class QueryText {
             case BITS -> json ? parseJson(text) : parseBits(text, dimension);
             case SIGNATURE -> {
                 if (!json) {
-                    throw refusal(
+                    throw rejection(
                             text, "JSON such as {\"signature\":{\"centroids\":[{\"weight\":1,\"values\":[3,3]}]}}");
                 }
                 yield parseJson(text);
@@ -65,7 +65,7 @@ public final class QueryText {
     }
 
     private static Value parseVector(String text) {
-        return vector(required(NumberParser.list(text), text, "numbers, such as 1,2.5,3"));
+        return vector(required(NumberParser.parseList(text), text, "numbers, such as 1,2.5,3"));
     }
 
     private static Value vector(double[] numbers) {
@@ -74,14 +74,14 @@ public final class QueryText {
         return Value.newBuilder().setVector(vector).build();
     }
 
-    private static <T> T required(@Nullable T parsed, String text, String schema) {
+    private static <T> T required(@Nullable T parsed, String text, String expectedForm) {
         if (parsed == null) {
-            throw refusal(text, schema);
+            throw rejection(text, expectedForm);
         }
         return parsed;
     }
 
-    private static InputException refusal(String text, String schema) {
-        return new InputException("--query is " + Quoting.quote(text) + "; it must be " + schema);
+    private static InputException rejection(String text, String expectedForm) {
+        return new InputException("--query is " + Quoting.quote(text) + "; it must be " + expectedForm);
     }
 }

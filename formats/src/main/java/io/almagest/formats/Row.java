@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One object of a file.
  *
- * @param number its position among the objects, from 0
- * @param place where it is, for messages
+ * @param number the row's position among the file's objects, from 0
+ * @param location where the row is, such as "line 3", for messages
  */
-public record Row(long number, String place, @Nullable String id, Value value, Map<String, PayloadValue> payload) {}
+public record Row(long number, String location, @Nullable String id, Value value, Map<String, PayloadValue> payload) {}

@@ -19,13 +19,13 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One pass over a file. It narrows numbers to float32, and refuses those that do not fit. For one thread. */
+/** One pass over a file. Narrows numbers to float32, and rejects those that overflow it. Not thread-safe. */
 public final class RowReader implements AutoCloseable {
-    /** Up to here a float holds every integer. */
-    private static final double EXACT_INTEGERS = 1 << 24;
+    /** A float32 holds every integer up to this one exactly. */
+    private static final double MAX_EXACT_INTEGER = 1 << 24;
 
-    /** The bad rows that get a warning each. */
-    private static final int MOST_NAMED = 10;
+    /** How many skipped rows get a warning of their own. */
+    private static final int MAX_ROW_WARNINGS = 10;
 
     private final FileSource source;
     private final Format format;
@@ -37,7 +37,7 @@ public final class RowReader implements AutoCloseable {
     private boolean warnedOfIntegers;
     private long rows;
     private long skipped;
-    private long ofOtherLengths;
+    private long dimensionMismatches;
     private int dimension;
 
     /** @param asBits whether vectors of 0 and 1 stand for bit strings */
@@ -49,32 +49,36 @@ public final class RowReader implements AutoCloseable {
         try {
             this.opened = source.open();
         } catch (IOException e) {
-            throw source.explain(e);
+            throw source.readError(e);
         }
     }
 
-    /** Null at the end. */
+    /** Returns the next row, or null at the end. */
     public @Nullable Row next() {
         return next(row -> {});
     }
 
-    /** The next row that passes a check, which refuses one with {@link InvalidInputException}. A skipped row keeps its number. */
+    /**
+     * Returns the next row that passes a check, or null at the end. A skipped row still uses up its row number.
+     *
+     * @param check rejects a row by throwing {@link InvalidInputException}
+     */
     public @Nullable Row next(Consumer<Row> check) {
         while (true) {
             long number = rows++;
             try {
                 RawRow raw = nextRaw();
-                if (raw == null && ofOtherLengths > number - skipped) {
-                    throw source.fault("most of its vectors are not of the length of the first, " + dimension
+                if (raw == null && dimensionMismatches > number - skipped) {
+                    throw source.error("most of its vectors are not of the length of the first, " + dimension
                             + "; correct that one, or give --dim");
                 }
                 return raw == null
                         ? null
-                        : checked(new Row(number, raw.place(), raw.id(), valueOf(raw), raw.payload()), check);
-            } catch (InputException fault) {
-                fault.throwUnlessSkipped(skipBadRows);
-                if (++skipped <= MOST_NAMED) {
-                    warnings.add("skipped " + fault.getMessage());
+                        : checked(new Row(number, raw.location(), raw.id(), valueOf(raw), raw.payload()), check);
+            } catch (InputException error) {
+                error.throwUnlessSkipped(skipBadRows);
+                if (++skipped <= MAX_ROW_WARNINGS) {
+                    warnings.add("skipped " + error.getMessage());
                 }
             }
         }
@@ -83,8 +87,8 @@ public final class RowReader implements AutoCloseable {
     private Row checked(Row row, Consumer<Row> check) {
         try {
             check.accept(row);
-        } catch (InvalidInputException fault) {
-            throw source.badRow(row.place(), String.valueOf(fault.getMessage()));
+        } catch (InvalidInputException error) {
+            throw source.badRow(row.location(), String.valueOf(error.getMessage()));
         }
         dimension = Math.max(dimension, row.value().getVector().getValuesCount());
         return row;
@@ -109,23 +113,23 @@ public final class RowReader implements AutoCloseable {
             }
             return cursor.next();
         } catch (IOException e) {
-            throw source.explain(e);
+            throw source.readError(e);
         }
     }
 
     private Value narrow(RawRow raw) {
         double[] numbers = raw.numbers();
         if (dimension != 0 && numbers.length != dimension) {
-            ofOtherLengths++;
+            dimensionMismatches++;
             throw source.badRow(
-                    raw.place(), "the vector has " + numbers.length + " values, but the first has " + dimension);
+                    raw.location(), "the vector has " + numbers.length + " values, but the first has " + dimension);
         }
         Vector.Builder vector = Vector.newBuilder();
         for (int i = 0; i < numbers.length; i++) {
             float narrowed = (float) numbers[i];
             if (!Float.isFinite(narrowed)) {
                 throw source.badRow(
-                        raw.place() + ", " + format.nameOf(i),
+                        raw.location() + ", " + format.componentName(i),
                         numbers[i] + " is not finite as float32, whose range is ±3.4e38");
             }
             if (narrowed != numbers[i] && !warnedOfIntegers && isLargeInteger(numbers[i])) {
@@ -134,8 +138,8 @@ public final class RowReader implements AutoCloseable {
                         Locale.ROOT,
                         "%s, %s, %s: float32 turns %.0f into %.0f, and may change other large integers",
                         source.name(),
-                        raw.place(),
-                        format.nameOf(i),
+                        raw.location(),
+                        format.componentName(i),
                         numbers[i],
                         narrowed));
             }
@@ -145,7 +149,7 @@ public final class RowReader implements AutoCloseable {
     }
 
     private static boolean isLargeInteger(double number) {
-        return Math.abs(number) > EXACT_INTEGERS && Math.abs(number) < Long.MAX_VALUE && number == Math.rint(number);
+        return Math.abs(number) > MAX_EXACT_INTEGER && Math.abs(number) < Long.MAX_VALUE && number == Math.rint(number);
     }
 
     /** How much of the file on disk has been read. */
@@ -155,11 +159,12 @@ public final class RowReader implements AutoCloseable {
                 : (long) (source.size() * Math.min(1, (double) rows / format.rows()));
     }
 
-    /** What the user should know of the rows so far. */
+    /** Warnings about the rows that have been read so far. */
     public List<String> warnings() {
         return Stream.concat(
                         warnings.stream(),
-                        Stream.of("skipped " + (skipped - MOST_NAMED) + " more").filter(unused -> skipped > MOST_NAMED))
+                        Stream.of("skipped " + (skipped - MAX_ROW_WARNINGS) + " more")
+                                .filter(unused -> skipped > MAX_ROW_WARNINGS))
                 .toList();
     }
 
@@ -174,7 +179,7 @@ public final class RowReader implements AutoCloseable {
                 cursor.close();
             }
         } catch (IOException e) {
-            throw source.explain(e);
+            throw source.readError(e);
         }
     }
 }

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Tables as people save them. */
+/** Delimited text as spreadsheets, pandas and R save it. */
 class DelimitedFormatTest {
     private static final String CLEAN = "id,x,y,name\n007,1.5,-2,Zoë\n7,3,4,\"a, b\"\n";
     private static final List<String> ROWS = List.of("007 [1.5,-2.0] {'name':'Zoë'}", "7 [3.0,4.0] {'name':'a, b'}");
@@ -113,7 +113,7 @@ class DelimitedFormatTest {
                 .contains("'size'");
     }
 
-    static Stream<Arguments> faults() {
+    static Stream<Arguments> errors() {
         return Stream.of(
                 Arguments.of("x,y\n1,2\n3,4x\n5,6\n", "line 3, column 'y': '4x' is not a plain number"),
                 Arguments.of("x,y\n1,2\n3,\n", "line 3, column 'y': the cell is empty"),
@@ -134,7 +134,7 @@ class DelimitedFormatTest {
     }
 
     @ParameterizedTest(name = "{1}")
-    @MethodSource("faults")
+    @MethodSource("errors")
     void whatIsWrongOrAmbiguousIsRefusedWithItsCause(String content, String cause) {
         assertThatThrownBy(() -> read(content, ReadOptions.INFERRED))
                 .isInstanceOf(InputException.class)

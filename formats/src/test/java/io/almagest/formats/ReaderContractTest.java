@@ -199,6 +199,7 @@ class ReaderContractTest {
                 "{\"signature\":[{\"mass\":1}]}|'mass' is not one of",
                 "{\"vector\":[1,2],\"year\":1}|'year' is unknown",
                 "{\"id\":\"a\"}|no \"value\"",
+                "{\"value\":{\"tree\":1}}|one of \"vector\", \"text\", \"set\", \"bits\" and \"signature\"",
                 "{\"id\":\"a\",\"id\":\"b\"}|Duplicate",
                 "{\"id\":\"\\ud800\",\"value\":[1,2]}|surrogate",
                 "{\"value\":[1,2],\"payload\":{\"n\":99999999999999999999}}|64 bits",

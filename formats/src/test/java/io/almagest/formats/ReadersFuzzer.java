@@ -16,7 +16,9 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
-/** A target for {@code bin/fuzz}: any bytes are read, or refused with a message. The last byte picks the options. */
+/**
+ * A target for {@code bin/fuzz}: any bytes must be read, or rejected with a message. The last byte picks the options.
+ */
 public final class ReadersFuzzer {
     private static final List<Set<Datum.Kind>> KINDS = List.of(
             Set.of(Datum.Kind.VECTOR),
@@ -37,8 +39,8 @@ public final class ReadersFuzzer {
         try (RowReader reader =
                 DataFile.open(file, options, KINDS.get(choice % KINDS.size())).read()) {
             while (reader.next(ReadersFuzzer::check) != null) {}
-        } catch (InputException refusal) {
-            Verify.verify(refusal.getMessage().startsWith("input"), "%s names no file", refusal);
+        } catch (InputException rejection) {
+            Verify.verify(rejection.getMessage().startsWith("input"), "%s names no file", rejection);
         }
     }
 

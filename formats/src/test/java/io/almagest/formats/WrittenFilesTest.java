@@ -80,7 +80,7 @@ class WrittenFilesTest {
 
         assertThatThrownBy(() -> Samples.rows(file, ReadOptions.INFERRED))
                 .isInstanceOf(InputException.class)
-                .satisfies(fault -> assertThat(fault.getMessage().replace(file.toString(), ""))
+                .satisfies(error -> assertThat(error.getMessage().replace(file.toString(), ""))
                         .contains(cause));
     }
 

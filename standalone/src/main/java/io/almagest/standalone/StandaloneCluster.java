@@ -39,7 +39,7 @@ public final class StandaloneCluster implements AutoCloseable {
                 directory.resolve("zookeeper"), Endpoint.loopback(0), List.of(), context.security()));
         resources.add(server.reportTo(context.health()));
         String zooKeeper = server.address();
-        // Nodes from an earlier start hold shards, so they start whatever was asked for this time.
+        // Nodes from an earlier start hold shards, so they all start even if fewer were requested.
         int count = nodes;
         while (Files.exists(directory.resolve("node-" + (count + 1)))) {
             count++;
@@ -60,7 +60,10 @@ public final class StandaloneCluster implements AutoCloseable {
         return start(directory, endpoint, nodes, null, spaces, context);
     }
 
-    /** @param maxReplicas for each node, or null to go by its share of this process's limits */
+    /**
+     * Starts a cluster whose nodes each hold at most {@code maxReplicas}. Null derives that from each node's share of
+     * the process's limits.
+     */
     public static StandaloneCluster start(
             Path directory,
             Endpoint endpoint,

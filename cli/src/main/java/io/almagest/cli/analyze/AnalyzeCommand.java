@@ -44,7 +44,7 @@ public final class AnalyzeCommand extends ClientCommand {
     private static final int QUERIES = 50;
     private static final int K = 10;
     private static final int QUADRUPLES = 10_000;
-    private static final int LEAST_OBJECTS = 200;
+    private static final int MIN_OBJECTS = 200;
     private static final List<Integer> PIVOT_COUNTS = List.of(8, 16, 32, 64, 128);
 
     @Parameters(paramLabel = "NAME", arity = "0..1", description = "The collection.")
@@ -66,12 +66,12 @@ public final class AnalyzeCommand extends ClientCommand {
     SpaceOptions options;
 
     @Mixin
-    FileOptions reading;
+    FileOptions fileOptions;
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         exactlyOne(name, data, "a collection's NAME or --data");
-        Limits.check("--sample", sampleSize, LEAST_OBJECTS, name != null ? Limits.PAGE_SIZE : 1_000_000);
+        Limits.check("--sample", sampleSize, MIN_OBJECTS, name != null ? Limits.PAGE_SIZE : 1_000_000);
         if (name != null) {
             options.requireNone();
             RemoteCollection collection = almagest.collection(name);
@@ -83,7 +83,7 @@ public final class AnalyzeCommand extends ClientCommand {
                     collection.count(),
                     terminal);
         } else {
-            ValidatedFile file = ValidatedFile.local(requireNonNull(data), reading, options, terminal);
+            ValidatedFile file = ValidatedFile.local(requireNonNull(data), fileOptions, options, terminal);
             report(
                     file.space(),
                     file.settings(),
@@ -95,7 +95,7 @@ public final class AnalyzeCommand extends ClientCommand {
 
     private static void report(
             Space space, CreateRequest settings, List<DataObject> sample, long objects, Terminal terminal) {
-        if (sample.size() < LEAST_OBJECTS) {
+        if (sample.size() < MIN_OBJECTS) {
             terminal.result("With " + Phrases.count(objects, "object")
                     + " there is nothing to gain: a scan is as quick as any index.");
             return;
@@ -119,15 +119,17 @@ public final class AnalyzeCommand extends ClientCommand {
             return;
         }
         terminal.result("\nThe share of distances left to compute, within the radius of the " + K + " nearest:\n");
-        double best = printPower(space, values, SpaceDefinitions.toSelection(settings.getPivotSelection()), terminal);
+        double best =
+                printPruningPower(space, values, SpaceDefinitions.toSelection(settings.getPivotSelection()), terminal);
         terminal.result("\n" + verdict(best)
                 + (objects > 2L * values.size()
                         ? " Among all the objects the nearest are nearer, so expect better."
                         : ""));
     }
 
-    /** Returns the least share. */
-    private static double printPower(Space space, List<Datum> values, PivotSelection selection, Terminal terminal) {
+    /** Prints the share of distances that each bound leaves to compute, and returns the smallest share. */
+    private static double printPruningPower(
+            Space space, List<Datum> values, PivotSelection selection, Terminal terminal) {
         List<Datum> objects = values.subList(QUERIES, values.size());
         FilteringPower power = new FilteringPower(space, objects, values.subList(0, QUERIES), K);
         List<Bound> bounds = Stream.of(Bound.TRIANGLE, Bound.PTOLEMAIC_PARTIAL, Bound.PTOLEMAIC, Bound.SIMPLEX)

@@ -1,4 +1,2 @@
-/**
- * Tells a user whether indexing will pay, before or after they import.
- */
+/** The command that estimates from a sample whether indexing will pay, for a collection or for a file. */
 package io.almagest.cli.analyze;

@@ -80,7 +80,7 @@ public final class RestoreCommand extends ClientCommand {
         }
     }
 
-    /** By its name in the archive, each collection's new settings. */
+    /** Returns the settings to restore each chosen collection with, keyed by its name in the archive. */
     private Map<String, CreateRequest> choose(ArchiveReader archive) {
         Map<String, CreateRequest> chosen = new LinkedHashMap<>();
         for (String name : names.isEmpty() ? archive.collections() : names) {
@@ -123,13 +123,13 @@ public final class RestoreCommand extends ClientCommand {
             terminal.warn("'" + target + "' is incomplete; " + (merge ? "" : "drop it, and ") + "restore it again");
             throw e;
         }
-        terminal.result("restored " + Phrases.of(collection.awaitIndexed()));
+        terminal.result("restored " + Phrases.describe(collection.awaitIndexed()));
     }
 
     private static long forEachObject(
             ArchiveReader archive, String name, Terminal terminal, Consumer<DataObject> receiver) {
         try (ProgressReporter progress = new ProgressReporter("storing", archive.objectBytes(name), terminal)) {
-            return archive.forEachObject(name, receiver, progress::reach);
+            return archive.forEachObject(name, receiver, progress::advanceTo);
         }
     }
 }

@@ -1,2 +1,5 @@
-/** Writes collections to an archive, and restores them from one. Both go through the public API, so any cluster will do. */
+/**
+ * The commands that write and restore backup archives. Backup and restore use only the public API, so they work with
+ * any cluster; rescue reads stopped nodes' data directories.
+ */
 package io.almagest.cli.backup;

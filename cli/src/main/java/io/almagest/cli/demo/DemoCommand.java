@@ -49,7 +49,10 @@ public final class DemoCommand implements Callable<Integer> {
     private static final int NODES = 3;
     private static final int PIVOTS = 20;
 
-    /** Each bound is timed once a round, and its best round counts: the early ones run before the JIT is done. */
+    /**
+     * Each bound is timed once a round, and its best round counts, since the early rounds run before the JIT has warmed
+     * up.
+     */
     private static final int ROUNDS = 3;
 
     private record Contender(String label, Bound bound, int pairs) {}
@@ -145,15 +148,15 @@ public final class DemoCommand implements Callable<Integer> {
         for (int round = 0; round < ROUNDS; round++) {
             for (Contender contender : CONTENDERS) {
                 long started = System.nanoTime();
-                List<KnnResponse> answers = collection.knnBatch(request.setBound(contender.bound())
+                List<KnnResponse> results = collection.knnBatch(request.setBound(contender.bound())
                         .setPairs(contender.pairs())
                         .build());
                 double millis = (System.nanoTime() - started) / 1e6 / QUERIES;
-                long distances = answers.stream()
-                        .mapToLong(answer -> answer.getStats().getDistanceComputations())
+                long distances = results.stream()
+                        .mapToLong(result -> result.getStats().getDistanceComputations())
                         .sum();
                 long correct = IntStream.range(0, QUERIES)
-                        .filter(i -> answers.get(i).getHitsList().equals(truth.get(i)))
+                        .filter(i -> results.get(i).getHitsList().equals(truth.get(i)))
                         .count();
                 outcomes.merge(contender, new Outcome(distances / QUERIES, millis, correct), Outcome::merge);
             }

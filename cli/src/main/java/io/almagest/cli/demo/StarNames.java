@@ -46,7 +46,7 @@ final class StarNames {
             }
         }
         stars.reindex();
-        // So that the first search in the console does not time the JIT.
+        // Warms up the JIT, so that the console's first search shows a realistic time.
         stars.knnBatch(KnnBatchRequest.newBuilder()
                 .addAllQueries(names.stream().limit(500).map(Data::text).toList())
                 .setK(10)

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 
-/** The paper's first data set, uniform in the unit cube, with answers from a scan that shares no code with the index. */
+/**
+ * The paper's first data set, uniform in the unit cube, with ground truth from a scan that shares no code with the
+ * index.
+ */
 final class UniformData {
     static final int DIMENSION = 10;
 

@@ -1,4 +1,2 @@
-/**
- * A whole cluster in one process, loaded, queried and checked.
- */
+/** The demo command: starts a cluster in this process, loads it, and checks each bound against a scan. */
 package io.almagest.cli.demo;

@@ -16,8 +16,10 @@ import picocli.CommandLine.Option;
         name = "duplicates",
         description = "List every pair of objects within a radius, once, with the lesser id first.")
 public final class DuplicatesCommand extends JobCommand {
-    /** Most objects have fewer neighbours than this, and are done in a batch. The others get a range query each. */
-    private static final int FEW = 64;
+    /**
+     * The k of the batched search. Most objects have fewer neighbours than this; each of the others gets a range query.
+     */
+    private static final int BATCH_K = 64;
 
     @Option(
             names = "--radius",
@@ -29,35 +31,36 @@ public final class DuplicatesCommand extends JobCommand {
     private long pairs;
 
     @Override
-    String work(Work work) {
-        KnnBatchRequest.Builder few = KnnBatchRequest.newBuilder().setK(FEW).setMaxDistance(Limits.checkRadius(radius));
-        RangeRequest.Builder all = RangeRequest.newBuilder().setRadius(radius);
-        where.filter().ifPresent(few::setFilter);
-        where.filter().ifPresent(all::setFilter);
-        if (work.layout() == Layout.CSV) {
-            work.to().csv("a", "b", "distance");
+    String runJob(JobContext job) {
+        KnnBatchRequest.Builder knn =
+                KnnBatchRequest.newBuilder().setK(BATCH_K).setMaxDistance(Limits.checkRadius(radius));
+        RangeRequest.Builder range = RangeRequest.newBuilder().setRadius(radius);
+        where.filter().ifPresent(knn::setFilter);
+        where.filter().ifPresent(range::setFilter);
+        if (job.format() == OutputFormat.CSV) {
+            job.output().csv("a", "b", "distance");
         }
-        SelfJoin.run(work, few.build(), (object, hits) -> {
-            Consumer<Hit> writer = hit -> write(object.getId(), hit, work);
-            if (hits.size() < FEW) {
+        SelfJoin.run(job, knn.build(), (object, hits) -> {
+            Consumer<Hit> writer = hit -> write(object.getId(), hit, job);
+            if (hits.size() < BATCH_K) {
                 hits.forEach(writer);
             } else {
-                work.collection().range(all.setQuery(object.getValue()).build(), writer);
+                job.collection().range(range.setQuery(object.getValue()).build(), writer);
             }
         });
-        return "found " + Phrases.count(pairs, "pair") + " among " + Phrases.count(work.count(), "object");
+        return "found " + Phrases.count(pairs, "pair") + " among " + Phrases.count(job.count(), "object");
     }
 
-    private void write(String id, Hit other, Work work) {
+    private void write(String id, Hit other, JobContext job) {
         if (Neighbour.compareIds(id, other.getId()) >= 0) {
             return;
         }
         pairs++;
-        if (work.layout() == Layout.CSV) {
-            work.to().csv(CsvOutput.text(id), CsvOutput.text(other.getId()), "" + other.getDistance());
+        if (job.format() == OutputFormat.CSV) {
+            job.output().csv(CsvOutput.escape(id), CsvOutput.escape(other.getId()), "" + other.getDistance());
             return;
         }
-        work.to().json(json -> {
+        job.output().json(json -> {
             json.writeStartObject();
             json.writeStringField("a", id);
             json.writeStringField("b", other.getId());

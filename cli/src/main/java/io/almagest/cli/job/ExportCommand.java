@@ -13,21 +13,21 @@ import picocli.CommandLine.Command;
                 "Write a collection's objects as JSON Lines, which import reads back unchanged, or as CSV for a spreadsheet.")
 public final class ExportCommand extends JobCommand {
     @Override
-    String work(Work work) {
-        if (work.layout() == Layout.CSV) {
-            work.to().csv("id", "value", "payload");
+    String runJob(JobContext job) {
+        if (job.format() == OutputFormat.CSV) {
+            job.output().csv("id", "value", "payload");
         }
         AtomicLong count = new AtomicLong();
-        work.objects().forEach(object -> {
+        job.objects().forEach(object -> {
             count.incrementAndGet();
-            if (work.layout() == Layout.CSV) {
-                work.to()
+            if (job.format() == OutputFormat.CSV) {
+                job.output()
                         .csv(
-                                CsvOutput.text(object.getId()),
-                                CsvOutput.text(JsonOutput.cellOf(object.getValue())),
-                                CsvOutput.text(JsonOutput.payloadOf(object.getPayloadMap())));
+                                CsvOutput.escape(object.getId()),
+                                CsvOutput.escape(JsonOutput.cellOf(object.getValue())),
+                                CsvOutput.escape(JsonOutput.payloadOf(object.getPayloadMap())));
             } else {
-                work.to().json(json -> JsonOutput.writeObject(json, object));
+                job.output().json(json -> JsonOutput.writeObject(json, object));
             }
         });
         return "exported " + Phrases.count(count.get(), "object");

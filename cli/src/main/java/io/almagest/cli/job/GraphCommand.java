@@ -36,33 +36,33 @@ public final class GraphCommand extends JobCommand {
     }
 
     @Override
-    String work(Work work) {
+    String runJob(JobContext job) {
         KnnBatchRequest.Builder request = KnnBatchRequest.newBuilder().setK(Limits.check("k", k, 1, Limits.K - 1) + 1);
         where.filter().ifPresent(request::setFilter);
-        if (work.layout() == Layout.CSV) {
-            work.to().csv("id", "rank", "neighbour", "distance");
+        if (job.format() == OutputFormat.CSV) {
+            job.output().csv("id", "rank", "neighbour", "distance");
         }
-        SelfJoin.run(work, request.build(), (object, hits) -> {
-            // An object with more than k equals may be missing from its own hits.
+        SelfJoin.run(job, request.build(), (object, hits) -> {
+            // An object with more than k duplicates may be missing from its own hits.
             List<Hit> others = hits.stream()
                     .filter(hit -> !hit.getId().equals(object.getId()))
                     .limit(k)
                     .toList();
-            switch (work.layout()) {
-                case JSONL -> writeJson(object.getId(), others, work.to());
-                case CSV -> writeCsv(object.getId(), others, work.to());
-                case IVECS -> writeRow(object.getId(), others, work);
+            switch (job.format()) {
+                case JSONL -> writeJson(object.getId(), others, job.output());
+                case CSV -> writeCsv(object.getId(), others, job.output());
+                case IVECS -> writeRow(object.getId(), others, job);
             }
             written++;
         });
-        if (work.layout() == Layout.IVECS && written != work.count()) {
-            throw changed();
+        if (job.format() == OutputFormat.IVECS && written != job.count()) {
+            throw collectionChanged();
         }
         return "wrote the neighbours of " + Phrases.count(written, "object");
     }
 
-    private static void writeJson(String id, List<Hit> neighbours, JobOutput to) {
-        to.json(json -> {
+    private static void writeJson(String id, List<Hit> neighbours, JobOutput output) {
+        output.json(json -> {
             json.writeStartObject();
             json.writeStringField("id", id);
             JsonOutput.writeHits(json, "neighbours", neighbours);
@@ -70,25 +70,25 @@ public final class GraphCommand extends JobCommand {
         });
     }
 
-    private static void writeCsv(String id, List<Hit> neighbours, JobOutput to) {
+    private static void writeCsv(String id, List<Hit> neighbours, JobOutput output) {
         for (int i = 0; i < neighbours.size(); i++) {
-            to.csv(
-                    CsvOutput.text(id),
+            output.csv(
+                    CsvOutput.escape(id),
                     "" + (i + 1),
-                    CsvOutput.text(neighbours.get(i).getId()),
+                    CsvOutput.escape(neighbours.get(i).getId()),
                     "" + neighbours.get(i).getDistance());
         }
     }
 
-    /** Rows are of one length, so each can go to its place as it comes. */
-    private void writeRow(String id, List<Hit> neighbours, Work work) {
-        if (neighbours.size() != Math.min(k, work.count() - 1)) {
-            throw changed();
+    /** Rows have a fixed length, so each is written at its own offset, in whatever order they arrive. */
+    private void writeRow(String id, List<Hit> neighbours, JobContext job) {
+        if (neighbours.size() != Math.min(k, job.count() - 1)) {
+            throw collectionChanged();
         }
         ByteBuffer row = VecsFormat.ivecsRow(neighbours.stream()
-                .mapToInt(hit -> rowOf(hit.getId(), work.count()))
+                .mapToInt(hit -> rowOf(hit.getId(), job.count()))
                 .toArray());
-        work.to().writeAt((long) rowOf(id, work.count()) * row.remaining(), row);
+        job.output().writeAt((long) rowOf(id, job.count()) * row.remaining(), row);
     }
 
     private static int rowOf(String id, long rows) {
@@ -99,7 +99,7 @@ public final class GraphCommand extends JobCommand {
         return Integer.parseInt(id);
     }
 
-    private static InvalidInputException changed() {
+    private static InvalidInputException collectionChanged() {
         return new InvalidInputException(
                 "the collection changed while its graph was written; run this again when it is still");
     }

@@ -20,7 +20,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** A command that goes through the objects of a collection, and writes a file or standard output as it does. */
+/** A command that scans a collection, and streams its results to a file or to standard output. */
 abstract class JobCommand extends ClientCommand {
     private static final Pattern OTHER_FORMAT =
             Pattern.compile("(?i).*\\.(gz|zip|tsv|xlsx?|parquet|h5|hdf5|np[yz]|[fb]vecs|fps)");
@@ -33,14 +33,14 @@ abstract class JobCommand extends ClientCommand {
             paramLabel = "FILE",
             description = "Write this file, replacing it only once the new one is whole (default: standard output).")
     @Nullable
-    Path output;
+    Path outputFile;
 
     @Option(
             names = "--format",
             paramLabel = "FORMAT",
             description = "jsonl or csv, and for a graph ivecs (default: by the file's extension, or jsonl).")
     @Nullable
-    Layout layout;
+    OutputFormat format;
 
     @Mixin
     WhereOption where;
@@ -48,17 +48,22 @@ abstract class JobCommand extends ClientCommand {
     @Mixin
     ConsistencyOption consistency;
 
-    enum Layout {
+    enum OutputFormat {
         JSONL,
         CSV,
         IVECS
     }
 
     /** What a job reads and writes. */
-    record Work(RemoteCollection collection, Stream<DataObject> objects, long count, Layout layout, JobOutput to) {}
+    record JobContext(
+            RemoteCollection collection,
+            Stream<DataObject> objects,
+            long count,
+            OutputFormat format,
+            JobOutput output) {}
 
-    /** Returns a summary. */
-    abstract String work(Work work);
+    /** Runs the job, and returns a summary for the user. */
+    abstract String runJob(JobContext job);
 
     boolean writesIvecs() {
         return false;
@@ -66,8 +71,8 @@ abstract class JobCommand extends ClientCommand {
 
     @Override
     protected final void run(Almagest almagest, Terminal terminal) {
-        output = String.valueOf(output).equals("-") ? null : output;
-        if (layout() == Layout.IVECS && (output == null || !writesIvecs())) {
+        outputFile = String.valueOf(outputFile).equals("-") ? null : outputFile;
+        if (format() == OutputFormat.IVECS && (outputFile == null || !writesIvecs())) {
             throw new InvalidInputException(
                     "only a graph can be written as ivecs, and only to a file that --output names");
         }
@@ -75,26 +80,27 @@ abstract class JobCommand extends ClientCommand {
         where.warnOfUnknownFields(() -> KnownFields.of(collection), terminal);
         long count = where.count(collection);
         String summary;
-        try (JobOutput to = new JobOutput(output, terminal);
+        try (JobOutput output = new JobOutput(outputFile, terminal);
                 ProgressReporter progress = ProgressReporter.ofObjects(count, terminal)) {
-            summary = work(
-                    new Work(collection, where.scan(collection).peek(object -> progress.step()), count, layout(), to));
-            to.finish();
+            summary = runJob(new JobContext(
+                    collection, where.scan(collection).peek(object -> progress.step()), count, format(), output));
+            output.finish();
         }
         terminal.note(summary);
     }
 
-    private Layout layout() {
-        if (layout == null && OTHER_FORMAT.matcher(String.valueOf(output)).matches()) {
+    private OutputFormat format() {
+        if (format == null && OTHER_FORMAT.matcher(String.valueOf(outputFile)).matches()) {
             throw new InvalidInputException(
-                    output + " names a format that is not written; use .jsonl or .csv, or give --format");
+                    outputFile + " names a format that is not written; use .jsonl or .csv, or give --format");
         }
-        return layout != null
-                ? layout
-                : Arrays.stream(Layout.values())
-                        .filter(known ->
-                                String.valueOf(output).toUpperCase(Locale.ROOT).endsWith("." + known))
+        return format != null
+                ? format
+                : Arrays.stream(OutputFormat.values())
+                        .filter(known -> String.valueOf(outputFile)
+                                .toUpperCase(Locale.ROOT)
+                                .endsWith("." + known))
                         .findAny()
-                        .orElse(Layout.JSONL);
+                        .orElse(OutputFormat.JSONL);
     }
 }

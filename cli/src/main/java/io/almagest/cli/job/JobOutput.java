@@ -19,10 +19,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** Standard output, or a file that gets its name only when it is whole. */
+/** Where a job writes: standard output, or a file that is published atomically once it is complete. */
 final class JobOutput implements AutoCloseable {
-    /** How many lines are written between checks that they still go somewhere. */
-    private static final int UNCHECKED_LINES = 1024;
+    /** How many lines are written between checks that standard output is still open. */
+    private static final int LINES_PER_CHECK = 1024;
 
     private final @Nullable Path file;
     private final @Nullable PartialFile partial;
@@ -52,7 +52,7 @@ final class JobOutput implements AutoCloseable {
         } catch (IOException e) {
             throw failure(e);
         }
-        count();
+        countLine();
     }
 
     void csv(String... cells) {
@@ -61,10 +61,10 @@ final class JobOutput implements AutoCloseable {
         } catch (UncheckedIOException e) {
             throw failure(requireNonNull(e.getCause()));
         }
-        count();
+        countLine();
     }
 
-    /** Only for a file. */
+    /** Writes bytes at an offset. The output must be a file. */
     void writeAt(long position, ByteBuffer bytes) {
         try {
             while (bytes.hasRemaining()) {
@@ -75,8 +75,8 @@ final class JobOutput implements AutoCloseable {
         }
     }
 
-    private void count() {
-        if (++lines % UNCHECKED_LINES == 0) {
+    private void countLine() {
+        if (++lines % LINES_PER_CHECK == 0) {
             terminal.checkOutput();
         }
     }

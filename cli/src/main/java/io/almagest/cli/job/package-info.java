@@ -1,2 +1,2 @@
-/** Commands that go through a whole collection, and stream what they find. */
+/** The commands that scan a whole collection and stream their results: export, duplicates and graph. */
 package io.almagest.cli.job;

@@ -36,7 +36,7 @@ import picocli.CommandLine.Parameters;
             "Reads CSV, TSV, JSON, Parquet, HDF5, NumPy .npy, .fvecs, .bvecs, IDX, plain text, FPS and NMSLIB signatures, gzipped or not. Checks the whole file first, and returns when the data is durable and indexed."
         })
 public final class ImportCommand extends ClientCommand {
-    /** What a setting means where a collection leaves it out. */
+    /** The effective values of the settings that a collection leaves unset. */
     private static final CreateRequest DEFAULTS = CreateRequest.newBuilder()
             .setSimilarity(Similarity.SIMILARITY_GAUSSIAN)
             .setAlpha(1)
@@ -53,7 +53,7 @@ public final class ImportCommand extends ClientCommand {
     CollectionOptions options;
 
     @Mixin
-    FileOptions reading;
+    FileOptions fileOptions;
 
     @Option(
             names = "--id-prefix",
@@ -73,20 +73,20 @@ public final class ImportCommand extends ClientCommand {
         CreateRequest given = options.given(name);
         Optional<CreateRequest> existing = settingsOf(collection);
         existing.ifPresentOrElse(
-                settings -> checkAgree(given, settings),
+                settings -> checkSettingsMatch(given, settings),
                 () -> SpaceOptions.requireDistance(given, "there is no collection '" + name + "'; to create it, give"));
 
         Set<Datum.Kind> kinds = existing.isEmpty() ? Set.of() : Values.kindsOf(collection.describe());
         ValidatedFile file = new ValidatedFile(
                 path,
-                reading,
-                new ValidatedFile.Destination(existing.orElse(given), options.spaces(), kinds, idPrefix),
+                fileOptions,
+                new ValidatedFile.Target(existing.orElse(given), options.spaces(), kinds, idPrefix),
                 terminal);
         if (existing.isEmpty()) {
             almagest.create(file.settings()).getNoticesList().forEach(terminal::note);
         }
         long before = collection.count();
-        if (before > 0 && file.numbersRows() && idPrefix.isEmpty() && !overwrite) {
+        if (before > 0 && file.usesRowNumbers() && idPrefix.isEmpty() && !overwrite) {
             throw new InvalidInputException("rows without an id get their row numbers, which could replace some of the "
                     + Phrases.count(before, "object") + " in '" + name
                     + "'; give --id-prefix to add them, or --overwrite to replace");
@@ -103,22 +103,22 @@ public final class ImportCommand extends ClientCommand {
                 Phrases.count(file.rows(), "row"),
                 file.skipped() == 0 ? "" : " and skipped " + file.skipped() + ",",
                 (System.nanoTime() - started) / 1e9,
-                Phrases.of(indexed)));
+                Phrases.describe(indexed)));
     }
 
     private Collection store(ValidatedFile file, RemoteCollection collection, Terminal terminal) {
         BulkWriter writer = collection.bulkWriter();
-        Runnable sayHowToFinish = () -> terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
+        Runnable printResumeAdvice = () -> terminal.warn("the first " + writer.acknowledged() + " of " + file.rows()
                 + " rows are stored; to finish, run the import again"
-                + (file.numbersRows() && idPrefix.isEmpty() ? " with --overwrite" : "")
+                + (file.usesRowNumbers() && idPrefix.isEmpty() ? " with --overwrite" : "")
                 + ", which makes no duplicates");
-        Thread onInterrupt = new Thread(sayHowToFinish);
+        Thread onInterrupt = new Thread(printResumeAdvice);
         Runtime.getRuntime().addShutdownHook(onInterrupt);
         try {
             file.forEachObject("storing", 0, writer::add);
             writer.flush();
         } catch (RuntimeException e) {
-            sayHowToFinish.run();
+            printResumeAdvice.run();
             throw e;
         } finally {
             removeHook(onInterrupt);
@@ -132,7 +132,7 @@ public final class ImportCommand extends ClientCommand {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
         } catch (IllegalStateException exiting) {
-            // It is running, as it should.
+            // The JVM is shutting down, so the hook is already printing its advice.
         }
     }
 
@@ -147,13 +147,16 @@ public final class ImportCommand extends ClientCommand {
         }
     }
 
-    /** An option that an existing collection contradicts is a mistake, not something to ignore. */
-    private void checkAgree(CreateRequest given, CreateRequest existing) {
+    /**
+     * Rejects an option that contradicts the existing collection's settings, since ignoring it would hide a mistake.
+     */
+    private void checkSettingsMatch(CreateRequest given, CreateRequest existing) {
         given.getAllFields().forEach((field, value) -> {
-            boolean open = field.getNumber() == CreateRequest.DIMENSION_FIELD_NUMBER && existing.getDimension() == 0;
-            boolean usual = DEFAULTS.getField(field).equals(value)
+            boolean dimensionUnset =
+                    field.getNumber() == CreateRequest.DIMENSION_FIELD_NUMBER && existing.getDimension() == 0;
+            boolean isDefault = DEFAULTS.getField(field).equals(value)
                     && !existing.getAllFields().containsKey(field);
-            if (!open && !usual && !value.equals(existing.getField(field))) {
+            if (!dimensionUnset && !isDefault && !value.equals(existing.getField(field))) {
                 String difference = field.getJavaType() == FieldDescriptor.JavaType.MESSAGE
                                 || !existing.getAllFields().containsKey(field)
                         ? "another setting of " + field.getName()

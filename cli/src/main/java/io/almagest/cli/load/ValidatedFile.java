@@ -33,7 +33,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A file whose every row has been found fit for a collection. */
+/** A file whose rows have all been validated against a collection's settings. */
 public final class ValidatedFile {
 
     private final DataFile file;
@@ -46,51 +46,55 @@ public final class ValidatedFile {
     private @Nullable CovarianceEstimate covariance;
     private long rows;
     private long skipped;
-    private boolean numbersRows;
+    private boolean usesRowNumbers;
 
     /**
-     * What a file's objects are meant for.
+     * The collection that a file's objects are meant for.
      *
-     * @param kinds those that the collection takes, if it exists
+     * @param kinds the kinds of value that the collection takes; empty if it does not exist yet
      */
-    record Destination(CreateRequest settings, Spaces spaces, Set<Datum.Kind> kinds, String idPrefix) {}
+    record Target(CreateRequest settings, Spaces spaces, Set<Datum.Kind> kinds, String idPrefix) {}
 
-    /** For a file that is used here, with no server. */
-    public static ValidatedFile local(Path path, FileOptions reading, SpaceOptions options, Terminal terminal) {
+    /** Validates a file that is searched or analyzed in this process, with no server. */
+    public static ValidatedFile local(Path path, FileOptions fileOptions, SpaceOptions options, Terminal terminal) {
         CreateRequest settings = options.given().build();
         SpaceOptions.requireDistance(settings, "--data needs");
         if (!options.spaces().names().contains(settings.getDistance())) {
             SpaceDefinitions.toSpace(settings, options.spaces());
         }
         ValidatedFile file =
-                new ValidatedFile(path, reading, new Destination(settings, options.spaces(), Set.of(), ""), terminal);
+                new ValidatedFile(path, fileOptions, new Target(settings, options.spaces(), Set.of(), ""), terminal);
         file.space().notices().forEach(terminal::note);
         return file;
     }
 
     /**
-     * Reads the file through, and throws at its first fault. A Mahalanobis distance that lacks its covariance gets it
-     * from the data. Values for a plug-in that is not loaded here are left for the server to check.
+     * Reads the whole file, and throws at its first error. A Mahalanobis distance that lacks its covariance gets an
+     * estimate from the data. Values for a plug-in that is not loaded here are left for the server to validate.
      */
-    public ValidatedFile(Path path, FileOptions reading, Destination to, Terminal terminal) {
+    public ValidatedFile(Path path, FileOptions fileOptions, Target target, Terminal terminal) {
 
-        this.idPrefix = to.idPrefix();
+        this.idPrefix = target.idPrefix();
         this.terminal = terminal;
-        this.settings = to.settings();
-        boolean estimates = settings.getDistance().equals("mahalanobis") && !settings.hasMatrix();
-        if (to.spaces().names().contains(settings.getDistance())) {
+        this.settings = target.settings();
+        boolean estimateCovariance = settings.getDistance().equals("mahalanobis") && !settings.hasMatrix();
+        if (target.spaces().names().contains(settings.getDistance())) {
             this.space = SpaceDefinitions.toSpace(
-                    estimates ? settings.toBuilder().setDistance("euclidean").build() : settings, to.spaces());
+                    estimateCovariance
+                            ? settings.toBuilder().setDistance("euclidean").build()
+                            : settings,
+                    target.spaces());
         }
         this.schema = new ValueSchema(
-                to.kinds().size() == 1 && settings.getDimension() > 0
-                        ? to.kinds().iterator().next()
+                target.kinds().size() == 1 && settings.getDimension() > 0
+                        ? target.kinds().iterator().next()
                         : null,
                 settings.getDimension());
-        this.file = reading.open(
-                path, !to.kinds().isEmpty() ? to.kinds() : space != null ? space.kinds() : Set.of(Datum.Kind.VECTOR));
+        this.file = fileOptions.open(
+                path,
+                !target.kinds().isEmpty() ? target.kinds() : space != null ? space.kinds() : Set.of(Datum.Kind.VECTOR));
         file.notes().forEach(terminal::note);
-        RowReader pass = read("checking", this::check, row -> count(row, estimates));
+        RowReader pass = read("checking", this::check, row -> count(row, estimateCovariance));
         pass.warnings().forEach(terminal::warn);
         skipped = pass.skipped();
         if (skipped > 0) {
@@ -104,7 +108,7 @@ public final class ValidatedFile {
             settings = settings.toBuilder()
                     .setMatrix(SpaceDefinitions.toWire(covariance.covariance()))
                     .build();
-            space = SpaceDefinitions.toSpace(settings, to.spaces());
+            space = SpaceDefinitions.toSpace(settings, target.spaces());
             terminal.note("estimated the covariance from " + Phrases.count(rows, "row"));
         }
     }
@@ -113,12 +117,12 @@ public final class ValidatedFile {
         schema = ObjectValidator.check(objectOf(row), space, schema);
     }
 
-    private void count(Row row, boolean estimates) {
-        if (rows++ == 0 && estimates) {
+    private void count(Row row, boolean estimateCovariance) {
+        if (rows++ == 0 && estimateCovariance) {
             covariance = new CovarianceEstimate(schema.dimension());
         }
 
-        numbersRows |= row.id() == null;
+        usesRowNumbers |= row.id() == null;
         if (covariance != null) {
             covariance.add(Values.floats(row.value().getVector()));
         }
@@ -129,7 +133,7 @@ public final class ValidatedFile {
         return settings;
     }
 
-    /** Only for a file that is {@link #local}. */
+    /** The distance's space. Available only for a file that was opened with {@link #local}. */
     public Space space() {
         return requireNonNull(space);
     }
@@ -142,24 +146,24 @@ public final class ValidatedFile {
         return rows;
     }
 
-    /** The bad rows, which {@link #rows} leaves out. */
+    /** How many bad rows were skipped; {@link #rows} leaves them out. */
     long skipped() {
         return skipped;
     }
 
-    /** Whether any row lacks an id, and so gets its number. */
-    boolean numbersRows() {
-        return numbersRows;
+    /** Whether any row lacks an id, and so gets its row number as one. */
+    boolean usesRowNumbers() {
+        return usesRowNumbers;
     }
 
     /** Reads the file again, showing progress under this label, and returns a uniform sample of its objects. */
     public List<DataObject> forEachObject(String label, int sampleSize, Consumer<DataObject> receiver) {
         List<DataObject> sample = new ArrayList<>();
         SplittableRandom random = new SplittableRandom(0);
-        AtomicLong unseen = new AtomicLong(rows);
+        AtomicLong remaining = new AtomicLong(rows);
         read(label, skipped > 0 ? this::check : row -> {}, row -> {
             DataObject object = objectOf(row);
-            if (random.nextLong(Math.max(1, unseen.getAndDecrement())) < sampleSize - sample.size()) {
+            if (random.nextLong(Math.max(1, remaining.getAndDecrement())) < sampleSize - sample.size()) {
                 sample.add(object);
             }
             receiver.accept(object);
@@ -176,13 +180,13 @@ public final class ValidatedFile {
                 .build();
     }
 
-    /** Returns the reader, closed. */
+    /** Makes one pass over the file, and returns the closed reader for its warnings and counts. */
     private RowReader read(String label, Consumer<Row> check, Consumer<Row> receiver) {
         try (RowReader reader = file.read();
                 ProgressReporter progress = new ProgressReporter(label, file.size(), terminal)) {
             for (Row row = reader.next(check); row != null; row = reader.next(check)) {
                 receiver.accept(row);
-                progress.reach(reader.bytesRead());
+                progress.advanceTo(reader.bytesRead());
             }
             return reader;
         }

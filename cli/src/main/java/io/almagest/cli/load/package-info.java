@@ -1,5 +1,5 @@
 /**
- * From a file to a collection. A file is read twice: once to check all of it, and once to store it, so that bad input
- * stores nothing.
+ * Imports a file into a collection. The file is validated in full before any of it is stored, so that bad input stores
+ * nothing.
  */
 package io.almagest.cli.load;

@@ -27,6 +27,6 @@ public final class CreateCommand extends ClientCommand {
         SpaceOptions.requireDistance(settings, "a collection needs");
         CreateResponse created = almagest.create(settings);
         created.getNoticesList().forEach(terminal::note);
-        terminal.result("created " + Phrases.of(created.getCollection()));
+        terminal.result("created " + Phrases.describe(created.getCollection()));
     }
 }

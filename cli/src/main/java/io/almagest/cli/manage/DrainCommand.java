@@ -30,7 +30,7 @@ public final class DrainCommand extends ClientCommand {
             return;
         }
         String id = almagest.drain(node);
-        boolean done = waiting.untilNone(
+        boolean done = waiting.awaitMoves(
                 almagest,
                 terminal,
                 status -> status.getShardsList().stream()

@@ -15,6 +15,6 @@ public final class ReindexCommand extends ClientCommand {
 
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
-        terminal.result("indexed " + Phrases.of(almagest.collection(name).reindex()));
+        terminal.result("indexed " + Phrases.describe(almagest.collection(name).reindex()));
     }
 }

@@ -98,7 +98,7 @@ public final class StatusCommand extends ClientCommand {
                 "lag",
                 checksums ? "checksum" : "");
         for (ShardStatus replica : status.getShardsList()) {
-            String trouble = !replica.getFault().isEmpty()
+            String downState = !replica.getFault().isEmpty()
                     ? "stopped"
                     : addresses.containsKey(replica.getNode()) ? "not serving" : "node down";
             String move = switch (replica.getMove()) {
@@ -110,7 +110,7 @@ public final class StatusCommand extends ClientCommand {
                     replica.getCollection(),
                     replica.getShard(),
                     addresses.getOrDefault(replica.getNode(), replica.getNode()),
-                    replica.getServing() ? "serving" : trouble,
+                    replica.getServing() ? "serving" : downState,
                     replica.getObjects(),
                     replica.getIndexedObjects(),
                     replica.getSegments(),

@@ -32,7 +32,7 @@ public final class UpdateCommand extends ClientCommand {
     @Override
     protected void run(Almagest almagest, Terminal terminal) {
         almagest.collection(name).setReplicas(Limits.check("--replicas", replicas, 1, Limits.REPLICAS));
-        boolean done = waiting.untilNone(
+        boolean done = waiting.awaitMoves(
                 almagest,
                 terminal,
                 status -> status.getShardsList().stream()

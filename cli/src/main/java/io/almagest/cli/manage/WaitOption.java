@@ -10,7 +10,10 @@ import java.time.Duration;
 import java.util.function.ToLongFunction;
 import picocli.CommandLine.Option;
 
-/** Waits for the controller to finish some moves, unless told not to. They go on if the command is interrupted. */
+/**
+ * Waits for the controller to finish moving replicas, unless {@code --no-wait} is given. The moves continue if the
+ * command is interrupted.
+ */
 final class WaitOption {
     private static final Duration POLL = Duration.ofMillis(250);
     private static final Duration REMINDER = Duration.ofSeconds(30);
@@ -18,8 +21,8 @@ final class WaitOption {
     @Option(names = "--no-wait", description = "Return at once. 'almagest status' shows the moves.")
     boolean noWait;
 
-    /** Returns whether it waited until no shard was left. */
-    boolean untilNone(Almagest almagest, Terminal terminal, ToLongFunction<StatusResponse> shardsLeft) {
+    /** Polls until no shard is left to move, and returns true; with {@code --no-wait}, returns false at once. */
+    boolean awaitMoves(Almagest almagest, Terminal terminal, ToLongFunction<StatusResponse> shardsLeft) {
         Stopwatch unchanged = Stopwatch.createStarted();
         for (long last = -1; !noWait; Threads.sleep(POLL)) {
             long left = shardsLeft.applyAsLong(almagest.status());

@@ -1,4 +1,2 @@
-/**
- * The small commands, each of which is one call to the client.
- */
+/** The small commands that manage collections, objects and nodes. Each is a thin wrapper around the Java client. */
 package io.almagest.cli.manage;

@@ -26,7 +26,7 @@ public abstract class ClientCommand implements Runnable {
     String server;
 
     @Mixin
-    CredentialOptions access;
+    CredentialOptions credentialOptions;
 
     /** Does the command's work. The connection is made only if it is used. */
     protected abstract void run(Almagest almagest, Terminal terminal);
@@ -47,7 +47,7 @@ public abstract class ClientCommand implements Runnable {
     }
 
     private Almagest connect() {
-        Optional<Credentials> credentials = access.credentials(Environment.of(spec));
+        Optional<Credentials> credentials = credentialOptions.credentials(Environment.of(spec));
         try {
             return credentials.map(given -> Almagest.connect(server, given)).orElseGet(() -> Almagest.connect(server));
         } catch (IllegalArgumentException e) {

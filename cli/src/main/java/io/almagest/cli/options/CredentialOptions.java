@@ -11,7 +11,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** How a command gets into a secured cluster. */
+/** The options that authenticate a command to a secured cluster. */
 final class CredentialOptions {
     private static final String KEY_VARIABLE = "ALMAGEST_API_KEY";
 

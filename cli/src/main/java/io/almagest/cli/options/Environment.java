@@ -3,7 +3,9 @@ package io.almagest.cli.options;
 import java.util.Map;
 import picocli.CommandLine.Model.CommandSpec;
 
-/** The variables of the process, for the secrets that are never options: those show in a list of processes. */
+/**
+ * The process's environment variables. Secrets come from here and never from options, which show in the process list.
+ */
 public interface Environment {
     Map<String, String> variables();
 

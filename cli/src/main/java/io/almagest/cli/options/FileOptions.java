@@ -14,7 +14,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that settle how a file is read, where what is inferred will not do. */
+/** The options that override what is inferred about a file. */
 public final class FileOptions {
     @Option(
             names = "--id-column",
@@ -75,10 +75,13 @@ public final class FileOptions {
         return requireTableIfChosen(DataFile.open(path, options(dataset, false), kinds));
     }
 
-    /** Beside a data file, the options may be meant for that alone. */
-    public DataFile openQueries(Path path, Set<Datum.Kind> kinds, boolean besideData) {
-        DataFile file = DataFile.open(path, options(besideData ? null : dataset, true), kinds);
-        return besideData ? file : requireTableIfChosen(file);
+    /**
+     * Opens a file of queries. If there is also a data file, the dataset and column options may be meant for that file
+     * alone.
+     */
+    public DataFile openQueries(Path path, Set<Datum.Kind> kinds, boolean withDataFile) {
+        DataFile file = DataFile.open(path, options(withDataFile ? null : dataset, true), kinds);
+        return withDataFile ? file : requireTableIfChosen(file);
     }
 
     private ReadOptions options(@Nullable String chosenDataset, boolean queries) {

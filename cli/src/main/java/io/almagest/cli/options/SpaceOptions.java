@@ -16,16 +16,16 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The options that define a distance and its index. */
+/** The options that define a distance and its pivots. */
 public final class SpaceOptions {
-    /** As the user types it. */
+    /** The option's values, as the user types them. */
     enum SimilarityName {
         GAUSSIAN,
         HEURISTIC,
         MINUS
     }
 
-    /** As the user types it. */
+    /** The option's values, as the user types them. */
     enum SelectionName {
         RANDOM,
         INCREMENTAL,

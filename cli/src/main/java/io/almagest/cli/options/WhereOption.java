@@ -42,7 +42,7 @@ public final class WhereOption {
         unknownFields(fields).forEach(field -> terminal.warn(field.message()));
     }
 
-    /** The objects of a collection that pass. */
+    /** Streams the objects of a collection that pass the filter. */
     public Stream<DataObject> scan(RemoteCollection collection) {
         return filter().map(collection::scan).orElseGet(collection::scan);
     }

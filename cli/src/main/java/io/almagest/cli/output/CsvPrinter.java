@@ -7,13 +7,13 @@ import io.almagest.v1.Hit;
 import io.almagest.v1.RangeOutput;
 import java.util.List;
 
-/** Answers as one table that is safe to open in a spreadsheet. */
+/** Prints all results as one CSV table that is safe to open in a spreadsheet. */
 final class CsvPrinter implements ResultFormat.Printer {
 
     private final Terminal terminal;
     private final RangeOutput output;
     private final CsvWriter csv;
-    private boolean headed;
+    private boolean headerWritten;
 
     CsvPrinter(Terminal terminal, RangeOutput output) {
         this.terminal = terminal;
@@ -22,9 +22,9 @@ final class CsvPrinter implements ResultFormat.Printer {
     }
 
     @Override
-    public void print(long query, SearchResult answer) {
-        if (!headed) {
-            headed = true;
+    public void print(long query, SearchResult result) {
+        if (!headerWritten) {
+            headerWritten = true;
             csv.writeRecord(
                     switch (output) {
                         case RANGE_OUTPUT_IDS -> List.of("query", "id");
@@ -33,21 +33,21 @@ final class CsvPrinter implements ResultFormat.Printer {
                     });
         }
         if (output == RangeOutput.RANGE_OUTPUT_COUNT) {
-            csv.writeRecord("" + query, "" + answer.count());
+            csv.writeRecord("" + query, "" + result.count());
         }
-        answer.ids().forEach(id -> csv.writeRecord("" + query, CsvOutput.text(id)));
-        for (int i = 0; i < answer.hits().size(); i++) {
-            Hit hit = answer.hits().get(i);
+        result.ids().forEach(id -> csv.writeRecord("" + query, CsvOutput.escape(id)));
+        for (int i = 0; i < result.hits().size(); i++) {
+            Hit hit = result.hits().get(i);
             csv.writeRecord(
                     "" + query,
                     "" + (i + 1),
-                    CsvOutput.text(hit.getId()),
+                    CsvOutput.escape(hit.getId()),
                     "" + hit.getDistance(),
-                    CsvOutput.text(JsonOutput.payloadOf(hit.getPayloadMap())));
+                    CsvOutput.escape(JsonOutput.payloadOf(hit.getPayloadMap())));
         }
-        // The table has no place for these.
-        TablePrinter.printFunnels(answer.stats(), new Terminal(terminal.err(), terminal.err()));
-        if (!answer.exact()) {
+        // The CSV has no columns for statistics or exactness, so they go to standard error.
+        TablePrinter.printFunnels(result.stats(), new Terminal(terminal.err(), terminal.err()));
+        if (!result.exact()) {
             terminal.note("the answer to query " + query + " is not exact");
         }
     }

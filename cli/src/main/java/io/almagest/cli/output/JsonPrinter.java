@@ -9,26 +9,26 @@ import io.almagest.v1.SearchStats;
 import java.io.IOException;
 import java.util.Map;
 
-/** A line of JSON for each answer. Zeros and false are printed like any other value. */
+/** Prints a line of JSON for each result. Unlike protobuf's JSON, it includes zeros and false. */
 record JsonPrinter(Terminal terminal, RangeOutput output) implements ResultFormat.Printer {
     @Override
-    public void print(long query, SearchResult answer) {
+    public void print(long query, SearchResult result) {
         terminal.result(Json.render(json -> {
             json.writeStartObject();
             json.writeNumberField("query", query);
             switch (output) {
-                case RANGE_OUTPUT_IDS -> Json.array(json, "ids", answer.ids(), json::writeString);
-                case RANGE_OUTPUT_COUNT -> json.writeNumberField("count", answer.count());
-                default -> JsonOutput.writeHits(json, "hits", answer.hits());
+                case RANGE_OUTPUT_IDS -> Json.array(json, "ids", result.ids(), json::writeString);
+                case RANGE_OUTPUT_COUNT -> json.writeNumberField("count", result.count());
+                default -> JsonOutput.writeHits(json, "hits", result.hits());
             }
-            json.writeBooleanField("exact", answer.exact());
-            if (answer.stale()) {
+            json.writeBooleanField("exact", result.exact());
+            if (result.stale()) {
                 json.writeBooleanField("stale", true);
             }
-            if (!answer.missingShards().isEmpty()) {
-                Json.array(json, "missingShards", answer.missingShards(), shard -> json.writeNumber(shard));
+            if (!result.missingShards().isEmpty()) {
+                Json.array(json, "missingShards", result.missingShards(), shard -> json.writeNumber(shard));
             }
-            write(json, answer.stats());
+            write(json, result.stats());
             json.writeEndObject();
         }));
     }

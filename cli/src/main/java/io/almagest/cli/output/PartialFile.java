@@ -12,7 +12,10 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import org.jspecify.annotations.Nullable;
 
-/** A file that is written under another name, and gets its own only when it is whole and on disk. */
+/**
+ * A file that is written under a temporary name, and then synced and atomically renamed by {@link #publish}. Closing it
+ * without publishing deletes it.
+ */
 public final class PartialFile implements AutoCloseable {
     private final Path file;
     private final Path partial;

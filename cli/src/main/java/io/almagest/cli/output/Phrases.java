@@ -13,7 +13,7 @@ public final class Phrases {
         return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
     }
 
-    public static String of(Collection collection) {
+    public static String describe(Collection collection) {
         List<String> facts = new ArrayList<>(List.of(collection.getDistance()));
         if (collection.getDimension() > 0) {
             facts.add(count(collection.getDimension(), "dimension"));

@@ -7,14 +7,16 @@ import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
 import org.jspecify.annotations.Nullable;
 
-/** A progress bar through a file or a collection. It redraws itself on a terminal, and adds a line now and then to a log. */
+/**
+ * A progress bar over a file or a collection. It redraws itself on a terminal, and prints an occasional line to a log.
+ */
 public final class ProgressReporter implements AutoCloseable {
-    /** Java cannot tell whether standard error is a terminal, so the launcher does. */
+    /** Java cannot tell whether standard error is a terminal, so the launcher sets this property. */
     private static final boolean REDRAWS = Boolean.getBoolean("almagest.terminal");
 
     private static final int WIDTH = 78;
-    private static final int FEWEST_OBJECTS = 2000;
-    private static final int SMALLEST_FILE = 1 << 20;
+    private static final int MIN_OBJECTS = 2000;
+    private static final int MIN_FILE_BYTES = 1 << 20;
 
     private final PrintWriter err;
     private final @Nullable ProgressBar bar;
@@ -22,7 +24,7 @@ public final class ProgressReporter implements AutoCloseable {
 
     public ProgressReporter(String label, long bytes, Terminal terminal) {
         this(
-                bytes < SMALLEST_FILE
+                bytes < MIN_FILE_BYTES
                         ? null
                         : new ProgressBarBuilder()
                                 .setTaskName(String.format("%-8s", label))
@@ -33,23 +35,23 @@ public final class ProgressReporter implements AutoCloseable {
 
     public static ProgressReporter ofObjects(long count, Terminal terminal) {
         return new ProgressReporter(
-                count < FEWEST_OBJECTS
+                count < MIN_OBJECTS
                         ? null
                         : new ProgressBarBuilder().setTaskName("objects").setInitialMax(count),
                 terminal);
     }
 
-    private ProgressReporter(@Nullable ProgressBarBuilder measure, Terminal terminal) {
+    private ProgressReporter(@Nullable ProgressBarBuilder builder, Terminal terminal) {
         this.err = terminal.err();
-        this.bar = measure == null
+        this.bar = builder == null
                 ? null
-                : measure.setStyle(ProgressBarStyle.ASCII)
+                : builder.setStyle(ProgressBarStyle.ASCII)
                         .setUpdateIntervalMillis(REDRAWS ? 200 : 5000)
                         .setConsumer(new DelegatingProgressBarConsumer(this::draw, WIDTH))
                         .build();
     }
 
-    public void reach(long bytes) {
+    public void advanceTo(long bytes) {
         if (bar != null) {
             bar.stepTo(bytes);
         }
@@ -61,7 +63,7 @@ public final class ProgressReporter implements AutoCloseable {
         }
     }
 
-    /** The bar draws its last state twice, and a log needs no line at 0%. */
+    /** In a log, drops the 0% line and the final state's repeat, since the library draws that state twice. */
     private synchronized void draw(String line) {
         if (!REDRAWS && (line.equals(lastLine) || line.contains(" 0% "))) {
             return;

@@ -2,15 +2,15 @@ package io.almagest.cli.output;
 
 import io.almagest.v1.RangeOutput;
 
-/** The ways to print answers. Distances keep every digit, so that one can be given back as a radius. */
+/** The output formats of search results. Distances keep every digit, so that one can be reused as a radius. */
 public enum ResultFormat {
     TABLE,
     JSONL,
     CSV;
 
-    /** Prints answers in the order of their queries. */
+    /** Prints results in the order of their queries. */
     public interface Printer {
-        void print(long query, SearchResult answer);
+        void print(long query, SearchResult result);
     }
 
     public Printer printer(Terminal terminal, boolean severalQueries, RangeOutput output) {

@@ -8,7 +8,7 @@ import io.almagest.v1.SearchStats;
 import java.util.Comparator;
 import java.util.List;
 
-/** A kNN or range answer, sorted for printing. It has hits, or else ids, or else only their count. */
+/** A kNN or range result, sorted for printing. It has hits, or only ids, or only a count. */
 public record SearchResult(
         List<Hit> hits,
         List<String> ids,
@@ -17,28 +17,28 @@ public record SearchResult(
         boolean stale,
         SearchStats stats,
         List<Integer> missingShards) {
-    public static SearchResult of(KnnResponse reply) {
+    public static SearchResult of(KnnResponse response) {
         return new SearchResult(
-                reply.getHitsList(),
+                response.getHitsList(),
                 List.of(),
-                reply.getHitsCount(),
-                reply.getExact(),
-                reply.getStale(),
-                reply.getStats(),
-                reply.getMissingShardsList());
+                response.getHitsCount(),
+                response.getExact(),
+                response.getStale(),
+                response.getStats(),
+                response.getMissingShardsList());
     }
 
-    public static SearchResult of(RangeResponse reply) {
+    public static SearchResult of(RangeResponse response) {
         return new SearchResult(
-                reply.getHitsList().stream()
+                response.getHitsList().stream()
                         .sorted(Comparator.comparingDouble(Hit::getDistance)
                                 .thenComparing(Hit::getId, Neighbour::compareIds))
                         .toList(),
-                reply.getIdsList().stream().sorted(Neighbour::compareIds).toList(),
-                reply.getCount(),
-                reply.getExact(),
-                reply.getStale(),
-                reply.getStats(),
-                reply.getMissingShardsList());
+                response.getIdsList().stream().sorted(Neighbour::compareIds).toList(),
+                response.getCount(),
+                response.getExact(),
+                response.getStale(),
+                response.getStats(),
+                response.getMissingShardsList());
     }
 }

@@ -11,23 +11,23 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Answers for people to read. */
+/** Prints results as aligned tables for people to read. */
 record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput output) implements ResultFormat.Printer {
     @Override
-    public void print(long query, SearchResult answer) {
+    public void print(long query, SearchResult result) {
         if (severalQueries) {
             terminal.result((query == 0 ? "" : "\n") + "query " + query);
         }
         switch (output) {
-            case RANGE_OUTPUT_IDS -> answer.ids().forEach(id -> terminal.result(Terminal.printable(id)));
-            case RANGE_OUTPUT_COUNT -> terminal.result(Long.toString(answer.count()));
-            default -> printHits(answer.hits());
+            case RANGE_OUTPUT_IDS -> result.ids().forEach(id -> terminal.result(Terminal.printable(id)));
+            case RANGE_OUTPUT_COUNT -> terminal.result(Long.toString(result.count()));
+            default -> printHits(result.hits());
         }
-        printFunnels(answer.stats(), terminal);
-        terminal.note(Phrases.count(answer.count(), "hit")
-                + (answer.exact() ? ", exact; " : answer.stale() ? ", possibly stale; " : ", not exact; ")
-                + Phrases.count(answer.stats().getDistanceComputations(), "distance") + " computed for "
-                + Phrases.count(answer.stats().getObjects(), "object"));
+        printFunnels(result.stats(), terminal);
+        terminal.note(Phrases.count(result.count(), "hit")
+                + (result.exact() ? ", exact; " : result.stale() ? ", possibly stale; " : ", not exact; ")
+                + Phrases.count(result.stats().getDistanceComputations(), "distance") + " computed for "
+                + Phrases.count(result.stats().getObjects(), "object"));
     }
 
     private void printHits(List<Hit> hits) {
@@ -43,7 +43,10 @@ record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput outpu
         table.print(terminal);
     }
 
-    /** A column for each node, and a row for each step from all objects to the distances computed. */
+    /**
+     * Prints the pruning statistics: a column for each node, and a row for each step from all objects to the distances
+     * computed.
+     */
     static void printFunnels(SearchStats stats, Terminal terminal) {
         List<Funnel> nodes = stats.getNodesList().stream()
                 .sorted(Comparator.comparing(Funnel::getNode))

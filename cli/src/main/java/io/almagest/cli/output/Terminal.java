@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 
-/** Where a command speaks: results on one stream, and everything else on the other. */
+/** A command's output streams: {@code out} for results, and {@code err} for notes, warnings and progress. */
 public record Terminal(PrintWriter out, PrintWriter err) {
     public void result(String line) {
         out.println(line);
@@ -18,14 +18,14 @@ public record Terminal(PrintWriter out, PrintWriter err) {
         note("warning: " + line);
     }
 
-    /** Stops a long command whose output is going nowhere, as after {@code | head}. */
+    /** Throws if standard output has been closed, as by {@code head}, so that a long command stops early. */
     public void checkOutput() {
         if (out.checkError()) {
             throw new UncheckedIOException("could not write all of the output", new IOException());
         }
     }
 
-    /** Spells out control characters, which could otherwise move the cursor or forge a line. */
+    /** Escapes control characters, which could otherwise move the cursor or forge a line. */
     public static String printable(String text) {
         StringBuilder shown = new StringBuilder();
         text.codePoints().forEach(c -> {

@@ -1,4 +1,4 @@
 /**
- * Tables, JSON, CSV and progress. Ids and payloads are users' text, and stay text wherever they are shown.
+ * Prints tables, JSON, CSV and progress. Ids and payloads are untrusted text, and are escaped wherever they are shown.
  */
 package io.almagest.cli.output;

@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Searches a collection. */
+/** Searches a collection on a cluster. */
 final class ClusterBackend implements SearchBackend {
     private final RemoteCollection collection;
     private final Collection description;
@@ -61,11 +61,11 @@ final class ClusterBackend implements SearchBackend {
                     .addAllQueries(queries)
                     .setAllowPartial(allowPartial)
                     .build());
-        } catch (StatusRuntimeException refusal) {
-            if (refusal.getStatus().getCode() != Status.Code.OUT_OF_RANGE || queries.size() == 1) {
-                throw blameQuery(refusal);
+        } catch (StatusRuntimeException failure) {
+            if (failure.getStatus().getCode() != Status.Code.OUT_OF_RANGE || queries.size() == 1) {
+                throw toInvalidQuery(failure);
             }
-            // Large payloads have overfilled the reply.
+            // Large payloads made the response exceed its size limit, so each query is retried alone.
             return queries.stream()
                     .flatMap(query -> nearest(List.of(query), spec).stream())
                     .toList();
@@ -78,36 +78,39 @@ final class ClusterBackend implements SearchBackend {
                 .setQuery(query)
                 .setAllowPartial(allowPartial)
                 .build();
-        RangeResponse.Builder whole = RangeResponse.newBuilder();
+        RangeResponse.Builder merged = RangeResponse.newBuilder();
         try {
             RangeResponse last = collection.range(
                     request,
                     request.getOutput() == RangeOutput.RANGE_OUTPUT_IDS
-                            ? hit -> whole.addIds(hit.getId())
-                            : whole::addHits);
-            return whole.mergeFrom(last).build();
-        } catch (StatusRuntimeException refusal) {
-            throw blameQuery(refusal);
+                            ? hit -> merged.addIds(hit.getId())
+                            : merged::addHits);
+            return merged.mergeFrom(last).build();
+        } catch (StatusRuntimeException failure) {
+            throw toInvalidQuery(failure);
         }
     }
 
-    /** The server names a query by its place in the request, which means nothing to the user. */
-    private static RuntimeException blameQuery(StatusRuntimeException refusal) {
-        for (Any detail : StatusProto.fromStatusAndTrailers(refusal.getStatus(), refusal.getTrailers())
+    /**
+     * Converts a field violation to an {@link InvalidQueryException}, since the server identifies a query by its index
+     * in the request, which means nothing to the user.
+     */
+    private static RuntimeException toInvalidQuery(StatusRuntimeException failure) {
+        for (Any detail : StatusProto.fromStatusAndTrailers(failure.getStatus(), failure.getTrailers())
                 .getDetailsList()) {
             if (detail.is(BadRequest.class)) {
                 try {
                     BadRequest.FieldViolation violation =
                             detail.unpack(BadRequest.class).getFieldViolations(0);
                     String position = violation.getField().replaceAll("\\D", "");
-                    return new BadQuery(
+                    return new InvalidQueryException(
                             position.isEmpty() ? 0 : Integer.parseInt(position),
                             violation.getDescription().replace(violation.getField() + ": ", ""));
                 } catch (InvalidProtocolBufferException e) {
-                    refusal.addSuppressed(e);
+                    failure.addSuppressed(e);
                 }
             }
         }
-        return refusal;
+        return failure;
     }
 }

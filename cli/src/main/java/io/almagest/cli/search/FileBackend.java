@@ -61,8 +61,8 @@ final class FileBackend implements SearchBackend {
 
     private List<Datum> pivotsFrom(List<DataObject> sample) {
         PivotChooser chooser = new PivotChooser(space, sample);
-        chooser.refutation().ifPresent(fault -> {
-            throw new InvalidInputException(fault + ". Correct the plug-in, or give --bound none");
+        chooser.refutation().ifPresent(reason -> {
+            throw new InvalidInputException(reason + ". Correct the plug-in, or give --bound none");
         });
         return chooser.pivots(
                 file.rows(),
@@ -123,12 +123,12 @@ final class FileBackend implements SearchBackend {
 
     @Override
     public RangeResponse within(Value value, SearchSpec spec) {
-        RangeResponse.Builder whole =
+        RangeResponse.Builder merged =
                 RangeResponse.newBuilder().setExact(!spec.pruning().isApproximateIn(space));
         Consumer<Hit.Builder> hits = spec.range().output() == RangeOutput.RANGE_OUTPUT_IDS
-                ? hit -> whole.addIds(hit.getId())
-                : hit -> whole.addHits(addPayload(hit));
-        return whole.mergeFrom(searcherFor(spec)
+                ? hit -> merged.addIds(hit.getId())
+                : hit -> merged.addHits(addPayload(hit));
+        return merged.mergeFrom(searcherFor(spec)
                         .range(query(value, 0, spec), hits, () -> {})
                         .build())
                 .build();
@@ -141,8 +141,8 @@ final class FileBackend implements SearchBackend {
     private IndexQuery query(Value value, int position, SearchSpec spec) {
         try {
             return new IndexQuery(Values.toQueryPoint(value, space, schema), spec.pruning());
-        } catch (InvalidInputException fault) {
-            throw new BadQuery(position, String.valueOf(fault.getMessage()));
+        } catch (InvalidInputException error) {
+            throw new InvalidQueryException(position, String.valueOf(error.getMessage()));
         }
     }
 

@@ -4,33 +4,33 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Gathers queries into batches that fit one request and one reply. For one thread. */
+/** Groups queries into batches that fit one request and one response. Not thread-safe. */
 public final class QueryBatcher<T> {
-    private static final int QUERIES = 256;
-    private static final int HITS = 20_000;
-    private static final int BYTES = 8 << 20;
+    private static final int MAX_QUERIES = 256;
+    private static final int MAX_HITS = 20_000;
+    private static final int MAX_BYTES = 8 << 20;
 
-    private final int size;
-    private final Consumer<List<T>> answer;
+    private final int batchSize;
+    private final Consumer<List<T>> handler;
     private List<T> batch = new ArrayList<>();
     private long bytes;
 
-    public QueryBatcher(int hitsEach, Consumer<List<T>> answer) {
-        this.size = Math.min(QUERIES, HITS / hitsEach);
-        this.answer = answer;
+    public QueryBatcher(int hitsPerQuery, Consumer<List<T>> handler) {
+        this.batchSize = Math.min(MAX_QUERIES, MAX_HITS / hitsPerQuery);
+        this.handler = handler;
     }
 
-    public void add(T query, int itsBytes) {
+    public void add(T query, int queryBytes) {
         batch.add(query);
-        bytes += itsBytes;
-        if (batch.size() >= size || bytes > BYTES) {
+        bytes += queryBytes;
+        if (batch.size() >= batchSize || bytes > MAX_BYTES) {
             flush();
         }
     }
 
     public void flush() {
         if (!batch.isEmpty()) {
-            answer.accept(batch);
+            handler.accept(batch);
         }
         batch = new ArrayList<>();
         bytes = 0;

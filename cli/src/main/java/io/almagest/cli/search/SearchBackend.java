@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Something that answers queries: a collection, or a file in memory. */
+/** What the search command queries: a collection on a cluster, or a file in memory. */
 interface SearchBackend {
-    /** A fault in one query of several. */
-    final class BadQuery extends RuntimeException {
+    /** One query of a batch is invalid. */
+    final class InvalidQueryException extends RuntimeException {
         final int position;
 
-        BadQuery(int position, String fault) {
-            super(fault);
+        InvalidQueryException(int position, String message) {
+            super(message);
             this.position = position;
         }
     }
@@ -34,6 +34,6 @@ interface SearchBackend {
 
     List<KnnResponse> nearest(List<Value> queries, SearchSpec spec);
 
-    /** The whole answer as one message, in any order. */
+    /** Runs a range query, and returns all its hits in one message, in any order. */
     RangeResponse within(Value query, SearchSpec spec);
 }

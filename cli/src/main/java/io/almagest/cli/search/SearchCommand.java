@@ -74,7 +74,7 @@ public final class SearchCommand extends ClientCommand {
     ResultFormat format;
 
     @Mixin
-    SearchOptions goal;
+    SearchOptions options;
 
     @Option(names = "--data", paramLabel = "FILE", description = "Search this file, with no server.")
     @Nullable
@@ -84,7 +84,7 @@ public final class SearchCommand extends ClientCommand {
     SpaceOptions space;
 
     @Mixin
-    FileOptions reading;
+    FileOptions fileOptions;
 
     @Mixin
     ConsistencyOption consistency;
@@ -97,99 +97,95 @@ public final class SearchCommand extends ClientCommand {
         } else if (query != null || queries != null) {
             throw new InvalidInputException("give --id instead of --query or --queries, not with them");
         }
-        exactlyOne(goal.k, goal.radius, "-k or --radius");
-        SearchSpec search = goal.toSpec();
-        SearchBackend searcher;
+        exactlyOne(options.k, options.radius, "-k or --radius");
+        SearchSpec spec = options.toSpec();
+        SearchBackend backend;
         if (name != null) {
             space.requireNone();
-            searcher = new ClusterBackend(consistency.apply(almagest.collection(name)), goal.allowPartial);
+            backend = new ClusterBackend(consistency.apply(almagest.collection(name)), options.allowPartial);
         } else {
             // An index costs more to build than one scan.
-            searcher = new FileBackend(
-                    ValidatedFile.local(requireNonNull(data), reading, space, terminal),
-                    goal.needsIndex(queries != null));
+            backend = new FileBackend(
+                    ValidatedFile.local(requireNonNull(data), fileOptions, space, terminal),
+                    options.needsIndex(queries != null));
         }
-        warnOfUnknownFields(searcher, terminal);
-        ResultFormat.Printer printer = format.printer(terminal, queries != null, goal.output());
+        warnOfUnknownFields(backend, terminal);
+        ResultFormat.Printer printer = format.printer(terminal, queries != null, options.output());
         if (queries == null) {
-            answer(
-                    List.of(new Row(0, "--query", null, soleQuery(searcher), Map.of())),
-                    search,
-                    searcher,
+            searchBatch(
+                    List.of(new Row(0, "--query", null, soleQuery(backend), Map.of())),
+                    spec,
+                    backend,
                     printer,
                     terminal);
 
         } else {
-            answerFile(
-                    reading.openQueries(requireNonNull(queries), searcher.kinds(), data != null),
-                    search,
-                    searcher,
+            searchQueryFile(
+                    fileOptions.openQueries(requireNonNull(queries), backend.kinds(), data != null),
+                    spec,
+                    backend,
                     printer,
                     terminal);
         }
     }
 
-    private void warnOfUnknownFields(SearchBackend searcher, Terminal terminal) {
+    private void warnOfUnknownFields(SearchBackend backend, Terminal terminal) {
         try {
-            goal.where.warnOfUnknownFields(searcher::fields, terminal);
+            options.where.warnOfUnknownFields(backend::fields, terminal);
         } catch (StatusRuntimeException failure) {
-            // A shard that is down may have any field, and must not stop a partial search.
-            if (!goal.allowPartial || failure.getStatus().getCode() != Status.Code.UNAVAILABLE) {
+            // The fields of an unavailable shard are unknown, and that must not stop a partial search.
+            if (!options.allowPartial || failure.getStatus().getCode() != Status.Code.UNAVAILABLE) {
                 throw failure;
             }
         }
     }
 
-    private Value soleQuery(SearchBackend searcher) {
+    private Value soleQuery(SearchBackend backend) {
         String wanted = id;
         return wanted == null
-                ? QueryText.parse(requireNonNull(query), searcher.kinds(), searcher.dimension())
-                : searcher.valueOf(wanted)
+                ? QueryText.parse(requireNonNull(query), backend.kinds(), backend.dimension())
+                : backend.valueOf(wanted)
                         .orElseThrow(() -> new InvalidInputException("there is no object " + Quoting.quote(wanted)));
     }
 
-    private void answerFile(
-            DataFile file, SearchSpec search, SearchBackend searcher, ResultFormat.Printer printer, Terminal terminal) {
+    private void searchQueryFile(
+            DataFile file, SearchSpec spec, SearchBackend backend, ResultFormat.Printer printer, Terminal terminal) {
         file.notes().forEach(note -> terminal.note("queries: " + note));
-        // A range may have any number of hits, so each goes alone.
-        QueryBatcher<Row> batches = new QueryBatcher<>(
-                Objects.requireNonNullElse(goal.k, Integer.MAX_VALUE),
-                batch -> answer(batch, search, searcher, printer, terminal));
+        // A range query may have any number of hits, so each is a batch of its own.
+        QueryBatcher<Row> batcher = new QueryBatcher<>(
+                Objects.requireNonNullElse(options.k, Integer.MAX_VALUE),
+                batch -> searchBatch(batch, spec, backend, printer, terminal));
         try (RowReader rows = file.read()) {
             for (Row row = rows.next(); row != null; row = rows.next()) {
-                batches.add(row, row.value().getSerializedSize());
+                batcher.add(row, row.value().getSerializedSize());
             }
             rows.warnings().forEach(terminal::warn);
             if (rows.skipped() > 0) {
                 terminal.warn("skipped " + Phrases.count(rows.skipped(), "bad row") + " of the queries");
             }
         }
-        batches.flush();
+        batcher.flush();
     }
 
-    private void answer(
-            List<Row> batch,
-            SearchSpec search,
-            SearchBackend searcher,
-            ResultFormat.Printer printer,
-            Terminal terminal) {
-        List<SearchResult> answers;
+    private void searchBatch(
+            List<Row> batch, SearchSpec spec, SearchBackend backend, ResultFormat.Printer printer, Terminal terminal) {
+        List<SearchResult> results;
         try {
-            answers = goal.k != null
-                    ? searcher.nearest(batch.stream().map(Row::value).toList(), search).stream()
+            results = options.k != null
+                    ? backend.nearest(batch.stream().map(Row::value).toList(), spec).stream()
                             .map(SearchResult::of)
                             .toList()
-                    : List.of(SearchResult.of(searcher.within(batch.get(0).value(), search)));
-        } catch (SearchBackend.BadQuery fault) {
-            String place = (queries == null ? "" : queries + ", ")
-                    + batch.get(fault.position).place();
-            throw new InvalidInputException(place + ": " + fault.getMessage());
+                    : List.of(SearchResult.of(backend.within(batch.get(0).value(), spec)));
+        } catch (SearchBackend.InvalidQueryException error) {
+            String location = (queries == null ? "" : queries + ", ")
+                    + batch.get(error.position).location();
+            throw new InvalidInputException(location + ": " + error.getMessage());
         }
-        for (int i = 0; i < answers.size(); i++) {
-            printer.print(batch.get(i).number(), answers.get(i));
-            if (!answers.get(i).missingShards().isEmpty()) {
+        for (int i = 0; i < results.size(); i++) {
+            printer.print(batch.get(i).number(), results.get(i));
+            if (!results.get(i).missingShards().isEmpty()) {
                 terminal.warn("the answer to query " + batch.get(i).number() + " is partial: it lacks the shards "
-                        + answers.get(i).missingShards());
+                        + results.get(i).missingShards());
             }
         }
         terminal.checkOutput();

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The options that say what a search should find, and how it filters. */
+/** The options that say what a search should find, and how it prunes. */
 final class SearchOptions {
     @Option(names = "-k", paramLabel = "K", description = "Find the K nearest.")
     @Nullable

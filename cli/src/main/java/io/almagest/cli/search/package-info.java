@@ -1,4 +1,2 @@
-/**
- * The search command, which asks a cluster or a file the same questions and prints the same answers.
- */
+/** The search command. It runs the same queries against a cluster or a local file, and prints the results alike. */
 package io.almagest.cli.search;

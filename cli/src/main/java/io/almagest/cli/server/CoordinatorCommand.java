@@ -45,9 +45,9 @@ public final class CoordinatorCommand extends ServerCommand {
 
     @Override
     StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
-        Duration away = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
-        Coordinator coordinator = resources.add(
-                Coordinator.start(new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), away, context)));
+        Duration gracePeriod = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
+        Coordinator coordinator = resources.add(Coordinator.start(
+                new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), gracePeriod, context)));
         return new StartedServer(coordinator.address(), coordinator.routes());
     }
 }

@@ -67,10 +67,10 @@ public abstract class ServerCommand implements Runnable {
     @Option(names = "--insecure", description = "Listen beyond loopback without --secrets.")
     boolean insecure;
 
-    /** The value of its {@code --port}. */
+    /** The value of the command's {@code --port}. */
     abstract int port();
 
-    /** Starts the server among these resources. */
+    /** Starts the server, and adds what must be closed to {@code resources}. */
     abstract StartedServer start(Resources resources, Endpoint endpoint, ServerContext context);
 
     /** The port that an option gives, or else the one this far above {@code --port}. */

@@ -1,4 +1,2 @@
-/**
- * The commands that run servers, and a whole cluster in one process.
- */
+/** The commands that run servers, and the one that generates their secrets. */
 package io.almagest.cli.server;

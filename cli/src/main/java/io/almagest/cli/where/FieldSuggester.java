@@ -6,12 +6,12 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** Guesses which name a mistyped field stands for. */
+/** Suggests the field that a mistyped name was meant to be. */
 final class FieldSuggester {
     private static final Pattern LIKE_ID = Pattern.compile("(?i)[@_$]*(object[ _.-]?)?ids?_*|key|pk");
 
     /** Comparing names takes quadratic time, and nobody types a longer one. */
-    private static final int LONGEST = 128;
+    private static final int MAX_NAME_LENGTH = 128;
 
     private FieldSuggester() {}
 
@@ -19,8 +19,8 @@ final class FieldSuggester {
      * The nearest of some fields or {@code @id}, as a filter spells it. Case is ignored, and one edit is allowed for
      * every three characters.
      */
-    static Optional<String> nearest(String typed, Collection<String> fields) {
-        if (typed.length() > LONGEST) {
+    static Optional<String> suggest(String typed, Collection<String> fields) {
+        if (typed.length() > MAX_NAME_LENGTH) {
             return Optional.empty();
         }
         boolean likeId = LIKE_ID.matcher(typed).matches();

@@ -16,15 +16,18 @@ import java.util.function.Predicate;
  * @param isAbsent true only of a field that no object has
  */
 public record KnownFields(Set<String> names, Predicate<String> isAbsent) {
-    /** Claims of no field that it is absent. */
+    /** Reports no field as absent. */
     private static final KnownFields NOTHING = new KnownFields(Set.of(), field -> false);
 
-    /** These are all the fields. */
+    /** For objects whose fields are exactly these. */
     public static KnownFields exactly(Set<String> names) {
         return new KnownFields(names, field -> !names.contains(field));
     }
 
-    /** An empty collection says nothing of how its fields are spelled, and no filter can harm it. */
+    /**
+     * Lists a collection's fields. An empty collection reports none as absent: it is no evidence of a misspelling, and
+     * no filter can harm it.
+     */
     public static KnownFields of(RemoteCollection collection) {
         ListFieldsResponse list = list(collection);
         Set<String> names = new LinkedHashSet<>(list.getFieldsList());
@@ -37,7 +40,10 @@ public record KnownFields(Set<String> names, Predicate<String> isAbsent) {
                 : exactly(names);
     }
 
-    /** A coordinator of release 0.1.0 lists no fields, but can still be asked about each. */
+    /**
+     * A coordinator of release 0.1.0 has no ListFields. Treating its list as truncated makes each field be checked by a
+     * count.
+     */
     private static ListFieldsResponse list(RemoteCollection collection) {
         try {
             return collection.fields();

@@ -15,14 +15,17 @@ import java.util.stream.Stream;
 /**
  * A payload field that a filter tests, but no object has.
  *
- * @param negated whether some test of it is under an odd number of negations, and so passes every object
- * @param message says so, and suggests what may have been meant
+ * @param negated whether some test of the field is under an odd number of negations, and so passes every object
+ * @param message the warning for the user, with a suggested correction if there is one
  */
 public record UnknownField(boolean negated, String message) {
     /** A longer filter is not repeated in a suggestion. */
-    private static final int LONGEST_SHOWN = 200;
+    private static final int MAX_SUGGESTED_LENGTH = 200;
 
-    /** Those of a valid filter, in the order of its text. If it tests only ids, the fields are not asked for. */
+    /**
+     * Returns the unknown fields of a valid filter, in the order of its text. A filter that tests only ids does not
+     * fetch the known fields.
+     */
     public static List<UnknownField> in(String text, Supplier<KnownFields> fields) {
         Map<String, Boolean> negated = new LinkedHashMap<>();
         testsOf(FilterParser.parse(text), false)
@@ -57,7 +60,7 @@ public record UnknownField(boolean negated, String message) {
     }
 
     private static UnknownField of(String field, boolean negated, String text, KnownFields known) {
-        Optional<String> meant = FieldSuggester.nearest(field, known.names());
+        Optional<String> meant = FieldSuggester.suggest(field, known.names());
         return new UnknownField(
                 negated,
                 "no object has the payload field " + Quoting.quote(field)
@@ -69,14 +72,14 @@ public record UnknownField(boolean negated, String message) {
     /** The corrected filter, or only the name if that filter is long or invalid, as {@code @id > 1} is. */
     private static String suggestion(String text, String field, String name) {
         String corrected = FilterParser.replaceField(text, field, name);
-        return corrected.length() <= LONGEST_SHOWN && isValid(corrected) ? ": " + corrected : " " + name + "?";
+        return corrected.length() <= MAX_SUGGESTED_LENGTH && isValid(corrected) ? ": " + corrected : " " + name + "?";
     }
 
     private static boolean isValid(String text) {
         try {
             FilterParser.parse(text);
             return true;
-        } catch (InvalidInputException fault) {
+        } catch (InvalidInputException error) {
             return false;
         }
     }

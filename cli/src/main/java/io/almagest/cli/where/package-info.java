@@ -1,2 +1,4 @@
-/** The text form of filters, as {@code --where} takes them, and the check of their fields against the data. */
+/**
+ * Checks the payload fields of a {@code --where} filter against the data, and suggests corrections for unknown ones.
+ */
 package io.almagest.cli.where;

@@ -14,42 +14,42 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A binary array after a header. Its first axis counts the vectors, and the others are flattened. */
+/** A binary array after a header. The first axis indexes the vectors, and the other axes are flattened. */
 public final class ArrayFormat implements Format {
-    /** How much of a column-major array is gathered at a time. */
-    private static final int BAND_BYTES = 8 << 20;
+    /** How much of a column-major array is buffered at a time. */
+    private static final int BATCH_BYTES = 8 << 20;
 
-    /** What a header says. */
+    /** The array that a header describes. {@code start} is the byte offset of its data. */
     record Layout(long start, ElementType type, ByteOrder order, List<Long> shape, boolean columnMajor) {}
 
     private final FileSource source;
     private final Layout layout;
     private final long rows;
-    private final int width;
+    private final int dimension;
     private final int rowBytes;
 
     ArrayFormat(FileSource source, Layout layout) {
         this.source = source;
         this.layout = layout;
         this.rows = layout.shape().get(0);
-        this.width = widthOf(layout.shape().subList(1, layout.shape().size()), source);
+        this.dimension = dimensionOf(layout.shape().subList(1, layout.shape().size()), source);
 
-        this.rowBytes = width * layout.type().bytes();
+        this.rowBytes = dimension * layout.type().bytes();
         if (!source.isGzipped() && (double) rows * rowBytes != source.size() - layout.start()) {
-            throw source.fault("its header promises " + rows + " vectors of " + rowBytes + " bytes, but "
+            throw source.error("its header promises " + rows + " vectors of " + rowBytes + " bytes, but "
                     + (source.size() - layout.start()) + " bytes follow; it may be truncated");
         }
         if (layout.columnMajor() && (source.isGzipped() || layout.shape().size() > 2)) {
-            throw source.fault(
+            throw source.error(
                     "an array in Fortran order must have two axes and not be gzipped; save numpy.ascontiguousarray of it");
         }
     }
 
-    /** The number of values in a vector of these axes. */
-    public static int widthOf(List<Long> axes, FileSource source) {
+    /** Returns the dimension of a vector with these axes, or throws if it is out of range. */
+    public static int dimensionOf(List<Long> axes, FileSource source) {
         double values = axes.stream().mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b);
         if (!(values >= 1 && values <= DatumRules.MAX_DIMENSION)) {
-            throw source.fault(String.format(
+            throw source.error(String.format(
                     Locale.ROOT,
                     "its vectors have %.0f values; they must have 1 to %d",
                     values,
@@ -60,14 +60,14 @@ public final class ArrayFormat implements Format {
 
     @Override
     public List<String> notes() {
-        return List.of(rows + " vectors of " + width + " values");
+        return List.of(rows + " vectors of " + dimension + " values");
     }
 
     @Override
     public Cursor read(InputStream content) throws IOException {
         content.skipNBytes(layout.start());
-        int bandRows = layout.columnMajor() ? Math.max(1, BAND_BYTES / rowBytes) : 1;
-        ByteBuffer band = ByteBuffer.allocate(bandRows * rowBytes).order(layout.order());
+        int batchRows = layout.columnMajor() ? Math.max(1, BATCH_BYTES / rowBytes) : 1;
+        ByteBuffer batch = ByteBuffer.allocate(batchRows * rowBytes).order(layout.order());
         return new Cursor() {
             private long row;
 
@@ -76,37 +76,39 @@ public final class ArrayFormat implements Format {
                 if (row == rows) {
                     // This also makes gzip verify its checksum.
                     if (content.read() >= 0) {
-                        throw source.fault("it has more data than its header promises");
+                        throw source.error("it has more data than its header promises");
                     }
                     return null;
                 }
-                int inBand = (int) (row % bandRows);
+                int rowInBatch = (int) (row % batchRows);
                 if (layout.columnMajor()) {
                     content.skipNBytes(rowBytes);
-                    if (inBand == 0) {
-                        gather(band.array(), row, bandRows);
+                    if (rowInBatch == 0) {
+                        readColumnMajor(batch.array(), row, batchRows);
                     }
-                } else if (content.readNBytes(band.array(), 0, rowBytes) < rowBytes) {
-                    throw source.fault("row " + row, "the file ends here, but its header promises " + rows + " rows");
+                } else if (content.readNBytes(batch.array(), 0, rowBytes) < rowBytes) {
+                    throw source.error("row " + row, "the file ends here, but its header promises " + rows + " rows");
                 }
-                double[] numbers = new double[width];
-                for (int i = 0; i < width; i++) {
+                double[] numbers = new double[dimension];
+                for (int i = 0; i < dimension; i++) {
                     numbers[i] = layout.type()
-                            .read(band, (i * bandRows + inBand) * layout.type().bytes());
+                            .read(
+                                    batch,
+                                    (i * batchRows + rowInBatch) * layout.type().bytes());
                 }
                 return new RawRow("row " + row++, null, numbers, Map.of());
             }
         };
     }
 
-    /** Reads a stretch of every column. */
-    private void gather(byte[] band, long firstRow, int bandRows) throws IOException {
+    /** Reads a batch of rows from a column-major array, with one seek for each column. */
+    private void readColumnMajor(byte[] batch, long firstRow, int batchRows) throws IOException {
         int bytes = layout.type().bytes();
         try (RandomAccessFile file = new RandomAccessFile(
-                source.plainFile("an array in Fortran order").toFile(), "r")) {
-            for (int column = 0; column < width; column++) {
+                source.seekablePath("an array in Fortran order").toFile(), "r")) {
+            for (int column = 0; column < dimension; column++) {
                 file.seek(layout.start() + (column * rows + firstRow) * bytes);
-                file.readFully(band, column * bandRows * bytes, (int) Math.min(bandRows, rows - firstRow) * bytes);
+                file.readFully(batch, column * batchRows * bytes, (int) Math.min(batchRows, rows - firstRow) * bytes);
             }
         }
     }

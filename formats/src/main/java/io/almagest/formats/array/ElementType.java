@@ -3,7 +3,7 @@ package io.almagest.formats.array;
 import com.google.common.primitives.UnsignedLong;
 import java.nio.ByteBuffer;
 
-/** The kinds of number in a binary array, by NumPy's names. */
+/** The element types of a binary array, named by NumPy's type codes: a kind and a size in bytes. */
 public enum ElementType {
     B1,
     U1,
@@ -22,19 +22,19 @@ public enum ElementType {
         return name().charAt(1) - '0';
     }
 
-    public double read(ByteBuffer buffer, int at) {
+    public double read(ByteBuffer buffer, int offset) {
         return switch (this) {
-            case B1, U1 -> Byte.toUnsignedInt(buffer.get(at));
-            case I1 -> buffer.get(at);
-            case U2 -> buffer.getChar(at);
-            case I2 -> buffer.getShort(at);
-            case U4 -> (double) Integer.toUnsignedLong(buffer.getInt(at));
-            case I4 -> buffer.getInt(at);
-            case U8 -> UnsignedLong.fromLongBits(buffer.getLong(at)).doubleValue();
-            case I8 -> (double) buffer.getLong(at);
-            case F2 -> half(buffer.getShort(at));
-            case F4 -> buffer.getFloat(at);
-            case F8 -> buffer.getDouble(at);
+            case B1, U1 -> Byte.toUnsignedInt(buffer.get(offset));
+            case I1 -> buffer.get(offset);
+            case U2 -> buffer.getChar(offset);
+            case I2 -> buffer.getShort(offset);
+            case U4 -> (double) Integer.toUnsignedLong(buffer.getInt(offset));
+            case I4 -> buffer.getInt(offset);
+            case U8 -> UnsignedLong.fromLongBits(buffer.getLong(offset)).doubleValue();
+            case I8 -> (double) buffer.getLong(offset);
+            case F2 -> half(buffer.getShort(offset));
+            case F4 -> buffer.getFloat(offset);
+            case F8 -> buffer.getDouble(offset);
         };
     }
 

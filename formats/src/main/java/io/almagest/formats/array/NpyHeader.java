@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 /** The header of NumPy's .npy format, versions 1 to 3: a Python dictionary after a magic string and a length. */
 public final class NpyHeader {
     private static final byte[] MAGIC = "\u0093NUMPY".getBytes(ISO_8859_1);
-    private static final int LONGEST = 10_000;
+    private static final int MAX_HEADER_BYTES = 10_000;
     private static final Pattern TYPE = Pattern.compile("'descr':\\s*'([<>|=])(b1|[iu][1248]|f[248])'");
     private static final Pattern SHAPE =
             Pattern.compile("'shape':\\s*\\(((?:\\s*\\d{1,18}L?\\s*(?:,|(?=\\)))){1,32})\\s*\\)");
@@ -30,19 +30,19 @@ public final class NpyHeader {
     }
 
     public static Format read(FileSource source) throws IOException {
-        byte[] head = source.head(LONGEST);
+        byte[] head = source.head(MAX_HEADER_BYTES);
         ByteBuffer fields = ByteBuffer.wrap(Arrays.copyOf(head, 12)).order(ByteOrder.LITTLE_ENDIAN);
         int version = fields.get(6);
         int textStart = version == 1 ? 10 : 12;
         long end = textStart + (version == 1 ? fields.getChar(8) : Integer.toUnsignedLong(fields.getInt(8)));
         if (version < 1 || version > 3 || end > head.length) {
-            throw source.fault("its .npy header is truncated, damaged or of a version after 3");
+            throw source.error("its .npy header is truncated, damaged or of a version after 3");
         }
         String header = new String(head, textStart, (int) end - textStart, ISO_8859_1);
         Matcher type = TYPE.matcher(header);
         Matcher shape = SHAPE.matcher(header);
         if (!type.find() || !shape.find()) {
-            throw source.fault(
+            throw source.error(
                     "it must hold an array of integers or floats, but its header is " + Quoting.quote(header.strip()));
         }
         List<Long> axes = Pattern.compile("\\d+")

@@ -21,7 +21,7 @@ public final class VecsFormat implements Format {
 
     private final FileSource source;
     private final ElementType type;
-    private final int width;
+    private final int dimension;
     private final int rowBytes;
 
     public static boolean matches(String extension) {
@@ -41,13 +41,13 @@ public final class VecsFormat implements Format {
     public VecsFormat(FileSource source) throws IOException {
         this.source = source;
         this.type = requireNonNull(TYPES.get(source.extension()));
-        int claimed = ByteBuffer.wrap(Arrays.copyOf(source.head(Integer.BYTES), Integer.BYTES))
+        int declaredDimension = ByteBuffer.wrap(Arrays.copyOf(source.head(Integer.BYTES), Integer.BYTES))
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .getInt();
-        this.width = ArrayFormat.widthOf(List.of((long) claimed), source);
-        this.rowBytes = Integer.BYTES + width * type.bytes();
+        this.dimension = ArrayFormat.dimensionOf(List.of((long) declaredDimension), source);
+        this.rowBytes = Integer.BYTES + dimension * type.bytes();
         if (!source.isGzipped() && source.size() % rowBytes != 0) {
-            throw source.fault("its " + source.size() + " bytes are no whole number of vectors of " + width
+            throw source.error("its " + source.size() + " bytes are no whole number of vectors of " + dimension
                     + " values; it may be truncated, or not ." + source.extension());
         }
     }
@@ -66,15 +66,15 @@ public final class VecsFormat implements Format {
                     return null;
                 }
                 if (read < rowBytes) {
-                    throw source.fault("row " + row, "the file ends in the middle of it, so it may be truncated");
+                    throw source.error("row " + row, "the file ends in the middle of it, so it may be truncated");
                 }
-                if (fields.getInt(0) != width) {
-                    throw source.fault(
+                if (fields.getInt(0) != dimension) {
+                    throw source.error(
                             "row " + row,
-                            "it claims " + fields.getInt(0) + " values, but the first has " + width
+                            "it claims " + fields.getInt(0) + " values, but the first has " + dimension
                                     + "; the file may be damaged, or not ." + source.extension());
                 }
-                double[] numbers = new double[width];
+                double[] numbers = new double[dimension];
                 Arrays.setAll(numbers, i -> type.read(fields, Integer.BYTES + i * type.bytes()));
                 return new RawRow("row " + row++, null, numbers, Map.of());
             }
@@ -83,6 +83,7 @@ public final class VecsFormat implements Format {
 
     @Override
     public List<String> notes() {
-        return List.of((source.isGzipped() ? "" : source.size() / rowBytes + " ") + "vectors of " + width + " values");
+        return List.of(
+                (source.isGzipped() ? "" : source.size() / rowBytes + " ") + "vectors of " + dimension + " values");
     }
 }

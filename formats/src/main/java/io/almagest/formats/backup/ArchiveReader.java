@@ -31,9 +31,10 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 
 /**
- * A backup that has been read through and found whole. It is a ZIP file, in which {@code format} holds "almagest-backup
- * 1". For each collection, {@code NAME/settings} is a CreateRequest and {@code NAME/objects} is DataObjects, each after its
- * length as a varint. {@code SHA256SUMS} lists all of those, in the form of the tool {@code sha256sum}.
+ * Reads a backup whose checksums have all been verified. A backup is a ZIP file, in which {@code format} holds
+ * "almagest-backup 1". For each collection, {@code NAME/settings} is a CreateRequest, and {@code NAME/objects} is
+ * DataObjects, each prefixed with its length as a varint. {@code SHA256SUMS} lists all those entries, in the format of
+ * {@code sha256sum}.
  */
 public final class ArchiveReader implements AutoCloseable {
     static final String FORMAT_ENTRY = "format";
@@ -156,8 +157,8 @@ public final class ArchiveReader implements AutoCloseable {
         }
     }
 
-    private InvalidInputException damaged(String fault) {
-        return new InvalidInputException(file + " is damaged, or no backup: " + fault);
+    private InvalidInputException damaged(String cause) {
+        return new InvalidInputException(file + " is damaged, or no backup: " + cause);
     }
 
     @Override

@@ -16,7 +16,10 @@ import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 
-/** Writes an {@link ArchiveReader}. The file gets its name only when it is whole and on disk. For one thread. */
+/**
+ * Writes the backup format that {@link ArchiveReader} describes. The archive is valid only after {@link #finish}. Not
+ * thread-safe.
+ */
 public final class ArchiveWriter {
     private interface Content {
         void writeTo(OutputStream out) throws IOException;
@@ -35,12 +38,15 @@ public final class ArchiveWriter {
 
     public ArchiveWriter(OutputStream destination) throws IOException {
         this.zip = new ZipOutputStream(new BufferedOutputStream(destination));
-        // Floats hardly shrink, and trying harder would make this slower than the cluster.
+        // Floats hardly compress, and a higher level would make the writer slower than the cluster's scan.
         zip.setLevel(Deflater.BEST_SPEED);
         entry(ArchiveReader.FORMAT_ENTRY, out -> out.write((ArchiveReader.FORMAT + "\n").getBytes(UTF_8)));
     }
 
-    /** Takes the objects from a source that hands each to a consumer, and returns their number. */
+    /**
+     * Adds a collection, and returns its number of objects. {@code objects} passes each object to the consumer that it
+     * is given.
+     */
     public long add(CreateRequest settings, Consumer<Consumer<DataObject>> objects) throws IOException {
         objectCount = 0;
         entry(settings.getName() + ArchiveReader.SETTINGS, settings::writeTo);

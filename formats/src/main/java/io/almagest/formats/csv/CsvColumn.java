@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
-/** A column of a delimited text. */
+/** A column of delimited text, whose type is inferred from statistics of its cells. */
 final class CsvColumn extends Column {
 
     private static final Pattern LEADING_ZERO = Pattern.compile("[-+]?0\\d.*|\\+.*");
@@ -23,51 +23,54 @@ final class CsvColumn extends Column {
     private final Map<CellType, Long> counts = new EnumMap<>(CellType.class);
     private long rows;
     private boolean rowNumbers = true;
-    private boolean losesText;
+    private boolean hasLossyNumbers;
     private boolean booleans = true;
     private boolean points;
-    private boolean plainPoints;
-    private boolean plainCommas;
-    private int longestVector;
+    private boolean unambiguousPoints;
+    private boolean unambiguousCommas;
+    private int firstVectorLength;
 
     CsvColumn(int position, String heading) {
         super(position, heading);
     }
 
-    void see(String text) {
-        CellType kind = CellType.of(text);
-        counts.merge(kind, 1L, Long::sum);
+    void observe(String text) {
+        CellType type = CellType.of(text);
+        counts.merge(type, 1L, Long::sum);
         rowNumbers = rowNumbers && text.equals(Long.toString(rows));
         rows++;
-        points |= kind == CellType.NUMBER && text.indexOf('.') >= 0;
-        plainPoints = plainPoints
-                || (kind == CellType.NUMBER && !THOUSANDS.matcher(text).matches());
-        plainCommas = plainCommas
-                || (kind == CellType.COMMA_NUMBER && !THOUSANDS.matcher(text).matches());
-        if (kind == CellType.VECTOR && longestVector == 0) {
-            longestVector = requireNonNull(NumberParser.list(text)).length;
+        points |= type == CellType.NUMBER && text.indexOf('.') >= 0;
+        unambiguousPoints = unambiguousPoints
+                || (type == CellType.NUMBER && !THOUSANDS.matcher(text).matches());
+        unambiguousCommas = unambiguousCommas
+                || (type == CellType.COMMA_NUMBER && !THOUSANDS.matcher(text).matches());
+        if (type == CellType.VECTOR && firstVectorLength == 0) {
+            firstVectorLength = requireNonNull(NumberParser.parseList(text)).length;
         }
-        losesText = losesText || (kind.isNumber() && !isMissing(text) && losesText(text, kind));
+        hasLossyNumbers = hasLossyNumbers || (type.isNumber() && !isMissing(text) && isLossy(text, type));
         booleans = booleans && (text.isEmpty() || text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false"));
     }
 
-    /** As a number, 007 would lose its zeros, a long code its last digits, and infinity its place in a payload. */
-    private static boolean losesText(String text, CellType kind) {
+    /**
+     * Whether parsing loses information: the zeros of 007, the last digits of a long code, or an infinity, which no
+     * payload can hold.
+     */
+    private static boolean isLossy(String text, CellType type) {
         char first = text.charAt(0);
         char last = text.charAt(text.length() - 1);
         return ((first == '0' || first == '+' || first == '-')
                         && text.length() > 1
                         && LEADING_ZERO.matcher(text).matches())
                 || Character.isLetter(last)
-                || (kind == CellType.NUMBER
+                || (type == CellType.NUMBER
                         && text.length() > 18
                         && text.chars().skip(1).allMatch(Character::isDigit)
                         && com.google.common.primitives.Longs.tryParse(text) == null);
     }
 
-    private long count(CellType... kinds) {
-        return Arrays.stream(kinds)
-                .mapToLong(kind -> counts.getOrDefault(kind, 0L))
+    private long count(CellType... types) {
+        return Arrays.stream(types)
+                .mapToLong(type -> counts.getOrDefault(type, 0L))
                 .sum();
     }
 
@@ -78,13 +81,13 @@ final class CsvColumn extends Column {
 
     @Override
     public boolean isNumeric() {
-        return count(CellType.INTEGER, CellType.NUMBER, CellType.COMMA_NUMBER, CellType.DRESSED_NUMBER)
+        return count(CellType.INTEGER, CellType.NUMBER, CellType.COMMA_NUMBER, CellType.FORMATTED_NUMBER)
                 >= Math.max(1, count(CellType.TEXT, CellType.VECTOR));
     }
 
     @Override
     public int vectorLength() {
-        return !isNumeric() && count(CellType.VECTOR) >= count(CellType.TEXT) ? longestVector : 0;
+        return !isNumeric() && count(CellType.VECTOR) >= count(CellType.TEXT) ? firstVectorLength : 0;
     }
 
     @Override
@@ -96,9 +99,9 @@ final class CsvColumn extends Column {
         return points;
     }
 
-    /** Whether it has points, each of which could be a thousands separator. */
+    /** Whether the column has points, all of which could be thousands separators. */
     boolean mayHaveThousandsPoints() {
-        return points && !plainPoints;
+        return points && !unambiguousPoints;
     }
 
     boolean hasCommas() {
@@ -107,26 +110,29 @@ final class CsvColumn extends Column {
 
     /** Whether some comma cannot be a thousands separator. */
     boolean hasDecimalCommas() {
-        return plainCommas;
+        return unambiguousCommas;
     }
 
-    /** Whether it is numbers as payload: only if all its values are, and none would lose by it. */
-    boolean isPayloadOfNumbers(char decimalMark) {
-        boolean foreignMark = decimalMark == ',' ? points : hasCommas();
+    /** Whether the column is stored as numbers in the payload: only if every value parses as one without loss. */
+    boolean isNumericPayload(char decimalMark) {
+        boolean otherMark = decimalMark == ',' ? points : hasCommas();
         return isNumeric()
-                && !losesText
-                && !foreignMark
-                && count(CellType.TEXT, CellType.VECTOR, CellType.DRESSED_NUMBER) == 0;
+                && !hasLossyNumbers
+                && !otherMark
+                && count(CellType.TEXT, CellType.VECTOR, CellType.FORMATTED_NUMBER) == 0;
     }
 
-    /** Types a cell that is not empty as payload. Among numbers, a word such as NA is no value. */
-    Function<String, Optional<PayloadValue>> payloadType(char decimalMark) {
+    /**
+     * Returns the parser from a non-empty cell to a payload value. In a numeric column, a word such as NA is a missing
+     * value.
+     */
+    Function<String, Optional<PayloadValue>> payloadParser(char decimalMark) {
         if (booleans) {
             return text -> Optional.of(PayloadValue.newBuilder()
                     .setBoolean(Boolean.parseBoolean(text))
                     .build());
         }
-        if (!isPayloadOfNumbers(decimalMark)) {
+        if (!isNumericPayload(decimalMark)) {
             return text -> Optional.of(PayloadValue.newBuilder().setText(text).build());
         }
         return text -> Optional.of(text).filter(cell -> !isMissing(cell)).map(cell -> {

@@ -20,19 +20,22 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The delimiter of a table, and its first rows.
+ * A table's delimiter, and a sample of its first rows as that delimiter splits them.
  *
- * @param numeric whether the table is read for its numbers, and not for a column of words
+ * @param numeric whether the table is read for its numbers, and not for a column of text
  */
 record CsvDialect(char delimiter, List<CsvRow> sample, boolean numeric) {
-    /** A tie goes to the earlier: 1,5;2,5 has two numbers either way. */
+    /** In order of preference, which breaks ties: 1,5;2,5 has two numbers under either delimiter. */
     private static final List<Character> CANDIDATES = List.of('\t', ';', '|', ',', ' ');
 
     private static final int SAMPLE_ROWS = 100;
     private static final int SAMPLE_CELLS = 300_000;
     private static final Pattern EXCEL_HINT = Pattern.compile("\"?sep=(.)\"?\\R");
 
-    /** Takes the delimiter under which the first rows hold the most numbers, or in a table of words are most alike. */
+    /**
+     * Detects the delimiter that yields the most numbers in the sample or, in a table of text, the most rows of equal
+     * width.
+     */
     static CsvDialect of(FileSource source, TextEncoding encoding, @Nullable Character given, boolean numeric)
             throws IOException {
         Matcher hint = EXCEL_HINT.matcher(encoding.head(source, 10));
@@ -44,7 +47,7 @@ record CsvDialect(char delimiter, List<CsvRow> sample, boolean numeric) {
         for (char delimiter : CANDIDATES.subList(0, CANDIDATES.size() - (numeric ? 0 : 1))) {
             try {
                 CsvDialect candidate = read(source, encoding, delimiter, numeric);
-                if ((delimiter == ',' || candidate.width() > 1) && (best == null || candidate.merit() > best.merit())) {
+                if ((delimiter == ',' || candidate.width() > 1) && (best == null || candidate.score() > best.score())) {
                     best = candidate;
                 }
             } catch (InputException e) {
@@ -60,18 +63,18 @@ record CsvDialect(char delimiter, List<CsvRow> sample, boolean numeric) {
     private static CsvDialect read(FileSource source, TextEncoding encoding, char delimiter, boolean numeric)
             throws IOException {
         if (delimiter == '"' || delimiter == '#' || delimiter == '\n' || delimiter == '\r') {
-            throw source.fault(Quoting.quote("" + delimiter) + " cannot be the delimiter");
+            throw source.error(Quoting.quote("" + delimiter) + " cannot be the delimiter");
         }
         List<CsvRow> sample = new ArrayList<>();
         try (InputStream content = source.open().content()) {
-            CsvRowReader lines = new CsvRowReader(source, encoding.decode(content), delimiter);
+            CsvRowReader rows = new CsvRowReader(source, encoding.decode(content), delimiter);
             for (long cells = 0; sample.size() < SAMPLE_ROWS && cells < SAMPLE_CELLS; ) {
-                CsvRow line = lines.next();
-                if (line == null) {
+                CsvRow row = rows.next();
+                if (row == null) {
                     break;
                 }
-                sample.add(line);
-                cells += line.cells().stream()
+                sample.add(row);
+                cells += row.cells().stream()
                         .mapToLong(cell -> 1 + cell.length() / 8)
                         .sum();
             }
@@ -79,39 +82,42 @@ record CsvDialect(char delimiter, List<CsvRow> sample, boolean numeric) {
         return new CsvDialect(delimiter, sample, numeric);
     }
 
-    /** The commonest number of cells among the rows that hold numbers, if it is numeric; the first of equals. */
+    /**
+     * The most common number of cells in a row; the first seen wins a tie. A numeric table counts only rows with
+     * numbers.
+     */
     int width() {
         Map<Integer, Integer> counts = new LinkedHashMap<>();
         sample.stream()
-                .filter(line -> !numeric || holdsNumbers(line))
-                .forEach(line -> counts.merge(line.cells().size(), 1, Integer::sum));
+                .filter(row -> !numeric || holdsNumbers(row))
+                .forEach(row -> counts.merge(row.cells().size(), 1, Integer::sum));
         return counts.entrySet().stream()
                 .max(Map.Entry.comparingByValue())
                 .map(Map.Entry::getKey)
                 .orElse(0);
     }
 
-    static boolean holdsNumbers(CsvRow line) {
-        return line.cells().stream().anyMatch(cell -> CellType.of(cell).holdsNumbers());
+    static boolean holdsNumbers(CsvRow row) {
+        return row.cells().stream().anyMatch(cell -> CellType.of(cell).holdsNumbers());
     }
 
-    private long merit() {
+    private long score() {
         int width = width();
         return sample.stream()
-                .mapToLong(line -> numeric
-                        ? longestVectorIn(line)
-                        : width > 1 && line.cells().size() == width ? 1 : 0)
+                .mapToLong(row -> numeric
+                        ? longestVectorIn(row)
+                        : width > 1 && row.cells().size() == width ? 1 : 0)
                 .sum();
     }
 
-    private static long longestVectorIn(CsvRow line) {
+    private static long longestVectorIn(CsvRow row) {
         long plain = 0;
         long listed = 0;
-        for (String cell : line.cells()) {
-            CellType kind = CellType.of(cell);
-            if (kind == CellType.VECTOR) {
-                listed = Math.max(listed, requireNonNull(NumberParser.list(cell)).length);
-            } else if (kind.holdsNumbers()) {
+        for (String cell : row.cells()) {
+            CellType type = CellType.of(cell);
+            if (type == CellType.VECTOR) {
+                listed = Math.max(listed, requireNonNull(NumberParser.parseList(cell)).length);
+            } else if (type.holdsNumbers()) {
                 plain++;
             }
         }

@@ -5,13 +5,13 @@ import de.siegmar.fastcsv.writer.LineDelimiter;
 import java.io.Writer;
 import java.util.regex.Pattern;
 
-/** CSV that is safe to open in a spreadsheet. */
+/** Writes CSV that is safe from formula injection when a spreadsheet opens it. */
 public final class CsvOutput {
     /** What a spreadsheet would run as a formula. A signed number is harmless. */
     private static final Pattern FORMULA =
             Pattern.compile("(?![-+]\\d+(\\.\\d+)?\\z)(\\s*[-=+@]|[\\t\\r]).*", Pattern.DOTALL);
 
-    /** Where lists are separated by semicolons or tabs, what follows one would start a cell of its own. */
+    /** A spreadsheet that splits at semicolons or tabs would start a new cell, and so a formula, after one of these. */
     private static final Pattern FORMULA_WITHIN = Pattern.compile("([;\\t\\r\\n][ \"]*+)(?=[-=+@])");
 
     private CsvOutput() {}
@@ -20,8 +20,8 @@ public final class CsvOutput {
         return CsvWriter.builder().lineDelimiter(LineDelimiter.LF).bufferSize(0).build(out);
     }
 
-    /** A user's text as a cell, with an apostrophe before whatever could be run. */
-    public static String text(String text) {
+    /** Escapes a user's text as a cell, with an apostrophe before anything that could run as a formula. */
+    public static String escape(String text) {
         return (FORMULA.matcher(text).matches() ? "'" : "")
                 + FORMULA_WITHIN.matcher(text).replaceAll("$1'");
     }

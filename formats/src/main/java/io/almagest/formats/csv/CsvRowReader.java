@@ -19,7 +19,7 @@ import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The rows of a delimited text that are not blank, with their cells trimmed. */
+/** Reads the non-blank rows of delimited text, and trims their cells. */
 final class CsvRowReader {
 
     /** A row, and the line that it starts on. */
@@ -28,30 +28,30 @@ final class CsvRowReader {
             return column < cells.size() ? cells.get(column) : "";
         }
 
-        String place() {
+        String location() {
             return "line " + number;
         }
     }
 
     private final FileSource source;
-    private final boolean spaced;
+    private final boolean spaceDelimited;
     private final Iterator<CsvRecord> records;
     private long lastLine;
 
     CsvRowReader(FileSource source, Reader text, char delimiter) {
         this.source = source;
-        this.spaced = delimiter == ' ';
+        this.spaceDelimited = delimiter == ' ';
         this.records = CsvReader.builder()
                 .fieldSeparator(delimiter)
                 .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
                 .allowUnclosedQuote(false)
-                .trimWhitespacesAroundQuotes(!spaced)
+                .trimWhitespacesAroundQuotes(!spaceDelimited)
                 .build(CsvRecordHandler.of(limits -> limits.maxFields(Column.MAX_COLUMNS)), text)
                 .iterator();
     }
 
-    /** Null at the end. */
+    /** Returns the next row, or null at the end. */
     @Nullable
     CsvRow next() throws IOException {
         try {
@@ -60,7 +60,7 @@ final class CsvRowReader {
                 lastLine = record.getStartingLineNumber();
                 List<String> cells = new ArrayList<>(record.getFields());
                 cells.replaceAll(LineReader.PADDING::trimFrom);
-                if (spaced) {
+                if (spaceDelimited) {
                     cells.removeIf(String::isEmpty);
                 }
                 if (!cells.stream().allMatch(String::isEmpty)) {
@@ -71,7 +71,7 @@ final class CsvRowReader {
         } catch (UncheckedIOException e) {
             throw requireNonNull(e.getCause());
         } catch (CsvParseException e) {
-            throw source.fault(
+            throw source.error(
                     "after line " + lastLine,
                     "this is not CSV: " + Throwables.getRootCause(e).getMessage());
         }

@@ -27,7 +27,9 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** CSV, TSV and their kin. It surveys every row first, since one late cell can change what a column is. */
+/**
+ * CSV, TSV and other delimited text. The constructor scans every row, since one late cell can change a column's type.
+ */
 public final class DelimitedFormat implements Format {
     private static final Pattern TOTAL = Pattern.compile("(?i)(grand )?(totals?|sum):?");
 
@@ -41,7 +43,7 @@ public final class DelimitedFormat implements Format {
     private final FileSource source;
     private final TextEncoding encoding;
     private final char delimiter;
-    private final CsvHeader heading;
+    private final CsvHeader header;
     private final List<CsvColumn> columns;
     private final ColumnRoles<CsvColumn> roles;
 
@@ -49,10 +51,10 @@ public final class DelimitedFormat implements Format {
 
     private final char decimalMark;
     private final boolean vectorInOneCell;
-    private final int leastCells;
+    private final int minCells;
     private final List<CsvColumn> numbersAsText = new ArrayList<>();
-    private @Nullable CsvRow lastLine;
-    private final Map<CsvColumn, Function<String, Optional<PayloadValue>>> payloadTypes = new LinkedHashMap<>();
+    private @Nullable CsvRow lastRow;
+    private final Map<CsvColumn, Function<String, Optional<PayloadValue>>> payloadParsers = new LinkedHashMap<>();
 
     public DelimitedFormat(FileSource source, TextEncoding encoding, ReadOptions options, ExpectedValues expected)
             throws IOException {
@@ -61,16 +63,16 @@ public final class DelimitedFormat implements Format {
         CsvDialect dialect = dialectOf(source, encoding, options, expected);
 
         this.delimiter = dialect.delimiter();
-        this.heading = dialect.numeric()
+        this.header = dialect.numeric()
                 ? CsvHeader.of(source, dialect, options)
-                : CsvHeader.overWords(source, dialect, options);
-        List<String> names = heading.names();
+                : CsvHeader.ofTextTable(source, dialect, options);
+        List<String> names = header.names();
         this.columns = IntStream.range(
                         0,
                         dialect.numeric() || names.isEmpty() ? Math.max(dialect.width(), names.size()) : names.size())
                 .mapToObj(position -> new CsvColumn(position, position < names.size() ? names.get(position) : ""))
                 .toList();
-        survey(options.skipBadRows());
+        scanColumns(options.skipBadRows());
         this.roles = ColumnRoles.of(source, columns, !names.isEmpty(), options, expected);
         CsvColumn first = roles.value().get(0);
         this.valueLayout = switch (expected.kind()) {
@@ -85,21 +87,21 @@ public final class DelimitedFormat implements Format {
                 ? options.decimalMark()
                 : valueLayout == ValueLayout.NUMBERS ? inferDecimalMark() : '.';
         this.vectorInOneCell = roles.value().size() == 1 && roles.value().get(0).vectorLength() > 0;
-        this.leastCells = 1
+        this.minCells = 1
                 + columns.stream()
                         .filter(column -> !column.isEmpty())
                         .mapToInt(column -> column.position)
                         .max()
                         .orElse(0);
-        List<CsvColumn> payload = options.skipBadRows() ? surveyOfSoundRows() : roles.payload();
-        // A vector of whole numbers says nothing of the mark in the other columns.
-        boolean markIsOpen = delimiter == ';'
+        List<CsvColumn> payload = options.skipBadRows() ? rescanPayloadColumns() : roles.payload();
+        // A vector of integers is no evidence for the decimal mark of the other columns.
+        boolean markUndecided = delimiter == ';'
                 && options.decimalMark() == null
                 && roles.value().stream().noneMatch(CsvColumn::hasDecimalPoints);
         for (CsvColumn column : payload) {
-            char mark = markIsOpen && column.hasDecimalCommas() ? ',' : decimalMark;
-            payloadTypes.put(column, column.payloadType(mark));
-            if (column.isNumeric() && !column.isPayloadOfNumbers(mark)) {
+            char mark = markUndecided && column.hasDecimalCommas() ? ',' : decimalMark;
+            payloadParsers.put(column, column.payloadParser(mark));
+            if (column.isNumeric() && !column.isNumericPayload(mark)) {
                 numbersAsText.add(column);
             }
         }
@@ -119,54 +121,57 @@ public final class DelimitedFormat implements Format {
 
     private static CsvDialect textDialectOf(FileSource source, TextEncoding encoding, ReadOptions options)
             throws IOException {
-        CsvDialect ofWords = CsvDialect.of(source, encoding, options.delimiter(), false);
-        // What does not split the header is part of the texts.
+        CsvDialect dialect = CsvDialect.of(source, encoding, options.delimiter(), false);
+        // If the header has one column, a guessed delimiter is just punctuation in the texts.
         return options.delimiter() == null
-                        && CsvHeader.overWords(source, ofWords, options).names().size() == 1
+                        && CsvHeader.ofTextTable(source, dialect, options)
+                                        .names()
+                                        .size()
+                                == 1
                 ? CsvDialect.of(source, encoding, ',', false)
-                : ofWords;
+                : dialect;
     }
 
-    /** The payload's columns again, without the rows that will be skipped, such as a repeated header. */
-    private List<CsvColumn> surveyOfSoundRows() throws IOException {
+    /** Infers the payload columns again without the rows that will be skipped, such as a repeated header. */
+    private List<CsvColumn> rescanPayloadColumns() throws IOException {
         List<CsvColumn> payload = roles.payload().stream()
                 .map(column -> new CsvColumn(column.position, column.heading))
                 .toList();
         try (InputStream content = source.open().content()) {
-            CsvRowReader lines = dataLines(content);
-            for (CsvRow line = lines.next(); line != null; line = lines.next()) {
+            CsvRowReader rows = dataRows(content);
+            for (CsvRow row = rows.next(); row != null; row = rows.next()) {
                 try {
-                    valueOf(line);
+                    valueOf(row);
                     for (CsvColumn column : payload) {
-                        column.see(line.cell(column.position));
+                        column.observe(row.cell(column.position));
                     }
-                } catch (InputException fault) {
-                    fault.throwUnlessSkipped(true);
+                } catch (InputException error) {
+                    error.throwUnlessSkipped(true);
                 }
             }
         }
         return payload;
     }
 
-    private void survey(boolean skipBadRows) throws IOException {
+    private void scanColumns(boolean skipBadRows) throws IOException {
         try (InputStream content = source.open().content()) {
-            CsvRowReader lines = dataLines(content);
-            for (CsvRow line = lines.next(); line != null; line = lines.next()) {
-                if (isTooLong(line)) {
-                    ragged(line).throwUnlessSkipped(skipBadRows);
+            CsvRowReader rows = dataRows(content);
+            for (CsvRow row = rows.next(); row != null; row = rows.next()) {
+                if (isTooLong(row)) {
+                    raggedRowError(row).throwUnlessSkipped(skipBadRows);
                     continue;
                 }
-                lastLine = line;
+                lastRow = row;
                 for (CsvColumn column : columns) {
-                    column.see(line.cell(column.position));
+                    column.observe(row.cell(column.position));
                 }
             }
         }
     }
 
-    private boolean isTooLong(CsvRow line) {
-        return line.cells().size() > columns.size()
-                && line.cells().stream().skip(columns.size()).anyMatch(cell -> !cell.isEmpty());
+    private boolean isTooLong(CsvRow row) {
+        return row.cells().size() > columns.size()
+                && row.cells().stream().skip(columns.size()).anyMatch(cell -> !cell.isEmpty());
     }
 
     private char inferDecimalMark() {
@@ -178,7 +183,7 @@ public final class DelimitedFormat implements Format {
         if (delimiter == ';'
                 && thousands.isPresent()
                 && vector.stream().allMatch(column -> !column.hasDecimalPoints() || column.mayHaveThousandsPoints())) {
-            throw source.fault("the points in column " + thousands.get()
+            throw source.error("the points in column " + thousands.get()
                     + " may mark decimals or thousands; give --decimal . for decimals, and otherwise remove them");
         }
         if (commas.isEmpty() || vector.stream().anyMatch(CsvColumn::hasDecimalPoints)) {
@@ -187,74 +192,74 @@ public final class DelimitedFormat implements Format {
         if (delimiter == ';' || (delimiter != ',' && vector.stream().anyMatch(CsvColumn::hasDecimalCommas))) {
             return ',';
         }
-        throw source.fault(
+        throw source.error(
                 "the commas in column " + commas.get()
                         + " may mark decimals, thousands or a list; give --decimal , for decimals, and otherwise remove them or bracket the list");
     }
 
-    private CsvRowReader dataLines(InputStream content) throws IOException {
-        CsvRowReader lines = new CsvRowReader(source, encoding.decode(content), delimiter);
-        for (int row = 0; row < heading.rows(); row++) {
-            lines.next();
+    private CsvRowReader dataRows(InputStream content) throws IOException {
+        CsvRowReader rows = new CsvRowReader(source, encoding.decode(content), delimiter);
+        for (int skipped = 0; skipped < header.rows(); skipped++) {
+            rows.next();
         }
-        return lines;
+        return rows;
     }
 
     @Override
     public Cursor read(InputStream content) throws IOException {
-        CsvRowReader lines = dataLines(content);
+        CsvRowReader rows = dataRows(content);
         return () -> {
-            CsvRow line = lines.next();
-            return line == null ? null : rowOf(line);
+            CsvRow row = rows.next();
+            return row == null ? null : rowOf(row);
         };
     }
 
-    private RawRow rowOf(CsvRow line) {
-        RawRow value = valueOf(line);
+    private RawRow rowOf(CsvRow row) {
+        RawRow value = valueOf(row);
         Map<String, PayloadValue> payload = new HashMap<>();
-        payloadTypes.forEach((column, type) -> {
-            String text = line.cell(column.position);
+        payloadParsers.forEach((column, parser) -> {
+            String text = row.cell(column.position);
             if (!text.isEmpty()) {
-                type.apply(text).ifPresent(typed -> payload.put(column.field(), typed));
+                parser.apply(text).ifPresent(typed -> payload.put(column.field(), typed));
             }
         });
         CsvColumn id = roles.id();
-        return value.as(line.place(), id == null ? null : line.cell(id.position), payload);
+        return value.withMetadata(row.location(), id == null ? null : row.cell(id.position), payload);
     }
 
-    private RawRow valueOf(CsvRow line) {
-        if (line.cells().size() < leastCells || isTooLong(line)) {
-            throw ragged(line);
+    private RawRow valueOf(CsvRow row) {
+        if (row.cells().size() < minCells || isTooLong(row)) {
+            throw raggedRowError(row);
         }
         CsvColumn first = roles.value().get(0);
         return switch (valueLayout) {
-            case NUMBERS -> new RawRow("", null, vectorOf(line), Map.of());
-            case SET_CELL -> new RawRow("", null, MemberSets.parse(line.cell(first.position)), Map.of());
+            case NUMBERS -> new RawRow("", null, vectorOf(row), Map.of());
+            case SET_CELL -> new RawRow("", null, MemberSets.parse(row.cell(first.position)), Map.of());
             case TEXT_CELL -> {
-                String text = line.cell(first.position);
+                String text = row.cell(first.position);
                 if (text.isEmpty()) {
-                    throw source.badRow(line.place() + ", column " + first, "the cell is empty");
+                    throw source.badRow(row.location() + ", column " + first, "the cell is empty");
                 }
                 yield new RawRow("", null, new Datum.Text(text), Map.of());
             }
         };
     }
 
-    private double[] vectorOf(CsvRow line) {
+    private double[] vectorOf(CsvRow row) {
         if (vectorInOneCell) {
-            double[] listed = NumberParser.list(line.cell(roles.value().get(0).position));
+            double[] listed = NumberParser.parseList(row.cell(roles.value().get(0).position));
             if (listed == null) {
-                throw notA("list of numbers", line, roles.value().get(0));
+                throw cellError("list of numbers", row, roles.value().get(0));
             }
             return listed;
         }
         double[] numbers = new double[roles.value().size()];
         for (int i = 0; i < numbers.length; i++) {
-            Double number = NumberParser.parse(line.cell(roles.value().get(i).position), decimalMark);
+            Double number = NumberParser.parse(row.cell(roles.value().get(i).position), decimalMark);
             if (number == null) {
-                throw notA(
+                throw cellError(
                         "plain number with a decimal " + (decimalMark == '.' ? "point" : "comma"),
-                        line,
+                        row,
                         roles.value().get(i));
             }
             numbers[i] = number;
@@ -262,26 +267,26 @@ public final class DelimitedFormat implements Format {
         return numbers;
     }
 
-    private InputException notA(String kind, CsvRow line, CsvColumn column) {
-        String text = line.cell(column.position);
+    private InputException cellError(String kind, CsvRow row, CsvColumn column) {
+        String text = row.cell(column.position);
         return source.badRow(
-                line.place() + ", column " + column,
+                row.location() + ", column " + column,
                 (text.isEmpty() ? "the cell is empty" : Quoting.quote(text) + " is not a " + kind)
                         + "; correct it, or choose the vector's columns with --columns"
-                        + (line.number() == 1 ? ", or give --header" : ""));
+                        + (row.number() == 1 ? ", or give --header" : ""));
     }
 
-    private InputException ragged(CsvRow line) {
+    private InputException raggedRowError(CsvRow row) {
         return source.badRow(
-                line.place(),
-                "the row has " + line.cells().size() + " cells, but the table has " + columns.size()
+                row.location(),
+                "the row has " + row.cells().size() + " cells, but the table has " + columns.size()
                         + " columns, separated by " + (delimiter == '\t' ? "tabs" : Quoting.quote("" + delimiter))
                         + "; correct it, or give --delimiter");
     }
 
     @Override
-    public String nameOf(int component) {
-        return roles.nameOf(component);
+    public String componentName(int component) {
+        return roles.componentName(component);
     }
 
     @Override
@@ -292,17 +297,17 @@ public final class DelimitedFormat implements Format {
     @Override
     public List<String> notes() {
         List<String> notes = new ArrayList<>(encoding.notes());
-        int titles = heading.rows() - (heading.names().isEmpty() ? 0 : 1);
+        int titles = header.rows() - (header.names().isEmpty() ? 0 : 1);
         if (titles > 0) {
             notes.add("skipped " + titles + (titles == 1 ? " title row" : " title rows"));
         }
-        notes.add((heading.names().isEmpty() ? "no header; " : "")
+        notes.add((header.names().isEmpty() ? "no header; " : "")
                 + (decimalMark == ',' ? "decimal commas; " : "")
                 + roles);
         numbersAsText.forEach(column -> notes.add("column " + column
                 + " is stored as text, since not every cell is a plain number; a filter must quote its values"));
-        if (lastLine != null && lastLine.cells().stream().anyMatch(TOTAL.asMatchPredicate())) {
-            notes.add("warning: " + lastLine.place()
+        if (lastRow != null && lastRow.cells().stream().anyMatch(TOTAL.asMatchPredicate())) {
+            notes.add("warning: " + lastRow.location()
                     + " looks like a row of totals, and is read as an object; delete it if it is none");
         }
         return notes;

@@ -31,8 +31,8 @@ public record FpsFormat(FileSource source, TextEncoding encoding) implements For
 
             @Override
             public @Nullable RawRow next() throws IOException {
-                String line = lines.nextFilled();
-                for (; line != null && line.startsWith("#"); line = lines.nextFilled()) {
+                String line = lines.nextNonBlank();
+                for (; line != null && line.startsWith("#"); line = lines.nextNonBlank()) {
                     Matcher stated = LENGTH.matcher(line);
                     length = stated.matches() ? Integer.parseInt(stated.group(1)) : length;
                 }
@@ -56,7 +56,7 @@ public record FpsFormat(FileSource source, TextEncoding encoding) implements For
                     "column" + i,
                     PayloadValue.newBuilder().setText(fields.get(i)).build());
         }
-        return new RawRow(lines.place(), fields.size() > 1 ? fields.get(1) : null, bits, payload);
+        return new RawRow(lines.location(), fields.size() > 1 ? fields.get(1) : null, bits, payload);
     }
 
     @Override

@@ -17,18 +17,21 @@ import java.util.stream.Collectors;
 
 /** Chooses among the datasets of an HDF5 file. It follows no links, which could lead to other files. */
 final class Hdf5Datasets {
-    private static final int MOST_NODES = 10_000;
+    private static final int MAX_NODES = 10_000;
 
     private Hdf5Datasets() {}
 
-    /** Unless told which: ann-benchmarks' {@code train} or {@code test}, or else the only one that could hold vectors. */
+    /**
+     * Returns the dataset that the options name, else ann-benchmarks' {@code train} or {@code test}, else the only one
+     * that could hold vectors.
+     */
     static Dataset choose(FileSource source, HdfFile file, ReadOptions options) {
         SortedMap<String, Dataset> all = list(file);
         String wanted = options.dataset() != null
                 ? CharMatcher.is('/').trimLeadingFrom(options.dataset())
                 : options.queries() ? "test" : "train";
         if (all.containsKey("size_" + wanted)) {
-            throw source.fault("it holds ann-benchmarks' sparse sets; save them as JSON Lines, as in {\"set\":[1,5]}");
+            throw source.error("it holds ann-benchmarks' sparse sets; save them as JSON Lines, as in {\"set\":[1,5]}");
         }
         if (all.containsKey(wanted)) {
             return all.get(wanted);
@@ -39,7 +42,7 @@ final class Hdf5Datasets {
         if (options.dataset() == null && tables.size() == 1) {
             return tables.get(0);
         }
-        throw source.fault("it has no dataset " + Quoting.quote(wanted)
+        throw source.error("it has no dataset " + Quoting.quote(wanted)
                 + (all.isEmpty()
                         ? ", nor any other"
                         : "; choose one with --dataset: "
@@ -51,13 +54,13 @@ final class Hdf5Datasets {
 
     private static SortedMap<String, Dataset> list(HdfFile file) {
         SortedMap<String, Dataset> found = new TreeMap<>();
-        Deque<Node> unseen = new ArrayDeque<>(file.getChildren().values());
-        for (int seen = 0; seen < MOST_NODES && !unseen.isEmpty(); seen++) {
-            Node node = unseen.remove();
+        Deque<Node> pending = new ArrayDeque<>(file.getChildren().values());
+        for (int seen = 0; seen < MAX_NODES && !pending.isEmpty(); seen++) {
+            Node node = pending.remove();
             if (node instanceof Dataset dataset) {
                 found.put(dataset.getPath().substring(1), dataset);
             } else if (node instanceof Group group) {
-                unseen.addAll(group.getChildren().values());
+                pending.addAll(group.getChildren().values());
             }
         }
         return found;

@@ -29,10 +29,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One dataset of an HDF5 file, read a band of rows at a time. Its first axis counts the vectors. */
+/** One dataset of an HDF5 file, read in batches of rows. The first axis indexes the vectors. */
 public final class Hdf5Format implements Format {
-    private static final int BAND_BYTES = 4 << 20;
-    private static final int LARGEST_BAND_BYTES = 64 << 20;
+    private static final int BATCH_BYTES = 4 << 20;
+    private static final int MAX_BATCH_BYTES = 64 << 20;
 
     private final FileSource source;
     private final String path;
@@ -40,15 +40,15 @@ public final class Hdf5Format implements Format {
     private final ByteOrder order;
     private final long[] shape;
     private final long rows;
-    private final int width;
-    private final int bandRows;
-    private final String distance;
+    private final int dimension;
+    private final int batchRows;
+    private final String distanceNote;
 
     public static Format of(FileSource source, ReadOptions options) {
-        return source.guarded("HDF5", () -> {
-            try (HdfFile file = new HdfFile(source.plainFile("HDF5"))) {
+        return source.callLibrary("HDF5", () -> {
+            try (HdfFile file = new HdfFile(source.seekablePath("HDF5"))) {
                 if (file.getHdfBackingStorage().getSuperblock().getEndOfFileAddress() > source.size()) {
-                    throw source.fault("it is shorter than its header promises, so it may be truncated");
+                    throw source.error("it is shorter than its header promises, so it may be truncated");
                 }
                 return new Hdf5Format(
                         source, Hdf5Datasets.choose(source, file, options), file.getAttribute("distance"));
@@ -65,16 +65,17 @@ public final class Hdf5Format implements Format {
                 ? ordered.getByteOrder()
                 : ByteOrder.LITTLE_ENDIAN;
         if (shape.length == 0 || shape[0] < 1 || dataset.isEmpty()) {
-            throw source.fault("its dataset " + Quoting.quote(path) + " holds no vectors");
+            throw source.error("its dataset " + Quoting.quote(path) + " holds no vectors");
         }
         this.rows = shape.length == 1 ? 1 : shape[0];
-        this.width = ArrayFormat.widthOf(Longs.asList(shape).subList(shape.length == 1 ? 0 : 1, shape.length), source);
-        int rowBytes = width * type.bytes();
+        this.dimension =
+                ArrayFormat.dimensionOf(Longs.asList(shape).subList(shape.length == 1 ? 0 : 1, shape.length), source);
+        int rowBytes = dimension * type.bytes();
         long chunkRows = dataset instanceof ChunkedDataset chunked ? chunked.getChunkDimensions()[0] : 1;
-        // Whole chunks, so that each is decompressed once.
-        this.bandRows = (int)
-                Math.min(LARGEST_BAND_BYTES / rowBytes, chunkRows * Math.max(1, BAND_BYTES / (chunkRows * rowBytes)));
-        this.distance = distance != null && distance.getData() instanceof String name
+        // A batch is made of whole chunks, so that each chunk is decompressed once.
+        this.batchRows = (int)
+                Math.min(MAX_BATCH_BYTES / rowBytes, chunkRows * Math.max(1, BATCH_BYTES / (chunkRows * rowBytes)));
+        this.distanceNote = distance != null && distance.getData() instanceof String name
                 ? "; it names the distance " + Quoting.quote(name)
                 : "";
         checkWritten(dataset, rows - 1);
@@ -89,31 +90,31 @@ public final class Hdf5Format implements Format {
                         : stored instanceof EnumDataType ? "B" : "";
         return Enums.getIfPresent(ElementType.class, kind + stored.getSize())
                 .toJavaUtil()
-                .orElseThrow(() -> source.fault("its dataset " + Quoting.quote(path)
+                .orElseThrow(() -> source.error("its dataset " + Quoting.quote(path)
                         + " does not hold integers or floats; choose another with --dataset"));
     }
 
-    /** A dataset may claim any size, and would then read as zeros. */
+    /** Throws unless the row is stored. A dataset may declare any size, and its unwritten rows would read as zeros. */
     private void checkWritten(Dataset dataset, long row) {
         try {
             if (dataset instanceof ChunkedDataset chunked) {
-                int[] corner = new int[shape.length];
-                corner[0] = Math.toIntExact(row - row % chunked.getChunkDimensions()[0]);
-                chunked.getRawChunkBuffer(corner);
-            } else if ((double) rows * width * type.bytes() > source.size()) {
+                int[] offset = new int[shape.length];
+                offset[0] = Math.toIntExact(row - row % chunked.getChunkDimensions()[0]);
+                chunked.getRawChunkBuffer(offset);
+            } else if ((double) rows * dimension * type.bytes() > source.size()) {
                 throw new HdfException("it is larger than the file");
             }
         } catch (HdfException | ArithmeticException missing) {
-            throw source.fault("its dataset " + Quoting.quote(path) + " promises " + rows + " vectors, but row " + row
+            throw source.error("its dataset " + Quoting.quote(path) + " promises " + rows + " vectors, but row " + row
                     + " was never written");
         }
     }
 
     @Override
     public Cursor read(InputStream content) {
-        HdfFile file = source.guarded("HDF5", () -> new HdfFile(source.plainFile("HDF5")));
+        HdfFile file = source.callLibrary("HDF5", () -> new HdfFile(source.seekablePath("HDF5")));
         return new Cursor() {
-            private ByteBuffer band = ByteBuffer.allocate(0);
+            private ByteBuffer batch = ByteBuffer.allocate(0);
             private long row;
 
             @Override
@@ -121,13 +122,13 @@ public final class Hdf5Format implements Format {
                 if (row == rows) {
                     return null;
                 }
-                int inBand = (int) (row % bandRows);
-                if (inBand == 0) {
-                    band = source.guarded("HDF5", () -> bandFrom(row, (DatasetBase) file.getDatasetByPath(path)))
+                int rowInBatch = (int) (row % batchRows);
+                if (rowInBatch == 0) {
+                    batch = source.callLibrary("HDF5", () -> readBatch(row, (DatasetBase) file.getDatasetByPath(path)))
                             .order(order);
                 }
-                double[] numbers = new double[width];
-                Arrays.setAll(numbers, i -> type.read(band, (inBand * width + i) * type.bytes()));
+                double[] numbers = new double[dimension];
+                Arrays.setAll(numbers, i -> type.read(batch, (rowInBatch * dimension + i) * type.bytes()));
                 return new RawRow("row " + row++, null, numbers, Map.of());
             }
 
@@ -138,17 +139,17 @@ public final class Hdf5Format implements Format {
         };
     }
 
-    private ByteBuffer bandFrom(long row, DatasetBase dataset) {
+    private ByteBuffer readBatch(long row, DatasetBase dataset) {
         checkWritten(dataset, row);
-        int count = (int) Math.min(bandRows, rows - row);
-        long[] corner = new long[shape.length];
-        corner[0] = row;
+        int count = (int) Math.min(batchRows, rows - row);
+        long[] offset = new long[shape.length];
+        offset[0] = row;
         int[] extent = Arrays.stream(shape).mapToInt(axis -> (int) axis).toArray();
-        extent[0] = shape.length == 1 ? width : count;
-        ByteBuffer band = dataset.getDataLayout() == DataLayout.COMPACT
+        extent[0] = shape.length == 1 ? dimension : count;
+        ByteBuffer batch = dataset.getDataLayout() == DataLayout.COMPACT
                 ? dataset.getDataBuffer()
-                : dataset.getSliceDataBuffer(corner, extent);
-        return band.slice(band.position(), count * width * type.bytes());
+                : dataset.getSliceDataBuffer(offset, extent);
+        return batch.slice(batch.position(), count * dimension * type.bytes());
     }
 
     @Override
@@ -158,6 +159,7 @@ public final class Hdf5Format implements Format {
 
     @Override
     public List<String> notes() {
-        return List.of("dataset " + Quoting.quote(path) + ": " + rows + " vectors of " + width + " values" + distance);
+        return List.of(
+                "dataset " + Quoting.quote(path) + ": " + rows + " vectors of " + dimension + " values" + distanceNote);
     }
 }

@@ -6,11 +6,11 @@ import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Bit strings as people write them. */
+/** Parses bit strings from binary and hexadecimal text. */
 public final class BitStrings {
     private BitStrings() {}
 
-    /** Null unless the text is the digits 0 and 1, with or without separators. The first is bit 0. */
+    /** Parses the digits 0 and 1, with or without separators; the first is bit 0. Returns null for any other text. */
     public static @Nullable Datum ofDigits(String text) {
         String digits = text.replaceAll("[\\s,]", "");
         if (digits.isEmpty() || !digits.chars().allMatch(c -> c == '0' || c == '1')) {
@@ -25,7 +25,7 @@ public final class BitStrings {
         return new Datum.Bits(data, length);
     }
 
-    /** Null unless the text is whole bytes in hexadecimal, as in an FPS file. A length of 0 takes all their bits. */
+    /** Parses whole bytes in hexadecimal, as in FPS, or returns null. A length of 0 means all their bits. */
     public static @Nullable Datum ofHex(String text, int length) {
         if (text.isEmpty() || text.length() % 2 != 0 || !text.chars().allMatch(HexFormat::isHexDigit)) {
             return null;

@@ -12,7 +12,7 @@ import java.util.Set;
  * @param acceptsBits true for bit strings, and for sets under a distance that takes either; the input then decides
  */
 public record ExpectedValues(Datum.Kind kind, boolean acceptsBits) {
-    /** @param kinds the kinds that a distance takes: a single kind, or both sets and bit strings */
+    /** Takes the kinds that a distance accepts: a single kind, or both sets and bit strings. */
     public static ExpectedValues of(Set<Datum.Kind> kinds) {
         if (kinds.equals(Set.of(Datum.Kind.SET, Datum.Kind.BITS))) {
             return new ExpectedValues(Datum.Kind.SET, true);

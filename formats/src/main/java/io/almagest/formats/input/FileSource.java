@@ -19,12 +19,12 @@ import java.util.function.LongSupplier;
 import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
-/** A file's bytes, unzipped if need be, and messages that name it. */
+/** A file's bytes, decompressed if it is gzipped. Also builds the exceptions that name the file. */
 public final class FileSource {
     private static final int BUFFER = 1 << 16;
     private static final byte[] GZIP_MAGIC = {0x1f, (byte) 0x8b, 8};
 
-    /** The content, and how much of the file on disk it has taken so far. */
+    /** The decompressed stream, and how many bytes of the file on disk it has consumed. */
     public record Opened(InputStream content, LongSupplier bytesRead) {}
 
     private final String name;
@@ -34,13 +34,15 @@ public final class FileSource {
     private final Path path;
     private final @Nullable String fileType;
 
-    /** A dash is standard input. That and any other pipe are spooled, since a file is read more than once. */
+    /**
+     * A dash means standard input. That and any other pipe are spooled to disk, since a file is read more than once.
+     */
     public FileSource(Path given, @Nullable String fileType) {
         boolean standardInput = given.toString().equals("-");
         this.name = standardInput ? "standard input" : given.toString();
         this.fileType = fileType;
         if (!standardInput && (!Files.exists(given) || Files.isDirectory(given))) {
-            throw fault(Files.exists(given) ? "it is a directory" : "there is no such file");
+            throw error(Files.exists(given) ? "it is a directory" : "there is no such file");
         }
         try {
             this.path =
@@ -50,7 +52,7 @@ public final class FileSource {
                 this.gzipped = Arrays.equals(in.readNBytes(GZIP_MAGIC.length), GZIP_MAGIC);
             }
         } catch (IOException e) {
-            throw explain(e);
+            throw readError(e);
         }
     }
 
@@ -69,21 +71,24 @@ public final class FileSource {
     }
 
     private static Path spool(Path pipe) throws IOException {
-        try (InputStream once = new FileInputStream(pipe.toFile())) {
-            return PipeSpooler.of(once);
+        try (InputStream stream = new FileInputStream(pipe.toFile())) {
+            return PipeSpooler.of(stream);
         }
     }
 
-    /** The file, for a format that is read out of order. */
-    public Path plainFile(String format) {
+    /** The path, for a format that needs random access. Throws if the file is gzipped. */
+    public Path seekablePath(String format) {
         if (gzipped) {
-            throw fault("it is " + format + " inside gzip; unzip it first");
+            throw error("it is " + format + " inside gzip; unzip it first");
         }
         return path;
     }
 
-    /** Calls a library, which damage can make throw anything, and ask for any amount of memory. */
-    public <T> T guarded(String format, Callable<T> call) {
+    /**
+     * Calls a third-party reader, and turns its failures into an {@link InputException}. A corrupt file can make such a
+     * reader throw anything, or allocate any amount of memory.
+     */
+    public <T> T callLibrary(String format, Callable<T> call) {
         try {
             return call.call();
         } catch (InputException e) {
@@ -92,7 +97,7 @@ public final class FileSource {
             Throwable cause = Throwables.getRootCause(e);
             throw cause instanceof InputException own
                     ? own
-                    : fault("it cannot be read as " + format
+                    : error("it cannot be read as " + format
                             + "; it may be truncated or damaged, or need saving again with its writer's default settings ("
                             + Ascii.truncate(
                                     Objects.requireNonNullElse(
@@ -122,30 +127,33 @@ public final class FileSource {
         }
     }
 
-    /** The file's extension in lower case, after any .gz; or the type that was given, if that means nothing. */
+    /**
+     * The extension in lower case, ignoring .gz. If it is not one of {@link FileTypes#EXTENSIONS}, a given file type
+     * overrides it.
+     */
     public String extension() {
         String own = com.google.common.io.Files.getFileExtension(
                 name.toLowerCase(Locale.ROOT).replaceFirst("\\.gz$", ""));
         return fileType == null || FileTypes.EXTENSIONS.contains(own) ? own : fileType;
     }
 
-    public InputException fault(String cause) {
+    public InputException error(String cause) {
         return new InputException(name + ": " + cause);
     }
 
-    public InputException fault(String place, String cause) {
-        return new InputException(name + ", " + place + ": " + cause);
+    public InputException error(String location, String cause) {
+        return new InputException(name + ", " + location + ": " + cause);
     }
 
-    public InputException badRow(String place, String cause) {
-        return new InputException(name + ", " + place + ": " + cause, true);
+    public InputException badRow(String location, String cause) {
+        return new InputException(name + ", " + location + ": " + cause, true);
     }
 
-    public InputException explain(IOException failure) {
+    public InputException readError(IOException failure) {
         if (failure instanceof CharacterCodingException) {
-            return fault("it has bytes that are not text in its encoding; name the right one with --encoding");
+            return error("it has bytes that are not text in its encoding; name the right one with --encoding");
         }
-        return fault(
+        return error(
                 failure instanceof EOFException
                         ? "it ends too soon, so it may be truncated"
                         : "it cannot be read (" + failure + ")");

@@ -6,11 +6,11 @@ import java.io.InputStream;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How to read one file, worked out once. */
+/** How to read one file. The layout is inferred once, and serves any number of passes. */
 public interface Format {
-    /** Rows in order. */
+    /** Iterates over the rows in file order. */
     interface Cursor extends Closeable {
-        /** Null at the end. */
+        /** Returns the next row, or null at the end. */
         @Nullable
         RawRow next() throws IOException;
 
@@ -24,18 +24,18 @@ public interface Format {
     /** What was inferred, for the user to check. */
     List<String> notes();
 
-    /** Whether it has columns to choose from. */
+    /** Whether the file has columns that options can select. */
     default boolean isTable() {
         return false;
     }
 
-    /** How many rows there are, if progress is to be told by those and not by the content that has been read; otherwise 0. */
+    /** The row count, for a format whose progress is measured in rows and not in bytes of the stream; otherwise 0. */
     default long rows() {
         return 0;
     }
 
-    /** What a message calls one component of a vector. */
-    default String nameOf(int component) {
+    /** Names one component of a vector in a message. */
+    default String componentName(int component) {
         return "position " + component;
     }
 }

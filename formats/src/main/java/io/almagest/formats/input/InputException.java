@@ -1,27 +1,27 @@
 package io.almagest.formats.input;
 
-/** A file cannot be read as it is. The message gives the place, the cause and the cure. */
+/** A file cannot be read. The message gives the location, the cause and the fix. */
 public final class InputException extends RuntimeException {
-    private final boolean ofOneRow;
+    private final boolean skippable;
 
     public InputException(String message) {
         this(message, false);
     }
 
-    /** @param ofOneRow whether the rows after it can still be read */
-    public InputException(String message, boolean ofOneRow) {
+    /** @param skippable whether the error concerns one row, so that the rows after it can still be read */
+    public InputException(String message, boolean skippable) {
         super(message);
-        this.ofOneRow = ofOneRow;
+        this.skippable = skippable;
     }
 
     public void throwUnlessSkipped(boolean skipBadRows) {
-        if (!ofOneRow || !skipBadRows) {
+        if (!skippable || !skipBadRows) {
             throw this;
         }
     }
 
-    /** Whether {@code --skip-bad-rows} would get past it. */
-    public boolean isOfOneRow() {
-        return ofOneRow;
+    /** Whether {@code --skip-bad-rows} would skip this error. */
+    public boolean isSkippable() {
+        return skippable;
     }
 }

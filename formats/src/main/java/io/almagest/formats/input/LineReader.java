@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.io.Reader;
 import org.jspecify.annotations.Nullable;
 
-/** The lines of a text, counted, with a limit on their length. */
+/** Reads and counts the lines of a text, with a limit on their length. */
 public final class LineReader {
     /** What is trimmed from lines and cells: white space, DOS's end-of-file mark, and zero-width spaces. */
     public static final CharMatcher PADDING =
@@ -14,40 +14,40 @@ public final class LineReader {
 
     private final FileSource source;
     private final Reader text;
-    private final int longest;
+    private final int maxLength;
     private final StringBuilder line = new StringBuilder();
     private final char[] buffer = new char[8192];
-    private int at;
+    private int position;
     private int end;
     private long number;
-    private boolean afterReturn;
+    private boolean afterCarriageReturn;
 
     public LineReader(FileSource source, Reader text) {
         this(source, text, Limits.OBJECT_BYTES);
     }
 
-    public LineReader(FileSource source, Reader text, int longest) {
+    public LineReader(FileSource source, Reader text, int maxLength) {
         this.source = source;
         this.text = text;
-        this.longest = longest;
+        this.maxLength = maxLength;
     }
 
-    /** The next line without the space around it, or null at the end. */
+    /** Returns the next line, trimmed, or null at the end. */
     private @Nullable String next() throws IOException {
         line.setLength(0);
         number++;
-        at += afterReturn && fill() && buffer[at] == '\n' ? 1 : 0;
-        afterReturn = false;
+        position += afterCarriageReturn && fill() && buffer[position] == '\n' ? 1 : 0;
+        afterCarriageReturn = false;
         while (fill()) {
-            int from = at;
-            while (at < end && buffer[at] != '\n' && buffer[at] != '\r') {
-                at++;
+            int from = position;
+            while (position < end && buffer[position] != '\n' && buffer[position] != '\r') {
+                position++;
             }
-            if (line.append(buffer, from, at - from).length() > longest) {
-                throw fault("the line is over the limit of " + longest + " characters");
+            if (line.append(buffer, from, position - from).length() > maxLength) {
+                throw error("the line is over the limit of " + maxLength + " characters");
             }
-            if (at < end) {
-                afterReturn = buffer[at++] == '\r';
+            if (position < end) {
+                afterCarriageReturn = buffer[position++] == '\r';
                 return PADDING.trimFrom(line);
             }
         }
@@ -55,15 +55,15 @@ public final class LineReader {
     }
 
     private boolean fill() throws IOException {
-        if (at == end) {
-            at = 0;
+        if (position == end) {
+            position = 0;
             end = Math.max(0, text.read(buffer));
         }
-        return at < end;
+        return position < end;
     }
 
     @Nullable
-    public String nextFilled() throws IOException {
+    public String nextNonBlank() throws IOException {
         String next = next();
         while (next != null && next.isEmpty()) {
             next = next();
@@ -75,15 +75,15 @@ public final class LineReader {
         return number;
     }
 
-    public String place() {
+    public String location() {
         return "line " + number;
     }
 
-    public InputException fault(String cause) {
-        return source.fault(place(), cause);
+    public InputException error(String cause) {
+        return source.error(location(), cause);
     }
 
     public InputException badRow(String cause) {
-        return source.badRow(place(), cause);
+        return source.badRow(location(), cause);
     }
 }

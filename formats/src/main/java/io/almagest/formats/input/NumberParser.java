@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
-/** Numbers as people write them. Java's own parser would also take {@code 1f} and {@code 0x1p3}. */
+/** Parses numbers as users write them. Java's own parser would also accept {@code 1f} and {@code 0x1p3}. */
 public final class NumberParser {
     private static final Pattern NOT_FINITE = Pattern.compile("[-+]?(nan|inf|infinity)", Pattern.CASE_INSENSITIVE);
     private static final Splitter BY_COMMA = Splitter.on(',').trimResults();
@@ -15,7 +15,7 @@ public final class NumberParser {
 
     private NumberParser() {}
 
-    /** Null unless the text is a decimal number with this mark, or a spelling of NaN or infinity. */
+    /** Parses a number with this decimal mark, or a spelling of NaN or infinity. Returns null for any other text. */
     public static @Nullable Double parse(String text, char decimalMark) {
         boolean digits = false;
         for (int i = 0; i < text.length(); i++) {
@@ -41,8 +41,8 @@ public final class NumberParser {
         return text.toLowerCase(Locale.ROOT).endsWith("nan") ? Double.NaN : sign * Double.POSITIVE_INFINITY;
     }
 
-    /** Null unless the text is numbers between commas or spaces, in brackets or not. */
-    public static double @Nullable [] list(String text) {
+    /** Parses numbers between commas or spaces, in brackets or not. Returns null for any other text. */
+    public static double @Nullable [] parseList(String text) {
         String inside = isBracketed(text.strip())
                 ? text.strip().substring(1, text.strip().length() - 1).strip()
                 : text.strip();

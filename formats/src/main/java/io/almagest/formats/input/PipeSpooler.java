@@ -8,9 +8,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.IdentityHashMap;
 
-/** Copies what can be read only once to a temporary file, which lasts as long as the process. */
+/** Copies a stream that can be read only once to a temporary file, which is deleted when the process exits. */
 final class PipeSpooler {
-    /** So that two options may both name standard input. */
+    /** Remembers the copy of standard input, so that two options may both name it. */
     private static final IdentityHashMap<InputStream, Path> STANDARD_INPUTS = new IdentityHashMap<>();
 
     private PipeSpooler() {}
@@ -24,12 +24,12 @@ final class PipeSpooler {
         return known;
     }
 
-    static Path of(InputStream once) throws IOException {
+    static Path of(InputStream stream) throws IOException {
         Path file = Files.createTempFile("almagest-", ".input");
         file.toFile().deleteOnExit();
-        // Into the file as it was made, which only its owner may read.
+        // Writes into the existing file, which keeps its owner-only permissions.
         try (OutputStream copy = Files.newOutputStream(file)) {
-            once.transferTo(copy);
+            stream.transferTo(copy);
         } catch (IOException e) {
             throw new UncheckedIOException(
                     "cannot copy the input to " + file + " (" + e.getMessage()

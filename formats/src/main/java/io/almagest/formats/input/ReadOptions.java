@@ -4,10 +4,10 @@ import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the user has said of a file. Null means "infer it".
+ * The user's options for reading a file. A null option is inferred.
  *
- * @param fileType the extension to assume of a file that lacks a known one
- * @param queries whether it is read for its queries
+ * @param fileType the extension to assume for a file that lacks a known one
+ * @param queries whether the file is read for queries, which changes the default HDF5 dataset
  */
 public record ReadOptions(
         @Nullable String idColumn,

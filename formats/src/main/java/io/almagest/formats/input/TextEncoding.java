@@ -44,7 +44,7 @@ public record TextEncoding(Charset charset, List<String> notes) {
         if (Math.min(even, odd) == 0 && even + odd > head.length / 4) {
             return new TextEncoding(even == 0 ? UTF_16LE : UTF_16BE, List.of());
         }
-        throw source.fault("it is binary, and not a format that Almagest reads: " + FileTypes.READABLE
+        throw source.error("it is binary, and not a format that Almagest reads: " + FileTypes.READABLE
                 + ". For .fvecs or .bvecs under another name, give --file-type");
     }
 
@@ -54,7 +54,10 @@ public record TextEncoding(Charset charset, List<String> notes) {
                 .count();
     }
 
-    /** Reads all of the file: its first accent may be on its last line. */
+    /**
+     * Chooses between UTF-8 and Windows-1252. Reads the whole file, since its first non-ASCII byte may be on the last
+     * line.
+     */
     private static TextEncoding utf8OrWindows(FileSource source) throws IOException {
         CharsetDecoder decoder = UTF_8.newDecoder();
         ByteBuffer bytes = ByteBuffer.allocate(1 << 16);
@@ -77,7 +80,7 @@ public record TextEncoding(Charset charset, List<String> notes) {
             }
         }
         if (invalid && multibyte) {
-            throw source.fault("it mixes UTF-8 with another encoding; repair it, or choose one with --encoding");
+            throw source.error("it mixes UTF-8 with another encoding; repair it, or choose one with --encoding");
         }
         return invalid
                 ? new TextEncoding(
@@ -86,7 +89,7 @@ public record TextEncoding(Charset charset, List<String> notes) {
                 : new TextEncoding(UTF_8, List.of());
     }
 
-    /** Decodes strictly, past any byte-order mark. */
+    /** Decodes the content, skipping any byte-order mark. Malformed input throws. */
     public BufferedReader decode(InputStream content) throws IOException {
         BufferedReader text = new BufferedReader(new InputStreamReader(content, charset.newDecoder()), 1 << 16);
         do {

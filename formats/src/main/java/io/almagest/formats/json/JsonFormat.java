@@ -20,20 +20,19 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/**
- * JSON Lines, or one JSON array of the same rows.
- *
- * @param byLine whether each line is parsed apart
- */
+/** JSON Lines, or one JSON array of the same rows. */
 public final class JsonFormat implements Format {
-    /** In characters. */
-    static final int LONGEST_ROW = 8 * Limits.OBJECT_BYTES;
+    /** The limit on a row's length, in characters. */
+    static final int MAX_ROW_CHARS = 8 * Limits.OBJECT_BYTES;
 
-    /** An array of rows; or a row that is open at the end of a line, and goes on indented or with a key. */
-    private static final Pattern DOCUMENT =
+    /**
+     * Matches JSON that cannot be parsed line by line: an array of rows, or a row that continues on the next line,
+     * indented or with a key.
+     */
+    private static final Pattern MULTILINE_DOCUMENT =
             Pattern.compile("\\A(?:\\[\\s*+[\\[{\"]|[\\[{]\\h*+\\R)|[,\\[{:]\\h*+\\R[\\h\"]");
 
-    private static final int MOST_BAD_ROWS_FIRST = 100;
+    private static final int MAX_LEADING_BAD_ROWS = 100;
 
     private final FileSource source;
     private final TextEncoding encoding;
@@ -47,18 +46,18 @@ public final class JsonFormat implements Format {
         this.byLine = byLine;
     }
 
-    /** The first sound row decides whether the rows are in our own form, or records with any keys. */
+    /** The first valid row decides whether the rows are in the native form, or are records with any keys. */
     public static Format of(
             FileSource source, TextEncoding encoding, String head, ReadOptions options, ExpectedValues expected)
             throws IOException {
-        JsonFormat own =
-                new JsonFormat(source, encoding, !DOCUMENT.matcher(head).find());
-        if (own.isOwnForm()) {
-            return own;
+        JsonFormat format = new JsonFormat(
+                source, encoding, !MULTILINE_DOCUMENT.matcher(head).find());
+        if (format.isNativeForm()) {
+            return format;
         }
-        TypedTableFormat table = new TypedTableFormat(source, own::records, encoding.notes(), options, expected);
-        if (table.rows() == 1 && own.isByColumn()) {
-            throw source.fault(
+        TypedTableFormat table = new TypedTableFormat(source, format::records, encoding.notes(), options, expected);
+        if (table.rows() == 1 && format.isColumnOriented()) {
+            throw source.error(
                     "it is one object of objects, as pandas saves a table by default; save it with orient='records'");
         }
         return table;
@@ -68,28 +67,28 @@ public final class JsonFormat implements Format {
     public static RawRow parseRow(String text, String origin) {
         try (JsonRowReader rows = JsonRowReader.ofDocument(new StringReader(text), origin)) {
             return requireNonNull(rows.next(NativeRowParser::parse));
-        } catch (InputException fault) {
-            throw new InputException(String.valueOf(fault.getMessage()));
+        } catch (InputException error) {
+            throw new InputException(String.valueOf(error.getMessage()));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
-    private boolean isOwnForm() throws IOException {
+    private boolean isNativeForm() throws IOException {
         try (InputStream content = source.open().content();
                 JsonRowReader rows = rows(content)) {
-            for (int row = 0; row < MOST_BAD_ROWS_FIRST; row++) {
+            for (int row = 0; row < MAX_LEADING_BAD_ROWS; row++) {
                 try {
                     return !Boolean.FALSE.equals(rows.next(NativeRowParser::matches));
-                } catch (InputException fault) {
-                    fault.throwUnlessSkipped(true);
+                } catch (InputException error) {
+                    error.throwUnlessSkipped(true);
                 }
             }
             return true;
         }
     }
 
-    private boolean isByColumn() throws IOException {
+    private boolean isColumnOriented() throws IOException {
         try (InputStream content = source.open().content();
                 TypedTableFormat.RowCursor rows = records(content)) {
             TypedTableFormat.TypedRow only = rows.next();
@@ -100,7 +99,7 @@ public final class JsonFormat implements Format {
     private JsonRowReader rows(InputStream content) throws IOException {
         BufferedReader text = encoding.decode(content);
         return byLine
-                ? JsonRowReader.ofLines(new LineReader(source, text, LONGEST_ROW), source.name())
+                ? JsonRowReader.ofLines(new LineReader(source, text, MAX_ROW_CHARS), source.name())
                 : JsonRowReader.ofDocument(text, source.name());
     }
 

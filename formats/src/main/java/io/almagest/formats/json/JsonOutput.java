@@ -85,11 +85,14 @@ public final class JsonOutput {
         json.writeEndArray();
     }
 
-    /** Readers parse a double and narrow it, which turns the short digits of a few floats into their neighbours. */
+    /**
+     * Writes a float so that it round-trips. Readers parse a double and narrow it, which for a few floats turns the
+     * shortest digits into a neighbouring float.
+     */
     private static void writeFloat(JsonGenerator json, float number) throws IOException {
         String digits = Float.toString(number);
-        boolean survives = Math.abs(number) <= 1 << 24 && (float) Double.parseDouble(digits) == number;
-        json.writeNumber(survives ? digits : Double.toString(number));
+        boolean roundTrips = Math.abs(number) <= 1 << 24 && (float) Double.parseDouble(digits) == number;
+        json.writeNumber(roundTrips ? digits : Double.toString(number));
     }
 
     /** A value for one cell of a table: a text as it is, a vector as a list, and anything else as in JSON Lines. */
@@ -112,7 +115,7 @@ public final class JsonOutput {
         });
     }
 
-    /** Empty if there is none. */
+    /** Renders a payload as JSON, or as an empty string if it has no fields. */
     public static String payloadOf(Map<String, PayloadValue> payload) {
         return payload.isEmpty() ? "" : Json.render(json -> writePayload(json, payload));
     }
@@ -125,7 +128,7 @@ public final class JsonOutput {
         }
     }
 
-    /** As plain JSON, with the fields in order. */
+    /** Writes a payload as plain JSON, with its fields sorted by name. */
     private static void writePayload(JsonGenerator json, Map<String, PayloadValue> payload) throws IOException {
         json.writeStartObject();
         for (Map.Entry<String, PayloadValue> field : new TreeMap<>(payload).entrySet()) {

@@ -15,11 +15,11 @@ import java.io.IOException;
 import java.io.Reader;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the rows of JSON Lines or of a JSON array, and gets past a bad one where that is safe. */
+/** Finds the rows of JSON Lines or of a JSON array, and resumes after a bad row where that is safe. */
 final class JsonRowReader implements Closeable {
     private static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-            // Python writes NaN; taking it here lets the refusal name the position.
+            // Python writes NaN. Accepting it here lets the later error name its position in the vector.
             .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
             .streamReadConstraints(StreamReadConstraints.builder()
                     .maxStringLength(Limits.OBJECT_BYTES)
@@ -27,7 +27,7 @@ final class JsonRowReader implements Closeable {
                     .build())
             .build();
 
-    /** Where a row's parser is called: at the start of an object, on a string, or on the first member of an array. */
+    /** The token that a row's parser starts on: the start of an object, a string, or the first member of an array. */
     enum Start {
         OBJECT,
         STRING,
@@ -35,20 +35,20 @@ final class JsonRowReader implements Closeable {
     }
 
     interface Parser<T> {
-        T parse(Start start, JsonTokenReader values, String place) throws IOException;
+        T parse(Start start, JsonTokenReader tokens, String location) throws IOException;
     }
 
-    /** Null if the text is one document, in which a fault of syntax leaves no safe place to go on from. */
+    /** Null if the text is one document, in which a syntax error leaves no safe point to resume from. */
     private final @Nullable LineReader lines;
 
-    private JsonTokenReader values;
+    private JsonTokenReader tokens;
 
-    /** How deep the rows lie: 1 in an array of them. */
+    /** The nesting depth of the rows: 1 inside an array of rows, otherwise 0. */
     private int rowDepth;
 
     private JsonRowReader(@Nullable LineReader lines, JsonParser json, String origin) {
         this.lines = lines;
-        this.values = new JsonTokenReader(json, origin, 0);
+        this.tokens = new JsonTokenReader(json, origin, 0);
     }
 
     static JsonRowReader ofDocument(Reader text, String origin) throws IOException {
@@ -59,41 +59,41 @@ final class JsonRowReader implements Closeable {
         return new JsonRowReader(lines, JSON.createParser(""), origin);
     }
 
-    /** Null at the end. */
+    /** Parses the next row, or returns null at the end. */
     <T> @Nullable T next(Parser<T> parser) throws IOException {
         try {
-            return reachRow() ? row(parser) : null;
+            return advanceToRow() ? row(parser) : null;
         } catch (JsonProcessingException e) {
-            InputException fault = values.fault("this is not JSON: "
+            InputException error = tokens.error("this is not JSON: "
                     + e.getOriginalMessage().replaceFirst("(?s)( \\(start marker| \\(for \\w+ starting|\\n).*", ""));
-            throw lines == null ? new InputException(String.valueOf(fault.getMessage())) : abandonLine(fault);
-        } catch (InputException fault) {
-            throw lines == null ? fault : abandonLine(fault);
+            throw lines == null ? new InputException(String.valueOf(error.getMessage())) : abandonLine(error);
+        } catch (InputException error) {
+            throw lines == null ? error : abandonLine(error);
         }
     }
 
-    private InputException abandonLine(InputException fault) throws IOException {
+    private InputException abandonLine(InputException error) throws IOException {
         startOn("", 0);
-        return fault;
+        return error;
     }
 
     private void startOn(String line, long linesBefore) throws IOException {
-        values.json().close();
-        values = new JsonTokenReader(JSON.createParser(line), values.origin(), linesBefore);
+        tokens.json().close();
+        tokens = new JsonTokenReader(JSON.createParser(line), tokens.origin(), linesBefore);
         rowDepth = 0;
     }
 
-    private boolean reachRow() throws IOException {
-        while (values.json().getParsingContext().getNestingDepth() > rowDepth
-                && values.json().nextToken() != null) {}
+    private boolean advanceToRow() throws IOException {
+        while (tokens.json().getParsingContext().getNestingDepth() > rowDepth
+                && tokens.json().nextToken() != null) {}
         while (true) {
-            JsonToken token = values.json().nextToken();
+            JsonToken token = tokens.json().nextToken();
             if (token == JsonToken.END_ARRAY) {
                 rowDepth = 0;
             } else if (token != null) {
                 return true;
             } else {
-                String line = lines == null ? null : lines.nextFilled();
+                String line = lines == null ? null : lines.nextNonBlank();
                 if (lines == null || line == null) {
                     return false;
                 }
@@ -103,22 +103,22 @@ final class JsonRowReader implements Closeable {
     }
 
     private <T> T row(Parser<T> parser) throws IOException {
-        JsonParser json = values.json();
-        String place =
-                "line " + (values.linesBefore() + json.currentTokenLocation().getLineNr());
+        JsonParser json = tokens.json();
+        String location =
+                "line " + (tokens.linesBefore() + json.currentTokenLocation().getLineNr());
         if (json.hasToken(JsonToken.START_OBJECT) || json.hasToken(JsonToken.VALUE_STRING)) {
-            return parser.parse(json.hasToken(JsonToken.START_OBJECT) ? Start.OBJECT : Start.STRING, values, place);
+            return parser.parse(json.hasToken(JsonToken.START_OBJECT) ? Start.OBJECT : Start.STRING, tokens, location);
         }
-        values.expect(JsonToken.START_ARRAY, "an object, a string or an array of numbers");
+        tokens.expect(JsonToken.START_ARRAY, "an object, a string or an array of numbers");
         if ((json.nextToken().isStructStart() || json.hasToken(JsonToken.VALUE_STRING)) && rowDepth == 0) {
             rowDepth = 1;
             return row(parser);
         }
-        return parser.parse(Start.ARRAY, values, place);
+        return parser.parse(Start.ARRAY, tokens, location);
     }
 
     @Override
     public void close() throws IOException {
-        values.json().close();
+        tokens.json().close();
     }
 }

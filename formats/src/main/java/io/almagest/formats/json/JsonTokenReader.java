@@ -15,9 +15,12 @@ import java.util.Map;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the parts of a JSON row. Each method starts at its part's first token and ends at its last. */
+/**
+ * Reads the ids, numbers, strings and payloads of a JSON row, and builds errors with their line and column. Each method
+ * starts at its part's first token and ends at its last.
+ */
 record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
-    /** A number keeps its digits as written, so that no two ids merge. */
+    /** Reads an id. A number keeps its digits as written, so that distinct ids stay distinct. */
     @Nullable
     String id() throws IOException {
         if (json.hasToken(JsonToken.VALUE_NULL)) {
@@ -26,11 +29,11 @@ record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
         return json.currentToken().isNumeric() ? json.getText() : text("the id as a string");
     }
 
-    /** An array of numbers, bare or inside "values". */
+    /** Reads an array of numbers, bare or inside "values". */
     double[] vector() throws IOException {
         if (json.hasToken(JsonToken.START_OBJECT)) {
             if (!"values".equals(json.nextFieldName())) {
-                throw fault("expected a vector such as {\"values\":[1,2]}");
+                throw error("expected a vector such as {\"values\":[1,2]}");
             }
             json.nextToken();
             double[] numbers = vector();
@@ -54,14 +57,14 @@ record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
         DoubleStream.Builder numbers = DoubleStream.builder();
         for (int count = 0; !json.hasToken(JsonToken.END_ARRAY); json.nextToken()) {
             if (++count > DatumRules.MAX_DIMENSION) {
-                throw fault("the vector is over the limit of " + DatumRules.MAX_DIMENSION + " values");
+                throw error("the vector is over the limit of " + DatumRules.MAX_DIMENSION + " values");
             }
             numbers.add(number());
         }
         return numbers.build().toArray();
     }
 
-    /** A field that is null is left out. */
+    /** Reads a payload, leaving out the fields that are null. */
     Map<String, PayloadValue> payload() throws IOException {
         Map<String, PayloadValue> payload = new HashMap<>();
         if (json.hasToken(JsonToken.VALUE_NULL)) {
@@ -80,7 +83,7 @@ record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
     private PayloadValue payloadValue(long payloadStart) throws IOException {
         // Only to bound the memory; the exact limit is checked on the encoded payload.
         if (json.currentLocation().getCharOffset() - payloadStart > Limits.OBJECT_BYTES) {
-            throw fault("the payload is over the limit of " + Limits.PAYLOAD_BYTES + " bytes");
+            throw error("the payload is over the limit of " + Limits.PAYLOAD_BYTES + " bytes");
         }
         PayloadValue.Builder value = PayloadValue.newBuilder();
         switch (json.currentToken()) {
@@ -88,7 +91,7 @@ record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
             case VALUE_NUMBER_FLOAT -> value.setNumber(json.getDoubleValue());
             case VALUE_NUMBER_INT -> {
                 if (json.getNumberType() == JsonParser.NumberType.BIG_INTEGER) {
-                    throw fault(Quoting.quote(json.getText()) + " does not fit 64 bits; write it as a string");
+                    throw error(Quoting.quote(json.getText()) + " does not fit 64 bits; write it as a string");
                 }
                 value.setInteger(json.getLongValue());
             }
@@ -108,10 +111,10 @@ record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
         return wellFormed(json.getText());
     }
 
-    /** Protobuf would turn half of a surrogate pair into a question mark. */
+    /** Rejects an unpaired surrogate, which protobuf would turn into a question mark. */
     String wellFormed(String text) {
         if (text.codePoints().anyMatch(c -> Character.getType(c) == Character.SURROGATE)) {
-            throw fault("the string has half of a surrogate pair, which is not Unicode text");
+            throw error("the string has half of a surrogate pair, which is not Unicode text");
         }
         return text;
     }
@@ -124,10 +127,10 @@ record JsonTokenReader(JsonParser json, String origin, long linesBefore) {
 
     private InputException unexpected(String what) throws IOException {
         String found = json.hasToken(JsonToken.VALUE_STRING) ? "the string " : "";
-        return fault("expected " + what + ", but found " + found + Quoting.quote(json.getText()));
+        return error("expected " + what + ", but found " + found + Quoting.quote(json.getText()));
     }
 
-    InputException fault(String cause) {
+    InputException error(String cause) {
         JsonLocation at = json.currentLocation();
         return new InputException(
                 origin + ", line " + (linesBefore + at.getLineNr()) + ", column " + at.getColumnNr() + ": " + cause,

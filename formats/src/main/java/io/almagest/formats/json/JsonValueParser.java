@@ -23,7 +23,7 @@ import java.util.Objects;
 import java.util.TreeSet;
 
 /** Reads each kind of value from JSON. Each method starts at its part's first token and ends at its last. */
-record JsonValueParser(JsonParser json, JsonTokenReader values) {
+record JsonValueParser(JsonParser json, JsonTokenReader tokens) {
     private static final Map<String, Datum.Kind> KINDS_BY_KEY =
             Maps.uniqueIndex(List.of(Datum.Kind.values()), JsonValueParser::keyOf);
 
@@ -44,24 +44,24 @@ record JsonValueParser(JsonParser json, JsonTokenReader values) {
     /** Reads the value under a row's key, which is "value" or the name of a kind. */
     RawRow read(String key) throws IOException {
         Datum.Kind kind = KINDS_BY_KEY.get(key);
-        return kind == null ? wrapped() : read(kind);
+        return kind == null ? readWrapped() : read(kind);
     }
 
     private RawRow read(Datum.Kind kind) throws IOException {
         return switch (kind) {
-            case VECTOR -> new RawRow("", null, values.vector(), Map.of());
-            case TEXT -> finished(Value.newBuilder().setText(values.text("a string")));
-            case SET -> finished(Value.newBuilder().setSet(set()));
-            case BITS -> finished(Value.newBuilder().setBits(bits()));
-            case SIGNATURE -> finished(Value.newBuilder().setSignature(signature()));
+            case VECTOR -> new RawRow("", null, tokens.vector(), Map.of());
+            case TEXT -> rowOf(Value.newBuilder().setText(tokens.text("a string")));
+            case SET -> rowOf(Value.newBuilder().setSet(set()));
+            case BITS -> rowOf(Value.newBuilder().setBits(bits()));
+            case SIGNATURE -> rowOf(Value.newBuilder().setSignature(signature()));
         };
     }
 
-    private static RawRow finished(Value.Builder value) {
+    private static RawRow rowOf(Value.Builder value) {
         return new RawRow("", null, new double[0], value.build(), Map.of());
     }
 
-    private RawRow wrapped() throws IOException {
+    private RawRow readWrapped() throws IOException {
         if (!json.hasToken(JsonToken.START_OBJECT)) {
             return read(json.hasToken(JsonToken.VALUE_STRING) ? Datum.Kind.TEXT : Datum.Kind.VECTOR);
         }
@@ -71,27 +71,27 @@ record JsonValueParser(JsonParser json, JsonTokenReader values) {
             List<String> keys = KINDS_BY_KEY.keySet().stream()
                     .map(known -> '"' + known + '"')
                     .toList();
-            throw values.fault("a value must be one of " + String.join(", ", keys.subList(0, keys.size() - 1)) + " and "
+            throw tokens.error("a value must be one of " + String.join(", ", keys.subList(0, keys.size() - 1)) + " and "
                     + keys.get(keys.size() - 1));
         }
         json.nextToken();
         RawRow value = read(kind);
         json.nextToken();
-        values.expect(JsonToken.END_OBJECT, "the end of the value");
+        tokens.expect(JsonToken.END_OBJECT, "the end of the value");
         return value;
     }
 
-    private interface Reading {
+    private interface FieldReader {
         void read() throws IOException;
     }
 
     /** Reads an object whose keys may come in any order, or be left out as protobuf's JSON leaves out zeros. */
-    private void fields(Map<String, Reading> readers) throws IOException {
-        values.expect(JsonToken.START_OBJECT, "an object with " + new TreeSet<>(readers.keySet()));
+    private void readObject(Map<String, FieldReader> readers) throws IOException {
+        tokens.expect(JsonToken.START_OBJECT, "an object with " + new TreeSet<>(readers.keySet()));
         for (String key = json.nextFieldName(); key != null; key = json.nextFieldName()) {
-            Reading reader = readers.get(key);
+            FieldReader reader = readers.get(key);
             if (reader == null) {
-                throw values.fault(
+                throw tokens.error(
                         "the key " + Quoting.quote(key) + " is not one of " + new TreeSet<>(readers.keySet()));
             }
             json.nextToken();
@@ -100,16 +100,16 @@ record JsonValueParser(JsonParser json, JsonTokenReader values) {
     }
 
     /** Reads an array, bare or as the one field of an object. */
-    private void each(String key, int limit, Reading item) throws IOException {
+    private void readArray(String key, int limit, FieldReader item) throws IOException {
         if (json.hasToken(JsonToken.START_OBJECT)) {
-            fields(Map.of(key, () -> each(key, limit, item)));
+            readObject(Map.of(key, () -> readArray(key, limit, item)));
             return;
         }
-        values.expect(JsonToken.START_ARRAY, "an array of " + key);
+        tokens.expect(JsonToken.START_ARRAY, "an array of " + key);
         long start = json.currentLocation().getCharOffset();
         for (int count = 1; json.nextToken() != JsonToken.END_ARRAY; count++) {
             if (count > limit || json.currentLocation().getCharOffset() - start > 16L * Limits.OBJECT_BYTES) {
-                throw values.fault("the value is over the limit of " + limit + " " + key + " or " + Limits.OBJECT_BYTES
+                throw tokens.error("the value is over the limit of " + limit + " " + key + " or " + Limits.OBJECT_BYTES
                         + " bytes");
             }
             item.read();
@@ -118,30 +118,30 @@ record JsonValueParser(JsonParser json, JsonTokenReader values) {
 
     private Members.Builder set() throws IOException {
         Members.Builder set = Members.newBuilder();
-        each(
+        readArray(
                 "members",
                 DatumRules.MAX_MEMBERS,
-                () -> set.addMembers(json.currentToken().isNumeric() ? json.getText() : values.text("a string")));
+                () -> set.addMembers(json.currentToken().isNumeric() ? json.getText() : tokens.text("a string")));
         return set;
     }
 
     private Bits.Builder bits() throws IOException {
         Bits.Builder bits = Bits.newBuilder();
-        fields(Map.of(
+        readObject(Map.of(
                 "data",
                         () -> {
                             try {
                                 bits.setData(ByteString.copyFrom(Base64.getDecoder()
-                                        .decode(values.text("base64")
+                                        .decode(tokens.text("base64")
                                                 .replace('-', '+')
                                                 .replace('_', '/'))));
                             } catch (IllegalArgumentException e) {
-                                throw values.fault("the data is not base64");
+                                throw tokens.error("the data is not base64");
                             }
                         },
                 "length",
                         () -> {
-                            values.expect(JsonToken.VALUE_NUMBER_INT, "the number of bits");
+                            tokens.expect(JsonToken.VALUE_NUMBER_INT, "the number of bits");
                             bits.setLength(json.getIntValue());
                         }));
         return bits;
@@ -149,12 +149,12 @@ record JsonValueParser(JsonParser json, JsonTokenReader values) {
 
     private Signature.Builder signature() throws IOException {
         Signature.Builder signature = Signature.newBuilder();
-        each("centroids", DatumRules.MAX_CENTROIDS, () -> {
+        readArray("centroids", DatumRules.MAX_CENTROIDS, () -> {
             Centroid.Builder centroid = signature.addCentroidsBuilder();
-            fields(Map.of(
-                    "weight", () -> centroid.setWeight((float) values.number()),
+            readObject(Map.of(
+                    "weight", () -> centroid.setWeight((float) tokens.number()),
                     "values",
-                            () -> Arrays.stream(values.vector())
+                            () -> Arrays.stream(tokens.vector())
                                     .forEach(number -> centroid.addValues((float) number))));
         });
         return signature;

@@ -13,53 +13,53 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a JSON object of any keys as a row of a table. Keys within an object are named as in {@code place.city}. */
+/** Parses a JSON object with any keys as a row of a table. Nested keys are flattened, as in {@code place.city}. */
 final class RecordRowParser {
-    private static final String RECORDS =
+    private static final String RECORDS_ADVICE =
             "each row must be an object of its own; in pandas, save it with orient='records'";
 
-    private final JsonTokenReader values;
+    private final JsonTokenReader tokens;
     private final JsonParser json;
     private final long start;
     private final Map<String, @Nullable Object> cells = new LinkedHashMap<>();
 
-    private RecordRowParser(JsonTokenReader values) {
-        this.values = values;
-        this.json = values.json();
+    private RecordRowParser(JsonTokenReader tokens) {
+        this.tokens = tokens;
+        this.json = tokens.json();
         this.start = json.currentLocation().getCharOffset();
     }
 
-    static TypedTableFormat.TypedRow parse(JsonRowReader.Start start, JsonTokenReader values, String place)
+    static TypedTableFormat.TypedRow parse(JsonRowReader.Start start, JsonTokenReader tokens, String location)
             throws IOException {
         if (start != JsonRowReader.Start.OBJECT) {
-            throw values.fault("expected an object, as the first row is");
+            throw tokens.error("expected an object, as the first row is");
         }
-        RecordRowParser record = new RecordRowParser(values);
+        RecordRowParser record = new RecordRowParser(tokens);
         record.fields("");
         if (record.cells.containsKey("columns") && record.cells.containsKey("data")) {
-            throw values.fault(RECORDS);
+            throw tokens.error(RECORDS_ADVICE);
         }
-        return new TypedTableFormat.TypedRow(place, record.cells);
+        return new TypedTableFormat.TypedRow(location, record.cells);
     }
 
     private void fields(String prefix) throws IOException {
         for (String key = json.nextFieldName(); key != null; key = json.nextFieldName()) {
-            String name = prefix + values.wellFormed(key);
+            String name = prefix + tokens.wellFormed(key);
             if (json.nextToken() == JsonToken.START_OBJECT) {
                 fields(name.equals("payload") ? "" : name + ".");
                 continue;
             }
             if (cells.put(name, cell()) != null) {
-                throw values.fault("two fields are called " + Quoting.quote(name));
+                throw tokens.error("two fields are called " + Quoting.quote(name));
             }
         }
     }
 
     private @Nullable Object cell() throws IOException {
-        if (json.currentLocation().getCharOffset() - start > JsonFormat.LONGEST_ROW
+        if (json.currentLocation().getCharOffset() - start > JsonFormat.MAX_ROW_CHARS
                 || cells.size() > Column.MAX_COLUMNS) {
-            throw values.fault("the row is over the limit of " + JsonFormat.LONGEST_ROW + " characters or "
-                    + Column.MAX_COLUMNS + " fields; " + RECORDS);
+            throw tokens.error("the row is over the limit of " + JsonFormat.MAX_ROW_CHARS + " characters or "
+                    + Column.MAX_COLUMNS + " fields; " + RECORDS_ADVICE);
         }
         return switch (json.currentToken()) {
             case VALUE_NULL -> null;
@@ -70,8 +70,8 @@ final class RecordRowParser {
                         ? (Object) json.getBigIntegerValue()
                         : (Object) json.getLongValue();
             case START_ARRAY -> members();
-            case START_OBJECT -> throw values.fault("a list of objects cannot be a field; " + RECORDS);
-            default -> values.text("a value");
+            case START_OBJECT -> throw tokens.error("a list of objects cannot be a field; " + RECORDS_ADVICE);
+            default -> tokens.text("a value");
         };
     }
 
@@ -79,7 +79,7 @@ final class RecordRowParser {
         List<@Nullable Object> members = new ArrayList<>();
         while (json.nextToken() != JsonToken.END_ARRAY) {
             if (members.size() > DatumRules.MAX_DIMENSION) {
-                throw values.fault("the list is over the limit of " + DatumRules.MAX_DIMENSION + " members");
+                throw tokens.error("the list is over the limit of " + DatumRules.MAX_DIMENSION + " members");
             }
             members.add(cell());
         }

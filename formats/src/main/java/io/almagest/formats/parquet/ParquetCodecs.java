@@ -15,19 +15,20 @@ import org.apache.parquet.hadoop.metadata.CompressionCodecName;
 
 /** Decompresses Parquet's pages, which Parquet itself can do only through Hadoop. */
 record ParquetCodecs(FileSource source) implements CompressionCodecFactory {
-    private static final int LARGEST_PAGE = 256 << 20;
+    private static final int MAX_PAGE_BYTES = 256 << 20;
 
     @Override
     public BytesInputDecompressor getDecompressor(CompressionCodecName codec) {
         return new BytesInputDecompressor() {
             @Override
             public BytesInput decompress(BytesInput page, int size) throws IOException {
-                if (size > LARGEST_PAGE) {
-                    throw source.fault("it has a page of " + size + " bytes, over the limit of " + LARGEST_PAGE);
+                if (size > MAX_PAGE_BYTES) {
+                    throw source.error("it has a page of " + size + " bytes, over the limit of " + MAX_PAGE_BYTES);
                 }
                 return codec == CompressionCodecName.UNCOMPRESSED
                         ? page
-                        : BytesInput.from(expand(codec, page.toInputStream().readAllBytes(), size));
+                        : BytesInput.from(
+                                decompressPage(codec, page.toInputStream().readAllBytes(), size));
             }
 
             @Override
@@ -42,27 +43,27 @@ record ParquetCodecs(FileSource source) implements CompressionCodecFactory {
         };
     }
 
-    private byte[] expand(CompressionCodecName codec, byte[] page, int size) throws IOException {
-        byte[] expanded = new byte[size];
+    private byte[] decompressPage(CompressionCodecName codec, byte[] page, int size) throws IOException {
+        byte[] decompressed = new byte[size];
         int length = size == 0
                 ? 0
                 : switch (codec) {
-                    case SNAPPY -> new SnappyDecompressor().decompress(page, 0, page.length, expanded, 0, size);
-                    case ZSTD -> new ZstdDecompressor().decompress(page, 0, page.length, expanded, 0, size);
-                    case LZ4_RAW -> new Lz4Decompressor().decompress(page, 0, page.length, expanded, 0, size);
+                    case SNAPPY -> new SnappyDecompressor().decompress(page, 0, page.length, decompressed, 0, size);
+                    case ZSTD -> new ZstdDecompressor().decompress(page, 0, page.length, decompressed, 0, size);
+                    case LZ4_RAW -> new Lz4Decompressor().decompress(page, 0, page.length, decompressed, 0, size);
                     case GZIP -> {
                         try (InputStream content = new GZIPInputStream(new ByteArrayInputStream(page))) {
-                            yield content.readNBytes(expanded, 0, size) + content.readNBytes(1).length;
+                            yield content.readNBytes(decompressed, 0, size) + content.readNBytes(1).length;
                         }
                     }
                     default ->
-                        throw source.fault(
+                        throw source.error(
                                 "it is compressed with " + codec + "; save it with snappy, zstd, gzip or lz4");
                 };
         if (length != size) {
             throw new IOException("a page is not of the size that its header says");
         }
-        return expanded;
+        return decompressed;
     }
 
     @Override

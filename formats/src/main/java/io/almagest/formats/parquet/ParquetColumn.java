@@ -24,10 +24,10 @@ import org.apache.parquet.schema.Type;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A leaf of a Parquet schema. Within a struct it is named as in {@code place.city}, and within any number of lists its
- * cell is one list.
+ * A leaf of a Parquet schema. A struct's field is named as in {@code place.city}, and nested lists are flattened into
+ * one.
  *
- * @param listLevel the definition level from which its outermost list is present
+ * @param listLevel the definition level from which the outermost list is present
  */
 record ParquetColumn(ColumnDescriptor leaf, String name, int listLevel) {
     /** A double keeps every decimal of this many digits. */
@@ -52,11 +52,11 @@ record ParquetColumn(ColumnDescriptor leaf, String name, int listLevel) {
         return new ParquetColumn(leaf, String.join(".", names), listLevel);
     }
 
-    /** Takes one row's cell. */
+    /** Consumes and returns the next row's cell. */
     @Nullable
     Object read(ColumnReader reader) {
         if (leaf.getMaxRepetitionLevel() == 0) {
-            return take(reader);
+            return consumeValue(reader);
         }
         int level = reader.getCurrentDefinitionLevel();
         if (level <= listLevel) {
@@ -69,12 +69,12 @@ record ParquetColumn(ColumnDescriptor leaf, String name, int listLevel) {
                 throw new IllegalStateException("a list in " + Quoting.quote(name) + " is over the limit of "
                         + Limits.OBJECT_BYTES + " members");
             }
-            members.add(take(reader));
+            members.add(consumeValue(reader));
         } while (reader.getCurrentRepetitionLevel() > 0);
         return members;
     }
 
-    private @Nullable Object take(ColumnReader reader) {
+    private @Nullable Object consumeValue(ColumnReader reader) {
         Object value = reader.getCurrentDefinitionLevel() < leaf.getMaxDefinitionLevel() ? null : value(reader);
         reader.consume();
         return value;
@@ -89,49 +89,51 @@ record ParquetColumn(ColumnDescriptor leaf, String name, int listLevel) {
             case INT32 ->
                 isPlainInteger()
                         ? (Object) (long) reader.getInteger()
-                        : typed(type.stringifier().stringify(reader.getInteger()));
+                        : fromLogicalText(type.stringifier().stringify(reader.getInteger()));
             case INT64 ->
                 isPlainInteger()
                         ? (Object) reader.getLong()
-                        : typed(type.stringifier().stringify(reader.getLong()));
-            case INT96 -> oldTimestamp(reader.getBinary());
+                        : fromLogicalText(type.stringifier().stringify(reader.getLong()));
+            case INT96 -> int96Timestamp(reader.getBinary());
             case BINARY, FIXED_LEN_BYTE_ARRAY -> bytes(reader.getBinary());
         };
     }
 
-    private @Nullable LogicalTypeAnnotation meaning() {
+    private @Nullable LogicalTypeAnnotation logicalType() {
         return leaf.getPrimitiveType().getLogicalTypeAnnotation();
     }
 
     private boolean isPlainInteger() {
-        return meaning() == null
-                || (meaning() instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation integer && integer.isSigned());
+        return logicalType() == null
+                || (logicalType() instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation integer
+                        && integer.isSigned());
     }
 
     private Object bytes(Binary value) {
-        if (meaning() instanceof LogicalTypeAnnotation.Float16LogicalTypeAnnotation) {
+        if (logicalType() instanceof LogicalTypeAnnotation.Float16LogicalTypeAnnotation) {
             return (float) ElementType.F2.read(ByteBuffer.wrap(value.getBytes()).order(ByteOrder.LITTLE_ENDIAN), 0);
         }
-        return meaning() == null
+        return logicalType() == null
                 ? Base64.getEncoder().encodeToString(value.getBytes())
-                : typed(leaf.getPrimitiveType().stringifier().stringify(value));
+                : fromLogicalText(leaf.getPrimitiveType().stringifier().stringify(value));
     }
 
-    /** Dates and times stay in ISO 8601, which sorts as they do. */
-    private Object typed(String text) {
-        if (meaning() instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal && decimal.getScale() > 0) {
+    /** Converts decimals and integers to numbers. Dates and times stay ISO 8601 text, which sorts chronologically. */
+    private Object fromLogicalText(String text) {
+        if (logicalType() instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation decimal
+                && decimal.getScale() > 0) {
             return decimal.getPrecision() <= EXACT_DIGITS ? (Object) Double.valueOf(text) : new BigDecimal(text);
         }
-        if (meaning() instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation
-                || meaning() instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation) {
+        if (logicalType() instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation
+                || logicalType() instanceof LogicalTypeAnnotation.DecimalLogicalTypeAnnotation) {
             BigInteger integer = new BigInteger(text);
             return integer.bitLength() < Long.SIZE ? (Object) integer.longValue() : integer;
         }
         return text;
     }
 
-    /** Spark's: the nanoseconds of a day, and then its Julian number. */
-    private static String oldTimestamp(Binary value) {
+    /** Decodes Spark's INT96 timestamp: the nanoseconds within the day, and then the Julian day number. */
+    private static String int96Timestamp(Binary value) {
         ByteBuffer fields = ByteBuffer.wrap(value.getBytes()).order(ByteOrder.LITTLE_ENDIAN);
         return DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(LocalDate.EPOCH
                 .with(JulianFields.JULIAN_DAY, fields.getInt(Long.BYTES))

@@ -33,9 +33,9 @@ final class ParquetRowCursor implements TypedTableFormat.RowCursor {
     private long groupEnd;
 
     static ParquetRowCursor open(FileSource source) {
-        return source.guarded("Parquet", () -> {
+        return source.callLibrary("Parquet", () -> {
             ParquetFileReader file = ParquetFileReader.open(
-                    new LocalInputFile(source.plainFile("Parquet")),
+                    new LocalInputFile(source.seekablePath("Parquet")),
                     ParquetReadOptions.builder(new PlainParquetConfiguration())
                             .withCodecFactory(new ParquetCodecs(source))
                             .usePageChecksumVerification()
@@ -58,15 +58,15 @@ final class ParquetRowCursor implements TypedTableFormat.RowCursor {
                 .toList();
         if (columns.isEmpty()
                 || columns.stream().map(ParquetColumn::name).distinct().count() < columns.size()) {
-            throw source.fault("it has no columns, or two of one name");
+            throw source.error("it has no columns, or two of one name");
         }
         for (BlockMetaData group : file.getRowGroups()) {
             if (group.getCompressedSize() > source.size()) {
-                throw source.fault(
+                throw source.error(
                         "it promises a row group of " + group.getCompressedSize() + " bytes; it may be truncated");
             }
             if (group.getCompressedSize() > Runtime.getRuntime().maxMemory() / 2) {
-                throw source.fault(
+                throw source.error(
                         "a row group of " + (group.getCompressedSize() >> 20)
                                 + " MiB needs twice that of heap; raise it, as in JAVA_OPTS=-Xmx8g, or save the file with a smaller row_group_size");
             }
@@ -75,7 +75,7 @@ final class ParquetRowCursor implements TypedTableFormat.RowCursor {
 
     @Override
     public TypedTableFormat.@Nullable TypedRow next() {
-        return source.guarded(
+        return source.callLibrary(
                         "Parquet",
                         () -> row < groupEnd || nextGroup()
                                 ? Optional.of(read())
@@ -96,7 +96,7 @@ final class ParquetRowCursor implements TypedTableFormat.RowCursor {
                 metadata.getCreatedBy());
         for (ParquetColumn column : columns) {
             if (pages.getPageReader(column.leaf()).getTotalValueCount() < pages.getRowCount()) {
-                throw source.fault("it promises more rows than its column " + Quoting.quote(column.name()) + " holds");
+                throw source.error("it promises more rows than its column " + Quoting.quote(column.name()) + " holds");
             }
             readers.add(store.getColumnReader(column.leaf()));
         }

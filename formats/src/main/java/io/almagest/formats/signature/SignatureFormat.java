@@ -34,30 +34,30 @@ public record SignatureFormat(FileSource source, TextEncoding encoding) implemen
     @Override
     public Cursor read(InputStream content) throws IOException {
         LineReader lines = new LineReader(source, encoding.decode(content));
-        Matcher header = HEADER.matcher(Objects.requireNonNullElse(lines.nextFilled(), ""));
+        Matcher header = HEADER.matcher(Objects.requireNonNullElse(lines.nextNonBlank(), ""));
         if (!header.matches()) {
-            throw lines.fault(
+            throw lines.error(
                     "signatures must be JSON Lines, or in NMSLIB's format, which starts with three whole numbers");
         }
         int dimension = Integer.parseInt(header.group(1));
         return new Cursor() {
-            private @Nullable String name = lines.nextFilled();
+            private @Nullable String name = lines.nextNonBlank();
 
             @Override
             public @Nullable RawRow next() throws IOException {
                 if (name == null) {
                     return null;
                 }
-                String place = lines.place();
+                String location = lines.location();
                 Map<String, PayloadValue> payload =
                         Map.of("name", PayloadValue.newBuilder().setText(name).build());
                 Signature.Builder signature = Signature.newBuilder();
                 // A single word is the next name, so blank lines may be anywhere or nowhere.
-                for (name = lines.nextFilled(); name != null && startsCentroid(name); name = lines.nextFilled()) {
+                for (name = lines.nextNonBlank(); name != null && startsCentroid(name); name = lines.nextNonBlank()) {
                     addCentroid(signature, name, dimension, lines);
                 }
                 return new RawRow(
-                        place,
+                        location,
                         null,
                         new double[0],
                         Value.newBuilder().setSignature(signature).build(),
@@ -72,12 +72,12 @@ public record SignatureFormat(FileSource source, TextEncoding encoding) implemen
     }
 
     private static void addCentroid(Signature.Builder signature, String line, int dimension, LineReader lines) {
-        double[] numbers = NumberParser.list(line);
+        double[] numbers = NumberParser.parseList(line);
         if (numbers == null || numbers.length != dimension + 1) {
-            throw lines.fault("expected " + dimension + " coordinates and a weight, but found " + Quoting.quote(line));
+            throw lines.error("expected " + dimension + " coordinates and a weight, but found " + Quoting.quote(line));
         }
         if (signature.getCentroidsCount() == DatumRules.MAX_CENTROIDS) {
-            throw lines.fault("the signature is over the limit of " + DatumRules.MAX_CENTROIDS + " centroids");
+            throw lines.error("the signature is over the limit of " + DatumRules.MAX_CENTROIDS + " centroids");
         }
         Centroid.Builder centroid = signature.addCentroidsBuilder().setWeight((float) numbers[dimension]);
         Arrays.stream(numbers, 0, dimension).forEach(number -> centroid.addValues((float) number));

@@ -4,7 +4,7 @@ import io.almagest.formats.input.NumberParser;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** What a cell of a table looks like. */
+/** The type that a text cell appears to have. */
 public enum CellType {
     EMPTY,
     /** A word for "no value", such as NA. */
@@ -14,15 +14,15 @@ public enum CellType {
     NUMBER,
     /** A number with a decimal comma. */
     COMMA_NUMBER,
-    /** Meant as a number, but not plainly one: 1,234.5 or 12%. */
-    DRESSED_NUMBER,
+    /** A number with grouping, a currency or a percent sign, such as 1,234.5 or 12%. It is not parsed. */
+    FORMATTED_NUMBER,
     /** Several numbers. */
     VECTOR,
     TEXT;
 
     public static final Set<String> MISSING_WORDS =
             Set.of("NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-", "?");
-    private static final Pattern DRESSED = Pattern.compile(
+    private static final Pattern FORMATTED = Pattern.compile(
             "['(]?[-−+]?\\p{Sc}?\\h?[-−]?(\\d{1,3}([,.'’\\h]\\d{3}){1,6}|\\d+)([.,]\\d+)?\\h?[%\\p{Sc}]?[-)]?");
 
     public static CellType of(String text) {
@@ -41,10 +41,10 @@ public enum CellType {
         if (MISSING_WORDS.contains(text)) {
             return MISSING;
         }
-        if (text.length() < 40 && DRESSED.matcher(text).matches()) {
-            return DRESSED_NUMBER;
+        if (text.length() < 40 && FORMATTED.matcher(text).matches()) {
+            return FORMATTED_NUMBER;
         }
-        return NumberParser.list(text) != null ? VECTOR : TEXT;
+        return NumberParser.parseList(text) != null ? VECTOR : TEXT;
     }
 
     private static boolean isInteger(String text) {
@@ -61,6 +61,6 @@ public enum CellType {
     }
 
     public boolean holdsNumbers() {
-        return isNumber() || this == DRESSED_NUMBER || this == VECTOR;
+        return isNumber() || this == FORMATTED_NUMBER || this == VECTOR;
     }
 }

@@ -3,14 +3,14 @@ package io.almagest.formats.table;
 import io.almagest.index.space.DatumRules;
 import io.almagest.model.Quoting;
 
-/** One column of a table, and what all its cells look like. */
+/** One column of a table, with the type that is inferred from all its cells. */
 public abstract class Column {
     /** The most columns that a table may have. */
     public static final int MAX_COLUMNS = 2 * DatumRules.MAX_DIMENSION;
 
     public final int position;
 
-    /** Its heading, or empty. */
+    /** The column's name in the header, or empty. */
     public final String heading;
 
     protected Column(int position, String heading) {
@@ -20,20 +20,20 @@ public abstract class Column {
 
     public abstract boolean isEmpty();
 
-    /** Mostly numbers. The other cells are then mistakes, and no reason to call it text. */
+    /** Whether most cells are numbers. The others are then bad cells, and do not make the column text. */
     public abstract boolean isNumeric();
 
-    /** The length of its first vector, if its cells are mostly vectors; otherwise 0. */
+    /** The length of the column's first vector, if its cells are mostly vectors; otherwise 0. */
     public abstract int vectorLength();
 
-    /** Whether it is 0, 1, 2 and so on, as pandas' default index is. */
+    /** Whether the cells are 0, 1, 2 and so on, like pandas' default index. */
     public abstract boolean isRowNumbers();
 
-    boolean holdsListsOfWords() {
+    boolean holdsTextLists() {
         return false;
     }
 
-    /** Its name as a payload field. */
+    /** The column's name as a payload field. */
     public final String field() {
         return heading.isEmpty() ? "column" + position : heading;
     }

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A column whose cells come with their types. */
+/** A column of a {@link TypedTableFormat}. */
 final class TypedColumn extends Column {
     private long numbers;
     private long vectors;
@@ -22,7 +22,7 @@ final class TypedColumn extends Column {
         super(position, heading);
     }
 
-    void see(@Nullable Object cell, long row) {
+    void observe(@Nullable Object cell, long row) {
         if (cell == null) {
             return;
         }
@@ -66,16 +66,16 @@ final class TypedColumn extends Column {
     }
 
     @Override
-    boolean holdsListsOfWords() {
+    boolean holdsTextLists() {
         return 2 * wordLists > numbers + vectors + others;
     }
 
-    /** Whether its lists are mostly of 0 and 1, and too long to be sets of those. */
+    /** Whether most of the column's lists hold only 0 and 1, and are too long to be sets of those two members. */
     boolean holdsBits() {
         return vectors > 0 && 2 * bitLists >= vectors;
     }
 
-    /** Empty for NaN, which is how pandas says that there is no value. */
+    /** Converts a cell to a payload value. Empty for null and for NaN, which is pandas' missing value. */
     Optional<PayloadValue> payloadOf(@Nullable Object cell) {
         PayloadValue.Builder value = PayloadValue.newBuilder();
         if (cell == null || (cell instanceof Double number && number.isNaN())) {

@@ -22,13 +22,13 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A table whose cells come with their types, as those of Parquet and of JSON records do. It surveys every row first. */
+/** A table with typed cells, as in Parquet and JSON records. The constructor scans every row to infer the columns. */
 public final class TypedTableFormat implements Format {
     /** A cell is a String, Boolean, Long, BigInteger, Float, Double, BigDecimal, null, or a List of those. */
-    public record TypedRow(String place, Map<String, @Nullable Object> byColumn) {}
+    public record TypedRow(String location, Map<String, @Nullable Object> byColumn) {}
 
     public interface RowCursor extends Closeable {
-        /** Null at the end. */
+        /** Returns the next row, or null at the end. */
         @Nullable
         TypedRow next() throws IOException;
 
@@ -54,14 +54,14 @@ public final class TypedTableFormat implements Format {
         this.opener = opener;
         this.notes = notes;
         this.expected = expected;
-        List<TypedColumn> columns = survey(options.skipBadRows());
+        List<TypedColumn> columns = scanColumns(options.skipBadRows());
         if (columns.isEmpty()) {
-            throw source.fault("it holds no objects");
+            throw source.error("it holds no objects");
         }
         this.roles = ColumnRoles.of(source, columns, true, options, expected);
     }
 
-    private List<TypedColumn> survey(boolean skipBadRows) throws IOException {
+    private List<TypedColumn> scanColumns(boolean skipBadRows) throws IOException {
         Map<String, TypedColumn> columns = new LinkedHashMap<>();
         try (InputStream content = source.open().content();
                 RowCursor rows = opener.open(content)) {
@@ -74,12 +74,12 @@ public final class TypedTableFormat implements Format {
                     row.byColumn()
                             .forEach((name, cell) -> columns.computeIfAbsent(
                                             name, unused -> new TypedColumn(columns.size(), name))
-                                    .see(cell, rowCount));
-                } catch (InputException fault) {
-                    fault.throwUnlessSkipped(skipBadRows);
+                                    .observe(cell, rowCount));
+                } catch (InputException error) {
+                    error.throwUnlessSkipped(skipBadRows);
                 }
                 if (columns.size() > Column.MAX_COLUMNS) {
-                    throw source.fault("it is over the limit of " + Column.MAX_COLUMNS + " columns");
+                    throw source.error("it is over the limit of " + Column.MAX_COLUMNS + " columns");
                 }
             }
         }
@@ -92,7 +92,7 @@ public final class TypedTableFormat implements Format {
             @Override
             public @Nullable RawRow next() throws IOException {
                 TypedRow row = rows.next();
-                return row == null ? null : valueOf(row).as(row.place(), idOf(row), payloadOf(row));
+                return row == null ? null : valueOf(row).withMetadata(row.location(), idOf(row), payloadOf(row));
             }
 
             @Override
@@ -108,13 +108,13 @@ public final class TypedTableFormat implements Format {
             return null;
         }
         Object id = required(row, column);
-        if (!isName(id)) {
-            throw fault(row, column, id, "a text or an integer, as an id must be; choose another with --id-column");
+        if (!isTextOrInteger(id)) {
+            throw error(row, column, id, "a text or an integer, as an id must be; choose another with --id-column");
         }
         return id.toString();
     }
 
-    private static boolean isName(@Nullable Object cell) {
+    private static boolean isTextOrInteger(@Nullable Object cell) {
         return cell instanceof String || cell instanceof Long || cell instanceof BigInteger;
     }
 
@@ -144,8 +144,8 @@ public final class TypedTableFormat implements Format {
 
     private Datum textOf(TypedRow row, Column column) {
         Object cell = required(row, column);
-        if (!isName(cell)) {
-            throw fault(row, column, cell, "a text");
+        if (!isTextOrInteger(cell)) {
+            throw error(row, column, cell, "a text");
         }
         return new Datum.Text(cell.toString());
     }
@@ -163,9 +163,9 @@ public final class TypedTableFormat implements Format {
                     .mapToDouble(member -> numberOf(member, row, column))
                     .toArray();
         }
-        double[] listed = cell instanceof String text ? NumberParser.list(text) : null;
+        double[] listed = cell instanceof String text ? NumberParser.parseList(text) : null;
         if (listed == null) {
-            throw fault(row, column, cell, "a list of numbers");
+            throw error(row, column, cell, "a list of numbers");
         }
         return listed;
     }
@@ -175,10 +175,10 @@ public final class TypedTableFormat implements Format {
         if (cell instanceof String words) {
             return MemberSets.parse(words);
         }
-        if (cell instanceof List<?> members && members.stream().allMatch(TypedTableFormat::isName)) {
+        if (cell instanceof List<?> members && members.stream().allMatch(TypedTableFormat::isTextOrInteger)) {
             return new Datum.Members(members.stream().map(String::valueOf).toList());
         }
-        throw fault(row, column, cell, "a list of texts or integers");
+        throw error(row, column, cell, "a list of texts or integers");
     }
 
     private double numberOf(@Nullable Object cell, TypedRow row, Column column) {
@@ -188,20 +188,20 @@ public final class TypedTableFormat implements Format {
         if (cell instanceof Boolean flag) {
             return flag ? 1 : 0;
         }
-        throw fault(row, column, cell, "a number; correct it, or choose the vector's columns with --columns");
+        throw error(row, column, cell, "a number; correct it, or choose the vector's columns with --columns");
     }
 
     private Object required(TypedRow row, Column column) {
         Object cell = row.byColumn().get(column.heading);
         if (cell == null) {
-            throw source.badRow(row.place() + ", column " + column, "the cell is empty");
+            throw source.badRow(row.location() + ", column " + column, "the cell is empty");
         }
         return cell;
     }
 
-    private InputException fault(TypedRow row, Column column, @Nullable Object cell, String wanted) {
+    private InputException error(TypedRow row, Column column, @Nullable Object cell, String wanted) {
         return source.badRow(
-                row.place() + ", column " + column, Quoting.quote(String.valueOf(cell)) + " is not " + wanted);
+                row.location() + ", column " + column, Quoting.quote(String.valueOf(cell)) + " is not " + wanted);
     }
 
     @Override
@@ -215,8 +215,8 @@ public final class TypedTableFormat implements Format {
     }
 
     @Override
-    public String nameOf(int component) {
-        return roles.nameOf(component);
+    public String componentName(int component) {
+        return roles.componentName(component);
     }
 
     @Override

@@ -18,23 +18,23 @@ import java.util.stream.Stream;
 
 /** Plain text with an object on each line that is not blank. */
 public record PlainTextFormat(FileSource source, TextEncoding encoding, Datum.Kind kind) implements Format {
-    /** A longer line is not repeated in the payload, which could not hold it. */
-    private static final int LONGEST_SHOWN = Limits.PAYLOAD_BYTES / 4;
+    /** A longer line is not copied to the payload, which might not hold it. */
+    private static final int MAX_PAYLOAD_CHARS = Limits.PAYLOAD_BYTES / 4;
 
     @Override
     public Cursor read(InputStream content) throws IOException {
         LineReader lines = new LineReader(source, encoding.decode(content));
         return () -> {
-            String line = lines.nextFilled();
+            String line = lines.nextNonBlank();
             return line == null ? null : rowOf(line, lines);
         };
     }
 
     private RawRow rowOf(String line, LineReader lines) {
         return switch (kind) {
-            case TEXT -> new RawRow(lines.place(), null, new Datum.Text(line), payloadOf(line));
-            case SET -> new RawRow(lines.place(), null, MemberSets.parse(line), payloadOf(line));
-            case BITS -> new RawRow(lines.place(), null, bitsOf(line, lines), Map.of());
+            case TEXT -> new RawRow(lines.location(), null, new Datum.Text(line), payloadOf(line));
+            case SET -> new RawRow(lines.location(), null, MemberSets.parse(line), payloadOf(line));
+            case BITS -> new RawRow(lines.location(), null, bitsOf(line, lines), Map.of());
             case VECTOR, SIGNATURE ->
                 throw new IllegalStateException("a line of plain text cannot be " + kind.phrase());
         };
@@ -50,7 +50,7 @@ public record PlainTextFormat(FileSource source, TextEncoding encoding, Datum.Ki
 
     /** Copies the line to the payload: a hit shows only its id and payload, and a row number tells the user nothing. */
     private static Map<String, PayloadValue> payloadOf(String line) {
-        return line.length() > LONGEST_SHOWN
+        return line.length() > MAX_PAYLOAD_CHARS
                 ? Map.of()
                 : Map.of("text", PayloadValue.newBuilder().setText(line).build());
     }
