@@ -18,6 +18,10 @@
       <artifactId>almagest-cli</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.almagest</groupId>
+      <artifactId>almagest-integration-tests</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>

@@ -17,6 +17,10 @@
       <groupId>io.almagest</groupId>
       <artifactId>almagest-cli</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.almagest</groupId>
+      <artifactId>almagest-integration-tests</artifactId>
+    </dependency>
   </dependencies>
 
   <build>

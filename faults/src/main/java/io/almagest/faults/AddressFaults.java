@@ -1,10 +1,10 @@
 package io.almagest.faults;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.faults.rig.Host;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Rig;
-import io.almagest.faults.rig.Server;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Host;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.Server;
 import io.almagest.v1.ShardStatus;
 import io.almagest.v1.StatusResponse;
 import java.time.Duration;
@@ -21,10 +21,10 @@ final class AddressFaults {
 
     private static final Duration PROBE_WAIT = Duration.ofSeconds(5);
 
-    private final Rig rig;
+    private final FaultCluster rig;
     private final Load load;
 
-    AddressFaults(Rig rig, Load load) {
+    AddressFaults(FaultCluster rig, Load load) {
         this.rig = rig;
         this.load = load;
     }
@@ -66,8 +66,9 @@ final class AddressFaults {
                 "five nodes hold all the replicas",
                 status -> rig.isWhole(status)
                         && spares.stream()
-                                .allMatch(spare ->
-                                        Rig.replicasOn(spare, status).findAny().isEmpty()));
+                                .allMatch(spare -> FaultCluster.replicasOn(spare, status)
+                                        .findAny()
+                                        .isEmpty()));
         Server b = nodes.get(0);
         Server c = nodes.get(1);
         Journal.say(Fault.FALSE_MAJORITY + " " + c + " takes the address of " + b);
@@ -78,7 +79,7 @@ final class AddressFaults {
         List<Server> others = new ArrayList<>(nodes.subList(2, rig.shape.replicas));
         Server a = Collections.max(
                 others,
-                Comparator.comparingLong(node -> Rig.replicasOn(node, status)
+                Comparator.comparingLong(node -> FaultCluster.replicasOn(node, status)
                         .filter(ShardStatus::getLeader)
                         .count()));
         others.remove(a);
@@ -86,7 +87,7 @@ final class AddressFaults {
         long acknowledged = load.probeEachShard(PROBE_WAIT);
         Server.killAll(List.of(a, c));
         load.holdAppends(false);
-        Journal.say("with " + others + " down, " + acknowledged + " of " + Rig.SHARDS
+        Journal.say("with " + others + " down, " + acknowledged + " of " + FaultCluster.SHARDS
                 + " shards acknowledged a write; now " + List.of(a, c) + " are down instead");
 
         rig.ensureRunning(others);

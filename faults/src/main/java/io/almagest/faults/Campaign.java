@@ -2,10 +2,9 @@ package io.almagest.faults;
 
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.server.Threads;
-import io.almagest.faults.rig.ClassArchive;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Network;
-import java.io.IOException;
+import io.almagest.faults.testbed.ClassArchive;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.Network;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -16,7 +15,7 @@ final class Campaign {
     private Campaign() {}
 
     /** Returns the exit status. */
-    static int play(List<Run> runs, int jobs) throws IOException {
+    static int play(List<Run> runs, int jobs) {
         Stopwatch taken = Stopwatch.createStarted();
         Network.prepare();
         ClassArchive.refresh();

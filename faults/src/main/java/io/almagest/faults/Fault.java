@@ -1,6 +1,6 @@
 package io.almagest.faults;
 
-import io.almagest.faults.rig.Shape;
+import io.almagest.faults.testbed.Shape;
 
 /** The kinds of fault that {@link Nemesis} injects. */
 enum Fault {

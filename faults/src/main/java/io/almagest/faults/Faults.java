@@ -3,13 +3,12 @@ package io.almagest.faults;
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Rig;
-import io.almagest.faults.rig.Server;
-import io.almagest.faults.rig.Shape;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.Server;
+import io.almagest.faults.testbed.Shape;
 import io.almagest.v1.ShardStatus;
 import io.almagest.v1.StatusResponse;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -98,8 +97,7 @@ public final class Faults {
                             paramLabel = "MS",
                             defaultValue = "" + PAUSE_MILLIS,
                             description = "Between the requests of each client (default: ${DEFAULT-VALUE}).")
-                    int pauseMillis)
-            throws IOException {
+                    int pauseMillis) {
         if (faults < 1 || jobs < 1 || pauseMillis < 1) {
             throw new ParameterException(spec.commandLine(), "--faults, --jobs and --pause must be at least 1");
         }
@@ -127,7 +125,7 @@ public final class Faults {
     @Command(
             name = "false-majority",
             description = "Start one of five replicas on another's address, and kill two more. No write may be lost.")
-    int falseMajority() throws IOException {
+    int falseMajority() {
         return play(new Run(
                 "false-majority",
                 1,
@@ -153,8 +151,7 @@ public final class Faults {
             description = "Kill each of three nodes in turn. No search may fail, and no write take 5 s.")
     int failover(
             @Option(names = "--kills", paramLabel = "N", defaultValue = "6", description = "How many (default: 6).")
-                    int kills)
-            throws IOException {
+                    int kills) {
         return playOnThreeNodes("failover", (rig, load, tally) -> {
             List<String> violations = new ArrayList<>();
             for (int kill = 0; kill < kills; kill++) {
@@ -178,7 +175,7 @@ public final class Faults {
     @Command(
             name = "grow",
             description = "Add a fourth node. Replicas and leaders must end balanced, and no call may fail.")
-    int grow() throws IOException {
+    int grow() {
         return playOnThreeNodes("grow", (rig, load, tally) -> {
             awaitBalance(rig);
             // Long enough for the log to be purged, so that the new node needs copies.
@@ -194,7 +191,7 @@ public final class Faults {
         });
     }
 
-    private static void awaitBalance(Rig rig) {
+    private static void awaitBalance(FaultCluster rig) {
         rig.await(
                 "replicas and leaders are balanced",
                 status -> rig.isWhole(status)
@@ -219,12 +216,12 @@ public final class Faults {
                 : Stream.of("some calls failed");
     }
 
-    private static int playOnThreeNodes(String name, Run.Scenario scenario) throws IOException {
+    private static int playOnThreeNodes(String name, Run.Scenario scenario) {
         return play(
                 new Run(name, 1, Shape.THREE_REPLICAS, 3, Coordinator.DEFAULT_GRACE, Duration.ofMillis(100), scenario));
     }
 
-    private static int play(Run run) throws IOException {
+    private static int play(Run run) {
         return Campaign.play(List.of(run), 1);
     }
 }

@@ -1,8 +1,8 @@
 package io.almagest.faults;
 
 import io.almagest.client.Data;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Rig;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Journal;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.ShardStatus;
@@ -18,15 +18,15 @@ import java.util.stream.IntStream;
 final class IdleCollections {
     private static final int OBJECTS = 20;
 
-    private final Rig rig;
+    private final FaultCluster rig;
     private final Map<String, List<DataObject>> written = new LinkedHashMap<>();
 
-    private IdleCollections(Rig rig) {
+    private IdleCollections(FaultCluster rig) {
         this.rig = rig;
     }
 
     /** As many as the rig's shape has. */
-    static IdleCollections create(Rig rig, long seed) {
+    static IdleCollections create(FaultCluster rig, long seed) {
         IdleCollections idle = new IdleCollections(rig);
         Random random = new Random(seed);
         for (int number = 0; number < rig.shape.idleCollections; number++) {

@@ -6,9 +6,9 @@ import io.almagest.cluster.server.Threads;
 import io.almagest.faults.check.Checker;
 import io.almagest.faults.check.History;
 import io.almagest.faults.check.Mode;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Rig;
-import io.almagest.faults.rig.Server;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.Server;
 import io.almagest.model.ShardHash;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.ShardStatus;
@@ -49,14 +49,14 @@ final class Load implements AutoCloseable {
     private static final Set<Status.Code> EXPECTED =
             EnumSet.of(Status.Code.UNAVAILABLE, Status.Code.DEADLINE_EXCEEDED, Status.Code.RESOURCE_EXHAUSTED);
 
-    final History history = new History(OBJECTS + PROBES, Rig.SHARDS);
+    final History history = new History(OBJECTS + PROBES, FaultCluster.SHARDS);
     final List<ManagedChannel> channels = new ArrayList<>();
     final AtomicLong failedWrites = new AtomicLong();
 
     /** Partial answers count too. */
     final AtomicLong failedSearches = new AtomicLong();
 
-    private final Rig rig;
+    private final FaultCluster rig;
     private final Duration pause;
     private final Resources resources = new Resources();
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("load"));
@@ -70,7 +70,7 @@ final class Load implements AutoCloseable {
     private volatile boolean stopping;
 
     /** Each client pauses between its requests, to leave the servers some of the machine. */
-    Load(Rig rig, long seed, Duration pause) throws IOException {
+    Load(FaultCluster rig, long seed, Duration pause) throws IOException {
         this.pause = pause;
         this.rig = rig;
         Random seeds = new Random(seed);
@@ -79,7 +79,7 @@ final class Load implements AutoCloseable {
             ManagedChannel channel = rig.access.channelTo(coordinator.address());
             resources.add(channel::shutdownNow);
             channels.add(channel);
-            each.add(resources.add(rig.access.connect(coordinator.address())).collection(Rig.COLLECTION));
+            each.add(resources.add(rig.access.connect(coordinator.address())).collection(FaultCluster.COLLECTION));
         }
         resources.add(() -> Threads.stop(threads));
         List<Writer> writers = IntStream.range(0, Writer.WRITERS)
@@ -93,7 +93,9 @@ final class Load implements AutoCloseable {
                     new Searcher(
                             mode,
                             this,
-                            mode == Mode.READ_YOUR_WRITES ? each : List.of(rig.client.collection(Rig.COLLECTION)),
+                            mode == Mode.READ_YOUR_WRITES
+                                    ? each
+                                    : List.of(rig.client.collection(FaultCluster.COLLECTION)),
                             seeds.nextLong())::searchOnce,
                     mode == Mode.STRONG);
         }
@@ -123,7 +125,7 @@ final class Load implements AutoCloseable {
         probes.clear();
         IntStream.range(OBJECTS, OBJECTS + PROBES)
                 .boxed()
-                .collect(Collectors.groupingBy(object -> ShardHash.shardOf("" + object, Rig.SHARDS)))
+                .collect(Collectors.groupingBy(object -> ShardHash.shardOf("" + object, FaultCluster.SHARDS)))
                 .values()
                 .forEach(objects -> probes.add(threads.submit(() -> prober.write(objects, false))));
         clients.addAll(probes);
@@ -145,7 +147,7 @@ final class Load implements AutoCloseable {
         long began = history.now();
         Map<Integer, Integer> versions = new HashMap<>();
         rig.client
-                .collection(Rig.COLLECTION)
+                .collection(FaultCluster.COLLECTION)
                 .withTimeout(TIMEOUT)
                 .withConsistency(Consistency.CONSISTENCY_STRONG)
                 .scan()
@@ -212,7 +214,7 @@ final class Load implements AutoCloseable {
         Map<Integer, Integer> stored =
                 rig.retry("a strong scan succeeds", this::scan).versions();
         Map<Integer, List<String>> checksums = rig.replicasWithChecksums().stream()
-                .filter(replica -> replica.getCollection().equals(Rig.COLLECTION))
+                .filter(replica -> replica.getCollection().equals(FaultCluster.COLLECTION))
                 .collect(Collectors.groupingBy(
                         ShardStatus::getShard, Collectors.mapping(ShardStatus::getChecksum, Collectors.toList())));
         return withSurprises(Checker.check(history, stored, checksums, rig.shape.replicas));

@@ -1,10 +1,10 @@
 package io.almagest.faults;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Rig;
-import io.almagest.faults.rig.Server;
-import io.almagest.faults.rig.Volume;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.Server;
+import io.almagest.faults.testbed.Volume;
 import io.almagest.v1.Move;
 import java.io.IOException;
 import java.time.Duration;
@@ -24,7 +24,7 @@ final class Nemesis {
     /** Past ZooKeeper's session time-out of 10 s. */
     private static final Duration LONG_PAUSE = Duration.ofSeconds(12);
 
-    private final Rig rig;
+    private final FaultCluster rig;
     private final List<Fault> kinds;
     private final AddressFaults addresses;
     private final PowerCuts power;
@@ -32,7 +32,7 @@ final class Nemesis {
     private final Random random;
     private final Deque<Fault> deck = new ArrayDeque<>();
 
-    Nemesis(Rig rig, Load load, List<Fault> kinds, Tally tally, long seed) {
+    Nemesis(FaultCluster rig, Load load, List<Fault> kinds, Tally tally, long seed) {
         this.rig = rig;
         this.kinds = kinds;
         this.addresses = new AddressFaults(rig, load);
@@ -128,7 +128,7 @@ final class Nemesis {
     }
 
     private boolean holdsReplicas(Server server) {
-        return Rig.replicasOn(server, rig.status(false)).findAny().isPresent();
+        return FaultCluster.replicasOn(server, rig.status(false)).findAny().isPresent();
     }
 
     /** Three or more replicas promise to survive the loss of one. */
@@ -153,7 +153,7 @@ final class Nemesis {
     }
 
     private Server leader(Random dice) {
-        return rig.leaderOf(dice.nextInt(Rig.SHARDS)).orElse(oneOf(rig.nodes, dice));
+        return rig.leaderOf(dice.nextInt(FaultCluster.SHARDS)).orElse(oneOf(rig.nodes, dice));
     }
 
     private static <T> T announce(Fault fault, T victim) {

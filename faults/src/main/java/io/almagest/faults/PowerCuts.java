@@ -1,10 +1,10 @@
 package io.almagest.faults;
 
 import io.almagest.cluster.server.Threads;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.PageCache.Trap;
-import io.almagest.faults.rig.Rig;
-import io.almagest.faults.rig.Server;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.PageCache.Trap;
+import io.almagest.faults.testbed.Server;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -20,11 +20,11 @@ final class PowerCuts {
     /** If no such sync comes in this time, the power goes all the same. */
     private static final Duration TRAP_WAIT = Duration.ofSeconds(10);
 
-    private final Rig rig;
+    private final FaultCluster rig;
     private final Load load;
     private final Tally tally;
 
-    PowerCuts(Rig rig, Load load, Tally tally) {
+    PowerCuts(FaultCluster rig, Load load, Tally tally) {
         this.rig = rig;
         this.load = load;
         this.tally = tally;

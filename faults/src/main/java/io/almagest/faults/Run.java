@@ -2,10 +2,10 @@ package io.almagest.faults;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.base.Throwables;
-import io.almagest.faults.rig.Journal;
-import io.almagest.faults.rig.Jvm;
-import io.almagest.faults.rig.Rig;
-import io.almagest.faults.rig.Shape;
+import io.almagest.faults.testbed.FaultCluster;
+import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.ServerJvm;
+import io.almagest.faults.testbed.Shape;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,7 +21,7 @@ import java.util.List;
 record Run(String name, long seed, Shape shape, int nodes, Duration grace, Duration pause, Scenario scenario) {
     interface Scenario {
         /** Returns its own violations. */
-        List<String> play(Rig rig, Load load, Tally tally) throws IOException;
+        List<String> play(FaultCluster rig, Load load, Tally tally) throws IOException;
     }
 
     record Outcome(Run run, boolean passed, Duration taken, Tally tally) {
@@ -31,13 +31,13 @@ record Run(String name, long seed, Shape shape, int nodes, Duration grace, Durat
     }
 
     Outcome play() {
-        Path logs = Jvm.ROOT.resolve("target/faults").resolve(name);
+        Path logs = ServerJvm.ROOT.resolve("target/faults").resolve(name);
         Journal.nameRun(name);
         Journal.say("begins, with " + shape + " on " + nodes + " nodes");
         Stopwatch taken = Stopwatch.createStarted();
         Tally tally = new Tally();
         List<String> violations = new ArrayList<>();
-        try (Rig rig = Rig.start(logs, shape, nodes, grace)) {
+        try (FaultCluster rig = FaultCluster.start(logs, shape, nodes, grace)) {
             IdleCollections idle = IdleCollections.create(rig, seed);
             try (Load load = new Load(rig, seed, pause)) {
                 try {

@@ -5,7 +5,7 @@ import com.google.common.collect.Lists;
 import io.almagest.client.Data;
 import io.almagest.cluster.server.Threads;
 import io.almagest.faults.check.History;
-import io.almagest.faults.rig.Rig;
+import io.almagest.faults.testbed.FaultCluster;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.ObjectServiceGrpc;
@@ -88,7 +88,7 @@ final class Writer {
         var stub = ObjectServiceGrpc.newBlockingStub(channel).withDeadlineAfter(Load.TIMEOUT);
         return deletes
                 ? stub.delete(DeleteRequest.newBuilder()
-                                .setCollection(Rig.COLLECTION)
+                                .setCollection(FaultCluster.COLLECTION)
                                 .setRequestId(requestId)
                                 .addAllIds(writes.stream()
                                         .map(write -> "" + write.object)
@@ -96,7 +96,7 @@ final class Writer {
                                 .build())
                         .getToken()
                 : stub.upsert(UpsertRequest.newBuilder()
-                                .setCollection(Rig.COLLECTION)
+                                .setCollection(FaultCluster.COLLECTION)
                                 .setRequestId(requestId)
                                 .addAllObjects(
                                         writes.stream().map(Writer::objectOf).toList())

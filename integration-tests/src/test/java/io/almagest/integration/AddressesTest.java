@@ -81,7 +81,7 @@ class AddressesTest {
                 CreateRequest.newBuilder().setDistance("euclidean").setShards(1).setReplicas(5));
         RemoteCollection points = cluster.client().collection(name);
         points.upsert(List.of(object("first", vector(1))));
-        int a = cluster.nodeOf(name, 0);
+        int a = cluster.leaderOf(name, 0);
         int b = (a + 1) % 5;
         int c = (a + 2) % 5;
         int d = (a + 3) % 5;
@@ -117,7 +117,7 @@ class AddressesTest {
                 CreateRequest.newBuilder().setDistance("euclidean").setShards(1).setReplicas(3));
         RemoteCollection spread = cluster.client().collection(cluster.create("euclidean", 3));
         spread.upsert(Oracle.randomObjects(IntStream.range(0, 30), 2, new Random(1)));
-        int one = (cluster.nodeOf(replicated, 0) + 1) % 3;
+        int one = (cluster.leaderOf(replicated, 0) + 1) % 3;
         int other = (one + 1) % 3;
 
         stop(one, other);
@@ -135,7 +135,7 @@ class AddressesTest {
         startCluster(3);
         String name = cluster.create(
                 CreateRequest.newBuilder().setDistance("euclidean").setShards(1).setReplicas(3));
-        int follower = (cluster.nodeOf(name, 0) + 1) % 3;
+        int follower = (cluster.leaderOf(name, 0) + 1) % 3;
         stop(follower);
 
         try (ServerSocket silent = new ServerSocket(ports.get(follower).raft(), 50, InetAddress.getLoopbackAddress());

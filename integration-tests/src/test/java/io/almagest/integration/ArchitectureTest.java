@@ -39,7 +39,7 @@ class ArchitectureTest {
             .definedBy("io.almagest.client..")
             .layer("cli")
             .definedBy("io.almagest.cli..")
-            .optionalLayer("rig")
+            .layer("rig")
             .definedBy("io.almagest.rig..")
             .ensureAllClassesAreContainedInArchitecture()
             .whereLayer("api")

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.node.NodeBudget;
+import io.almagest.rig.ServerArguments;
+import io.almagest.rig.ServerProcess;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.grpc.Status;
@@ -35,10 +37,8 @@ class CapacityTest {
                 .build();
     }
 
-    private ServerProcess standalone(String jvmFlag) throws IOException {
-        ProcessBuilder command = ServerProcess.command(jvmFlag, "standalone", "--data-dir", directory);
-        command.command().add(1, "-XX:TieredStopAtLevel=1");
-        return new ServerProcess(command);
+    private ServerProcess standalone(String jvmFlag) {
+        return TestJvm.start(ServerArguments.standalone(directory), jvmFlag);
     }
 
     /** There is direct memory for 30 Raft groups. */
@@ -77,8 +77,8 @@ class CapacityTest {
     @Test
     void whatDoesNotFitIsRefusedWithTheCureAndTheRestGoOn() {
         try (TestCluster cluster = new TestCluster(directory, 0)) {
-            NodeBudget ample = cluster.budget;
-            cluster.budget = new NodeBudget(6, 4, ample.indexBufferBytes(), ample.storeBytes(), 0, ample.idleAfter());
+            NodeBudget ample = cluster.budget();
+            cluster.setBudget(new NodeBudget(6, 4, ample.indexBufferBytes(), ample.storeBytes(), 0, ample.idleAfter()));
             cluster.addNode();
             cluster.addNode();
             Almagest almagest = cluster.client();
@@ -121,7 +121,7 @@ class CapacityTest {
                 cluster.client().create(collection(name, 1, 2));
             }
             cluster.client().create(collection("plain", 2, 1));
-            cluster.budget = new NodeBudget(100, 3, 64 << 20, 64 << 20, 0, Duration.ofSeconds(20));
+            cluster.setBudget(new NodeBudget(100, 3, 64 << 20, 64 << 20, 0, Duration.ofSeconds(20)));
             cluster.restartAll();
 
             cluster.client().collection("plain").upsert(Oracle.randomObjects(IntStream.range(0, 10), 2, new Random(1)));
@@ -145,7 +145,7 @@ class CapacityTest {
     @Tag("slow")
     void idleReplicasGiveBackTheirLogsAndWhatWasDeletedAlsoAfterARestart() {
         try (TestCluster cluster = new TestCluster(directory, 0)) {
-            cluster.budget = new NodeBudget(100, 100, 64 << 20, 64 << 20, 0, Duration.ofMillis(1500));
+            cluster.setBudget(new NodeBudget(100, 100, 64 << 20, 64 << 20, 0, Duration.ofMillis(1500)));
             IntStream.range(0, 3).forEach(node -> cluster.addNode());
             cluster.client().create(collection("c", 1, 3));
             List<DataObject> objects = Oracle.randomObjects(IntStream.range(0, 1500), 1024, new Random(1));

@@ -90,7 +90,7 @@ class DivergenceTest {
     void aReplicaThatAppliedAnEntryWhichItsLeaderLacksIsReplaced() throws Exception {
         try (TestCluster cluster = new TestCluster(directory, 3)) {
             String name = fill(cluster);
-            int follower = (cluster.nodeOf(name, 0) + 1) % 3;
+            int follower = (cluster.leaderOf(name, 0) + 1) % 3;
             // It has applied entries of a term that the others have since left, beyond where their logs end.
             stopAndEdit(cluster, follower, store -> {
                 ByteBuffer applied = ByteBuffer.wrap(store.get(new byte[] {'a'}));
@@ -99,7 +99,7 @@ class DivergenceTest {
                         applied.putLong(Long.BYTES, applied.getLong(Long.BYTES) + 100)
                                 .array());
             });
-            int leader = cluster.nodeOf(name, 0);
+            int leader = cluster.leaderOf(name, 0);
             cluster.node(leader).close();
             cluster.startNode(leader);
             cluster.client().collection(name).upsert(List.of(object("later", vector(11))));

@@ -52,7 +52,7 @@ class FaultsTest extends SharedCluster {
         RemoteCollection points = cluster.client().collection(name);
         points.upsert(line);
         int shard = ShardHash.shardOf("0", 3);
-        int node = cluster.nodeOf(name, shard);
+        int node = cluster.leaderOf(name, shard);
         List<String> others = line.stream()
                 .map(DataObject::getId)
                 .filter(id -> ShardHash.shardOf(id, 3) != shard)
@@ -191,7 +191,7 @@ class FaultsTest extends SharedCluster {
                             Endpoint.loopback(0),
                             0,
                             Spaces.BUILT_IN,
-                            cluster.budget,
+                            cluster.budget(),
                             ServerContext.open())))
                     .hasMessageContaining("belongs to cluster");
         } finally {

@@ -119,8 +119,8 @@ class MovesTest {
     void theReplicaCountChangesAndALostNodeIsReplaced() {
         startUnderLoad(4, 2, 1);
         assertThat(cluster.run("update", name, "--replicas", 3).succeeded()).contains("has 3 replicas");
-        ShardNode lost = cluster.node(cluster.nodeOf(name, 0));
-        cluster.grace = Duration.ofSeconds(1);
+        ShardNode lost = cluster.node(cluster.leaderOf(name, 0));
+        cluster.setGrace(Duration.ofSeconds(1));
         lost.close();
         assertThat(replicasOn(lost)).isNotEmpty();
 
@@ -168,7 +168,7 @@ class MovesTest {
     void aJoinerThatRestartsHalfWayInStillVotes(@TempDir Path elsewhere) throws IOException {
         try (TestCluster two = new TestCluster(elsewhere, 2)) {
             String name = two.create("euclidean", 1);
-            int source = two.nodeOf(name, 0);
+            int source = two.leaderOf(name, 0);
             two.run("update", name, "--replicas", 2).succeeded();
             two.client().collection(name).upsert(Oracle.randomObjects(IntStream.range(0, 5), 2, new Random(1)));
             two.awaitEqualReplicas(name, 2);

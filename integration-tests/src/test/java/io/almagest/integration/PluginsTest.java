@@ -92,7 +92,7 @@ class PluginsTest {
         try (TestCluster cluster = new TestCluster(directory, 2, WITH_PLUGIN)) {
             String earlier = cluster.create("squared", 2);
             cluster.node(1).close();
-            cluster.spaces = Spaces.BUILT_IN;
+            cluster.setSpaces(Spaces.BUILT_IN);
             cluster.startNode(1);
 
             SharedCluster.assertRefused(

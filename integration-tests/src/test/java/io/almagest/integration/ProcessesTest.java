@@ -3,14 +3,15 @@ package io.almagest.integration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import com.google.common.net.HostAndPort;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
+import io.almagest.rig.ProcessCluster;
+import io.almagest.rig.ServerArguments;
+import io.almagest.rig.ServerProcess;
 import io.almagest.v1.DataObject;
-import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -18,7 +19,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -44,21 +45,12 @@ class ProcessesTest {
         processes.close();
     }
 
-    private String startCluster() throws IOException {
-        String zooKeeper = processes
-                .add(new ServerProcess("zookeeper", "--data-dir", directory.resolve("zk")))
-                .address();
-        List<ServerProcess> nodes = new ArrayList<>();
-        for (int node = 0; node < 2; node++) {
-            nodes.add(processes.add(new ServerProcess(
-                    "shard-node", "--zookeeper", zooKeeper, "--data-dir", directory.resolve("n" + node))));
-        }
-        for (ServerProcess node : nodes) {
-            node.address();
-        }
-        return processes
-                .add(new ServerProcess("coordinator", "--zookeeper", zooKeeper))
-                .address();
+    private String startCluster() {
+        return processes.add(new ProcessCluster(directory, TestJvm.COMMAND)).start(2, List.of());
+    }
+
+    private ServerProcess start(ServerArguments arguments) {
+        return processes.add(TestJvm.start(arguments));
     }
 
     @Test
@@ -92,14 +84,14 @@ class ProcessesTest {
 
     @Test
     void standaloneServesAllItsShardsWhenItSaysReadyOnNewPorts() throws Exception {
-        ServerProcess first = processes.add(new ServerProcess("standalone", "--data-dir", directory, "--nodes", 2));
+        ServerProcess first = start(ServerArguments.standalone(directory).with("--nodes", 2));
         try (Almagest almagest = Almagest.connect(first.address())) {
             almagest.create("c", "cosine").upsert(Oracle.randomObjects(IntStream.range(0, 50), 2, new Random(1)));
         }
         Run.of(Map.of(), "standalone", "--data-dir", directory, "--port", 0).failed(1, "in use by another process");
-        first.terminate();
+        assertThat(first.terminate(Duration.ofMinutes(1))).isTrue();
 
-        ServerProcess second = processes.add(new ServerProcess("standalone", "--data-dir", directory));
+        ServerProcess second = start(ServerArguments.standalone(directory));
 
         assertThat(Run.of(Map.of(), "count", "c", "--server", second.address()).succeeded())
                 .isEqualTo("50\n");
@@ -115,8 +107,9 @@ class ProcessesTest {
         for (Map.Entry<String, String> header : headers.entrySet()) {
             Path file = Files.write(
                     directory.resolve(header.getKey()), HexFormat.of().parseHex(header.getValue()));
-            Process search = ServerProcess.command(
-                            "-Xmx32m", "search", "--data", file, "--distance", "euclidean", "--query", 1, "-k", 1)
+            Process search = TestJvm.COMMAND
+                    .withFlags("-Xmx32m")
+                    .almagest(List.of("search", "--data", file, "--distance", "euclidean", "--query", 1, "-k", 1))
                     .redirectErrorStream(true)
                     .start();
             processes.add(search::destroyForcibly);
@@ -137,9 +130,8 @@ class ProcessesTest {
         try (ServerSocket free = new ServerSocket(0)) {
             port = free.getLocalPort();
         }
-        ServerProcess zooKeeper =
-                processes.add(new ServerProcess("zookeeper", "--data-dir", directory, "--http-port", port));
-        HostAndPort address = HostAndPort.fromString(zooKeeper.address());
+        ServerProcess zooKeeper = start(ServerArguments.zooKeeper(directory).with("--http-port", port));
+        String address = zooKeeper.address();
         Supplier<HttpResponse<String>> health = () -> HttpClient.newHttpClient()
                 .sendAsync(
                         HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/health"))
@@ -151,7 +143,7 @@ class ProcessesTest {
         // Its first client's session is its first change, for which it cannot create a log.
         Disk.delete(directory.resolve("data/version-2"));
         Files.createFile(directory.resolve("data/version-2"));
-        processes.add(new ServerProcess("coordinator", "--zookeeper", address));
+        start(ServerArguments.coordinator(address));
 
         TestCluster.eventually("it is not serving", () -> health.get().statusCode() == 503);
         assertThat(health.get().body()).isEqualTo("NOT_SERVING\nZooKeeper has stopped after an error\n");

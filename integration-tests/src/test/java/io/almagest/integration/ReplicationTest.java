@@ -95,7 +95,7 @@ class ReplicationTest extends SharedCluster {
     @Test
     void anObjectDeletedWhileAReplicaIsDownNeverComesBack() {
         createReplicated(1);
-        int leader = cluster.nodeOf(name, 0);
+        int leader = cluster.leaderOf(name, 0);
         stop(leader);
         assertThat(points.delete(List.of("0"))).isEqualTo(1);
         RemoteCollection fresh = freshCoordinator().collection(name);
@@ -238,7 +238,7 @@ class ReplicationTest extends SharedCluster {
                 .toList();
         IntStream.range(0, 35).forEach(i -> points.upsert(entry));
         cluster.awaitEqualReplicas(name, 3);
-        int leader = cluster.nodeOf(name, 0);
+        int leader = cluster.leaderOf(name, 0);
         int follower = (leader + 1) % 3;
         stop(follower);
         // A new term starts a new file of the log, and the log is purged by the file.

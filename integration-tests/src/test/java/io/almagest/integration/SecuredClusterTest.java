@@ -8,6 +8,9 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.almagest.cluster.security.Secret;
 import io.almagest.cluster.security.Security;
+import io.almagest.rig.JvmCommand;
+import io.almagest.rig.ServerArguments;
+import io.almagest.rig.ServerProcess;
 import io.almagest.v1.ClusterServiceGrpc;
 import io.almagest.v1.CollectionServiceGrpc;
 import io.almagest.v1.ObjectServiceGrpc;
@@ -76,12 +79,12 @@ class SecuredClusterTest {
                 .mapToObj(i -> "127.0.0.1:" + (nextPort + 4 * i))
                 .collect(Collectors.joining(","));
         for (int i = 0; i < 3; i++) {
-            start("zookeeper", "--ensemble", ensemble, "--data-dir", directory.resolve("zookeeper-" + i));
+            start(ServerArguments.zooKeeper(directory.resolve("zookeeper-" + i)).with("--ensemble", ensemble));
         }
         for (int i = 0; i < 2; i++) {
-            start("shard-node", "--zookeeper", ensemble, "--data-dir", directory.resolve("node-" + i));
+            start(ServerArguments.shardNode(ensemble, directory.resolve("node-" + i)));
         }
-        start("coordinator", "--zookeeper", ensemble);
+        start(ServerArguments.coordinator(ensemble));
         for (ServerProcess server : servers) {
             coordinator = server.address();
         }
@@ -109,13 +112,14 @@ class SecuredClusterTest {
                 .orElseThrow();
     }
 
-    private void start(Object... arguments) throws IOException {
-        ProcessBuilder command = ServerProcess.command("-XX:TieredStopAtLevel=1", arguments)
-                .redirectError(ProcessBuilder.Redirect.appendTo(
+    private void start(ServerArguments arguments) {
+        JvmCommand jvm = TestJvm.COMMAND
+                .withFlags("-Dorg.slf4j.simpleLogger.log.io.almagest=trace")
+                .withEnvironment("ALMAGEST_SECRETS", secrets.toString())
+                .withEnvironment("ALMAGEST_PORT", "" + nextPort)
+                .withStandardError(ProcessBuilder.Redirect.appendTo(
                         directory.resolve("log").toFile()));
-        command.command().add(1, "-Dorg.slf4j.simpleLogger.log.io.almagest=trace");
-        command.environment().putAll(Map.of("ALMAGEST_SECRETS", secrets.toString(), "ALMAGEST_PORT", "" + nextPort));
-        servers.add(new ServerProcess(command));
+        servers.add(ServerProcess.start(jvm, arguments));
         httpPorts.add(nextPort + 1);
         nextPort += 4;
     }
@@ -180,7 +184,7 @@ class SecuredClusterTest {
         Run.of(Map.of(), "secrets", foreign).succeeded();
         List<Integer> ports = new ArrayList<>();
         for (ServerProcess server : servers) {
-            ports.addAll(server.ports());
+            ports.addAll(ListeningPorts.of(server.pid()));
         }
         assertThat(ports).hasSizeGreaterThanOrEqualTo(18).containsAll(httpPorts);
 

@@ -196,7 +196,7 @@ class WhereTest extends SharedCluster {
 
     @Test
     void aPartialSearchMakesNoClaimAboutTheShardsThatAreDown() {
-        int node = cluster.nodeOf(papers, 0);
+        int node = cluster.leaderOf(papers, 0);
         cluster.node(node).close();
         try {
             Run run = cluster.run("search", papers, "--query", 1, "-k", 3, "--allow-partial", "--where", "rare != 1");

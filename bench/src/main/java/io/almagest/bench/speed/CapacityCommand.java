@@ -72,7 +72,7 @@ public final class CapacityCommand implements Callable<Integer> {
                 "peak threads",
                 "peak files");
         for (Shape shape : shapes) {
-            try (Servers servers = new Servers();
+            try (TemporaryCluster servers = new TemporaryCluster();
                     Footprint footprint = new Footprint(servers)) {
                 measure(shape, servers, footprint, sheet);
             }
@@ -81,7 +81,8 @@ public final class CapacityCommand implements Callable<Integer> {
         return 0;
     }
 
-    private static void measure(Shape shape, Servers servers, Footprint footprint, Sheet sheet) throws IOException {
+    private static void measure(Shape shape, TemporaryCluster servers, Footprint footprint, Sheet sheet)
+            throws IOException {
         List<List<Neighbour>> truths = new ArrayList<>();
         Stopwatch loading = Stopwatch.createStarted();
         try (Almagest almagest = Almagest.connect(start(shape, servers))) {
@@ -91,7 +92,7 @@ public final class CapacityCommand implements Callable<Integer> {
         }
         loading.stop();
         long disk = footprint.diskMiB();
-        servers.kill();
+        servers.processes().kill();
 
         Stopwatch restarting = Stopwatch.createStarted();
         try (Almagest almagest = Almagest.connect(start(shape, servers))) {
@@ -119,8 +120,8 @@ public final class CapacityCommand implements Callable<Integer> {
                 footprint.openFiles());
     }
 
-    private static String start(Shape shape, Servers servers) throws IOException {
-        return shape.nodes == 1 ? servers.standalone(HEAP) : servers.cluster(shape.nodes, HEAP);
+    private static String start(Shape shape, TemporaryCluster servers) {
+        return shape.nodes == 1 ? servers.startStandalone(HEAP) : servers.start(shape.nodes, HEAP);
     }
 
     /** Returns what a scan finds for the collection's query. */

@@ -68,8 +68,8 @@ public final class ClusterCommand implements Callable<Integer> {
     private void latency() throws IOException, InterruptedException {
         Sample fashion = Packaged.fashionMnist(1000);
         double median;
-        try (Servers servers = new Servers();
-                Almagest almagest = Almagest.connect(servers.cluster(3))) {
+        try (TemporaryCluster servers = new TemporaryCluster();
+                Almagest almagest = Almagest.connect(servers.start(3))) {
             long began = System.nanoTime();
             RemoteCollection images = load(
                     almagest,
@@ -91,8 +91,8 @@ public final class ClusterCommand implements Callable<Integer> {
 
     private void shards() throws IOException {
         Sample signatures = new Photographs().signatures(100_000, 200, 3);
-        try (Servers servers = new Servers();
-                Almagest almagest = Almagest.connect(servers.cluster(4))) {
+        try (TemporaryCluster servers = new TemporaryCluster();
+                Almagest almagest = Almagest.connect(servers.start(4))) {
             double[] distances = new double[2];
             for (int i = 0; i < 2; i++) {
                 int shards = i == 0 ? 1 : 16;
@@ -123,8 +123,8 @@ public final class ClusterCommand implements Callable<Integer> {
         double[][] figures = new double[2][3];
         for (int i = 0; i < 2; i++) {
             Sample sample = Synthetic.uniform(i == 0 ? 100_000 : 1_000_000, 2000, 10, 1);
-            try (Servers servers = new Servers();
-                    Almagest almagest = Almagest.connect(servers.standalone("2g"))) {
+            try (TemporaryCluster servers = new TemporaryCluster();
+                    Almagest almagest = Almagest.connect(servers.startStandalone("2g"))) {
                 // A first load warms the JVM, so that start-up does not flatter the ratio.
                 load(
                         almagest,

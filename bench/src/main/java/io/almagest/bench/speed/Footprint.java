@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Threads;
+import io.almagest.rig.ServerProcess;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -15,20 +16,20 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** The most that any one of some servers has taken of its Linux machine, sampled twice a second. */
 final class Footprint implements AutoCloseable {
-    private final Servers servers;
+    private final TemporaryCluster servers;
     private final AtomicLong anonymousKiB = new AtomicLong();
     private final AtomicLong threads = new AtomicLong();
     private final AtomicLong files = new AtomicLong();
     private final ScheduledExecutorService sampler =
             Executors.newSingleThreadScheduledExecutor(Threads.named("footprint"));
 
-    Footprint(Servers servers) {
+    Footprint(TemporaryCluster servers) {
         this.servers = servers;
         var unused = sampler.scheduleWithFixedDelay(
-                () -> servers.running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
+                () -> servers.processes().running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
     }
 
-    private void sample(ProcessHandle server) {
+    private void sample(ServerProcess server) {
         Path process = Path.of("/proc/" + server.pid());
         try {
             for (String line : Files.readAllLines(process.resolve("status"))) {

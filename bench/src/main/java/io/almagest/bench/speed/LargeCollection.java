@@ -38,8 +38,8 @@ record LargeCollection(int objects) {
         List<TopKCollector> truth = Stream.generate(() -> new TopKCollector(Workload.K))
                 .limit(CHECKED)
                 .toList();
-        try (Servers servers = new Servers()) {
-            try (Almagest almagest = Almagest.connect(servers.standalone("1g"))) {
+        try (TemporaryCluster servers = new TemporaryCluster()) {
+            try (Almagest almagest = Almagest.connect(servers.startStandalone("1g"))) {
                 long began = System.nanoTime();
                 RemoteCollection collection = almagest.create("large", "euclidean");
                 load(collection, queries, truth);
@@ -52,9 +52,9 @@ record LargeCollection(int objects) {
                         "median microseconds through gRPC",
                         ClusterCommand.medianMicros(collection, queries, Duration.ofSeconds(10)));
             }
-            servers.stop();
+            servers.processes().terminate();
             long began = System.nanoTime();
-            try (Almagest almagest = Almagest.connect(servers.standalone("1g"))) {
+            try (Almagest almagest = Almagest.connect(servers.startStandalone("1g"))) {
                 sheet.add("seconds to restart", (System.nanoTime() - began) / 1e9);
                 sheet.add(
                         "objects indexed at once after it",

@@ -2,6 +2,7 @@ package io.almagest.bench.speed;
 
 import io.almagest.bench.report.Plots;
 import io.almagest.bench.report.Sheet;
+import io.almagest.rig.JvmCommand;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -78,9 +79,11 @@ public final class SpeedCommand implements Callable<Integer> {
                 Path.of(System.getProperty("almagest.root"), "target", "peer-data")
                         .toString()));
         arguments.addAll(peers);
-        List<String> flags = new ArrayList<>(List.of("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch"));
-        flags.addAll(profile ? Profile.JVM_FLAGS : List.of());
-        Process run = Jvm.running(WorkloadRun.class, flags, arguments).start();
+        Process run = JvmCommand.likeCurrentJvm()
+                .withFlags("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch")
+                .withFlags(profile ? Profile.JVM_FLAGS : List.of())
+                .mainClass(WorkloadRun.class, arguments)
+                .start();
         List<Timing> timings = new ArrayList<>();
         try (BufferedReader lines = run.inputReader()) {
             for (String line = lines.readLine(); line != null; line = lines.readLine()) {

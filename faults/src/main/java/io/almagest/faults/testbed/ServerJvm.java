@@ -1,12 +1,11 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
-import io.almagest.cli.Main;
+import io.almagest.rig.JvmCommand;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 
-/** The command lines that run {@code almagest}, from what {@code bin/faults} has built. */
-public final class Jvm {
+/** The JVM that runs the servers of a fault test, on the jars that {@code bin/faults} has built. */
+public final class ServerJvm {
     public static final Path ROOT = Path.of(System.getProperty("almagest.root"));
 
     static final Path BUILD = ROOT.resolve("faults/target");
@@ -32,22 +31,19 @@ public final class Jvm {
             "-Dalmagest.idleMillis=2000",
             "-Dzookeeper.preAllocSize=256");
 
-    private Jvm() {}
+    private ServerJvm() {}
 
-    static List<String> almagest(List<String> arguments) {
-        return almagest("-XX:SharedArchiveFile=" + ClassArchive.FILE, arguments);
+    /** Loads its classes from the {@link ClassArchive}. */
+    static JvmCommand usingArchive() {
+        return command("-XX:SharedArchiveFile=" + ClassArchive.FILE);
     }
 
-    static List<String> almagest(String archiveFlag, List<String> arguments) {
-        return Stream.of(
-                        List.of(
-                                Path.of(System.getProperty("java.home"), "bin", "java")
-                                        .toString(),
-                                archiveFlag),
-                        FLAGS,
-                        List.of("-cp", CLASS_PATH, Main.class.getName()),
-                        arguments)
-                .flatMap(List::stream)
-                .toList();
+    /** Writes the {@link ClassArchive} when it exits. */
+    static JvmCommand writingArchive() {
+        return command("-XX:ArchiveClassesAtExit=" + ClassArchive.FILE);
+    }
+
+    private static JvmCommand command(String archiveFlag) {
+        return JvmCommand.onClassPath(CLASS_PATH).withFlags(archiveFlag).withFlags(FLAGS);
     }
 }

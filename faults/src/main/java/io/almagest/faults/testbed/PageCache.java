@@ -1,4 +1,4 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.CREATE;

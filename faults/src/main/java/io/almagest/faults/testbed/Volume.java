@@ -1,8 +1,9 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Threads;
+import io.almagest.rig.ExternalCommand;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -34,8 +35,8 @@ public final class Volume implements AutoCloseable {
     Volume(Path root) throws IOException {
         this.root = Files.createDirectories(root);
         this.pageCache = new PageCache(Files.createDirectories(Path.of(root + ".synced")));
-        Shell.run("mount", "-t", "tmpfs", "-o", "size=" + SIZE, "tmpfs", root);
-        Shell.run("mount", "-t", "tmpfs", "tmpfs", pageCache.copies());
+        ExternalCommand.run("mount", "-t", "tmpfs", "-o", "size=" + SIZE, "tmpfs", root);
+        ExternalCommand.run("mount", "-t", "tmpfs", "tmpfs", pageCache.copies());
     }
 
     public PageCache pageCache() {
@@ -127,6 +128,6 @@ public final class Volume implements AutoCloseable {
 
     @Override
     public void close() {
-        Shell.run("umount", root, pageCache.copies());
+        ExternalCommand.run("umount", root, pageCache.copies());
     }
 }

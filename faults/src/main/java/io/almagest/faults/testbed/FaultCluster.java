@@ -1,4 +1,4 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import com.google.common.base.Stopwatch;
 import com.google.protobuf.TextFormat;
@@ -6,6 +6,7 @@ import io.almagest.client.Almagest;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
+import io.almagest.rig.ServerArguments;
 import io.almagest.v1.CoordinatorStatus;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.Move;
@@ -20,13 +21,14 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** ZooKeeper, two coordinators and some shard nodes, with the collection that the load uses. For one thread. */
-public final class Rig implements AutoCloseable {
+public final class FaultCluster implements AutoCloseable {
     public static final String COLLECTION = "c";
     public static final int SHARDS = 4;
 
@@ -46,7 +48,8 @@ public final class Rig implements AutoCloseable {
     private final Path directory;
     private int replicaCount;
 
-    private Rig(Resources resources, Path directory, Shape shape, int nodeCount, Duration grace) throws IOException {
+    private FaultCluster(Resources resources, Path directory, Shape shape, int nodeCount, Duration grace)
+            throws IOException {
         this.resources = resources;
         this.directory = directory;
         this.shape = shape;
@@ -58,7 +61,7 @@ public final class Rig implements AutoCloseable {
                         directory.resolve("secrets"),
                         coordinatorHosts.stream().map(Host::address).toList())
                 : new Access.Open();
-        this.zooKeeper = add("zookeeper", "zookeeper", network.addHost(), 2181, List.of());
+        this.zooKeeper = add("zookeeper", network.addHost(), 2181, ServerArguments::zooKeeper);
         ensureRunning();
         while (nodes.size() < nodeCount) {
             addNode();
@@ -66,10 +69,9 @@ public final class Rig implements AutoCloseable {
         for (Host host : coordinatorHosts) {
             coordinators.add(add(
                     "coordinator-" + coordinators.size(),
-                    "coordinator",
                     host,
                     7150,
-                    List.of("--zookeeper", zooKeeper.address(), "--grace", "" + grace.toSeconds())));
+                    unused -> ServerArguments.coordinator(zooKeeper.address()).with("--grace", grace.toSeconds())));
         }
         ensureRunning();
         this.client = resources.add(
@@ -78,10 +80,10 @@ public final class Rig implements AutoCloseable {
     }
 
     /** The servers' logs stay in the directory, which is emptied first. */
-    public static Rig start(Path directory, Shape shape, int nodes, Duration grace) {
+    public static FaultCluster start(Path directory, Shape shape, int nodes, Duration grace) {
         return Resources.start(resources -> {
             try {
-                return new Rig(resources, directory, shape, nodes, grace);
+                return new FaultCluster(resources, directory, shape, nodes, grace);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -102,21 +104,26 @@ public final class Rig implements AutoCloseable {
     public void addNode() throws IOException {
         nodes.add(add(
                 "node-" + nodes.size(),
-                "shard-node",
                 network.addHost(),
                 7160,
-                List.of("--zookeeper", zooKeeper.address())));
+                data -> ServerArguments.shardNode(zooKeeper.address(), data)));
     }
 
-    private Server add(String name, String role, Host host, int port, List<String> options) throws IOException {
+    /**
+     * Gives a new server a volume and a log, without starting it.
+     *
+     * @param port the default port of this kind of server
+     * @param arguments makes the server's arguments from its data directory
+     */
+    private Server add(String name, Host host, int port, Function<Path, ServerArguments> arguments) throws IOException {
         Volume volume = resources.add(new Volume(directory.resolve(name)));
-        List<String> arguments = new ArrayList<>(List.of(role));
-        arguments.addAll(access.serverOptions());
-        arguments.addAll(options);
-        if (!role.equals("coordinator")) {
-            arguments.addAll(List.of("--data-dir", volume.data().toString()));
-        }
-        return resources.add(new Server(name, host, port, arguments, volume, directory.resolve(name + ".log")));
+        return resources.add(new Server(
+                name,
+                host,
+                port,
+                access.configure(arguments.apply(volume.data())),
+                volume,
+                directory.resolve(name + ".log")));
     }
 
     public List<Server> servers() {
@@ -230,7 +237,7 @@ public final class Rig implements AutoCloseable {
 
     public boolean isWhole(StatusResponse status) {
         return status.getShardsCount() == replicaCount
-                && status.getShardsList().stream().allMatch(Rig::isAtRest);
+                && status.getShardsList().stream().allMatch(FaultCluster::isAtRest);
     }
 
     private static boolean isAtRest(ShardStatus replica) {

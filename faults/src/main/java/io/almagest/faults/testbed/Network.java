@@ -1,5 +1,6 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
+import io.almagest.rig.ExternalCommand;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -24,9 +25,9 @@ public final class Network implements AutoCloseable {
     private final Set<Link> cuts = new HashSet<>();
 
     Network() {
-        Shell.run("ip", "link", "add", bridge, "address", "02:00:00:00:00:01", "type", "bridge");
-        Shell.run("ip", "address", "add", address(1) + "/16", "dev", bridge);
-        Shell.run("ip", "link", "set", bridge, "up");
+        ExternalCommand.run("ip", "link", "add", bridge, "address", "02:00:00:00:00:01", "type", "bridge");
+        ExternalCommand.run("ip", "address", "add", address(1) + "/16", "dev", bridge);
+        ExternalCommand.run("ip", "link", "set", bridge, "up");
     }
 
     /** Call it once, before anything is started. */
@@ -35,20 +36,20 @@ public final class Network implements AutoCloseable {
             throw new IllegalStateException(
                     "fault tests must run in namespaces of their own; start them with bin/faults");
         }
-        Shell.run("mount", "-t", "tmpfs", "tmpfs", "/run");
-        Shell.run("ip", "link", "set", "lo", "up");
+        ExternalCommand.run("mount", "-t", "tmpfs", "tmpfs", "/run");
+        ExternalCommand.run("ip", "link", "set", "lo", "up");
     }
 
     /** Its address is one that no other host has had. */
     public Host addHost() {
         int number = 10 + hosts.size();
         String name = "host" + subnet + "-" + number;
-        Shell.run("ip", "netns", "add", name);
-        Shell.run("ip", "link", "add", name, "type", "veth", "peer", "name", "eth0", "netns", name);
-        Shell.run("ip", "link", "set", name, "master", bridge, "up");
-        Shell.run("ip", "-n", name, "address", "add", address(number) + "/16", "dev", "eth0");
-        Shell.run("ip", "-n", name, "link", "set", "eth0", "up");
-        Shell.run("ip", "-n", name, "link", "set", "lo", "up");
+        ExternalCommand.run("ip", "netns", "add", name);
+        ExternalCommand.run("ip", "link", "add", name, "type", "veth", "peer", "name", "eth0", "netns", name);
+        ExternalCommand.run("ip", "link", "set", name, "master", bridge, "up");
+        ExternalCommand.run("ip", "-n", name, "address", "add", address(number) + "/16", "dev", "eth0");
+        ExternalCommand.run("ip", "-n", name, "link", "set", "eth0", "up");
+        ExternalCommand.run("ip", "-n", name, "link", "set", "lo", "up");
         Host host = new Host(name, address(number));
         hosts.add(host);
         return host;
@@ -63,7 +64,7 @@ public final class Network implements AutoCloseable {
         for (Server other : others) {
             for (Link link : List.of(new Link(server.host(), other.host()), new Link(other.host(), server.host()))) {
                 if (other != server && cuts.add(link)) {
-                    Shell.run(
+                    ExternalCommand.run(
                             "ip",
                             "-n",
                             link.from.namespace(),
@@ -82,17 +83,17 @@ public final class Network implements AutoCloseable {
     }
 
     public void heal() {
-        cuts.forEach(
-                link -> Shell.run("ip", "-n", link.from.namespace(), "neigh", "del", link.to.address(), "dev", "eth0"));
+        cuts.forEach(link -> ExternalCommand.run(
+                "ip", "-n", link.from.namespace(), "neigh", "del", link.to.address(), "dev", "eth0"));
         cuts.clear();
     }
 
     @Override
     public void close() {
         for (Host host : hosts) {
-            Shell.run("ip", "link", "del", host.namespace());
-            Shell.run("ip", "netns", "del", host.namespace());
+            ExternalCommand.run("ip", "link", "del", host.namespace());
+            ExternalCommand.run("ip", "netns", "del", host.namespace());
         }
-        Shell.run("ip", "link", "del", bridge);
+        ExternalCommand.run("ip", "link", "del", bridge);
     }
 }

@@ -1,7 +1,9 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import io.almagest.client.Almagest;
 import io.almagest.client.Credentials;
+import io.almagest.rig.ExternalCommand;
+import io.almagest.rig.ServerArguments;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
@@ -15,7 +17,8 @@ import java.util.List;
 
 /** How servers and clients are let into a cluster: freely, or with TLS and keys. */
 public sealed interface Access {
-    List<String> serverOptions();
+    /** Adds the options that give a server this kind of access control. */
+    ServerArguments configure(ServerArguments server);
 
     Almagest connect(String addresses) throws IOException;
 
@@ -24,8 +27,8 @@ public sealed interface Access {
 
     record Open() implements Access {
         @Override
-        public List<String> serverOptions() {
-            return List.of("--insecure");
+        public ServerArguments configure(ServerArguments server) {
+            return server.with("--insecure");
         }
 
         @Override
@@ -43,14 +46,14 @@ public sealed interface Access {
     record Secured(Path secrets) implements Access {
         /** Runs {@code almagest secrets}, for the hosts that clients will reach. */
         static Secured create(Path secrets, List<String> hosts) {
-            Shell.run(Jvm.almagest(List.of("secrets", secrets.toString(), "--host", String.join(",", hosts)))
-                    .toArray());
+            ExternalCommand.run(
+                    ServerJvm.usingArchive().almagest(List.of("secrets", secrets, "--host", String.join(",", hosts))));
             return new Secured(secrets);
         }
 
         @Override
-        public List<String> serverOptions() {
-            return List.of("--secrets", secrets.toString());
+        public ServerArguments configure(ServerArguments server) {
+            return server.with("--secrets", secrets);
         }
 
         @Override

@@ -1,4 +1,4 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;

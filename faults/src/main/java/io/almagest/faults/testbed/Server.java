@@ -1,9 +1,12 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import static com.google.common.base.Preconditions.checkState;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.server.Threads;
+import io.almagest.rig.JvmCommand;
+import io.almagest.rig.ServerArguments;
+import io.almagest.rig.ServerProcess;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -16,7 +19,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** A server process on a host of its own, with its log in a file. For one thread. */
+/**
+ * A server that outlives its processes: each restart is a new {@link ServerProcess} on the same volume and log, in the
+ * network namespace of its host. For one thread.
+ */
 public final class Server implements AutoCloseable {
     private static final Duration START_WAIT = Duration.ofSeconds(90);
 
@@ -24,14 +30,16 @@ public final class Server implements AutoCloseable {
 
     private final String name;
     private final int port;
-    private final List<String> arguments;
+    private final ServerArguments arguments;
     private final Volume volume;
     private final Path log;
     private Host host;
-    private @Nullable Process process;
+    /** Null before the first start and after a deliberate stop, so a process here that is dead has exited by itself. */
+    private @Nullable ServerProcess process;
+
     private CompletableFuture<Boolean> ready = CompletableFuture.completedFuture(false);
 
-    Server(String name, Host host, int port, List<String> arguments, Volume volume, Path log) {
+    Server(String name, Host host, int port, ServerArguments arguments, Volume volume, Path log) {
         this.name = name;
         this.host = host;
         this.port = port;
@@ -68,46 +76,27 @@ public final class Server implements AutoCloseable {
             return;
         }
         if (process != null) {
-            Journal.say(name + " had exited by itself, with status " + process.exitValue() + ": " + lastLogLine());
+            Journal.say(name + " had exited by itself, with status " + process.awaitExit() + ": " + lastLogLine());
         }
-        try {
-            Process started = new ProcessBuilder(command())
-                    .redirectError(ProcessBuilder.Redirect.appendTo(log.toFile()))
-                    .start();
-            process = started;
-            ready = CompletableFuture.supplyAsync(
-                            () -> saysReady(started),
-                            task -> Threads.named("ready").newThread(task).start())
-                    .completeOnTimeout(false, START_WAIT.toSeconds(), TimeUnit.SECONDS);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        process = ServerProcess.start(jvm(), arguments.with("--bind", host.address()));
+        ready = process.whenReady().completeOnTimeout(false, START_WAIT.toSeconds(), TimeUnit.SECONDS);
     }
 
-    private List<String> command() {
-        List<String> command = new ArrayList<>(List.of(
-                "ip",
-                "netns",
-                "exec",
-                host.namespace(),
-                "env",
-                "LD_PRELOAD=" + Jvm.BUILD.resolve("record_syncs.so"),
-                "SYNCED_DIR=" + volume.pageCache().copies()));
-        command.addAll(Jvm.almagest(arguments));
-        command.addAll(List.of("--bind", host.address()));
-        return command;
+    /** The variables are set by {@code env} inside the prefix, so that the library is not preloaded into {@code ip} too. */
+    private JvmCommand jvm() {
+        return ServerJvm.usingArchive()
+                .withPrefix(
+                        "ip",
+                        "netns",
+                        "exec",
+                        host.namespace(),
+                        "env",
+                        "LD_PRELOAD=" + ServerJvm.BUILD.resolve("record_syncs.so"),
+                        "SYNCED_DIR=" + volume.pageCache().copies())
+                .withStandardError(ProcessBuilder.Redirect.appendTo(log.toFile()));
     }
 
-    /** Other lines may come first: ZooKeeper prints the names of the snapshots that it purges. */
-    private static boolean saysReady(Process started) {
-        try {
-            return started.inputReader().lines().anyMatch(line -> line.startsWith("ready "));
-        } catch (UncheckedIOException killed) {
-            return false;
-        }
-    }
-
-    /** Returns false if it ended first, or took too long. */
+    /** Waits for the ready line. Returns false if the server has exited, or was not ready within the start timeout. */
     public boolean awaitReady() {
         return Threads.await(ready) && isAlive();
     }
@@ -128,21 +117,20 @@ public final class Server implements AutoCloseable {
 
     /** Signals them all before it waits for any. */
     public static void killAll(List<Server> servers) {
-        List<Process> processes = new ArrayList<>();
+        List<ServerProcess> processes = new ArrayList<>();
         for (Server server : servers) {
             if (server.process != null) {
-                processes.add(server.process.destroyForcibly());
+                processes.add(server.process);
                 server.process = null;
             }
         }
-        processes.forEach(killed -> Threads.await(killed.onExit()));
+        ServerProcess.killAll(processes);
     }
 
     /** Has it shut down cleanly, as at SIGTERM. */
     public void stop() {
-        requireNonNull(process).toHandle().destroy();
         checkState(
-                Threads.waitUntil(() -> !isAlive(), STOP_WAIT),
+                requireNonNull(process).terminate(STOP_WAIT),
                 "%s did not stop within %s s",
                 name,
                 STOP_WAIT.toSeconds());
@@ -150,10 +138,10 @@ public final class Server implements AutoCloseable {
     }
 
     public void pauseFor(Duration time) {
-        long pid = requireNonNull(process).pid();
-        Shell.run("kill", "-STOP", pid);
+        ServerProcess running = requireNonNull(process);
+        running.pause();
         Threads.sleep(time);
-        Shell.run("kill", "-CONT", pid);
+        running.resume();
     }
 
     @Override

@@ -1,4 +1,4 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 /** The kinds of cluster that faults are injected into. Each has more nodes than replicas, so that replicas can move. */
 public enum Shape {

@@ -1,4 +1,4 @@
-package io.almagest.faults.rig;
+package io.almagest.faults.testbed;
 
 import com.google.common.base.Splitter;
 import io.almagest.client.Almagest;
@@ -6,10 +6,11 @@ import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Threads;
+import io.almagest.rig.ServerArguments;
+import io.almagest.rig.ServerProcess;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
 import java.io.File;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -18,37 +19,33 @@ import java.util.stream.IntStream;
 
 /** An archive of the servers' classes, already parsed and verified (AppCDS), which shortens each restart. */
 public final class ClassArchive {
-    static final Path FILE = Jvm.BUILD.resolve("servers.jsa");
+    static final Path FILE = ServerJvm.BUILD.resolve("servers.jsa");
 
     private ClassArchive() {}
 
     /** Unless the archive is newer than every jar, makes it from the classes that a short standalone run loads. */
-    public static void refresh() throws IOException {
+    public static void refresh() {
         long made = FILE.toFile().lastModified();
         if (Splitter.on(File.pathSeparator)
-                .splitToStream(Jvm.CLASS_PATH)
+                .splitToStream(ServerJvm.CLASS_PATH)
                 .allMatch(jar -> new File(jar).lastModified() < made)) {
             return;
         }
         Journal.say("archiving the servers' classes");
-        Path data = Jvm.BUILD.resolve("training");
-        Path log = Jvm.BUILD.resolve("training.log");
+        Path data = ServerJvm.BUILD.resolve("training");
+        Path log = ServerJvm.BUILD.resolve("training.log");
         Disk.delete(data);
         Disk.delete(FILE);
-        Process server = new ProcessBuilder(Jvm.almagest(
-                        "-XX:ArchiveClassesAtExit=" + FILE,
-                        List.of("standalone", "--nodes", "2", "--port", "0", "--data-dir", data.toString())))
-                .redirectError(log.toFile())
-                .start();
+        ServerProcess server = ServerProcess.start(
+                ServerJvm.writingArchive().withStandardError(ProcessBuilder.Redirect.to(log.toFile())),
+                ServerArguments.standalone(data).with("--nodes", 2).onFreePorts());
         try {
-            String ready = String.valueOf(server.inputReader().readLine());
-            if (!ready.startsWith("ready ")) {
+            if (!Threads.await(server.whenReady())) {
                 throw new IllegalStateException("a standalone server does not start; see " + log);
             }
-            exercise(ready.substring(ready.lastIndexOf(' ') + 1));
+            exercise(server.address());
         } finally {
-            server.toHandle().destroy();
-            Threads.await(server.onExit());
+            server.terminate();
             Disk.delete(data);
         }
         if (!Files.exists(FILE)) {
