@@ -2,10 +2,10 @@
  * Preloaded into each server of a fault test, so that PageCache.java can simulate a power cut.
  *
  * Every fsync, fdatasync or synchronous write of a file updates a copy of it, $SYNCED_DIR/<device>-<inode>, which therefore
- * holds what a disk would be sure to have. If $SYNCED_DIR/trap reads "PAGES TEXT", the process is killed as it begins to
- * sync that many dirty pages of a file whose name contains that text.
+ * holds what a disk would be sure to have. If $SYNCED_DIR/crash-point reads "PAGES TEXT", the process is killed as it
+ * begins to sync at least PAGES dirty pages of a file whose name contains TEXT.
  *
- * It does not see msync or syncfs, which the servers do not use.
+ * This library does not intercept msync or syncfs, which the servers do not use.
  */
 #define _GNU_SOURCE
 #include <errno.h>
@@ -25,7 +25,7 @@
 
 enum { PAGE = 4096 };
 
-/* Without it, the slower of two syncs of one file could put an older page back in the copy. */
+/* Without this lock, the slower of two syncs of one file could put an older page back in the copy. */
 static pthread_mutex_t copying = PTHREAD_MUTEX_INITIALIZER;
 
 /* A sync that went unrecorded would later be undone, so a failure ends the process. */
@@ -65,16 +65,16 @@ static int dirty_pages(int file, int copy, bool write_back) {
     return dirty;
 }
 
-static bool is_trapped(const char *link, int file, int copy) {
+static bool is_crash_point(const char *link, int file, int copy) {
     char path[PATH_MAX], text[64];
     int pages;
-    snprintf(path, sizeof path, "%s/trap", getenv("SYNCED_DIR"));
-    FILE *trap = fopen(path, "re");
-    if (trap == NULL) {
+    snprintf(path, sizeof path, "%s/crash-point", getenv("SYNCED_DIR"));
+    FILE *setting = fopen(path, "re");
+    if (setting == NULL) {
         return false;
     }
-    bool set = fscanf(trap, "%d %63s", &pages, text) == 2;
-    fclose(trap);
+    bool set = fscanf(setting, "%d %63s", &pages, text) == 2;
+    fclose(setting);
     path[must(readlink(link, path, sizeof path - 1), "name a file")] = '\0';
     return set && strstr(strrchr(path, '/'), text) != NULL && dirty_pages(file, copy, false) >= pages;
 }
@@ -90,7 +90,7 @@ static void record_sync(int fd) {
     pthread_mutex_lock(&copying);
     int file = must(open(link, O_RDONLY | O_CLOEXEC), "reopen a file");
     int copy = open_copy(&status);
-    if (is_trapped(link, file, copy)) {
+    if (is_crash_point(link, file, copy)) {
         raise(SIGKILL);
     }
     dirty_pages(file, copy, true);

@@ -3,37 +3,37 @@ package io.almagest.faults;
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.server.Threads;
 import io.almagest.faults.testbed.ClassArchive;
-import io.almagest.faults.testbed.Journal;
 import io.almagest.faults.testbed.Network;
+import io.almagest.faults.testbed.RunLog;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 
-/** Plays runs, some at a time, and sums them up. */
+/** Executes runs, {@code jobs} of them in parallel, and prints their totals. */
 final class Campaign {
     private Campaign() {}
 
     /** Returns the exit status. */
-    static int play(List<Run> runs, int jobs) {
-        Stopwatch taken = Stopwatch.createStarted();
+    static int execute(List<Run> runs, int jobs) {
+        Stopwatch stopwatch = Stopwatch.createStarted();
         Network.prepare();
         ClassArchive.refresh();
         ExecutorService threads = Executors.newFixedThreadPool(jobs, Threads.named("run"));
         List<Future<Run.Outcome>> started =
-                runs.stream().map(run -> threads.submit(run::play)).toList();
+                runs.stream().map(run -> threads.submit(run::execute)).toList();
         threads.shutdown();
         List<Run.Outcome> outcomes = started.stream().map(Threads::await).toList();
         long failed = outcomes.stream().filter(outcome -> !outcome.passed()).count();
         if (runs.size() > 1) {
-            Tally total = new Tally();
+            RunStats total = new RunStats();
             for (Run.Outcome outcome : outcomes) {
-                Journal.say(outcome.run().name() + " " + outcome.verdict());
-                total.add(outcome.tally());
+                RunLog.info(outcome.run().name() + " " + outcome.verdict());
+                total.add(outcome.stats());
             }
-            total.summary().forEach(line -> Journal.say("in all, " + line));
-            Journal.say((runs.size() - failed) + " of " + runs.size() + " runs passed, in "
-                    + taken.elapsed().toSeconds() + " s");
+            total.summary().forEach(line -> RunLog.info("in all, " + line));
+            RunLog.info((runs.size() - failed) + " of " + runs.size() + " runs passed, in "
+                    + stopwatch.elapsed().toSeconds() + " s");
         }
         return failed == 0 ? 0 : 1;
     }

@@ -1,6 +1,6 @@
 package io.almagest.faults;
 
-import io.almagest.faults.testbed.Shape;
+import io.almagest.faults.testbed.ClusterShape;
 
 /** The kinds of fault that {@link Nemesis} injects. */
 enum Fault {
@@ -23,8 +23,8 @@ enum Fault {
     POWER_CUT_NODE,
     POWER_CUT_ALL;
 
-    /** Whether it can be injected into a cluster of this shape, and that cluster promises to survive it. */
-    boolean suits(Shape shape) {
+    /** Whether this fault can be injected into a cluster of this shape, and the cluster guarantees to survive it. */
+    boolean appliesTo(ClusterShape shape) {
         return switch (this) {
             case WIPE_DISK, TRUNCATE_FILES, FLIP_BITS -> shape.replicas >= 3;
             case FALSE_MAJORITY -> shape.replicas == 5;

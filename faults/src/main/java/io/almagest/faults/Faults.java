@@ -3,10 +3,10 @@ package io.almagest.faults;
 import com.google.common.base.Stopwatch;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.faults.testbed.ClusterShape;
 import io.almagest.faults.testbed.FaultCluster;
-import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.RunLog;
 import io.almagest.faults.testbed.Server;
-import io.almagest.faults.testbed.Shape;
 import io.almagest.v1.ShardStatus;
 import io.almagest.v1.StatusResponse;
 import java.time.Duration;
@@ -31,10 +31,10 @@ import picocli.CommandLine.Spec;
         scope = CommandLine.ScopeType.INHERIT,
         mixinStandardHelpOptions = true)
 public final class Faults {
-    /** Short, so that some faults outlast it. */
+    /** How long a replica may be down before it is replaced. Short, so that some faults outlast it. */
     private static final Duration GRACE = Duration.ofSeconds(7);
 
-    /** Slow enough that two cores can restart the servers of several runs beside their load. */
+    /** Each client's pause between requests. Long enough that two cores can restart the servers of several runs beside their load. */
     private static final int PAUSE_MILLIS = 400;
 
     private static final Duration LONGEST_WRITE = Duration.ofSeconds(5);
@@ -43,8 +43,8 @@ public final class Faults {
     CommandSpec spec;
 
     @Option(names = "--verbose", description = "Print every call that fails.", scope = CommandLine.ScopeType.INHERIT)
-    void verbose(boolean wanted) {
-        Journal.showDetails(wanted);
+    void verbose(boolean verbose) {
+        RunLog.setVerbose(verbose);
     }
 
     public static void main(String[] arguments) {
@@ -77,7 +77,7 @@ public final class Faults {
                             paramLabel = "SHAPE",
                             description = "One of ${COMPLETION-CANDIDATES} (default: seeds take them in turn).")
                     @Nullable
-                    Shape forced,
+                    ClusterShape requestedShape,
             @Option(
                             names = "--kinds",
                             paramLabel = "FAULT",
@@ -85,7 +85,7 @@ public final class Faults {
                             description =
                                     "Only these, of ${COMPLETION-CANDIDATES} (default: all that the shape must survive).")
                     @Nullable
-                    List<Fault> wanted,
+                    List<Fault> requestedKinds,
             @Option(
                             names = "--jobs",
                             paramLabel = "N",
@@ -103,12 +103,13 @@ public final class Faults {
         }
         List<Run> runs = new ArrayList<>();
         for (long seed : new LinkedHashSet<>(seeds)) {
-            Shape shape = forced != null ? forced : Shape.ofSeed(seed);
-            List<Fault> kinds = (wanted != null ? wanted : List.of(Fault.values()))
-                    .stream().filter(fault -> fault.suits(shape)).toList();
+            ClusterShape shape = requestedShape != null ? requestedShape : ClusterShape.ofSeed(seed);
+            List<Fault> kinds = (requestedKinds != null ? requestedKinds : List.of(Fault.values()))
+                    .stream().filter(fault -> fault.appliesTo(shape)).toList();
             if (kinds.isEmpty()) {
                 throw new ParameterException(
-                        spec.commandLine(), "none of " + wanted + " suits " + shape + ", the shape of seed " + seed);
+                        spec.commandLine(),
+                        "none of " + requestedKinds + " suits " + shape + ", the shape of seed " + seed);
             }
             runs.add(new Run(
                     "seed-" + seed,
@@ -119,17 +120,17 @@ public final class Faults {
                     Duration.ofMillis(pauseMillis),
                     nemesis(kinds, faults, seed)));
         }
-        return Campaign.play(runs, jobs);
+        return Campaign.execute(runs, jobs);
     }
 
     @Command(
             name = "false-majority",
             description = "Start one of five replicas on another's address, and kill two more. No write may be lost.")
     int falseMajority() {
-        return play(new Run(
+        return execute(new Run(
                 "false-majority",
                 1,
-                Shape.FIVE_REPLICAS,
+                ClusterShape.FIVE_REPLICAS,
                 5,
                 GRACE,
                 Duration.ofMillis(PAUSE_MILLIS),
@@ -137,12 +138,14 @@ public final class Faults {
     }
 
     private static Run.Scenario nemesis(List<Fault> kinds, int faults, long seed) {
-        return (rig, load, tally) -> {
-            Nemesis nemesis = new Nemesis(rig, load, kinds, tally, seed);
+        return (cluster, load, stats) -> {
+            Nemesis nemesis = new Nemesis(cluster, load, kinds, stats, seed);
             for (int fault = 0; fault < faults; fault++) {
-                nemesis.strike();
+                nemesis.injectNext();
             }
-            return tally.cutPowerInVain() ? List.of("the power cuts lost no page, so they tested nothing") : List.of();
+            return stats.powerCutsLostNothing()
+                    ? List.of("the power cuts lost no page, so they tested nothing")
+                    : List.of();
         };
     }
 
@@ -152,21 +155,21 @@ public final class Faults {
     int failover(
             @Option(names = "--kills", paramLabel = "N", defaultValue = "6", description = "How many (default: 6).")
                     int kills) {
-        return playOnThreeNodes("failover", (rig, load, tally) -> {
+        return executeOnThreeNodes("failover", (cluster, load, stats) -> {
             List<String> violations = new ArrayList<>();
             for (int kill = 0; kill < kills; kill++) {
-                awaitBalance(rig);
-                load.longestWrite();
-                Server node = rig.nodes.get(kill % rig.nodes.size());
-                tally.count(Fault.KILL_NODE);
+                awaitBalance(cluster);
+                load.takeLongestWrite();
+                Server node = cluster.nodes.get(kill % cluster.nodes.size());
+                stats.count(Fault.KILL_NODE);
                 node.kill();
-                Threads.sleep(Load.TIMEOUT);
-                Duration longest = load.longestWrite();
-                Journal.say("killed " + node + "; the longest write took " + longest.toMillis() + " ms");
+                Threads.sleep(ClientLoad.TIMEOUT);
+                Duration longest = load.takeLongestWrite();
+                RunLog.info("killed " + node + "; the longest write took " + longest.toMillis() + " ms");
                 if (longest.isZero() || longest.compareTo(LONGEST_WRITE) > 0) {
                     violations.add("writes did not resume within " + LONGEST_WRITE.toSeconds() + " s");
                 }
-                rig.ensureRunning();
+                cluster.ensureRunning();
             }
             return Stream.concat(violations.stream(), failedCalls(load)).toList();
         });
@@ -176,52 +179,52 @@ public final class Faults {
             name = "grow",
             description = "Add a fourth node. Replicas and leaders must end balanced, and no call may fail.")
     int grow() {
-        return playOnThreeNodes("grow", (rig, load, tally) -> {
-            awaitBalance(rig);
-            // Long enough for the log to be purged, so that the new node needs copies.
+        return executeOnThreeNodes("grow", (cluster, load, stats) -> {
+            awaitBalance(cluster);
+            // Long enough for the log to be purged, so that the new node needs snapshot copies.
             Threads.sleep(Duration.ofSeconds(30));
-            load.longestWrite();
-            rig.addNode();
-            rig.ensureRunning();
+            load.takeLongestWrite();
+            cluster.addNode();
+            cluster.ensureRunning();
             Stopwatch moving = Stopwatch.createStarted();
-            awaitBalance(rig);
-            Journal.say("balanced in " + moving.elapsed().toMillis() + " ms; the longest write took "
-                    + load.longestWrite().toMillis() + " ms");
+            awaitBalance(cluster);
+            RunLog.info("balanced in " + moving.elapsed().toMillis() + " ms; the longest write took "
+                    + load.takeLongestWrite().toMillis() + " ms");
             return failedCalls(load).toList();
         });
     }
 
-    private static void awaitBalance(FaultCluster rig) {
-        rig.await(
+    private static void awaitBalance(FaultCluster cluster) {
+        cluster.await(
                 "replicas and leaders are balanced",
-                status -> rig.isWhole(status)
-                        && status.getNodesCount() == rig.nodes.size()
+                status -> cluster.isFullyReplicated(status)
+                        && status.getNodesCount() == cluster.nodes.size()
                         && isEven(status, replica -> true)
                         && isEven(status, ShardStatus::getLeader));
     }
 
-    private static boolean isEven(StatusResponse status, Predicate<ShardStatus> counts) {
-        List<Long> each = status.getNodesList().stream()
+    private static boolean isEven(StatusResponse status, Predicate<ShardStatus> counted) {
+        List<Long> countsPerNode = status.getNodesList().stream()
                 .map(node -> status.getShardsList().stream()
-                        .filter(counts)
+                        .filter(counted)
                         .filter(replica -> replica.getNode().equals(node.getId()))
                         .count())
                 .toList();
-        return Collections.max(each) - Collections.min(each) <= 1;
+        return Collections.max(countsPerNode) - Collections.min(countsPerNode) <= 1;
     }
 
-    private static Stream<String> failedCalls(Load load) {
+    private static Stream<String> failedCalls(ClientLoad load) {
         return load.failedSearches.get() + load.failedWrites.get() == 0
                 ? Stream.empty()
                 : Stream.of("some calls failed");
     }
 
-    private static int playOnThreeNodes(String name, Run.Scenario scenario) {
-        return play(
-                new Run(name, 1, Shape.THREE_REPLICAS, 3, Coordinator.DEFAULT_GRACE, Duration.ofMillis(100), scenario));
+    private static int executeOnThreeNodes(String name, Run.Scenario scenario) {
+        return execute(new Run(
+                name, 1, ClusterShape.THREE_REPLICAS, 3, Coordinator.DEFAULT_GRACE, Duration.ofMillis(100), scenario));
     }
 
-    private static int play(Run run) {
-        return Campaign.play(List.of(run), 1);
+    private static int execute(Run run) {
+        return Campaign.execute(List.of(run), 1);
     }
 }

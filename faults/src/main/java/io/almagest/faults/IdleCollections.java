@@ -2,7 +2,7 @@ package io.almagest.faults;
 
 import io.almagest.client.Data;
 import io.almagest.faults.testbed.FaultCluster;
-import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.RunLog;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.ShardStatus;
@@ -18,41 +18,41 @@ import java.util.stream.IntStream;
 final class IdleCollections {
     private static final int OBJECTS = 20;
 
-    private final FaultCluster rig;
+    private final FaultCluster cluster;
     private final Map<String, List<DataObject>> written = new LinkedHashMap<>();
 
-    private IdleCollections(FaultCluster rig) {
-        this.rig = rig;
+    private IdleCollections(FaultCluster cluster) {
+        this.cluster = cluster;
     }
 
-    /** As many as the rig's shape has. */
-    static IdleCollections create(FaultCluster rig, long seed) {
-        IdleCollections idle = new IdleCollections(rig);
+    /** Creates and fills as many collections as the cluster's shape asks for. */
+    static IdleCollections create(FaultCluster cluster, long seed) {
+        IdleCollections idle = new IdleCollections(cluster);
         Random random = new Random(seed);
-        for (int number = 0; number < rig.shape.idleCollections; number++) {
+        for (int number = 0; number < cluster.shape.idleCollections; number++) {
             String name = "idle-" + number;
             List<DataObject> objects = IntStream.range(0, OBJECTS)
                     .mapToObj(id -> Data.object(
                             "" + id, Data.vector(random.nextFloat(), random.nextFloat()), Map.of("in", name)))
                     .toList();
-            rig.create(name, 1);
-            rig.client.collection(name).upsert(objects);
+            cluster.create(name, 1);
+            cluster.client.collection(name).upsert(objects);
             idle.written.put(name, objects);
         }
         return idle;
     }
 
-    /** Returns the violations. */
+    /** Checks each collection's objects and its replicas' checksums, and returns the violations. */
     List<String> verify() {
         if (written.isEmpty()) {
             return List.of();
         }
         List<String> violations = new ArrayList<>();
-        List<ShardStatus> replicas = rig.replicasWithChecksums();
+        List<ShardStatus> replicas = cluster.replicasWithChecksums();
         written.forEach((name, objects) -> {
-            List<DataObject> stored = rig.retry(
+            List<DataObject> stored = cluster.retry(
                     "a strong scan of " + name + " succeeds",
-                    () -> rig.client
+                    () -> cluster.client
                             .collection(name)
                             .withConsistency(Consistency.CONSISTENCY_STRONG)
                             .scan()
@@ -69,7 +69,7 @@ final class IdleCollections {
                 violations.add("the replicas of " + name + " have the checksums " + checksums);
             }
         });
-        Journal.say(written.size() + " idle collections checked");
+        RunLog.info(written.size() + " idle collections checked");
         return violations;
     }
 }

@@ -2,7 +2,7 @@ package io.almagest.faults;
 
 import io.almagest.cluster.server.Threads;
 import io.almagest.faults.testbed.FaultCluster;
-import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.RunLog;
 import io.almagest.faults.testbed.Server;
 import io.almagest.faults.testbed.Volume;
 import io.almagest.v1.Move;
@@ -17,87 +17,89 @@ import java.util.Random;
 import java.util.SplittableRandom;
 
 /**
- * Injects one fault at a time, and mends it. It waits for the servers to run again, but for the shards to be whole only
- * before it destroys data, so that most faults strike a cluster that is still recovering from the last.
+ * Injects one fault at a time and then heals it, like Jepsen's nemesis. After a fault it waits for the servers to run again,
+ * but it waits for full replication only before it destroys data, so most faults hit a cluster that is still recovering.
  */
 final class Nemesis {
-    /** Past ZooKeeper's session time-out of 10 s. */
+    /** Longer than ZooKeeper's session timeout of 10 s. */
     private static final Duration LONG_PAUSE = Duration.ofSeconds(12);
 
-    private final FaultCluster rig;
+    private final FaultCluster cluster;
     private final List<Fault> kinds;
     private final AddressFaults addresses;
     private final PowerCuts power;
-    private final Tally tally;
-    private final Random random;
-    private final Deque<Fault> deck = new ArrayDeque<>();
+    private final RunStats stats;
+    /** Orders the faults, and seeds a generator for each, so that one fault's draws do not change the next fault's. */
+    private final Random schedule;
 
-    Nemesis(FaultCluster rig, Load load, List<Fault> kinds, Tally tally, long seed) {
-        this.rig = rig;
+    private final Deque<Fault> remaining = new ArrayDeque<>();
+
+    Nemesis(FaultCluster cluster, ClientLoad load, List<Fault> kinds, RunStats stats, long seed) {
+        this.cluster = cluster;
         this.kinds = kinds;
-        this.addresses = new AddressFaults(rig, load);
-        this.power = new PowerCuts(rig, load, tally);
-        this.tally = tally;
-        this.random = new Random(new SplittableRandom(seed).nextLong());
+        this.addresses = new AddressFaults(cluster, load);
+        this.power = new PowerCuts(cluster, load, stats);
+        this.stats = stats;
+        this.schedule = new Random(new SplittableRandom(seed).nextLong());
     }
 
-    /** Every kind comes once before any comes again. */
-    void strike() throws IOException {
-        if (deck.isEmpty()) {
+    /** Injects and heals the next fault. Every kind of fault is injected once before any is repeated. */
+    void injectNext() throws IOException {
+        if (remaining.isEmpty()) {
             List<Fault> all = new ArrayList<>(kinds);
-            Collections.shuffle(all, random);
-            deck.addAll(all);
+            Collections.shuffle(all, schedule);
+            remaining.addAll(all);
         }
-        Fault fault = deck.remove();
-        tally.count(fault);
-        inject(fault, new Random(random.nextLong()));
-        rig.network.heal();
-        rig.ensureRunning();
+        Fault fault = remaining.remove();
+        stats.count(fault);
+        inject(fault, new Random(schedule.nextLong()));
+        cluster.network.heal();
+        cluster.ensureRunning();
     }
 
-    private void inject(Fault fault, Random dice) throws IOException {
-        Server node = oneOf(rig.nodes, dice);
-        Duration moment = Duration.ofMillis(500 + dice.nextInt(2500));
-        Duration spell = Duration.ofMillis(4000 + dice.nextInt(4000));
+    private void inject(Fault fault, Random random) throws IOException {
+        Server node = oneOf(cluster.nodes, random);
+        Duration shortDelay = Duration.ofMillis(500 + random.nextInt(2500));
+        Duration faultDuration = Duration.ofMillis(4000 + random.nextInt(4000));
         switch (fault) {
-            case KILL_NODE -> killFor(fault, node, moment);
-            case KILL_CONTROLLER -> killFor(fault, rig.controller(), moment);
-            case KILL_ZOOKEEPER -> killFor(fault, rig.zooKeeper, dice.nextInt(3) == 0 ? LONG_PAUSE : moment);
+            case KILL_NODE -> killFor(fault, node, shortDelay);
+            case KILL_CONTROLLER -> killFor(fault, cluster.controller(), shortDelay);
+            case KILL_ZOOKEEPER -> killFor(fault, cluster.zooKeeper, random.nextInt(3) == 0 ? LONG_PAUSE : shortDelay);
             case KILL_NODE_IN_RECOVERY -> {
                 killFor(fault, node, Duration.ZERO);
                 node.start();
-                Threads.sleep(moment.plusSeconds(1));
-                List.of(node, oneOf(List.of(node, rig.zooKeeper, rig.controller()), dice))
+                Threads.sleep(shortDelay.plusSeconds(1));
+                List.of(node, oneOf(List.of(node, cluster.zooKeeper, cluster.controller()), random))
                         .forEach(Server::kill);
             }
-            case KILL_IN_MOVE -> killInMove(node, dice);
+            case KILL_IN_MOVE -> killInMove(node, random);
             case KILL_ALL -> {
-                Journal.say(fault.toString());
-                Server.killAll(rig.servers());
+                RunLog.info(fault.toString());
+                Server.killAll(cluster.servers());
             }
             case PAUSE ->
-                announce(fault, oneOf(List.of(leader(dice), node, rig.controller(), rig.zooKeeper), dice))
+                announce(fault, oneOf(List.of(leader(random), node, cluster.controller(), cluster.zooKeeper), random))
                         .pauseFor(LONG_PAUSE);
             case CUT_OFF_LEADER -> {
-                // The coordinators still reach it, which is when it could give stale answers.
-                rig.network.cut(announce(fault, leader(dice)), rig.nodes);
-                Threads.sleep(spell);
+                // The coordinators stay connected to the old leader, so it has the chance to serve stale reads.
+                cluster.network.cut(announce(fault, leader(random)), cluster.nodes);
+                Threads.sleep(faultDuration);
             }
             case PARTITION -> {
-                List<Server> servers = new ArrayList<>(rig.servers());
-                Collections.shuffle(servers, dice);
-                int side = 1 + dice.nextInt(3);
+                List<Server> servers = new ArrayList<>(cluster.servers());
+                Collections.shuffle(servers, random);
+                int side = 1 + random.nextInt(3);
                 announce(fault, servers.subList(0, side))
-                        .forEach(server -> rig.network.cut(server, servers.subList(side, servers.size())));
-                Threads.sleep(spell);
+                        .forEach(server -> cluster.network.cut(server, servers.subList(side, servers.size())));
+                Threads.sleep(faultDuration);
             }
-            case WIPE_DISK, TRUNCATE_FILES, FLIP_BITS -> destroy(fault, node, dice);
-            case FILL_DISK -> announce(fault, node).volume().fillFor(spell);
-            case SWAP_ADDRESSES -> addresses.swap(dice);
-            case REUSE_ADDRESS -> addresses.reuse(dice);
-            case FALSE_MAJORITY -> addresses.falseMajority(dice);
-            case POWER_CUT_NODE -> power.cut(fault, List.of(leader(dice)), dice);
-            case POWER_CUT_ALL -> power.cut(fault, rig.servers(), dice);
+            case WIPE_DISK, TRUNCATE_FILES, FLIP_BITS -> damageDisk(fault, node, random);
+            case FILL_DISK -> announce(fault, node).volume().fillFor(faultDuration);
+            case SWAP_ADDRESSES -> addresses.swap(random);
+            case REUSE_ADDRESS -> addresses.reuse(random);
+            case FALSE_MAJORITY -> addresses.falseMajority(random);
+            case POWER_CUT_NODE -> power.cut(fault, List.of(leader(random)), random);
+            case POWER_CUT_ALL -> power.cut(fault, cluster.servers(), random);
         }
     }
 
@@ -106,62 +108,62 @@ final class Nemesis {
         Threads.sleep(time);
     }
 
-    private void killInMove(Server drained, Random dice) {
-        rig.awaitWhole();
-        Server holder = rig.nodeWith(replica -> true)
+    private void killInMove(Server drained, Random random) {
+        cluster.awaitFullyReplicated();
+        Server holder = cluster.nodeWith(replica -> true)
                 .filter(unused -> !holdsReplicas(drained))
                 .orElse(drained);
-        rig.drain(holder);
-        rig.await(
+        cluster.drain(holder);
+        cluster.await(
                 "a replica moves",
                 status ->
                         status.getShardsList().stream().anyMatch(replica -> replica.getMove() != Move.MOVE_UNSPECIFIED)
                                 || !holdsReplicas(holder));
-        Server joiner =
-                rig.nodeWith(replica -> replica.getMove() == Move.MOVE_JOINING).orElse(holder);
+        Server joiner = cluster.nodeWith(replica -> replica.getMove() == Move.MOVE_JOINING)
+                .orElse(holder);
         killFor(
                 Fault.KILL_IN_MOVE,
-                oneOf(List.of(joiner, joiner, leader(dice), rig.controller(), rig.zooKeeper), dice),
+                oneOf(List.of(joiner, joiner, leader(random), cluster.controller(), cluster.zooKeeper), random),
                 Duration.ofSeconds(1));
-        rig.ensureRunning();
-        rig.cancelDrain(holder);
+        cluster.ensureRunning();
+        cluster.cancelDrain(holder);
     }
 
     private boolean holdsReplicas(Server server) {
-        return FaultCluster.replicasOn(server, rig.status(false)).findAny().isPresent();
+        return FaultCluster.replicasOn(server, cluster.status(false)).findAny().isPresent();
     }
 
-    /** Three or more replicas promise to survive the loss of one. */
-    private void destroy(Fault fault, Server node, Random dice) throws IOException {
-        rig.awaitWhole();
+    /** Wipes or corrupts one node's disk, after full replication: three or more replicas guarantee to survive the loss of one. */
+    private void damageDisk(Fault fault, Server node, Random random) throws IOException {
+        cluster.awaitFullyReplicated();
         node.kill();
         if (fault == Fault.WIPE_DISK) {
             announce(fault, node).volume().wipe();
             return;
         }
-        List<String> damaged = node.volume().damage(fault == Fault.TRUNCATE_FILES, dice);
+        List<String> damaged = node.volume().damage(fault == Fault.TRUNCATE_FILES, random);
         announce(fault, node + " " + damaged);
-        if (damaged.contains(Volume.IDENTITY)) {
+        if (damaged.contains(Volume.IDENTITY_FILE)) {
             // The node is right to refuse such a directory, and tells its operator to empty it.
             node.start();
             if (!node.awaitReady() && node.lastLogLine().contains("data directory")) {
-                Journal.say(node + " refuses its damaged directory, which is emptied");
+                RunLog.info(node + " refuses its damaged directory, which is emptied");
                 node.kill();
                 node.volume().wipe();
             }
         }
     }
 
-    private Server leader(Random dice) {
-        return rig.leaderOf(dice.nextInt(FaultCluster.SHARDS)).orElse(oneOf(rig.nodes, dice));
+    private Server leader(Random random) {
+        return cluster.leaderOf(random.nextInt(FaultCluster.SHARDS)).orElse(oneOf(cluster.nodes, random));
     }
 
     private static <T> T announce(Fault fault, T victim) {
-        Journal.say(fault + " " + victim);
+        RunLog.info(fault + " " + victim);
         return victim;
     }
 
-    private static <T> T oneOf(List<T> choices, Random dice) {
-        return choices.get(dice.nextInt(choices.size()));
+    private static <T> T oneOf(List<T> choices, Random random) {
+        return choices.get(random.nextInt(choices.size()));
     }
 }

@@ -2,10 +2,10 @@ package io.almagest.faults;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.base.Throwables;
+import io.almagest.faults.testbed.ClusterShape;
 import io.almagest.faults.testbed.FaultCluster;
-import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.RunLog;
 import io.almagest.faults.testbed.ServerJvm;
-import io.almagest.faults.testbed.Shape;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -13,53 +13,53 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * One scenario, played on a new cluster under load.
+ * One scenario, executed on a new cluster under load.
  *
- * @param grace how long a replica may be away before it is replaced
+ * @param grace how long a replica may be down before it is replaced
  * @param pause between the requests of each client
  */
-record Run(String name, long seed, Shape shape, int nodes, Duration grace, Duration pause, Scenario scenario) {
+record Run(String name, long seed, ClusterShape shape, int nodes, Duration grace, Duration pause, Scenario scenario) {
     interface Scenario {
-        /** Returns its own violations. */
-        List<String> play(FaultCluster rig, Load load, Tally tally) throws IOException;
+        /** Injects faults, and returns the violations that the scenario finds itself, beyond those in the history. */
+        List<String> execute(FaultCluster cluster, ClientLoad load, RunStats stats) throws IOException;
     }
 
-    record Outcome(Run run, boolean passed, Duration taken, Tally tally) {
+    record Outcome(Run run, boolean passed, Duration elapsed, RunStats stats) {
         String verdict() {
-            return (passed ? "passed" : "FAILED") + " in " + taken.toSeconds() + " s, with " + run.shape;
+            return (passed ? "passed" : "FAILED") + " in " + elapsed.toSeconds() + " s, with " + run.shape;
         }
     }
 
-    Outcome play() {
+    Outcome execute() {
         Path logs = ServerJvm.ROOT.resolve("target/faults").resolve(name);
-        Journal.nameRun(name);
-        Journal.say("begins, with " + shape + " on " + nodes + " nodes");
-        Stopwatch taken = Stopwatch.createStarted();
-        Tally tally = new Tally();
+        RunLog.setRunName(name);
+        RunLog.info("begins, with " + shape + " on " + nodes + " nodes");
+        Stopwatch stopwatch = Stopwatch.createStarted();
+        RunStats stats = new RunStats();
         List<String> violations = new ArrayList<>();
-        try (FaultCluster rig = FaultCluster.start(logs, shape, nodes, grace)) {
-            IdleCollections idle = IdleCollections.create(rig, seed);
-            try (Load load = new Load(rig, seed, pause)) {
+        try (FaultCluster cluster = FaultCluster.start(logs, shape, nodes, grace)) {
+            IdleCollections idle = IdleCollections.create(cluster, seed);
+            try (ClientLoad load = new ClientLoad(cluster, seed, pause)) {
                 try {
-                    violations.addAll(scenario.play(rig, load, tally));
+                    violations.addAll(scenario.execute(cluster, load, stats));
                     violations.addAll(load.finish());
-                } catch (IllegalStateException stuck) {
+                } catch (IllegalStateException failure) {
                     violations.addAll(load.abandon());
-                    throw stuck;
+                    throw failure;
                 } finally {
-                    tally.add(load.traffic());
+                    stats.add(load.clientStats());
                 }
             }
             violations.addAll(idle.verify());
-        } catch (IllegalStateException stuck) {
-            violations.add(String.valueOf(stuck.getMessage()));
+        } catch (IllegalStateException failure) {
+            violations.add(String.valueOf(failure.getMessage()));
         } catch (IOException | RuntimeException unexpected) {
             violations.add(Throwables.getStackTraceAsString(unexpected));
         }
-        tally.summary().forEach(Journal::say);
-        violations.forEach(violation -> Journal.say("VIOLATION: " + violation));
-        Outcome outcome = new Outcome(this, violations.isEmpty(), taken.elapsed(), tally);
-        Journal.say(outcome.verdict() + (outcome.passed ? "" : "; the servers' logs are in " + logs));
+        stats.summary().forEach(RunLog::info);
+        violations.forEach(violation -> RunLog.info("VIOLATION: " + violation));
+        Outcome outcome = new Outcome(this, violations.isEmpty(), stopwatch.elapsed(), stats);
+        RunLog.info(outcome.verdict() + (outcome.passed ? "" : "; the servers' logs are in " + logs));
         return outcome;
     }
 }

@@ -4,7 +4,7 @@ import com.google.common.primitives.Floats;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.faults.check.History;
-import io.almagest.faults.check.Mode;
+import io.almagest.faults.check.ReadMode;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnRequest;
@@ -16,15 +16,15 @@ import io.grpc.StatusRuntimeException;
 import java.util.List;
 import java.util.Random;
 
-/** Asks kNN and range queries in one mode, through the Java client, and records the answers. */
+/** Sends kNN and range queries in one read mode, through the Java client, and records the answers. */
 final class Searcher {
-    private final Mode mode;
-    private final Load load;
+    private final ReadMode mode;
+    private final ClientLoad load;
     private final List<RemoteCollection> coordinators;
     private final Random random;
 
-    /** Each way to the collection stands for one coordinator, unless there is only one, which then fails over. */
-    Searcher(Mode mode, Load load, List<RemoteCollection> coordinators, long seed) {
+    /** @param coordinators a handle on the collection for each coordinator, or a single handle that fails over between them */
+    Searcher(ReadMode mode, ClientLoad load, List<RemoteCollection> coordinators, long seed) {
         this.mode = mode;
         this.load = load;
         this.coordinators = coordinators;
@@ -35,7 +35,7 @@ final class Searcher {
         int coordinator = random.nextInt(coordinators.size());
         RemoteCollection collection = coordinators
                 .get(coordinator)
-                .withTimeout(Load.TIMEOUT)
+                .withTimeout(ClientLoad.TIMEOUT)
                 .withConsistency(
                         switch (mode) {
                             case STRONG -> Consistency.CONSISTENCY_STRONG;
@@ -48,7 +48,7 @@ final class Searcher {
         double radius = 10 + random.nextInt(6);
         boolean partial = random.nextInt(4) == 0;
         long began = load.history.now();
-        WriteToken token = mode == Mode.TOKEN ? load.token() : WriteToken.getDefaultInstance();
+        WriteToken token = mode == ReadMode.TOKEN ? load.token() : WriteToken.getDefaultInstance();
         try {
             KnnResponse answer = k > 0
                     ? collection.knn(KnnRequest.newBuilder()
@@ -67,7 +67,7 @@ final class Searcher {
                                     .setIncludePayload(true)
                                     .setAfter(token)
                                     .build());
-            load.answered(new History.Search(
+            load.recordSearch(new History.Search(
                     mode,
                     coordinator,
                     began,
@@ -94,7 +94,7 @@ final class Searcher {
     private static History.Found found(Hit hit) {
         return new History.Found(
                 Integer.parseInt(hit.getId()),
-                (int) hit.getPayloadOrThrow(Load.VERSION).getInteger(),
+                (int) hit.getPayloadOrThrow(ClientLoad.VERSION).getInteger(),
                 hit.getDistance());
     }
 }

@@ -22,7 +22,7 @@ import java.util.SplittableRandom;
 import java.util.UUID;
 import java.util.stream.IntStream;
 
-/** Upserts and deletes its share of the objects. It repeats a request, on either coordinator, until it is acknowledged. */
+/** Upserts and deletes its share of the objects. Each request is idempotent by its id, and is retried on alternate coordinators until it is acknowledged. */
 final class Writer {
     static final int WRITERS = 2;
     static final String PADDING = "padding";
@@ -30,10 +30,10 @@ final class Writer {
     private static final int BATCH = 24;
 
     private final int number;
-    private final Load load;
+    private final ClientLoad load;
     private final Random random;
 
-    Writer(int number, Load load, long seed) {
+    Writer(int number, ClientLoad load, long seed) {
         this.number = number;
         this.load = load;
         this.random = new Random(seed);
@@ -41,7 +41,7 @@ final class Writer {
 
     void fill() {
         Lists.partition(
-                        IntStream.range(0, Load.OBJECTS)
+                        IntStream.range(0, ClientLoad.OBJECTS)
                                 .filter(object -> object % WRITERS == number)
                                 .boxed()
                                 .toList(),
@@ -49,12 +49,12 @@ final class Writer {
                 .forEach(objects -> write(objects, false));
     }
 
-    void writeOnce() {
+    void writeRandomBatch() {
         write(
-                random.ints(0, Load.OBJECTS / WRITERS)
+                random.ints(0, ClientLoad.OBJECTS / WRITERS)
                         .distinct()
                         .limit(BATCH)
-                        .mapToObj(place -> place * WRITERS + number)
+                        .mapToObj(index -> index * WRITERS + number)
                         .toList(),
                 random.nextInt(5) == 0);
     }
@@ -64,7 +64,7 @@ final class Writer {
                 .map(object -> load.history.begin(object, deletes))
                 .toList();
         String requestId = UUID.randomUUID().toString();
-        Stopwatch taken = Stopwatch.createStarted();
+        Stopwatch stopwatch = Stopwatch.createStarted();
         for (int coordinator = random.nextInt(load.channels.size());
                 ;
                 coordinator = (coordinator + 1) % load.channels.size()) {
@@ -73,7 +73,7 @@ final class Writer {
                         writes,
                         coordinator,
                         send(writes, deletes, requestId, load.channels.get(coordinator)),
-                        taken.elapsed());
+                        stopwatch.elapsed());
                 return;
             } catch (StatusRuntimeException failure) {
                 load.writeFailed(failure);
@@ -85,7 +85,7 @@ final class Writer {
 
     /** The deadline is short enough that a paused server is left holding a copy of the request, to deliver late. */
     private static WriteToken send(List<History.Write> writes, boolean deletes, String requestId, Channel channel) {
-        var stub = ObjectServiceGrpc.newBlockingStub(channel).withDeadlineAfter(Load.TIMEOUT);
+        var stub = ObjectServiceGrpc.newBlockingStub(channel).withDeadlineAfter(ClientLoad.TIMEOUT);
         return deletes
                 ? stub.delete(DeleteRequest.newBuilder()
                                 .setCollection(FaultCluster.COLLECTION)
@@ -108,10 +108,10 @@ final class Writer {
         return Data.object(
                 "" + write.object,
                 Data.vector(write.vector()),
-                Map.of(Load.VERSION, write.version, PADDING, padding(write.object, write.version)));
+                Map.of(ClientLoad.VERSION, write.version, PADDING, padding(write.object, write.version)));
     }
 
-    /** Empty for most versions. For about one in each two batches it takes several pages, so a power cut can tear its log entry. */
+    /** A payload that is empty for most versions. In about every second batch one spans several pages, so a power cut can tear its log entry. */
     static String padding(int object, int version) {
         SplittableRandom random = new SplittableRandom((long) version << 32 | object);
         byte[] bytes = new byte[random.nextInt(2 * BATCH) == 0 ? random.nextInt(5_000, 10_000) : 0];

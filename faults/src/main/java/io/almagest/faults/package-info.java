@@ -1,2 +1,2 @@
-/** Runs real servers under load while it breaks them, and then checks what their clients saw. {@code bin/faults} starts it. */
+/** The fault tests, run by {@code bin/faults}: they inject faults into real servers under load, and then check the clients' history. */
 package io.almagest.faults;

@@ -25,7 +25,7 @@ public final class Photographs {
     private static final int CENTROIDS = 16;
     private static final int FEATURES = 5;
     private static final int GRID = 16;
-    private static final int ROUNDS = 5;
+    private static final int KMEANS_ITERATIONS = 5;
 
     private record Photograph(int width, int height, IntBuffer pixels) {}
 
@@ -33,7 +33,7 @@ public final class Photographs {
 
     public Photographs() throws IOException {
         try (Stream<Path> files =
-                Files.list(Packaged.installed("/usr/share/backgrounds/mate/nature", "mate-backgrounds"))) {
+                Files.list(DebianDatasets.installed("/usr/share/backgrounds/mate/nature", "mate-backgrounds"))) {
             for (Path file : files.sorted().toList()) {
                 BufferedImage image = ImageIO.read(file.toFile());
                 photographs.add(new Photograph(
@@ -61,10 +61,10 @@ public final class Photographs {
         return matrix;
     }
 
-    /** 64 bins, four levels to a channel, under that matrix. */
-    public Sample histograms(int objects, int queries, long seed) {
+    /** Colour histograms of 64 bins, four levels to a channel, under the quadratic form of {@link #colourMatrix}. */
+    public Dataset histograms(int objects, int queries, long seed) {
         Space space = Spaces.BUILT_IN.create(SpaceSettings.of("quadratic-form").withMatrix(colourMatrix()));
-        return Sample.split(
+        return Dataset.split(
                 space,
                 crops(objects + queries, 2 * GRID, seed, pixels -> {
                     float[] histogram = new float[BINS];
@@ -81,9 +81,9 @@ public final class Photographs {
         return Math.min(LEVELS - 1, (int) (channel * LEVELS));
     }
 
-    /** 16 centroids of position and colour in the unit range, under the Gaussian similarity. */
-    public Sample signatures(int objects, int queries, double alpha) {
-        return Sample.split(gaussian(alpha), crops(objects + queries, GRID, 1, Photographs::cluster), queries);
+    /** Signatures of 16 centroids of position and colour in the unit range, under the Gaussian similarity. */
+    public Dataset signatures(int objects, int queries, double alpha) {
+        return Dataset.split(gaussian(alpha), crops(objects + queries, GRID, 1, Photographs::kMeansSignature), queries);
     }
 
     public static Space gaussian(double alpha) {
@@ -118,12 +118,12 @@ public final class Photographs {
                 .toList();
     }
 
-    /** k-means, started from a 4 × 4 grid. */
-    private static Datum cluster(float[][] pixels) {
+    /** Clusters the pixels by k-means, seeded from a 4 × 4 grid. */
+    private static Datum kMeansSignature(float[][] pixels) {
         float[][] centroids = new float[CENTROIDS][];
         Arrays.setAll(centroids, c -> pixels[(c / 4 * 4 + 2) * GRID + c % 4 * 4 + 2].clone());
         float[] weights = new float[CENTROIDS];
-        for (int round = 0; round < ROUNDS; round++) {
+        for (int round = 0; round < KMEANS_ITERATIONS; round++) {
             float[][] sums = new float[CENTROIDS][FEATURES];
             Arrays.fill(weights, 0);
             for (float[] pixel : pixels) {
@@ -144,14 +144,14 @@ public final class Photographs {
 
     private static int nearest(float[] pixel, float[][] centroids) {
         int nearest = 0;
-        float least = Float.MAX_VALUE;
+        float minDistance = Float.MAX_VALUE;
         for (int c = 0; c < CENTROIDS; c++) {
             float square = 0;
             for (int f = 0; f < FEATURES; f++) {
                 square += (pixel[f] - centroids[c][f]) * (pixel[f] - centroids[c][f]);
             }
-            nearest = square < least ? c : nearest;
-            least = square < least ? square : least;
+            nearest = square < minDistance ? c : nearest;
+            minDistance = square < minDistance ? square : minDistance;
         }
         return nearest;
     }

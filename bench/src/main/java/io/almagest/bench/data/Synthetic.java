@@ -21,30 +21,30 @@ public final class Synthetic {
 
     private Synthetic() {}
 
-    public static Sample uniform(int objects, int queries, int dimension, long seed) {
+    public static Dataset uniform(int objects, int queries, int dimension, long seed) {
         Random random = new Random(seed);
-        return sample(objects, queries, () -> vector(dimension, i -> random.nextDouble()));
+        return dataset(objects, queries, () -> vector(dimension, i -> random.nextDouble()));
     }
 
-    public static Sample gaussian(int objects, int queries, int dimension, long seed) {
+    public static Dataset gaussian(int objects, int queries, int dimension, long seed) {
         Random random = new Random(seed);
-        return sample(objects, queries, () -> vector(dimension, i -> random.nextGaussian()));
+        return dataset(objects, queries, () -> vector(dimension, i -> random.nextGaussian()));
     }
 
-    /** In equal shares from ten Gaussian clusters, whose centres are uniform in the unit cube. */
-    public static Sample clustered(int objects, int queries, int dimension, long seed) {
+    /** Vectors drawn in equal shares from ten Gaussian clusters, whose centres are uniform in the unit cube. */
+    public static Dataset clustered(int objects, int queries, int dimension, long seed) {
         Random random = new Random(seed);
         double[][] centres = Stream.generate(() -> random.doubles(dimension).toArray())
                 .limit(CLUSTERS)
                 .toArray(double[][]::new);
         AtomicInteger drawn = new AtomicInteger();
-        return sample(objects, queries, () -> {
+        return dataset(objects, queries, () -> {
             double[] centre = centres[drawn.getAndIncrement() % CLUSTERS];
             return vector(dimension, i -> centre[i] + Math.sqrt(CLUSTER_VARIANCE) * random.nextGaussian());
         });
     }
 
-    /** Each member is present or not with equal probability. */
+    /** Random sets, in which each member is present or not with equal probability. */
     public static List<Datum> sets(int count, int members, long seed) {
         Random random = new Random(seed);
         return Stream.<Datum>generate(() -> new Datum.Members(IntStream.range(0, members)
@@ -55,8 +55,8 @@ public final class Synthetic {
                 .toList();
     }
 
-    private static Sample sample(int objects, int queries, Supplier<Datum> values) {
-        return Sample.split(
+    private static Dataset dataset(int objects, int queries, Supplier<Datum> values) {
+        return Dataset.split(
                 EUCLIDEAN,
                 Stream.generate(values).limit((long) objects + queries).toList(),
                 queries);

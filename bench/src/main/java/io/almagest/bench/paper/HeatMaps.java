@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.bench.data.Synthetic;
 import io.almagest.bench.report.Plots;
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import io.almagest.index.bound.BlockPruner;
 import io.almagest.index.bound.PivotPruner;
 import io.almagest.index.bound.PruningOptions;
@@ -22,14 +22,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** How much of the true distance each bound reaches in the plane, for a query at (−1, 0) and pivots at (0, 0) and (1, 0). */
+/** The tightness of each lower bound (bound / true distance) over the plane, for a query at (−1, 0) and pivots at (0, 0) and (1, 0). */
 final class HeatMaps {
     private static final List<Double> AXIS =
             IntStream.range(0, 48).mapToObj(i -> (i + 0.5) / 8 - 3).toList();
 
     private HeatMaps() {}
 
-    static Sheet run(Path out) throws IOException {
+    static ResultTable run(Path out) throws IOException {
         List<Datum> grid =
                 AXIS.stream().flatMap(x -> AXIS.stream().map(y -> at(x, y))).toList();
         Segment segment = IndexSearcher.ofValues(Synthetic.EUCLIDEAN, grid, List.of(at(0, 0), at(1, 0)))
@@ -47,13 +47,13 @@ final class HeatMaps {
                 new Plots.Titles("Ptolemaic bound / distance", "x from -3 to 3", "y from -3 to 3"),
                 AXIS,
                 ptolemaic);
-        Sheet sheet = new Sheet("x", "y", "triangle", "ptolemaic");
+        ResultTable results = new ResultTable("x", "y", "triangle", "ptolemaic");
         for (int x = 0; x < AXIS.size(); x++) {
             for (int y = 0; y < AXIS.size(); y++) {
-                sheet.add(AXIS.get(x), AXIS.get(y), triangle[x][y], ptolemaic[x][y]);
+                results.add(AXIS.get(x), AXIS.get(y), triangle[x][y], ptolemaic[x][y]);
             }
         }
-        return sheet;
+        return results;
     }
 
     private static double[][] accuracy(Segment segment, PruningOptions pruning) {
@@ -62,7 +62,7 @@ final class HeatMaps {
         PivotTable table = requireNonNull(segment.table());
         double[][] accuracy = new double[AXIS.size()][AXIS.size()];
         try (ScratchArrays scratch = new ScratchArrays()) {
-            BlockPruner filter = new PivotPruner(
+            BlockPruner pruner = new PivotPruner(
                     pruning,
                     space.geometry(),
                     new QueryPivots(table.pivots(), query, table.pivots().distancesFrom(query)),
@@ -72,9 +72,9 @@ final class HeatMaps {
                     scratch);
             for (int slot = 0; slot < segment.liveCount(); slot++) {
                 int block = slot / BlockKernels.BLOCK;
-                filter.boundObjects(block, segment.liveIn(block), Double.POSITIVE_INFINITY);
+                pruner.boundObjects(block, segment.liveIn(block), Double.POSITIVE_INFINITY);
                 int cell = Integer.parseInt(segment.id(slot));
-                accuracy[cell / AXIS.size()][cell % AXIS.size()] = filter.bound(slot % BlockKernels.BLOCK)
+                accuracy[cell / AXIS.size()][cell % AXIS.size()] = pruner.bound(slot % BlockKernels.BLOCK)
                         / space.distance(query, space.decode(segment.points(), slot));
             }
         }

@@ -1,6 +1,6 @@
 package io.almagest.bench.paper;
 
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code bench paper}. */
+/** {@code bench paper}: runs the experiments of this package, and saves their tables and plots. */
 @Command(name = "paper", description = "Rerun the paper's experiments at its sizes, and write CSV and SVG.")
 public final class PaperCommand implements Callable<Integer> {
     enum Part {
@@ -45,18 +45,18 @@ public final class PaperCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Files.createDirectories(out);
         for (Part part : parts) {
-            Sheet sheet = switch (part) {
+            ResultTable results = switch (part) {
                 case FILTERING -> FilteringExperiment.againstRadius(out);
                 case PIVOTS -> FilteringExperiment.againstPivots(out);
                 case HEAT -> HeatMaps.run(out);
-                case PROPORTIONS -> Proportions.run(dickens);
+                case PROPORTIONS -> PtolemaicProportions.run(dickens);
                 case REGIONS -> RegionRules.run();
                 case SELECTION -> SelectionExperiment.run();
                 case RECALL -> RecallExperiment.run();
             };
-            sheet.save(out.resolve(part.name().toLowerCase(Locale.ROOT) + ".csv"));
+            results.save(out.resolve(part.name().toLowerCase(Locale.ROOT) + ".csv"));
             if (part != Part.HEAT) {
-                sheet.print();
+                results.print();
             }
         }
         return 0;

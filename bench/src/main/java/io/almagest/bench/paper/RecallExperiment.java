@@ -1,9 +1,9 @@
 package io.almagest.bench.paper;
 
-import io.almagest.bench.data.Packaged;
-import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Dataset;
+import io.almagest.bench.data.DebianDatasets;
 import io.almagest.bench.data.Synthetic;
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import io.almagest.index.SpaceSettings;
 import io.almagest.index.Spaces;
 import io.almagest.index.bound.Bound;
@@ -17,7 +17,7 @@ import io.almagest.index.space.Datum;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Approximate search on unseen queries: the recall that it reaches, and its cost beside the exact search's. */
+/** Approximate search on unseen queries: the recall achieved, and the distance computations relative to exact search. */
 final class RecallExperiment {
     private static final int QUERIES = 500;
 
@@ -25,27 +25,27 @@ final class RecallExperiment {
 
     private RecallExperiment() {}
 
-    static Sheet run() {
-        Sheet sheet = new Sheet("data", "query", "asked", "recall", "share of exact distances");
-        Sample webster = Packaged.webster(QUERIES, 1);
+    static ResultTable run() {
+        ResultTable results = new ResultTable("data", "query", "asked", "recall", "share of exact distances");
+        Dataset webster = DebianDatasets.webster(QUERIES, 1);
         IndexSearcher words = webster.index();
-        measure(sheet, "Webster", webster, words, 1);
-        measure(sheet, "Webster", webster, words, 2);
-        measure(sheet, "Webster", webster, words, Double.NaN);
-        Sample uniform = Synthetic.uniform(100_000, QUERIES, 10, 1);
+        measure(results, "Webster", webster, words, 1);
+        measure(results, "Webster", webster, words, 2);
+        measure(results, "Webster", webster, words, Double.NaN);
+        Dataset uniform = Synthetic.uniform(100_000, QUERIES, 10, 1);
         for (String distance : List.of("manhattan", "chebyshev")) {
-            Sample sample = new Sample(
+            Dataset dataset = new Dataset(
                     Spaces.BUILT_IN.create(SpaceSettings.of(distance)), uniform.objects(), uniform.queries());
-            measure(sheet, "uniform, " + distance, sample, sample.index(), Double.NaN);
+            measure(results, "uniform, " + distance, dataset, dataset.index(), Double.NaN);
         }
-        return sheet;
+        return results;
     }
 
     /** A radius of NaN asks for the ten nearest. An object as near as the tenth counts as found. */
-    private static void measure(Sheet sheet, String name, Sample sample, IndexSearcher index, double radius) {
-        Outcome exact = search(sample, index, radius, 1);
+    private static void measure(ResultTable results, String name, Dataset dataset, IndexSearcher index, double radius) {
+        Outcome exact = search(dataset, index, radius, 1);
         for (double recall : new double[] {0.99, 0.9}) {
-            Outcome approximate = search(sample, index, radius, recall);
+            Outcome approximate = search(dataset, index, radius, recall);
             long found = 0;
             for (int query = 0; query < QUERIES; query++) {
                 double farthest = exact.hits().get(query).stream()
@@ -56,7 +56,7 @@ final class RecallExperiment {
                         .filter(hit -> hit.distance() <= farthest)
                         .count();
             }
-            sheet.add(
+            results.add(
                     name,
                     Double.isNaN(radius) ? "k = 10" : "radius " + (int) radius,
                     recall,
@@ -65,14 +65,14 @@ final class RecallExperiment {
         }
     }
 
-    private static Outcome search(Sample sample, IndexSearcher index, double radius, double recall) {
+    private static Outcome search(Dataset dataset, IndexSearcher index, double radius, double recall) {
         List<List<Neighbour>> hits = new ArrayList<>();
         long distances = 0;
-        for (Datum query : sample.queries()) {
+        for (Datum query : dataset.queries()) {
             TopKCollector nearest = new TopKCollector(10);
             RangeCollector range = new RangeCollector(radius);
             distances += index.search(
-                            new IndexQuery(sample.space().point(query), new PruningOptions(Bound.AUTO, 0, recall)),
+                            new IndexQuery(dataset.space().point(query), new PruningOptions(Bound.AUTO, 0, recall)),
                             Double.isNaN(radius) ? nearest : range)
                     .distanceComputations();
             hits.add(Double.isNaN(radius) ? nearest.hits() : range.hits());

@@ -55,7 +55,7 @@ public final class Plots {
         save(chart, titles, file);
     }
 
-    /** Shades from black at 0 to white at 1. The values are by x, then y. */
+    /** Shades from black at 0 to white at 1. The values are indexed by x, then y. */
     public static void heat(Path file, Titles titles, List<Double> axis, double[][] values) throws IOException {
         HeatMapChart chart = new HeatMapChart(430, 400);
         List<Number[]> cells = new ArrayList<>();

@@ -1,7 +1,7 @@
 package io.almagest.bench.speed;
 
-import io.almagest.bench.data.Packaged;
-import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Dataset;
+import io.almagest.bench.data.DebianDatasets;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
@@ -22,7 +22,7 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** The ten nearest training images to each test image in turn, on one thread, pivot distances included. */
+/** Times 10-NN on Fashion-MNIST, cycling through the test images on one thread. The query-to-pivot distances are included. */
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
@@ -43,7 +43,7 @@ public class BoundsBenchmark {
 
     @Setup
     public void load() {
-        Sample fashion = Packaged.fashionMnist(1000);
+        Dataset fashion = DebianDatasets.fashionMnist(1000);
         queries = fashion.queries();
         if (method.equals(PLAIN_SCAN)) {
             PlainScan scan = new PlainScan(fashion.objects());
@@ -54,7 +54,7 @@ public class BoundsBenchmark {
                     method.toUpperCase(Locale.ROOT).replace('-', '_')));
             search = query -> shard.nearest(query, K, pruning);
         }
-        // A benchmark of wrong answers measures nothing. This neighbour is SciPy's.
+        // A benchmark of wrong answers measures nothing. The expected neighbour was computed with SciPy.
         if (!search.apply(queries.get(0)).get(0).id().equals("18094")) {
             throw new IllegalStateException(method + " misses the nearest neighbour of test image 0");
         }

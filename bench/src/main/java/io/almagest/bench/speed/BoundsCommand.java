@@ -18,7 +18,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** Runs {@link BoundsBenchmark}, and sets each bound beside the scan. */
+/** Runs {@link BoundsBenchmark}, and prints each bound's speed-up over the plain scan. */
 @Command(name = "bounds", description = "JMH: each bound on one shard of Fashion-MNIST, against a float32 SIMD scan.")
 public final class BoundsCommand implements Callable<Integer> {
     @Spec

@@ -2,7 +2,7 @@ package io.almagest.bench.speed;
 
 import com.google.common.base.Stopwatch;
 import io.almagest.bench.data.Synthetic;
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
@@ -26,7 +26,7 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code bench capacity}. */
+/** {@code bench capacity}: measures the resources and the crash recovery of nodes that hold many shards. */
 @Command(
         name = "capacity",
         description =
@@ -56,14 +56,14 @@ public final class CapacityCommand implements Callable<Integer> {
     }
 
     private static final String HEAP = "1g";
-    private static final Duration RECOVERY_LIMIT = Duration.ofMinutes(5);
+    private static final Duration RECOVERY_TIMEOUT = Duration.ofMinutes(5);
 
     @Option(names = "--only", paramLabel = "SHAPE", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
     List<Shape> shapes = List.of(Shape.values());
 
     @Override
     public Integer call() throws IOException {
-        Sheet sheet = new Sheet(
+        ResultTable results = new ResultTable(
                 "shape",
                 "load, s",
                 "all serve after kill -9, s",
@@ -72,59 +72,59 @@ public final class CapacityCommand implements Callable<Integer> {
                 "peak threads",
                 "peak files");
         for (Shape shape : shapes) {
-            try (TemporaryCluster servers = new TemporaryCluster();
-                    Footprint footprint = new Footprint(servers)) {
-                measure(shape, servers, footprint, sheet);
+            try (TemporaryCluster cluster = new TemporaryCluster();
+                    ResourceMonitor monitor = new ResourceMonitor(cluster)) {
+                measure(shape, cluster, monitor, results);
             }
         }
-        sheet.print();
+        results.print();
         return 0;
     }
 
-    private static void measure(Shape shape, TemporaryCluster servers, Footprint footprint, Sheet sheet)
+    private static void measure(Shape shape, TemporaryCluster cluster, ResourceMonitor monitor, ResultTable results)
             throws IOException {
-        List<List<Neighbour>> truths = new ArrayList<>();
+        List<List<Neighbour>> groundTruths = new ArrayList<>();
         Stopwatch loading = Stopwatch.createStarted();
-        try (Almagest almagest = Almagest.connect(start(shape, servers))) {
+        try (Almagest almagest = Almagest.connect(start(shape, cluster))) {
             for (int number = 0; number < shape.collections; number++) {
-                truths.add(load(shape, number, almagest));
+                groundTruths.add(load(shape, number, almagest));
             }
         }
         loading.stop();
-        long disk = footprint.diskMiB();
-        servers.processes().kill();
+        long disk = monitor.diskMiB();
+        cluster.processes().kill();
 
         Stopwatch restarting = Stopwatch.createStarted();
-        try (Almagest almagest = Almagest.connect(start(shape, servers))) {
+        try (Almagest almagest = Almagest.connect(start(shape, cluster))) {
             if (!Threads.waitUntil(
                     () -> almagest.status().getShardsList().stream().allMatch(ShardStatus::getServing),
-                    RECOVERY_LIMIT)) {
+                    RECOVERY_TIMEOUT)) {
                 throw new IllegalStateException(
-                        "some replicas do not serve after " + RECOVERY_LIMIT.toMinutes() + " minutes");
+                        "some replicas do not serve after " + RECOVERY_TIMEOUT.toMinutes() + " minutes");
             }
             for (int number = 0; number < shape.collections; number++) {
                 RemoteCollection collection = almagest.collection("c" + number);
-                ClusterCommand.check(collection, vector(shape, number, -1), truths.get(number));
+                ClusterCommand.check(collection, vector(shape, number, -1), groundTruths.get(number));
                 if (collection.count() != shape.objects) {
                     throw new IllegalStateException("c" + number + " has lost objects");
                 }
             }
         }
-        sheet.add(
+        results.add(
                 shape.name().toLowerCase(Locale.ROOT),
                 loading.elapsed().toSeconds(),
                 restarting.elapsed().toSeconds(),
-                footprint.anonymousMiB(),
-                Math.max(disk, footprint.diskMiB()),
-                footprint.threads(),
-                footprint.openFiles());
+                monitor.anonymousMiB(),
+                Math.max(disk, monitor.diskMiB()),
+                monitor.threads(),
+                monitor.openFiles());
     }
 
-    private static String start(Shape shape, TemporaryCluster servers) {
-        return shape.nodes == 1 ? servers.startStandalone(HEAP) : servers.start(shape.nodes, HEAP);
+    private static String start(Shape shape, TemporaryCluster cluster) {
+        return shape.nodes == 1 ? cluster.startStandalone(HEAP) : cluster.start(shape.nodes, HEAP);
     }
 
-    /** Returns what a scan finds for the collection's query. */
+    /** Creates and fills one collection, and returns the ground truth of its query. */
     private static List<Neighbour> load(Shape shape, int number, Almagest almagest) {
         almagest.create(CreateRequest.newBuilder()
                 .setName("c" + number)
@@ -134,15 +134,15 @@ public final class CapacityCommand implements Callable<Integer> {
                 .build());
         Space space = Synthetic.EUCLIDEAN;
         Point query = space.point(vector(shape, number, -1));
-        TopKCollector truth = new TopKCollector(Workload.K);
+        TopKCollector groundTruth = new TopKCollector(Workload.K);
         try (BulkWriter writer = almagest.collection("c" + number).bulkWriter()) {
             for (int id = 0; id < shape.objects; id++) {
                 Datum vector = vector(shape, number, id);
                 writer.add(Data.object("" + id, Values.toWire(vector)));
-                truth.offer("" + id, space.distance(query, space.point(vector)));
+                groundTruth.offer("" + id, space.distance(query, space.point(vector)));
             }
         }
-        return truth.hits();
+        return groundTruth.hits();
     }
 
     private static Datum vector(Shape shape, int collection, int id) {

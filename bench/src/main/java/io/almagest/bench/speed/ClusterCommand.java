@@ -1,10 +1,10 @@
 package io.almagest.bench.speed;
 
-import io.almagest.bench.data.Packaged;
+import io.almagest.bench.data.Dataset;
+import io.almagest.bench.data.DebianDatasets;
 import io.almagest.bench.data.Photographs;
-import io.almagest.bench.data.Sample;
 import io.almagest.bench.data.Synthetic;
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
@@ -26,7 +26,7 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code bench cluster}. */
+/** {@code bench cluster}: end-to-end measurements on real server processes. */
 @Command(
         name = "cluster",
         description =
@@ -49,7 +49,7 @@ public final class ClusterCommand implements Callable<Integer> {
             description = "The objects of the large collection (default: ${DEFAULT-VALUE}).")
     int large;
 
-    private final Sheet sheet = new Sheet("measure", "value");
+    private final ResultTable results = new ResultTable("measure", "value");
 
     @Override
     public Integer call() throws IOException, InterruptedException {
@@ -58,24 +58,24 @@ public final class ClusterCommand implements Callable<Integer> {
                 case LATENCY -> latency();
                 case SHARDS -> shards();
                 case GROWTH -> growth();
-                case LARGE -> new LargeCollection(large).measure(sheet);
+                case LARGE -> new LargeCollection(large).measure(results);
             }
-            sheet.print();
+            results.print();
         }
         return 0;
     }
 
     private void latency() throws IOException, InterruptedException {
-        Sample fashion = Packaged.fashionMnist(1000);
+        Dataset fashion = DebianDatasets.fashionMnist(1000);
         double median;
-        try (TemporaryCluster servers = new TemporaryCluster();
-                Almagest almagest = Almagest.connect(servers.start(3))) {
-            long began = System.nanoTime();
+        try (TemporaryCluster cluster = new TemporaryCluster();
+                Almagest almagest = Almagest.connect(cluster.start(3))) {
+            long startNanos = System.nanoTime();
             RemoteCollection images = load(
                     almagest,
                     CreateRequest.newBuilder().setName("fashion").setDistance("euclidean"),
                     fashion.objects());
-            sheet.add("Fashion-MNIST on 3 nodes: seconds to import", (System.nanoTime() - began) / 1e9);
+            results.add("Fashion-MNIST on 3 nodes: seconds to import", (System.nanoTime() - startNanos) / 1e9);
             check(images, fashion, 200);
             median = medianMicros(images, fashion.queries(), Duration.ofSeconds(80));
         }
@@ -84,15 +84,15 @@ public final class ClusterCommand implements Callable<Integer> {
                 .findAny()
                 .orElseThrow()
                 .micros();
-        sheet.add("median microseconds through gRPC", median);
-        sheet.add("microseconds of Faiss flat in process", faiss);
-        sheet.add("Faiss / ours", faiss / median);
+        results.add("median microseconds through gRPC", median);
+        results.add("microseconds of Faiss flat in process", faiss);
+        results.add("Faiss / ours", faiss / median);
     }
 
     private void shards() throws IOException {
-        Sample signatures = new Photographs().signatures(100_000, 200, 3);
-        try (TemporaryCluster servers = new TemporaryCluster();
-                Almagest almagest = Almagest.connect(servers.start(4))) {
+        Dataset signatures = new Photographs().signatures(100_000, 200, 3);
+        try (TemporaryCluster cluster = new TemporaryCluster();
+                Almagest almagest = Almagest.connect(cluster.start(4))) {
             double[] distances = new double[2];
             for (int i = 0; i < 2; i++) {
                 int shards = i == 0 ? 1 : 16;
@@ -112,44 +112,44 @@ public final class ClusterCommand implements Callable<Integer> {
                                 collection.knn(request(query)).getStats().getDistanceComputations())
                         .average()
                         .orElseThrow();
-                sheet.add("SQFD distances on " + (i == 0 ? "1 shard" : "16 shards over 4 nodes"), distances[i]);
+                results.add("SQFD distances on " + (i == 0 ? "1 shard" : "16 shards over 4 nodes"), distances[i]);
             }
-            sheet.add("16 shards / 1 shard", distances[1] / distances[0]);
+            results.add("16 shards / 1 shard", distances[1] / distances[0]);
         }
     }
 
-    /** Queries are timed in process, where no fixed cost of a call can hide their growth. */
+    /** Queries are timed in process, so that the fixed cost of an RPC does not hide how they scale. */
     private void growth() throws IOException {
         double[][] figures = new double[2][3];
         for (int i = 0; i < 2; i++) {
-            Sample sample = Synthetic.uniform(i == 0 ? 100_000 : 1_000_000, 2000, 10, 1);
-            try (TemporaryCluster servers = new TemporaryCluster();
-                    Almagest almagest = Almagest.connect(servers.startStandalone("2g"))) {
+            Dataset dataset = Synthetic.uniform(i == 0 ? 100_000 : 1_000_000, 2000, 10, 1);
+            try (TemporaryCluster cluster = new TemporaryCluster();
+                    Almagest almagest = Almagest.connect(cluster.startStandalone("2g"))) {
                 // A first load warms the JVM, so that start-up does not flatter the ratio.
                 load(
                         almagest,
                         CreateRequest.newBuilder().setName("warm").setDistance("euclidean"),
-                        sample.objects().subList(0, 100_000));
-                long before = servers.bytes(".segment");
-                long began = System.nanoTime();
+                        dataset.objects().subList(0, 100_000));
+                long before = cluster.bytes(".segment");
+                long startNanos = System.nanoTime();
                 RemoteCollection points = load(
                         almagest,
                         CreateRequest.newBuilder().setName("uniform").setDistance("euclidean"),
-                        sample.objects());
-                figures[i][0] = (System.nanoTime() - began) / 1e9;
-                figures[i][1] = (servers.bytes(".segment") - before) / 1e6;
-                check(points, sample, 20);
+                        dataset.objects());
+                figures[i][0] = (System.nanoTime() - startNanos) / 1e9;
+                figures[i][1] = (cluster.bytes(".segment") - before) / 1e6;
+                check(points, dataset, 20);
             }
-            IndexSearcher index = sample.index();
-            figures[i][2] = Timing.bestPass(
-                    sample.queries().size(),
-                    () -> sample.queries()
+            IndexSearcher index = dataset.index();
+            figures[i][2] = Timing.bestMicrosPerQuery(
+                    dataset.queries().size(),
+                    () -> dataset.queries()
                             .forEach(query -> index.nearest(
                                     query, Workload.K, PruningOptions.by(io.almagest.index.bound.Bound.AUTO))));
         }
         List<String> names = List.of("seconds to import", "MB of mapped index", "microseconds a query");
         for (int i = 0; i < names.size(); i++) {
-            sheet.add(
+            results.add(
                     "uniform 100,000 and 1,000,000: " + names.get(i),
                     String.format(
                             Locale.ROOT,
@@ -172,9 +172,9 @@ public final class ClusterCommand implements Callable<Integer> {
         return collection;
     }
 
-    private static void check(RemoteCollection collection, Sample sample, int queries) {
-        IndexSearcher scan = IndexSearcher.ofValues(sample.space(), sample.objects(), List.of());
-        for (Datum query : sample.queries().subList(0, queries)) {
+    private static void check(RemoteCollection collection, Dataset dataset, int queries) {
+        IndexSearcher scan = IndexSearcher.ofValues(dataset.space(), dataset.objects(), List.of());
+        for (Datum query : dataset.queries().subList(0, queries)) {
             check(
                     collection,
                     query,
@@ -182,25 +182,27 @@ public final class ClusterCommand implements Callable<Integer> {
         }
     }
 
-    static void check(RemoteCollection collection, Datum query, List<Neighbour> truth) {
+    static void check(RemoteCollection collection, Datum query, List<Neighbour> groundTruth) {
         if (!collection
                 .knn(request(query))
                 .getHitsList()
-                .equals(truth.stream().map(hit -> WireResults.hit(hit).build()).toList())) {
+                .equals(groundTruth.stream()
+                        .map(hit -> WireResults.hit(hit).build())
+                        .toList())) {
             throw new IllegalStateException("an answer differs from a scan's");
         }
     }
 
-    /** One caller asks the queries in turn for a while; the last pass counts. */
+    /** Runs the queries in a loop on one thread for the warm-up time, and returns the median latency of the last pass. */
     static double medianMicros(RemoteCollection collection, List<Datum> queries, Duration warmUp) {
         List<KnnRequest> requests =
                 queries.stream().map(ClusterCommand::request).toList();
         double[] micros = new double[requests.size()];
         for (long end = System.nanoTime() + warmUp.toNanos(); System.nanoTime() - end < 0; ) {
             for (int i = 0; i < micros.length; i++) {
-                long began = System.nanoTime();
+                long startNanos = System.nanoTime();
                 collection.knn(requests.get(i));
-                micros[i] = (System.nanoTime() - began) / 1e3;
+                micros[i] = (System.nanoTime() - startNanos) / 1e3;
             }
         }
         Arrays.sort(micros);

@@ -1,6 +1,6 @@
 package io.almagest.bench.speed;
 
-import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Dataset;
 import io.almagest.bench.data.Synthetic;
 import io.almagest.cli.output.Table;
 import io.almagest.cli.output.Terminal;
@@ -28,14 +28,14 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** Times filtered searches against the two things that they lie between: an unfiltered search, and a scan of the matches. */
+/** Times filtered kNN at several selectivities against two baselines: an unfiltered search, and a scan of the pre-filtered matches. */
 @Command(name = "filters", description = "Filtered kNN on a million objects, from 0.01%% to 100%% of which pass.")
 public final class FiltersCommand implements Runnable {
     private static final int OBJECTS = 1_000_000;
     private static final int QUERIES = 100;
     private static final int ROUNDS = 7;
 
-    /** The ways to make the objects. */
+    /** The distribution and dimension of the objects. */
     enum Shape {
         UNIFORM_10,
         CLUSTERED_20
@@ -59,11 +59,11 @@ public final class FiltersCommand implements Runnable {
 
     @Override
     public void run() {
-        Sample sample = shape == Shape.UNIFORM_10
+        Dataset dataset = shape == Shape.UNIFORM_10
                 ? Synthetic.uniform(OBJECTS, QUERIES, 10, 1)
                 : Synthetic.clustered(OBJECTS, QUERIES, 20, 1);
         int[] ranks = new Random(2).ints(OBJECTS, 0, OBJECTS).toArray();
-        List<Segment> segments = sample.index(position -> PayloadTerms.of(
+        List<Segment> segments = dataset.index(position -> PayloadTerms.of(
                         Data.object("", Data.text(""), Map.of("rank", ranks[position], "kind", "k" + position % 7))
                                 .getPayloadMap()))
                 .segments();
@@ -73,29 +73,29 @@ public final class FiltersCommand implements Runnable {
         for (double percent : percents) {
             int limit = (int) Math.round(OBJECTS * percent / 100);
             Filter filter = Filters.lessThan("rank", limit);
-            Supplier<IndexSearcher> filtered = () -> IndexSearcher.of(sample.space(), segments, Conditions.of(filter));
-            IndexSearcher unfiltered = IndexSearcher.of(sample.space(), segments);
+            Supplier<IndexSearcher> filtered = () -> IndexSearcher.of(dataset.space(), segments, Conditions.of(filter));
+            IndexSearcher unfiltered = IndexSearcher.of(dataset.space(), segments);
             int[] matches = IntStream.range(0, OBJECTS)
                     .filter(position -> ranks[position] < limit)
                     .toArray();
             IndexSearcher copy = IndexSearcher.ofValues(
-                    sample.space(),
-                    Arrays.stream(matches).mapToObj(sample.objects()::get).toList(),
-                    sample.queries().subList(0, 1));
+                    dataset.space(),
+                    Arrays.stream(matches).mapToObj(dataset.objects()::get).toList(),
+                    dataset.queries().subList(0, 1));
             List<Function<Datum, List<Neighbour>>> methods = List.of(
                     query -> nearest(query, Bound.AUTO, filtered.get()),
                     query -> nearest(query, Bound.AUTO, unfiltered),
                     query -> nearest(query, Bound.NONE, filtered.get()),
                     query -> nearest(query, Bound.NONE, copy));
-            for (Datum query : sample.queries()) {
-                List<Neighbour> truth = methods.get(3).apply(query).stream()
+            for (Datum query : dataset.queries()) {
+                List<Neighbour> groundTruth = methods.get(3).apply(query).stream()
                         .map(hit -> new Neighbour("" + matches[Integer.parseInt(hit.id())], hit.distance()))
                         .toList();
-                if (!methods.get(0).apply(query).equals(truth)) {
+                if (!methods.get(0).apply(query).equals(groundTruth)) {
                     throw new IllegalStateException("a search of " + percent + "% differs from a scan of its matches");
                 }
             }
-            double[] micros = bestTimes(methods, sample.queries());
+            double[] micros = bestTimes(methods, dataset.queries());
             table.add(
                     percent,
                     Math.round(micros[0]),
@@ -107,18 +107,21 @@ public final class FiltersCommand implements Runnable {
         table.print(new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr()));
     }
 
-    /** The methods take turns, so that a slow spell of the machine falls on them alike. Scans of many matches get few queries. */
+    /** Returns each method's best microseconds per query. The methods are interleaved, so that noise affects them alike. The two
+     * indexed searches run whole passes over the queries; the scans stop after 100 ms, since a scan of many matches is slow. */
     private static double[] bestTimes(List<Function<Datum, List<Neighbour>>> methods, List<Datum> queries) {
         double[] best = new double[methods.size()];
         Arrays.fill(best, Double.POSITIVE_INFINITY);
         for (int round = 0; round < ROUNDS; round++) {
             for (int method = 0; method < best.length; method++) {
-                long began = System.nanoTime();
+                long startNanos = System.nanoTime();
                 int done = 0;
-                for (; System.nanoTime() - began < 100_000_000 || (method < 2 && done % queries.size() != 0); done++) {
+                for (;
+                        System.nanoTime() - startNanos < 100_000_000 || (method < 2 && done % queries.size() != 0);
+                        done++) {
                     var unused = methods.get(method).apply(queries.get(done % queries.size()));
                 }
-                best[method] = Math.min(best[method], (System.nanoTime() - began) / 1e3 / done);
+                best[method] = Math.min(best[method], (System.nanoTime() - startNanos) / 1e3 / done);
             }
         }
         return best;

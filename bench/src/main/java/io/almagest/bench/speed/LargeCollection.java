@@ -1,7 +1,7 @@
 package io.almagest.bench.speed;
 
 import io.almagest.bench.data.Synthetic;
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 record LargeCollection(int objects) {
     private static final int DIMENSION = 128;
     private static final int CLUSTERS = 1000;
-    private static final int CHECKED = 5;
+    private static final int CHECKED_QUERIES = 5;
 
     /** A cluster's centre, plus noise that fades along the coordinates as real data's does. */
     private static Datum vector(long id) {
@@ -32,52 +32,54 @@ record LargeCollection(int objects) {
         return Synthetic.vector(DIMENSION, i -> (centre.nextDouble() + noise.nextDouble()) / Math.sqrt(1 + i));
     }
 
-    void measure(Sheet sheet) throws IOException {
+    void measure(ResultTable results) throws IOException {
         List<Datum> queries =
                 LongStream.range(0, 100).mapToObj(i -> vector(-1 - i)).toList();
-        List<TopKCollector> truth = Stream.generate(() -> new TopKCollector(Workload.K))
-                .limit(CHECKED)
+        List<TopKCollector> groundTruth = Stream.generate(() -> new TopKCollector(Workload.K))
+                .limit(CHECKED_QUERIES)
                 .toList();
-        try (TemporaryCluster servers = new TemporaryCluster()) {
-            try (Almagest almagest = Almagest.connect(servers.startStandalone("1g"))) {
-                long began = System.nanoTime();
+        try (TemporaryCluster cluster = new TemporaryCluster()) {
+            try (Almagest almagest = Almagest.connect(cluster.startStandalone("1g"))) {
+                long startNanos = System.nanoTime();
                 RemoteCollection collection = almagest.create("large", "euclidean");
-                load(collection, queries, truth);
-                sheet.add(objects + " x 128 with a 1 GiB heap: seconds to store", (System.nanoTime() - began) / 1e9);
-                sheet.add("pivots", collection.awaitIndexed().getPivots());
-                sheet.add("seconds to store and index", (System.nanoTime() - began) / 1e9);
-                sheet.add("GB on disk", servers.bytes("") / 1e9);
-                sheet.add("GB of that in the index", servers.bytes(".segment") / 1e9);
-                sheet.add(
+                load(collection, queries, groundTruth);
+                results.add(
+                        objects + " x 128 with a 1 GiB heap: seconds to store", (System.nanoTime() - startNanos) / 1e9);
+                results.add("pivots", collection.awaitIndexed().getPivots());
+                results.add("seconds to store and index", (System.nanoTime() - startNanos) / 1e9);
+                results.add("GB on disk", cluster.bytes("") / 1e9);
+                results.add("GB of that in the index", cluster.bytes(".segment") / 1e9);
+                results.add(
                         "median microseconds through gRPC",
                         ClusterCommand.medianMicros(collection, queries, Duration.ofSeconds(10)));
             }
-            servers.processes().terminate();
-            long began = System.nanoTime();
-            try (Almagest almagest = Almagest.connect(servers.startStandalone("1g"))) {
-                sheet.add("seconds to restart", (System.nanoTime() - began) / 1e9);
-                sheet.add(
+            cluster.processes().terminate();
+            long startNanos = System.nanoTime();
+            try (Almagest almagest = Almagest.connect(cluster.startStandalone("1g"))) {
+                results.add("seconds to restart", (System.nanoTime() - startNanos) / 1e9);
+                results.add(
                         "objects indexed at once after it",
                         almagest.collection("large").describe().getIndexedObjects());
-                IntStream.range(0, CHECKED)
+                IntStream.range(0, CHECKED_QUERIES)
                         .forEach(i -> ClusterCommand.check(
                                 almagest.collection("large"),
                                 queries.get(i),
-                                truth.get(i).hits()));
+                                groundTruth.get(i).hits()));
             }
         }
     }
 
-    private void load(RemoteCollection collection, List<Datum> queries, List<TopKCollector> truth) {
+    private void load(RemoteCollection collection, List<Datum> queries, List<TopKCollector> groundTruth) {
         Space space = Synthetic.EUCLIDEAN;
-        List<Point> checked = queries.stream().limit(CHECKED).map(space::point).toList();
+        List<Point> checked =
+                queries.stream().limit(CHECKED_QUERIES).map(space::point).toList();
         try (BulkWriter writer = collection.bulkWriter()) {
             for (int id = 0; id < objects; id++) {
                 Datum vector = vector(id);
                 writer.add(Data.object("" + id, Values.toWire(vector)));
                 Point point = space.point(vector);
-                for (int i = 0; i < CHECKED; i++) {
-                    truth.get(i).offer("" + id, space.distance(checked.get(i), point));
+                for (int i = 0; i < CHECKED_QUERIES; i++) {
+                    groundTruth.get(i).offer("" + id, space.distance(checked.get(i), point));
                 }
             }
         }

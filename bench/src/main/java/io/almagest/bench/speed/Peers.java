@@ -3,8 +3,8 @@ package io.almagest.bench.speed;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.primitives.Doubles;
+import io.almagest.bench.data.Dataset;
 import io.almagest.bench.data.Photographs;
-import io.almagest.bench.data.Sample;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.space.Datum;
 import java.io.BufferedOutputStream;
@@ -19,26 +19,26 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 
-/** Hands a task's data, queries and true answers to the Python peers, which print their own timings. */
+/** Hands a task's data, queries and ground truth to the peers: the Python libraries that we compare with. They print their own timings. */
 final class Peers {
     private Peers() {}
 
-    static void run(List<String> command, Workload.Task task, List<List<Neighbour>> truth, Path directory)
+    static void run(List<String> command, Workload.Task task, List<List<Neighbour>> groundTruth, Path directory)
             throws IOException, InterruptedException {
-        Sample sample = task.sample();
+        Dataset dataset = task.dataset();
         Files.createDirectories(directory);
-        write(sample.objects(), directory.resolve("objects"));
-        write(sample.queries(), directory.resolve("queries"));
+        write(dataset.objects(), directory.resolve("objects"));
+        write(dataset.queries(), directory.resolve("queries"));
         Files.write(
                 directory.resolve("truth"),
-                truth.stream()
+                groundTruth.stream()
                         .map(hits -> hits.size() + " "
                                 + (hits.isEmpty()
                                         ? 0
                                         : hits.get(hits.size() - 1).distance()))
                         .toList());
         Files.deleteIfExists(directory.resolve("matrix"));
-        if (sample.space().name().equals("quadratic-form")) {
+        if (dataset.space().name().equals("quadratic-form")) {
             Files.write(
                     directory.resolve("matrix"),
                     Arrays.stream(Photographs.colourMatrix())
@@ -47,16 +47,16 @@ final class Peers {
         }
         List<String> arguments = new ArrayList<>(command);
         arguments.addAll(List.of(
-                task.name(), directory.toString(), "" + sample.objects().get(0).dimension(), "" + task.radius()));
+                task.name(), directory.toString(), "" + dataset.objects().get(0).dimension(), "" + task.radius()));
         ProcessBuilder python = new ProcessBuilder(arguments).inheritIO();
-        // These pin OpenBLAS to an older, slower kernel.
+        // These variables pin OpenBLAS to an older, slower kernel.
         python.environment().keySet().removeAll(Set.of("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"));
         if (python.start().waitFor() != 0) {
             throw new IllegalStateException("the peers failed on " + task.name());
         }
     }
 
-    /** Texts as lines, and vectors as little-endian floats. */
+    /** Writes texts as lines, and vectors as little-endian floats. */
     private static void write(List<Datum> values, Path file) throws IOException {
         try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
             for (Datum value : values) {

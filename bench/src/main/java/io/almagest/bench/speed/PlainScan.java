@@ -8,7 +8,7 @@ import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 
-/** The peer: Euclidean kNN by reading one flat float32 array from end to end, as fast as memory delivers it. */
+/** The brute-force baseline: Euclidean kNN by reading one flat float32 array from end to end, as fast as memory delivers it. */
 final class PlainScan {
     private static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_PREFERRED;
 
@@ -23,7 +23,7 @@ final class PlainScan {
         }
     }
 
-    /** The distances are squared. */
+    /** Returns the k nearest rows, with squared distances. */
     List<Neighbour> nearest(Datum query, int k) {
         float[] vector = ((Datum.Dense) query).values();
         TopKCollector nearest = new TopKCollector(k);

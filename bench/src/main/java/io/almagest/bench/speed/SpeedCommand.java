@@ -1,7 +1,7 @@
 package io.almagest.bench.speed;
 
 import io.almagest.bench.report.Plots;
-import io.almagest.bench.report.Sheet;
+import io.almagest.bench.report.ResultTable;
 import io.almagest.rig.JvmCommand;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -15,13 +15,13 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code bench speed}. */
+/** {@code bench speed}: compares the index, in process, with other libraries. */
 @Command(
         name = "speed",
         description = "Time Almagest and its peers on the same data, queries and thread, and check every answer.")
 public final class SpeedCommand implements Callable<Integer> {
-    /** A float32 peer may swap two neighbours that nearly tie, and is still counted as exact. */
-    private static final double EXACT_ENOUGH = 0.999;
+    /** The recall from which a peer counts as exact: in float32 it may swap two neighbours that nearly tie. */
+    private static final double EXACT_RECALL = 0.999;
 
     @Option(names = "--only", paramLabel = "WORKLOAD", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
     List<Workload> workloads = List.of(Workload.values());
@@ -34,7 +34,7 @@ public final class SpeedCommand implements Callable<Integer> {
     Path out;
 
     @Option(names = "--no-peers", description = "Time only what runs in Java.")
-    boolean alone;
+    boolean noPeers;
 
     @Option(names = "--no-approximate", description = "Leave out hnswlib, whose indexes take minutes to build.")
     boolean exactOnly;
@@ -46,21 +46,22 @@ public final class SpeedCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         List<Timing> timings = new ArrayList<>();
         for (Workload workload : workloads) {
-            timings.addAll(time(workload, alone ? List.of() : peers(exactOnly ? "exact" : "all"), profile));
+            timings.addAll(time(workload, noPeers ? List.of() : peers(exactOnly ? "exact" : "all"), profile));
         }
-        Sheet sheet = new Sheet("task", "method", "queries", "microseconds", "times ours", "recall", "detail");
+        ResultTable results =
+                new ResultTable("task", "method", "queries", "microseconds", "times ours", "recall", "detail");
         for (Timing timing : timings) {
-            sheet.add(
+            results.add(
                     timing.task(),
                     timing.method(),
                     timing.batched() ? "batch" : "single",
                     timing.micros(),
-                    timing.micros() / ours(timings, timing),
+                    timing.micros() / ourMicros(timings, timing),
                     timing.recall(),
                     timing.detail());
         }
-        sheet.print();
-        sheet.save(out.resolve("speed.csv"));
+        results.print();
+        results.save(out.resolve("speed.csv"));
         plot(timings);
         return 0;
     }
@@ -81,7 +82,7 @@ public final class SpeedCommand implements Callable<Integer> {
         arguments.addAll(peers);
         Process run = JvmCommand.likeCurrentJvm()
                 .withFlags("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch")
-                .withFlags(profile ? Profile.JVM_FLAGS : List.of())
+                .withFlags(profile ? CpuProfile.JVM_FLAGS : List.of())
                 .mainClass(WorkloadRun.class, arguments)
                 .start();
         List<Timing> timings = new ArrayList<>();
@@ -97,8 +98,8 @@ public final class SpeedCommand implements Callable<Integer> {
         return timings;
     }
 
-    /** Our time on the same task, asked the same way if we were. */
-    private static double ours(List<Timing> timings, Timing other) {
+    /** Almagest's time on the same task as {@code other}, in the same mode (single or batched) if it was timed in that mode. */
+    private static double ourMicros(List<Timing> timings, Timing other) {
         return timings.stream()
                 .filter(timing ->
                         timing.task().equals(other.task()) && timing.method().equals(WorkloadRun.OURS))
@@ -113,9 +114,9 @@ public final class SpeedCommand implements Callable<Integer> {
                 .filter(timing -> !timing.method().startsWith(WorkloadRun.OURS)
                         && !timing.method().startsWith("hnswlib")
                         && !timing.task().startsWith("signatures")
-                        && timing.recall() >= EXACT_ENOUGH)
+                        && timing.recall() >= EXACT_RECALL)
                 .forEach(peer -> ratios.merge(
-                        peer.task(), Math.round(10 * peer.micros() / ours(timings, peer)) / 10.0, Math::min));
+                        peer.task(), Math.round(10 * peer.micros() / ourMicros(timings, peer)) / 10.0, Math::min));
         if (!ratios.isEmpty()) {
             Plots.bars(
                     out.resolve("speed.svg"),

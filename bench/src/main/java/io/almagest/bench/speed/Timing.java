@@ -9,13 +9,13 @@ record Timing(String task, String method, boolean batched, double micros, double
     private static final Duration WARM_UP = Duration.ofSeconds(4);
     private static final Duration MEASURE = Duration.ofSeconds(2);
 
-    /** The microseconds for each query in the best of several passes, as the peers are timed. */
-    static double bestPass(int queries, Runnable pass) {
+    /** Repeats a pass over the queries and takes the fastest, which is how the peers are timed too. */
+    static double bestMicrosPerQuery(int queries, Runnable pass) {
         double best = Double.POSITIVE_INFINITY;
         for (long end = System.nanoTime() + WARM_UP.plus(MEASURE).toNanos(); System.nanoTime() - end < 0; ) {
-            long began = System.nanoTime();
+            long startNanos = System.nanoTime();
             pass.run();
-            best = Math.min(best, (System.nanoTime() - began) / 1e3 / queries);
+            best = Math.min(best, (System.nanoTime() - startNanos) / 1e3 / queries);
         }
         return best;
     }

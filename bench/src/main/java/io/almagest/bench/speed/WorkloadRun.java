@@ -2,7 +2,7 @@ package io.almagest.bench.speed;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.bench.data.Sample;
+import io.almagest.bench.data.Dataset;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.IndexQuery;
@@ -29,50 +29,55 @@ public final class WorkloadRun {
     private final Workload.Task task;
     private final IndexSearcher index;
     private final List<Datum> queries;
-    private final List<List<Neighbour>> truth;
+    private final List<List<Neighbour>> groundTruth;
 
     private WorkloadRun(Workload.Task task, IndexSearcher index) {
         this.task = task;
         this.index = index;
-        this.queries = task.sample().queries();
-        this.truth = queries.parallelStream()
-                .map(query -> answer(query, PruningOptions.by(Bound.NONE), new long[1]))
+        this.queries = task.dataset().queries();
+        this.groundTruth = queries.parallelStream()
+                .map(query -> search(query, PruningOptions.by(Bound.NONE), new long[1]))
                 .toList();
     }
 
     /** Takes the workload, a directory for the peers' files, and the command that runs them, if any. */
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        var indexes = new IdentityHashMap<Sample, IndexSearcher>();
+        var indexes = new IdentityHashMap<Dataset, IndexSearcher>();
         for (Workload.Task task : Workload.valueOf(arguments[0]).tasks()) {
-            WorkloadRun run = new WorkloadRun(task, indexes.computeIfAbsent(task.sample(), Sample::index));
+            WorkloadRun run = new WorkloadRun(task, indexes.computeIfAbsent(task.dataset(), Dataset::index));
             System.gc();
             run.timeOurs();
             if (arguments.length > 2 && !(run.queries.get(0) instanceof Datum.Signature)) {
-                Peers.run(List.of(arguments).subList(2, arguments.length), task, run.truth, Path.of(arguments[1]));
+                Peers.run(
+                        List.of(arguments).subList(2, arguments.length), task, run.groundTruth, Path.of(arguments[1]));
             }
         }
     }
 
     private void timeOurs() {
-        single(OURS, Bound.AUTO, queries.size());
+        timeSingleQueries(OURS, Bound.AUTO, queries.size());
         if (queries.get(0) instanceof Datum.Dense) {
-            report(OURS, true, queries.size(), this::batch, "");
+            timeAndReport(OURS, true, queries.size(), this::searchBatch, "");
         }
         if (queries.get(0) instanceof Datum.Signature) {
-            single("almagest --bound ptolemaic", Bound.PTOLEMAIC, queries.size());
-            single("almagest --bound triangle", Bound.TRIANGLE, queries.size());
-            single("scan, same kernel", Bound.NONE, 16);
-        } else if (task.sample().space().name().equals("euclidean")) {
-            PlainScan scan = new PlainScan(task.sample().objects());
+            timeSingleQueries("almagest --bound ptolemaic", Bound.PTOLEMAIC, queries.size());
+            timeSingleQueries("almagest --bound triangle", Bound.TRIANGLE, queries.size());
+            timeSingleQueries("scan, same kernel", Bound.NONE, 16);
+        } else if (task.dataset().space().name().equals("euclidean")) {
+            PlainScan scan = new PlainScan(task.dataset().objects());
             List<List<Neighbour>> answers = new ArrayList<>(Collections.nCopies(32, List.of()));
-            double micros = Timing.bestPass(
+            double micros = Timing.bestMicrosPerQuery(
                     answers.size(),
                     () -> IntStream.range(0, answers.size())
                             .forEach(i -> answers.set(i, scan.nearest(queries.get(i), Workload.K))));
             double recall = IntStream.range(0, answers.size())
                             .mapToLong(i -> answers.get(i).stream()
                                     .filter(hit -> Math.sqrt(hit.distance())
-                                            <= truth.get(i).get(Workload.K - 1).distance() * (1 + 1e-5))
+                                            <= groundTruth
+                                                            .get(i)
+                                                            .get(Workload.K - 1)
+                                                            .distance()
+                                                    * (1 + 1e-5))
                                     .count())
                             .average()
                             .orElseThrow()
@@ -81,17 +86,17 @@ public final class WorkloadRun {
         }
     }
 
-    private void single(String method, Bound bound, int count) {
+    private void timeSingleQueries(String method, Bound bound, int count) {
         long[] distances = new long[1];
         Supplier<List<List<Neighbour>>> pass = () -> {
             distances[0] = 0;
             return queries.subList(0, count).stream()
-                    .map(query -> answer(query, PruningOptions.by(bound), distances))
+                    .map(query -> search(query, PruningOptions.by(bound), distances))
                     .toList();
         };
         var unused = pass.get();
         int pivots = requireNonNull(index.segments().get(0).table()).pivots().size();
-        report(
+        timeAndReport(
                 method,
                 false,
                 count,
@@ -99,22 +104,22 @@ public final class WorkloadRun {
                 distances[0] / count + " distances" + (bound == Bound.NONE ? "" : ", " + pivots + " pivots"));
     }
 
-    private void report(
+    private void timeAndReport(
             String method, boolean batched, int count, Supplier<List<List<Neighbour>>> pass, String detail) {
         AtomicReference<List<List<Neighbour>>> answers = new AtomicReference<>();
-        double micros = Timing.bestPass(count, () -> answers.set(pass.get()));
-        if (!truth.subList(0, count).equals(answers.get())) {
+        double micros = Timing.bestMicrosPerQuery(count, () -> answers.set(pass.get()));
+        if (!groundTruth.subList(0, count).equals(answers.get())) {
             throw new IllegalStateException(method + " differs from a scan on " + task.name());
         }
         System.out.println(new Timing(task.name(), method, batched, micros, 1, detail).line());
-        if (Profile.WANTED && method.equals(OURS)) {
-            Profile.print(task.name() + (batched ? ", batch" : ", single"), () -> answers.set(pass.get()));
+        if (CpuProfile.ENABLED && method.equals(OURS)) {
+            CpuProfile.print(task.name() + (batched ? ", batch" : ", single"), () -> answers.set(pass.get()));
         }
     }
 
-    private List<Neighbour> answer(Datum query, PruningOptions pruning, long[] distances) {
-        IndexQuery prepared = new IndexQuery(task.sample().space().point(query), pruning);
-        if (task.isNearest()) {
+    private List<Neighbour> search(Datum query, PruningOptions pruning, long[] distances) {
+        IndexQuery prepared = new IndexQuery(task.dataset().space().point(query), pruning);
+        if (task.isKnn()) {
             TopKCollector nearest = new TopKCollector(Workload.K);
             distances[0] += index.search(prepared, nearest).distanceComputations();
             return nearest.hits();
@@ -124,8 +129,8 @@ public final class WorkloadRun {
         return range.hits();
     }
 
-    private List<List<Neighbour>> batch() {
-        Space space = task.sample().space();
+    private List<List<Neighbour>> searchBatch() {
+        Space space = task.dataset().space();
         List<TopKCollector> nearest =
                 queries.stream().map(query -> new TopKCollector(Workload.K)).toList();
         index.searchAll(

@@ -1,4 +1,4 @@
 /**
- * Timed benchmarks. Every answer is checked, and every time is set beside a peer's from the same run.
+ * Timed benchmarks. Every answer is checked, and every time is compared with a baseline's from the same run.
  */
 package io.almagest.bench.speed;

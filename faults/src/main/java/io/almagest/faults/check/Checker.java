@@ -14,11 +14,11 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds what no sound store could have done. While a search runs, each object may be at any version from the last that
- * the search was promised to the last that had been sent, and the answer must be a scan's for some such choice.
+ * Finds consistency violations in a {@link History}. While a search runs, each object may be at any version from the oldest
+ * that the search's read mode allows to the newest that had been sent. The answer must equal a scan's for some such choice.
  */
 public final class Checker {
-    private static final int MOST_VIOLATIONS = 20;
+    private static final int MAX_VIOLATIONS_PER_KIND = 20;
 
     private final History history;
     private final int[] shardOf;
@@ -38,44 +38,45 @@ public final class Checker {
      * Returns the first few violations.
      *
      * @param stored the version of each object that the store holds, once every write has been acknowledged
-     * @param checksums those of each shard's replicas
+     * @param checksums the checksums of each shard's replicas
      */
     public static List<String> check(
             History history, Map<Integer, Integer> stored, Map<Integer, List<String>> checksums, int replicas) {
         Checker checker = new Checker(history);
-        return firstFew(Stream.of(
-                checker.idleness(),
-                checker.losses(stored),
+        return limited(Stream.of(
+                checker.livenessErrors(),
+                checker.finalStateErrors(stored),
                 checker.scanErrors(),
-                checker.divergence(checksums, replicas),
+                checker.divergenceErrors(checksums, replicas),
                 checker.searchErrors()));
     }
 
     /** Checks only what clients read, for a run whose cluster never recovered. The clients must have stopped. */
     public static List<String> checkReads(History history) {
         Checker checker = new Checker(history);
-        return firstFew(Stream.of(checker.scanErrors(), checker.searchErrors()));
+        return limited(Stream.of(checker.scanErrors(), checker.searchErrors()));
     }
 
-    private static List<String> firstFew(Stream<Stream<String>> kinds) {
-        return kinds.flatMap(violations -> violations.limit(MOST_VIOLATIONS)).toList();
+    private static List<String> limited(Stream<Stream<String>> kinds) {
+        return kinds.flatMap(violations -> violations.limit(MAX_VIOLATIONS_PER_KIND))
+                .toList();
     }
 
-    /** A store that refused everything would pass every other check. */
-    private Stream<String> idleness() {
+    /** Requires some progress, because a store that refused every request would pass all the other checks. */
+    private Stream<String> livenessErrors() {
         boolean wrote = history.writes.stream()
                 .flatMap(List::stream)
                 .anyMatch(write -> write.version > 0 && write.acknowledged != Long.MAX_VALUE);
         return Stream.concat(
                 wrote ? Stream.empty() : Stream.of("no overwrite was acknowledged"),
-                Arrays.stream(Mode.values())
+                Arrays.stream(ReadMode.values())
                         .filter(mode -> history.searches.stream()
                                 .noneMatch(search ->
                                         search.mode() == mode && !search.hits().isEmpty()))
                         .map(mode -> "no " + mode + " search found anything"));
     }
 
-    private Stream<String> losses(Map<Integer, Integer> stored) {
+    private Stream<String> finalStateErrors(Map<Integer, Integer> stored) {
         return history.writes.stream()
                 .filter(writes -> !writes.isEmpty())
                 .map(writes -> writes.get(writes.size() - 1))
@@ -92,11 +93,11 @@ public final class Checker {
     }
 
     private Optional<String> error(History.Scan scan, int object) {
-        int oldest = last(object, write -> write.acknowledged < scan.began());
-        int newest = last(object, write -> write.began < scan.ended());
+        int oldestAllowed = lastVersion(object, write -> write.acknowledged < scan.began());
+        int newestAllowed = lastVersion(object, write -> write.began < scan.ended());
         Integer found = scan.versions().get(object);
         List<History.Write> writes = history.writes.get(object);
-        if (IntStream.rangeClosed(oldest, newest)
+        if (IntStream.rangeClosed(oldestAllowed, newestAllowed)
                 .anyMatch(version ->
                         Objects.equals(found, version < 0 || writes.get(version).deletes ? null : version))) {
             return Optional.empty();
@@ -104,9 +105,9 @@ public final class Checker {
         String seen = "a strong scan at time " + scan.began() + " found "
                 + (found == null ? "no such object" : "version " + found);
         return Optional.of(
-                found == null || found < oldest
-                        ? "lost write: version " + oldest + " of object " + object + " was acknowledged at time "
-                                + writes.get(oldest).acknowledged + ", but " + seen
+                found == null || found < oldestAllowed
+                        ? "lost write: version " + oldestAllowed + " of object " + object + " was acknowledged at time "
+                                + writes.get(oldestAllowed).acknowledged + ", but " + seen
                         : "phantom write: " + seen + " of object " + object + ", which had not been written");
     }
 
@@ -114,7 +115,7 @@ public final class Checker {
         return history.searches.stream().flatMap(this::errors);
     }
 
-    private Stream<String> divergence(Map<Integer, List<String>> checksums, int replicas) {
+    private Stream<String> divergenceErrors(Map<Integer, List<String>> checksums, int replicas) {
         return IntStream.range(0, history.shards).boxed().flatMap(shard -> {
             List<String> sums = checksums.getOrDefault(shard, List.of());
             return sums.size() == replicas && Set.copyOf(sums).size() == 1 && !sums.contains("")
@@ -136,7 +137,7 @@ public final class Checker {
         if (hits.size() < search.hits().size()) {
             return Optional.of("has a hit twice");
         }
-        if (search.exact() != (search.missingShards().isEmpty() && search.mode() != Mode.STALE)) {
+        if (search.exact() != (search.missingShards().isEmpty() && search.mode() != ReadMode.STALE)) {
             return Optional.of("has exact: " + search.exact() + ", and lacks the shards " + search.missingShards());
         }
         if (search.k() > 0 && (hits.size() > search.k() || !Comparators.isInOrder(search.hits(), Checker::compare))) {
@@ -146,63 +147,65 @@ public final class Checker {
             History.Found hit = hits.get(object);
             if (hit != null
                     ? !isAllowed(search, hit)
-                    : !search.missingShards().contains(shardOf[object]) && !mayBeLeftOut(search, object)) {
+                    : !search.missingShards().contains(shardOf[object]) && !mayBeOmitted(search, object)) {
                 return Optional.of((hit != null ? "has " + hit : "misses object " + object) + ", whose versions "
-                        + oldest(search, object) + " to " + newest(search, object) + " were allowed");
+                        + oldestAllowed(search, object) + " to " + newestAllowed(search, object) + " were allowed");
             }
         }
         return Optional.empty();
     }
 
     private boolean isAllowed(History.Search search, History.Found hit) {
-        return hit.version() >= Math.max(0, oldest(search, hit.object()))
-                && hit.version() <= newest(search, hit.object())
+        return hit.version() >= Math.max(0, oldestAllowed(search, hit.object()))
+                && hit.version() <= newestAllowed(search, hit.object())
                 && !history.writes.get(hit.object()).get(hit.version()).deletes
-                && hit.equals(measure(search, hit.object(), hit.version()))
+                && hit.equals(hitFor(search, hit.object(), hit.version()))
                 && (search.k() > 0 || hit.distance() <= search.radius());
     }
 
-    private boolean mayBeLeftOut(History.Search search, int object) {
-        for (int version = newest(search, object), oldest = oldest(search, object); version >= oldest; version--) {
+    private boolean mayBeOmitted(History.Search search, int object) {
+        for (int version = newestAllowed(search, object), oldestAllowed = oldestAllowed(search, object);
+                version >= oldestAllowed;
+                version--) {
             if (version < 0
                     || history.writes.get(object).get(version).deletes
-                    || isBeyond(search, measure(search, object, version))) {
+                    || isOutsideResult(search, hitFor(search, object, version))) {
                 return true;
             }
         }
         return false;
     }
 
-    private static boolean isBeyond(History.Search search, History.Found object) {
+    private static boolean isOutsideResult(History.Search search, History.Found object) {
         return search.k() == 0
                 ? object.distance() > search.radius()
                 : search.hits().size() == search.k()
                         && compare(object, search.hits().get(search.k() - 1)) > 0;
     }
 
-    /** The last version that the search was promised, or −1 if it may find the object unborn. */
-    private int oldest(History.Search search, int object) {
-        return last(
+    /** The last version that the search is guaranteed to see, or −1 if it may see the state before the object's first write. */
+    private int oldestAllowed(History.Search search, int object) {
+        return lastVersion(
                 object,
-                write -> search.mode() != Mode.STALE
+                write -> search.mode() != ReadMode.STALE
                         && write.acknowledged < search.began()
-                        && (search.mode() != Mode.READ_YOUR_WRITES || write.coordinator == search.coordinator()));
+                        && (search.mode() != ReadMode.READ_YOUR_WRITES || write.coordinator == search.coordinator()));
     }
 
-    private int newest(History.Search search, int object) {
-        return last(object, write -> write.began < search.ended());
+    private int newestAllowed(History.Search search, int object) {
+        return lastVersion(object, write -> write.began < search.ended());
     }
 
-    private int last(int object, Predicate<History.Write> counts) {
+    private int lastVersion(int object, Predicate<History.Write> matches) {
         List<History.Write> writes = history.writes.get(object);
         int version = writes.size() - 1;
-        while (version >= 0 && !counts.test(writes.get(version))) {
+        while (version >= 0 && !matches.test(writes.get(version))) {
             version--;
         }
         return version;
     }
 
-    private History.Found measure(History.Search search, int object, int version) {
+    private History.Found hitFor(History.Search search, int object, int version) {
         double square = 0;
         for (int i = 0; i < History.DIMENSION; i++) {
             double difference = search.query()[i] - vectors[object][version][i];

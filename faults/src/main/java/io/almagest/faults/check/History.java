@@ -10,8 +10,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
 /**
- * The writes to each object, and every answer, on one logical clock. An object has one writer, which repeats each write
- * until it is acknowledged, so its versions have one order. Safe for any thread.
+ * The writes to each object, and every answer, on one logical clock. An object has one writer, which retries each write
+ * until it is acknowledged, so its versions are totally ordered. Safe for any thread.
  */
 public final class History {
     public static final int DIMENSION = 8;
@@ -32,7 +32,7 @@ public final class History {
             this.began = began;
         }
 
-        /** Small integers, so that distances are exact and often tie. */
+        /** This version's vector. Its components are small integers, so that distances are exact and often tie. */
         public float[] vector() {
             SplittableRandom random = new SplittableRandom((long) object << 32 | version);
             float[] vector = new float[DIMENSION];
@@ -47,13 +47,13 @@ public final class History {
     public record Found(int object, int version, double distance) {}
 
     /**
-     * What a search asked and was told.
+     * A search's request and response.
      *
-     * @param k 0 for a range
+     * @param k 0 for a range search
      */
     @SuppressWarnings("ArrayRecordComponent")
     public record Search(
-            Mode mode,
+            ReadMode mode,
             int coordinator,
             long began,
             long ended,

@@ -1,2 +1,2 @@
-/** What the clients wrote and read, and the checker that says whether a sound store could have answered so. */
+/** The history of the clients' writes and reads, and the checker that tests it against the consistency guarantees. */
 package io.almagest.faults.check;

@@ -23,15 +23,15 @@ public final class ClassArchive {
 
     private ClassArchive() {}
 
-    /** Unless the archive is newer than every jar, makes it from the classes that a short standalone run loads. */
+    /** Rebuilds the archive, unless it is newer than every jar, from the classes that a short standalone run loads. */
     public static void refresh() {
-        long made = FILE.toFile().lastModified();
+        long archivedAt = FILE.toFile().lastModified();
         if (Splitter.on(File.pathSeparator)
                 .splitToStream(ServerJvm.CLASS_PATH)
-                .allMatch(jar -> new File(jar).lastModified() < made)) {
+                .allMatch(jar -> new File(jar).lastModified() < archivedAt)) {
             return;
         }
-        Journal.say("archiving the servers' classes");
+        RunLog.info("archiving the servers' classes");
         Path data = ServerJvm.BUILD.resolve("training");
         Path log = ServerJvm.BUILD.resolve("training.log");
         Disk.delete(data);
@@ -49,7 +49,7 @@ public final class ClassArchive {
             Disk.delete(data);
         }
         if (!Files.exists(FILE)) {
-            Journal.say("this JVM made no archive, so servers will start more slowly; see " + log);
+            RunLog.info("this JVM made no archive, so servers will start more slowly; see " + log);
         }
     }
 

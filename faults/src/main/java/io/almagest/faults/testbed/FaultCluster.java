@@ -27,17 +27,17 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** ZooKeeper, two coordinators and some shard nodes, with the collection that the load uses. For one thread. */
+/** The cluster under test: ZooKeeper, two coordinators and some shard nodes, each on its own {@link Host} and {@link Volume}, with the collection that the load uses. For one thread. */
 public final class FaultCluster implements AutoCloseable {
     public static final String COLLECTION = "c";
     public static final int SHARDS = 4;
 
-    private static final Duration SETTLING = Duration.ofMinutes(3);
+    private static final Duration RECOVERY_TIMEOUT = Duration.ofMinutes(3);
 
     private static final int START_ATTEMPTS = 3;
 
-    public final Shape shape;
-    public final Access access;
+    public final ClusterShape shape;
+    public final ClusterAccess access;
     public final Network network;
     public final Server zooKeeper;
     public final List<Server> coordinators = new ArrayList<>();
@@ -48,7 +48,7 @@ public final class FaultCluster implements AutoCloseable {
     private final Path directory;
     private int replicaCount;
 
-    private FaultCluster(Resources resources, Path directory, Shape shape, int nodeCount, Duration grace)
+    private FaultCluster(Resources resources, Path directory, ClusterShape shape, int nodeCount, Duration grace)
             throws IOException {
         this.resources = resources;
         this.directory = directory;
@@ -56,11 +56,11 @@ public final class FaultCluster implements AutoCloseable {
         Disk.delete(directory);
         this.network = resources.add(new Network());
         List<Host> coordinatorHosts = List.of(network.addHost(), network.addHost());
-        this.access = shape == Shape.SECURED
-                ? Access.Secured.create(
+        this.access = shape == ClusterShape.SECURED
+                ? ClusterAccess.Secured.create(
                         directory.resolve("secrets"),
                         coordinatorHosts.stream().map(Host::address).toList())
-                : new Access.Open();
+                : new ClusterAccess.Open();
         this.zooKeeper = add("zookeeper", network.addHost(), 2181, ServerArguments::zooKeeper);
         ensureRunning();
         while (nodes.size() < nodeCount) {
@@ -79,8 +79,8 @@ public final class FaultCluster implements AutoCloseable {
         create(COLLECTION, SHARDS);
     }
 
-    /** The servers' logs stay in the directory, which is emptied first. */
-    public static FaultCluster start(Path directory, Shape shape, int nodes, Duration grace) {
+    /** Starts a cluster in a directory, which is emptied first. The servers' logs remain there after the cluster is closed. */
+    public static FaultCluster start(Path directory, ClusterShape shape, int nodes, Duration grace) {
         return Resources.start(resources -> {
             try {
                 return new FaultCluster(resources, directory, shape, nodes, grace);
@@ -100,7 +100,7 @@ public final class FaultCluster implements AutoCloseable {
         replicaCount += shards * shape.replicas;
     }
 
-    /** It starts with the next {@link #ensureRunning}. */
+    /** Adds a shard node, which the next {@link #ensureRunning} starts. */
     public void addNode() throws IOException {
         nodes.add(add(
                 "node-" + nodes.size(),
@@ -132,16 +132,16 @@ public final class FaultCluster implements AutoCloseable {
                 .toList();
     }
 
-    /** Starts whatever is down, as a supervisor would. It never repairs a disk, so a server that refuses its own fails the run. */
+    /** Restarts every server that is down, as a supervisor would. Never repairs a disk, so a server that refuses its data fails the run. */
     public void ensureRunning() {
         ensureRunning(servers());
     }
 
-    public void ensureRunning(List<Server> wanted) {
+    public void ensureRunning(List<Server> servers) {
         for (int attempt = 1; ; attempt++) {
-            wanted.forEach(Server::start);
+            servers.forEach(Server::start);
             Optional<Server> down =
-                    wanted.stream().filter(server -> !server.awaitReady()).findFirst();
+                    servers.stream().filter(server -> !server.awaitReady()).findFirst();
             if (down.isEmpty()) {
                 return;
             }
@@ -150,23 +150,23 @@ public final class FaultCluster implements AutoCloseable {
                         down.get() + " does not start: " + down.get().lastLogLine());
             }
             if (down.get().isAlive()) {
-                Journal.say(down.get() + " is not ready in time, and is started again");
+                RunLog.info(down.get() + " is not ready in time, and is started again");
                 down.get().kill();
             }
         }
     }
 
-    /** Blank if no coordinator answers. */
+    /** The cluster's status, or an empty response if no coordinator answers. */
     public StatusResponse status(boolean checksums) {
         try {
             return client.status(
                     StatusRequest.newBuilder().setChecksums(checksums).build());
-        } catch (StatusRuntimeException unanswered) {
+        } catch (StatusRuntimeException unavailable) {
             return StatusResponse.getDefaultInstance();
         }
     }
 
-    /** The node of a replica that passes the test, if there is one. */
+    /** The node of a replica that matches the predicate, if there is one. */
     public Optional<Server> nodeWith(Predicate<ShardStatus> test) {
         StatusResponse status = status(false);
         return status.getShardsList().stream()
@@ -192,7 +192,7 @@ public final class FaultCluster implements AutoCloseable {
                         .filter(replica -> replica.getNode().equals(node.getId())));
     }
 
-    /** Has a node's replicas moved to other nodes, in the background. */
+    /** Starts moving a node's replicas to other nodes, and does not wait for the moves. */
     public void drain(Server node) {
         await("a drain is accepted", status -> succeeds(() -> client.drain(node.address())));
     }
@@ -201,10 +201,10 @@ public final class FaultCluster implements AutoCloseable {
         await("the drain is cancelled", status -> succeeds(() -> client.cancelDrain(node.address())));
     }
 
-    /** Repeats a call while the cluster recovers. */
-    public <T> T retry(String what, Supplier<T> call) {
+    /** Retries a call until it succeeds, while the cluster recovers. */
+    public <T> T retry(String description, Supplier<T> call) {
         List<T> result = new ArrayList<>();
-        await(what, status -> succeeds(() -> result.add(call.get())));
+        await(description, status -> succeeds(() -> result.add(call.get())));
         return result.get(0);
     }
 
@@ -213,11 +213,12 @@ public final class FaultCluster implements AutoCloseable {
             call.run();
             return true;
         } catch (StatusRuntimeException refused) {
-            Journal.detail("a call is repeated: " + refused.getMessage());
+            RunLog.debug("a call is repeated: " + refused.getMessage());
             return false;
         }
     }
 
+    /** The coordinator that is the elected controller, or the first coordinator if none is known to be. */
     public Server controller() {
         return status(false).getCoordinatorsList().stream()
                 .filter(CoordinatorStatus::getController)
@@ -227,24 +228,24 @@ public final class FaultCluster implements AutoCloseable {
                 .orElse(coordinators.get(0));
     }
 
-    /** Waits until every shard has all its replicas, serving and at rest. Meanwhile it restarts any server that exits. */
-    public void awaitWhole() {
+    /** Waits until every shard has all its replicas, serving and not moving. Restarts any server that exits meanwhile. */
+    public void awaitFullyReplicated() {
         await("every shard has its replicas", status -> {
             ensureRunning();
-            return isWhole(status);
+            return isFullyReplicated(status);
         });
     }
 
-    public boolean isWhole(StatusResponse status) {
+    public boolean isFullyReplicated(StatusResponse status) {
         return status.getShardsCount() == replicaCount
-                && status.getShardsList().stream().allMatch(FaultCluster::isAtRest);
+                && status.getShardsList().stream().allMatch(FaultCluster::isServingInPlace);
     }
 
-    private static boolean isAtRest(ShardStatus replica) {
+    private static boolean isServingInPlace(ShardStatus replica) {
         return replica.getServing() && replica.getMove() == Move.MOVE_UNSPECIFIED;
     }
 
-    /** Every replica with its checksum, from a moment at which none lags or moves. */
+    /** Every replica with its checksum, from a moment at which all serve and none lags. */
     public List<ShardStatus> replicasWithChecksums() {
         List<ShardStatus> replicas = new ArrayList<>();
         await("the replicas have caught up", unused -> {
@@ -256,13 +257,13 @@ public final class FaultCluster implements AutoCloseable {
         return replicas;
     }
 
-    public void await(String what, Predicate<StatusResponse> condition) {
+    public void await(String description, Predicate<StatusResponse> condition) {
         for (Stopwatch waited = Stopwatch.createStarted();
                 !condition.test(status(false));
                 Threads.sleep(Duration.ofMillis(250))) {
-            if (waited.elapsed().compareTo(SETTLING) > 0) {
-                throw new IllegalStateException(
-                        "waited " + SETTLING.toSeconds() + " s until " + what + ", and had " + describe(status(false)));
+            if (waited.elapsed().compareTo(RECOVERY_TIMEOUT) > 0) {
+                throw new IllegalStateException("waited " + RECOVERY_TIMEOUT.toSeconds() + " s until " + description
+                        + ", and had " + describe(status(false)));
             }
         }
     }
@@ -270,7 +271,7 @@ public final class FaultCluster implements AutoCloseable {
     private String describe(StatusResponse status) {
         return status.getShardsCount() + " of " + replicaCount + " replicas; those that lag, move or do not serve: "
                 + status.getShardsList().stream()
-                        .filter(replica -> !isAtRest(replica) || replica.getLag() > 0)
+                        .filter(replica -> !isServingInPlace(replica) || replica.getLag() > 0)
                         .map(TextFormat.printer().emittingSingleLine(true)::printToString)
                         .toList();
     }

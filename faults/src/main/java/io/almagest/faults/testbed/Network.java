@@ -8,12 +8,12 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Hosts on a bridge, in namespaces below this process's own. The clients are on the bridge, and reach every host. Each
+ * Hosts on a bridge, in namespaces below this process's own. The clients are on the bridge, and are never cut off. Each
  * network has its own bridge and subnet, so the hosts of one cannot reach those of another.
  */
 public final class Network implements AutoCloseable {
-    /** Frames to this address go nowhere, so a cut link is silent, as a real one is. */
-    private static final String NOBODY = "02:00:00:00:00:ff";
+    /** No host has this MAC address, so a cut link drops packets silently, as a real partition does. */
+    private static final String BLACKHOLE_MAC = "02:00:00:00:00:ff";
 
     private static final AtomicInteger NETWORKS = new AtomicInteger();
 
@@ -30,7 +30,7 @@ public final class Network implements AutoCloseable {
         ExternalCommand.run("ip", "link", "set", bridge, "up");
     }
 
-    /** Call it once, before anything is started. */
+    /** Sets up this process's own namespaces. Call once, before any network or server is created. */
     public static void prepare() {
         if (ProcessHandle.current().pid() != 1) {
             throw new IllegalStateException(
@@ -40,7 +40,7 @@ public final class Network implements AutoCloseable {
         ExternalCommand.run("ip", "link", "set", "lo", "up");
     }
 
-    /** Its address is one that no other host has had. */
+    /** Adds a host with an IP address that no other host has had. */
     public Host addHost() {
         int number = 10 + hosts.size();
         String name = "host" + subnet + "-" + number;
@@ -59,7 +59,7 @@ public final class Network implements AutoCloseable {
         return "10." + subnet + "." + number / 256 + "." + number % 256;
     }
 
-    /** Drops all that passes between a server and these others, both ways. */
+    /** Partitions a server from these others: drops their packets in both directions, until {@link #heal}. */
     public void cut(Server server, List<Server> others) {
         for (Server other : others) {
             for (Link link : List.of(new Link(server.host(), other.host()), new Link(other.host(), server.host()))) {
@@ -72,7 +72,7 @@ public final class Network implements AutoCloseable {
                             "replace",
                             link.to.address(),
                             "lladdr",
-                            NOBODY,
+                            BLACKHOLE_MAC,
                             "dev",
                             "eth0",
                             "nud",

@@ -19,10 +19,10 @@ import java.util.Random;
  * each as it was at its last sync. Creating, renaming, truncating and deleting a file are taken to be durable at once.
  */
 public final class PageCache {
-    static final int PAGE = 4096;
+    static final int PAGE_SIZE = 4096;
 
-    /** A sync of at least this many dirty pages, in a file whose name contains this text. */
-    public record Trap(int pages, String fileName) {}
+    /** Where to crash a server: at a sync of at least {@code pages} dirty pages, in a file whose name contains {@code fileName}. */
+    public record CrashPoint(int pages, String fileName) {}
 
     private final Path copies;
 
@@ -34,13 +34,13 @@ public final class PageCache {
         return copies;
     }
 
-    /** Has the server killed as it begins such a sync. */
-    public void set(Trap trap) throws IOException {
-        Disk.replace(copies.resolve("trap"), (trap.pages + " " + trap.fileName).getBytes(UTF_8));
+    /** Has {@code record_syncs.c} kill the server as it begins a matching sync. */
+    public void setCrashPoint(CrashPoint crashPoint) throws IOException {
+        Disk.replace(copies.resolve("crash-point"), (crashPoint.pages + " " + crashPoint.fileName).getBytes(UTF_8));
     }
 
-    public void clearTrap() {
-        Disk.delete(copies.resolve("trap"));
+    public void clearCrashPoint() {
+        Disk.delete(copies.resolve("crash-point"));
     }
 
     /** Makes a file durable as it is now. */
@@ -49,8 +49,8 @@ public final class PageCache {
     }
 
     /**
-     * Leaves a stopped server's file as a power cut could: each dirty page is written back or lost, at the toss of a coin.
-     * A lost page reads as it did at the last sync, or as zeros. Returns how many were lost.
+     * Leaves a stopped server's file as a power cut could: each dirty page is written back or lost, with equal probability.
+     * A lost page reads as it did at the last sync, or as zeros. Returns the number of lost pages.
      */
     int cutPower(Path file, Random random) throws IOException {
         int lost = 0;
@@ -58,8 +58,8 @@ public final class PageCache {
                 FileChannel disk = FileChannel.open(copyOf(file), CREATE, READ, WRITE)) {
             long length = cache.size();
             long written = disk.size();
-            for (long offset = 0; offset < length; offset += PAGE) {
-                int size = (int) Math.min(PAGE, length - offset);
+            for (long offset = 0; offset < length; offset += PAGE_SIZE) {
+                int size = (int) Math.min(PAGE_SIZE, length - offset);
                 ByteBuffer synced = read(disk, offset, size);
                 if (synced.equals(read(cache, offset, size))) {
                     continue;
@@ -80,14 +80,14 @@ public final class PageCache {
         return lost;
     }
 
-    /** Zeros stand for what lies past the end. */
+    /** Reads one page, padded with zeros past the end of the file. */
     private static ByteBuffer read(FileChannel file, long offset, int size) throws IOException {
         ByteBuffer page = ByteBuffer.allocate(size);
         file.read(page, offset);
         return page.clear();
     }
 
-    /** Named by inode, so that it follows a rename. A tmpfs does not reuse inode numbers. */
+    /** A file's synced copy is named by inode, so that it follows a rename. A tmpfs does not reuse inode numbers. */
     private Path copyOf(Path file) throws IOException {
         return copies.resolve(Files.getAttribute(file, "unix:dev") + "-" + Files.getAttribute(file, "unix:ino"));
     }

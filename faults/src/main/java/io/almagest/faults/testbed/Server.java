@@ -24,9 +24,9 @@ import org.jspecify.annotations.Nullable;
  * network namespace of its host. For one thread.
  */
 public final class Server implements AutoCloseable {
-    private static final Duration START_WAIT = Duration.ofSeconds(90);
+    private static final Duration START_TIMEOUT = Duration.ofSeconds(90);
 
-    private static final Duration STOP_WAIT = Duration.ofSeconds(60);
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(60);
 
     private final String name;
     private final int port;
@@ -52,7 +52,7 @@ public final class Server implements AutoCloseable {
         return host;
     }
 
-    /** Takes a stopped server and its disk to another host. It keeps its port numbers, so all its addresses change. */
+    /** Moves a stopped server and its disk to another host. It keeps its port numbers, so all its addresses change. */
     public void moveTo(Host other) {
         checkState(!isAlive(), "%s is running", name);
         host = other;
@@ -70,16 +70,16 @@ public final class Server implements AutoCloseable {
         return volume;
     }
 
-    /** Starts it unless it runs, and does not wait. */
+    /** Starts a process unless one is running. Does not wait for it to be ready. */
     public void start() {
         if (isAlive()) {
             return;
         }
         if (process != null) {
-            Journal.say(name + " had exited by itself, with status " + process.awaitExit() + ": " + lastLogLine());
+            RunLog.info(name + " had exited by itself, with status " + process.awaitExit() + ": " + lastLogLine());
         }
         process = ServerProcess.start(jvm(), arguments.with("--bind", host.address()));
-        ready = process.whenReady().completeOnTimeout(false, START_WAIT.toSeconds(), TimeUnit.SECONDS);
+        ready = process.whenReady().completeOnTimeout(false, START_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
     }
 
     /** The variables are set by {@code env} inside the prefix, so that the library is not preloaded into {@code ip} too. */
@@ -110,12 +110,12 @@ public final class Server implements AutoCloseable {
         }
     }
 
-    /** As kill -9. */
+    /** Sends SIGKILL, and waits for the exit. */
     public void kill() {
         killAll(List.of(this));
     }
 
-    /** Signals them all before it waits for any. */
+    /** Sends SIGKILL to every server before it waits for any, so that they fail together. */
     public static void killAll(List<Server> servers) {
         List<ServerProcess> processes = new ArrayList<>();
         for (Server server : servers) {
@@ -127,13 +127,13 @@ public final class Server implements AutoCloseable {
         ServerProcess.killAll(processes);
     }
 
-    /** Has it shut down cleanly, as at SIGTERM. */
+    /** Sends SIGTERM, and waits for the clean shutdown. */
     public void stop() {
         checkState(
-                requireNonNull(process).terminate(STOP_WAIT),
+                requireNonNull(process).terminate(STOP_TIMEOUT),
                 "%s did not stop within %s s",
                 name,
-                STOP_WAIT.toSeconds());
+                STOP_TIMEOUT.toSeconds());
         process = null;
     }
 

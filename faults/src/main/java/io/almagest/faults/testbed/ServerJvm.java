@@ -14,9 +14,9 @@ public final class ServerJvm {
     static final String CLASS_PATH = System.getProperty("almagest.serverClassPath");
 
     /**
-     * Many JVMs share the machine and restart often, so they compile little and touch little memory. The Raft log is purged after a
-     * few writes, and a replica is idle after a short pause.
-     * ZooKeeper's log grows by 256 KiB and not by 64 MiB, since every sync compares the whole file with its copy.
+     * Many JVMs share the machine and restart often, so they compile little and touch little memory. The Raft log is purged
+     * after a few writes and a replica counts as idle after a short pause, so that a short run exercises both. ZooKeeper
+     * preallocates its log by 256 KiB and not by 64 MiB, since every sync compares the whole file with its {@link PageCache} copy.
      */
     private static final List<String> FLAGS = List.of(
             "-Xmx384m",

@@ -26,8 +26,8 @@ import java.util.stream.Stream;
 public final class Volume implements AutoCloseable {
     private static final String SIZE = "400m";
 
-    /** The file without which a node refuses its directory. */
-    public static final String IDENTITY = "almagest.properties";
+    /** Holds a node's identity. A node refuses its data directory if this file is missing or damaged. */
+    public static final String IDENTITY_FILE = "almagest.properties";
 
     private final Path root;
     private final PageCache pageCache;
@@ -51,7 +51,7 @@ public final class Volume implements AutoCloseable {
         Disk.delete(data());
     }
 
-    /** Takes every byte that is free, and goes on taking what the server frees. */
+    /** Keeps the disk full for this long, by also taking any space that the server frees meanwhile. */
     public void fillFor(Duration time) {
         Path filler = root.resolve("filler");
         try (FileChannel file = FileChannel.open(filler, StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
@@ -69,9 +69,9 @@ public final class Volume implements AutoCloseable {
         Disk.delete(filler);
     }
 
-    /** Cuts short or flips a bit in a few of a stopped server's files, and says which. */
+    /** Truncates, or flips a bit in, a few of a stopped server's files, and returns their names. */
     public List<String> damage(boolean truncate, Random random) throws IOException {
-        // Drawn by kind, so that the many files of one do not crowd out the few of another.
+        // Files are sampled by kind, so that a kind with many files does not crowd out a kind with few.
         Map<String, List<Path>> byKind = files().stream()
                 .filter(file -> !isUnpackedLibrary(file))
                 .collect(Collectors.groupingBy(
@@ -80,7 +80,7 @@ public final class Volume implements AutoCloseable {
                         Collectors.toList()));
         List<List<Path>> kinds = new ArrayList<>(byKind.values());
         // A node refuses a directory whose identity is damaged, which would hide the other damage.
-        kinds.removeIf(kind -> kind.get(0).endsWith(IDENTITY) && random.nextInt(4) > 0);
+        kinds.removeIf(kind -> kind.get(0).endsWith(IDENTITY_FILE) && random.nextInt(4) > 0);
         Collections.shuffle(kinds, random);
         List<String> damaged = new ArrayList<>();
         for (List<Path> kind : kinds.subList(0, Math.min(kinds.size(), 2 + random.nextInt(3)))) {
@@ -99,19 +99,19 @@ public final class Volume implements AutoCloseable {
         return damaged;
     }
 
-    /** Loses some of a stopped server's unsynced pages, and returns how many each file of its data lost. */
+    /** Loses some of a stopped server's unsynced pages, and returns the number lost by each data file. */
     public Map<Path, Integer> cutPower(Random random) throws IOException {
-        Map<Path, Integer> losses = new TreeMap<>();
+        Map<Path, Integer> lostPages = new TreeMap<>();
         for (Path file : files()) {
             int lost = pageCache.cutPower(file, random);
             if (lost > 0 && !isUnpackedLibrary(file)) {
-                losses.put(data().relativize(file), lost);
+                lostPages.put(data().relativize(file), lost);
             }
         }
-        return losses;
+        return lostPages;
     }
 
-    /** Those that are not empty. */
+    /** The volume's non-empty files, in a deterministic order. */
     private List<Path> files() throws IOException {
         try (Stream<Path> files = Files.walk(root)) {
             return files.filter(

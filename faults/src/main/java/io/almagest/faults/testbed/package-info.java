@@ -1,2 +1,2 @@
-/** Hosts in network namespaces, with disks and server processes that can be made to fail. */
+/** What the fault tests add to {@link io.almagest.rig}: network namespaces, volumes and a page cache that can be made to fail. */
 package io.almagest.faults.testbed;

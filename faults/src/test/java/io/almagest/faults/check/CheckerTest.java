@@ -54,20 +54,20 @@ class CheckerTest {
             Map<Integer, History.Write> before = Map.copyOf(store);
             History.Write write = history.begin(random.nextInt(OBJECTS), random.nextInt(4) == 0);
             // While a write is in flight, either state will do.
-            search(bug, Mode.STRONG, before);
+            search(bug, ReadMode.STRONG, before);
             scan(before, 0);
             if (!(bug == (write.deletes ? Bug.UNDOES_A_DELETE : Bug.LOSES_A_WRITE) && round > 380)
                     && !(bug == Bug.LOSES_A_WRITE_THAT_IS_LATER_OVERWRITTEN && round < 5)) {
                 store.put(write.object, write);
             }
-            search(bug, Mode.STRONG, store);
+            search(bug, ReadMode.STRONG, store);
             scan(store, 0);
             history.acknowledge(write, 0);
             scan(store, bug == Bug.SCANS_AN_UNSENT_WRITE ? 1 : 0);
-            search(bug, Mode.STRONG, bug == Bug.LAGS_IN_STRONG_READS ? before : store);
-            search(bug, Mode.TOKEN, bug == Bug.IGNORES_TOKENS ? before : store);
-            search(bug, Mode.READ_YOUR_WRITES, bug == Bug.FORGETS_ITS_OWN_WRITES ? before : store);
-            search(bug, Mode.STALE, before);
+            search(bug, ReadMode.STRONG, bug == Bug.LAGS_IN_STRONG_READS ? before : store);
+            search(bug, ReadMode.TOKEN, bug == Bug.IGNORES_TOKENS ? before : store);
+            search(bug, ReadMode.READ_YOUR_WRITES, bug == Bug.FORGETS_ITS_OWN_WRITES ? before : store);
+            search(bug, ReadMode.STALE, before);
         }
         List<String> violations = Checker.check(
                 history,
@@ -96,7 +96,7 @@ class CheckerTest {
                 .collect(Collectors.toMap(write -> write.object, write -> write.version + ahead));
     }
 
-    private void search(Bug bug, Mode mode, Map<Integer, History.Write> state) {
+    private void search(Bug bug, ReadMode mode, Map<Integer, History.Write> state) {
         long began = history.now();
         float[] query =
                 Floats.toArray(random.ints(History.DIMENSION, 0, 16).boxed().toList());
@@ -115,7 +115,7 @@ class CheckerTest {
                 .flatMap(hit -> Collections.nCopies(bug == Bug.REPEATS_A_HIT ? 2 : 1, hit).stream())
                 .toList();
         List<Integer> missing = partial && bug != Bug.HIDES_A_MISSING_SHARD ? List.of(1) : List.of();
-        boolean exact = missing.isEmpty() && (mode != Mode.STALE || bug == Bug.CALLS_A_STALE_ANSWER_EXACT);
+        boolean exact = missing.isEmpty() && (mode != ReadMode.STALE || bug == Bug.CALLS_A_STALE_ANSWER_EXACT);
         history.add(new History.Search(mode, 0, began, history.now(), query, k, 16, hits, exact, missing));
     }
 

@@ -10,41 +10,41 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import one.profiler.AsyncProfiler;
 
-/** Where a pass spends its time. Time in the JDK counts for the method of ours that called it. */
-final class Profile {
+/** Prints the hottest methods of a pass over the queries. Time in the JDK is attributed to the Almagest method that called it. */
+final class CpuProfile {
 
-    /** Without these, a sample is credited to the nearest safepoint. */
+    /** Turn profiling on in a child JVM. Without DebugNonSafepoints, a sample is attributed to the nearest safepoint. */
     static final List<String> JVM_FLAGS =
             List.of("-XX:+UnlockDiagnosticVMOptions", "-XX:+DebugNonSafepoints", "-Dalmagest.profile=true");
 
-    static final boolean WANTED = Boolean.getBoolean("almagest.profile");
+    static final boolean ENABLED = Boolean.getBoolean("almagest.profile");
 
-    private static final Pattern INNERMOST_OF_OURS = Pattern.compile(".*io/almagest/(?:[a-z]+/)+([^; ]+)");
-    private static final int LINES = 10;
+    private static final Pattern INNERMOST_ALMAGEST_FRAME = Pattern.compile(".*io/almagest/(?:[a-z]+/)+([^; ]+)");
+    private static final int TOP_METHODS = 10;
 
-    private Profile() {}
+    private CpuProfile() {}
 
     static void print(String title, Runnable pass) {
         Map<String, Long> samples = sample(pass)
                 .lines()
                 .collect(Collectors.groupingBy(
-                        Profile::culprit,
+                        CpuProfile::attributedMethod,
                         Collectors.summingLong(stack -> Long.parseLong(stack.substring(stack.lastIndexOf(' ') + 1)))));
         samples.remove("");
         long total = samples.values().stream().mapToLong(count -> count).sum();
         System.err.println("Profile of " + title + ", " + total + " samples");
         samples.entrySet().stream()
                 .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
-                .limit(LINES)
+                .limit(TOP_METHODS)
                 .forEach(method -> System.err.printf(
                         Locale.ROOT, "%5.1f%%  %s%n", 100.0 * method.getValue() / total, method.getKey()));
     }
 
-    /** A line for each stack: its frames from the outermost, and its count. */
+    /** Profiles the pass, and returns collapsed stacks: on each line, the frames from the outermost and a sample count. */
     private static String sample(Runnable pass) {
         try {
             AsyncProfiler.getInstance().execute("start,event=itimer,interval=1ms");
-            var unused = Timing.bestPass(1, pass);
+            var unused = Timing.bestMicrosPerQuery(1, pass);
             AsyncProfiler.getInstance().stop();
             return AsyncProfiler.getInstance().execute("collapsed");
         } catch (IOException e) {
@@ -52,8 +52,8 @@ final class Profile {
         }
     }
 
-    private static String culprit(String stack) {
-        Matcher innermost = INNERMOST_OF_OURS.matcher(stack);
+    private static String attributedMethod(String stack) {
+        Matcher innermost = INNERMOST_ALMAGEST_FRAME.matcher(stack);
         return innermost.lookingAt() ? innermost.group(1) : "";
     }
 }

@@ -12,12 +12,12 @@ import java.util.Random;
 import java.util.function.IntFunction;
 
 /** Objects, and queries from the same distribution that are not among them. */
-public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
-    static Sample split(Space space, List<Datum> values, int queries) {
-        return new Sample(space, values.subList(queries, values.size()), values.subList(0, queries));
+public record Dataset(Space space, List<Datum> objects, List<Datum> queries) {
+    static Dataset split(Space space, List<Datum> values, int queries) {
+        return new Dataset(space, values.subList(queries, values.size()), values.subList(0, queries));
     }
 
-    /** Pivots as a collection of these objects would get them. A count of 0 is chosen by measuring. */
+    /** Selects pivots as a collection of these objects would. With a count of 0, {@link PivotCount} chooses how many. */
     public List<Datum> pivots(io.almagest.index.pivot.PivotSelection selection, int count, long seed) {
         List<Datum> drawn = new Random(seed)
                 .ints(0, objects.size())
@@ -28,7 +28,7 @@ public record Sample(Space space, List<Datum> objects, List<Datum> queries) {
         return PivotCount.choose(space, drawn, objects.size(), selection, count, seed);
     }
 
-    /** Indexed with the product's defaults. */
+    /** Indexes the objects with the product's defaults. */
     public IndexSearcher index() {
         return index(position -> Terms.NONE);
     }

@@ -14,19 +14,19 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** The most that any one of some servers has taken of its Linux machine, sampled twice a second. */
-final class Footprint implements AutoCloseable {
-    private final TemporaryCluster servers;
+/** The peak memory, threads and open files of any one server of a cluster, sampled from Linux's /proc twice a second. */
+final class ResourceMonitor implements AutoCloseable {
+    private final TemporaryCluster cluster;
     private final AtomicLong anonymousKiB = new AtomicLong();
     private final AtomicLong threads = new AtomicLong();
     private final AtomicLong files = new AtomicLong();
     private final ScheduledExecutorService sampler =
             Executors.newSingleThreadScheduledExecutor(Threads.named("footprint"));
 
-    Footprint(TemporaryCluster servers) {
-        this.servers = servers;
+    ResourceMonitor(TemporaryCluster cluster) {
+        this.cluster = cluster;
         var unused = sampler.scheduleWithFixedDelay(
-                () -> servers.processes().running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
+                () -> cluster.processes().running().forEach(this::sample), 0, 500, TimeUnit.MILLISECONDS);
     }
 
     private void sample(ServerProcess server) {
@@ -40,7 +40,7 @@ final class Footprint implements AutoCloseable {
             }
             files.accumulateAndGet(Disk.list(process.resolve("fd")).size(), Math::max);
         } catch (IOException | UncheckedIOException ended) {
-            // A server that is being restarted has no footprint.
+            // A server that is being restarted has no process to sample.
         }
     }
 
@@ -56,9 +56,9 @@ final class Footprint implements AutoCloseable {
         return files.get();
     }
 
-    /** What all the servers' files take now, by {@code du}, which counts preallocated blocks too. */
+    /** The current disk usage of all the servers, by {@code du}, which counts preallocated blocks too. */
     long diskMiB() throws IOException {
-        Process du = new ProcessBuilder("du", "-sm", servers.directory().toString())
+        Process du = new ProcessBuilder("du", "-sm", cluster.directory().toString())
                 .redirectError(ProcessBuilder.Redirect.DISCARD)
                 .start();
         return Long.parseLong(requireNonNull(du.inputReader().readLine()).replaceFirst("\\s.*", ""));

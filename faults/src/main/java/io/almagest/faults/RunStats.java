@@ -5,10 +5,10 @@ import com.google.common.collect.Multiset;
 import java.util.List;
 import java.util.Locale;
 
-/** What one run, or several, injected and checked. For one thread. */
-final class Tally {
+/** Counts the faults, lost pages and client requests of one run or several. For one thread. */
+final class RunStats {
     private final Multiset<Fault> faults = EnumMultiset.create(Fault.class);
-    private Traffic traffic = Traffic.NONE;
+    private ClientStats clientStats = ClientStats.NONE;
     private int lostPages;
     private int lostLogPages;
 
@@ -21,17 +21,17 @@ final class Tally {
         lostLogPages += inRaftLogs;
     }
 
-    void add(Traffic more) {
-        traffic = traffic.plus(more);
+    void add(ClientStats more) {
+        clientStats = clientStats.plus(more);
     }
 
-    void add(Tally other) {
+    void add(RunStats other) {
         faults.addAll(other.faults);
         countLostPages(other.lostPages, other.lostLogPages);
-        add(other.traffic);
+        add(other.clientStats);
     }
 
-    boolean cutPowerInVain() {
+    boolean powerCutsLostNothing() {
         return powerCuts() > 0 && lostPages == 0;
     }
 
@@ -47,6 +47,8 @@ final class Tally {
                 powerCuts(),
                 lostPages,
                 lostLogPages);
-        return powerCuts() == 0 ? List.of(injected, traffic.summary()) : List.of(injected, lost, traffic.summary());
+        return powerCuts() == 0
+                ? List.of(injected, clientStats.summary())
+                : List.of(injected, lost, clientStats.summary());
     }
 }

@@ -5,9 +5,9 @@ import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.faults.check.Checker;
 import io.almagest.faults.check.History;
-import io.almagest.faults.check.Mode;
+import io.almagest.faults.check.ReadMode;
 import io.almagest.faults.testbed.FaultCluster;
-import io.almagest.faults.testbed.Journal;
+import io.almagest.faults.testbed.RunLog;
 import io.almagest.faults.testbed.Server;
 import io.almagest.model.ShardHash;
 import io.almagest.v1.Consistency;
@@ -34,18 +34,18 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Two writers and a searcher for each mode, all at once, and the verdict on what they saw. */
-final class Load implements AutoCloseable {
+/** Runs two writers and one searcher for each {@link ReadMode} concurrently, records their {@link History}, and has it checked. */
+final class ClientLoad implements AutoCloseable {
     static final Duration TIMEOUT = Duration.ofSeconds(8);
     static final String VERSION = "version";
 
-    /** Enough for the collection to get pivots. */
+    /** Enough objects for the collection to get pivots. */
     static final int OBJECTS = 3000;
 
     /** Further objects, which only {@link #probeEachShard} writes. */
     private static final int PROBES = 24;
 
-    /** Any other code is a bug, whatever has failed. */
+    /** The status codes that a fault may cause. Any other code is a bug. */
     private static final Set<Status.Code> EXPECTED =
             EnumSet.of(Status.Code.UNAVAILABLE, Status.Code.DEADLINE_EXCEEDED, Status.Code.RESOURCE_EXHAUSTED);
 
@@ -53,33 +53,34 @@ final class Load implements AutoCloseable {
     final List<ManagedChannel> channels = new ArrayList<>();
     final AtomicLong failedWrites = new AtomicLong();
 
-    /** Partial answers count too. */
+    /** Counts partial answers as well as errors. */
     final AtomicLong failedSearches = new AtomicLong();
 
-    private final FaultCluster rig;
+    private final FaultCluster cluster;
     private final Duration pause;
     private final Resources resources = new Resources();
     private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("load"));
     private final List<Future<?>> clients = new ArrayList<>();
     private final WriteToken.Builder token = WriteToken.newBuilder();
     private final AtomicLong longestWriteMillis = new AtomicLong();
-    private final Set<String> surprises = ConcurrentHashMap.newKeySet();
+    private final Set<String> anomalies = ConcurrentHashMap.newKeySet();
     private final Writer prober;
     private final List<Future<?>> probes = new ArrayList<>();
-    private volatile boolean holding;
+    private volatile boolean appendsPaused;
     private volatile boolean stopping;
 
     /** Each client pauses between its requests, to leave the servers some of the machine. */
-    Load(FaultCluster rig, long seed, Duration pause) throws IOException {
+    ClientLoad(FaultCluster cluster, long seed, Duration pause) throws IOException {
         this.pause = pause;
-        this.rig = rig;
+        this.cluster = cluster;
         Random seeds = new Random(seed);
-        List<RemoteCollection> each = new ArrayList<>();
-        for (Server coordinator : rig.coordinators) {
-            ManagedChannel channel = rig.access.channelTo(coordinator.address());
+        List<RemoteCollection> perCoordinator = new ArrayList<>();
+        for (Server coordinator : cluster.coordinators) {
+            ManagedChannel channel = cluster.access.channelTo(coordinator.address());
             resources.add(channel::shutdownNow);
             channels.add(channel);
-            each.add(resources.add(rig.access.connect(coordinator.address())).collection(FaultCluster.COLLECTION));
+            perCoordinator.add(
+                    resources.add(cluster.access.connect(coordinator.address())).collection(FaultCluster.COLLECTION));
         }
         resources.add(() -> Threads.stop(threads));
         List<Writer> writers = IntStream.range(0, Writer.WRITERS)
@@ -87,41 +88,41 @@ final class Load implements AutoCloseable {
                 .toList();
         this.prober = writers.get(0);
         writers.forEach(Writer::fill);
-        writers.forEach(writer -> repeat(writer::writeOnce, true));
-        for (Mode mode : Mode.values()) {
+        writers.forEach(writer -> repeat(writer::writeRandomBatch, true));
+        for (ReadMode mode : ReadMode.values()) {
             repeat(
                     new Searcher(
                             mode,
                             this,
-                            mode == Mode.READ_YOUR_WRITES
-                                    ? each
-                                    : List.of(rig.client.collection(FaultCluster.COLLECTION)),
+                            mode == ReadMode.READ_YOUR_WRITES
+                                    ? perCoordinator
+                                    : List.of(cluster.client.collection(FaultCluster.COLLECTION)),
                             seeds.nextLong())::searchOnce,
-                    mode == Mode.STRONG);
+                    mode == ReadMode.STRONG);
         }
     }
 
     private void repeat(Runnable request, boolean appendsToLog) {
         clients.add(threads.submit(() -> {
             for (; !stopping; Threads.sleep(pause)) {
-                if (!(appendsToLog && holding)) {
+                if (!(appendsToLog && appendsPaused)) {
                     request.run();
                 }
             }
         }));
     }
 
-    /** While held, no write or strong search begins, so the Raft logs grow only by probes and elections. */
-    void holdAppends(boolean held) {
-        holding = held;
+    /** While paused, no write or strong search begins, so the Raft logs grow only by probes and elections. */
+    void pauseAppends(boolean paused) {
+        appendsPaused = paused;
     }
 
     /**
-     * Sends each shard a write of its own, which no other shard can hold up and no writer overwrites. Waits up to the limit for
-     * the first acknowledgement, and returns how many have come. The other writes go on being retried.
+     * Sends each shard a write of its own, which no other shard can delay and no writer overwrites. Waits up to the limit for
+     * the first acknowledgement, and returns the number of shards that have acknowledged. The other writes keep being retried.
      */
     long probeEachShard(Duration limit) {
-        rig.await("the earlier probes are acknowledged", status -> areDone(probes));
+        cluster.await("the earlier probes are acknowledged", status -> areDone(probes));
         probes.clear();
         IntStream.range(OBJECTS, OBJECTS + PROBES)
                 .boxed()
@@ -138,15 +139,15 @@ final class Load implements AutoCloseable {
         return tasks.stream().allMatch(Future::isDone);
     }
 
-    /** Reads every object at {@code strong}, as soon as the cluster can answer, and records that for the checker. */
-    void audit() {
-        history.add(rig.retry("a strong scan succeeds", this::scan));
+    /** Reads every object with strong consistency, as soon as the cluster can answer, and adds the scan to the history. */
+    void recordStrongScan() {
+        history.add(cluster.retry("a strong scan succeeds", this::scan));
     }
 
     private History.Scan scan() {
         long began = history.now();
         Map<Integer, Integer> versions = new HashMap<>();
-        rig.client
+        cluster.client
                 .collection(FaultCluster.COLLECTION)
                 .withTimeout(TIMEOUT)
                 .withConsistency(Consistency.CONSISTENCY_STRONG)
@@ -155,30 +156,30 @@ final class Load implements AutoCloseable {
                     int object = Integer.parseInt(found.getId());
                     int version = (int) found.getPayloadOrThrow(VERSION).getInteger();
                     if (versions.put(object, version) != null) {
-                        surprises.add("a scan has object " + object + " twice");
+                        anomalies.add("a scan has object " + object + " twice");
                     }
                     if (!found.getPayloadOrThrow(Writer.PADDING).getText().equals(Writer.padding(object, version))) {
-                        surprises.add("version " + version + " of object " + object + " has a corrupted payload");
+                        anomalies.add("version " + version + " of object " + object + " has a corrupted payload");
                     }
                 });
         return new History.Scan(began, history.now(), versions);
     }
 
-    /** The token first, so that it names every write that the history has as acknowledged. */
-    synchronized void acknowledge(List<History.Write> writes, int coordinator, WriteToken written, Duration taken) {
+    /** Advances the token before the history, so that the token covers every write that the history has as acknowledged. */
+    synchronized void acknowledge(List<History.Write> writes, int coordinator, WriteToken written, Duration latency) {
         token.setCollectionId(written.getCollectionId());
         written.getPositionsMap()
                 .forEach((shard, position) ->
                         token.putPositions(shard, Math.max(position, token.getPositionsOrDefault(shard, 0))));
         writes.forEach(write -> history.acknowledge(write, coordinator));
-        longestWriteMillis.accumulateAndGet(taken.toMillis(), Math::max);
+        longestWriteMillis.accumulateAndGet(latency.toMillis(), Math::max);
     }
 
     synchronized WriteToken token() {
         return token.build();
     }
 
-    void answered(History.Search search) {
+    void recordSearch(History.Search search) {
         history.add(search);
         failedSearches.addAndGet(search.missingShards().isEmpty() ? 0 : 1);
     }
@@ -193,46 +194,46 @@ final class Load implements AutoCloseable {
 
     private void count(StatusRuntimeException failure, AtomicLong counter) {
         counter.incrementAndGet();
-        Journal.detail("a call failed: " + failure.getMessage());
+        RunLog.debug("a call failed: " + failure.getMessage());
         // A coordinator that is killed in mid-call leaves the transport's own exception as the cause.
         if (!EXPECTED.contains(failure.getStatus().getCode()) && failure.getCause() == null) {
-            surprises.add("a call failed with " + failure.getMessage());
+            anomalies.add("a call failed with " + failure.getMessage());
         }
     }
 
-    /** Since this was last asked. */
-    Duration longestWrite() {
+    /** Returns the highest write latency since the previous call, and resets it. */
+    Duration takeLongestWrite() {
         return Duration.ofMillis(longestWriteMillis.getAndSet(0));
     }
 
     /** Lets the clients finish on a cluster that has recovered, and returns the violations. */
     List<String> finish() {
-        rig.awaitWhole();
+        cluster.awaitFullyReplicated();
         stopping = true;
-        rig.await("the last writes are acknowledged", status -> areDone(clients));
+        cluster.await("the last writes are acknowledged", status -> areDone(clients));
         clients.forEach(Threads::await);
         Map<Integer, Integer> stored =
-                rig.retry("a strong scan succeeds", this::scan).versions();
-        Map<Integer, List<String>> checksums = rig.replicasWithChecksums().stream()
+                cluster.retry("a strong scan succeeds", this::scan).versions();
+        Map<Integer, List<String>> checksums = cluster.replicasWithChecksums().stream()
                 .filter(replica -> replica.getCollection().equals(FaultCluster.COLLECTION))
                 .collect(Collectors.groupingBy(
                         ShardStatus::getShard, Collectors.mapping(ShardStatus::getChecksum, Collectors.toList())));
-        return withSurprises(Checker.check(history, stored, checksums, rig.shape.replicas));
+        return withAnomalies(Checker.check(history, stored, checksums, cluster.shape.replicas));
     }
 
     /** Stops the clients of a cluster that does not recover, and returns the violations in what they have read. */
     List<String> abandon() {
         stopping = true;
         Threads.stop(threads);
-        return withSurprises(Checker.checkReads(history));
+        return withAnomalies(Checker.checkReads(history));
     }
 
-    private List<String> withSurprises(List<String> violations) {
-        return Stream.concat(violations.stream(), surprises.stream()).toList();
+    private List<String> withAnomalies(List<String> violations) {
+        return Stream.concat(violations.stream(), anomalies.stream()).toList();
     }
 
-    Traffic traffic() {
-        return new Traffic(history.writeCount(), history.searchCount(), failedWrites.get(), failedSearches.get());
+    ClientStats clientStats() {
+        return new ClientStats(history.writeCount(), history.searchCount(), failedWrites.get(), failedSearches.get());
     }
 
     @Override

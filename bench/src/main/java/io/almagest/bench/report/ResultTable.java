@@ -18,16 +18,16 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Rows of results, which are printed and saved alike. */
-public final class Sheet {
+/** Rows of results, which can be printed or saved as CSV. */
+public final class ResultTable {
     private final List<String> headings;
     private final List<List<String>> rows = new ArrayList<>();
 
-    public Sheet(String... headings) {
+    public ResultTable(String... headings) {
         this.headings = List.of(headings);
     }
 
-    /** Doubles keep four significant digits. */
+    /** Adds a row. Doubles keep four significant digits. */
     public void add(Object... cells) {
         rows.add(Arrays.stream(cells)
                 .map(cell -> cell instanceof Double number && Double.isFinite(number)

@@ -15,17 +15,17 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-/** How servers and clients are let into a cluster: freely, or with TLS and keys. */
-public sealed interface Access {
+/** How servers and clients authenticate to a cluster: not at all, or with TLS and API keys. */
+public sealed interface ClusterAccess {
     /** Adds the options that give a server this kind of access control. */
     ServerArguments configure(ServerArguments server);
 
     Almagest connect(String addresses) throws IOException;
 
-    /** For calls that must not be retried or moved to another coordinator, as the client's would be. */
+    /** A raw channel, for calls that must bypass the Java client's retries and failover. */
     ManagedChannel channelTo(String address) throws IOException;
 
-    record Open() implements Access {
+    record Open() implements ClusterAccess {
         @Override
         public ServerArguments configure(ServerArguments server) {
             return server.with("--insecure");
@@ -43,8 +43,8 @@ public sealed interface Access {
         }
     }
 
-    record Secured(Path secrets) implements Access {
-        /** Runs {@code almagest secrets}, for the hosts that clients will reach. */
+    record Secured(Path secrets) implements ClusterAccess {
+        /** Runs {@code almagest secrets}, to issue a certificate for the hosts that clients connect to. */
         static Secured create(Path secrets, List<String> hosts) {
             ExternalCommand.run(
                     ServerJvm.usingArchive().almagest(List.of("secrets", secrets, "--host", String.join(",", hosts))));

@@ -2,12 +2,12 @@ package io.almagest.faults;
 
 import java.util.Locale;
 
-/** How much the clients did. Writes are counted by object, and failed writes by attempt. */
-record Traffic(long writes, long searches, long failedWrites, long failedSearches) {
-    static final Traffic NONE = new Traffic(0, 0, 0, 0);
+/** The clients' request counts. Writes are counted by object, and failed writes by attempt. */
+record ClientStats(long writes, long searches, long failedWrites, long failedSearches) {
+    static final ClientStats NONE = new ClientStats(0, 0, 0, 0);
 
-    Traffic plus(Traffic other) {
-        return new Traffic(
+    ClientStats plus(ClientStats other) {
+        return new ClientStats(
                 writes + other.writes,
                 searches + other.searches,
                 failedWrites + other.failedWrites,

@@ -18,14 +18,14 @@ import java.util.Random;
 import java.util.stream.Stream;
 
 /** Data sets from Debian's packages. */
-public final class Packaged {
+public final class DebianDatasets {
     public static final Space LEVENSHTEIN = Spaces.BUILT_IN.create(SpaceSettings.of("levenshtein"));
 
-    private Packaged() {}
+    private DebianDatasets() {}
 
-    public static Sample fashionMnist(int queries) {
+    public static Dataset fashionMnist(int queries) {
         Path directory = installed("/usr/share/datasets/fashion-mnist", "dataset-fashion-mnist");
-        return new Sample(
+        return new Dataset(
                 Synthetic.EUCLIDEAN,
                 read(directory.resolve("train-images-idx3-ubyte.gz"), Synthetic.EUCLIDEAN),
                 read(directory.resolve("t10k-images-idx3-ubyte.gz"), Synthetic.EUCLIDEAN)
@@ -33,10 +33,10 @@ public final class Packaged {
     }
 
     /** Webster's Second International. A query is one of its words with a letter changed, added or dropped. */
-    public static Sample webster(int queries, long seed) {
+    public static Dataset webster(int queries, long seed) {
         List<Datum> words = read(installed("/usr/share/dict/web2", "miscfiles"), LEVENSHTEIN);
         Random random = new Random(seed);
-        return new Sample(
+        return new Dataset(
                 LEVENSHTEIN,
                 words,
                 Stream.<Datum>generate(() -> {
