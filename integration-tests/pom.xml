@@ -37,4 +37,40 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Repeats the tests marked @AlsoOnSimd on the SIMD kernels, unless -Dgroups picks the tests by tag. -->
+    <profile>
+      <id>simd</id>
+      <activation>
+        <property>
+          <name>!groups</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>simd</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <groups>simd</groups>
+                  <!-- One JVM, so that the optimising compiler does its work once. -->
+                  <forkCount>1</forkCount>
+                  <argLine>--add-modules jdk.incubator.vector -Xmx2g -XX:+UseSerialGC -Dalmagest.expectSimd=true</argLine>
+                  <reportNameSuffix>simd</reportNameSuffix>
+                  <!-- -Dtest may name only tests that lack the tag. -->
+                  <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -18,6 +18,7 @@ import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -142,8 +143,12 @@ public class InProcessCluster implements AutoCloseable {
     }
 
     /** The metrics of all the nodes together, in Prometheus's text format. */
-    public final String nodeMetrics() throws IOException {
-        return new String(nodeContext.metrics().scrape(), UTF_8);
+    public final String nodeMetrics() {
+        try {
+            return new String(nodeContext.metrics().scrape(), UTF_8);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     private Frontend newFrontend() {

@@ -34,7 +34,8 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The distances that are not on plain vectors, and the options that they bring, through a whole cluster. */
+/** Distances on every kind of value, and the options that they bring, through a whole cluster. */
+@AlsoOnSimd
 class EveryDistanceTest extends SharedCluster {
     private final Random random = new Random(1);
 
@@ -60,6 +61,9 @@ class EveryDistanceTest extends SharedCluster {
                         .toArray(String[]::new));
             case "bits" -> () -> Data.bits(BitSet.valueOf(new long[] {random.nextInt(1 << 21)}), 21);
             case "signature" -> this::signature;
+            // Long enough for the kernels' unrolled loops, and a multiple of no SIMD width, so that their tails run
+            // too.
+            case "long vector" -> () -> Oracle.randomVector(131, random);
             default -> () -> Oracle.randomVector(4, random);
         };
     }
@@ -80,7 +84,12 @@ class EveryDistanceTest extends SharedCluster {
         "hamming, bits",
         "sqfd, signature",
         "minkowski, vector",
-        "jensen-shannon, vector"
+        "jensen-shannon, vector",
+        "jensen-shannon, long vector",
+        "euclidean, long vector",
+        "cosine, long vector",
+        "manhattan, long vector",
+        "chebyshev, long vector"
     })
     void everyWayOfAskingEqualsAScan(String distance, String kind) {
         CreateRequest.Builder settings = CreateRequest.newBuilder().setDistance(distance);

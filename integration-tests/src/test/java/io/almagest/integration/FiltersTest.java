@@ -56,6 +56,7 @@ class FiltersTest extends SharedCluster {
     }
 
     @Test
+    @AlsoOnSimd
     void searchCountScanAndDeleteAgreeWithAScanOfTheMatches() {
         CreateRequest.Builder settings =
                 CreateRequest.newBuilder().setDistance("euclidean").setShards(2).setReplicas(3);

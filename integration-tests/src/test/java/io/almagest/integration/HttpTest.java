@@ -267,6 +267,8 @@ class HttpTest extends SharedCluster {
         List<Socket> idle = new ArrayList<>();
         try (InputStream paused = web.send(largeRange(), HttpResponse.BodyHandlers.ofInputStream())
                 .body()) {
+            TestCluster.eventually("backpressure holds up the nodes", () -> cluster.activeNodeCalls() >= 2);
+            // These sleeps are the reader's pause, which must outlast the idle timeout both before and after it falls.
             Threads.sleep(Duration.ofSeconds(2));
             while (idle.size() < 1024) {
                 idle.add(new Socket(
@@ -275,6 +277,9 @@ class HttpTest extends SharedCluster {
             idle.get(0).setSoTimeout(30_000);
             assertThat(idle.get(0).getInputStream().read()).isEqualTo(-1);
             Threads.sleep(Duration.ofSeconds(1));
+            assertThat(cluster.activeNodeCalls())
+                    .as("node calls that the paused reader still holds up")
+                    .isPositive();
 
             assertThat(lastLine(paused)).contains("\"count\":\"1500\"", "\"exact\":true");
         } finally {

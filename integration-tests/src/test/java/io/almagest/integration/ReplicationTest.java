@@ -14,7 +14,6 @@ import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
-import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.node.v1.HandOverRequest;
 import io.almagest.node.v1.ShardServiceGrpc;
@@ -27,7 +26,6 @@ import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
 import io.grpc.ManagedChannel;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -35,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -139,17 +138,33 @@ class ReplicationTest extends SharedCluster {
         RemoteCollection elsewhere = freshCoordinator().collection(name).withConsistency(Consistency.CONSISTENCY_STALE);
         // Farther on than any no-op or election will take the log.
         long position = points.token().getPositionsOrThrow(0) + 20;
+        double attemptsBefore = finishedNodeSearches();
         CompletableFuture<KnnResponse> waiting = CompletableFuture.supplyAsync(
                 () -> elsewhere.knn(NEAREST.toBuilder()
                         .setAfter(points.token().toBuilder().putPositions(0, position))
                         .build()),
                 TestCluster.OWN_THREAD);
-        Threads.sleep(Duration.ofMillis(700));
+        // A replica that is behind the token waits briefly and then gives up, and the coordinator tries the next.
+        eventually(
+                "two replicas have been tried", () -> waiting.isDone() || finishedNodeSearches() >= attemptsBefore + 2);
+        assertThat(waiting)
+                .as("the read, before its token's position is written")
+                .isNotDone();
         points.delete(List.of("0"));
         while (points.token().getPositionsOrThrow(0) < position) {
             points.delete(List.of("none"));
         }
         assertThat(waiting.join().getHits(0).getId()).isEqualTo("1");
+    }
+
+    /** The search calls that the nodes have finished, with any outcome. */
+    private double finishedNodeSearches() {
+        return Web.sum(
+                cluster.nodeMetrics()
+                        .lines()
+                        .filter(line -> line.contains("ShardService/Search"))
+                        .collect(Collectors.joining("\n")),
+                "almagest_call_duration_seconds_count");
     }
 
     @Test

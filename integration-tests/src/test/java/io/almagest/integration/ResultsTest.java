@@ -61,6 +61,7 @@ class ResultsTest extends SharedCluster {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 3, 7})
+    @AlsoOnSimd
     void tiesDoNotDependOnTheShardCount(int shards) {
         RemoteCollection points = create("euclidean", shards);
         points.upsert("jihgfedcba"
@@ -112,6 +113,7 @@ class ResultsTest extends SharedCluster {
     }
 
     @Test
+    @AlsoOnSimd
     void deletingThePivotsSourcesAndThenEverythingChangesNoAnswer() {
         Random random = new Random(1);
         RemoteCollection points = create("euclidean", 3);
