@@ -1,7 +1,7 @@
 // Talks to the coordinator that served this page.
 
 async function request(path, options) {
-  // An address with a key in it, as in https://me:KEY@host/, may not be fetched as it stands.
+  // fetch() rejects a URL with credentials, as in https://me:KEY@host/, so the base URL leaves them out.
   const reply = await fetch(new URL(path, location.origin + location.pathname), options).catch((failure) => {
     throw options.signal.aborted ? failure : new Error("The coordinator does not answer.");
   });
@@ -12,7 +12,7 @@ async function request(path, options) {
   return reply.text();
 }
 
-/** Calls an RPC, and gives its last message. */
+/** Calls an RPC, and returns its last message. */
 export async function call(method, message, signal) {
   const headers = { "Content-Type": "application/json" };
   const lines = await request(`almagest.v1.${method}`, {

@@ -1,4 +1,4 @@
-// The two kinds of chart.
+// Line charts and bar charts.
 
 import { h } from "./dom.js";
 
@@ -9,7 +9,7 @@ function svg(tag, attributes, ...children) {
   return element;
 }
 
-/** The newest value is at the right edge of `slots` places. */
+/** A line chart that is `slots` values wide, with the newest value at the right edge. */
 export function line(values, slots) {
   const top = Math.max(...values) || 1;
   const first = slots - values.length;

@@ -11,7 +11,7 @@ export async function clusterPage(parameters, signal) {
   const traffic = new Traffic();
   const drawn = new Map();
 
-  // What has not changed is left alone, so that it keeps its selection and its scroll position.
+  // Unchanged content is not redrawn, so that it keeps its text selection and scroll position.
   function update(place, content) {
     const fresh = h("div", {}, content);
     if (!drawn.get(place)?.isEqualNode(fresh)) {

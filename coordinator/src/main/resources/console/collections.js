@@ -1,4 +1,4 @@
-// Every collection, and some objects of one.
+// The list of collections, and a few objects of the chosen one.
 
 import { call } from "./api.js";
 import { badge, card, count, empty, h, link, load, note, own, problem, table } from "./dom.js";

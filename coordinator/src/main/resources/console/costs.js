@@ -6,7 +6,7 @@ import { card, count, h, note, rounded, sum } from "./dom.js";
 
 const ALL_PAIRS = 2147483647;
 
-/** Testing every pair takes time in the square of the pivots. */
+/** Testing every pair of pivots takes quadratic time. */
 const MOST_PIVOTS_FOR_ALL_PAIRS = 64;
 
 const BOUNDS = [
@@ -19,18 +19,18 @@ const BOUNDS = [
   { label: "Simplex", tone: "", bound: "BOUND_SIMPLEX" },
 ];
 
-/** Runs a kNN, or counts a range, with each node's funnel. */
-export const measure = (question, signal) =>
-  "radius" in question
-    ? call("SearchService/Range", { ...question, explain: true, output: "RANGE_OUTPUT_COUNT" }, signal)
-    : call("SearchService/Knn", { ...question, explain: true }, signal);
+/** Runs a kNN search or a range count, asking each node to explain what each pruning stage dropped. */
+export const measure = (request, signal) =>
+  "radius" in request
+    ? call("SearchService/Range", { ...request, explain: true, output: "RANGE_OUTPUT_COUNT" }, signal)
+    : call("SearchService/Knn", { ...request, explain: true }, signal);
 
 const millis = ({ nodes }) => `${rounded(Math.max(0, ...nodes.map((node) => node.microseconds)) / 1000, 2)} ms`;
 
 export function funnel({ stats }) {
   const names = [...new Set(stats.nodes.flatMap((node) => Object.keys(node.dropped)))];
   const dropped = names.map((name) => [name, sum(stats.nodes, (node) => node.dropped[name] ?? 0)]);
-  // The reply keeps no order. The filter runs first, and a bound drops less the later it comes.
+  // The reply's stages are unordered. The payload filter runs first, and a later bound drops fewer objects.
   dropped.sort(([a, byA], [b, byB]) => (b === "filter") - (a === "filter") || byB - byA);
   const stages = [
     ["After block pruning", sum(stats.nodes, (node) => node.inPrunedBlocks)],
@@ -56,14 +56,14 @@ export function funnel({ stats }) {
   );
 }
 
-export async function comparison(question, pivots, signal) {
+export async function comparison(request, pivots, signal) {
   const rows = [];
-  // One at a time, so that they do not slow each other.
+  // The searches run one at a time, so that they do not skew each other's timings.
   for (const { label, tone, ...choice } of BOUNDS.filter(
     ({ pairs }) => !pairs || pivots <= MOST_PIVOTS_FOR_ALL_PAIRS,
   )) {
     try {
-      const { stats } = await measure({ ...question, ...choice }, signal);
+      const { stats } = await measure({ ...request, ...choice }, signal);
       const value = Number(stats.distanceComputations);
       rows.push({ label, tone, value, text: [count(value), h("small", {}, millis(stats))] });
     } catch (failure) {

@@ -28,7 +28,7 @@ export const problem = (message) => h("p", { class: "problem", role: "alert" }, 
 
 export const badge = (tone, text) => h("span", { class: `badge ${tone}` }, text);
 
-/** A user's own text, kept from reordering what is around it. */
+/** User-supplied text, isolated so that right-to-left characters cannot reorder the text around it. */
 export const own = (text) => h("bdi", { class: "own" }, text);
 
 export const tiles = (figures) =>
@@ -47,7 +47,10 @@ export const select = (attributes, options) =>
     options.map((option) => h("option", {}, option)),
   );
 
-/** A heading that starts with `#` is of numbers. One that ends with `?` is left out if its cells are empty lists. */
+/**
+ * A heading that starts with `#` marks a numeric column. One that ends with `?` marks a column that is hidden if all
+ * its cells are empty lists.
+ */
 export function table(headings, rows) {
   const columns = [...headings.keys()].filter(
     (i) => !headings[i].endsWith("?") || rows.some((row) => row[i].length > 0),
@@ -68,7 +71,7 @@ export function table(headings, rows) {
   return h("div", { class: "scroll" }, h("table", {}, h("thead", {}, head), h("tbody", {}, body)));
 }
 
-/** Shows that `work` is under way, and then what it gives or why it failed. */
+/** Shows a loading state while `work` runs, and then its result or its error. */
 export async function load(place, signal, work) {
   fill(place, h("p", { class: "loading", role: "status" }, "Loading…"));
   const content = await work().catch((failure) => [

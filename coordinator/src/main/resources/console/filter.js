@@ -43,7 +43,7 @@ export class FilterEditor {
     name.focus();
   }
 
-  /** Undefined if there is no condition. */
+  /** The Filter message, or undefined if there is no condition. */
   filter() {
     return this.#rows.size > 0 ? { all: { filters: [...this.#rows].map((read) => read()) } } : undefined;
   }

@@ -58,7 +58,7 @@ class Search {
   #collections;
   #pageSignal;
   #running = new AbortController();
-  /** The value of the object that was chosen, until its text is edited. Not every value survives being typed. */
+  /** The chosen object's exact value, until its text is edited. Not every value round-trips through text. */
   #stored = null;
 
   constructor(collections, signal) {
@@ -150,12 +150,12 @@ class Search {
     };
     const amount = number(this.#amount.value);
     const isRange = this.#goal.selectedIndex === 1;
-    const question = { ...common, ...(isRange ? { radius: amount } : { k: amount }) };
-    const answer = await measure({ ...question, includePayload: !isRange }, signal);
+    const search = { ...common, ...(isRange ? { radius: amount } : { k: amount }) };
+    const response = await measure({ ...search, includePayload: !isRange }, signal);
     const { hits } = isRange
       ? await call("SearchService/Knn", { ...common, k: LISTED, maxDistance: amount, includePayload: true }, signal)
-      : answer;
-    const found = isRange ? Number(answer.count) : hits.length;
+      : response;
+    const found = isRange ? Number(response.count) : hits.length;
     return h(
       "div",
       { class: "columns" },
@@ -163,7 +163,7 @@ class Search {
         `${count(found)} ${found === 1 ? "hit" : "hits"}`,
         await this.#hitTable(hits.slice(0, LISTED), found, signal),
       ),
-      h("div", { class: "stack" }, compare && (await comparison(question, pivots, signal)), funnel(answer)),
+      h("div", { class: "stack" }, compare && (await comparison(search, pivots, signal)), funnel(response)),
     );
   }
 
@@ -171,7 +171,7 @@ class Search {
     if (found === 0) {
       return empty("Nothing matches. Try a wider radius, or fewer filters.");
     }
-    // The values are a courtesy, and may be too large to fetch together.
+    // Showing the hits' values is best effort, since they may be too large to fetch together.
     const request = { collection: this.#chosen.name, ids: hits.map(({ id }) => id) };
     const { objects } = await call("ObjectService/Get", request, signal).catch(() => ({ objects: [] }));
     const values = new Map(objects.map(({ id, value }) => [id, preview(valueText(value), 32)]));

@@ -6,7 +6,7 @@ import { card, fill, h, note, rounded } from "./dom.js";
 const KEPT = 60;
 const BUCKET = /^almagest_call_duration_seconds_bucket\{code="OK",method="SearchService\/\w+",le="(.+)"\} (.+)$/gm;
 
-/** How many searches have taken at most each number of seconds. */
+/** The cumulative latency histogram: for each bound in seconds, how many searches took at most that long. */
 function bucketsOf(metrics) {
   const buckets = new Map();
   for (const [, limit, calls] of metrics.matchAll(BUCKET)) {
@@ -16,7 +16,7 @@ function bucketsOf(metrics) {
   return buckets;
 }
 
-/** In milliseconds, interpolated within its bucket as Prometheus does. */
+/** A latency quantile in milliseconds, interpolated within its bucket as Prometheus does. */
 function quantile(share, buckets) {
   const rank = share * buckets.at(-1).calls;
   const index = buckets.findIndex((bucket) => bucket.calls >= rank);
@@ -37,7 +37,7 @@ export class Traffic {
         seconds,
         calls: calls - (this.#last.buckets.get(seconds) ?? 0),
       }));
-      // A restart sets the counters back.
+      // A restart resets the counters, which makes the difference negative.
       const calls = Math.max(0, buckets.at(-1)?.calls ?? 0);
       const latency = calls > 0 ? { median: quantile(0.5, buckets), p99: quantile(0.99, buckets) } : {};
       this.#samples = [

@@ -1,4 +1,4 @@
-// Values and payloads: from what a user types, and into what a user reads.
+// Parses values and payloads from typed text, and formats them for display.
 
 import { h, own } from "./dom.js";
 
@@ -67,7 +67,7 @@ export function preview(text, longest = 120) {
   return own(letters.length > longest ? `${letters.slice(0, longest).join("")}…` : text);
 }
 
-/** A word is text unless it reads as a number or a boolean; quotes make it text anyway. */
+/** Input is text unless it parses as a number or a boolean; quotes force it to be text. */
 export function parsePayloadValue(typed) {
   const text = typed.trim();
   if (/^(".*"|'.*')$/.test(text)) {

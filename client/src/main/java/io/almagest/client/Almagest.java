@@ -38,11 +38,11 @@ import java.util.function.Function;
 public final class Almagest implements AutoCloseable {
     private static final int DEFAULT_PORT = 7150;
 
-    private final Coordinators coordinators;
-    private final Tokens tokens = new Tokens();
+    private final CoordinatorPool coordinators;
+    private final WriteTokens tokens = new WriteTokens();
 
     private Almagest(String addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
-        this.coordinators = new Coordinators(
+        this.coordinators = new CoordinatorPool(
                 Splitter.on(',')
                         .trimResults()
                         .omitEmptyStrings()
@@ -62,7 +62,7 @@ public final class Almagest implements AutoCloseable {
         return new Almagest(addresses, target -> Grpc.newChannelBuilder(target, InsecureChannelCredentials.create()));
     }
 
-    /** The same for a secured cluster. */
+    /** As {@link #connect(String)}, but over TLS and with an API key, for a secured cluster. */
     public static Almagest connect(String addresses, Credentials credentials) {
         return new Almagest(addresses, credentials::channelTo);
     }
@@ -75,18 +75,18 @@ public final class Almagest implements AutoCloseable {
 
     public CreateResponse create(CreateRequest request) {
         return coordinators.call(
-                Coordinators.Retry.IF_UNSENT,
+                CoordinatorPool.RetryPolicy.IF_UNSENT,
                 null,
                 channel -> CollectionServiceGrpc.newBlockingStub(channel).create(request));
     }
 
-    /** Names a collection, without asking whether it exists. */
+    /** Returns a handle to a collection, without checking that it exists. */
     public RemoteCollection collection(String name) {
         return new RemoteCollection(coordinators, tokens, name, null, Consistency.CONSISTENCY_UNSPECIFIED);
     }
 
     public List<Collection> list() {
-        return ask(channel -> CollectionServiceGrpc.newBlockingStub(channel).list(ListRequest.getDefaultInstance()))
+        return read(channel -> CollectionServiceGrpc.newBlockingStub(channel).list(ListRequest.getDefaultInstance()))
                 .getCollectionsList();
     }
 
@@ -95,7 +95,7 @@ public final class Almagest implements AutoCloseable {
     }
 
     public StatusResponse status(StatusRequest request) {
-        return ask(channel -> ClusterServiceGrpc.newBlockingStub(channel).status(request));
+        return read(channel -> ClusterServiceGrpc.newBlockingStub(channel).status(request));
     }
 
     /** Has every replica moved off a shard node in the background. Takes its address or id, and returns its id. */
@@ -109,12 +109,12 @@ public final class Almagest implements AutoCloseable {
     }
 
     private String drain(DrainRequest request) {
-        return ask(channel -> ClusterServiceGrpc.newBlockingStub(channel).drain(request))
+        return read(channel -> ClusterServiceGrpc.newBlockingStub(channel).drain(request))
                 .getNode();
     }
 
-    private <T> T ask(Function<Channel, T> call) {
-        return coordinators.call(Coordinators.Retry.READ, null, call);
+    private <T> T read(Function<Channel, T> call) {
+        return coordinators.call(CoordinatorPool.RetryPolicy.READ, null, call);
     }
 
     /** Cancels any calls that are still running. */

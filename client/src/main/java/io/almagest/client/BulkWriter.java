@@ -14,41 +14,42 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Loads many objects: it batches them, keeps a few batches in flight, and blocks when the cluster falls behind. Of two
- * objects with one id, the later wins. After a failure it only repeats that failure. For one thread.
+ * Loads many objects: it batches them, keeps a few batches in flight, and applies backpressure by blocking when the
+ * cluster falls behind. Of two objects with one id, the later wins. After a failure, adding or flushing rethrows that
+ * failure. For one thread.
  */
 public final class BulkWriter implements AutoCloseable {
     private static final int BATCH_BYTES = 2 << 20;
     private static final int BATCH_OBJECTS = 10_000;
     private static final int BATCHES_IN_FLIGHT = 4;
 
-    private record Batch(Reply<?> reply, Set<String> ids, int objects) {}
+    private record Batch(PendingCall<?> call, Set<String> ids, int objects) {}
 
-    private final Function<List<DataObject>, Reply<?>> send;
+    private final Function<List<DataObject>, PendingCall<?>> send;
     private final Deque<Batch> inFlight = new ArrayDeque<>();
-    private final List<DataObject> pending = new ArrayList<>();
-    private long pendingBytes;
+    private final List<DataObject> buffer = new ArrayList<>();
+    private long bufferedBytes;
     private final AtomicLong acknowledged = new AtomicLong();
     private @Nullable StatusRuntimeException failure;
 
-    BulkWriter(Function<List<DataObject>, Reply<?>> send) {
+    BulkWriter(Function<List<DataObject>, PendingCall<?>> send) {
         this.send = send;
     }
 
     public void add(DataObject object) {
         checkNotFailed();
-        pending.add(object);
-        pendingBytes += object.getSerializedSize();
-        if (pendingBytes >= BATCH_BYTES || pending.size() == BATCH_OBJECTS) {
-            sendPending();
+        buffer.add(object);
+        bufferedBytes += object.getSerializedSize();
+        if (bufferedBytes >= BATCH_BYTES || buffer.size() == BATCH_OBJECTS) {
+            sendBuffer();
         }
     }
 
     /** Returns once everything that was added is on disk. */
     public void flush() {
         checkNotFailed();
-        if (!pending.isEmpty()) {
-            sendPending();
+        if (!buffer.isEmpty()) {
+            sendBuffer();
         }
         while (!inFlight.isEmpty()) {
             awaitOldest();
@@ -68,26 +69,26 @@ public final class BulkWriter implements AutoCloseable {
         }
     }
 
-    private void sendPending() {
-        Set<String> ids = pending.stream().map(DataObject::getId).collect(Collectors.toSet());
+    private void sendBuffer() {
+        Set<String> ids = buffer.stream().map(DataObject::getId).collect(Collectors.toSet());
         // Batches may overtake each other, so two that share an id are never in flight together.
         while (inFlight.size() == BATCHES_IN_FLIGHT
                 || inFlight.stream().anyMatch(batch -> !Collections.disjoint(batch.ids(), ids))) {
             awaitOldest();
         }
-        inFlight.add(new Batch(send.apply(List.copyOf(pending)), ids, pending.size()));
-        pending.clear();
-        pendingBytes = 0;
+        inFlight.add(new Batch(send.apply(List.copyOf(buffer)), ids, buffer.size()));
+        buffer.clear();
+        bufferedBytes = 0;
     }
 
     private void awaitOldest() {
         Batch oldest = inFlight.remove();
         try {
-            oldest.reply().get();
+            oldest.call().get();
             acknowledged.addAndGet(oldest.objects());
         } catch (StatusRuntimeException e) {
             failure = e;
-            inFlight.forEach(batch -> batch.reply().cancel());
+            inFlight.forEach(batch -> batch.call().cancel());
             throw e;
         }
     }

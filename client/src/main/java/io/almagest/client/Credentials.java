@@ -16,7 +16,10 @@ import java.nio.file.Path;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 
-/** An API key for a secured cluster, and whom to trust with it. It is only ever sent over TLS. Immutable. */
+/**
+ * An API key for a secured cluster, and the certificate authorities to trust. The key is only ever sent over TLS.
+ * Immutable.
+ */
 public final class Credentials {
     private final String apiKey;
     private final ChannelCredentials transport;
@@ -26,7 +29,7 @@ public final class Credentials {
         this.transport = transport;
     }
 
-    /** Trusts the authorities that the JDK does. */
+    /** Trusts the JDK's default certificate authorities. */
     public static Credentials apiKey(String key) {
         if (!key.strip().matches("[!-~]+")) {
             throw new IllegalArgumentException("an API key is one word of ASCII");
@@ -36,7 +39,7 @@ public final class Credentials {
 
     /** Trusts only the authorities in this PEM file, such as the cluster's {@code ca.crt}. */
     public Credentials trusting(Path certificates) throws IOException {
-        // PEM is ASCII, so all else is a byte-order mark, or the zeros of the UTF-16 that PowerShell saves.
+        // PEM is ASCII, so strip the rest: a byte-order mark, or the zero bytes of the UTF-16 that PowerShell saves.
         byte[] pem = Files.readString(certificates, StandardCharsets.ISO_8859_1)
                 .replaceAll("[^\\x01-\\x7F]", "")
                 .getBytes(UTF_8);

@@ -65,11 +65,11 @@ public final class Data {
     /** The payload may hold strings, booleans, integers, longs, floats, doubles, and lists of those. */
     public static DataObject object(String id, Value value, Map<String, ?> payload) {
         DataObject.Builder object = DataObject.newBuilder().setId(id).setValue(value);
-        payload.forEach((field, content) -> object.putPayload(field, typed(field, content)));
+        payload.forEach((field, content) -> object.putPayload(field, toPayloadValue(field, content)));
         return object.build();
     }
 
-    static PayloadValue typed(String field, @Nullable Object content) {
+    static PayloadValue toPayloadValue(String field, @Nullable Object content) {
         PayloadValue.Builder value = PayloadValue.newBuilder();
         if (content instanceof String text) {
             value.setText(text);
@@ -81,8 +81,9 @@ public final class Data {
             value.setNumber(((Number) content).doubleValue());
         } else if (content instanceof List<?> members) {
             value.getListBuilder()
-                    .addAllValues(
-                            members.stream().map(member -> typed(field, member)).toList());
+                    .addAllValues(members.stream()
+                            .map(member -> toPayloadValue(field, member))
+                            .toList());
         } else {
             throw new IllegalArgumentException("the payload field '" + field + "' holds "
                     + (content == null ? "null" : "a " + content.getClass().getName())

@@ -18,7 +18,7 @@ public final class Filters {
 
     public static Filter equal(String field, Object value) {
         return Filter.newBuilder()
-                .setEquals(FieldEquals.newBuilder().setField(field).setValue(Data.typed(field, value)))
+                .setEquals(FieldEquals.newBuilder().setField(field).setValue(Data.toPayloadValue(field, value)))
                 .build();
     }
 
@@ -27,31 +27,34 @@ public final class Filters {
                 .setOneOf(FieldOneOf.newBuilder()
                         .setField(field)
                         .addAllValues(values.stream()
-                                .map(value -> Data.typed(field, value))
+                                .map(value -> Data.toPayloadValue(field, value))
                                 .toList()))
                 .build();
     }
 
     public static Filter greaterThan(String field, Object limit) {
-        return range(field, FieldRange.newBuilder().setGt(Data.typed(field, limit)));
+        return range(field, FieldRange.newBuilder().setGt(Data.toPayloadValue(field, limit)));
     }
 
     public static Filter atLeast(String field, Object limit) {
-        return range(field, FieldRange.newBuilder().setGte(Data.typed(field, limit)));
+        return range(field, FieldRange.newBuilder().setGte(Data.toPayloadValue(field, limit)));
     }
 
     public static Filter lessThan(String field, Object limit) {
-        return range(field, FieldRange.newBuilder().setLt(Data.typed(field, limit)));
+        return range(field, FieldRange.newBuilder().setLt(Data.toPayloadValue(field, limit)));
     }
 
     public static Filter atMost(String field, Object limit) {
-        return range(field, FieldRange.newBuilder().setLte(Data.typed(field, limit)));
+        return range(field, FieldRange.newBuilder().setLte(Data.toPayloadValue(field, limit)));
     }
 
-    /** Both limits are included. Of a list, one member must be within both. */
+    /** Both limits are inclusive. If the field holds a list, a single member must be within both. */
     public static Filter between(String field, Object least, Object most) {
         return range(
-                field, FieldRange.newBuilder().setGte(Data.typed(field, least)).setLte(Data.typed(field, most)));
+                field,
+                FieldRange.newBuilder()
+                        .setGte(Data.toPayloadValue(field, least))
+                        .setLte(Data.toPayloadValue(field, most)));
     }
 
     public static Filter exists(String field) {

@@ -29,7 +29,7 @@ final class RangeStream implements AutoCloseable {
         }
     }
 
-    /** Returns the last message. */
+    /** Passes every hit to the receiver, and returns the last message, which is the summary. */
     RangeResponse drainTo(Consumer<Hit> receiver) {
         RangeResponse reply = RangeResponse.getDefaultInstance();
         while (replies.hasNext()) {

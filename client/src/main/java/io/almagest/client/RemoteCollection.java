@@ -1,8 +1,8 @@
 package io.almagest.client;
 
-import static io.almagest.client.Coordinators.Retry.IF_UNSENT;
-import static io.almagest.client.Coordinators.Retry.READ;
-import static io.almagest.client.Coordinators.Retry.WRITE;
+import static io.almagest.client.CoordinatorPool.RetryPolicy.IF_UNSENT;
+import static io.almagest.client.CoordinatorPool.RetryPolicy.READ;
+import static io.almagest.client.CoordinatorPool.RetryPolicy.WRITE;
 
 import com.google.common.util.concurrent.Futures;
 import io.almagest.v1.Collection;
@@ -47,15 +47,15 @@ import org.jspecify.annotations.Nullable;
 
 /** One collection of a cluster. Its reads see this client's writes, through any coordinator. Safe for any thread. */
 public final class RemoteCollection {
-    private final Coordinators coordinators;
-    private final Tokens tokens;
+    private final CoordinatorPool coordinators;
+    private final WriteTokens tokens;
     private final String name;
     private final @Nullable Duration timeout;
     private final Consistency consistency;
 
     RemoteCollection(
-            Coordinators coordinators,
-            Tokens tokens,
+            CoordinatorPool coordinators,
+            WriteTokens tokens,
             String name,
             @Nullable Duration timeout,
             Consistency consistency) {
@@ -76,7 +76,9 @@ public final class RemoteCollection {
         return new RemoteCollection(coordinators, tokens, name, timeout, level);
     }
 
-    /** Names all that this client has written here, for another client to put in its requests. */
+    /**
+     * A token that covers all this client's writes to the collection. Another client puts it in a request to read them.
+     */
     public WriteToken token() {
         return tokens.of(name);
     }
@@ -107,7 +109,7 @@ public final class RemoteCollection {
         return new BulkWriter(this::send);
     }
 
-    private Reply<?> send(List<DataObject> objects) {
+    private PendingCall<?> send(List<DataObject> objects) {
         UpsertRequest request = UpsertRequest.newBuilder()
                 .setCollection(name)
                 .addAllObjects(objects)
@@ -130,7 +132,7 @@ public final class RemoteCollection {
         return delete(DeleteRequest.newBuilder().addAllIds(ids));
     }
 
-    /** Deletes every object that passes, and returns how many did. */
+    /** Deletes every object that matches the filter, and returns how many there were. */
     public long delete(Filter filter) {
         return delete(DeleteRequest.newBuilder().setFilter(filter));
     }
@@ -155,7 +157,7 @@ public final class RemoteCollection {
                 .setCollection(name)
                 .addAllIds(ids)
                 .setConsistency(consistency)
-                .setAfter(after(consistency))
+                .setAfter(tokenFor(consistency))
                 .build();
         return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).get(request))
                 .getObjectsList();
@@ -173,7 +175,7 @@ public final class RemoteCollection {
         CountRequest request = selection
                 .setCollection(name)
                 .setConsistency(consistency)
-                .setAfter(after(consistency))
+                .setAfter(tokenFor(consistency))
                 .build();
         return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).count(request))
                 .getCount();
@@ -184,7 +186,7 @@ public final class RemoteCollection {
         ListFieldsRequest request = ListFieldsRequest.newBuilder()
                 .setCollection(name)
                 .setConsistency(consistency)
-                .setAfter(after(consistency))
+                .setAfter(tokenFor(consistency))
                 .build();
         return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).listFields(request));
     }
@@ -194,7 +196,7 @@ public final class RemoteCollection {
         return pages(ScanRequest.getDefaultInstance());
     }
 
-    /** The same, for the objects that pass. */
+    /** Every object that matches the filter, fetched a page at a time as the stream is consumed. */
     public Stream<DataObject> scan(Filter filter) {
         return pages(ScanRequest.newBuilder().setFilter(filter).build());
     }
@@ -220,7 +222,7 @@ public final class RemoteCollection {
         ScanRequest request = selection
                 .setCollection(name)
                 .setConsistency(consistency)
-                .setAfter(after(consistency))
+                .setAfter(tokenFor(consistency))
                 .build();
         return read(channel -> ObjectServiceGrpc.newBlockingStub(channel).scan(request));
     }
@@ -234,7 +236,7 @@ public final class RemoteCollection {
                 .build());
     }
 
-    /** The k nearest of the objects that pass, with their payloads. */
+    /** The k nearest of the objects that match the filter, with their payloads. */
     public KnnResponse knn(Value query, int k, Filter filter) {
         return knn(KnnRequest.newBuilder()
                 .setQuery(query)
@@ -244,32 +246,32 @@ public final class RemoteCollection {
                 .build());
     }
 
-    /** Runs a request against this collection, whichever it names. */
+    /** Runs a request against this collection, ignoring the collection that the request names. */
     public KnnResponse knn(KnnRequest request) {
-        Consistency level = levelOf(request.getConsistency());
-        KnnRequest whole = request.toBuilder()
+        Consistency level = effectiveConsistency(request.getConsistency());
+        KnnRequest complete = request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
-                .setAfter(Tokens.merged(after(level), request.getAfter()))
+                .setAfter(WriteTokens.merge(tokenFor(level), request.getAfter()))
                 .build();
-        return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knn(whole));
+        return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knn(complete));
     }
 
-    /** Runs a request against this collection, whichever it names. */
+    /** Runs a request against this collection, ignoring the collection that the request names. */
     public List<KnnResponse> knnBatch(KnnBatchRequest request) {
-        Consistency level = levelOf(request.getConsistency());
-        KnnBatchRequest whole = request.toBuilder()
+        Consistency level = effectiveConsistency(request.getConsistency());
+        KnnBatchRequest complete = request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
-                .setAfter(Tokens.merged(after(level), request.getAfter()))
+                .setAfter(WriteTokens.merge(tokenFor(level), request.getAfter()))
                 .build();
-        return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knnBatch(whole))
+        return read(channel -> SearchServiceGrpc.newBlockingStub(channel).knnBatch(complete))
                 .getResultsList();
     }
 
     /** Every object within the radius, with its payload, in any order. */
     public List<Hit> range(Value query, double radius) {
-        RangeRequest request = completed(RangeRequest.newBuilder()
+        RangeRequest request = withDefaults(RangeRequest.newBuilder()
                 .setQuery(query)
                 .setRadius(radius)
                 .setIncludePayload(true)
@@ -290,17 +292,17 @@ public final class RemoteCollection {
      * @return the last message, which has the statistics and says whether the answer is exact
      */
     public RangeResponse range(RangeRequest request, Consumer<Hit> receiver) {
-        try (RangeStream stream = read(channel -> new RangeStream(channel, completed(request)))) {
+        try (RangeStream stream = read(channel -> new RangeStream(channel, withDefaults(request)))) {
             return stream.drainTo(receiver);
         }
     }
 
-    private RangeRequest completed(RangeRequest request) {
-        Consistency level = levelOf(request.getConsistency());
+    private RangeRequest withDefaults(RangeRequest request) {
+        Consistency level = effectiveConsistency(request.getConsistency());
         return request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
-                .setAfter(Tokens.merged(after(level), request.getAfter()))
+                .setAfter(WriteTokens.merge(tokenFor(level), request.getAfter()))
                 .build();
     }
 
@@ -323,7 +325,7 @@ public final class RemoteCollection {
                 .getCollection();
     }
 
-    /** Changes how many copies each shard should have. They are made or removed in the background. */
+    /** Changes how many replicas each shard should have. They are added or removed in the background. */
     public Collection setReplicas(int replicas) {
         UpdateRequest request =
                 UpdateRequest.newBuilder().setName(name).setReplicas(replicas).build();
@@ -345,11 +347,11 @@ public final class RemoteCollection {
         return coordinators.call(READ, timeout, call);
     }
 
-    private Consistency levelOf(Consistency asked) {
-        return asked == Consistency.CONSISTENCY_UNSPECIFIED ? consistency : asked;
+    private Consistency effectiveConsistency(Consistency requested) {
+        return requested == Consistency.CONSISTENCY_UNSPECIFIED ? consistency : requested;
     }
 
-    private WriteToken after(Consistency level) {
+    private WriteToken tokenFor(Consistency level) {
         return level == Consistency.CONSISTENCY_STALE ? WriteToken.getDefaultInstance() : token();
     }
 }

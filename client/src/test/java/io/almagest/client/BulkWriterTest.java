@@ -13,16 +13,16 @@ import org.junit.jupiter.api.Test;
 
 class BulkWriterTest {
     /** Replies only when it is waited for, and records the order of sends and waits. */
-    private static final class LazyCluster implements Function<List<DataObject>, Reply<?>> {
+    private static final class LazyCluster implements Function<List<DataObject>, PendingCall<?>> {
         final List<String> events = new ArrayList<>();
         int failingBatch = -1;
         private int batches;
 
         @Override
-        public Reply<?> apply(List<DataObject> objects) {
+        public PendingCall<?> apply(List<DataObject> objects) {
             int batch = batches++;
             events.add("send " + batch);
-            return new Reply<Integer>() {
+            return new PendingCall<Integer>() {
                 @Override
                 public Integer get() {
                     events.add("wait " + batch);

@@ -14,10 +14,10 @@ import io.almagest.cluster.server.RpcServer;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.coordinator.admission.Admission;
 import io.almagest.coordinator.admission.MemoryLimiter;
-import io.almagest.coordinator.control.Capacity;
+import io.almagest.coordinator.control.CapacityAdmin;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Controller;
-import io.almagest.coordinator.control.Mover;
+import io.almagest.coordinator.control.PlanExecutor;
 import io.almagest.coordinator.control.Reindexer;
 import io.almagest.coordinator.http.ConsoleFiles;
 import io.almagest.coordinator.http.Gateway;
@@ -40,7 +40,7 @@ public final class Coordinator implements AutoCloseable {
     /**
      * How to run a coordinator.
      *
-     * @param grace how long a replica may be away before the controller replaces it
+     * @param grace how long a replica may be down before the controller replaces it
      */
     public record Settings(String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, ServerContext context) {}
 
@@ -62,15 +62,15 @@ public final class Coordinator implements AutoCloseable {
         Catalog catalog = new Catalog(session);
         Blobs blobs = new Blobs(session);
         Reindexer reindexer = new Reindexer(router, catalog, blobs);
-        Capacity capacity = new Capacity(router, catalog);
+        CapacityAdmin capacity = new CapacityAdmin(router, catalog);
 
-        RpcExecutor calls = resources.add(new RpcExecutor("call", Admission.CALLS));
+        RpcExecutor executor = resources.add(new RpcExecutor("call", Admission.MAX_CONCURRENT_CALLS));
         CollectionLifecycle lifecycle = new CollectionLifecycle(router, catalog, blobs, settings.spaces());
-        ClusterEndpoint cluster = new ClusterEndpoint(router, session, capacity, calls);
+        ClusterEndpoint cluster = new ClusterEndpoint(router, session, capacity, executor);
         List<ServerServiceDefinition> services = List.of(
-                new CollectionEndpoint(router, lifecycle, capacity, reindexer, calls).bindService(),
-                new ObjectEndpoint(router, new ObjectWriter(router, catalog), calls).bindService(),
-                new SearchEndpoint(router, calls).bindService(),
+                new CollectionEndpoint(router, lifecycle, capacity, reindexer, executor).bindService(),
+                new ObjectEndpoint(router, new ObjectWriter(router, catalog), executor).bindService(),
+                new SearchEndpoint(router, executor).bindService(),
                 cluster.bindService());
         settings.context().metrics().follow(() -> cluster.status(false));
 
@@ -82,7 +82,8 @@ public final class Coordinator implements AutoCloseable {
         this.address = server.address();
 
         ControllerElection election = resources.add(new ControllerElection(session, address));
-        resources.add(new Controller(election, router, new Mover(router, catalog, settings.grace()), reindexer, blobs));
+        resources.add(new Controller(
+                election, router, new PlanExecutor(router, catalog, settings.grace()), reindexer, blobs));
         server.markServing(settings.context().health());
     }
 
@@ -100,17 +101,17 @@ public final class Coordinator implements AutoCloseable {
         return routes;
     }
 
-    /** Whether every shard has a leader that serves, or a replica that has failed and so may keep it from getting one. */
+    /** Whether every shard has a serving leader, or has a replica that is down and so may prevent an election. */
     public boolean shardsHaveStarted() {
-        ReplicaReports census = router.census(false);
-        return router.state().collections().values().stream()
+        ReplicaReports reports = router.collectReports(false);
+        return router.cachedState().collections().values().stream()
                 .allMatch(collection -> IntStream.range(0, collection.getShardsCount())
-                        .allMatch(shard -> census.leader(collection, shard)
-                                        .filter(leader -> census.report(collection, shard, leader)
+                        .allMatch(shard -> reports.leader(collection, shard)
+                                        .filter(leader -> reports.report(collection, shard, leader)
                                                 .getServing())
                                         .isPresent()
                                 || collection.getShards(shard).getNodesList().stream()
-                                        .anyMatch(node -> census.isAbsent(collection, shard, node))));
+                                        .anyMatch(node -> reports.isReplicaDown(collection, shard, node))));
     }
 
     public String address() {

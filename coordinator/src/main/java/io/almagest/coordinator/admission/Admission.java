@@ -19,12 +19,15 @@ import io.grpc.StatusRuntimeException;
 import io.grpc.health.v1.HealthGrpc;
 import java.util.List;
 
-/** The checks that a call passes before a service sees it. gRPC and HTTP share them, and so their limits. */
+/**
+ * Admission control: the API key check, the memory limit and the search limit that a call passes before a service sees
+ * it. gRPC and HTTP calls share these limits.
+ */
 public final class Admission {
     /** How many calls a coordinator works on at once. */
-    public static final int CALLS = 512;
+    public static final int MAX_CONCURRENT_CALLS = 512;
 
-    private final SearchLimit searches = new SearchLimit(System::nanoTime);
+    private final SearchLimiter searchLimiter = new SearchLimiter(System::nanoTime);
     private final MemoryLimiter memory;
     private final ServerContext context;
 
@@ -40,15 +43,15 @@ public final class Admission {
 
     /** Adds services to a server, behind the checks. The last interceptor runs first. */
     public void serve(List<ServerServiceDefinition> services, ServerBuilder<?> server) {
-        services.forEach(service -> server.addService(weighed(service)));
+        services.forEach(service -> server.addService(withMemoryCharging(service)));
         server.addStreamTracerFactory(new ServerStreamTracer.Factory() {
                     @Override
                     public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
                         return new RequestMemoryTracer(
-                                memory.share(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
+                                memory.newReservation(), !method.startsWith(HealthGrpc.SERVICE_NAME + "/"));
                     }
                 })
-                .intercept(searches)
+                .intercept(searchLimiter)
                 .intercept(new ServerInterceptor() {
                     @Override
                     public <Q, R> ServerCall.Listener<Q> interceptCall(
@@ -60,24 +63,24 @@ public final class Admission {
                 .intercept(new CallMeter(context.metrics()));
     }
 
-    private static ServerServiceDefinition weighed(ServerServiceDefinition service) {
+    private static ServerServiceDefinition withMemoryCharging(ServerServiceDefinition service) {
         List<ServerMethodDefinition<?, ?>> methods = service.getMethods().stream()
-                .<ServerMethodDefinition<?, ?>>map(Admission::weighed)
+                .<ServerMethodDefinition<?, ?>>map(Admission::withMemoryCharging)
                 .toList();
         ServiceDescriptor.Builder descriptor = ServiceDescriptor.newBuilder(
                         service.getServiceDescriptor().getName())
                 .setSchemaDescriptor(service.getServiceDescriptor().getSchemaDescriptor());
         methods.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
-        ServerServiceDefinition.Builder weighed = ServerServiceDefinition.builder(descriptor.build());
-        methods.forEach(weighed::addMethod);
-        return weighed.build();
+        ServerServiceDefinition.Builder charging = ServerServiceDefinition.builder(descriptor.build());
+        methods.forEach(charging::addMethod);
+        return charging.build();
     }
 
-    private static <Q, R> ServerMethodDefinition<Q, R> weighed(ServerMethodDefinition<Q, R> definition) {
+    private static <Q, R> ServerMethodDefinition<Q, R> withMemoryCharging(ServerMethodDefinition<Q, R> definition) {
         MethodDescriptor<Q, R> method = definition.getMethodDescriptor();
         return ServerMethodDefinition.create(
                 method.toBuilder()
-                        .setRequestMarshaller(new WeighingMarshaller<>(
+                        .setRequestMarshaller(new MemoryChargingMarshaller<>(
                                 (MethodDescriptor.PrototypeMarshaller<Q>) method.getRequestMarshaller()))
                         .build(),
                 definition.getServerCallHandler());

@@ -3,12 +3,15 @@ package io.almagest.coordinator.admission;
 import io.almagest.cluster.server.ErrorCode;
 import io.grpc.Context;
 
-/** The memory that requests and replies may fill, on the heap and in the network's buffers. Safe for any thread. */
+/**
+ * Limits the memory of requests and replies, on the heap and in network buffers, and sheds the calls that do not fit.
+ * Safe for any thread.
+ */
 public final class MemoryLimiter {
-    static final Context.Key<Share> SHARE = Context.key("memory");
+    static final Context.Key<Reservation> RESERVATION = Context.key("memory");
 
     /** How many times larger hits are on the heap than on the wire. */
-    private static final int REPLY_GROWTH = 5;
+    private static final int REPLY_HEAP_FACTOR = 5;
 
     private static final int SMALL_CALL_BYTES = 256 << 10;
 
@@ -20,87 +23,90 @@ public final class MemoryLimiter {
         this.free = capacity;
     }
 
-    /** The share of the call that this thread works for. The controller's own work has one that never runs out. */
-    public static Share current() {
-        Share share = SHARE.get();
-        return share != null ? share : new MemoryLimiter(Long.MAX_VALUE).share();
+    /** The reservation of the current call. Outside a call, as in the controller's work, it is unlimited. */
+    public static Reservation current() {
+        Reservation reservation = RESERVATION.get();
+        return reservation != null ? reservation : new MemoryLimiter(Long.MAX_VALUE).newReservation();
     }
 
-    public Share share() {
-        return new Share();
+    public Reservation newReservation() {
+        return new Reservation();
     }
 
-    private synchronized boolean tryTake(long bytes, long leastFree) {
-        boolean fits = bytes <= 0 || free - bytes >= leastFree;
+    private synchronized boolean tryAcquire(long bytes, long headroom) {
+        boolean fits = bytes <= 0 || free - bytes >= headroom;
         if (fits) {
             free -= bytes;
         }
         return fits;
     }
 
-    /** What one call holds until it is closed. Whatever it asks for may throw {@link ErrorCode#OVERLOADED}. */
-    public final class Share implements AutoCloseable {
-        /** So that a call that is alone always fits, and leaves room for others. */
-        private final long cap = capacity / 3 * 2;
+    /** The memory that one call holds until it is closed. Growing it may throw {@link ErrorCode#OVERLOADED}. */
+    public final class Reservation implements AutoCloseable {
+        /** Caps a reservation, so that a lone call always fits and leaves room for others. */
+        private final long perCallLimit = capacity / 3 * 2;
 
-        private long request;
-        private long needed;
-        private long reserved;
-        private long held;
+        private long requestBytes;
+        private long usedBytes;
+        private long reservedBytes;
+        private long heldBytes;
         private boolean closed;
 
-        private Share() {}
+        private Reservation() {}
 
-        /** Also throws if the request could never fit. */
-        public synchronized void takeForRequest(long bytes) {
-            request += bytes;
-            if (request > cap) {
-                throw ErrorCode.REQUEST_TOO_LARGE.because("the request needs over " + (cap >> 20)
+        /**
+         * Charges for part of the request. Throws {@link ErrorCode#REQUEST_TOO_LARGE} if the request could never fit.
+         */
+        public synchronized void chargeRequest(long bytes) {
+            requestBytes += bytes;
+            if (requestBytes > perCallLimit) {
+                throw ErrorCode.REQUEST_TOO_LARGE.because("the request needs over " + (perCallLimit >> 20)
                         + " MiB of memory, the limit for this coordinator's heap; send less at a time");
             }
-            change(bytes);
+            adjust(bytes);
         }
 
-        /** Takes room for part of a reply with this size on the wire. A negative size gives it back. */
-        public void takeForReply(long wireBytes) {
-            change(REPLY_GROWTH * wireBytes);
+        /** Charges for part of a reply with this serialized size. A negative size releases memory. */
+        public void chargeReply(long wireBytes) {
+            adjust(REPLY_HEAP_FACTOR * wireBytes);
         }
 
-        /** Holds room for parts that are still to come, so that a refusal comes before the work. */
-        public synchronized void expectReply(long wireBytes) {
-            reserved = needed + REPLY_GROWTH * wireBytes;
-            change(0);
+        /** Reserves memory for a reply in advance, so that the call is shed before its work rather than after. */
+        public synchronized void reserveReply(long wireBytes) {
+            reservedBytes = usedBytes + REPLY_HEAP_FACTOR * wireBytes;
+            adjust(0);
         }
 
-        /** Takes room for a reply that is there already, and so is never refused. */
-        public synchronized void keepReply(long wireBytes) {
-            needed += REPLY_GROWTH * wireBytes;
-            resize(wanted(0), Long.MIN_VALUE);
+        /** Charges for a reply that is already in memory, and so is never rejected. */
+        public synchronized void forceChargeReply(long wireBytes) {
+            usedBytes += REPLY_HEAP_FACTOR * wireBytes;
+            resize(targetBytes(0), Long.MIN_VALUE);
         }
 
-        synchronized void change(long bytes) {
-            long wanted = wanted(bytes);
-            // The last quarter is for small calls and for large ones under way, or all could start and none finish.
-            resize(wanted, held <= SMALL_CALL_BYTES && wanted > SMALL_CALL_BYTES ? capacity / 4 : 0);
-            needed += bytes;
+        synchronized void adjust(long bytes) {
+            long targetBytes = targetBytes(bytes);
+            // The last quarter is headroom for small calls and for large ones in progress. Without it, many large calls
+            // could start and none finish.
+            resize(targetBytes, heldBytes <= SMALL_CALL_BYTES && targetBytes > SMALL_CALL_BYTES ? capacity / 4 : 0);
+            usedBytes += bytes;
         }
 
-        private long wanted(long more) {
-            return closed ? 0 : Math.min(cap, Math.max(reserved, needed + more));
+        private long targetBytes(long more) {
+            return closed ? 0 : Math.min(perCallLimit, Math.max(reservedBytes, usedBytes + more));
         }
 
-        private void resize(long wanted, long leastFree) {
-            if (!tryTake(wanted - held, leastFree)) {
+        private void resize(long targetBytes, long headroom) {
+            if (!tryAcquire(targetBytes - heldBytes, headroom)) {
                 throw ErrorCode.OVERLOADED.because("the coordinator is at its limit of " + (capacity >> 20)
                         + " MiB for requests and replies; try again shortly");
             }
-            held = wanted;
+            heldBytes = targetBytes;
         }
 
         @Override
         public synchronized void close() {
             closed = true;
-            change(0);
+            adjust(0);
         }
     }
 }

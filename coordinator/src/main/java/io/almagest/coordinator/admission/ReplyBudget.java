@@ -7,28 +7,29 @@ import io.almagest.model.Limits;
 
 /** Keeps a unary reply within the message limit, and the heap, while it is being gathered. For one thread. */
 public final class ReplyBudget {
-    private final String cure;
+    private final String remedy;
     private long bytes;
 
-    public ReplyBudget(String cure) {
-        this.cure = cure;
+    /** @param remedy what the error tells the user to do if the reply is too large */
+    public ReplyBudget(String remedy) {
+        this.remedy = remedy;
     }
 
-    /** A budget with what is left of this one. */
+    /** An independent budget that starts with this one's charges. */
     public ReplyBudget copy() {
-        ReplyBudget copy = new ReplyBudget(cure);
+        ReplyBudget copy = new ReplyBudget(remedy);
         copy.bytes = bytes;
         return copy;
     }
 
-    public <T extends MessageLite> T spend(T part) {
+    public <T extends MessageLite> T charge(T part) {
         int size = CodedOutputStream.computeMessageSize(1, part);
         bytes += size;
         if (bytes > Limits.MESSAGE_BYTES) {
             throw ErrorCode.REPLY_TOO_LARGE.because(
-                    "the reply would exceed the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; " + cure);
+                    "the reply would exceed the limit of " + (Limits.MESSAGE_BYTES >> 20) + " MiB; " + remedy);
         }
-        MemoryLimiter.current().takeForReply(size);
+        MemoryLimiter.current().chargeReply(size);
         return part;
     }
 }

@@ -13,27 +13,27 @@ import io.grpc.StatusRuntimeException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Charges one call for its request as the bytes come in, and ends the call if they do not fit. gRPC calls it from one
- * thread at a time.
+ * Charges a call's reservation for its request as the bytes arrive, and rejects the call if they do not fit. gRPC calls
+ * the tracer from one thread at a time.
  */
 final class RequestMemoryTracer extends ServerStreamTracer {
-    /** Health is answered however full the server is, and to anyone, so it may bring little. */
+    /** The size limit of a health check, which is exempt from load shedding and needs no API key. */
     private static final int UNCHARGED_BYTES = 1 << 10;
 
-    /** Until it is read, each byte keeps a few more from being freed, since it shares a buffer with other calls. */
-    private static final int PINNED = 4;
+    /** Until the request is read, each of its bytes pins about this many, since it shares a buffer with other calls. */
+    private static final int PINNED_BUFFER_FACTOR = 4;
 
-    private static final Context.Key<RequestMemoryTracer> CURRENT = Context.key("arrival");
+    private static final Context.Key<RequestMemoryTracer> CURRENT = Context.key("request-memory");
 
-    private final MemoryLimiter.Share share;
+    private final MemoryLimiter.Reservation reservation;
     private final boolean charged;
     private @Nullable ServerCall<?, ?> call;
     private volatile boolean ended;
     private long received;
     private long pinned;
 
-    RequestMemoryTracer(MemoryLimiter.Share share, boolean charged) {
-        this.share = share;
+    RequestMemoryTracer(MemoryLimiter.Reservation reservation, boolean charged) {
+        this.reservation = reservation;
         this.charged = charged;
     }
 
@@ -43,7 +43,7 @@ final class RequestMemoryTracer extends ServerStreamTracer {
 
     @Override
     public Context filterContext(Context context) {
-        return context.withValues(CURRENT, this, MemoryLimiter.SHARE, share);
+        return context.withValues(CURRENT, this, MemoryLimiter.RESERVATION, reservation);
     }
 
     @Override
@@ -52,41 +52,41 @@ final class RequestMemoryTracer extends ServerStreamTracer {
         try {
             if (charged) {
                 charge(bytes);
-                share.change(PINNED * bytes);
-                pinned += PINNED * bytes;
+                reservation.adjust(PINNED_BUFFER_FACTOR * bytes);
+                pinned += PINNED_BUFFER_FACTOR * bytes;
             } else if (received > UNCHARGED_BYTES) {
                 throw ErrorCode.REQUEST_TOO_LARGE.because(
                         "this service takes at most " + (UNCHARGED_BYTES >> 10) + " KiB");
             }
-        } catch (StatusRuntimeException refusal) {
-            refuse(refusal);
+        } catch (StatusRuntimeException rejection) {
+            reject(rejection);
         }
     }
 
-    /** The request has left the network's buffers. */
-    void wasRead() {
-        share.change(-pinned);
+    /** Called once the request has left the network buffers. */
+    void releasePinnedBuffers() {
+        reservation.adjust(-pinned);
         pinned = 0;
     }
 
     void charge(long bytes) {
-        share.takeForRequest(bytes);
+        reservation.chargeRequest(bytes);
     }
 
-    void refuse(StatusRuntimeException refusal) {
+    void reject(StatusRuntimeException rejection) {
         if (!ended && call != null) {
             ended = true;
-            share.close();
-            ErrorCode.close(call, refusal);
+            reservation.close();
+            ErrorCode.close(call, rejection);
         }
     }
 
     @Override
     public void streamClosed(Status status) {
-        share.close();
+        reservation.close();
     }
 
-    /** Keeps the request of a refused call from its service. */
+    /** Starts the call with a listener that hides a rejected call's request from its service. */
     <Q, R> ServerCall.Listener<Q> guard(ServerCall<Q, R> guarded, Metadata headers, ServerCallHandler<Q, R> next) {
         call = guarded;
         ServerCall<Q, R> watched = new SimpleForwardingServerCall<>(guarded) {

@@ -1,2 +1,5 @@
-/** Decides which calls a coordinator takes on. What does not fit its cores or its heap is refused at once. */
+/**
+ * Admission control and load shedding: a call that does not fit the coordinator's limits on concurrency or memory is
+ * rejected at once.
+ */
 package io.almagest.coordinator.admission;

@@ -48,20 +48,21 @@ public final class CollectionLifecycle {
         return awaitShards(name);
     }
 
-    /** One at a time, so that two creates through this coordinator cannot both take the last room on a node. */
+    /** Synchronized, so that two creates through this coordinator cannot both take a node's last free capacity. */
     private synchronized void place(CreateRequest request, String name, int replicas, Space space) {
         ClusterState state = router.freshState();
-        checkRoom(state, name);
+        checkCanCreate(state, name);
         checkPlugin(space.name(), state);
-        List<String> hosts = Capacity.hostsFor(space.name(), state);
-        Capacity.checkHosts(name, replicas, hosts.size(), "ask for fewer");
+        List<String> hosts = CapacityAdmin.eligibleNodes(space.name(), state);
+        CapacityAdmin.checkNodeCount(name, replicas, hosts.size(), "ask for fewer");
         int shards = request.getShards() != 0 ? request.getShards() : Math.min(Limits.SHARDS, hosts.size());
-        Loads loads = new Loads(state);
-        Capacity.checkRoom(name, shards, replicas, hosts, loads, "ask for fewer shards or replicas");
+        NodeLoads loads = new NodeLoads(state);
+        CapacityAdmin.checkCapacity(name, shards, replicas, hosts, loads, "ask for fewer shards or replicas");
         // ZooKeeper lists a dead node for some seconds more, and a shard that was put there would not start.
-        List<String> answering =
-                hosts.stream().filter(router.census(false)::hasHeardFrom).toList();
-        boolean answeringSuffice = loads.room(answering, shards, replicas > 1) >= shards * replicas;
+        List<String> responsive = hosts.stream()
+                .filter(router.collectReports(false)::hasResponded)
+                .toList();
+        boolean responsiveSuffice = loads.freeCapacity(responsive, shards, replicas > 1) >= shards * replicas;
 
         String id = UUID.randomUUID().toString().replace("-", "").substring(0, 28);
 
@@ -74,7 +75,7 @@ public final class CollectionLifecycle {
                 .setSpaceBlob(blobs.write(SpaceDefinitions.parametersOf(request)))
                 .setRequestedPivots(request.getPivots())
                 .setPivotSelection(request.getPivotSelection())
-                .addAllShards(loads.found(id, shards, replicas, answeringSuffice ? answering : hosts))
+                .addAllShards(loads.placeNewCollection(id, shards, replicas, responsiveSuffice ? responsive : hosts))
                 .build();
         if (!catalog.create(collection)) {
             blobs.delete(collection.getSpaceBlob());
@@ -82,7 +83,7 @@ public final class CollectionLifecycle {
         }
     }
 
-    private static void checkRoom(ClusterState state, String name) {
+    private static void checkCanCreate(ClusterState state, String name) {
         if (state.collections().containsKey(name)) {
             throw alreadyExists(name);
         }
@@ -107,21 +108,24 @@ public final class CollectionLifecycle {
         }
     }
 
-    /** If this coordinator dies first, the controller ends the founding. */
+    /**
+     * Waits for the shards' Raft groups to form, and clears their founding flags. If this coordinator dies first, the
+     * controller clears them.
+     */
     private Route awaitShards(String name) {
         router.freshRoute(name);
         Threads.waitUntil(
                 () -> {
                     Route route = router.route(name);
-                    return unformed(route).stream().noneMatch(route::hasQuorum);
+                    return unformedShards(route).stream().noneMatch(route::hasQuorum);
                 },
                 SHARD_START_WAIT);
         Route route = router.route(name);
-        List<Integer> absent = unformed(route).stream()
+        List<Integer> absent = unformedShards(route).stream()
                 .filter(shard -> route.collection().getShards(shard).getFounding())
                 .toList();
         if (!absent.isEmpty()) {
-            throw route.missing(absent, "the collection was created, but its nodes have not started to serve it");
+            throw route.unavailable(absent, "the collection was created, but its nodes have not started to serve it");
         }
         catalog.update(
                 route.collection(),
@@ -135,14 +139,14 @@ public final class CollectionLifecycle {
     }
 
     /** The shards that have no leader yet, or a replica on a live node that has not started. */
-    private static List<Integer> unformed(Route route) {
-        ReplicaReports census = ReplicaReports.of(route);
+    private static List<Integer> unformedShards(Route route) {
+        ReplicaReports reports = ReplicaReports.collect(route);
         CollectionRecord collection = route.collection();
         return route.shards().stream()
-                .filter(shard -> census.leader(collection, shard).isEmpty()
+                .filter(shard -> reports.leader(collection, shard).isEmpty()
                         || collection.getShards(shard).getNodesList().stream()
-                                .filter(census::hasHeardFrom)
-                                .map(node -> census.report(collection, shard, node))
+                                .filter(reports::hasResponded)
+                                .map(node -> reports.report(collection, shard, node))
                                 .anyMatch(report -> !report.getServing()
                                         && report.getFault().isEmpty()))
                 .toList();

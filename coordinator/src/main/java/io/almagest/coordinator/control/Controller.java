@@ -12,51 +12,55 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
 
-/** The upkeep that one elected coordinator does unasked: placing replicas, renewing pivots, and sweeping up after crashes. */
+/**
+ * The background tasks of the one elected coordinator: placing replicas, renewing pivots, and deleting the blobs that
+ * crashes orphan.
+ */
 public final class Controller implements AutoCloseable {
 
-    private static final Duration ROUND = Duration.ofSeconds(1);
+    private static final Duration ROUND_INTERVAL = Duration.ofSeconds(1);
 
-    /** Far longer than it takes to write a blob and point to it. */
-    private static final Duration SWEEP = Duration.ofHours(1);
+    /** Far longer than it takes to write a blob and reference it, so that a sweep never deletes a new one. */
+    private static final Duration SWEEP_INTERVAL = Duration.ofHours(1);
 
     private final ControllerElection election;
     private final Router router;
     private final Reindexer reindexer;
     private final Blobs blobs;
-    private final Resources duties = new Resources();
+    private final Resources tasks = new Resources();
     private Set<String> unusedAtLastSweep = Set.of();
 
-    public Controller(ControllerElection election, Router router, Mover mover, Reindexer reindexer, Blobs blobs) {
+    public Controller(
+            ControllerElection election, Router router, PlanExecutor executor, Reindexer reindexer, Blobs blobs) {
         this.election = election;
         this.router = router;
         this.reindexer = reindexer;
         this.blobs = blobs;
-        every(ROUND.dividedBy(2), "placement", mover::round);
-        every(ROUND, "pivots", this::renewPivots);
-        every(SWEEP, "sweep", this::sweepBlobs);
+        scheduleWhileElected(ROUND_INTERVAL.dividedBy(2), "placement", executor::runRound);
+        scheduleWhileElected(ROUND_INTERVAL, "pivots", this::renewPivots);
+        scheduleWhileElected(SWEEP_INTERVAL, "sweep", this::sweepBlobs);
     }
 
-    private void every(Duration period, String name, Runnable duty) {
-        duties.add(Threads.repeat(name, period, () -> {
+    private void scheduleWhileElected(Duration period, String name, Runnable task) {
+        tasks.add(Threads.repeat(name, period, () -> {
             if (election.isController()) {
-                duty.run();
+                task.run();
             }
         }));
     }
 
     private void renewPivots() {
-        ClusterState state = router.state();
-        ReplicaReports census = router.census(false);
+        ClusterState state = router.cachedState();
+        ReplicaReports reports = router.collectReports(false);
         for (CollectionRecord collection : state.collections().values()) {
-            if (census.missingShards(collection).isEmpty()
-                    && PivotPolicy.isOutgrown(collection, census.objects(collection))) {
+            if (reports.missingShards(collection).isEmpty()
+                    && PivotPolicy.isOutgrown(collection, reports.objects(collection))) {
                 Threads.attempt("pivots", () -> reindexer.renewIfOutgrown(collection.getName()));
             }
         }
     }
 
-    /** Deletes the blobs that nothing pointed to at two sweeps in a row. */
+    /** Deletes the blobs that were unreferenced at two sweeps in a row. */
     private void sweepBlobs() {
         Set<String> unused = new HashSet<>(blobs.list());
         for (CollectionRecord collection : router.freshState().collections().values()) {
@@ -69,6 +73,6 @@ public final class Controller implements AutoCloseable {
 
     @Override
     public void close() {
-        duties.close();
+        tasks.close();
     }
 }

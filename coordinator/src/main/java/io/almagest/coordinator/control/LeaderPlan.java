@@ -16,77 +16,84 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** The hand-overs that even out how many shards each node leads. A pure function, like {@link ReplicaPlan}. */
+/**
+ * Plans the leadership transfers that balance how many shards each node leads. A pure function, like {@link
+ * ReplicaPlan}.
+ */
 final class LeaderPlan {
-    record HandOver(String collectionId, int shard, String from, String to) {}
+    record Transfer(String collectionId, int shard, String from, String to) {}
 
-    private final Map<String, Integer> led = new TreeMap<>();
+    private final Map<String, Integer> leaderCounts = new TreeMap<>();
 
-    /** By leader, the hand-overs that it could make. */
-    private final Map<String, List<HandOver>> possible = new HashMap<>();
+    /** By leader, the transfers that it could make. */
+    private final Map<String, List<Transfer>> candidates = new HashMap<>();
 
     private LeaderPlan() {}
 
-    static List<HandOver> of(ClusterState state, ReplicaReports census) {
+    static List<Transfer> of(ClusterState state, ReplicaReports reports) {
         LeaderPlan plan = new LeaderPlan();
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
-                plan.survey(collection, shard, census, state);
+                plan.addShard(collection, shard, reports, state);
             }
         }
-        List<HandOver> chosen = new ArrayList<>();
-        for (String node : List.copyOf(plan.led.keySet())) {
-            plan.relieve(node).forEach(handOver -> chosen.add(plan.make(handOver)));
+        List<Transfer> chosen = new ArrayList<>();
+        for (String node : List.copyOf(plan.leaderCounts.keySet())) {
+            plan.findTransferChain(node).forEach(transfer -> chosen.add(plan.apply(transfer)));
         }
         return chosen;
     }
 
-    private void survey(CollectionRecord collection, int shard, ReplicaReports census, ClusterState state) {
+    private void addShard(CollectionRecord collection, int shard, ReplicaReports reports, ClusterState state) {
         ShardPlacement placement = collection.getShards(shard);
-        census.leader(collection, shard).ifPresent(leader -> {
-            led.merge(leader, 1, Integer::sum);
+        reports.leader(collection, shard).ifPresent(leader -> {
+            leaderCounts.merge(leader, 1, Integer::sum);
             for (String node : Placements.isChanging(placement) ? List.<String>of() : placement.getNodesList()) {
-                // A node that has left ZooKeeper may be stopping, and has then just handed over.
-                boolean stays =
-                        state.nodes().containsKey(node) && !state.draining().contains(node) && census.isSound(node);
+                // A node that has left ZooKeeper may be stopping, and has then just given up its leaderships.
+                boolean eligible =
+                        state.nodes().containsKey(node) && !state.draining().contains(node) && reports.isHealthy(node);
                 if (!node.equals(leader)
-                        && stays
-                        && census.report(collection, shard, node).getServing()) {
-                    possible.computeIfAbsent(leader, unused -> new ArrayList<>())
-                            .add(new HandOver(collection.getId(), shard, leader, node));
+                        && eligible
+                        && reports.report(collection, shard, node).getServing()) {
+                    candidates
+                            .computeIfAbsent(leader, unused -> new ArrayList<>())
+                            .add(new Transfer(collection.getId(), shard, leader, node));
                 }
             }
         });
     }
 
-    /** The shortest chain of hand-overs that ends at a node which leads at least two fewer, if there is one. */
-    private List<HandOver> relieve(String busy) {
-        Map<String, List<HandOver>> chains = new HashMap<>(Map.of(busy, List.of()));
-        for (Deque<String> reached = new ArrayDeque<>(List.of(busy));
-                !reached.isEmpty() && led.getOrDefault(busy, 0) > 1; ) {
-            String node = reached.remove();
-            List<HandOver> chain = requireNonNull(chains.get(node));
-            if (led.getOrDefault(node, 0) < led.getOrDefault(busy, 0) - 1) {
+    /**
+     * Finds, breadth first, the shortest chain of transfers to a node that leads at least two shards fewer. Empty if
+     * there is none.
+     */
+    private List<Transfer> findTransferChain(String overloaded) {
+        Map<String, List<Transfer>> chains = new HashMap<>(Map.of(overloaded, List.of()));
+        for (Deque<String> queue = new ArrayDeque<>(List.of(overloaded));
+                !queue.isEmpty() && leaderCounts.getOrDefault(overloaded, 0) > 1; ) {
+            String node = queue.remove();
+            List<Transfer> chain = requireNonNull(chains.get(node));
+            if (leaderCounts.getOrDefault(node, 0) < leaderCounts.getOrDefault(overloaded, 0) - 1) {
                 return chain;
             }
-            for (HandOver next : possible.getOrDefault(node, List.of())) {
+            for (Transfer next : candidates.getOrDefault(node, List.of())) {
                 if (!chains.containsKey(next.to())) {
                     chains.put(
                             next.to(),
                             Stream.concat(chain.stream(), Stream.of(next)).toList());
-                    reached.add(next.to());
+                    queue.add(next.to());
                 }
             }
         }
         return List.of();
     }
 
-    private HandOver make(HandOver handOver) {
-        led.merge(handOver.from(), -1, Integer::sum);
-        led.merge(handOver.to(), 1, Integer::sum);
-        requireNonNull(possible.get(handOver.from()))
-                .removeIf(other -> other.shard() == handOver.shard()
-                        && other.collectionId().equals(handOver.collectionId()));
-        return handOver;
+    private Transfer apply(Transfer transfer) {
+        leaderCounts.merge(transfer.from(), -1, Integer::sum);
+        leaderCounts.merge(transfer.to(), 1, Integer::sum);
+        requireNonNull(candidates.get(transfer.from()))
+                .removeIf(other -> other.shard() == transfer.shard()
+                        && other.collectionId().equals(transfer.collectionId()));
+        return transfer;
     }
 }

@@ -4,13 +4,13 @@ import io.almagest.stored.v1.CollectionRecord;
 
 /** Decides when a collection needs pivots. A pure function of its record and its size. */
 final class PivotPolicy {
-    /** Below this, a scan costs about as much as the distances to the pivots and the search around them. */
-    private static final long LEAST_OBJECTS = 2000;
+    /** Below this size, a scan costs about as much as the query-to-pivot distances and the indexed search. */
+    private static final long MIN_OBJECTS = 2000;
 
-    /** Each renewal indexes everything again, so unasked it happens only as the size multiplies. */
-    private static final int OUTGROWN = 4;
+    /** A renewal reindexes everything, so an automatic one waits until the collection has grown by this factor. */
+    private static final int OUTGROWN_FACTOR = 4;
 
-    private static final double RECENT = 1.25;
+    private static final double RECENT_FACTOR = 1.25;
 
     private PivotPolicy() {}
 
@@ -18,11 +18,12 @@ final class PivotPolicy {
         return collection.getIndexFault().isEmpty()
                 && objects
                         >= Math.max(
-                                LEAST_OBJECTS, OUTGROWN * collection.getPivots().getObjectsWhenChosen());
+                                MIN_OBJECTS,
+                                OUTGROWN_FACTOR * collection.getPivots().getObjectsWhenChosen());
     }
 
     static boolean isRecent(CollectionRecord collection, long objects) {
         return collection.getIndexFault().isEmpty()
-                && objects <= RECENT * collection.getPivots().getObjectsWhenChosen();
+                && objects <= RECENT_FACTOR * collection.getPivots().getObjectsWhenChosen();
     }
 }

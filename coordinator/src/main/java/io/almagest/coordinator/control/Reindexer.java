@@ -5,12 +5,12 @@ import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.objects.ObjectReader;
-import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.coordinator.routing.NodeLink;
 import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
+import io.almagest.coordinator.routing.ShardsUnavailableException;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
@@ -54,28 +54,31 @@ public final class Reindexer {
         Route route = router.freshRoute(name);
         CollectionRecord collection = route.collection();
         long objects = router.read(name, ReadConsistency.DEFAULT, false, ObjectReader::count);
-        // Asked again before publishing, since the controller may choose pivots meanwhile.
+        // Tested again before publishing, since the controller may choose pivots meanwhile.
         Predicate<CollectionRecord> wanted = latest -> !(keepRecentPivots && PivotPolicy.isRecent(latest, objects));
         if (objects > 0 && wanted.test(collection)) {
             collection = choosePivots(route, objects, wanted);
         }
         long epoch = collection.getPivots().getEpoch();
-        router.read(name, ReadConsistency.DEFAULT, false, reading -> buildEverywhere(reading, epoch));
+        router.read(name, ReadConsistency.DEFAULT, false, context -> buildOnAllReplicas(context, epoch));
     }
 
-    /** Has every replica that is up build its index, and returns the shards, of which each needs one. */
-    private static Set<Integer> buildEverywhere(ReadContext reading, long epoch) {
-        List<ReadContext.Leg> legs = reading.legs();
-        Route route = reading.route();
+    /**
+     * Has every reachable replica build its index, and returns the shards built. Fails over if a shard has no such
+     * replica.
+     */
+    private static Set<Integer> buildOnAllReplicas(ReadContext context, long epoch) {
+        List<ReadContext.NodeAssignment> assignments = context.assignReplicas();
+        Route route = context.route();
         Map<NodeLink, BuildIndexRequest.Builder> requests = new HashMap<>();
         for (int shard : route.shards()) {
-            route.readers(shard)
+            route.readReplicas(shard)
                     .forEach(node -> requests.computeIfAbsent(
                                     node,
                                     unused -> BuildIndexRequest.newBuilder()
                                             .setCollectionId(route.collection().getId())
                                             .setPivotEpoch(epoch))
-                            .addShards(reading.requirement(shard)));
+                            .addShards(context.requiredPosition(shard)));
         }
         Map<NodeLink, Future<BuildIndexResponse>> builds = new HashMap<>();
         requests.forEach((node, request) -> builds.put(
@@ -85,23 +88,25 @@ public final class Reindexer {
             try {
                 built.addAll(Threads.await(build).getShardsList());
             } catch (StatusRuntimeException failure) {
-                if (!(route.explain(node, List.of(), failure) instanceof MissingShards)) {
+                if (!(route.classifyFailure(node, List.of(), failure) instanceof ShardsUnavailableException)) {
                     throw failure;
                 }
             }
         });
-        for (ReadContext.Leg leg : legs) {
-            List<Integer> left = leg.numbers().stream()
+        for (ReadContext.NodeAssignment assignment : assignments) {
+            List<Integer> unbuilt = assignment.shardNumbers().stream()
                     .filter(shard -> !built.contains(shard))
                     .toList();
-            if (!left.isEmpty()) {
-                throw route.refused(leg.node(), left, MissingShards.NOT_SERVING);
+            if (!unbuilt.isEmpty()) {
+                throw route.refusedBy(assignment.node(), unbuilt, ShardsUnavailableException.NOT_SERVING);
             }
         }
         return built;
     }
 
-    /** Chooses pivots if the collection has outgrown its own, unless someone else does first. */
+    /**
+     * Chooses new pivots if the collection has outgrown its current ones, unless a concurrent reindex publishes first.
+     */
     void renewIfOutgrown(String name) {
         Route route = router.freshRoute(name);
         long objects = router.read(name, ReadConsistency.DEFAULT, false, ObjectReader::count);
@@ -121,14 +126,14 @@ public final class Reindexer {
                 collection.getName(),
                 ReadConsistency.DEFAULT,
                 false,
-                reading -> ObjectReader.sample(reading, PivotSelection.SAMPLE_SIZE, seed));
+                context -> ObjectReader.sample(context, PivotSelection.SAMPLE_SIZE, seed));
         if (sample.isEmpty()) {
             return collection;
         }
-        PivotChooser choice = new PivotChooser(route.space(), sample);
-        choice.refutation().ifPresent(refutation -> condemn(collection, refutation));
+        PivotChooser chooser = new PivotChooser(route.space(), sample);
+        chooser.refutation().ifPresent(refutation -> disableIndex(collection, refutation));
         List<Datum> chosen =
-                choice.pivots(objects, collection.getPivotSelection(), collection.getRequestedPivots(), seed);
+                chooser.pivots(objects, collection.getPivotSelection(), collection.getRequestedPivots(), seed);
         PivotRecord.Builder pivots = PivotRecord.newBuilder();
         chosen.forEach(pivot -> pivots.addPivots(Values.toWire(pivot)));
         Arrays.stream(PivotSet.measurePairDistances(route.space(), chosen)).forEach(pivots::addGaps);
@@ -141,8 +146,11 @@ public final class Reindexer {
                 stillWanted);
     }
 
-    /** A plug-in whose claim is refuted would lose neighbours under any bound, so its collection is marked for scanning. */
-    private void condemn(CollectionRecord collection, String refutation) {
+    /**
+     * Marks the collection for scanning, and throws: a plug-in distance that violates its declared geometry would lose
+     * neighbours under any bound.
+     */
+    private void disableIndex(CollectionRecord collection, String refutation) {
         String fault = refutation + ". Until the plug-in is corrected and reindexed, '" + collection.getName()
                 + "' is scanned";
         catalog.update(

@@ -17,46 +17,46 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The next step for each shard's placement. A pure function of the catalog and of what the nodes report, so a
- * controller that takes over goes on where the last one stopped.
+ * Plans the next step for each shard's placement. A pure function of the catalog and the nodes' reports, so a new
+ * controller resumes where the last one stopped.
  *
- * <p>A shard changes by one replica at a time, and never so that fewer than a majority of those left are serving. A
- * sound replica leaves only once its successor has joined. A lost one leaves first, since until then it counts against
- * the majority.
+ * <p>A shard's membership changes by one replica at a time, and only if a quorum of the remaining replicas is serving.
+ * A healthy replica leaves only once its successor has joined. A lost one leaves first, since until then it counts
+ * against the quorum.
  */
 final class ReplicaPlan {
-    /** The copies that a node sends or receives at once. */
-    static final int COPIES_PER_NODE = 2;
+    /** How many shard copies a node may send or receive at once. */
+    static final int MAX_COPIES_PER_NODE = 2;
 
-    /** So few objects are scanned about as quickly as they are searched. */
+    /** This many objects are scanned about as quickly as they are searched by index. */
     private static final int NEGLIGIBLE_OBJECTS = 2000;
 
-    /** A placement to replace the one in the record, with the news for the log if there is any. */
-    record Step(CollectionRecord collection, int shard, ShardPlacement next, String news) {}
+    /** A shard's next placement, with a message to log, which may be empty. */
+    record Step(CollectionRecord collection, int shard, ShardPlacement next, String logMessage) {}
 
     private final ClusterState state;
-    private final ReplicaReports census;
-    private final Absences absences;
-    private final Loads loads;
-    private final Map<String, Integer> copies = new HashMap<>();
-    private final Map<String, List<String>> hostsByDistance = new HashMap<>();
+    private final ReplicaReports reports;
+    private final AbsenceTracker absences;
+    private final NodeLoads loads;
+    private final Map<String, Integer> copiesInFlight = new HashMap<>();
+    private final Map<String, List<String>> eligibleByDistance = new HashMap<>();
     private final List<Step> steps = new ArrayList<>();
 
-    private ReplicaPlan(ClusterState state, ReplicaReports census, Absences absences) {
+    private ReplicaPlan(ClusterState state, ReplicaReports reports, AbsenceTracker absences) {
         this.state = state;
-        this.census = census;
+        this.reports = reports;
         this.absences = absences;
-        this.loads = new Loads(state);
+        this.loads = new NodeLoads(state);
     }
 
-    static List<Step> of(ClusterState state, ReplicaReports census, Absences absences) {
-        ReplicaPlan plan = new ReplicaPlan(state, census, absences);
+    static List<Step> of(ClusterState state, ReplicaReports reports, AbsenceTracker absences) {
+        ReplicaPlan plan = new ReplicaPlan(state, reports, absences);
         List<Shard> shards = state.collections().values().stream()
                 .flatMap(collection -> IntStream.range(0, collection.getShardsCount())
                         .mapToObj(shard -> plan.new Shard(collection, shard)))
                 .toList();
-        shards.forEach(Shard::countCopy);
-        // Repairs have the first claim on the copies.
+        shards.forEach(Shard::countCopyInFlight);
+        // Repairs get the copy permits before rebalancing does.
         shards.stream().filter(shard -> !shard.repair()).toList().forEach(Shard::balance);
         return plan.steps;
     }
@@ -73,28 +73,34 @@ final class ReplicaPlan {
             this.number = number;
             this.placement = collection.getShards(number);
             this.nodes = placement.getNodesList();
-            this.leader = census.leader(collection, number);
+            this.leader = reports.leader(collection, number);
         }
 
-        void countCopy() {
+        void countCopyInFlight() {
             if (!placement.getJoining().isEmpty()) {
-                claimCopy(placement.getJoining());
+                acquireCopyPermits(placement.getJoining());
             }
         }
 
-        /** Returns false if the shard is at rest and as it should be. */
+        /**
+         * Plans a repair if one is possible. Returns false if the shard is stable and needs none, and so may be
+         * rebalanced.
+         */
         boolean repair() {
             if (leader.isEmpty()) {
                 return true;
             }
             int surplus = nodes.size() - Placements.wantedReplicas(collection);
-            Optional<String> lost =
-                    nodes.stream().filter(this::isLost).filter(this::canSpare).findFirst();
+            Optional<String> lost = nodes.stream()
+                    .filter(this::isLost)
+                    .filter(this::keepsQuorumWithout)
+                    .findFirst();
             Optional<String> draining =
                     nodes.stream().filter(state.draining()::contains).findFirst();
             if (placement.getFounding()) {
-                // A founder that has not started by then would count as having lost its files.
-                if (nodes.stream().allMatch(node -> isServing(node) || isLost(node) || !census.hasHeardFrom(node))) {
+                // Founding ends only once every live founder serves: one that started later would count as having lost
+                // its files.
+                if (nodes.stream().allMatch(node -> isServing(node) || isLost(node) || !reports.hasResponded(node))) {
                     step(placement.toBuilder().clearFounding(), "");
                 }
             } else if (Placements.isChanging(placement)) {
@@ -102,17 +108,17 @@ final class ReplicaPlan {
             } else if (lost.isPresent()
                     && (surplus > 0
                             || report(lost.get()).getDamaged()
-                            || hosts().findAny().isPresent())) {
+                            || candidateNodes().findAny().isPresent())) {
                 remove(lost.get(), "is lost");
             } else if (surplus > 0) {
                 nodes.stream()
-                        .filter(this::canSpare)
+                        .filter(this::keepsQuorumWithout)
                         .max(Comparator.comparing((String node) -> !isServing(node))
                                 .thenComparing(state.draining()::contains)
-                                .thenComparing(loads.lightestFirst(collection.getId())))
+                                .thenComparing(loads.leastLoadedFirst(collection.getId())))
                         .ifPresent(node -> remove(node, "is one too many"));
             } else if (surplus < 0 || draining.isPresent()) {
-                target().ifPresent(node -> add(node, surplus < 0 ? "" : draining.orElseThrow()));
+                copyTarget().ifPresent(node -> add(node, surplus < 0 ? "" : draining.orElseThrow()));
             } else {
                 return !nodes.stream().allMatch(this::isServing);
             }
@@ -120,100 +126,102 @@ final class ReplicaPlan {
         }
 
         void balance() {
-            String heaviest = Collections.max(nodes, loads.lightestFirst(collection.getId()));
-            hosts().min(loads.lightestFirst(collection.getId()))
-                    .filter(node -> loads.improves(collection.getId(), heaviest, node) && canCopyTo(node))
-                    .ifPresent(node -> add(node, heaviest));
+            String mostLoaded = Collections.max(nodes, loads.leastLoadedFirst(collection.getId()));
+            candidateNodes()
+                    .min(loads.leastLoadedFirst(collection.getId()))
+                    .filter(node -> loads.improves(collection.getId(), mostLoaded, node) && canCopyTo(node))
+                    .ifPresent(node -> add(node, mostLoaded));
         }
 
         private void finishChange() {
             String joining = placement.getJoining();
-            boolean settled = Placements.holders(placement).stream()
+            boolean membershipApplied = Placements.holders(placement).stream()
                     .anyMatch(node -> report(node).getSettledVersion() == placement.getVersion());
             ShardPlacement.Builder next =
                     placement.toBuilder().clearJoining().clearDisplaced().clearLeaving();
             if (joining.isEmpty()) {
-                if (settled) {
+                if (membershipApplied) {
                     step(next, "");
                 }
             } else if (isLost(joining) || state.draining().contains(joining)) {
                 step(next.setLeaving(joining), "gives up its copy on node " + joining);
-            } else if (settled && isReady(joining)) {
+            } else if (membershipApplied && isReady(joining)) {
                 String displaced = placement.getDisplaced();
                 List<String> rest = Placements.voters(placement).stream()
                         .filter(node -> !node.equals(displaced))
                         .toList();
                 step(
-                        hasMajority(rest)
+                        hasServingQuorum(rest)
                                 ? next.clearNodes().addAllNodes(rest).setLeaving(displaced)
                                 : next.addNodes(joining),
                         "has been copied to node " + joining);
             }
         }
 
-        /** Searches would scan a replica that had not built most of its index. */
+        /** Whether a joining replica serves and has built most of its index, without which searches would scan it. */
         private boolean isReady(String joining) {
             return isServing(joining)
                     && report(joining).getIndexedObjects()
-                            >= 0.8 * census.best(collection, number).getIndexedObjects() - NEGLIGIBLE_OBJECTS;
+                            >= 0.8 * reports.mostAdvanced(collection, number).getIndexedObjects() - NEGLIGIBLE_OBJECTS;
         }
 
         private void add(String node, String displaced) {
-            claimCopy(node);
+            acquireCopyPermits(node);
             step(placement.toBuilder().setJoining(node).setDisplaced(displaced), "is being copied to node " + node);
         }
 
-        private void remove(String node, String why) {
+        private void remove(String node, String reason) {
             step(
                     placement.toBuilder()
                             .clearNodes()
                             .addAllNodes(without(node))
                             .setLeaving(node),
-                    "leaves node " + node + ", whose replica " + why);
+                    "leaves node " + node + ", whose replica " + reason);
         }
 
-        private void step(ShardPlacement.Builder next, String news) {
+        private void step(ShardPlacement.Builder next, String logMessage) {
             loads.count(collection.getId(), placement, -1);
             loads.count(collection.getId(), next.build(), 1);
-            steps.add(new Step(collection, number, next.build(), news));
+            steps.add(new Step(collection, number, next.build(), logMessage));
         }
 
         /** The nodes that could take a replica. */
-        private Stream<String> hosts() {
-            return hostsByDistance
+        private Stream<String> candidateNodes() {
+            return eligibleByDistance
                     .computeIfAbsent(
                             collection.getDistance(),
-                            distance -> Capacity.hostsFor(distance, state).stream()
-                                    .filter(census::isSound)
+                            distance -> CapacityAdmin.eligibleNodes(distance, state).stream()
+                                    .filter(reports::isHealthy)
                                     .toList())
                     .stream()
-                    .filter(node -> !nodes.contains(node) && loads.room(node, Placements.isReplicated(collection)) > 0);
+                    .filter(node ->
+                            !nodes.contains(node) && loads.freeCapacity(node, Placements.isReplicated(collection)) > 0);
         }
 
-        private Optional<String> target() {
-            return hosts().filter(this::canCopyTo).min(loads.lightestFirst(collection.getId()));
+        private Optional<String> copyTarget() {
+            return candidateNodes().filter(this::canCopyTo).min(loads.leastLoadedFirst(collection.getId()));
         }
 
         private boolean canCopyTo(String node) {
             return Stream.concat(leader.stream(), Stream.of(node))
-                    .allMatch(end -> copies.getOrDefault(end, 0) < COPIES_PER_NODE);
+                    .allMatch(end -> copiesInFlight.getOrDefault(end, 0) < MAX_COPIES_PER_NODE);
         }
 
-        private void claimCopy(String node) {
-            Stream.concat(leader.stream(), Stream.of(node)).forEach(end -> copies.merge(end, 1, Integer::sum));
+        private void acquireCopyPermits(String node) {
+            Stream.concat(leader.stream(), Stream.of(node)).forEach(end -> copiesInFlight.merge(end, 1, Integer::sum));
         }
 
         private boolean isLost(String node) {
-            boolean drainedInAbsence =
-                    state.draining().contains(node) && !state.nodes().containsKey(node) && !census.hasHeardFrom(node);
-            return report(node).getDamaged() || absences.isOverdue(collection, number, node) || drainedInAbsence;
+            boolean drainedWhileDown =
+                    state.draining().contains(node) && !state.nodes().containsKey(node) && !reports.hasResponded(node);
+            return report(node).getDamaged() || absences.isPastGrace(collection, number, node) || drainedWhileDown;
         }
 
-        private boolean canSpare(String node) {
-            return hasMajority(without(node));
+        private boolean keepsQuorumWithout(String node) {
+            return hasServingQuorum(without(node));
         }
 
-        private boolean hasMajority(List<String> members) {
+        private boolean hasServingQuorum(List<String> members) {
             return 2 * members.stream().filter(this::isServing).count() > members.size();
         }
 
@@ -226,7 +234,7 @@ final class ReplicaPlan {
         }
 
         private ShardReport report(String node) {
-            return census.report(collection, number, node);
+            return reports.report(collection, number, node);
         }
     }
 }

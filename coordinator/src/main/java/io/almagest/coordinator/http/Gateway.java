@@ -49,14 +49,14 @@ public final class Gateway implements Routes, AutoCloseable {
             JsonFormat.printer().alwaysPrintFieldsWithNoPresence().omittingInsignificantWhitespace();
 
     private final Map<String, MethodDescriptor<?, ?>> methods = new HashMap<>();
-    private final Routes others;
+    private final Routes fallback;
     private final MemoryLimiter memory;
     private final Server server;
     private final ManagedChannel channel;
 
-    /** A path that names no RPC goes to {@code others}. */
-    public Gateway(List<ServerServiceDefinition> services, Admission admission, MemoryLimiter memory, Routes others) {
-        this.others = others;
+    /** A path that names no RPC goes to {@code fallback}. */
+    public Gateway(List<ServerServiceDefinition> services, Admission admission, MemoryLimiter memory, Routes fallback) {
+        this.fallback = fallback;
         this.memory = memory;
         services.forEach(service -> service.getServiceDescriptor()
                 .getMethods()
@@ -79,21 +79,22 @@ public final class Gateway implements Routes, AutoCloseable {
     public void serve(Exchange exchange) throws IOException {
         MethodDescriptor<?, ?> method = methods.get(exchange.path());
         if (method == null) {
-            others.serve(exchange);
+            fallback.serve(exchange);
             return;
         }
         exchange.requireMethod("POST");
-        // No page can send this type to another origin without its leave, which we never give.
+        // CSRF protection: a browser sends this type across origins only after a CORS preflight, which is never
+        // granted.
         String type = Objects.requireNonNullElse(exchange.header("Content-Type"), "");
         if (!type.toLowerCase(Locale.ROOT).matches("application/json\\s*(;.*)?")) {
             throw ErrorCode.NOT_JSON.because("the request needs the header 'Content-Type: application/json'");
         }
-        // Closing it ends the call, and so the nodes' work, if the client has gone.
+        // Closing the context cancels the call, and so the nodes' work, if the client has disconnected.
         try (Context.CancellableContext context = Context.current().withCancellation();
-                MemoryLimiter.Share share = memory.share()) {
+                MemoryLimiter.Reservation reservation = memory.newReservation()) {
             Context previous = context.attach();
             try {
-                forward(method, exchange, share, context::close);
+                forward(method, exchange, reservation, context::close);
             } finally {
                 context.detach(previous);
             }
@@ -101,7 +102,7 @@ public final class Gateway implements Routes, AutoCloseable {
     }
 
     private <Q, R> void forward(
-            MethodDescriptor<Q, R> method, Exchange exchange, MemoryLimiter.Share share, Runnable cancel)
+            MethodDescriptor<Q, R> method, Exchange exchange, MemoryLimiter.Reservation reservation, Runnable cancel)
             throws IOException {
         MethodDescriptor.PrototypeMarshaller<Q> requests =
                 (MethodDescriptor.PrototypeMarshaller<Q>) method.getRequestMarshaller();
@@ -120,8 +121,8 @@ public final class Gateway implements Routes, AutoCloseable {
             exchange.refuse(failure);
             return;
         }
-        // The call's own share ends with the call, and a slow reader keeps this reply for longer.
-        share.keepReply(reply.getSerializedSize());
+        // The gRPC call's reservation ends with that call, but a slow reader keeps this reply in memory for longer.
+        reservation.forceChargeReply(reply.getSerializedSize());
 
         try (Writer out = new BufferedWriter(
                 new OutputStreamWriter(streams ? exchange.stream(JSON_LINES) : exchange.reply(Exchange.JSON), UTF_8))) {
@@ -133,7 +134,7 @@ public final class Gateway implements Routes, AutoCloseable {
         }
     }
 
-    /** The status has been sent, so a failure becomes the last line. */
+    /** Streams the remaining replies. The HTTP status has been sent, so a failure becomes the last line. */
     private static void printRest(Iterator<?> replies, Writer out) throws IOException {
         try {
             for (out.flush(); replies.hasNext(); out.flush()) {

@@ -23,30 +23,30 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Reads a request in protobuf JSON. Protobuf's parser guesses at malformed text and builds a tree of all of it, so a
- * strict pass goes first, and weighs that tree. For one thread.
+ * Reads a request in protobuf JSON. Protobuf's parser is lenient with malformed text and builds a tree of all of it, so
+ * a strict pass goes first, and charges for that tree's memory. For one thread.
  */
 final class JsonRequest {
-    /** About what the tree takes for each name or value. */
+    /** The approximate heap size of a name or value in the parser's tree. */
     private static final int TOKEN_BYTES = 96;
 
-    private static final int PIECE_BYTES = 64 << 10;
-    private static final int LONGEST_FAULT = 300;
-    private static final int HUGE_NUMBERS_KEPT = 64;
+    private static final int CHUNK_BYTES = 64 << 10;
+    private static final int MAX_ERROR_LENGTH = 300;
+    private static final int MAX_OVERFLOWS_TRACKED = 64;
 
-    private final MemoryLimiter.Share share;
+    private final MemoryLimiter.Reservation reservation;
 
-    /** Where each number beyond float32 is, which protobuf's refusal does not say. */
-    private final Map<String, String> hugeNumbers = new HashMap<>();
+    /** The JSON path of each number that overflows float32, which protobuf's error leaves out. */
+    private final Map<String, String> overflowPaths = new HashMap<>();
 
-    private JsonRequest(MemoryLimiter.Share share) {
-        this.share = share;
+    private JsonRequest(MemoryLimiter.Reservation reservation) {
+        this.reservation = reservation;
     }
 
     /** An empty body is an empty request. */
     static Message read(InputStream body, Message.Builder request, MemoryLimiter memory) throws IOException {
-        try (MemoryLimiter.Share share = memory.share()) {
-            JsonRequest reader = new JsonRequest(share);
+        try (MemoryLimiter.Reservation reservation = memory.newReservation()) {
+            JsonRequest reader = new JsonRequest(reservation);
             String text = reader.text(body);
             if (!text.isBlank()) {
                 reader.merge(text, request);
@@ -57,12 +57,12 @@ final class JsonRequest {
 
     private String text(InputStream body) throws IOException {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        for (byte[] piece = body.readNBytes(PIECE_BYTES); piece.length > 0; piece = body.readNBytes(PIECE_BYTES)) {
-            if (bytes.size() + piece.length > Limits.MESSAGE_BYTES) {
+        for (byte[] chunk = body.readNBytes(CHUNK_BYTES); chunk.length > 0; chunk = body.readNBytes(CHUNK_BYTES)) {
+            if (bytes.size() + chunk.length > Limits.MESSAGE_BYTES) {
                 throw Admission.requestTooLarge();
             }
-            share.takeForRequest(3L * piece.length);
-            bytes.writeBytes(piece);
+            reservation.chargeRequest(3L * chunk.length);
+            bytes.writeBytes(chunk);
         }
         byte[] whole = bytes.toByteArray();
         if (!Utf8.isWellFormed(whole)) {
@@ -78,27 +78,27 @@ final class JsonRequest {
             // A strict reader refuses whatever follows the first value.
             var unused = json.peek();
         } catch (IOException e) {
-            String fault = String.valueOf(e.getMessage())
+            String error = String.valueOf(e.getMessage())
                     .lines()
                     .findFirst()
                     .orElse("")
                     .replaceFirst("^Use JsonReader.* to accept ", "");
-            throw new InvalidInputException("the body is not JSON: " + shortened(fault));
+            throw new InvalidInputException("the body is not JSON: " + truncated(error));
         }
         try {
             JsonFormat.parser().merge(text, request);
         } catch (InvalidProtocolBufferException e) {
-            String fault = String.valueOf(e.getMessage());
-            String path = hugeNumbers.get(fault.substring(fault.lastIndexOf(' ') + 1));
+            String error = String.valueOf(e.getMessage());
+            String path = overflowPaths.get(error.substring(error.lastIndexOf(' ') + 1));
             throw new InvalidInputException(
-                    "the body is not a valid " + request.getDescriptorForType().getName() + ": " + shortened(fault)
-                            + (path == null ? "" : " at " + shortened(path)));
+                    "the body is not a valid " + request.getDescriptorForType().getName() + ": " + truncated(error)
+                            + (path == null ? "" : " at " + truncated(path)));
         }
     }
 
-    /** The reader limits the depth. */
+    /** Validates one value and charges for it. {@link JsonReader}'s nesting limit bounds the recursion. */
     private void check(JsonReader json) throws IOException {
-        share.takeForRequest(TOKEN_BYTES);
+        reservation.chargeRequest(TOKEN_BYTES);
         switch (json.peek()) {
             case BEGIN_OBJECT -> checkObject(json);
             case BEGIN_ARRAY -> {
@@ -108,11 +108,11 @@ final class JsonRequest {
                 }
                 json.endArray();
             }
-            // Only a string that is read is checked.
+            // The reader validates a string only if it is read, not if it is skipped.
             case STRING -> {
                 var unused = json.nextString();
             }
-            case NUMBER -> noteIfHuge(json.nextString(), json);
+            case NUMBER -> recordIfOverflows(json.nextString(), json);
             default -> json.skipValue();
         }
     }
@@ -122,23 +122,23 @@ final class JsonRequest {
         json.beginObject();
         while (json.hasNext()) {
             String name = json.nextName();
-            share.takeForRequest(2 * TOKEN_BYTES);
+            reservation.chargeRequest(2 * TOKEN_BYTES);
 
             if (!names.add(name)) {
-                throw new InvalidInputException("the body has " + shortened(json.getPath()) + " twice");
+                throw new InvalidInputException("the body has " + truncated(json.getPath()) + " twice");
             }
             check(json);
         }
         json.endObject();
     }
 
-    private void noteIfHuge(String number, JsonReader json) {
-        if (hugeNumbers.size() < HUGE_NUMBERS_KEPT && Float.isInfinite(Float.parseFloat(number))) {
-            hugeNumbers.putIfAbsent(number, json.getPreviousPath());
+    private void recordIfOverflows(String number, JsonReader json) {
+        if (overflowPaths.size() < MAX_OVERFLOWS_TRACKED && Float.isInfinite(Float.parseFloat(number))) {
+            overflowPaths.putIfAbsent(number, json.getPreviousPath());
         }
     }
 
-    private static String shortened(String text) {
-        return Ascii.truncate(text, LONGEST_FAULT, "...");
+    private static String truncated(String text) {
+        return Ascii.truncate(text, MAX_ERROR_LENGTH, "...");
     }
 }

@@ -46,85 +46,90 @@ public final class ObjectReader {
 
     private ObjectReader() {}
 
-    public static GetResponse get(ReadContext reading, List<String> ids) {
+    public static GetResponse get(ReadContext context, List<String> ids) {
         Limits.check("the number of ids", ids.size(), 0, Limits.OBJECTS_PER_REQUEST);
         Set<String> distinct = checkedIds(ids);
         ReplyBudget budget = new ReplyBudget("ask for fewer ids at a time");
         Map<String, DataObject> found = new HashMap<>();
         distinct.stream()
-                .collect(Collectors.groupingBy(reading.route()::shardOf))
-                .forEach((shard, held) -> read(
-                        reading,
+                .collect(Collectors.groupingBy(context.route()::shardOf))
+                .forEach((shard, idsInShard) -> read(
+                        context,
                         shard,
-                        ReadRequest.newBuilder().setIds(Ids.newBuilder().addAllIds(held)),
-                        object -> found.put(object.getId(), budget.spend(object))));
+                        ReadRequest.newBuilder().setIds(Ids.newBuilder().addAllIds(idsInShard)),
+                        object -> found.put(object.getId(), budget.charge(object))));
         return GetResponse.newBuilder()
                 .addAllObjects(distinct.stream()
                         .filter(found::containsKey)
                         .map(found::get)
                         .toList())
-                .setStale(reading.isStale())
+                .setStale(context.isStale())
                 .build();
     }
 
-    public static long count(ReadContext reading) {
-        return count(reading, Optional.empty());
+    public static long count(ReadContext context) {
+        return count(context, Optional.empty());
     }
 
-    public static long count(ReadContext reading, Optional<Filter> filter) {
-        return LongStream.of(counts(reading, filter)).sum();
+    public static long count(ReadContext context, Optional<Filter> filter) {
+        return LongStream.of(counts(context, filter)).sum();
     }
 
-    private static ReadRequest.Builder narrowedBy(Optional<Filter> filter) {
+    private static ReadRequest.Builder requestWith(Optional<Filter> filter) {
         return filter.map(ReadRequest.newBuilder()::setFilter).orElseGet(ReadRequest::newBuilder);
     }
 
-    private static long[] counts(ReadContext reading, Optional<Filter> filter) {
-        long[] counts = new long[reading.route().shardCount()];
-        for (ReadContext.Leg leg : reading.legs()) {
-            leg.shards()
+    private static long[] counts(ReadContext context, Optional<Filter> filter) {
+        long[] counts = new long[context.route().shardCount()];
+        for (ReadContext.NodeAssignment assignment : context.assignReplicas()) {
+            assignment
+                    .shards()
                     .forEach(shard -> counts[shard.getShard()] = read(
-                                    reading, leg, narrowedBy(filter).setShard(shard), object -> {})
+                                    context, assignment, requestWith(filter).setShard(shard), object -> {})
                             .getCount());
         }
         return counts;
     }
 
-    public static ListFieldsResponse fields(ReadContext reading) {
+    public static ListFieldsResponse fields(ReadContext context) {
         FieldNames names = new FieldNames();
-        for (ReadContext.Leg leg : reading.legs()) {
-            for (ShardAt shard : leg.shards()) {
+        for (ReadContext.NodeAssignment assignment : context.assignReplicas()) {
+            for (ShardAt shard : assignment.shards()) {
                 ReadRequest.Builder request =
                         ReadRequest.newBuilder().setShard(shard).setFields(true);
                 if (!names.isTruncated()) {
-                    names.add(read(reading, leg, request, object -> {}).getFields());
+                    names.add(read(context, assignment, request, object -> {}).getFields());
                 }
             }
         }
-        ListFieldsResponse response = names.toWire().setStale(reading.isStale()).build();
-        MemoryLimiter.current().takeForReply(response.getSerializedSize());
+        ListFieldsResponse response = names.toWire().setStale(context.isStale()).build();
+        MemoryLimiter.current().chargeReply(response.getSerializedSize());
         return response;
     }
 
-    /** Goes through the shards in turn, each in id order. */
-    public static ScanResponse scan(ReadContext reading, ScanRequest request) {
+    /** Returns a sample, or the next page of a scan that visits the shards in turn, each in id order. */
+    public static ScanResponse scan(ReadContext context, ScanRequest request) {
         int size = Limits.check("the page size", request.getPageSize(), 0, Limits.PAGE_SIZE);
         Page.Builder page = Page.newBuilder().setSize(size == 0 ? DEFAULT_PAGE_SIZE : size);
-        ScanResponse.Builder response = ScanResponse.newBuilder().setStale(reading.isStale());
+        ScanResponse.Builder response = ScanResponse.newBuilder().setStale(context.isStale());
         Optional<Filter> filter = Conditions.check(request.hasFilter(), request.getFilter());
         if (request.getSample() && filter.isPresent()) {
             throw new InvalidInputException("a sample takes no filter");
         }
         ReplyBudget budget = new ReplyBudget("ask for a smaller sample");
         if (request.getSample()) {
-            return response.addAllObjects(sample(reading, page.getSize(), 0, budget::spend))
+            return response.addAllObjects(sample(context, page.getSize(), 0, budget::charge))
                     .build();
         }
-        CollectionRecord collection = reading.route().collection();
+        CollectionRecord collection = context.route().collection();
         PageToken from = PageToken.parse(request.getPageToken(), collection);
         for (int shard = from.shard(); shard < collection.getShardsCount(); shard++) {
             page.setAfter(shard == from.shard() ? from.lastId() : "");
-            read(reading, shard, narrowedBy(filter).setPage(page), object -> response.addObjects(budget.spend(object)));
+            read(
+                    context,
+                    shard,
+                    requestWith(filter).setPage(page),
+                    object -> response.addObjects(budget.charge(object)));
             if (response.getObjectsCount() > 0) {
                 return response.setNextPageToken(new PageToken(
                                         shard,
@@ -138,12 +143,12 @@ public final class ObjectReader {
     }
 
     /** About {@code size} objects, without payloads, drawn from each shard in proportion to its size. */
-    public static List<DataObject> sample(ReadContext reading, int size, long seed) {
-        return sample(reading, size, seed, object -> object);
+    public static List<DataObject> sample(ReadContext context, int size, long seed) {
+        return sample(context, size, seed, object -> object);
     }
 
-    private static List<DataObject> sample(ReadContext reading, int size, long seed, UnaryOperator<DataObject> admit) {
-        long[] counts = counts(reading, Optional.empty());
+    private static List<DataObject> sample(ReadContext context, int size, long seed, UnaryOperator<DataObject> admit) {
+        long[] counts = counts(context, Optional.empty());
         long total = Math.max(1, LongStream.of(counts).sum());
         List<DataObject> sample = new ArrayList<>();
         for (int shard = 0; shard < counts.length; shard++) {
@@ -152,7 +157,7 @@ public final class ObjectReader {
                     .setSize((int) Math.ceil(share * size))
                     .setBytes((int) (share * SAMPLE_BYTES))
                     .setSeed(seed + shard);
-            read(reading, shard, ReadRequest.newBuilder().setSample(part), object -> sample.add(admit.apply(object)));
+            read(context, shard, ReadRequest.newBuilder().setSample(part), object -> sample.add(admit.apply(object)));
         }
         Collections.shuffle(sample, new Random(seed));
         return sample;
@@ -162,36 +167,40 @@ public final class ObjectReader {
         for (int i = 0; i < ids.size(); i++) {
             try {
                 ObjectValidator.checkId(ids.get(i));
-            } catch (InvalidInputException fault) {
-                throw ErrorCode.invalidField("ids[" + i + "]", fault.at("ids[" + i + "]"));
+            } catch (InvalidInputException invalid) {
+                throw ErrorCode.invalidField("ids[" + i + "]", invalid.at("ids[" + i + "]"));
             }
         }
         return new LinkedHashSet<>(ids);
     }
 
     private static void read(
-            ReadContext reading, int shard, ReadRequest.Builder request, Consumer<DataObject> receiver) {
-        ReadContext.Leg leg = reading.legs(List.of(shard)).get(0);
-        read(reading, leg, request.setShard(leg.shards().get(0)), receiver);
+            ReadContext context, int shard, ReadRequest.Builder request, Consumer<DataObject> receiver) {
+        ReadContext.NodeAssignment assignment =
+                context.assignReplicas(List.of(shard)).get(0);
+        read(context, assignment, request.setShard(assignment.shards().get(0)), receiver);
     }
 
     /** Returns the last message, which has the shard's count or fields if the request asks for them. */
     private static ReadResponse read(
-            ReadContext reading, ReadContext.Leg leg, ReadRequest.Builder request, Consumer<DataObject> receiver) {
+            ReadContext context,
+            ReadContext.NodeAssignment assignment,
+            ReadRequest.Builder request,
+            Consumer<DataObject> receiver) {
         int shard = request.getShard().getShard();
         try {
-            Iterator<ReadResponse> replies = ShardServiceGrpc.newBlockingStub(leg.channel())
-                    .read(request.setCollectionId(reading.route().collection().getId())
+            Iterator<ReadResponse> replies = ShardServiceGrpc.newBlockingStub(assignment.channel())
+                    .read(request.setCollectionId(context.route().collection().getId())
                             .build());
             ReadResponse reply = ReadResponse.getDefaultInstance();
             while (replies.hasNext()) {
                 reply = replies.next();
                 reply.getObjectsList().forEach(receiver);
             }
-            reading.saw(shard, reply.getPosition());
+            context.advanceWatermark(shard, reply.getPosition());
             return reply;
         } catch (StatusRuntimeException failure) {
-            throw reading.route().explain(leg.node(), List.of(shard), failure);
+            throw context.route().classifyFailure(assignment.node(), List.of(shard), failure);
         }
     }
 }

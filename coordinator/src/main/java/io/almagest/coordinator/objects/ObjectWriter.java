@@ -31,7 +31,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
-/** Validates writes and sees them committed. Safe for any thread. */
+/** Validates a write, splits it by shard and dispatches it, returning once it is committed. Safe for any thread. */
 public final class ObjectWriter {
 
     private final Router router;
@@ -47,12 +47,13 @@ public final class ObjectWriter {
         checkSize(objects.size(), request.getRequestId());
         Map<String, DataObject> latest = new LinkedHashMap<>();
         objects.forEach(object -> latest.put(object.getId(), object));
-        WriteDispatcher commit = commit(
+        WriteDispatcher committed = commit(
                 request.getCollection(),
-                route -> WriteSplitter.upserts(validated(route, objects), latest.values(), request.getRequestId()));
+                route -> WriteSplitter.upserts(
+                        validateAndRecordSchema(route, objects), latest.values(), request.getRequestId()));
         return UpsertResponse.newBuilder()
                 .setUpserted(latest.size())
-                .setToken(commit.token())
+                .setToken(committed.token())
                 .build();
     }
 
@@ -63,14 +64,14 @@ public final class ObjectWriter {
         if (filter.isPresent() && !ids.isEmpty()) {
             throw new InvalidInputException("the request has both ids and a filter; give one");
         }
-        WriteDispatcher commit = commit(
+        WriteDispatcher committed = commit(
                 request.getCollection(),
                 route -> filter.isPresent()
                         ? WriteSplitter.deletes(route, filter.get(), request.getRequestId())
                         : WriteSplitter.deletes(route, ids, request.getRequestId()));
         return DeleteResponse.newBuilder()
-                .setDeleted(commit.deleted())
-                .setToken(commit.token())
+                .setDeleted(committed.deleted())
+                .setToken(committed.token())
                 .build();
     }
 
@@ -79,17 +80,21 @@ public final class ObjectWriter {
         Limits.check("the request id's length in bytes", requestId.getBytes(UTF_8).length, 0, Limits.REQUEST_ID_BYTES);
     }
 
-    /** Checks every object. The first valid upsert fixes the form of a collection's values. */
-    private Route validated(Route route, List<DataObject> objects) {
+    /**
+     * Validates every object, and returns the route to write by. A collection's first valid upsert records the schema
+     * of its values in the catalog.
+     */
+    private Route validateAndRecordSchema(Route route, List<DataObject> objects) {
         ValueSchema schema = route.schema();
         for (int i = 0; i < objects.size(); i++) {
             try {
                 schema = ObjectValidator.check(objects.get(i), route.space(), schema);
-            } catch (InvalidInputException fault) {
+            } catch (InvalidInputException invalid) {
                 String field = "objects[" + i + "]";
                 throw ErrorCode.invalidField(
                         field,
-                        fault.at(field + " (id " + Quoting.quote(objects.get(i).getId()) + ")"));
+                        invalid.at(
+                                field + " (id " + Quoting.quote(objects.get(i).getId()) + ")"));
             }
         }
         if (schema.equals(route.schema())) {
@@ -113,32 +118,32 @@ public final class ObjectWriter {
                                     + e.getStatus().getDescription())
                     : e;
         }
-        // Another request may have fixed it first, and otherwise.
-        return validated(router.freshRoute(route.collection().getName()), objects);
+        // Validate again, since a concurrent request may have recorded a different schema first.
+        return validateAndRecordSchema(router.freshRoute(route.collection().getName()), objects);
     }
 
-    private WriteDispatcher commit(String name, Function<Route, List<WriteRequest>> prepare) {
-        return router.with(name, route -> {
-            List<WriteRequest> commands = prepare.apply(route);
-            if (!withoutQuorum(route, commands).isEmpty()) {
+    private WriteDispatcher commit(String name, Function<Route, List<WriteRequest>> split) {
+        return router.withRoute(name, route -> {
+            List<WriteRequest> commands = split.apply(route);
+            if (!shardsWithoutQuorum(route, commands).isEmpty()) {
                 checkQuorums(router.recentRoute(name), route, commands);
             }
-            return WriteDispatcher.of(router, route, commands);
+            return WriteDispatcher.dispatch(router, route, commands);
         });
     }
 
-    /** Nothing is sent if part of it is known to be doomed. */
+    /** Fails before anything is sent if a shard is known to lack a quorum, which avoids a partial write. */
     private static void checkQuorums(Route recent, Route prepared, List<WriteRequest> commands) {
         List<Integer> down =
                 recent.collection().getId().equals(prepared.collection().getId())
-                        ? withoutQuorum(recent, commands)
+                        ? shardsWithoutQuorum(recent, commands)
                         : List.of();
         if (!down.isEmpty()) {
-            throw recent.missing(down, "too many of its nodes are down");
+            throw recent.unavailable(down, "too many of its nodes are down");
         }
     }
 
-    private static List<Integer> withoutQuorum(Route route, List<WriteRequest> commands) {
+    private static List<Integer> shardsWithoutQuorum(Route route, List<WriteRequest> commands) {
         return commands.stream()
                 .map(WriteRequest::getShard)
                 .distinct()

@@ -8,7 +8,7 @@ import java.util.Base64;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Where a scan has got to. Its text names the collection too, so that it cannot page through another. */
+/** A scan's cursor. Its encoding includes the collection's id, so that it cannot be used on another collection. */
 record PageToken(int shard, String lastId) {
     private static final Pattern TEXT = Pattern.compile("(\\w+):(\\d{1,3}):(.+)", Pattern.DOTALL);
 

@@ -25,36 +25,39 @@ import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
 
-/** Cuts a request into commands of one shard each, small enough for a log entry. The same request gives the same. */
+/**
+ * Splits a write into commands of one shard each, small enough for a Raft log entry. Deterministic, so a retry with the
+ * same request id is idempotent.
+ */
 final class WriteSplitter {
     private WriteSplitter() {}
 
     static List<WriteRequest> upserts(Route route, Collection<DataObject> objects, String requestId) {
-        return cut(
+        return splitByShard(
                 route,
                 objects,
                 DataObject::getId,
                 DataObject::getSerializedSize,
-                part -> identified(WriteCommand.newBuilder().addAllUpserts(part), requestId));
+                part -> withWriteId(WriteCommand.newBuilder().addAllUpserts(part), requestId));
     }
 
     static List<WriteRequest> deletes(Route route, Set<String> ids, String requestId) {
-        return cut(
+        return splitByShard(
                 route,
                 ids,
                 id -> id,
                 CodedOutputStream::computeStringSizeNoTag,
-                part -> identified(WriteCommand.newBuilder().addAllDeletes(part), requestId));
+                part -> withWriteId(WriteCommand.newBuilder().addAllDeletes(part), requestId));
     }
 
     static List<WriteRequest> deletes(Route route, Filter filter, String requestId) {
-        WriteCommand command = identified(WriteCommand.newBuilder().setDeleteWhere(filter), requestId);
+        WriteCommand command = withWriteId(WriteCommand.newBuilder().setDeleteWhere(filter), requestId);
         return route.shards().stream()
-                .map(shard -> addressed(command, route, shard))
+                .map(shard -> toShard(command, route, shard))
                 .toList();
     }
 
-    private static WriteRequest addressed(WriteCommand command, Route route, int shard) {
+    private static WriteRequest toShard(WriteCommand command, Route route, int shard) {
         return WriteRequest.newBuilder()
                 .setCollectionId(route.collection().getId())
                 .setShard(shard)
@@ -62,7 +65,7 @@ final class WriteSplitter {
                 .build();
     }
 
-    private static <T> List<WriteRequest> cut(
+    private static <T> List<WriteRequest> splitByShard(
             Route route,
             Iterable<T> items,
             Function<T, String> id,
@@ -73,15 +76,19 @@ final class WriteSplitter {
         for (T item : items) {
             byShard.computeIfAbsent(
                             route.shardOf(id.apply(item)),
-                            shard -> new Chunker<>(part -> requests.add(addressed(command.apply(part), route, shard))))
+                            shard -> new Chunker<>(part -> requests.add(toShard(command.apply(part), route, shard))))
                     .add(item, size.applyAsInt(item));
         }
         byShard.values().forEach(Chunker::flush);
         return requests;
     }
 
-    /** The content is hashed in too, so that a request id that is reused by mistake loses no write. */
-    private static WriteCommand identified(WriteCommand.Builder command, String requestId) {
+    /**
+     * Adds the idempotency key by which a shard recognizes a retry: a hash of the request id and the content, so that a
+     * request id reused by mistake loses no write. Without a request id the key is random, and covers only this
+     * coordinator's own retries.
+     */
+    private static WriteCommand withWriteId(WriteCommand.Builder command, String requestId) {
         Hasher hasher = Hashing.sha256().newHasher();
         if (requestId.isEmpty()) {
             hasher.putString(UUID.randomUUID().toString(), UTF_8);

@@ -1,5 +1,5 @@
 /**
- * Writes and reads by id. A write is validated whole, then cut into commands for its shards, each of which is applied
- * once however often it is sent.
+ * Writes, and reads other than searches. A write is validated whole, then split into an idempotent command or several
+ * for each of its shards.
  */
 package io.almagest.coordinator.objects;

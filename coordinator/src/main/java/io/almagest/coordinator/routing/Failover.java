@@ -10,25 +10,25 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The attempts of one request. It tries each replica of a shard in turn. When all have failed it goes round again, for
- * as long as enough of them are up to elect a leader. For one thread.
+ * The retry state of one request. A round tries each replica of a shard once. When all have failed, it backs off and
+ * starts another round, for as long as a quorum is reachable and the timeout has not passed. For one thread.
  */
 final class Failover {
-    /** Enough for a few elections, and not for a restart. */
-    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    /** Long enough for a few elections, but not for a node's restart. */
+    private static final Duration REPLICATED_TIMEOUT = Duration.ofSeconds(10);
 
-    /** Enough for a lone replica to elect itself again after a pause. */
-    private static final Duration LONE_PATIENCE = Duration.ofSeconds(3);
+    /** Long enough for a shard's only replica to elect itself again after a process pause. */
+    private static final Duration SINGLE_REPLICA_TIMEOUT = Duration.ofSeconds(3);
 
-    private static final Duration PAUSE = Duration.ofMillis(50);
+    private static final Duration BACKOFF = Duration.ofMillis(50);
 
     private record Attempt(int shard, String node) {}
 
     private final Router router;
-    private final Set<Attempt> failed = new HashSet<>();
-    private final Set<String> silent = new HashSet<>();
+    private final Set<Attempt> failedAttempts = new HashSet<>();
+    private final Set<String> unreachableNodes = new HashSet<>();
     private final Stopwatch sinceFirstFailure = Stopwatch.createUnstarted();
-    private String reason = MissingShards.NODE_DOWN;
+    private String reason = ShardsUnavailableException.NODE_DOWN;
     private Route route;
 
     Failover(Router router, Route route) {
@@ -40,39 +40,50 @@ final class Failover {
         return route;
     }
 
-    /** Those of a shard's nodes that have not failed in this round. */
+    /** The given nodes, less those that in this round were unreachable or refused this shard. */
     Stream<NodeLink> untried(int shard, List<NodeLink> nodes) {
         return nodes.stream()
-                .filter(node -> !silent.contains(node.id()) && !failed.contains(new Attempt(shard, node.id())));
+                .filter(node -> !unreachableNodes.contains(node.id())
+                        && !failedAttempts.contains(new Attempt(shard, node.id())));
     }
 
-    void note(MissingShards failure) {
-        failure.shards.forEach(shard -> failed.add(new Attempt(shard, failure.node)));
-        if (!failure.answered) {
-            silent.add(failure.node);
+    /**
+     * Excludes a replica for this round. For the final error, a node's own reason is preferred to a network failure.
+     */
+    void recordFailure(ShardsUnavailableException failure) {
+        failure.shards.forEach(shard -> failedAttempts.add(new Attempt(shard, failure.node)));
+        if (!failure.nodeResponded) {
+            unreachableNodes.add(failure.node);
         }
-        reason = failure.answered || reason.equals(MissingShards.NODE_DOWN) ? failure.reason : reason;
+        reason = failure.nodeResponded || reason.equals(ShardsUnavailableException.NODE_DOWN) ? failure.reason : reason;
     }
 
-    /** Begins another round for shards whose nodes have all been tried, or throws {@link MissingShards} for the hopeless. */
-    void startOver(Collection<Integer> shards) {
+    /**
+     * Starts another round, on a refreshed route, for shards whose replicas have all failed. It backs off first, unless
+     * the topology has changed.
+     *
+     * @throws ShardsUnavailableException for the shards that have timed out or have no reachable quorum
+     */
+    void nextRound(Collection<Integer> shards) {
         if (!sinceFirstFailure.isRunning()) {
             sinceFirstFailure.start();
         }
         Duration waited = sinceFirstFailure.elapsed();
-        Route tried = route;
-        route = router.recentRoute(tried.collection().getName());
-        if (route.leadsWhere(tried) || waited.compareTo(PATIENCE) > 0) {
-            List<Integer> hopeless = shards.stream()
-                    .filter(shard -> waited.compareTo(tried.isReplicated(shard) ? PATIENCE : LONE_PATIENCE) > 0
-                            || !tried.hasQuorum(shard, node -> !silent.contains(node.id())))
+        Route previous = route;
+        route = router.recentRoute(previous.collection().getName());
+        if (route.hasSameTopology(previous) || waited.compareTo(REPLICATED_TIMEOUT) > 0) {
+            List<Integer> givenUp = shards.stream()
+                    .filter(shard ->
+                            waited.compareTo(previous.isReplicated(shard) ? REPLICATED_TIMEOUT : SINGLE_REPLICA_TIMEOUT)
+                                            > 0
+                                    || !previous.hasQuorum(shard, node -> !unreachableNodes.contains(node.id())))
                     .toList();
-            if (!hopeless.isEmpty()) {
-                throw tried.missing(hopeless, reason);
+            if (!givenUp.isEmpty()) {
+                throw previous.unavailable(givenUp, reason);
             }
-            Threads.sleep(PAUSE);
+            Threads.sleep(BACKOFF);
         }
-        failed.clear();
-        silent.clear();
+        failedAttempts.clear();
+        unreachableNodes.clear();
     }
 }

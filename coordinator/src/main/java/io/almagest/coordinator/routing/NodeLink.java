@@ -20,32 +20,35 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 /**
- * The way to one start of one shard node, and what it last said of itself. Asking it again and again is how a frozen
- * or cut-off node is told from one that is busy with a long search. Safe for any thread.
+ * The channels to one incarnation of a shard node, with its health and latest reports. Polling is the failure detector:
+ * it tells a frozen or partitioned node from one that is busy with a long search. Safe for any thread.
  */
 public final class NodeLink implements AutoCloseable {
-    private static final Duration STALL = Duration.ofSeconds(2);
+    private static final Duration STALL_TIMEOUT = Duration.ofSeconds(2);
 
-    enum Condition {
-        ANSWERING,
-        REFUSING,
+    enum Health {
+        /** The last poll succeeded, or none has finished yet. */
+        RESPONSIVE,
+        /** The last poll failed outright, as when the connection is refused. */
+        UNREACHABLE,
+        /** The last poll timed out: the node is frozen or partitioned. */
         STALLED
     }
 
     private final MemberRecord member;
     private final Security security;
-    private final AtomicBoolean asking = new AtomicBoolean();
-    private final ManagedChannel patient;
-    private volatile ManagedChannel impatient;
-    private volatile Condition condition = Condition.ANSWERING;
+    private final AtomicBoolean pollInFlight = new AtomicBoolean();
+    private final ManagedChannel stableChannel;
+    private volatile ManagedChannel failFastChannel;
+    private volatile Health health = Health.RESPONSIVE;
     private volatile Map<ReplicaReports.Key, ShardReport> reports = Map.of();
     private boolean closed;
 
     NodeLink(MemberRecord member, Security security) {
         this.security = security;
         this.member = member;
-        this.patient = Channels.to(id(), address(), security);
-        this.impatient = Channels.to(id(), address(), security);
+        this.stableChannel = Channels.to(id(), address(), security);
+        this.failFastChannel = Channels.to(id(), address(), security);
     }
 
     MemberRecord member() {
@@ -60,68 +63,69 @@ public final class NodeLink implements AutoCloseable {
         return member.getAddress();
     }
 
-    /** If the work can go elsewhere, its calls fail as soon as the node stalls. */
-    public Channel channel(boolean replaceable) {
-        return replaceable ? impatient : patient;
+    /** @param failFast whether calls should fail as soon as the node stalls, because another replica can take over */
+    public Channel channel(boolean failFast) {
+        return failFast ? failFastChannel : stableChannel;
     }
 
-    Condition condition() {
-        return condition;
+    Health health() {
+        return health;
     }
 
-    /** From the last time that it was asked. */
+    /** A replica's report from the last successful poll, or the default instance. */
     ShardReport lastReport(String collectionId, int shard) {
         return reports.getOrDefault(new ReplicaReports.Key(collectionId, shard), ShardReport.getDefaultInstance());
     }
 
     ListenableFuture<DescribeResponse> describe(DescribeRequest request) {
-        return ShardServiceGrpc.newFutureStub(patient)
-                .withDeadlineAfter(request.getChecksums() ? Duration.ofHours(1) : STALL)
+        return ShardServiceGrpc.newFutureStub(stableChannel)
+                .withDeadlineAfter(request.getChecksums() ? Duration.ofHours(1) : STALL_TIMEOUT)
                 .describe(request);
     }
 
-    /** Asks after the node, unless an answer is still due. */
+    /** Polls the node in the background, unless a poll is in flight, and passes its reports to the listener. */
     void poll(Consumer<ShardReport> listener) {
-        if (asking.compareAndSet(false, true)) {
-            patient.resetConnectBackoff();
-            impatient.resetConnectBackoff();
+        if (pollInFlight.compareAndSet(false, true)) {
+            stableChannel.resetConnectBackoff();
+            failFastChannel.resetConnectBackoff();
             ListenableFuture<DescribeResponse> reply = describe(DescribeRequest.getDefaultInstance());
             reply.addListener(
                     () -> {
-                        note(reply);
+                        updateHealth(reply);
                         reports.values().forEach(listener);
-                        asking.set(false);
+                        pollInFlight.set(false);
                     },
                     Runnable::run);
         }
     }
 
-    /** Asks after the node, and waits for the answer. */
-    boolean answers() {
-        if (condition != Condition.STALLED) {
-            note(describe(DescribeRequest.getDefaultInstance()));
+    /** Polls the node and waits; returns whether it is responsive. A stalled node is not waited for. */
+    boolean probe() {
+        if (health != Health.STALLED) {
+            updateHealth(describe(DescribeRequest.getDefaultInstance()));
         }
-        return condition == Condition.ANSWERING;
+        return health == Health.RESPONSIVE;
     }
 
-    private void note(Future<DescribeResponse> reply) {
+    private void updateHealth(Future<DescribeResponse> reply) {
         try {
             reports = Maps.uniqueIndex(Threads.await(reply).getShardsList(), ReplicaReports.Key::of);
-            condition = Condition.ANSWERING;
+            health = Health.RESPONSIVE;
         } catch (StatusRuntimeException failure) {
             switch (failure.getStatus().getCode()) {
                 case RESOURCE_EXHAUSTED, CANCELLED -> {}
-                case DEADLINE_EXCEEDED -> stall();
-                default -> condition = Condition.REFUSING;
+                case DEADLINE_EXCEEDED -> markStalled();
+                default -> health = Health.UNREACHABLE;
             }
         }
     }
 
-    private synchronized void stall() {
-        if (condition != Condition.STALLED && !closed) {
-            condition = Condition.STALLED;
-            ManagedChannel stuck = impatient;
-            impatient = Channels.to(id(), address(), security);
+    /** Replaces the fail-fast channel, which fails the calls in flight on it. */
+    private synchronized void markStalled() {
+        if (health != Health.STALLED && !closed) {
+            health = Health.STALLED;
+            ManagedChannel stuck = failFastChannel;
+            failFastChannel = Channels.to(id(), address(), security);
             stuck.shutdownNow();
         }
     }
@@ -129,7 +133,7 @@ public final class NodeLink implements AutoCloseable {
     @Override
     public synchronized void close() {
         closed = true;
-        patient.shutdownNow();
-        impatient.shutdownNow();
+        stableChannel.shutdownNow();
+        failFastChannel.shutdownNow();
     }
 }

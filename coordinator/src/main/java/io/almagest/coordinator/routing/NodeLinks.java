@@ -8,26 +8,26 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A link to each node. It is kept while its node is a member or answers, or ZooKeeper is away: a node that has only
- * lost its session still serves. Safe for any thread.
+ * A link to each node. A link is kept while its node is registered in ZooKeeper or responsive, or ZooKeeper is
+ * unreachable: a node that has only lost its session still serves. Safe for any thread.
  */
 final class NodeLinks implements AutoCloseable {
-    private final Supplier<ClusterState> latest;
+    private final Supplier<ClusterState> clusterState;
     private final Security security;
     private volatile Map<String, NodeLink> links = Map.of();
-    private @Nullable ClusterState followed;
+    private @Nullable ClusterState appliedState;
 
-    NodeLinks(Supplier<ClusterState> latest, Security security) {
+    NodeLinks(Supplier<ClusterState> clusterState, Security security) {
         this.security = security;
-        this.latest = latest;
+        this.clusterState = clusterState;
     }
 
-    /** By node id. The map changes only by being replaced. */
+    /** The links by node id, as an immutable snapshot. */
     @SuppressWarnings("ReferenceEquality")
     synchronized Map<String, NodeLink> current() {
-        ClusterState state = latest.get();
-        if (state != followed) {
-            followed = state;
+        ClusterState state = clusterState.get();
+        if (state != appliedState) {
+            appliedState = state;
             Map<String, NodeLink> next = new HashMap<>(links);
             state.nodes()
                     .forEach((id, member) -> next.compute(
@@ -37,7 +37,7 @@ final class NodeLinks implements AutoCloseable {
                                     : new NodeLink(member, security)));
             next.values()
                     .removeIf(link ->
-                            !state.nodes().containsKey(link.id()) && link.condition() != NodeLink.Condition.ANSWERING);
+                            !state.nodes().containsKey(link.id()) && link.health() != NodeLink.Health.RESPONSIVE);
             links.values().stream().filter(link -> next.get(link.id()) != link).forEach(NodeLink::close);
             links = Map.copyOf(next);
         }

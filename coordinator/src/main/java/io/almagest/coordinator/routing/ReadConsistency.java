@@ -13,13 +13,14 @@ public record ReadConsistency(Consistency level, WriteToken after) {
         return level == Consistency.CONSISTENCY_STALE;
     }
 
-    void check() {
+    void validate() {
         if (level == Consistency.UNRECOGNIZED) {
             throw new InvalidInputException("the consistency is not one that this server knows");
         }
     }
 
-    long positionOf(String collectionId, int shard) {
+    /** The log position that the read's token requires of a shard. A token of another collection requires nothing. */
+    long tokenPosition(String collectionId, int shard) {
         return after.getCollectionId().equals(collectionId) ? after.getPositionsOrDefault(shard, 0) : 0;
     }
 }

@@ -15,44 +15,47 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
 
-/** One read of a collection: which replica answers for each shard, and how recent it must be. For one thread. */
+/**
+ * One read of a collection: it chooses a replica for each shard, sets the log position that the replica must have
+ * applied, and fails over to other replicas. For one thread.
+ */
 public final class ReadContext {
-    /** A node, and the shards to ask it for. */
-    public record Leg(NodeLink node, Channel channel, List<ShardAt> shards) {
-        public List<Integer> numbers() {
+    /** A node, the channel to call it on, and the shards that it is to read. */
+    public record NodeAssignment(NodeLink node, Channel channel, List<ShardAt> shards) {
+        public List<Integer> shardNumbers() {
             return shards.stream().map(ShardAt::getShard).toList();
         }
     }
 
     private final Router router;
-    private final ReadConsistency freshness;
+    private final ReadConsistency consistency;
     private final Failover failover;
-    private final int turn;
-    private final SortedSet<Integer> abandoned = new TreeSet<>();
+    private final int rotation;
+    private final SortedSet<Integer> skippedShards = new TreeSet<>();
 
-    /** The shards whose leaders have confirmed their position since the read began. */
-    private final Set<Integer> confirmed = new HashSet<>();
+    /** The shards that have passed a read barrier since this read began. */
+    private final Set<Integer> barrierPassed = new HashSet<>();
 
-    /** Successive turns favour different replicas. */
-    ReadContext(Router router, Route route, ReadConsistency freshness, int turn) {
+    /** @param rotation differs between reads, which spreads them over the replicas round-robin */
+    ReadContext(Router router, Route route, ReadConsistency consistency, int rotation) {
         this.router = router;
-        this.freshness = freshness;
+        this.consistency = consistency;
         this.failover = new Failover(router, route);
-        this.turn = turn;
+        this.rotation = rotation;
     }
 
-    /** Runs the read again, from its start, for as long as a failed replica has another to stand in for it. */
+    /** Runs the read, restarting it after each failed replica until it succeeds or {@link Failover} gives up. */
     <T> T run(boolean allowPartial, Function<ReadContext, T> read) {
         while (true) {
             try {
                 return read.apply(this);
-            } catch (MissingShards missing) {
-                if (!missing.node.isEmpty()) {
-                    failover.note(missing);
+            } catch (ShardsUnavailableException failure) {
+                if (!failure.node.isEmpty()) {
+                    failover.recordFailure(failure);
                 } else if (allowPartial) {
-                    abandoned.addAll(missing.shards);
+                    skippedShards.addAll(failure.shards);
                 } else {
-                    throw missing;
+                    throw failure;
                 }
             }
         }
@@ -63,93 +66,100 @@ public final class ReadContext {
     }
 
     public boolean isStale() {
-        return freshness.isStale();
+        return consistency.isStale();
     }
 
     /** The shards that a partial read has given up on. */
     public SortedSet<Integer> missingShards() {
-        return abandoned;
+        return skippedShards;
     }
 
-    /** Legs that cover every shard that has not been given up on. */
-    public List<Leg> legs() {
-        return legs(route().shards().stream()
-                .filter(shard -> !abandoned.contains(shard))
+    /** Assigns a replica to every shard that a partial read has not skipped. */
+    public List<NodeAssignment> assignReplicas() {
+        return assignReplicas(route().shards().stream()
+                .filter(shard -> !skippedShards.contains(shard))
                 .toList());
     }
 
-    /** Spreads the shards evenly over their replicas, preferring those that were serving when last asked. */
-    public List<Leg> legs(List<Integer> shards) {
-        prepare(shards);
+    /**
+     * Assigns a replica to each shard, after any read barriers. Replicas that were serving at the last poll are
+     * preferred, and among those the node with the fewest shards so far.
+     */
+    public List<NodeAssignment> assignReplicas(List<Integer> shards) {
+        runReadBarriers(shards);
         Route route = route();
         Map<NodeLink, List<ShardAt>> byNode = new LinkedHashMap<>();
         for (int shard : shards) {
-            List<NodeLink> nodes = new ArrayList<>(route.readers(shard));
-            Collections.rotate(nodes, turn);
-            Optional<NodeLink> best = failover.untried(shard, nodes)
+            List<NodeLink> nodes = new ArrayList<>(route.readReplicas(shard));
+            Collections.rotate(nodes, rotation);
+            Optional<NodeLink> chosen = failover.untried(shard, nodes)
                     .min(Comparator.comparing((NodeLink node) -> !isServing(node, shard))
                             .thenComparing(
                                     node -> byNode.getOrDefault(node, List.of()).size()));
-            if (best.isEmpty()) {
-                startOver(shards.stream()
+            if (chosen.isEmpty()) {
+                nextRound(shards.stream()
                         .filter(other -> other == shard
-                                || failover.untried(other, route.readers(other))
+                                || failover.untried(other, route.readReplicas(other))
                                         .findAny()
                                         .isEmpty())
                         .toList());
-                return legs(shards);
+                return assignReplicas(shards);
             }
-            byNode.computeIfAbsent(best.get(), unused -> new ArrayList<>()).add(requirement(shard));
+            byNode.computeIfAbsent(chosen.get(), unused -> new ArrayList<>()).add(requiredPosition(shard));
         }
         return byNode.entrySet().stream()
-                .map(leg -> new Leg(
-                        leg.getKey(),
-                        leg.getKey()
-                                .channel(leg.getValue().stream()
+                .map(assignment -> new NodeAssignment(
+                        assignment.getKey(),
+                        assignment
+                                .getKey()
+                                .channel(assignment.getValue().stream()
                                         .allMatch(shard -> route.isReplicated(shard.getShard()))),
-                        leg.getValue()))
+                        assignment.getValue()))
                 .toList();
     }
 
-    private void startOver(List<Integer> shards) {
+    private void nextRound(List<Integer> shards) {
         String id = route().collection().getId();
-        failover.startOver(shards);
+        failover.nextRound(shards);
         if (!route().collection().getId().equals(id)) {
-            throw new WriteDispatcher.Replaced();
+            throw new CollectionReplacedException();
         }
     }
 
     private boolean isServing(NodeLink node, int shard) {
-        return node.condition() == NodeLink.Condition.ANSWERING
+        return node.health() == NodeLink.Health.RESPONSIVE
                 && node.lastReport(route().collection().getId(), shard).getServing();
     }
 
-    private void prepare(List<Integer> shards) {
-        List<Integer> unknown = shards.stream()
-                .filter(shard -> switch (freshness.level()) {
+    /** A strong read needs a barrier on every shard. A default read needs one only to initialize a watermark. */
+    private void runReadBarriers(List<Integer> shards) {
+        List<Integer> needBarrier = shards.stream()
+                .filter(shard -> switch (consistency.level()) {
                     case CONSISTENCY_STALE -> false;
-                    case CONSISTENCY_STRONG -> !confirmed.contains(shard);
-                    default -> !route().progress.hasCommitted(shard);
+                    case CONSISTENCY_STRONG -> !barrierPassed.contains(shard);
+                    case CONSISTENCY_UNSPECIFIED, UNRECOGNIZED ->
+                        !route().watermarks.isInitialized(shard);
                 })
                 .toList();
-        if (!unknown.isEmpty()) {
-            WriteDispatcher.barrier(router, route(), unknown);
-            confirmed.addAll(unknown);
+        if (!needBarrier.isEmpty()) {
+            WriteDispatcher.readBarrier(router, route(), needBarrier);
+            barrierPassed.addAll(needBarrier);
         }
     }
 
-    public ShardAt requirement(int shard) {
+    /** The position that a replica must have applied: the token's, and unless the read is stale, the watermark. */
+    public ShardAt requiredPosition(int shard) {
         return ShardAt.newBuilder()
                 .setShard(shard)
                 .setStale(isStale())
                 .setPosition(Math.max(
-                        freshness.positionOf(route().collection().getId(), shard),
-                        isStale() ? 0 : route().progress.position(shard)))
+                        consistency.tokenPosition(route().collection().getId(), shard),
+                        isStale() ? 0 : route().watermarks.position(shard)))
                 .build();
     }
 
-    /** Notes the position that a replica answered from. */
-    public void saw(int shard, long position) {
-        route().progress.reach(shard, position);
+    /** Records the position that a replica was read at, which keeps later reads monotonic. */
+    public void advanceWatermark(int shard, long position) {
+        route().watermarks.advance(shard, position);
     }
 }

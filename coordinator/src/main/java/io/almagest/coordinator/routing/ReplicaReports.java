@@ -20,7 +20,7 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What the nodes say of their replicas when asked. Immutable. */
+/** The nodes' reports on their replicas, from one round of Describe calls. Immutable. */
 public final class ReplicaReports {
     /** Names a shard. */
     public record Key(String collectionId, int shard) {
@@ -31,29 +31,29 @@ public final class ReplicaReports {
 
     private final Map<String, Map<Key, ShardReport>> byNode = new HashMap<>();
 
-    private final Set<String> sound = new HashSet<>();
+    private final Set<String> healthyNodes = new HashSet<>();
 
-    /** Takes each node's reports. */
+    /** @param reports by id, for each node that responded */
     public ReplicaReports(Map<String, List<ShardReport>> reports) {
-        reports.forEach((node, own) -> {
-            byNode.put(node, Maps.uniqueIndex(own, Key::of));
-            if (own.stream().allMatch(report -> report.getFault().isEmpty() || report.getDamaged())) {
-                sound.add(node);
+        reports.forEach((node, ofNode) -> {
+            byNode.put(node, Maps.uniqueIndex(ofNode, Key::of));
+            if (ofNode.stream().allMatch(report -> report.getFault().isEmpty() || report.getDamaged())) {
+                healthyNodes.add(node);
             }
         });
     }
 
-    static ReplicaReports take(Stream<NodeLink> nodes, DescribeRequest request) {
+    static ReplicaReports collect(Stream<NodeLink> nodes, DescribeRequest request) {
         Map<String, List<ShardReport>> reports = new HashMap<>();
-        for (Future<DescribeResponse> reply : nodes.filter(node -> node.condition() != NodeLink.Condition.STALLED)
+        for (Future<DescribeResponse> reply : nodes.filter(node -> node.health() != NodeLink.Health.STALLED)
                 .map(node -> node.describe(request))
                 .toList()) {
-            answerTo(reply).ifPresent(answer -> reports.put(answer.getNodeId(), answer.getShardsList()));
+            awaitResponse(reply).ifPresent(response -> reports.put(response.getNodeId(), response.getShardsList()));
         }
         return new ReplicaReports(reports);
     }
 
-    private static Optional<DescribeResponse> answerTo(Future<DescribeResponse> reply) {
+    private static Optional<DescribeResponse> awaitResponse(Future<DescribeResponse> reply) {
         try {
             return Optional.of(Threads.await(reply));
         } catch (StatusRuntimeException unreachable) {
@@ -61,8 +61,8 @@ public final class ReplicaReports {
         }
     }
 
-    public static ReplicaReports of(Route route) {
-        return take(
+    public static ReplicaReports collect(Route route) {
+        return collect(
                 route.shards().stream()
                         .flatMap(shard -> route.holders(shard).stream())
                         .distinct(),
@@ -71,27 +71,28 @@ public final class ReplicaReports {
                         .build());
     }
 
-    public boolean hasHeardFrom(String node) {
+    public boolean hasResponded(String node) {
         return byNode.containsKey(node);
     }
 
-    /** Whether it answered, and has no replica that keeps failing, as all do on a full disk. */
-    public boolean isSound(String node) {
-        return sound.contains(node);
+    /** Whether the node responded and has no replica that keeps failing, as all do on a full disk. */
+    public boolean isHealthy(String node) {
+        return healthyNodes.contains(node);
     }
 
-    /** Blank if the node did not answer, or has no such replica. */
+    /** The default instance if the node did not respond, or has no such replica. */
     public ShardReport report(CollectionRecord collection, int shard, String node) {
         return byNode.getOrDefault(node, Map.of())
                 .getOrDefault(new Key(collection.getId(), shard), ShardReport.getDefaultInstance());
     }
 
-    /** A replica is absent unless it runs, even if it is still loading or copying. */
-    public boolean isAbsent(CollectionRecord collection, int shard, String node) {
+    /** Whether a replica is unreported or has stopped with a fault. One that is loading or copying is not down. */
+    public boolean isReplicaDown(CollectionRecord collection, int shard, String node) {
         ShardReport report = report(collection, shard, node);
         return report.getCollectionId().isEmpty() || !report.getFault().isEmpty();
     }
 
+    /** The node that reports itself as leader; of several, the one with the highest log position. */
     public Optional<String> leader(CollectionRecord collection, int shard) {
         return Placements.holders(collection.getShards(shard)).stream()
                 .filter(node -> report(collection, shard, node).getLeader())
@@ -99,19 +100,19 @@ public final class ReplicaReports {
                         node -> report(collection, shard, node).getPosition()));
     }
 
-    /** That of the serving replica that is farthest on, or blank. */
-    public ShardReport best(CollectionRecord collection, int shard) {
+    /** The report of the serving replica with the highest log position, or the default instance if none serves. */
+    public ShardReport mostAdvanced(CollectionRecord collection, int shard) {
         return collection.getShards(shard).getNodesList().stream()
                 .map(node -> report(collection, shard, node))
                 .filter(ShardReport::getServing)
                 .max(Comparator.comparingLong(ShardReport::getPosition)
-                        .thenComparingLong(report -> indexedIn(report, collection)))
+                        .thenComparingLong(report -> indexedUnderCurrentPivots(report, collection)))
                 .orElse(ShardReport.getDefaultInstance());
     }
 
     public List<Integer> missingShards(CollectionRecord collection) {
         return IntStream.range(0, collection.getShardsCount())
-                .filter(shard -> !best(collection, shard).getServing())
+                .filter(shard -> !mostAdvanced(collection, shard).getServing())
                 .boxed()
                 .toList();
     }
@@ -121,17 +122,17 @@ public final class ReplicaReports {
     }
 
     public long indexedObjects(CollectionRecord collection) {
-        return total(collection, report -> indexedIn(report, collection));
+        return total(collection, report -> indexedUnderCurrentPivots(report, collection));
     }
 
     private long total(CollectionRecord collection, ToLongFunction<ShardReport> count) {
         return IntStream.range(0, collection.getShardsCount())
-                .mapToLong(shard -> count.applyAsLong(best(collection, shard)))
+                .mapToLong(shard -> count.applyAsLong(mostAdvanced(collection, shard)))
                 .sum();
     }
 
     /** A replica's objects that are indexed under the collection's current pivots. */
-    public static long indexedIn(ShardReport report, CollectionRecord collection) {
+    public static long indexedUnderCurrentPivots(ShardReport report, CollectionRecord collection) {
         return report.getPivotEpoch() >= collection.getPivots().getEpoch() ? report.getIndexedObjects() : 0;
     }
 }

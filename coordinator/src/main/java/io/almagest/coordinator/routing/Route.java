@@ -22,26 +22,28 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One collection and the ways to its replicas, as of one cluster state. Safe for any thread. */
+/**
+ * A collection's routing table: its record and the links to its replicas, as of one cluster state. Safe for any thread.
+ */
 public final class Route {
-    final ShardWatermarks progress;
+    final ShardWatermarks watermarks;
 
     private final CollectionRecord collection;
     private final CollectionModels.Model model;
-    private final Set<String> members;
+    private final Set<String> registeredNodes;
     private final Map<String, NodeLink> links;
 
     Route(
             CollectionRecord collection,
             CollectionModels.Model model,
-            Set<String> members,
+            Set<String> registeredNodes,
             Map<String, NodeLink> links,
-            ShardWatermarks progress) {
+            ShardWatermarks watermarks) {
         this.collection = collection;
         this.model = model;
-        this.members = members;
+        this.registeredNodes = registeredNodes;
         this.links = links;
-        this.progress = progress;
+        this.watermarks = watermarks;
     }
 
     public CollectionRecord collection() {
@@ -72,32 +74,32 @@ public final class Route {
         return IntStream.range(0, shardCount()).boxed().toList();
     }
 
-    /** Whether more than one node has the shard. */
+    /** Whether more than one node holds the shard. */
     boolean isReplicated(int shard) {
         return Placements.holders(collection.getShards(shard)).size() > 1;
     }
 
     /** The nodes that may answer reads of a shard. */
-    public List<NodeLink> readers(int shard) {
+    public List<NodeLink> readReplicas(int shard) {
         return linksTo(collection.getShards(shard).getNodesList(), shard);
     }
 
-    /** The nodes that may be its leader. */
+    /** The nodes that may be a shard's leader, including one that is joining or leaving. */
     List<NodeLink> holders(int shard) {
         return linksTo(Placements.holders(collection.getShards(shard)), shard);
     }
 
-    /** A stalled node is waited for only if it has the one copy. */
+    /** Leaves out a stalled node, unless it has the shard's only replica. */
     private List<NodeLink> linksTo(List<String> nodes, int shard) {
         return nodes.stream()
                 .flatMap(node -> Stream.ofNullable(links.get(node)))
-                .filter(link -> link.condition() != NodeLink.Condition.STALLED || !isReplicated(shard))
+                .filter(link -> link.health() != NodeLink.Health.STALLED || !isReplicated(shard))
                 .toList();
     }
 
-    /** Whether a majority of the shard's nodes are up, of those that ZooKeeper lists or that answer without it. */
+    /** Whether a majority of the shard's nodes are up: registered in ZooKeeper, or responding to a probe. */
     public boolean hasQuorum(int shard) {
-        return hasQuorum(shard, link -> members.contains(link.id()) || link.answers());
+        return hasQuorum(shard, link -> registeredNodes.contains(link.id()) || link.probe());
     }
 
     boolean hasQuorum(int shard, Predicate<NodeLink> isUp) {
@@ -108,39 +110,43 @@ public final class Route {
                         2 * linksTo(voters, shard).stream().filter(isUp).count() > voters.size());
     }
 
-    /** Says that these shards are not to be had. */
-    public MissingShards missing(Collection<Integer> shards, String reason) {
-        return new MissingShards(collection.getName(), shards, reason, "", false);
+    /** A final failure: no other replica of these shards is worth trying. */
+    public ShardsUnavailableException unavailable(Collection<Integer> shards, String reason) {
+        return new ShardsUnavailableException(collection.getName(), shards, reason, "", false);
     }
 
-    /** Says that one node will not serve these shards now. */
-    public MissingShards refused(NodeLink node, Collection<Integer> shards, String reason) {
-        return new MissingShards(collection.getName(), shards, reason, node.id(), true);
+    /** A retriable failure: this node responded, but is not serving these shards. */
+    public ShardsUnavailableException refusedBy(NodeLink node, Collection<Integer> shards, String reason) {
+        return new ShardsUnavailableException(collection.getName(), shards, reason, node.id(), true);
     }
 
-    /** Says which shards a failed call to a node leaves missing, unless it failed for a reason of another kind. */
-    public StatusRuntimeException explain(NodeLink node, List<Integer> shards, StatusRuntimeException failure) {
+    /**
+     * Classifies a failed call to a node. Returns a {@link ShardsUnavailableException} if another replica may be tried,
+     * and otherwise the failure unchanged.
+     */
+    public StatusRuntimeException classifyFailure(NodeLink node, List<Integer> shards, StatusRuntimeException failure) {
         Status.Code code = failure.getStatus().getCode();
         // A node that dies or stops in mid-call can surface as any of these.
-        boolean lost = code == Status.Code.UNAVAILABLE
+        boolean retriable = code == Status.Code.UNAVAILABLE
                 || code == Status.Code.UNKNOWN
                 || (code == Status.Code.CANCELLED && !Context.current().isCancelled())
                 || (code == Status.Code.INTERNAL && !ErrorCode.INTERNAL.isReasonOf(failure));
-        if (!lost) {
+        if (!retriable) {
             return failure;
         }
-        boolean answered = ErrorCode.SHARD_UNAVAILABLE.isReasonOf(failure);
-        return new MissingShards(
+        boolean nodeResponded = ErrorCode.SHARD_UNAVAILABLE.isReasonOf(failure);
+        return new ShardsUnavailableException(
                 collection.getName(),
                 shards,
-                answered
+                nodeResponded
                         ? String.valueOf(failure.getStatus().getDescription())
                         : "the node at " + node.address() + " does not answer",
                 node.id(),
-                answered);
+                nodeResponded);
     }
 
-    boolean leadsWhere(Route other) {
+    /** Whether both routes have the same collection, placements and links. */
+    boolean hasSameTopology(Route other) {
         return collection.getId().equals(other.collection.getId())
                 && collection.getShardsList().equals(other.collection.getShardsList())
                 && links.equals(other.links);

@@ -24,11 +24,14 @@ import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Finds collections and connects to their nodes. Safe for any thread. */
+/**
+ * Resolves a collection's name to its {@link Route}, and runs reads with failover. It polls the nodes for their health
+ * and their shards' log positions. Safe for any thread.
+ */
 public final class Router implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Router.class);
 
-    private static final Duration POLL = Duration.ofMillis(500);
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
     /** How long a call that could do without ZooKeeper waits for it. */
     private static final Duration ZOOKEEPER_WAIT = Duration.ofMillis(500);
@@ -37,8 +40,8 @@ public final class Router implements AutoCloseable {
     private final ClusterWatch watch;
     private final CollectionModels models;
     private final NodeLinks links;
-    private final Map<String, ShardWatermarks> progress = new ConcurrentHashMap<>();
-    private final AtomicInteger turns = new AtomicInteger();
+    private final Map<String, ShardWatermarks> watermarks = new ConcurrentHashMap<>();
+    private final AtomicInteger nextRotation = new AtomicInteger();
     private final Resources resources = new Resources();
 
     public Router(ZooKeeperSession session, Spaces spaces, Security security) {
@@ -48,19 +51,24 @@ public final class Router implements AutoCloseable {
         this.links = resources.add(new NodeLinks(watch::state, security));
         resources.add(watch).start(this::follow);
         resources.add(Threads.repeat(
-                "node-poll", POLL, () -> links.current().values().forEach(link -> link.poll(this::hear))));
+                "node-poll",
+                POLL_INTERVAL,
+                () -> links.current().values().forEach(link -> link.poll(this::advanceWatermark))));
     }
 
-    /** So the writes through other coordinators are soon required of every replica here too. */
-    private void hear(ShardReport report) {
-        Optional.ofNullable(progress.get(report.getCollectionId()))
+    /**
+     * Advances a shard's watermark to its leader's position, so that reads here soon see the writes that went through
+     * other coordinators.
+     */
+    private void advanceWatermark(ShardReport report) {
+        Optional.ofNullable(watermarks.get(report.getCollectionId()))
                 .filter(unused -> report.getLeader())
-                .ifPresent(known -> known.reach(report.getShard(), report.getPosition()));
+                .ifPresent(known -> known.advance(report.getShard(), report.getPosition()));
     }
 
     /** Loads new pivots here, in the background, so that no query waits for them. */
     private void follow(ClusterState state) {
-        progress.keySet().retainAll(watch.state().collectionIds());
+        watermarks.keySet().retainAll(watch.state().collectionIds());
         models.retain(state);
         for (CollectionRecord collection : state.collections().values()) {
             try {
@@ -71,24 +79,24 @@ public final class Router implements AutoCloseable {
         }
     }
 
-    /** The last known state. */
-    public ClusterState state() {
+    /** The last known state, without asking ZooKeeper. */
+    public ClusterState cachedState() {
         return watch.state();
     }
 
-    /** The state as it is now, or the last known one while ZooKeeper is away. */
+    /** Refreshes from ZooKeeper; returns the cached state while disconnected. */
     public ClusterState freshState() {
         return session.isConnected() ? watch.refresh() : watch.state();
     }
 
-    /** The same, but also if it is slow. */
+    /** Refreshes from ZooKeeper; returns the cached state while disconnected, or after 500 ms. */
     public ClusterState recentState() {
         return watch.refreshWithin(ZOOKEEPER_WAIT);
     }
 
-    /** Asks every node after all its replicas. */
-    public ReplicaReports census(boolean checksums) {
-        return ReplicaReports.take(
+    /** Asks every node that is not stalled to report on all its replicas. */
+    public ReplicaReports collectReports(boolean checksums) {
+        return ReplicaReports.collect(
                 links.current().values().stream(),
                 DescribeRequest.newBuilder().setChecksums(checksums).build());
     }
@@ -97,7 +105,7 @@ public final class Router implements AutoCloseable {
         return Optional.ofNullable(links.current().get(node));
     }
 
-    /** Finds a collection in the last known state, or failing that in ZooKeeper: it may be only just created. */
+    /** Routes by the cached state. A name that is missing there is looked up in ZooKeeper, since it may be new. */
     public Route route(String name) {
         ClusterState state = watch.state();
         if (!state.collections().containsKey(name)
@@ -107,11 +115,12 @@ public final class Router implements AutoCloseable {
         return route(name, state, models::any);
     }
 
-    /** Finds a collection as it is now, with its newest pivots. */
+    /** Routes by {@link #freshState}, with the collection's newest pivots. */
     public Route freshRoute(String name) {
         return route(Catalog.checkName(name), freshState(), session.isConnected() ? models::latest : models::any);
     }
 
+    /** Routes by {@link #recentState}. */
     public Route recentRoute(String name) {
         return route(name, recentState(), models::any);
     }
@@ -126,23 +135,29 @@ public final class Router implements AutoCloseable {
                 model.apply(collection),
                 state.nodes().keySet(),
                 links.current(),
-                progress.computeIfAbsent(collection.getId(), id -> new ShardWatermarks()));
+                watermarks.computeIfAbsent(collection.getId(), id -> new ShardWatermarks()));
     }
 
-    /** Runs a read, and again on other replicas for as long as it fails with {@link MissingShards} and there are any. */
-    public <T> T read(String name, ReadConsistency freshness, boolean allowPartial, Function<ReadContext, T> read) {
-        freshness.check();
-        return with(
+    /**
+     * Runs a read, and runs it again on other replicas whenever it throws a retriable {@link
+     * ShardsUnavailableException}.
+     *
+     * @param allowPartial whether to skip the shards that no replica serves, instead of failing
+     */
+    public <T> T read(String name, ReadConsistency consistency, boolean allowPartial, Function<ReadContext, T> read) {
+        consistency.validate();
+        return withRoute(
                 name,
-                route -> new ReadContext(this, route, freshness, turns.getAndIncrement()).run(allowPartial, read));
+                route -> new ReadContext(this, route, consistency, nextRotation.getAndIncrement())
+                        .run(allowPartial, read));
     }
 
-    /** Runs a request, and again if its collection turns out to have been replaced by another of that name. */
-    public <T> T with(String name, Function<Route, T> request) {
+    /** Runs a request, and runs it again if its collection was dropped and recreated meanwhile. */
+    public <T> T withRoute(String name, Function<Route, T> request) {
         while (true) {
             try {
                 return request.apply(route(name));
-            } catch (WriteDispatcher.Replaced replaced) {
+            } catch (CollectionReplacedException replaced) {
                 LOG.debug("'{}' was replaced during a request", name);
             }
         }

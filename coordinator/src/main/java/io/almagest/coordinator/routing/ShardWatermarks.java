@@ -3,24 +3,32 @@ package io.almagest.coordinator.routing;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** How far this coordinator knows the shards of one collection to have got, and who led each. Safe for any thread. */
+/**
+ * For each shard of one collection, the highest log position that this coordinator has seen (its watermark) and the
+ * last known leader. Safe for any thread.
+ */
 final class ShardWatermarks {
     private final Map<Integer, Long> positions = new ConcurrentHashMap<>();
     private final Map<Integer, String> leaders = new ConcurrentHashMap<>();
 
-    /** Notes a position that some replica has applied, so that no later read goes back before it. */
-    void reach(int shard, long position) {
+    /** Raises the watermark to a position that some replica has applied, so that no later read sees an older state. */
+    void advance(int shard, long position) {
         positions.merge(shard, position, Math::max);
     }
 
-    /** Notes a write, which came after all that had been acknowledged anywhere when it was sent. */
-    void commit(int shard, long position, String leader) {
-        reach(shard, position);
+    /**
+     * Records a committed write or read barrier. Its position covers every write that any coordinator had acknowledged
+     * when it was sent.
+     */
+    void recordCommit(int shard, long position, String leader) {
+        advance(shard, position);
         leaders.put(shard, leader);
     }
 
-    /** Until it has, it cannot tell a replica that is behind from one that is not. */
-    boolean hasCommitted(int shard) {
+    /**
+     * Whether this coordinator has committed to the shard. Until then the watermark cannot expose a lagging replica.
+     */
+    boolean isInitialized(int shard) {
         return leaders.containsKey(shard);
     }
 

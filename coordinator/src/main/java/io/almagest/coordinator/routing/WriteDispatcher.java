@@ -13,9 +13,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Future;
 
-/** Sees commands committed by the leaders of their shards, whichever those are. For one thread. */
+/** Sends commands to the leaders of their shards, and retries with failover until all are committed. For one thread. */
 public final class WriteDispatcher {
-    private record Sent(WriteRequest command, NodeLink node, Future<WriteResponse> reply) {}
+    private record InFlightWrite(WriteRequest command, NodeLink node, Future<WriteResponse> reply) {}
 
     private final Failover failover;
     private final WriteToken.Builder token = WriteToken.newBuilder();
@@ -26,18 +26,21 @@ public final class WriteDispatcher {
         token.setCollectionId(route.collection().getId());
     }
 
-    /** The commands must share no id, since they may be applied in any order. Each may be sent any number of times. */
-    public static WriteDispatcher of(Router router, Route route, List<WriteRequest> commands) {
-        WriteDispatcher commit = new WriteDispatcher(router, route);
+    /**
+     * Returns once every command is committed. The commands must share no object id, since they may be applied in any
+     * order, and must be idempotent, since each may be sent any number of times.
+     */
+    public static WriteDispatcher dispatch(Router router, Route route, List<WriteRequest> commands) {
+        WriteDispatcher dispatcher = new WriteDispatcher(router, route);
         for (List<WriteRequest> pending = commands; !pending.isEmpty(); ) {
-            pending = commit.attempt(pending);
+            pending = dispatcher.sendToLeaders(pending);
         }
-        return commit;
+        return dispatcher;
     }
 
-    /** Commits nothing to each shard, and so learns how far all that has been acknowledged goes. */
-    static void barrier(Router router, Route route, List<Integer> shards) {
-        of(
+    /** Read barrier: commits a no-op on each shard, which raises its watermark past every acknowledged write. */
+    static void readBarrier(Router router, Route route, List<Integer> shards) {
+        dispatch(
                 router,
                 route,
                 shards.stream()
@@ -57,18 +60,18 @@ public final class WriteDispatcher {
         return deleted;
     }
 
-    /** Returns the commands that are still to be committed. */
-    private List<WriteRequest> attempt(List<WriteRequest> commands) {
+    /** Sends the commands in parallel, and returns those that are still to be committed. */
+    private List<WriteRequest> sendToLeaders(List<WriteRequest> commands) {
         Route route = failover.route();
         if (!route.collection().getId().equals(token.getCollectionId())) {
-            throw new Replaced();
+            throw new CollectionReplacedException();
         }
-        List<Sent> sent = new ArrayList<>();
+        List<InFlightWrite> sent = new ArrayList<>();
         List<WriteRequest> pending = new ArrayList<>();
         for (WriteRequest command : commands) {
             likeliestLeader(route, command.getShard())
                     .ifPresentOrElse(
-                            node -> sent.add(new Sent(
+                            node -> sent.add(new InFlightWrite(
                                     command,
                                     node,
                                     ShardServiceGrpc.newFutureStub(node.channel(route.isReplicated(command.getShard())))
@@ -76,41 +79,45 @@ public final class WriteDispatcher {
                             () -> pending.add(command));
         }
         if (sent.isEmpty()) {
-            failover.startOver(
+            failover.nextRound(
                     pending.stream().map(WriteRequest::getShard).distinct().toList());
         }
-        sent.stream().filter(write -> !isConfirmed(route, write)).forEach(write -> pending.add(write.command()));
+        sent.stream().filter(write -> !awaitCommit(route, write)).forEach(write -> pending.add(write.command()));
         return pending;
     }
 
-    /** A group that is still being formed takes no writes, since a founder that lost its disk would join it afresh. */
+    /**
+     * Picks among the untried nodes: a responsive one, then one that reports itself as leader, then the last to commit.
+     * A Raft group that is still being founded takes no writes, since a founder that lost its disk would rejoin it
+     * empty.
+     */
     private Optional<NodeLink> likeliestLeader(Route route, int shard) {
         return failover.untried(
                         shard, route.collection().getShards(shard).getFounding() ? List.of() : route.holders(shard))
-                .max(Comparator.comparing((NodeLink node) -> node.condition() == NodeLink.Condition.ANSWERING)
+                .max(Comparator.comparing((NodeLink node) -> node.health() == NodeLink.Health.RESPONSIVE)
                         .thenComparing(
                                 node -> node.lastReport(route.collection().getId(), shard)
                                         .getLeader())
-                        .thenComparing(node -> node.id().equals(route.progress.lastLeader(shard))));
+                        .thenComparing(node -> node.id().equals(route.watermarks.lastLeader(shard))));
     }
 
-    private boolean isConfirmed(Route route, Sent write) {
+    /** Returns false after a retriable failure, and throws any other. */
+    private boolean awaitCommit(Route route, InFlightWrite write) {
         int shard = write.command().getShard();
         try {
             WriteReceipt receipt = Threads.await(write.reply()).getReceipt();
-            route.progress.commit(shard, receipt.getPosition(), write.node().id());
+            route.watermarks.recordCommit(
+                    shard, receipt.getPosition(), write.node().id());
             token.putPositions(shard, Math.max(receipt.getPosition(), token.getPositionsOrDefault(shard, 0)));
             deleted += receipt.getDeleted();
             return true;
         } catch (StatusRuntimeException failure) {
-            if (!(route.explain(write.node(), List.of(shard), failure) instanceof MissingShards missing)) {
+            if (!(route.classifyFailure(write.node(), List.of(shard), failure)
+                    instanceof ShardsUnavailableException retriable)) {
                 throw failure;
             }
-            failover.note(missing);
+            failover.recordFailure(retriable);
             return false;
         }
     }
-
-    /** The collection was dropped and made again since the request was prepared. */
-    static final class Replaced extends RuntimeException {}
 }

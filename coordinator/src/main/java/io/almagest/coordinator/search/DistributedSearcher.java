@@ -21,111 +21,124 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** Answers questions from all the shards of their collection. */
+/** Runs kNN and range queries over all the shards of a collection, by scatter-gather. */
 public final class DistributedSearcher {
-    /** A batch goes to the nodes in parts of at most this many queries, and hits. */
-    private static final int PART_QUERIES = 256;
+    /** A batch goes to the nodes in parts, each limited in its queries and in its hits. */
+    private static final int MAX_QUERIES_PER_PART = 256;
 
-    private static final int PART_HITS = 32_768;
+    private static final int MAX_HITS_PER_PART = 32_768;
 
-    /** A hit with a short id on the wire. */
+    /** The serialized size of a hit with a short id. */
     private static final int HIT_BYTES = 20;
 
     private DistributedSearcher() {}
 
-    private static void expect(long queries, int k) {
-        MemoryLimiter.current().expectReply(Math.min(Limits.MESSAGE_BYTES, queries * k * HIT_BYTES));
+    private static void reserveReplyMemory(long queries, int k) {
+        MemoryLimiter.current().reserveReply(Math.min(Limits.MESSAGE_BYTES, queries * k * HIT_BYTES));
     }
 
-    public static KnnResponse nearest(PreparedQuery question) {
-        int k = question.spec.nearest().k();
-        expect(1, k);
-        return nearest(question, k, new ReplyBudget("lower k, or leave out the payloads"));
+    public static KnnResponse knn(PreparedQuery query) {
+        int k = query.spec.nearest().k();
+        reserveReplyMemory(1, k);
+        return knn(query, k, new ReplyBudget("lower k, or leave out the payloads"));
     }
 
-    private static KnnResponse nearest(PreparedQuery question, int k, ReplyBudget budget) {
-        TopKMerger answer = new TopKMerger(k);
-        List<ReadContext.Leg> legs = question.reading.legs();
-        int firstRound = question.firstRound(legs.size());
+    /**
+     * Merges the nodes' candidates, and broadcasts the k-th distance as their pruning radius whenever it shrinks. If
+     * there is a first round, the first broadcast waits until every node has finished that round.
+     */
+    private static KnnResponse knn(PreparedQuery query, int k, ReplyBudget budget) {
+        TopKMerger merger = new TopKMerger(k);
+        List<ReadContext.NodeAssignment> assignments = query.context.assignReplicas();
+        int firstRoundSize = query.firstRoundSize(assignments.size());
         try (ScatterGather scatter = new ScatterGather(
-                question.reading,
-                legs,
-                question.start().addQueries(question.locate(answer.stats)).setFirstRound(firstRound))) {
+                query.context,
+                assignments,
+                query.toSearchStart()
+                        .addQueries(query.withPivotDistances(merger.stats))
+                        .setFirstRound(firstRoundSize))) {
             Set<NodeStream> reported = new HashSet<>();
             scatter.gather((node, reply) -> {
-                double before = answer.nearest.radius();
-                answer.merge(reply.getHitsList());
+                double previousRadius = merger.topK.radius();
+                merger.merge(reply.getHitsList());
                 WireResults.add(
-                        answer.stats,
+                        merger.stats,
                         reply.getSummary().getStats(),
-                        node.leg.node().address());
-                boolean waiting = firstRound > 0 && reported.size() < legs.size();
+                        node.assignment.node().address());
+                boolean inFirstRound = firstRoundSize > 0 && reported.size() < assignments.size();
                 if (reply.getEndsFirstRound() || reply.hasSummary()) {
                     reported.add(node);
                 }
-                if (waiting ? reported.size() == legs.size() : answer.nearest.radius() < before) {
-                    scatter.shareRadius(answer.nearest.radius());
+                if (inFirstRound ? reported.size() == assignments.size() : merger.topK.radius() < previousRadius) {
+                    scatter.broadcastRadius(merger.topK.radius());
                 }
             });
-            return TopKMerger.finish(List.of(answer), scatter, question, budget).get(0);
+            return TopKMerger.finish(List.of(merger), scatter, query, budget).get(0);
         }
     }
 
-    /** Answers questions that share their route and options. Each node runs a part's queries together. */
-    public static KnnBatchResponse nearest(List<PreparedQuery> questions, int k) {
+    /** Runs queries that share their route and options. Each node runs a part's queries together. */
+    public static KnnBatchResponse knnBatch(List<PreparedQuery> queries, int k) {
         ReplyBudget budget = new ReplyBudget("send fewer queries at a time");
-        expect(questions.size(), k);
+        reserveReplyMemory(queries.size(), k);
         KnnBatchResponse.Builder response = KnnBatchResponse.newBuilder();
-        int largest = questions.stream().mapToInt(PreparedQuery::size).max().orElse(1);
+        int largest =
+                queries.stream().mapToInt(PreparedQuery::serializedSize).max().orElse(1);
         int size = Math.max(
-                1, Math.min(Math.min(PART_QUERIES, PART_HITS / k), Limits.MESSAGE_BYTES / 4 / Math.max(1, largest)));
-        for (List<PreparedQuery> part : Lists.partition(questions, size)) {
+                1,
+                Math.min(
+                        Math.min(MAX_QUERIES_PER_PART, MAX_HITS_PER_PART / k),
+                        Limits.MESSAGE_BYTES / 4 / Math.max(1, largest)));
+        for (List<PreparedQuery> part : Lists.partition(queries, size)) {
             response.addAllResults(
-                    part.size() == 1 ? List.of(nearest(part.get(0), k, budget)) : together(part, k, budget));
+                    part.size() == 1 ? List.of(knn(part.get(0), k, budget)) : knnTogether(part, k, budget));
         }
         return response.build();
     }
 
-    private static List<KnnResponse> together(List<PreparedQuery> questions, int k, ReplyBudget budget) {
-        PreparedQuery first = questions.get(0);
-        SearchStart.Builder start = first.start();
-        List<TopKMerger> answers = new ArrayList<>();
-        for (PreparedQuery question : questions) {
-            TopKMerger answer = new TopKMerger(k);
-            answers.add(answer);
-            start.addQueries(question.locate(answer.stats));
+    private static List<KnnResponse> knnTogether(List<PreparedQuery> queries, int k, ReplyBudget budget) {
+        PreparedQuery first = queries.get(0);
+        SearchStart.Builder start = first.toSearchStart();
+        List<TopKMerger> mergers = new ArrayList<>();
+        for (PreparedQuery query : queries) {
+            TopKMerger merger = new TopKMerger(k);
+            mergers.add(merger);
+            start.addQueries(query.withPivotDistances(merger.stats));
         }
-        try (ScatterGather scatter = new ScatterGather(first.reading, first.reading.legs(), start)) {
-            Map<NodeStream, Iterator<TopKMerger>> progress = new HashMap<>();
+        try (ScatterGather scatter = new ScatterGather(first.context, first.context.assignReplicas(), start)) {
+            Map<NodeStream, Iterator<TopKMerger>> nextMerger = new HashMap<>();
             scatter.gather((node, reply) -> {
                 for (KnnResponse part : reply.getAnswersList()) {
-                    TopKMerger answer = progress.computeIfAbsent(node, unused -> answers.iterator())
+                    TopKMerger merger = nextMerger
+                            .computeIfAbsent(node, unused -> mergers.iterator())
                             .next();
-                    answer.merge(part.getHitsList());
+                    merger.merge(part.getHitsList());
                     WireResults.add(
-                            answer.stats, part.getStats(), node.leg.node().address());
+                            merger.stats,
+                            part.getStats(),
+                            node.assignment.node().address());
                 }
             });
-            return TopKMerger.finish(answers, scatter, first, budget);
+            return TopKMerger.finish(mergers, scatter, first, budget);
         }
     }
 
-    /** Sends the hits as the nodes find them, and then a message that says whether they were all. */
-    public static void range(PreparedQuery question, SentHits sent, Consumer<RangeResponse> out) {
-        RangeOutput output = question.spec.range().output();
-        sent.beginAttempt();
-        RangeResponse.Builder last = RangeResponse.newBuilder();
+    /** Streams the hits as the nodes find them, and then a summary that says whether the result is exact. */
+    public static void range(PreparedQuery query, HitDeduplicator deduplicator, Consumer<RangeResponse> out) {
+        RangeOutput output = query.spec.range().output();
+        deduplicator.beginAttempt();
+        RangeResponse.Builder summary = RangeResponse.newBuilder();
         try (ScatterGather scatter = new ScatterGather(
-                question.reading,
-                question.reading.legs(),
-                question.start().addQueries(question.locate(last.getStatsBuilder())))) {
+                query.context,
+                query.context.assignReplicas(),
+                query.toSearchStart().addQueries(query.withPivotDistances(summary.getStatsBuilder())))) {
             scatter.gather((node, reply) -> {
                 WireResults.add(
-                        last.getStatsBuilder(),
+                        summary.getStatsBuilder(),
                         reply.getSummary().getStats(),
-                        node.leg.node().address());
-                last.setCount(last.getCount() + reply.getSummary().getCount());
-                List<Hit> hits = sent.unsent(reply.getHitsList());
+                        node.assignment.node().address());
+                summary.setCount(summary.getCount() + reply.getSummary().getCount());
+                List<Hit> hits = deduplicator.filterUnsent(reply.getHitsList());
                 if (!hits.isEmpty()) {
                     out.accept(
                             output == RangeOutput.RANGE_OUTPUT_IDS
@@ -137,10 +150,11 @@ public final class DistributedSearcher {
                                             .build());
                 }
             });
-            out.accept(last.setCount(output == RangeOutput.RANGE_OUTPUT_COUNT ? last.getCount() : sent.count())
-                    .setExact(question.isExact())
-                    .setStale(question.reading.isStale())
-                    .addAllMissingShards(question.reading.missingShards())
+            out.accept(summary.setCount(
+                            output == RangeOutput.RANGE_OUTPUT_COUNT ? summary.getCount() : deduplicator.count())
+                    .setExact(query.isExact())
+                    .setStale(query.context.isStale())
+                    .addAllMissingShards(query.context.missingShards())
                     .build());
         }
     }

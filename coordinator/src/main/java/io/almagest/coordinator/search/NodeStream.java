@@ -17,8 +17,8 @@ import java.util.concurrent.BlockingQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The search stream to one node. Its replies go to a queue, and the next is requested only when one has been dealt
- * with, so a slow client slows the node and nothing piles up. One thread sends.
+ * The search stream to one node. Replies go to a queue, and the next is requested only when one has been consumed. This
+ * backpressure lets a slow client slow the node, so nothing piles up. Only one thread may send.
  */
 final class NodeStream {
     /** A reply, or else the end of the stream. */
@@ -27,20 +27,20 @@ final class NodeStream {
             @Nullable SearchResponse reply,
             @Nullable StatusRuntimeException failure) {}
 
-    private static final int REPLIES_AHEAD = 2;
+    private static final int PREFETCHED_REPLIES = 2;
 
-    final ReadContext.Leg leg;
+    final ReadContext.NodeAssignment assignment;
     private final ClientCall<SearchRequest, SearchResponse> call;
     private boolean halfClosed;
 
-    NodeStream(ReadContext.Leg leg, SearchStart.Builder start, BlockingQueue<Event> events) {
-        this.leg = leg;
+    NodeStream(ReadContext.NodeAssignment assignment, SearchStart.Builder start, BlockingQueue<Event> events) {
+        this.assignment = assignment;
         CallOptions options = CallOptions.DEFAULT.withDeadline(Context.current().getDeadline());
         // Forked, so that answering the client does not reset a stream that is about to end cleanly.
         Context forked = Context.current().fork();
         Context previous = forked.attach();
         try {
-            this.call = leg.channel().newCall(ShardServiceGrpc.getSearchMethod(), options);
+            this.call = assignment.channel().newCall(ShardServiceGrpc.getSearchMethod(), options);
         } finally {
             forked.detach(previous);
         }
@@ -58,9 +58,9 @@ final class NodeStream {
                     }
                 },
                 new Metadata());
-        call.request(REPLIES_AHEAD);
+        call.request(PREFETCHED_REPLIES);
         call.sendMessage(SearchRequest.newBuilder()
-                .setStart(start.clearShards().addAllShards(leg.shards()))
+                .setStart(start.clearShards().addAllShards(assignment.shards()))
                 .build());
     }
 
@@ -68,21 +68,21 @@ final class NodeStream {
         call.request(1);
     }
 
-    /** Only advice, so it is skipped if the node is not keeping up. */
+    /** Sends a tighter pruning radius. It is only a hint, so it is dropped if the stream is not ready. */
     void offerRadius(double radius) {
         if (call.isReady()) {
             call.sendMessage(SearchRequest.newBuilder().setRadius(radius).build());
         }
     }
 
-    void fetch(List<String> ids) {
+    void fetchPayloads(List<String> ids) {
         call.sendMessage(SearchRequest.newBuilder()
                 .setFetch(Ids.newBuilder().addAllIds(ids))
                 .build());
         finish();
     }
 
-    /** Tells a node that has sent its summary that nothing more is wanted. */
+    /** Half-closes the stream, which tells a node that has sent its summary that no fetch will follow. */
     void finish() {
         if (!halfClosed) {
             halfClosed = true;

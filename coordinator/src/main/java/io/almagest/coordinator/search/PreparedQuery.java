@@ -18,18 +18,18 @@ import io.almagest.v1.SearchStats;
 import io.almagest.v1.Value;
 import java.util.Arrays;
 
-/** One query, checked against its collection and ready to be broadcast to the shard nodes. */
+/** One query, validated against its collection and ready to be broadcast to the shard nodes. */
 public final class PreparedQuery {
-    final ReadContext reading;
+    final ReadContext context;
     final Route route;
     final SearchSpec spec;
     private final Value value;
     private final Point point;
 
     /** Throws {@link InvalidInputException} unless the value can be searched for. */
-    public PreparedQuery(ReadContext reading, Value value, SearchSpec spec) {
-        this.reading = reading;
-        this.route = reading.route();
+    public PreparedQuery(ReadContext context, Value value, SearchSpec spec) {
+        this.context = context;
+        this.route = context.route();
         this.point = Values.toQueryPoint(value, route.space(), route.schema());
         Limits.check("the query's size in bytes", value.getSerializedSize(), 0, Limits.OBJECT_BYTES);
 
@@ -37,19 +37,19 @@ public final class PreparedQuery {
         this.spec = route.collection().getIndexFault().isEmpty() ? spec : spec.asScan();
     }
 
-    int size() {
+    int serializedSize() {
         return value.getSerializedSize();
     }
 
-    /** Whether the answer, from the shards that are left, equals a scan's. */
+    /** Whether the result equals a full scan's: no shard was skipped, the read is not stale and pruning is exact. */
     boolean isExact() {
-        return reading.missingShards().isEmpty()
-                && !reading.isStale()
+        return context.missingShards().isEmpty()
+                && !context.isStale()
                 && !spec.pruning().isApproximateIn(route.space());
     }
 
     /** The message that starts the search on a node, without its shards and queries. */
-    SearchStart.Builder start() {
+    SearchStart.Builder toSearchStart() {
         PivotSet pivots = route.pivots();
         return spec.toStart()
                 .setCollectionId(route.collection().getId())
@@ -60,8 +60,8 @@ public final class PreparedQuery {
         return route.pivots() != null && spec.pruning().bound() != Bound.NONE;
     }
 
-    /** The value with its distances to the pivots, which are counted in {@code stats}. */
-    Query locate(SearchStats.Builder stats) {
+    /** Computes the query-to-pivot distances once for all nodes, and counts them in {@code stats}. */
+    Query withPivotDistances(SearchStats.Builder stats) {
         Query.Builder query = Query.newBuilder().setValue(value);
         if (usesPivots()) {
             Arrays.stream(requireNonNull(route.pivots()).distancesFrom(point)).forEach(query::addPivotDistances);
@@ -70,15 +70,18 @@ public final class PreparedQuery {
         return query.build();
     }
 
-    /** How many candidates each node should report before all go on with their k-th distance, or 0 not to wait. */
-    int firstRound(int nodes) {
+    /**
+     * How many candidates each node reports before it waits for the global k-th distance, or 0 for no such first round.
+     * The wait pays only where distances are expensive.
+     */
+    int firstRoundSize(int nodes) {
         int k = spec.nearest().k();
-        boolean pays = nodes > 1
+        boolean worthwhile = nodes > 1
                 && usesPivots()
                 && spec.nearest().maxDistance() == Double.POSITIVE_INFINITY
                 && route.space().referenceCost(point) >= CostModel.EXPENSIVE_DISTANCE;
         // A node's share of the k nearest varies, so each reports two standard deviations more than its mean.
         double share = (double) k / Math.max(1, nodes);
-        return pays ? (int) Math.min(k, Math.ceil(share + 2 * Math.sqrt(share))) : 0;
+        return worthwhile ? (int) Math.min(k, Math.ceil(share + 2 * Math.sqrt(share))) : 0;
     }
 }

@@ -2,8 +2,8 @@ package io.almagest.coordinator.search;
 
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.admission.MemoryLimiter;
-import io.almagest.coordinator.routing.MissingShards;
 import io.almagest.coordinator.routing.ReadContext;
+import io.almagest.coordinator.routing.ShardsUnavailableException;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.node.v1.SearchSummary;
@@ -19,43 +19,44 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One query's streams to the nodes, read as one sequence of replies. A shard that drops out fails this attempt at
- * once. Closing stops whatever the nodes are still doing. For one thread.
+ * Scatters a search to the nodes, and gathers their streams as one sequence of replies. A shard that becomes
+ * unavailable fails this attempt at once. Closing cancels whatever the nodes are still doing. For one thread.
  */
 final class ScatterGather implements AutoCloseable {
-    /** A stream's parsed replies, and the bytes that flow control lets in behind them, weigh about this many. */
+    /** About how many replies a stream buffers: those parsed, and the bytes that flow control admits behind them. */
     private static final int BUFFERED_REPLIES = 5;
 
-    private final ReadContext reading;
+    private final ReadContext context;
 
-    /** Flow control limits it to a few events from each node. */
+    /** Unbounded, but backpressure limits the queue to a few events from each node. */
     private final BlockingQueue<NodeStream.Event> events = new LinkedBlockingQueue<>();
 
     private final List<NodeStream> streams;
 
-    /** The streams that still owe us something. */
-    private final Set<NodeStream> awaited = new HashSet<>();
+    /** The streams whose summary or fetched payloads are still to come. */
+    private final Set<NodeStream> pending = new HashSet<>();
 
     private final Set<NodeStream> ended = new HashSet<>();
-    private long room;
+    private long chargedBytes;
 
-    ScatterGather(ReadContext reading, List<ReadContext.Leg> legs, SearchStart.Builder start) {
-        this.reading = reading;
-        this.streams =
-                legs.stream().map(leg -> new NodeStream(leg, start, events)).toList();
-        awaited.addAll(streams);
+    ScatterGather(ReadContext context, List<ReadContext.NodeAssignment> assignments, SearchStart.Builder start) {
+        this.context = context;
+        this.streams = assignments.stream()
+                .map(assignment -> new NodeStream(assignment, start, events))
+                .toList();
+        pending.addAll(streams);
     }
 
     /** Passes replies on as they come, until every node has sent its summary or, after a fetch, ended its stream. */
     void gather(BiConsumer<NodeStream, SearchResponse> receiver) {
-        while (!awaited.isEmpty()) {
+        while (!pending.isEmpty()) {
             NodeStream.Event event = Threads.take(events);
             SearchResponse reply = event.reply();
             if (reply == null) {
                 onEnd(event.from(), event.failure());
                 continue;
             }
-            makeRoomFor(reply);
+            chargeBuffers(reply);
             if (reply.hasSummary()) {
                 onSummary(event.from(), reply.getSummary());
             }
@@ -64,61 +65,68 @@ final class ScatterGather implements AutoCloseable {
         }
     }
 
-    /** Any node may send as much, and run ahead. */
-    private void makeRoomFor(SearchResponse reply) {
+    /** Charges memory for every stream's buffers, since any node may send replies this large and run ahead. */
+    private void chargeBuffers(SearchResponse reply) {
         long needed = (long) reply.getSerializedSize() * BUFFERED_REPLIES * streams.size();
-        if (needed > room) {
-            MemoryLimiter.current().takeForReply(needed - room);
-            room = needed;
+        if (needed > chargedBytes) {
+            MemoryLimiter.current().chargeReply(needed - chargedBytes);
+            chargedBytes = needed;
         }
     }
 
-    /** Tells the nodes that are still searching. */
-    void shareRadius(double radius) {
-        awaited.forEach(node -> node.offerRadius(radius));
+    /** Sends a pruning radius to the nodes that are still searching. */
+    void broadcastRadius(double radius) {
+        pending.forEach(stream -> stream.offerRadius(radius));
     }
 
     /** Asks the nodes that hold these objects for their payloads, which {@link #gather} then delivers. */
-    void fetch(List<String> ids) {
-        Map<Integer, List<String>> byShard = ids.stream().collect(Collectors.groupingBy(reading.route()::shardOf));
-        for (NodeStream node : streams) {
-            List<String> held = node.leg.numbers().stream()
+    void fetchPayloads(List<String> ids) {
+        Map<Integer, List<String>> byShard = ids.stream().collect(Collectors.groupingBy(context.route()::shardOf));
+        for (NodeStream stream : streams) {
+            List<String> idsOnNode = stream.assignment.shardNumbers().stream()
                     .flatMap(shard -> byShard.getOrDefault(shard, List.of()).stream())
                     .toList();
-            if (!held.isEmpty() && ended.contains(node)) {
-                throw reading.route()
-                        .refused(node.leg.node(), node.leg.numbers(), "the node stopped in the middle of the search");
+            if (!idsOnNode.isEmpty() && ended.contains(stream)) {
+                throw context.route()
+                        .refusedBy(
+                                stream.assignment.node(),
+                                stream.assignment.shardNumbers(),
+                                "the node stopped in the middle of the search");
             }
-            if (!held.isEmpty()) {
-                node.fetch(held);
-                awaited.add(node);
+            if (!idsOnNode.isEmpty()) {
+                stream.fetchPayloads(idsOnNode);
+                pending.add(stream);
             }
         }
     }
 
-    private void onSummary(NodeStream node, SearchSummary summary) {
-        awaited.remove(node);
+    private void onSummary(NodeStream stream, SearchSummary summary) {
+        pending.remove(stream);
         if (summary.getMissingShardsCount() > 0) {
-            throw reading.route().refused(node.leg.node(), summary.getMissingShardsList(), MissingShards.NOT_SERVING);
+            throw context.route()
+                    .refusedBy(
+                            stream.assignment.node(),
+                            summary.getMissingShardsList(),
+                            ShardsUnavailableException.NOT_SERVING);
         }
-        summary.getPositionsMap().forEach(reading::saw);
+        summary.getPositionsMap().forEach(context::advanceWatermark);
     }
 
-    private void onEnd(NodeStream node, @Nullable StatusRuntimeException failure) {
-        ended.add(node);
-        if (awaited.remove(node) && failure != null) {
-            throw reading.route().explain(node.leg.node(), node.leg.numbers(), failure);
+    private void onEnd(NodeStream stream, @Nullable StatusRuntimeException failure) {
+        ended.add(stream);
+        if (pending.remove(stream) && failure != null) {
+            throw context.route().classifyFailure(stream.assignment.node(), stream.assignment.shardNumbers(), failure);
         }
     }
 
     @Override
     public void close() {
-        MemoryLimiter.current().takeForReply(-room);
-        for (NodeStream node : streams) {
-            if (awaited.contains(node)) {
-                node.cancel();
-            } else if (!ended.contains(node)) {
-                node.finish();
+        MemoryLimiter.current().chargeReply(-chargedBytes);
+        for (NodeStream stream : streams) {
+            if (pending.contains(stream)) {
+                stream.cancel();
+            } else if (!ended.contains(stream)) {
+                stream.finish();
             }
         }
     }

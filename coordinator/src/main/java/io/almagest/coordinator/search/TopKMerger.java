@@ -11,50 +11,50 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The k nearest to one query, merged from the nodes' candidates. */
+/** Merges the nodes' candidates into one query's k nearest. */
 final class TopKMerger {
-    final TopKCollector nearest;
+    final TopKCollector topK;
     final SearchStats.Builder stats = SearchStats.newBuilder();
 
     TopKMerger(int k) {
-        this.nearest = new TopKCollector(k);
+        this.topK = new TopKCollector(k);
     }
 
     void merge(List<Hit> candidates) {
-        candidates.forEach(candidate -> nearest.offer(candidate.getId(), candidate.getDistance()));
+        candidates.forEach(candidate -> topK.offer(candidate.getId(), candidate.getDistance()));
     }
 
-    /** Completes the answers of one scatter, fetching their payloads if those are wanted. */
+    /** Builds the responses to the queries of one scatter, fetching the final hits' payloads if those are wanted. */
     static List<KnnResponse> finish(
-            List<TopKMerger> answers, ScatterGather scatter, PreparedQuery asked, ReplyBudget budget) {
-        boolean withPayloads = asked.spec.includePayload();
+            List<TopKMerger> mergers, ScatterGather scatter, PreparedQuery query, ReplyBudget budget) {
+        boolean withPayloads = query.spec.includePayload();
         List<List<Neighbour>> hits =
-                answers.stream().map(answer -> answer.nearest.hits()).toList();
+                mergers.stream().map(merger -> merger.topK.hits()).toList();
         Map<String, Hit> fetched = new HashMap<>();
         if (withPayloads) {
-            scatter.fetch(hits.stream()
+            scatter.fetchPayloads(hits.stream()
                     .flatMap(List::stream)
                     .map(Neighbour::id)
                     .distinct()
                     .toList());
-            ReplyBudget gathered = budget.copy();
-            scatter.gather(
-                    (node, reply) -> reply.getHitsList().forEach(hit -> fetched.put(hit.getId(), gathered.spend(hit))));
+            ReplyBudget fetchBudget = budget.copy();
+            scatter.gather((node, reply) ->
+                    reply.getHitsList().forEach(hit -> fetched.put(hit.getId(), fetchBudget.charge(hit))));
         }
         List<KnnResponse> responses = new ArrayList<>();
-        for (int i = 0; i < answers.size(); i++) {
+        for (int i = 0; i < mergers.size(); i++) {
             KnnResponse.Builder response = KnnResponse.newBuilder()
-                    .setExact(asked.isExact())
-                    .setStale(asked.reading.isStale())
-                    .addAllMissingShards(asked.reading.missingShards())
-                    .setStats(answers.get(i).stats);
+                    .setExact(query.isExact())
+                    .setStale(query.context.isStale())
+                    .addAllMissingShards(query.context.missingShards())
+                    .setStats(mergers.get(i).stats);
             for (Neighbour hit : hits.get(i)) {
                 response.addHits(fetched.getOrDefault(hit.id(), Hit.getDefaultInstance()).toBuilder()
                         .setId(hit.id())
                         .setDistance(hit.distance()));
             }
 
-            responses.add(budget.spend(response.build()));
+            responses.add(budget.charge(response.build()));
         }
         return responses;
     }

@@ -5,7 +5,7 @@ import io.almagest.cluster.catalog.ControllerElection;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.server.RpcExecutor;
-import io.almagest.coordinator.control.Capacity;
+import io.almagest.coordinator.control.CapacityAdmin;
 import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.node.v1.ShardReport;
@@ -26,24 +26,24 @@ import java.util.List;
 public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImplBase {
     private final Router router;
     private final ZooKeeperSession session;
-    private final Capacity capacity;
-    private final RpcExecutor calls;
+    private final CapacityAdmin capacity;
+    private final RpcExecutor executor;
 
-    public ClusterEndpoint(Router router, ZooKeeperSession session, Capacity capacity, RpcExecutor calls) {
+    public ClusterEndpoint(Router router, ZooKeeperSession session, CapacityAdmin capacity, RpcExecutor executor) {
         this.router = router;
         this.session = session;
         this.capacity = capacity;
-        this.calls = calls;
+        this.executor = executor;
     }
 
     @Override
     public void status(StatusRequest request, StreamObserver<StatusResponse> reply) {
-        calls.unary(reply, () -> status(request.getChecksums()));
+        executor.unary(reply, () -> status(request.getChecksums()));
     }
 
     @Override
     public void drain(DrainRequest request, StreamObserver<DrainResponse> reply) {
-        calls.unary(
+        executor.unary(
                 reply,
                 () -> DrainResponse.newBuilder()
                         .setNode(capacity.drain(request.getNode(), !request.getCancel()))
@@ -67,28 +67,30 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
                         .setMaxReplicas(node.getMaxReplicas())
                         .setMaxReplicated(node.getMaxReplicated())
                         .setDraining(state.draining().contains(id)));
-        ReplicaReports census = router.census(checksums);
+        ReplicaReports reports = router.collectReports(checksums);
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
                 for (String node : Placements.holders(collection.getShards(shard))) {
-                    status.addShards(replica(collection, shard, node, census));
+                    status.addShards(replica(collection, shard, node, reports));
                 }
             }
         }
         return status.build();
     }
 
-    /** None while ZooKeeper is away, or another cluster's. */
+    /**
+     * The coordinators' addresses, the controller first. Empty while ZooKeeper is unreachable or holds another cluster.
+     */
     private List<String> coordinators() {
         try {
             return session.isConnected() ? ControllerElection.candidates(session) : List.of();
-        } catch (StatusRuntimeException away) {
+        } catch (StatusRuntimeException unavailable) {
             return List.of();
         }
     }
 
-    private static ShardStatus replica(CollectionRecord collection, int shard, String node, ReplicaReports census) {
-        ShardReport report = census.report(collection, shard, node);
+    private static ShardStatus replica(CollectionRecord collection, int shard, String node, ReplicaReports reports) {
+        ShardReport report = reports.report(collection, shard, node);
         ShardPlacement placement = collection.getShards(shard);
         Move move = node.equals(placement.getJoining())
                 ? Move.MOVE_JOINING
@@ -101,11 +103,11 @@ public final class ClusterEndpoint extends ClusterServiceGrpc.ClusterServiceImpl
                 .setNode(node)
                 .setServing(report.getServing())
                 .setObjects(report.getObjects())
-                .setIndexedObjects(ReplicaReports.indexedIn(report, collection))
+                .setIndexedObjects(ReplicaReports.indexedUnderCurrentPivots(report, collection))
                 .setSegments(report.getSegments())
                 .setLeader(report.getLeader())
                 .setPosition(report.getPosition())
-                .setLag(Math.max(0, census.best(collection, shard).getPosition() - report.getPosition()))
+                .setLag(Math.max(0, reports.mostAdvanced(collection, shard).getPosition() - report.getPosition()))
                 .setMove(move)
                 .setFault(report.getFault())
                 .setChecksum(report.getChecksum())

@@ -3,7 +3,7 @@ package io.almagest.coordinator.service;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.RpcExecutor;
-import io.almagest.coordinator.control.Capacity;
+import io.almagest.coordinator.control.CapacityAdmin;
 import io.almagest.coordinator.control.CollectionLifecycle;
 import io.almagest.coordinator.control.Reindexer;
 import io.almagest.coordinator.routing.ReplicaReports;
@@ -32,22 +32,26 @@ import java.util.List;
 public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionServiceImplBase {
     private final Router router;
     private final CollectionLifecycle lifecycle;
-    private final Capacity capacity;
+    private final CapacityAdmin capacity;
     private final Reindexer reindexer;
-    private final RpcExecutor calls;
+    private final RpcExecutor executor;
 
     public CollectionEndpoint(
-            Router router, CollectionLifecycle lifecycle, Capacity capacity, Reindexer reindexer, RpcExecutor calls) {
+            Router router,
+            CollectionLifecycle lifecycle,
+            CapacityAdmin capacity,
+            Reindexer reindexer,
+            RpcExecutor executor) {
         this.capacity = capacity;
         this.router = router;
         this.lifecycle = lifecycle;
         this.reindexer = reindexer;
-        this.calls = calls;
+        this.executor = executor;
     }
 
     @Override
     public void create(CreateRequest request, StreamObserver<CreateResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             Route route = lifecycle.create(request);
             return CreateResponse.newBuilder()
                     .setCollection(describe(route))
@@ -58,7 +62,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
 
     @Override
     public void get(CollectionServiceGetRequest request, StreamObserver<CollectionServiceGetResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             Route route = router.freshRoute(request.getName());
             CollectionServiceGetResponse.Builder response =
                     CollectionServiceGetResponse.newBuilder().setCollection(describe(route));
@@ -71,18 +75,18 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
 
     @Override
     public void list(ListRequest request, StreamObserver<ListResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             ClusterState state = router.freshState();
-            ReplicaReports census = router.census(false);
+            ReplicaReports reports = router.collectReports(false);
             ListResponse.Builder response = ListResponse.newBuilder();
-            state.collections().values().forEach(collection -> response.addCollections(describe(collection, census)));
+            state.collections().values().forEach(collection -> response.addCollections(describe(collection, reports)));
             return response.build();
         });
     }
 
     @Override
     public void delete(CollectionServiceDeleteRequest request, StreamObserver<CollectionServiceDeleteResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             lifecycle.drop(request.getName());
             return CollectionServiceDeleteResponse.getDefaultInstance();
         });
@@ -90,7 +94,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
 
     @Override
     public void update(UpdateRequest request, StreamObserver<UpdateResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             if (request.getReplicas() != 0) {
                 capacity.setReplicas(request.getName(), request.getReplicas());
             }
@@ -102,7 +106,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
 
     @Override
     public void reindex(ReindexRequest request, StreamObserver<ReindexResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             reindexer.reindex(request.getName(), request.getKeepRecentPivots());
             return ReindexResponse.newBuilder()
                     .setCollection(describe(router.freshRoute(request.getName())))
@@ -111,7 +115,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     }
 
     private static Collection describe(Route route) {
-        Collection described = describe(route.collection(), ReplicaReports.of(route));
+        Collection described = describe(route.collection(), ReplicaReports.collect(route));
         return route.schema().isFixed()
                 ? described
                 : described.toBuilder()
@@ -122,7 +126,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                         .build();
     }
 
-    private static Collection describe(CollectionRecord collection, ReplicaReports census) {
+    private static Collection describe(CollectionRecord collection, ReplicaReports reports) {
         return Collection.newBuilder()
                 .setName(collection.getName())
                 .setDistance(collection.getDistance())
@@ -131,12 +135,12 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                 .setReplicas(Placements.wantedReplicas(collection))
                 .setPivots(collection.getPivots().getCount())
                 .setPivotEpoch(collection.getPivots().getEpoch())
-                .setObjects(census.objects(collection))
-                .setIndexedObjects(census.indexedObjects(collection))
+                .setObjects(reports.objects(collection))
+                .setIndexedObjects(reports.indexedObjects(collection))
                 .addAllValueKinds(
                         Values.schemaOf(collection).isFixed() ? List.of(collection.getValueKind()) : List.of())
                 .setIndexFault(collection.getIndexFault())
-                .addAllMissingShards(census.missingShards(collection))
+                .addAllMissingShards(reports.missingShards(collection))
                 .build();
     }
 }

@@ -24,65 +24,65 @@ import io.grpc.stub.StreamObserver;
 /** Serves {@code almagest.v1.ObjectService}. */
 public final class ObjectEndpoint extends ObjectServiceGrpc.ObjectServiceImplBase {
     private final Router router;
-    private final ObjectWriter writes;
-    private final RpcExecutor calls;
+    private final ObjectWriter writer;
+    private final RpcExecutor executor;
 
-    public ObjectEndpoint(Router router, ObjectWriter writes, RpcExecutor calls) {
+    public ObjectEndpoint(Router router, ObjectWriter writer, RpcExecutor executor) {
         this.router = router;
-        this.writes = writes;
-        this.calls = calls;
+        this.writer = writer;
+        this.executor = executor;
     }
 
     @Override
     public void upsert(UpsertRequest request, StreamObserver<UpsertResponse> reply) {
-        calls.unary(reply, () -> writes.upsert(request));
+        executor.unary(reply, () -> writer.upsert(request));
     }
 
     @Override
     public void delete(DeleteRequest request, StreamObserver<DeleteResponse> reply) {
-        calls.unary(reply, () -> writes.delete(request));
+        executor.unary(reply, () -> writer.delete(request));
     }
 
     @Override
     public void get(GetRequest request, StreamObserver<GetResponse> reply) {
-        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
-        calls.unary(
+        ReadConsistency consistency = new ReadConsistency(request.getConsistency(), request.getAfter());
+        executor.unary(
                 reply,
                 () -> router.read(
                         request.getCollection(),
-                        freshness,
+                        consistency,
                         false,
-                        reading -> ObjectReader.get(reading, request.getIdsList())));
+                        context -> ObjectReader.get(context, request.getIdsList())));
     }
 
     @Override
     public void count(CountRequest request, StreamObserver<CountResponse> reply) {
-        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
-        calls.unary(
+        ReadConsistency consistency = new ReadConsistency(request.getConsistency(), request.getAfter());
+        executor.unary(
                 reply,
                 () -> CountResponse.newBuilder()
                         .setCount(router.read(
                                 request.getCollection(),
-                                freshness,
+                                consistency,
                                 false,
-                                reading -> ObjectReader.count(
-                                        reading, Conditions.check(request.hasFilter(), request.getFilter()))))
-                        .setStale(freshness.isStale())
+                                context -> ObjectReader.count(
+                                        context, Conditions.check(request.hasFilter(), request.getFilter()))))
+                        .setStale(consistency.isStale())
                         .build());
     }
 
     @Override
     public void scan(ScanRequest request, StreamObserver<ScanResponse> reply) {
-        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
-        calls.unary(
+        ReadConsistency consistency = new ReadConsistency(request.getConsistency(), request.getAfter());
+        executor.unary(
                 reply,
                 () -> router.read(
-                        request.getCollection(), freshness, false, reading -> ObjectReader.scan(reading, request)));
+                        request.getCollection(), consistency, false, context -> ObjectReader.scan(context, request)));
     }
 
     @Override
     public void listFields(ListFieldsRequest request, StreamObserver<ListFieldsResponse> reply) {
-        ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
-        calls.unary(reply, () -> router.read(request.getCollection(), freshness, false, ObjectReader::fields));
+        ReadConsistency consistency = new ReadConsistency(request.getConsistency(), request.getAfter());
+        executor.unary(reply, () -> router.read(request.getCollection(), consistency, false, ObjectReader::fields));
     }
 }

@@ -7,8 +7,8 @@ import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.coordinator.search.DistributedSearcher;
+import io.almagest.coordinator.search.HitDeduplicator;
 import io.almagest.coordinator.search.PreparedQuery;
-import io.almagest.coordinator.search.SentHits;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Limits;
 import io.almagest.model.Quoting;
@@ -28,63 +28,66 @@ import java.util.stream.IntStream;
 /** Serves {@code almagest.v1.SearchService}. */
 public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBase {
     private final Router router;
-    private final RpcExecutor calls;
+    private final RpcExecutor executor;
 
-    public SearchEndpoint(Router router, RpcExecutor calls) {
+    public SearchEndpoint(Router router, RpcExecutor executor) {
         this.router = router;
-        this.calls = calls;
+        this.executor = executor;
     }
 
     @Override
     public void knn(KnnRequest request, StreamObserver<KnnResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             SearchSpec spec = SearchSpec.of(request);
-            ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
-            Value query = givenOrStored(request.getQuery(), request.getQueryId(), request.getCollection(), freshness);
+            ReadConsistency consistency = new ReadConsistency(request.getConsistency(), request.getAfter());
+            Value query = resolveQuery(request.getQuery(), request.getQueryId(), request.getCollection(), consistency);
             return router.read(
                     request.getCollection(),
-                    freshness,
+                    consistency,
                     request.getAllowPartial(),
-                    reading -> DistributedSearcher.nearest(question(reading, query, "query", spec)));
+                    context -> DistributedSearcher.knn(prepare(context, query, "query", spec)));
         });
     }
 
     @Override
     public void knnBatch(KnnBatchRequest request, StreamObserver<KnnBatchResponse> reply) {
-        calls.unary(reply, () -> {
+        executor.unary(reply, () -> {
             SearchSpec spec = SearchSpec.of(request);
             Limits.check("the number of queries", request.getQueriesCount(), 0, Limits.QUERIES_PER_BATCH);
             return router.read(
                     request.getCollection(),
                     new ReadConsistency(request.getConsistency(), request.getAfter()),
                     request.getAllowPartial(),
-                    reading -> {
-                        List<PreparedQuery> questions = IntStream.range(0, request.getQueriesCount())
-                                .mapToObj(i -> question(reading, request.getQueries(i), "queries[" + i + "]", spec))
+                    context -> {
+                        List<PreparedQuery> queries = IntStream.range(0, request.getQueriesCount())
+                                .mapToObj(i -> prepare(context, request.getQueries(i), "queries[" + i + "]", spec))
                                 .toList();
-                        return DistributedSearcher.nearest(
-                                questions, spec.nearest().k());
+                        return DistributedSearcher.knnBatch(
+                                queries, spec.nearest().k());
                     });
         });
     }
 
     @Override
     public void range(RangeRequest request, StreamObserver<RangeResponse> replies) {
-        calls.streaming(replies, out -> {
+        executor.streaming(replies, out -> {
             SearchSpec spec = SearchSpec.of(request);
-            ReadConsistency freshness = new ReadConsistency(request.getConsistency(), request.getAfter());
-            Value query = givenOrStored(request.getQuery(), request.getQueryId(), request.getCollection(), freshness);
-            try (SentHits sent = new SentHits()) {
-                router.read(request.getCollection(), freshness, request.getAllowPartial(), reading -> {
-                    DistributedSearcher.range(question(reading, query, "query", spec), sent, out::send);
-                    return sent;
+            ReadConsistency consistency = new ReadConsistency(request.getConsistency(), request.getAfter());
+            Value query = resolveQuery(request.getQuery(), request.getQueryId(), request.getCollection(), consistency);
+            try (HitDeduplicator deduplicator = new HitDeduplicator()) {
+                router.read(request.getCollection(), consistency, request.getAllowPartial(), context -> {
+                    DistributedSearcher.range(prepare(context, query, "query", spec), deduplicator, out::send);
+                    return deduplicator;
                 });
             }
         });
     }
 
-    /** Even a partial search needs the shard that holds its query. */
-    private Value givenOrStored(Value query, String id, String collection, ReadConsistency freshness) {
+    /**
+     * Returns the given query, or the value of the stored object {@code id}. That lookup is never partial, even if the
+     * search is.
+     */
+    private Value resolveQuery(Value query, String id, String collection, ReadConsistency consistency) {
         if (id.isEmpty()) {
             return query;
         }
@@ -92,7 +95,7 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
             throw new InvalidInputException("the request has both a query and a query_id; give one");
         }
         return router
-                .read(collection, freshness, false, reading -> ObjectReader.get(reading, List.of(id)))
+                .read(collection, consistency, false, context -> ObjectReader.get(context, List.of(id)))
                 .getObjectsList()
                 .stream()
                 .findAny()
@@ -101,12 +104,12 @@ public final class SearchEndpoint extends SearchServiceGrpc.SearchServiceImplBas
                 .getValue();
     }
 
-    private static PreparedQuery question(ReadContext reading, Value query, String field, SearchSpec spec) {
-        spec.pruning().checkExactIn(reading.route().space());
+    private static PreparedQuery prepare(ReadContext context, Value query, String field, SearchSpec spec) {
+        spec.pruning().checkExactIn(context.route().space());
         try {
-            return new PreparedQuery(reading, query, spec);
-        } catch (InvalidInputException fault) {
-            throw ErrorCode.invalidField(field, fault.at(field));
+            return new PreparedQuery(context, query, spec);
+        } catch (InvalidInputException invalid) {
+            throw ErrorCode.invalidField(field, invalid.at(field));
         }
     }
 }

@@ -28,8 +28,9 @@ class DecisionsTest {
         Map<String, Integer> load = new HashMap<>();
         for (int i = 0; i < 100; i++) {
             int replicas = 1 + random.nextInt(5);
-            List<ShardPlacement> shards = new Loads(new ClusterState(collections, withRoom(nodes, 10_000), Set.of()))
-                    .found("c" + i, 5 + random.nextInt(12), replicas, nodes);
+            List<ShardPlacement> shards = new NodeLoads(
+                            new ClusterState(collections, withRoom(nodes, 10_000), Set.of()))
+                    .placeNewCollection("c" + i, 5 + random.nextInt(12), replicas, nodes);
             collections.put(
                     "c" + i,
                     CollectionRecord.newBuilder()
@@ -66,9 +67,9 @@ class DecisionsTest {
             int[] room = random.ints(5, 0, 9).toArray();
             int shards = 1 + random.nextInt(10);
             int replicas = 1 + random.nextInt(4);
-            Loads loads = new Loads(new ClusterState(Map.of(), withRoom(nodes, room), Set.of()));
-            if (loads.room(nodes, shards, replicas > 1) >= shards * replicas) {
-                assertThat(loads.found("c", shards, replicas, nodes))
+            NodeLoads loads = new NodeLoads(new ClusterState(Map.of(), withRoom(nodes, room), Set.of()));
+            if (loads.freeCapacity(nodes, shards, replicas > 1) >= shards * replicas) {
+                assertThat(loads.placeNewCollection("c", shards, replicas, nodes))
                         .hasSize(shards)
                         .allMatch(shard -> Set.copyOf(shard.getNodesList()).size() == replicas);
                 assertThat(nodes).allMatch(node -> loads.total(node) <= room[nodes.indexOf(node)]);

@@ -31,11 +31,11 @@ final class SimulatedCluster {
 
     /** A shard's Raft group: who has its data, who votes, and who leads. */
     private static final class Group {
-        final Set<String> sound = new HashSet<>();
+        final Set<String> intact = new HashSet<>();
         final Set<String> damaged = new HashSet<>();
         List<String> voters;
         String leader = "";
-        long settled;
+        long appliedVersion;
     }
 
     final Set<String> up = new TreeSet<>();
@@ -44,7 +44,7 @@ final class SimulatedCluster {
 
     private final Map<ReplicaReports.Key, Group> groups = new HashMap<>();
     private final Random random;
-    private Absences absences = new Absences(GRACE);
+    private AbsenceTracker absences = new AbsenceTracker(GRACE);
     private int time;
     int maxReplicas = 10_000;
     private int nodesMade;
@@ -59,8 +59,8 @@ final class SimulatedCluster {
 
     void create(int shards, int replicas) {
         String id = "c" + collections.size();
-        List<ShardPlacement> placements =
-                new Loads(state()).found(id, shards, replicas, Capacity.hostsFor("", state()));
+        List<ShardPlacement> placements = new NodeLoads(state())
+                .placeNewCollection(id, shards, replicas, CapacityAdmin.eligibleNodes("", state()));
         collections.put(
                 id,
                 CollectionRecord.newBuilder()
@@ -72,13 +72,13 @@ final class SimulatedCluster {
         for (int shard = 0; shard < shards; shard++) {
             Group group = new Group();
             group.voters = placements.get(shard).getNodesList();
-            group.sound.addAll(group.voters);
+            group.intact.addAll(group.voters);
             groups.put(new ReplicaReports.Key(id, shard), group);
         }
     }
 
     void replaceController() {
-        absences = new Absences(GRACE);
+        absences = new AbsenceTracker(GRACE);
     }
 
     /** Whether every shard would keep a majority without this node, and without those that are gone for good. */
@@ -96,9 +96,9 @@ final class SimulatedCluster {
 
     void damageReplicasOn(String node) {
         groups.values().stream()
-                .filter(group -> group.sound.contains(node) && random.nextBoolean())
+                .filter(group -> group.intact.contains(node) && random.nextBoolean())
                 .forEach(group -> {
-                    group.sound.remove(node);
+                    group.intact.remove(node);
                     group.damaged.add(node);
                 });
     }
@@ -112,33 +112,33 @@ final class SimulatedCluster {
                                 groups.get(new ReplicaReports.Key(collection.getId(), shard)),
                                 collection.getShards(shard))));
         ClusterState state = state();
-        ReplicaReports census = census();
-        absences.observe(state, census, Duration.ofSeconds(time++));
-        List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, census, absences);
+        ReplicaReports reports = collectReports();
+        absences.observe(state, reports, Duration.ofSeconds(time++));
+        List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, reports, absences);
         // The controller may die before any step.
         steps.stream()
                 .limit(random.nextInt(20) == 0 ? random.nextInt(steps.size() + 1) : steps.size())
                 .forEach(this::take);
-        List<LeaderPlan.HandOver> handOvers = steps.isEmpty() ? LeaderPlan.of(state, census) : List.of();
-        handOvers.forEach(handOver -> {
-            Group group = groups.get(new ReplicaReports.Key(handOver.collectionId(), handOver.shard()));
-            assertThat(group.leader).isEqualTo(handOver.from());
-            group.leader = handOver.to();
+        List<LeaderPlan.Transfer> transfers = steps.isEmpty() ? LeaderPlan.of(state, reports) : List.of();
+        transfers.forEach(transfer -> {
+            Group group = groups.get(new ReplicaReports.Key(transfer.collectionId(), transfer.shard()));
+            assertThat(group.leader).isEqualTo(transfer.from());
+            group.leader = transfer.to();
         });
         Map<String, Long> incoming = placements()
                 .map(ShardPlacement::getJoining)
                 .filter(node -> !node.isEmpty())
                 .collect(Collectors.groupingBy(node -> node, Collectors.counting()));
-        assertThat(incoming.values()).allMatch(copies -> copies <= ReplicaPlan.COPIES_PER_NODE);
+        assertThat(incoming.values()).allMatch(copies -> copies <= ReplicaPlan.MAX_COPIES_PER_NODE);
         return !steps.isEmpty()
-                || !handOvers.isEmpty()
+                || !transfers.isEmpty()
                 || placements()
                         .anyMatch(placement ->
                                 Placements.isChanging(placement) || !up.containsAll(placement.getNodesList()));
     }
 
     private void run(Group group, ShardPlacement placement) {
-        Predicate<String> runs = node -> up.contains(node) && group.sound.contains(node);
+        Predicate<String> runs = node -> up.contains(node) && group.intact.contains(node);
         List<String> candidates = group.voters.stream().filter(runs).toList();
         if (!isMajority(group.voters, runs)) {
             group.leader = "";
@@ -150,14 +150,14 @@ final class SimulatedCluster {
         if (up.contains(placement.getJoining())
                 && !group.damaged.contains(placement.getJoining())
                 && random.nextBoolean()) {
-            group.sound.add(placement.getJoining());
+            group.intact.add(placement.getJoining());
         }
         List<String> wanted = Placements.voters(placement);
         if (wanted.contains(group.leader)
                 && isMajority(wanted, runs)
                 && (placement.getJoining().isEmpty() || runs.test(placement.getJoining()))) {
             group.voters = wanted;
-            group.settled = placement.getVersion();
+            group.appliedVersion = placement.getVersion();
         }
     }
 
@@ -174,11 +174,11 @@ final class SimulatedCluster {
                 .as("only voters are read from")
                 .isTrue();
         if (!step.next().getNodesList().containsAll(before.getNodesList())) {
-            assertThat(isMajority(step.next().getNodesList(), node -> up.contains(node) && group.sound.contains(node)))
+            assertThat(isMajority(step.next().getNodesList(), node -> up.contains(node) && group.intact.contains(node)))
                     .as("a majority is left")
                     .isTrue();
         }
-        group.sound.retainAll(holders);
+        group.intact.retainAll(holders);
         group.damaged.retainAll(holders);
         collections.put(
                 collection.getId(),
@@ -209,7 +209,7 @@ final class SimulatedCluster {
                 draining);
     }
 
-    private ReplicaReports census() {
+    private ReplicaReports collectReports() {
         Map<String, List<ShardReport>> reports = new HashMap<>();
         up.forEach(node -> reports.put(node, new ArrayList<>()));
         groups.forEach((key, group) ->
@@ -221,9 +221,9 @@ final class SimulatedCluster {
                                         .setShard(key.shard())
                                         .setLeader(node.equals(group.leader))
                                         .setServing(!group.leader.isEmpty()
-                                                && group.sound.contains(node)
+                                                && group.intact.contains(node)
                                                 && group.voters.contains(node))
-                                        .setSettledVersion(node.equals(group.leader) ? group.settled : 0)
+                                        .setSettledVersion(node.equals(group.leader) ? group.appliedVersion : 0)
                                         .setDamaged(group.damaged.contains(node))
                                         .setFault(group.damaged.contains(node) ? "damaged" : "")
                                         .build())));

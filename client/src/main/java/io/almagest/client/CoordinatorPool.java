@@ -25,38 +25,41 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Sends calls to one of several coordinators, and moves on to the next when that one fails. Safe for any thread. */
-final class Coordinators implements AutoCloseable {
-    /** When a failed call may be made again. */
-    enum Retry {
-        /** Only if it cannot have arrived. */
+/**
+ * Sends calls to one of several coordinators, with failover to the next and retries with exponential backoff. Safe for
+ * any thread.
+ */
+final class CoordinatorPool implements AutoCloseable {
+    /** When a failed call may be retried. */
+    enum RetryPolicy {
+        /** For a call that is not idempotent: retried only if no connection was made, and so it cannot have arrived. */
         IF_UNSENT,
 
-        /** Once on each other coordinator, or after a pause if it was shed. */
+        /** Fails over to each other coordinator once. A call that load shedding rejected is retried with backoff. */
         READ,
 
-        /** Also after a pause, since a request id has it applied once. */
+        /** Retried with backoff whether it was unavailable or shed, since its request id makes it idempotent. */
         WRITE
     }
 
-    private static final int LARGEST_MESSAGE = 33 << 20;
-    private static final int ROUNDS = 5;
-    private static final Duration FIRST_PAUSE = Duration.ofMillis(250);
+    private static final int MAX_MESSAGE_BYTES = 33 << 20;
+    private static final int MAX_ROUNDS = 5;
+    private static final Duration INITIAL_BACKOFF = Duration.ofMillis(250);
 
-    /** A frozen process accepts a connection and then says nothing, which no keep-alive notices. */
-    private static final Duration CONNECTION_WAIT = Duration.ofSeconds(3);
+    /** A frozen process accepts a connection but never completes the handshake, which no keep-alive detects. */
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
 
     private final List<ManagedChannel> channels;
-    private final AtomicInteger current = new AtomicInteger();
+    private final AtomicInteger preferred = new AtomicInteger();
 
-    Coordinators(List<String> addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
+    CoordinatorPool(List<String> addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
         if (addresses.isEmpty()) {
             throw new IllegalArgumentException("there must be at least one coordinator's address");
         }
         this.channels = addresses.stream()
                 .map(address -> channelTo
                         .apply("dns:///" + address)
-                        .maxInboundMessageSize(LARGEST_MESSAGE)
+                        .maxInboundMessageSize(MAX_MESSAGE_BYTES)
                         .keepAliveTime(10, TimeUnit.SECONDS)
                         .keepAliveTimeout(addresses.size() > 1 ? 5 : 20, TimeUnit.SECONDS)
                         .disableServiceConfigLookUp()
@@ -65,15 +68,15 @@ final class Coordinators implements AutoCloseable {
                 .toList();
     }
 
-    <T> T call(Retry retry, @Nullable Duration timeout, Function<Channel, T> call) {
-        return begin(retry, timeout, channel -> CompletableFuture.completedFuture(call.apply(channel)))
+    <T> T call(RetryPolicy policy, @Nullable Duration timeout, Function<Channel, T> call) {
+        return begin(policy, timeout, channel -> CompletableFuture.completedFuture(call.apply(channel)))
                 .get();
     }
 
-    /** Makes the first attempt now. Any others are made while the result is awaited. */
-    <T> Pending<T> begin(Retry retry, @Nullable Duration timeout, Function<Channel, Future<T>> call) {
-        return new Pending<>(
-                retry, timeout == null ? null : Deadline.after(timeout.toNanos(), TimeUnit.NANOSECONDS), call);
+    /** Makes the first attempt at once. Retries run in {@link PendingCall#get}, and share one deadline. */
+    <T> RetryingCall<T> begin(RetryPolicy policy, @Nullable Duration timeout, Function<Channel, Future<T>> call) {
+        return new RetryingCall<>(
+                policy, timeout == null ? null : Deadline.after(timeout.toNanos(), TimeUnit.NANOSECONDS), call);
     }
 
     @Override
@@ -82,19 +85,19 @@ final class Coordinators implements AutoCloseable {
     }
 
     /** A call and its retries. For one thread. */
-    final class Pending<T> implements Reply<T> {
-        private final Retry retry;
+    final class RetryingCall<T> implements PendingCall<T> {
+        private final RetryPolicy policy;
         private final @Nullable Deadline deadline;
         private final Function<Channel, Future<T>> call;
-        private int position;
+        private int coordinator;
         private int attempts;
         private Future<T> attempt;
 
-        private Pending(Retry retry, @Nullable Deadline deadline, Function<Channel, Future<T>> call) {
-            this.retry = retry;
+        private RetryingCall(RetryPolicy policy, @Nullable Deadline deadline, Function<Channel, Future<T>> call) {
+            this.policy = policy;
             this.deadline = deadline;
             this.call = call;
-            this.position = current.get();
+            this.coordinator = preferred.get();
             this.attempt = send();
         }
 
@@ -102,7 +105,7 @@ final class Coordinators implements AutoCloseable {
             attempts++;
             try {
                 return call.apply(ClientInterceptors.intercept(
-                        connected(channels.get(position)), new ClientInterceptor() {
+                        awaitConnection(channels.get(coordinator)), new ClientInterceptor() {
                             @Override
                             public <Q, R> ClientCall<Q, R> interceptCall(
                                     MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
@@ -114,8 +117,8 @@ final class Coordinators implements AutoCloseable {
             }
         }
 
-        private Channel connected(ManagedChannel channel) {
-            Deadline end = Deadline.after(CONNECTION_WAIT.toMillis(), TimeUnit.MILLISECONDS);
+        private Channel awaitConnection(ManagedChannel channel) {
+            Deadline end = Deadline.after(CONNECT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
             while (channels.size() > 1
                     && isConnecting(channel.getState(true))
                     && (deadline == null || !deadline.isExpired())) {
@@ -143,42 +146,42 @@ final class Coordinators implements AutoCloseable {
                     throw interrupted();
                 } catch (ExecutionException e) {
                     Status status = Status.fromThrowable(e);
-                    moveOnFrom(status);
+                    failOverIfNeeded(status);
                     if (!mayRetry(status)) {
                         throw status.asRuntimeException(Status.trailersFromThrowable(e));
                     }
                     if (attempts % channels.size() == 0) {
-                        pause(FIRST_PAUSE.multipliedBy(1L << (attempts / channels.size() - 1)));
+                        pause(INITIAL_BACKOFF.multipliedBy(1L << (attempts / channels.size() - 1)));
                     }
                     attempt = send();
                 }
             }
         }
 
-        private void moveOnFrom(Status status) {
-            if (isLost(status) || status.getCode() == Status.Code.DEADLINE_EXCEEDED) {
-                // Left alone, gRPC would wait up to two minutes before it tried this address again.
-                channels.get(position).resetConnectBackoff();
-                int next = (position + 1) % channels.size();
-                current.compareAndSet(position, next);
-                position = next;
+        private void failOverIfNeeded(Status status) {
+            if (isUnavailable(status) || status.getCode() == Status.Code.DEADLINE_EXCEEDED) {
+                // Without a reset, gRPC would back off for up to two minutes before it reconnected to this address.
+                channels.get(coordinator).resetConnectBackoff();
+                int next = (coordinator + 1) % channels.size();
+                preferred.compareAndSet(coordinator, next);
+                coordinator = next;
             }
         }
 
         /** A connection that breaks in mid-call can also surface as UNKNOWN, with the transport's exception. */
-        private static boolean isLost(Status status) {
+        private static boolean isUnavailable(Status status) {
             return status.getCode() == Status.Code.UNAVAILABLE
                     || (status.getCode() == Status.Code.UNKNOWN && status.getCause() instanceof IOException);
         }
 
         private boolean mayRetry(Status status) {
             boolean shed = status.getCode() == Status.Code.RESOURCE_EXHAUSTED;
-            return switch (retry) {
+            return switch (policy) {
                 case IF_UNSENT ->
                     (status.getCause() instanceof ConnectException || status.getCause() instanceof UnknownHostException)
                             && attempts < channels.size();
-                case READ -> (isLost(status) || shed) && attempts < (shed ? ROUNDS : 1) * channels.size();
-                case WRITE -> (isLost(status) || shed) && attempts < ROUNDS * channels.size();
+                case READ -> (isUnavailable(status) || shed) && attempts < (shed ? MAX_ROUNDS : 1) * channels.size();
+                case WRITE -> (isUnavailable(status) || shed) && attempts < MAX_ROUNDS * channels.size();
             };
         }
 

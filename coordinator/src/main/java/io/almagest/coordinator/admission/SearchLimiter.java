@@ -16,28 +16,30 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 
 /**
- * Limits the searches in flight. One that a node refuses has already cost the other nodes their work, so each
- * refusal among many searches lowers the limit, and time raises it again. Safe for any thread.
+ * An adaptive concurrency limit on searches, with additive increase and multiplicative decrease (AIMD). A search that a
+ * node sheds has already cost the other nodes their work, so each one shed among many lowers the limit, and time raises
+ * it again. Safe for any thread.
  */
-final class SearchLimit implements ServerInterceptor {
-    /** So that searches leave room for writes. */
-    static final int MOST = Admission.CALLS / 2;
+final class SearchLimiter implements ServerInterceptor {
+    /** Half of the coordinator's calls, so that searches leave room for writes. */
+    static final int MAX_CONCURRENT = Admission.MAX_CONCURRENT_CALLS / 2;
 
-    private static final double KEPT = 0.9;
-    private static final Duration RAISE_EVERY = Duration.ofMillis(200);
+    private static final double DECREASE_FACTOR = 0.9;
+    private static final Duration INCREASE_INTERVAL = Duration.ofMillis(200);
 
     private final LongSupplier clock;
     private int running;
-    private int lowered = MOST;
+    private int loweredLimit = MAX_CONCURRENT;
     private long loweredAt;
 
-    SearchLimit(LongSupplier clock) {
+    SearchLimiter(LongSupplier clock) {
         this.clock = clock;
         this.loweredAt = clock.getAsLong();
     }
 
-    synchronized void enter() {
-        long limit = Math.min(MOST, lowered + (clock.getAsLong() - loweredAt) / RAISE_EVERY.toNanos());
+    synchronized void acquire() {
+        long limit =
+                Math.min(MAX_CONCURRENT, loweredLimit + (clock.getAsLong() - loweredAt) / INCREASE_INTERVAL.toNanos());
         if (running >= limit) {
             throw ErrorCode.OVERLOADED.because(
                     "the coordinator is at its limit of " + limit + " searches at once; try again shortly");
@@ -45,9 +47,9 @@ final class SearchLimit implements ServerInterceptor {
         running++;
     }
 
-    synchronized void leave(boolean refused) {
-        if (refused && running > Limits.SEARCHES_NEVER_SHED) {
-            lowered = Math.max(Limits.SEARCHES_NEVER_SHED, (int) (KEPT * running));
+    synchronized void release(boolean shedByNode) {
+        if (shedByNode && running > Limits.SEARCHES_NEVER_SHED) {
+            loweredLimit = Math.max(Limits.SEARCHES_NEVER_SHED, (int) (DECREASE_FACTOR * running));
             loweredAt = clock.getAsLong();
         }
         running--;
@@ -59,34 +61,34 @@ final class SearchLimit implements ServerInterceptor {
         if (!SearchServiceGrpc.SERVICE_NAME.equals(call.getMethodDescriptor().getServiceName())) {
             return next.startCall(call, headers);
         }
-        AtomicBoolean inside = new AtomicBoolean();
+        AtomicBoolean holdsPermit = new AtomicBoolean();
         ServerCall<Q, R> counted = new SimpleForwardingServerCall<>(call) {
             @Override
             public void close(Status status, Metadata trailers) {
-                if (inside.getAndSet(false)) {
-                    leave(status.getCode() == Status.Code.RESOURCE_EXHAUSTED);
+                if (holdsPermit.getAndSet(false)) {
+                    release(status.getCode() == Status.Code.RESOURCE_EXHAUSTED);
                 }
                 super.close(status, trailers);
             }
         };
         return new SimpleForwardingServerCallListener<>(next.startCall(counted, headers)) {
-            /** Not before, or a client that is slow to send would hold a place. */
+            /** Acquires the permit only once the request has arrived, so that a slow sender holds none. */
             @Override
             public void onHalfClose() {
                 try {
-                    enter();
-                } catch (StatusRuntimeException refusal) {
-                    ErrorCode.close(call, refusal);
+                    acquire();
+                } catch (StatusRuntimeException rejection) {
+                    ErrorCode.close(call, rejection);
                     return;
                 }
-                inside.set(true);
+                holdsPermit.set(true);
                 super.onHalfClose();
             }
 
             @Override
             public void onCancel() {
-                if (inside.getAndSet(false)) {
-                    leave(false);
+                if (holdsPermit.getAndSet(false)) {
+                    release(false);
                 }
                 super.onCancel();
             }

@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** A range stream repeats no hit, wherever its memory runs out. */
-class SentHitsTest {
+class HitDeduplicatorTest {
     private static List<Hit> hits(int from, int to) {
         return IntStream.range(from, to)
                 .mapToObj(id -> Hit.newBuilder().setId("" + id).build())
@@ -20,13 +20,13 @@ class SentHitsTest {
     @Test
     void aSecondAttemptThatRunsOutOfRoomStillSkipsWhatTheFirstSent() {
         AtomicLong room = new AtomicLong(1000);
-        try (SentHits sent = new SentHits(room)) {
+        try (HitDeduplicator sent = new HitDeduplicator(room)) {
             sent.beginAttempt();
-            assertThat(sent.unsent(hits(0, 5))).hasSize(5);
+            assertThat(sent.filterUnsent(hits(0, 5))).hasSize(5);
 
             sent.beginAttempt();
-            assertThat(sent.unsent(hits(5, 50))).hasSize(45);
-            assertThat(sent.unsent(hits(0, 5))).isEmpty();
+            assertThat(sent.filterUnsent(hits(5, 50))).hasSize(45);
+            assertThat(sent.filterUnsent(hits(0, 5))).isEmpty();
             assertThat(sent.count()).isEqualTo(50);
             assertThatThrownBy(sent::beginAttempt).hasMessageContaining("too many to remember");
         }

@@ -18,72 +18,73 @@ import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.io.InputStream;
 
-/** Parses a request only once there is room for it: a few bytes on the wire can become a hundred on the heap. */
-record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) implements MethodDescriptor.Marshaller<Q> {
-    /** About what a message, a string or an array takes beside its content. */
+/** Charges a request's parsed size before parsing it: a few bytes on the wire can become a hundred on the heap. */
+record MemoryChargingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> delegate)
+        implements MethodDescriptor.Marshaller<Q> {
+    /** The approximate heap overhead of a message, a string or an array. */
     private static final int OBJECT_BYTES = 64;
 
-    private static final int PIECE_BYTES = 64 << 10;
+    private static final int CHUNK_BYTES = 64 << 10;
 
-    /** Protobuf's own. */
-    private static final int DEEPEST = 100;
+    /** Protobuf's own recursion limit. */
+    private static final int MAX_DEPTH = 100;
 
     @Override
     public InputStream stream(Q request) {
-        return plain.stream(request);
+        return delegate.stream(request);
     }
 
-    /** gRPC would turn an exception into UNKNOWN, so a bad request ends its call here and an empty one stands in. */
+    /** gRPC would turn an exception into UNKNOWN, so a bad request is rejected here and an empty one is returned. */
     @Override
     public Q parse(InputStream stream) {
-        RequestMemoryTracer arrival = RequestMemoryTracer.current();
-        Q empty = requireNonNull(plain.getMessagePrototype());
+        RequestMemoryTracer tracer = RequestMemoryTracer.current();
+        Q empty = requireNonNull(delegate.getMessagePrototype());
         Message prototype = (Message) empty;
         try {
-            byte[] bytes = read(stream, arrival);
-            weigh(CodedInputStream.newInstance(bytes), prototype.getDescriptorForType(), 0, arrival);
+            byte[] bytes = read(stream, tracer);
+            chargeParsedSize(CodedInputStream.newInstance(bytes), prototype.getDescriptorForType(), 0, tracer);
             // Unknown fields would be stored with an object, past the checks on what it holds.
-            return plain.getMessageClass()
+            return delegate.getMessageClass()
                     .cast(DiscardUnknownFieldsParser.wrap(prototype.getParserForType())
                             .parseFrom(bytes));
         } catch (IOException e) {
-            arrival.refuse(ErrorCode.INVALID_INPUT.because("the request is not a valid "
+            tracer.reject(ErrorCode.INVALID_INPUT.because("the request is not a valid "
                     + prototype.getDescriptorForType().getName() + ": " + e.getMessage()));
-        } catch (StatusRuntimeException refusal) {
-            arrival.refuse(refusal);
+        } catch (StatusRuntimeException rejection) {
+            tracer.reject(rejection);
         }
         return empty;
     }
 
-    private static byte[] read(InputStream stream, RequestMemoryTracer arrival) throws IOException {
+    private static byte[] read(InputStream stream, RequestMemoryTracer tracer) throws IOException {
         if (!(stream instanceof KnownLength)) {
-            return inflate(stream, arrival);
+            return inflate(stream, tracer);
         }
-        // gRPC holds only what comes over the network to the limit.
+        // gRPC enforces the size limit only on network transports, not on the gateway's in-process calls.
         if (stream.available() > Limits.MESSAGE_BYTES) {
             throw Admission.requestTooLarge();
         }
-        arrival.wasRead();
-        arrival.charge(stream.available());
+        tracer.releasePinnedBuffers();
+        tracer.charge(stream.available());
         byte[] bytes = new byte[stream.available()];
         ByteStreams.readFully(stream, bytes);
         return bytes;
     }
 
-    private static byte[] inflate(InputStream stream, RequestMemoryTracer arrival) throws IOException {
+    private static byte[] inflate(InputStream stream, RequestMemoryTracer tracer) throws IOException {
         ByteString.Output bytes = ByteString.newOutput();
-        for (byte[] piece = stream.readNBytes(PIECE_BYTES); piece.length > 0; piece = stream.readNBytes(PIECE_BYTES)) {
-            arrival.charge(2L * piece.length);
-            bytes.write(piece);
+        for (byte[] chunk = stream.readNBytes(CHUNK_BYTES); chunk.length > 0; chunk = stream.readNBytes(CHUNK_BYTES)) {
+            tracer.charge(2L * chunk.length);
+            bytes.write(chunk);
         }
-        arrival.wasRead();
+        tracer.releasePinnedBuffers();
         return bytes.toByteString().toByteArray();
     }
 
-    /** Charges as it goes, so that it stops as soon as the request is too heavy. */
-    private static void weigh(CodedInputStream in, Descriptor type, int depth, RequestMemoryTracer arrival)
+    /** Walks the wire format and charges field by field, so that it stops as soon as the request is too large. */
+    private static void chargeParsedSize(CodedInputStream in, Descriptor type, int depth, RequestMemoryTracer tracer)
             throws IOException {
-        if (depth >= DEEPEST) {
+        if (depth >= MAX_DEPTH) {
             throw ErrorCode.INVALID_INPUT.because("the request is nested too deep; the limit is " + Limits.FILTER_DEPTH
                     + " for a filter, and " + Limits.PAYLOAD_DEPTH + " for a payload's lists");
         }
@@ -93,13 +94,13 @@ record WeighingMarshaller<Q>(MethodDescriptor.PrototypeMarshaller<Q> plain) impl
             boolean isObject = field != null && WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_LENGTH_DELIMITED;
             if (isObject && field.getType() == FieldDescriptor.Type.MESSAGE) {
                 int outer = in.pushLimit(in.readRawVarint32());
-                weigh(in, field.getMessageType(), depth + 1, arrival);
+                chargeParsedSize(in, field.getMessageType(), depth + 1, tracer);
                 in.popLimit(outer);
             } else {
                 in.skipField(tag);
             }
             if (isObject) {
-                arrival.charge(OBJECT_BYTES);
+                tracer.charge(OBJECT_BYTES);
             }
         }
     }

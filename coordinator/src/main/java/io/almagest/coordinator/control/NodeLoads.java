@@ -14,20 +14,20 @@ import java.util.Map;
 import java.util.Set;
 
 /** How many replicas each node holds, in all and of each collection, once the moves under way are done. */
-final class Loads {
-    private record Share(String collectionId, String node) {}
+final class NodeLoads {
+    private record CollectionOnNode(String collectionId, String node) {}
 
     private final Map<String, Integer> totals = new HashMap<>();
-    private final Map<Share, Integer> shares = new HashMap<>();
+    private final Map<CollectionOnNode, Integer> perCollection = new HashMap<>();
 
     private final Map<String, Integer> replicatedTotals = new HashMap<>();
     private final Set<String> replicatedCollections = new HashSet<>();
     private final Map<String, MemberRecord> members;
 
-    /** The replicas that collections want and have not been given yet. */
+    /** How many replicas the collections want and have not been given yet. */
     private int unplaced;
 
-    Loads(ClusterState state) {
+    NodeLoads(ClusterState state) {
         this.members = state.nodes();
         for (CollectionRecord collection : state.collections().values()) {
             if (Placements.isReplicated(collection)) {
@@ -43,52 +43,59 @@ final class Loads {
         }
     }
 
-    /** Adds a placement, or with −1 takes it away. */
+    /** Counts a placement's replicas if {@code sign} is 1, and discounts them if it is −1. */
     void count(String collectionId, ShardPlacement placement, int sign) {
         for (String node : Placements.voters(placement)) {
             if (!node.equals(placement.getDisplaced())) {
                 totals.merge(node, sign, Integer::sum);
                 replicatedTotals.merge(node, replicatedCollections.contains(collectionId) ? sign : 0, Integer::sum);
-                shares.merge(new Share(collectionId, node), sign, Integer::sum);
+                perCollection.merge(new CollectionOnNode(collectionId, node), sign, Integer::sum);
             }
         }
     }
 
-    /** By their share of one collection first, since collections differ in size and a search waits for its slowest node. */
-    Comparator<String> lightestFirst(String collectionId) {
-        return Comparator.comparingInt((String node) -> share(collectionId, node))
+    /**
+     * Orders nodes by their replicas of this collection, then by their total. The collection comes first, since
+     * collections differ in size and a search waits for its slowest node.
+     */
+    Comparator<String> leastLoadedFirst(String collectionId) {
+        return Comparator.comparingInt((String node) -> countOf(collectionId, node))
                 .thenComparingInt(this::total)
                 .thenComparing(node -> node);
     }
 
-    /** Whether a move evens out its collection, or leaves that as even and evens out the totals. So moves come to an end. */
+    /**
+     * Whether a move balances its collection better, or equally well while it balances the totals better. Strict
+     * improvement makes rebalancing terminate.
+     */
     boolean improves(String collectionId, String from, String to) {
-        int gap = share(collectionId, from) - share(collectionId, to);
+        int gap = countOf(collectionId, from) - countOf(collectionId, to);
         return gap > 1 || (gap == 1 && total(from) - total(to) > 1);
     }
 
-    private int share(String collectionId, String node) {
-        return shares.getOrDefault(new Share(collectionId, node), 0);
+    private int countOf(String collectionId, String node) {
+        return perCollection.getOrDefault(new CollectionOnNode(collectionId, node), 0);
     }
 
-    /** How many more replicas a node can take, of a collection that is replicated or is not. */
-    int room(String node, boolean replicated) {
+    /** How many more replicas a node can take. Those of replicated collections have a second limit. */
+    int freeCapacity(String node, boolean replicated) {
         MemberRecord member = members.getOrDefault(node, MemberRecord.getDefaultInstance());
         int room = member.getMaxReplicas() - total(node);
         return Math.max(0, replicated ? Math.min(room, member.getMaxReplicated() - replicatedTotal(node)) : room);
     }
 
-    /** How many replicas of so many shards these nodes can take, with at most one of each shard on a node. */
-    int room(List<String> nodes, int shards, boolean replicated) {
+    /** How many replicas of {@code shards} shards these nodes can take, with at most one of each shard on a node. */
+    int freeCapacity(List<String> nodes, int shards, boolean replicated) {
         return nodes.stream()
-                .mapToInt(node -> Math.min(shards, room(node, replicated)))
+                .mapToInt(node -> Math.min(shards, freeCapacity(node, replicated)))
                 .sum();
     }
 
-    /** As {@link #room(List, int, boolean)}, after the replicas that are still to be placed have taken theirs. */
-    int unclaimedRoom(List<String> nodes, int shards, boolean replicated) {
-        long all = nodes.stream().mapToLong(node -> room(node, replicated)).sum();
-        return (int) Math.max(0, Math.min(room(nodes, shards, replicated), all - unplaced));
+    /** The nodes' free capacity, less what the replicas that are still to be placed will need. */
+    int unreservedCapacity(List<String> nodes, int shards, boolean replicated) {
+        long all =
+                nodes.stream().mapToLong(node -> freeCapacity(node, replicated)).sum();
+        return (int) Math.max(0, Math.min(freeCapacity(nodes, shards, replicated), all - unplaced));
     }
 
     int replicatedTotal(String node) {
@@ -100,23 +107,24 @@ final class Loads {
     }
 
     /** Places the shards of a new collection on these nodes, which must have room for them. */
-    List<ShardPlacement> found(String collectionId, int shards, int replicas, List<String> nodes) {
+    List<ShardPlacement> placeNewCollection(String collectionId, int shards, int replicas, List<String> nodes) {
         boolean replicated = replicas > 1;
         if (replicated) {
             replicatedCollections.add(collectionId);
         }
         List<ShardPlacement> placements = new ArrayList<>();
         for (int left = shards; left > 0; left--) {
-            // Where room is short, the last shards find enough distinct nodes only if the roomiest are used first.
-            int still = left;
-            Comparator<String> order = room(nodes, left, replicated) - left * replicas < nodes.size()
-                    ? Comparator.comparingInt((String node) -> -Math.min(still, room(node, replicated)))
-                            .thenComparing(lightestFirst(collectionId))
-                    : lightestFirst(collectionId);
+            // When capacity is tight, the last shards find enough distinct nodes only if the nodes with the most free
+            // capacity are used first.
+            int remaining = left;
+            Comparator<String> order = freeCapacity(nodes, left, replicated) - left * replicas < nodes.size()
+                    ? Comparator.comparingInt((String node) -> -Math.min(remaining, freeCapacity(node, replicated)))
+                            .thenComparing(leastLoadedFirst(collectionId))
+                    : leastLoadedFirst(collectionId);
             ShardPlacement placement = ShardPlacement.newBuilder()
                     .setFounding(true)
                     .addAllNodes(nodes.stream()
-                            .filter(node -> room(node, replicated) > 0)
+                            .filter(node -> freeCapacity(node, replicated) > 0)
                             .sorted(order)
                             .limit(replicas)
                             .toList())

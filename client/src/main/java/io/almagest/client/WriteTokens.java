@@ -4,8 +4,11 @@ import io.almagest.v1.WriteToken;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** What a client has written to each collection, so that it reads that through any coordinator. Safe for any thread. */
-final class Tokens {
+/**
+ * The merged write token of each collection, which gives this client read-your-writes consistency through any
+ * coordinator. Safe for any thread.
+ */
+final class WriteTokens {
     private final Map<String, WriteToken> byName = new ConcurrentHashMap<>();
 
     WriteToken of(String collection) {
@@ -13,18 +16,18 @@ final class Tokens {
     }
 
     void add(String collection, WriteToken token) {
-        byName.merge(collection, token, Tokens::merged);
+        byName.merge(collection, token, WriteTokens::merge);
     }
 
-    /** The later wins if they are of different collections with one name. */
-    static WriteToken merged(WriteToken earlier, WriteToken later) {
+    /** Takes each shard's higher position. If the collection was dropped and recreated, the later token wins. */
+    static WriteToken merge(WriteToken earlier, WriteToken later) {
         if (!earlier.getCollectionId().equals(later.getCollectionId())) {
             return later.getCollectionId().isEmpty() ? earlier : later;
         }
         WriteToken.Builder both = earlier.toBuilder();
         later.getPositionsMap()
-                .forEach((shard, position) ->
-                        both.putPositions(shard, Math.max(position, earlier.getPositionsOrDefault(shard, 0))));
+                .forEach((shard, coordinator) ->
+                        both.putPositions(shard, Math.max(coordinator, earlier.getPositionsOrDefault(shard, 0))));
         return both.build();
     }
 }

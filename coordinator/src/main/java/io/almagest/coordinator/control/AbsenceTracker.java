@@ -8,42 +8,42 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 
-/** How long each replica has been out of service, as far as this controller has seen. For one thread. */
-final class Absences {
+/** Tracks how long each replica has been down, as far as this controller has seen. For one thread. */
+final class AbsenceTracker {
     private record Replica(String collectionId, int shard, String node) {}
 
     private final Duration grace;
-    private Map<Replica, Duration> since = Map.of();
+    private Map<Replica, Duration> downSince = Map.of();
     private Duration now = Duration.ZERO;
 
-    Absences(Duration grace) {
+    AbsenceTracker(Duration grace) {
         this.grace = grace;
     }
 
-    /** Time is from any fixed moment. */
-    void observe(ClusterState state, ReplicaReports census, Duration time) {
-        Map<Replica, Duration> absent = new HashMap<>();
+    /** @param time monotonic, from any fixed origin */
+    void observe(ClusterState state, ReplicaReports reports, Duration time) {
+        Map<Replica, Duration> down = new HashMap<>();
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
                 for (String node : Placements.voters(collection.getShards(shard))) {
 
                     Replica replica = new Replica(collection.getId(), shard, node);
-                    if (census.isAbsent(collection, shard, node)) {
-                        absent.put(replica, since.getOrDefault(replica, time));
+                    if (reports.isReplicaDown(collection, shard, node)) {
+                        down.put(replica, downSince.getOrDefault(replica, time));
                     }
                 }
             }
         }
-        since = absent;
+        downSince = down;
         now = time;
     }
 
-    boolean isOverdue(CollectionRecord collection, int shard, String node) {
-        Duration start = since.get(new Replica(collection.getId(), shard, node));
+    boolean isPastGrace(CollectionRecord collection, int shard, String node) {
+        Duration start = downSince.get(new Replica(collection.getId(), shard, node));
         return start != null && now.minus(start).compareTo(grace) >= 0;
     }
 
-    void forget() {
-        since = Map.of();
+    void reset() {
+        downSince = Map.of();
     }
 }

@@ -1,0 +1,103 @@
+package io.almagest.coordinator.control;
+
+import com.google.common.base.Stopwatch;
+import io.almagest.cluster.catalog.Catalog;
+import io.almagest.cluster.catalog.ClusterState;
+import io.almagest.cluster.server.Threads;
+import io.almagest.coordinator.routing.ReplicaReports;
+import io.almagest.coordinator.routing.Router;
+import io.almagest.node.v1.HandOverRequest;
+import io.almagest.node.v1.HandOverResponse;
+import io.almagest.node.v1.ShardServiceGrpc;
+import io.almagest.node.v1.WriteRequest;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Future;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The controller's reconciliation loop: each round collects the nodes' reports, and executes {@link
+ * ConsistencyCheckPlan}, {@link ReplicaPlan} and {@link LeaderPlan}. For one thread.
+ */
+public final class PlanExecutor {
+    private static final Logger LOG = LoggerFactory.getLogger(PlanExecutor.class);
+
+    /** After a longer gap between rounds, the controller cannot tell whether a replica stayed down throughout. */
+    private static final Duration MAX_OBSERVATION_GAP = Duration.ofSeconds(10);
+
+    private final Router router;
+    private final Catalog catalog;
+    private final AbsenceTracker absences;
+    private final Stopwatch clock = Stopwatch.createStarted();
+    private Duration lastRound = Duration.ZERO;
+
+    /** The consistency check commands in flight. Checksumming a large shard takes many rounds. */
+    private final Map<ReplicaReports.Key, Future<?>> checksInFlight = new HashMap<>();
+
+    /** A replica that stays down for the grace period is replaced. */
+    public PlanExecutor(Router router, Catalog catalog, Duration grace) {
+        this.router = router;
+        this.catalog = catalog;
+        this.absences = new AbsenceTracker(grace);
+    }
+
+    void runRound() {
+        ClusterState state = router.cachedState();
+        ReplicaReports reports = router.collectReports(false);
+        if (clock.elapsed().minus(lastRound).compareTo(MAX_OBSERVATION_GAP) > 0) {
+            absences.reset();
+        }
+        lastRound = clock.elapsed();
+        absences.observe(state, reports, lastRound);
+        ConsistencyCheckPlan.of(state, reports).stream()
+                .filter(step -> !checksInFlight.containsKey(step.shard()))
+                .forEach(this::sendCheckCommand);
+        // Remove finished checks only after planning: this round's reports may predate a command that has just been
+        // applied.
+        checksInFlight.values().removeIf(Future::isDone);
+
+        List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, reports, absences);
+        steps.forEach(this::applyPlacement);
+        if (steps.isEmpty()) {
+            LeaderPlan.of(state, reports).stream()
+                    .flatMap(transfer -> transferLeadership(transfer).stream())
+                    .toList()
+                    .forEach(reply -> Threads.attempt("hand-over", () -> Threads.await(reply)));
+        } else {
+            router.freshState();
+        }
+    }
+
+    private void applyPlacement(ReplicaPlan.Step step) {
+        if (catalog.place(step.collection(), step.shard(), step.next())
+                && !step.logMessage().isEmpty()) {
+            LOG.info("Shard {} of '{}' {}", step.shard(), step.collection().getName(), step.logMessage());
+        }
+    }
+
+    private void sendCheckCommand(ConsistencyCheckPlan.Step step) {
+        router.link(step.leader())
+                .ifPresent(node -> checksInFlight.put(
+                        step.shard(),
+                        ShardServiceGrpc.newFutureStub(node.channel(true))
+                                .write(WriteRequest.newBuilder()
+                                        .setCollectionId(step.shard().collectionId())
+                                        .setShard(step.shard().shard())
+                                        .setCommand(step.command())
+                                        .build())));
+    }
+
+    private Optional<Future<HandOverResponse>> transferLeadership(LeaderPlan.Transfer transfer) {
+        return router.link(transfer.from())
+                .map(node -> ShardServiceGrpc.newFutureStub(node.channel(true))
+                        .handOver(HandOverRequest.newBuilder()
+                                .setCollectionId(transfer.collectionId())
+                                .setShard(transfer.shard())
+                                .setSuccessor(transfer.to())
+                                .build()));
+    }
+}
