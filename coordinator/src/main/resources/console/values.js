@@ -47,6 +47,7 @@ export function parseValue(kind, text) {
         .filter((line) => line.length > 0);
       return { signature: { centroids: lines.map(([weight, ...values]) => ({ weight, values })) } };
     }
+    // A vector, which is also assumed while a collection is empty and its kind is unknown.
     default:
       return { vector: { values: numbers(text) } };
   }

@@ -41,7 +41,7 @@ public final class Almagest implements AutoCloseable {
     private final CoordinatorPool coordinators;
     private final WriteTokens tokens = new WriteTokens();
 
-    private Almagest(String addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
+    Almagest(String addresses, Function<String, ManagedChannelBuilder<?>> channelTo, RetryClock clock) {
         this.coordinators = new CoordinatorPool(
                 Splitter.on(',')
                         .trimResults()
@@ -51,7 +51,8 @@ public final class Almagest implements AutoCloseable {
                                 .withDefaultPort(DEFAULT_PORT)
                                 .toString())
                         .toList(),
-                channelTo);
+                channelTo,
+                clock);
     }
 
     /**
@@ -59,12 +60,15 @@ public final class Almagest implements AutoCloseable {
      * until it fails, and then to the next. The first call connects.
      */
     public static Almagest connect(String addresses) {
-        return new Almagest(addresses, target -> Grpc.newChannelBuilder(target, InsecureChannelCredentials.create()));
+        return new Almagest(
+                addresses,
+                target -> Grpc.newChannelBuilder(target, InsecureChannelCredentials.create()),
+                RetryClock.SYSTEM);
     }
 
     /** As {@link #connect(String)}, but over TLS and with an API key, for a secured cluster. */
     public static Almagest connect(String addresses, Credentials credentials) {
-        return new Almagest(addresses, credentials::channelTo);
+        return new Almagest(addresses, credentials::channelTo, RetryClock.SYSTEM);
     }
 
     /** Creates a collection with default settings. */

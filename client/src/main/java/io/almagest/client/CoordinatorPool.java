@@ -35,7 +35,7 @@ final class CoordinatorPool implements AutoCloseable {
         /** For a call that is not idempotent: retried only if no connection was made, and so it cannot have arrived. */
         IF_UNSENT,
 
-        /** Fails over to each other coordinator once. A call that load shedding rejected is retried with backoff. */
+        /** Fails over to each other coordinator once. A call that load shedding rejected is retried in place, with backoff. */
         READ,
 
         /** Retried with backoff whether it was unavailable or shed, since its request id makes it idempotent. */
@@ -50,12 +50,14 @@ final class CoordinatorPool implements AutoCloseable {
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
 
     private final List<ManagedChannel> channels;
+    private final RetryClock clock;
     private final AtomicInteger preferred = new AtomicInteger();
 
-    CoordinatorPool(List<String> addresses, Function<String, ManagedChannelBuilder<?>> channelTo) {
+    CoordinatorPool(List<String> addresses, Function<String, ManagedChannelBuilder<?>> channelTo, RetryClock clock) {
         if (addresses.isEmpty()) {
             throw new IllegalArgumentException("there must be at least one coordinator's address");
         }
+        this.clock = clock;
         this.channels = addresses.stream()
                 .map(address -> channelTo
                         .apply("dns:///" + address)
@@ -75,8 +77,7 @@ final class CoordinatorPool implements AutoCloseable {
 
     /** Makes the first attempt at once. Retries run in {@link PendingCall#get}, and share one deadline. */
     <T> RetryingCall<T> begin(RetryPolicy policy, @Nullable Duration timeout, Function<Channel, Future<T>> call) {
-        return new RetryingCall<>(
-                policy, timeout == null ? null : Deadline.after(timeout.toNanos(), TimeUnit.NANOSECONDS), call);
+        return new RetryingCall<>(policy, timeout == null ? null : clock.deadlineAfter(timeout), call);
     }
 
     @Override
@@ -118,7 +119,7 @@ final class CoordinatorPool implements AutoCloseable {
         }
 
         private Channel awaitConnection(ManagedChannel channel) {
-            Deadline end = Deadline.after(CONNECT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+            Deadline end = clock.deadlineAfter(CONNECT_TIMEOUT);
             while (channels.size() > 1
                     && isConnecting(channel.getState(true))
                     && (deadline == null || !deadline.isExpired())) {
@@ -150,6 +151,7 @@ final class CoordinatorPool implements AutoCloseable {
                     if (!mayRetry(status)) {
                         throw status.asRuntimeException(Status.trailersFromThrowable(e));
                     }
+                    // A round has one attempt for each coordinator, and the backoff doubles with each round.
                     if (attempts % channels.size() == 0) {
                         pause(INITIAL_BACKOFF.multipliedBy(1L << (attempts / channels.size() - 1)));
                     }
@@ -191,9 +193,9 @@ final class CoordinatorPool implements AutoCloseable {
         }
     }
 
-    private static void pause(Duration time) {
+    private void pause(Duration time) {
         try {
-            Thread.sleep(time.toMillis());
+            clock.sleep(time);
         } catch (InterruptedException e) {
             throw interrupted();
         }

@@ -1,7 +1,6 @@
 package io.almagest.coordinator.routing;
 
 import com.google.common.base.Stopwatch;
-import io.almagest.cluster.server.Threads;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashSet;
@@ -27,13 +26,16 @@ final class Failover {
     private final Router router;
     private final Set<Attempt> failedAttempts = new HashSet<>();
     private final Set<String> unreachableNodes = new HashSet<>();
-    private final Stopwatch sinceFirstFailure = Stopwatch.createUnstarted();
+    /** Starts when the first round has failed. */
+    private final Stopwatch sinceFirstRound;
+
     private String reason = ShardsUnavailableException.NODE_DOWN;
     private Route route;
 
     Failover(Router router, Route route) {
         this.router = router;
         this.route = route;
+        this.sinceFirstRound = Stopwatch.createUnstarted(router.clock);
     }
 
     Route route() {
@@ -65,25 +67,27 @@ final class Failover {
      * @throws ShardsUnavailableException for the shards that have timed out or have no reachable quorum
      */
     void nextRound(Collection<Integer> shards) {
-        if (!sinceFirstFailure.isRunning()) {
-            sinceFirstFailure.start();
+        if (!sinceFirstRound.isRunning()) {
+            sinceFirstRound.start();
         }
-        Duration waited = sinceFirstFailure.elapsed();
+        Duration waited = sinceFirstRound.elapsed();
         Route previous = route;
         route = router.recentRoute(previous.collection().getName());
         if (route.hasSameTopology(previous) || waited.compareTo(REPLICATED_TIMEOUT) > 0) {
             List<Integer> givenUp = shards.stream()
-                    .filter(shard ->
-                            waited.compareTo(previous.isReplicated(shard) ? REPLICATED_TIMEOUT : SINGLE_REPLICA_TIMEOUT)
-                                            > 0
-                                    || !previous.hasQuorum(shard, node -> !unreachableNodes.contains(node.id())))
+                    .filter(shard -> waited.compareTo(timeout(previous, shard)) > 0
+                            || !previous.hasQuorum(shard, node -> !unreachableNodes.contains(node.id())))
                     .toList();
             if (!givenUp.isEmpty()) {
                 throw previous.unavailable(givenUp, reason);
             }
-            Threads.sleep(BACKOFF);
+            router.clock.sleep(BACKOFF);
         }
         failedAttempts.clear();
         unreachableNodes.clear();
+    }
+
+    private static Duration timeout(Route route, int shard) {
+        return route.isReplicated(shard) ? REPLICATED_TIMEOUT : SINGLE_REPLICA_TIMEOUT;
     }
 }

@@ -2,8 +2,6 @@ package io.almagest.coordinator.routing;
 
 import com.google.common.collect.Maps;
 import com.google.common.util.concurrent.ListenableFuture;
-import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.v1.DescribeRequest;
 import io.almagest.node.v1.DescribeResponse;
@@ -18,6 +16,7 @@ import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
  * The channels to one incarnation of a shard node, with its health and latest reports. Polling is the failure detector:
@@ -36,7 +35,7 @@ public final class NodeLink implements AutoCloseable {
     }
 
     private final MemberRecord member;
-    private final Security security;
+    private final Function<MemberRecord, ManagedChannel> channelTo;
     private final AtomicBoolean pollInFlight = new AtomicBoolean();
     private final ManagedChannel stableChannel;
     private volatile ManagedChannel failFastChannel;
@@ -44,11 +43,11 @@ public final class NodeLink implements AutoCloseable {
     private volatile Map<ReplicaReports.Key, ShardReport> reports = Map.of();
     private boolean closed;
 
-    NodeLink(MemberRecord member, Security security) {
-        this.security = security;
+    NodeLink(MemberRecord member, Function<MemberRecord, ManagedChannel> channelTo) {
+        this.channelTo = channelTo;
         this.member = member;
-        this.stableChannel = Channels.to(id(), address(), security);
-        this.failFastChannel = Channels.to(id(), address(), security);
+        this.stableChannel = channelTo.apply(member);
+        this.failFastChannel = channelTo.apply(member);
     }
 
     MemberRecord member() {
@@ -125,7 +124,7 @@ public final class NodeLink implements AutoCloseable {
         if (health != Health.STALLED && !closed) {
             health = Health.STALLED;
             ManagedChannel stuck = failFastChannel;
-            failFastChannel = Channels.to(id(), address(), security);
+            failFastChannel = channelTo.apply(member);
             stuck.shutdownNow();
         }
     }

@@ -1,9 +1,11 @@
 package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.ClusterState;
-import io.almagest.cluster.security.Security;
+import io.almagest.stored.v1.MemberRecord;
+import io.grpc.ManagedChannel;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -13,12 +15,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class NodeLinks implements AutoCloseable {
     private final Supplier<ClusterState> clusterState;
-    private final Security security;
+    private final Function<MemberRecord, ManagedChannel> channelTo;
     private volatile Map<String, NodeLink> links = Map.of();
     private @Nullable ClusterState appliedState;
 
-    NodeLinks(Supplier<ClusterState> clusterState, Security security) {
-        this.security = security;
+    NodeLinks(Supplier<ClusterState> clusterState, Function<MemberRecord, ManagedChannel> channelTo) {
+        this.channelTo = channelTo;
         this.clusterState = clusterState;
     }
 
@@ -34,7 +36,7 @@ final class NodeLinks implements AutoCloseable {
                             id,
                             (unused, link) -> link != null && link.member().equals(member)
                                     ? link
-                                    : new NodeLink(member, security)));
+                                    : new NodeLink(member, channelTo)));
             next.values()
                     .removeIf(link ->
                             !state.nodes().containsKey(link.id()) && link.health() != NodeLink.Health.RESPONSIVE);

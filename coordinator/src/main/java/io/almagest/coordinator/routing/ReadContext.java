@@ -108,14 +108,14 @@ public final class ReadContext {
             byNode.computeIfAbsent(chosen.get(), unused -> new ArrayList<>()).add(requiredPosition(shard));
         }
         return byNode.entrySet().stream()
-                .map(assignment -> new NodeAssignment(
-                        assignment.getKey(),
-                        assignment
-                                .getKey()
-                                .channel(assignment.getValue().stream()
-                                        .allMatch(shard -> route.isReplicated(shard.getShard()))),
-                        assignment.getValue()))
+                .map(entry -> assign(entry.getKey(), entry.getValue()))
                 .toList();
+    }
+
+    /** Calls fail fast on a stalled node only if each of its shards has another replica. */
+    private NodeAssignment assign(NodeLink node, List<ShardAt> shards) {
+        boolean failFast = shards.stream().allMatch(shard -> route().isReplicated(shard.getShard()));
+        return new NodeAssignment(node, node.channel(failFast), shards);
     }
 
     private void nextRound(List<Integer> shards) {

@@ -1,20 +1,19 @@
 package io.almagest.coordinator.routing;
 
-import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
-import io.almagest.cluster.catalog.ClusterWatch;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.security.Security;
+import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
-import io.almagest.index.space.InvalidInputException;
 import io.almagest.node.v1.DescribeRequest;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
-import io.grpc.StatusRuntimeException;
+import io.almagest.stored.v1.MemberRecord;
+import io.grpc.ManagedChannel;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -33,27 +32,32 @@ public final class Router implements AutoCloseable {
 
     private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
-    /** How long a call that could do without ZooKeeper waits for it. */
-    private static final Duration ZOOKEEPER_WAIT = Duration.ofMillis(500);
-
-    private final ZooKeeperSession session;
-    private final ClusterWatch watch;
-    private final CollectionModels models;
+    final RetryClock clock;
+    private final ClusterView view;
     private final NodeLinks links;
     private final Map<String, ShardWatermarks> watermarks = new ConcurrentHashMap<>();
     private final AtomicInteger nextRotation = new AtomicInteger();
     private final Resources resources = new Resources();
 
     public Router(ZooKeeperSession session, Spaces spaces, Security security) {
-        this.session = session;
-        this.models = new CollectionModels(new Blobs(session), spaces);
-        this.watch = new ClusterWatch(session);
-        this.links = resources.add(new NodeLinks(watch::state, security));
-        resources.add(watch).start(this::follow);
-        resources.add(Threads.repeat(
-                "node-poll",
-                POLL_INTERVAL,
-                () -> links.current().values().forEach(link -> link.poll(this::advanceWatermark))));
+        this(new ZooKeeperView(session, spaces), security);
+    }
+
+    private Router(ZooKeeperView view, Security security) {
+        this(view, member -> Channels.to(member.getNodeId(), member.getAddress(), security), new RetryClock());
+        resources.add(view).start(this::forgetDroppedCollections);
+        resources.add(Threads.repeat("node-poll", POLL_INTERVAL, this::pollNodes));
+    }
+
+    /** Starts no thread, so the caller must run {@link #pollNodes}. */
+    Router(ClusterView view, Function<MemberRecord, ManagedChannel> channelTo, RetryClock clock) {
+        this.view = view;
+        this.clock = clock;
+        this.links = resources.add(new NodeLinks(view::cachedState, channelTo));
+    }
+
+    void pollNodes() {
+        links.current().values().forEach(link -> link.poll(this::advanceWatermark));
     }
 
     /**
@@ -66,32 +70,23 @@ public final class Router implements AutoCloseable {
                 .ifPresent(known -> known.advance(report.getShard(), report.getPosition()));
     }
 
-    /** Loads new pivots here, in the background, so that no query waits for them. */
-    private void follow(ClusterState state) {
-        watermarks.keySet().retainAll(watch.state().collectionIds());
-        models.retain(state);
-        for (CollectionRecord collection : state.collections().values()) {
-            try {
-                models.latest(collection);
-            } catch (StatusRuntimeException | InvalidInputException e) {
-                LOG.debug("Cannot load collection '{}' yet; its callers will be told why", collection.getName(), e);
-            }
-        }
+    private void forgetDroppedCollections() {
+        watermarks.keySet().retainAll(view.cachedState().collectionIds());
     }
 
     /** The last known state, without asking ZooKeeper. */
     public ClusterState cachedState() {
-        return watch.state();
+        return view.cachedState();
     }
 
     /** Refreshes from ZooKeeper; returns the cached state while disconnected. */
     public ClusterState freshState() {
-        return session.isConnected() ? watch.refresh() : watch.state();
+        return view.freshState();
     }
 
     /** Refreshes from ZooKeeper; returns the cached state while disconnected, or after 500 ms. */
     public ClusterState recentState() {
-        return watch.refreshWithin(ZOOKEEPER_WAIT);
+        return view.recentState();
     }
 
     /** Asks every node that is not stalled to report on all its replicas. */
@@ -107,22 +102,17 @@ public final class Router implements AutoCloseable {
 
     /** Routes by the cached state. A name that is missing there is looked up in ZooKeeper, since it may be new. */
     public Route route(String name) {
-        ClusterState state = watch.state();
-        if (!state.collections().containsKey(name)
-                && new Catalog(session).find(name).isPresent()) {
-            state = watch.refresh();
-        }
-        return route(name, state, models::any);
+        return route(name, view.stateWith(name), view::cachedModel);
     }
 
     /** Routes by {@link #freshState}, with the collection's newest pivots. */
     public Route freshRoute(String name) {
-        return route(Catalog.checkName(name), freshState(), session.isConnected() ? models::latest : models::any);
+        return route(Catalog.checkName(name), freshState(), view::freshModel);
     }
 
     /** Routes by {@link #recentState}. */
     public Route recentRoute(String name) {
-        return route(name, recentState(), models::any);
+        return route(name, recentState(), view::cachedModel);
     }
 
     private Route route(String name, ClusterState state, Function<CollectionRecord, CollectionModels.Model> model) {
