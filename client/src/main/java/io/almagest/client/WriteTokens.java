@@ -26,8 +26,8 @@ final class WriteTokens {
         }
         WriteToken.Builder both = earlier.toBuilder();
         later.getPositionsMap()
-                .forEach((shard, coordinator) ->
-                        both.putPositions(shard, Math.max(coordinator, earlier.getPositionsOrDefault(shard, 0))));
+                .forEach((shard, position) ->
+                        both.putPositions(shard, Math.max(position, earlier.getPositionsOrDefault(shard, 0))));
         return both.build();
     }
 }
