@@ -10,10 +10,11 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the replicas of one node share, and so how many it can hold.
+ * The resources that the replicas of one node share, and so how many replicas it can hold.
  *
- * @param replicas the most that may be placed on it
- * @param raftGroups how many Raft groups may run at once. A replicated shard always needs one, and any other only while it is written
+ * @param replicas the most replicas that may be placed on the node
+ * @param raftGroups how many Raft groups may run at once. A replicated shard always needs one, and any other only while
+ *     it is written
  * @param indexBufferBytes the heap for recent writes that are in no segment file yet
  * @param storeBytes RocksDB's native memory, for write buffers and cached blocks
  * @param spareFiles the file descriptors that large stores may borrow
@@ -30,21 +31,24 @@ public record NodeBudget(
     private static final long HEAP_PER_GROUP = 3 << 20;
 
     /** A group has four to ten threads. */
-    private static final int MOST_GROUPS = 1024;
+    private static final int MAX_GROUPS = 1024;
 
     private static final long STORE_BYTES = 256L << 20;
 
-    /** An equal share of this process's limits, for each of so many nodes in it. */
+    /** Divides this process's memory and file limits equally among {@code nodes} shard nodes. */
     public static NodeBudget ofProcess(int nodes) {
         long heap = Runtime.getRuntime().maxMemory();
         return of(heap / nodes, directMemoryLimit(heap) / nodes, fileLimit() / nodes, STORE_BYTES / Math.min(nodes, 4));
     }
 
-    /** Half of the direct memory is left to the network, and an eighth of the files to it and to the Raft logs. */
+    /**
+     * Half of the direct memory is left to the network, and an eighth of the file descriptors to the network and the
+     * Raft logs.
+     */
     static NodeBudget of(long heap, long directMemory, long files, long storeBytes) {
         long replicas = Math.min(heap / HEAP_PER_REPLICA, files * 13 / 16 / Storage.FILES_PER_STORE);
         long groups = Math.min(
-                MOST_GROUPS, Math.min(heap / HEAP_PER_GROUP, directMemory / 2 / RaftHost.DIRECT_BYTES_PER_GROUP));
+                MAX_GROUPS, Math.min(heap / HEAP_PER_GROUP, directMemory / 2 / RaftHost.DIRECT_BYTES_PER_GROUP));
         return new NodeBudget(
                 Ints.saturatedCast(Math.max(1, replicas)),
                 (int) Math.max(2, groups),
@@ -54,11 +58,11 @@ public record NodeBudget(
                 IDLE_AFTER);
     }
 
-    /** With the operator's own limit, if there is one. */
-    public NodeBudget withReplicas(@Nullable Integer most) {
-        return most == null
+    /** Replaces the replica limit with the operator's, unless that is null. */
+    public NodeBudget withReplicas(@Nullable Integer limit) {
+        return limit == null
                 ? this
-                : new NodeBudget(most, raftGroups, indexBufferBytes, storeBytes, spareFiles, idleAfter);
+                : new NodeBudget(limit, raftGroups, indexBufferBytes, storeBytes, spareFiles, idleAfter);
     }
 
     /** How many of the replicas may be of replicated shards. An eighth of the groups is kept for writes to the others. */

@@ -85,7 +85,7 @@ public final class Rescue implements AutoCloseable {
         return nodes.isEmpty() ? List.of(directory) : nodes;
     }
 
-    /** By name. A collection whose settings are lost is left out, and reported. */
+    /** The collections that have shards here, sorted by name. One whose settings are lost is left out, and reported. */
     public List<Found> collections(Consumer<String> losses) {
         Map<String, Set<ShardFiles>> holders = new TreeMap<>();
         replicas.forEach((key, nodes) -> holders.computeIfAbsent(key.collectionId(), id -> new HashSet<>())
@@ -103,8 +103,8 @@ public final class Rescue implements AutoCloseable {
     }
 
     /** Visits the objects of one shard that can be read, and reports the rest. Returns false if it is not here. */
-    public boolean read(Found collection, int number, Consumer<DataObject> visitor, Consumer<String> losses) {
-        ShardKey key = new ShardKey(collection.id(), number);
+    public boolean read(Found collection, int shardNumber, Consumer<DataObject> visitor, Consumer<String> losses) {
+        ShardKey key = new ShardKey(collection.id(), shardNumber);
         List<ShardFiles> copies = replicas.getOrDefault(key, List.of()).stream()
                 .filter(files -> Files.exists(files.log(key))
                         || Files.exists(files.store(key).directory()))
@@ -114,7 +114,7 @@ public final class Rescue implements AutoCloseable {
         }
         ShardFiles best = Collections.max(
                 copies,
-                Comparator.comparing((ShardFiles files) -> isSound(files, key))
+                Comparator.comparing((ShardFiles files) -> isIntact(files, key))
                         .thenComparing(files -> appliedIn(files, key)));
         try {
             LogSalvage log = new LogSalvage(best.log(key));
@@ -126,11 +126,12 @@ public final class Rescue implements AutoCloseable {
             try (Shard shard = new Shard(key, scratch, indexer)) {
                 log.replayInto(shard, losses);
                 shard.forEachObject(visitor);
-                long reached = shard.position().index();
+                long replayedIndex = shard.position().index();
                 copies.stream()
-                        .filter(other -> appliedIn(other, key) > reached)
+                        .filter(other -> appliedIn(other, key) > replayedIndex)
                         .forEach(other -> losses.accept("the sound replica in " + best.root() + " ends at entry "
-                                + reached + ", and a damaged one in " + other.root() + " at " + appliedIn(other, key)
+                                + replayedIndex + ", and a damaged one in " + other.root() + " at "
+                                + appliedIn(other, key)
                                 + "; rescue that directory alone for its later writes"));
             }
             return true;
@@ -141,9 +142,9 @@ public final class Rescue implements AutoCloseable {
         }
     }
 
-    private static boolean isSound(ShardFiles files, ShardKey key) {
+    private static boolean isIntact(ShardFiles files, ShardKey key) {
         try {
-            return new LogSalvage(files.log(key)).leadsOnFrom(files.store(key).inspect());
+            return new LogSalvage(files.log(key)).continuesFrom(files.store(key).inspect());
         } catch (DamageException e) {
             return false;
         } catch (IOException e) {

@@ -21,6 +21,7 @@ import io.almagest.index.Spaces;
 import io.almagest.index.memory.DeletedMappings;
 import io.almagest.node.raft.GroupBudget;
 import io.almagest.node.raft.RaftHost;
+import io.almagest.node.raft.ReplicaContext;
 import io.almagest.node.raft.Replicas;
 import io.almagest.node.raft.ShardCopier;
 import io.almagest.node.service.BatchExecutor;
@@ -41,7 +42,7 @@ public final class ShardNode implements AutoCloseable {
     /**
      * How to run a node.
      *
-     * @param replicationPort 0 takes a free one
+     * @param replicationPort the Raft server's port; 0 picks a free one
      */
     public record Settings(
             String zooKeeper,
@@ -56,13 +57,13 @@ public final class ShardNode implements AutoCloseable {
     private static final int CALL_LIMIT = 1024;
     private static final Duration UNMAP_PERIOD = Duration.ofSeconds(5);
 
-    /** How long a node puts off saying that it is ready, for the sake of a shard that is slow to load. */
+    /** The longest that start-up waits for slow shards to load before the node reports that it is ready. */
     private static final Duration RECOVERY_WAIT = Duration.ofMinutes(2);
 
     private final Resources resources;
     private final String id;
     private final String address;
-    private final RpcExecutor calls;
+    private final RpcExecutor rpcExecutor;
 
     private ShardNode(Resources resources, Settings settings) {
         this.resources = resources;
@@ -85,7 +86,7 @@ public final class ShardNode implements AutoCloseable {
         RaftHost raft = resources.add(
                 new RaftHost(id, endpoint.withPort(settings.replicationPort()), files.raftRoot(), security));
 
-        Replicas replicas = resources.add(new Replicas(new Replicas.Parts(
+        Replicas replicas = resources.add(new Replicas(new ReplicaContext(
                 raft,
                 files,
                 indexer,
@@ -94,21 +95,23 @@ public final class ShardNode implements AutoCloseable {
                 Executors.newCachedThreadPool(Threads.named("group")))));
 
         ClusterWatch watch = resources.add(new ClusterWatch(session));
-        Assignments assignments = new Assignments(id, session, watch, replicas, files, settings.spaces());
-        BatchExecutor tiles = resources.add(new BatchExecutor());
-        this.calls = resources.add(new RpcExecutor("shard-call", CALL_LIMIT));
+        AssignmentReconciler reconciler =
+                new AssignmentReconciler(id, session, watch, replicas, files, settings.spaces());
+        BatchExecutor batchExecutor = resources.add(new BatchExecutor());
+        this.rpcExecutor = resources.add(new RpcExecutor("shard-call", CALL_LIMIT));
         RpcServer server = resources.add(RpcServer.forMembers(
                 endpoint,
                 security,
                 builder -> builder.addService(ServerInterceptors.intercept(
-                                new ShardEndpoint(id, replicas, calls, tiles, metrics), Protocol.onlyFor(id)))
+                                new ShardEndpoint(id, replicas, rpcExecutor, batchExecutor, metrics),
+                                Protocol.onlyFor(id)))
                         .intercept(new CallMeter(metrics))));
         this.address = server.address();
 
-        assignments.reconcile();
-        watch.start(state -> assignments.reconcile());
+        reconciler.reconcile();
+        watch.start(state -> reconciler.reconcile());
         resources.add(replicas::resign);
-        // Before its replicas are ready, since their leaders need its address to bring them up to date.
+        // The node registers before its replicas are ready, since their leaders need its address to catch them up.
         resources.add(Membership.join(
                 session,
                 MemberRecord.newBuilder()
@@ -148,9 +151,9 @@ public final class ShardNode implements AutoCloseable {
         return address;
     }
 
-    /** How many calls it is working on. */
+    /** How many RPCs are running on this node. */
     public int activeCalls() {
-        return calls.active();
+        return rpcExecutor.active();
     }
 
     @Override

@@ -19,7 +19,7 @@ import org.apache.zookeeper.KeeperException;
 import org.apache.zookeeper.data.Stat;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and changes collection records. Every change is checked against the version that it was made from. */
+/** Reads and changes collection records. Every change is a compare-and-set on the record's version. */
 public final class Catalog {
     private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9_.-]{0,127}");
 
@@ -29,7 +29,7 @@ public final class Catalog {
         this.session = session;
     }
 
-    /** A name becomes part of a ZooKeeper path, so nothing else may pass. */
+    /** A name becomes part of a ZooKeeper path, so only these characters are allowed. */
     public static String checkName(String name) {
         if (!NAME.matcher(name).matches()) {
             throw new InvalidInputException("the collection name " + Quoting.quote(name)
@@ -53,13 +53,13 @@ public final class Catalog {
                                         .transactionOp()
                                         .create()
                                         .forPath(path(collection.getName()), collection.toByteArray()),
-                                zooKeeper.transactionOp().create().forPath(marker(collection)))))
+                                zooKeeper.transactionOp().create().forPath(idMarkerPath(collection)))))
                 || find(collection.getName())
                         .filter(found -> found.getId().equals(collection.getId()))
                         .isPresent();
     }
 
-    /** The record as the ensemble's leader has it now. */
+    /** Reads a record after syncing with the ensemble's leader, so the result is current. */
     public Optional<CollectionRecord> find(String name) {
         return session.call(zooKeeper -> {
             zooKeeper.sync().forPath(Znodes.ROOT);
@@ -68,8 +68,8 @@ public final class Catalog {
     }
 
     /**
-     * Changes a collection's latest record, trying again if another change comes between, and returns the result.
-     * The change may be applied to its own result, if a reply is lost.
+     * Changes a collection's latest record, retrying on a conflict, and returns the result. The change must be
+     * idempotent: if a reply is lost, it is applied to its own result.
      */
     public CollectionRecord update(CollectionRecord collection, UnaryOperator<CollectionRecord> change) {
         return session.call(zooKeeper -> {
@@ -80,7 +80,7 @@ public final class Catalog {
                     throw noSuchCollection(collection.getName());
                 }
                 CollectionRecord changed = change.apply(latest);
-                if (changed.equals(latest) || commit(zooKeeper, replacing(zooKeeper, stat, changed))) {
+                if (changed.equals(latest) || commit(zooKeeper, replaceOps(zooKeeper, stat, changed))) {
 
                     return changed;
                 }
@@ -89,8 +89,8 @@ public final class Catalog {
     }
 
     /**
-     * Removes a collection, and returns its last record. In the same transaction it leaves a note for each node with
-     * a shard of it. Nodes delete data on such a note alone, never because a record is missing.
+     * Removes a collection, and returns its last record. The same transaction leaves a tombstone ({@link Removal}) for
+     * each node with a shard of it. Nodes delete data only for a tombstone, never because a record is missing.
      */
     public CollectionRecord drop(String name) {
         return session.call(zooKeeper -> {
@@ -101,7 +101,7 @@ public final class Catalog {
                     throw noSuchCollection(name);
                 }
                 List<CuratorOp> steps = new ArrayList<>();
-                steps.add(zooKeeper.transactionOp().delete().forPath(marker(latest)));
+                steps.add(zooKeeper.transactionOp().delete().forPath(idMarkerPath(latest)));
                 steps.add(zooKeeper
                         .transactionOp()
                         .delete()
@@ -109,7 +109,7 @@ public final class Catalog {
                         .forPath(path(name)));
 
                 for (String node : Placements.holders(latest)) {
-                    steps.add(note(zooKeeper, node, new Removal(latest.getId(), OptionalInt.empty())));
+                    steps.add(createRemoval(zooKeeper, node, new Removal(latest.getId(), OptionalInt.empty())));
                 }
 
                 if (commit(zooKeeper, steps)) {
@@ -120,8 +120,8 @@ public final class Catalog {
     }
 
     /**
-     * Replaces a shard's placement, and returns false if that is no longer the one in {@code seen}. A node that holds
-     * nothing of the shard afterwards gets a note to delete it, and cannot join again until it has.
+     * Compare-and-set of a shard's placement: returns false if it is no longer the one in {@code seen}. A node that the
+     * new placement omits gets a tombstone, and cannot join the shard again until it has deleted its replica.
      */
     public boolean place(CollectionRecord seen, int shard, ShardPlacement next) {
         Removal removal = new Removal(seen.getId(), OptionalInt.of(shard));
@@ -136,7 +136,7 @@ public final class Catalog {
                 return false;
             }
             ShardPlacement before = latest.getShards(shard);
-            List<CuratorOp> steps = replacing(
+            List<CuratorOp> steps = replaceOps(
                     zooKeeper,
                     stat,
                     latest.toBuilder()
@@ -144,23 +144,24 @@ public final class Catalog {
                             .build());
             for (String node : Placements.holders(before)) {
                 if (!Placements.holders(next).contains(node)) {
-                    steps.add(note(zooKeeper, node, removal));
+                    steps.add(createRemoval(zooKeeper, node, removal));
                 }
             }
             return commit(zooKeeper, steps);
         });
     }
 
-    /** What this node has yet to delete. */
+    /** The tombstones of the replicas that this node has yet to delete. */
     public List<Removal> removalsFor(String node) {
-        return session.call(zooKeeper -> zooKeeper.checkExists().forPath(notes(node)) == null
+        return session.call(zooKeeper -> zooKeeper.checkExists().forPath(removalsPath(node)) == null
                 ? List.of()
-                : zooKeeper.getChildren().forPath(notes(node)).stream()
+                : zooKeeper.getChildren().forPath(removalsPath(node)).stream()
                         .map(Removal::parse)
                         .toList());
     }
 
-    public void confirm(String node, Removal removal) {
+    /** Deletes a tombstone, once the node has deleted the data. */
+    public void confirmRemoval(String node, Removal removal) {
         session.delete(removal.path(node));
     }
 
@@ -173,15 +174,15 @@ public final class Catalog {
         }
     }
 
-    private static CuratorOp note(CuratorFramework zooKeeper, String node, Removal removal) throws Exception {
-        ZooKeeperSession.createIfAbsent(zooKeeper, notes(node), new byte[0]);
+    private static CuratorOp createRemoval(CuratorFramework zooKeeper, String node, Removal removal) throws Exception {
+        ZooKeeperSession.createIfAbsent(zooKeeper, removalsPath(node), new byte[0]);
         return zooKeeper.transactionOp().create().forPath(removal.path(node));
     }
 
-    private static List<CuratorOp> replacing(CuratorFramework zooKeeper, Stat read, CollectionRecord changed)
+    private static List<CuratorOp> replaceOps(CuratorFramework zooKeeper, Stat read, CollectionRecord changed)
             throws Exception {
         return new ArrayList<>(List.of(
-                zooKeeper.transactionOp().check().forPath(marker(changed)),
+                zooKeeper.transactionOp().check().forPath(idMarkerPath(changed)),
                 zooKeeper
                         .transactionOp()
                         .setData()
@@ -210,12 +211,12 @@ public final class Catalog {
         return Znodes.COLLECTIONS + "/" + checkName(name);
     }
 
-    private static String notes(String node) {
+    private static String removalsPath(String node) {
         return Znodes.DROPPED + "/" + node;
     }
 
     /** Versions start again when a name is reused, so a transaction also checks for this child, named by the id. */
-    private static String marker(CollectionRecord collection) {
+    private static String idMarkerPath(CollectionRecord collection) {
         return path(collection.getName()) + "/" + collection.getId();
     }
 }

@@ -22,7 +22,7 @@ final class ChangedCollections {
     private boolean watching;
     private boolean complete;
 
-    synchronized void note(WatchedEvent event) {
+    synchronized void onEvent(WatchedEvent event) {
         String path = event.getPath();
         if (path == null) {
             // The connection has changed, and events are not replayed.
@@ -32,13 +32,13 @@ final class ChangedCollections {
         }
     }
 
-    /** Events arrive from now on. What happened before is unknown. */
+    /** Records that events arrive from now on. Earlier changes are unknown, so the next read is a full one. */
     synchronized void watchIsSet() {
         watching = true;
         complete = false;
     }
 
-    /** The names that {@link #take} returned could not be read. */
+    /** Records that the names that {@link #take} returned could not be read, so the next read is a full one. */
     synchronized void readFailed() {
         complete = false;
     }

@@ -22,7 +22,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Keeps a {@link ClusterState} fresh. An event makes it read what changed, and a timer makes it read everything, so a
- * missed event can only delay it. While ZooKeeper is away, the last state stands. Safe for any thread.
+ * missed event can only delay it. While ZooKeeper is unreachable, the cached state is served. Safe for any thread.
  */
 public final class ClusterWatch implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ClusterWatch.class);
@@ -36,7 +36,7 @@ public final class ClusterWatch implements AutoCloseable {
     private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("cluster-watch"));
     private final ExecutorService reader = Executors.newSingleThreadExecutor(Threads.named("cluster-read"));
 
-    /** The one read that may be queued, which all who ask meanwhile share. */
+    /** The one read that may be queued, which concurrent callers share. */
     private final AtomicReference<@Nullable CompletableFuture<ClusterState>> nextRead = new AtomicReference<>();
 
     private volatile ClusterState state;
@@ -50,7 +50,7 @@ public final class ClusterWatch implements AutoCloseable {
         });
         this.watcher = new PersistentWatcher(session.client, Znodes.ROOT, true);
         watcher.getListenable().addListener(event -> {
-            changed.note(event);
+            changed.onEvent(event);
             changes.release();
         });
         watcher.getResetListenable().addListener(() -> {
@@ -107,7 +107,9 @@ public final class ClusterWatch implements AutoCloseable {
         }
     }
 
-    /** As {@link #refresh}, but settles for the last state if ZooKeeper is away or slow. */
+    /**
+     * Refreshes from ZooKeeper; returns the cached state if ZooKeeper is unreachable or takes longer than the limit.
+     */
     public ClusterState refreshWithin(Duration limit) {
         if (!session.isConnected()) {
             return state;
@@ -119,7 +121,7 @@ public final class ClusterWatch implements AutoCloseable {
                 nextRead.set(null);
                 try {
                     read.complete(refresh());
-                } catch (RuntimeException away) {
+                } catch (RuntimeException unreachable) {
                     read.complete(state);
                 }
             });
@@ -145,8 +147,8 @@ public final class ClusterWatch implements AutoCloseable {
     }
 
     /**
-     * Returns once our server has caught up with the ensemble's leader, and the events of all earlier changes have been
-     * delivered: ZooKeeper runs callbacks and watchers in order, on one thread.
+     * Returns once the connected ZooKeeper server has caught up with the ensemble's leader, and the events of all
+     * earlier changes have been delivered: ZooKeeper runs callbacks and watchers in order, on one thread.
      */
     private static void sync(CuratorFramework zooKeeper) throws Exception {
         CompletableFuture<Integer> outcome = new CompletableFuture<>();

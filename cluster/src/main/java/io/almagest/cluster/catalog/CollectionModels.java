@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The space and the pivots of each collection, built once from their blobs. Safe for any thread. */
+/** Caches the space and the pivots of each collection, built once from their blobs. Safe for any thread. */
 public final class CollectionModels {
     /** A collection as the index sees it. */
     public record Model(Space space, @Nullable PivotSet pivots) {
@@ -36,14 +36,19 @@ public final class CollectionModels {
         this.blobs = blobs;
     }
 
-    /** A model that is at hand, whose pivots may be older than the record's. They still give exact answers. */
+    /**
+     * The cached model, loaded if there is none. Its pivots may be older than the record's, and still give exact
+     * answers.
+     */
     public Model any(CollectionRecord collection) {
         Entry entry = entryOf(collection);
         Model model = entry.model;
         return model != null ? model : entry.load(collection);
     }
 
-    /** A model with the record's pivots, unless newer ones have replaced those. */
+    /**
+     * A model with the record's pivots, or with others if a newer set has replaced those in ZooKeeper or in the cache.
+     */
     public Model latest(CollectionRecord collection) {
         return entryOf(collection).load(collection);
     }

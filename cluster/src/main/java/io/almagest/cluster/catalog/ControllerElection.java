@@ -5,8 +5,8 @@ import java.util.List;
 import org.apache.curator.framework.recipes.leader.LeaderLatch;
 
 /**
- * Elects one coordinator as the controller. A paused process may believe that it still is, so the election only
- * avoids duplicate work: safety comes from the catalog's version checks.
+ * Elects one coordinator as the controller. A paused process may believe that it is still the controller, so the
+ * election only avoids duplicate work: safety comes from the catalog's version checks.
  */
 public final class ControllerElection implements AutoCloseable {
 

@@ -36,7 +36,8 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
     private EmbeddedZooKeeper(
             Resources resources, Path dataDirectory, Endpoint endpoint, List<HostAndPort> ensemble, Security security) {
         this.resources = resources;
-        // Members without the catalog could outvote one that has it, so a lone server's directory joins no ensemble.
+        // Members without the catalog could outvote one that has it, so a standalone server's directory may not join an
+        // ensemble.
         Path data = resources
                 .add(DataDirectory.open(dataDirectory, ensemble.isEmpty() ? "zookeeper" : "zookeeper --ensemble"))
                 .resolve("data");
@@ -47,7 +48,7 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
             throw new StartupException("cannot write to " + data + " (" + e + ")", e);
         }
         if (ensemble.isEmpty()) {
-            LoneZooKeeper server = resources.add(new LoneZooKeeper(data, endpoint, security.isOn()));
+            StandaloneZooKeeper server = resources.add(new StandaloneZooKeeper(data, endpoint, security.isOn()));
             this.address = endpoint.advertise(server.port());
             this.health = server::problem;
         } else {
@@ -63,14 +64,17 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
         resources.add(hourlyPurge::shutdown);
     }
 
-    /** Returns once it serves. The ensemble lists the client port of every member, or is empty for a lone server. */
+    /**
+     * Returns once the server is serving. The ensemble lists the client port of every member, or is empty for a
+     * standalone server.
+     */
     public static EmbeddedZooKeeper start(
             Path dataDirectory, Endpoint endpoint, List<HostAndPort> ensemble, Security security) {
         return Resources.start(
                 resources -> new EmbeddedZooKeeper(resources, dataDirectory, endpoint, ensemble, security));
     }
 
-    /** Makes it a part of its process's health, until what this returns is closed. */
+    /** Adds this server to the process's health checks, until the result is closed. */
     public AutoCloseable reportTo(Health process) {
         return process.watch(health);
     }

@@ -32,12 +32,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One of several ZooKeeper servers. They replicate on each one's client port + 2, and elect on that + 3. */
+/**
+ * One of several ZooKeeper servers. Each replicates on its client port + 2, and holds elections on its client port + 3.
+ */
 final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(EnsembleMember.class);
-    private static final Duration QUIET_WAIT = Duration.ofSeconds(10);
+    private static final Duration WARN_INTERVAL = Duration.ofSeconds(10);
 
-    /** Far longer than a member takes to replace a server that has lost its majority. */
+    /** Far longer than a member takes to replace a server that has lost its quorum. */
     private static final Duration STUCK_AFTER = Duration.ofSeconds(30);
 
     private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.named("zookeeper"));
@@ -63,7 +65,7 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
                     "a member of an ensemble listens at " + self.getHost() + "; give that, or 0.0.0.0, as --bind");
         }
         Future<?> running = thread.submit(() -> {
-            claim(data, members.indexOf(self) + 1);
+            claimId(data, members.indexOf(self) + 1);
             QuorumPeerConfig config = new QuorumPeerConfig();
             config.parseProperties(settings(data, endpoint, members, common, tls));
             ZooKeeperFiles.discardTornTail(data);
@@ -74,7 +76,7 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
             }
             return config;
         });
-        while (!Threads.waitUntil(() -> running.isDone() || isServing(), QUIET_WAIT)) {
+        while (!Threads.waitUntil(() -> running.isDone() || isServing(), WARN_INTERVAL)) {
             LOG.warn("Waiting for a majority of {}", members);
         }
         if (running.isDone()) {
@@ -92,8 +94,10 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
         }
     }
 
-    /** A member is known by its place in the list, and votes with the data that it had in that place. */
-    private static void claim(Path data, int place) throws IOException {
+    /**
+     * Writes or checks {@code myid}. A member's id is its place in the list, and its data is valid only under that id.
+     */
+    private static void claimId(Path data, int place) throws IOException {
         Path file = Files.createDirectories(data).resolve("myid");
         if (!Files.exists(file)) {
             Disk.replace(file, ("" + place).getBytes(UTF_8));
@@ -138,7 +142,9 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
         return peer.join();
     }
 
-    /** A server that stopped after an error stays in place, and the member never serves again. */
+    /**
+     * Fatal if the server has stopped after an error: ZooKeeper does not replace it, so the member never serves again.
+     */
     @SuppressWarnings("ReferenceEquality")
     synchronized Optional<Health.Problem> problem() {
         ZooKeeperServer server = activeServer();

@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.util.UUID;
 import org.apache.curator.framework.recipes.nodes.PersistentNode;
 
-/** A shard node's presence in the cluster, renewed whenever its session is. */
+/** A shard node's registration in the cluster: an ephemeral znode, created again in each new ZooKeeper session. */
 public final class Membership implements AutoCloseable {
 
     private final PersistentNode znode;

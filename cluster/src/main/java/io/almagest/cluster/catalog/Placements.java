@@ -7,7 +7,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Reads what a shard's placement means. */
+/** Interprets a {@code ShardPlacement}, the catalog's record of which nodes hold a shard. */
 public final class Placements {
     private Placements() {}
 
@@ -15,7 +15,7 @@ public final class Placements {
         return Math.max(1, collection.getReplicas());
     }
 
-    /** Whether its replicas count against their nodes' {@code max_replicated}. */
+    /** Whether the collection's replicas count against their nodes' {@code max_replicated}. */
     public static boolean isReplicated(CollectionRecord collection) {
         return wantedReplicas(collection) > 1;
     }

@@ -27,7 +27,7 @@ public final class ProtocolCheck {
     private static final Logger LOG = LoggerFactory.getLogger(ProtocolCheck.class);
 
     /** A server that was killed stays registered until its session expires. */
-    private static final Duration PATIENCE = ZooKeeperSession.SESSION_TIMEOUT.plusSeconds(4);
+    private static final Duration EXPIRY_WAIT = ZooKeeperSession.SESSION_TIMEOUT.plusSeconds(4);
 
     private ProtocolCheck() {}
 
@@ -40,7 +40,7 @@ public final class ProtocolCheck {
                 .setProtocol(Protocol.VERSION)
                 .build();
         return Resources.start(resources -> {
-            // Registering comes before looking, so of two servers that start together at least one sees the other.
+            // Registering comes before checking, so of two servers that start together at least one sees the other.
             AutoCloseable registration =
                     resources.add(session.register(Znodes.SERVERS + "/" + UUID.randomUUID(), self.toByteArray()));
             awaitNone(session, ProtocolCheck::incompatibleServers);
@@ -48,11 +48,14 @@ public final class ProtocolCheck {
         });
     }
 
-    /** Release 0.1.0 checks no protocol, but refuses a newer catalog. So that is raised once none of its servers runs. */
+    /**
+     * Release 0.1.0 checks no protocol, but refuses a newer catalog. So the catalog's format is raised once no 0.1.0
+     * server runs.
+     */
     private static void upgradeCatalog(ZooKeeperSession session) {
         awaitNone(session, zooKeeper -> {
             List<String> running = firstReleaseServers(zooKeeper, session.clusterId());
-            // Read after the servers: if it is still 1, none of those can be of this version.
+            // Read after the servers: if the format is still 1, none of them can be of this version.
             ClusterRecord cluster = ClusterRecord.parseFrom(zooKeeper.getData().forPath(Znodes.ROOT));
             if (cluster.getFormat() >= Znodes.FORMAT) {
                 return List.of();
@@ -94,14 +97,14 @@ public final class ProtocolCheck {
         return servers;
     }
 
-    private static String describe(String role, String place, int protocol) {
-        return "the " + role + " at " + place + " speaks protocol " + protocol;
+    private static String describe(String role, String address, int protocol) {
+        return "the " + role + " at " + address + " speaks protocol " + protocol;
     }
 
     private static void awaitNone(ZooKeeperSession session, ZooKeeperSession.Operation<List<String>> others) {
         Stopwatch waited = Stopwatch.createStarted();
         for (List<String> found = session.call(others); !found.isEmpty(); found = session.call(others)) {
-            if (waited.elapsed().compareTo(PATIENCE) > 0) {
+            if (waited.elapsed().compareTo(EXPIRY_WAIT) > 0) {
                 throw new StartupException(
                         "this server speaks protocol " + Protocol.VERSION + ", but " + String.join(", and ", found)
                                 + "; stop every coordinator and shard node of one version before starting any of another");

@@ -4,7 +4,10 @@ import io.almagest.model.Limits;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 
-/** Tells a node to delete its replica of one shard, or of every shard of a collection that was dropped. */
+/**
+ * A tombstone in the catalog. It tells a node to delete its replica of one shard, or of every shard of a collection
+ * that was dropped.
+ */
 public record Removal(String collectionId, OptionalInt shard) {
     static Removal parse(String name) {
         int dot = name.indexOf('.');

@@ -1,6 +1,6 @@
 package io.almagest.cluster.catalog;
 
-/** The layout of the tree. It is a stored format, versioned by the record at its root. */
+/** The layout of the catalog's ZooKeeper tree. It is a stored format, versioned by the record at its root. */
 final class Znodes {
     /** Format 1 lacked {@link #SERVERS}. */
     static final int FORMAT = 2;
@@ -20,7 +20,7 @@ final class Znodes {
     /** An ephemeral ServerRecord for each start of a shard node or coordinator. */
     static final String SERVERS = ROOT + "/servers";
 
-    /** The controller election, under the cluster's id so that no stray coordinator of another can win it. */
+    /** The controller election, under the cluster's id so that no stray coordinator of another cluster can win it. */
     static final String COORDINATORS = ROOT + "/coordinators";
 
     /** Under each node's id, a {@link Removal} for whatever it has yet to delete. */

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import java.util.zip.Adler32;
 import org.apache.zookeeper.server.persistence.FileTxnSnapLog;
 
-/** Makes an embedded ZooKeeper's files survive a power cut, which ZooKeeper does not quite see to itself. */
+/** Makes an embedded ZooKeeper's files survive a power cut, which ZooKeeper alone does not guarantee. */
 final class ZooKeeperFiles {
 
     private static final String LOG_PREFIX = "log.";
@@ -24,7 +24,9 @@ final class ZooKeeperFiles {
 
     private ZooKeeperFiles() {}
 
-    /** Cuts a half-written transaction off the newest log. ZooKeeper would take it for corruption, and refuse to start. */
+    /**
+     * Truncates a torn transaction off the newest log. ZooKeeper would mistake it for corruption, and refuse to start.
+     */
     static void discardTornTail(Path data) throws IOException {
         Optional<Path> newest = Disk.list(versionDirectory(data)).stream()
                 .filter(file -> zxidOf(file) >= 0)
@@ -43,23 +45,24 @@ final class ZooKeeperFiles {
             Files.delete(file);
             return;
         }
-        int at = FILE_HEADER;
-        while (isWhole(log, at)) {
-            at = (int) endOf(log, at);
+        int offset = FILE_HEADER;
+        while (isValidRecord(log, offset)) {
+            offset = (int) endOf(log, offset);
         }
-        boolean unused = TornWrites.isZero(log, at, Math.min(log.limit(), at + RECORD_HEADER));
+        boolean unused = TornWrites.isZero(log, offset, Math.min(log.limit(), offset + RECORD_HEADER));
         if (unused) {
             return;
         }
         // A record whose length is damaged also seems to end in zeros, but the next one follows it with no hole
         // between.
-        boolean followed = IntStream.range(at + 1, TornWrites.nextHole(log, at)).anyMatch(next -> isWhole(log, next));
-        if (!TornWrites.lacksSector(log, at, at + RECORD_HEADER)
-                && (followed || !TornWrites.isTorn(log, at, endOf(log, at)))) {
-            // ZooKeeper would take some such damage for the end of the log, and forget the rest.
-            throw new IOException(file + " is corrupted at byte " + at);
+        boolean followed = IntStream.range(offset + 1, TornWrites.nextHole(log, offset))
+                .anyMatch(next -> isValidRecord(log, next));
+        if (!TornWrites.lacksSector(log, offset, offset + RECORD_HEADER)
+                && (followed || !TornWrites.isTorn(log, offset, endOf(log, offset)))) {
+            // ZooKeeper would mistake some such damage for the end of the log, and lose the rest.
+            throw new IOException(file + " is corrupted at byte " + offset);
         }
-        TornWrites.discardFrom(file, at, data);
+        TornWrites.discardFrom(file, offset, data);
     }
 
     /** ZooKeeper does not sync the snapshot that it takes as it starts, and cannot start again without one. */
@@ -71,19 +74,19 @@ final class ZooKeeperFiles {
         Disk.sync(data);
     }
 
-    private static long endOf(ByteBuffer log, int at) {
-        long length = log.limit() - at < RECORD_HEADER ? 0 : Math.max(0, log.getInt(at + Long.BYTES));
-        return at + length + RECORD_HEADER + 1;
+    private static long endOf(ByteBuffer log, int offset) {
+        long length = log.limit() - offset < RECORD_HEADER ? 0 : Math.max(0, log.getInt(offset + Long.BYTES));
+        return offset + length + RECORD_HEADER + 1;
     }
 
-    private static boolean isWhole(ByteBuffer log, int at) {
-        long end = endOf(log, at);
-        if (end > log.limit() || log.getInt(at) != 0 || end == at + RECORD_HEADER + 1) {
+    private static boolean isValidRecord(ByteBuffer log, int offset) {
+        long end = endOf(log, offset);
+        if (end > log.limit() || log.getInt(offset) != 0 || end == offset + RECORD_HEADER + 1) {
             return false;
         }
         Adler32 checksum = new Adler32();
-        checksum.update(log.slice(at + RECORD_HEADER, (int) end - 1 - at - RECORD_HEADER));
-        return checksum.getValue() == log.getLong(at);
+        checksum.update(log.slice(offset + RECORD_HEADER, (int) end - 1 - offset - RECORD_HEADER));
+        return checksum.getValue() == log.getLong(offset);
     }
 
     private static long zxidOf(Path file) {

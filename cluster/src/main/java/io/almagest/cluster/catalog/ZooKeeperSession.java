@@ -52,13 +52,13 @@ public final class ZooKeeperSession implements AutoCloseable {
     /** Whether the ensemble was last seen to hold another cluster, or none. */
     private volatile boolean foreign;
 
-    private ZooKeeperSession(CuratorFramework client, String ensemble, CatalogLock lock) {
+    private ZooKeeperSession(CuratorFramework client, String ensemble, CatalogAcl acl) {
         this.client = client;
         this.ensemble = ensemble;
-        this.clusterId = attempt(zooKeeper -> {
+        this.clusterId = translateErrors(zooKeeper -> {
             try {
-                String id = foundOrJoin(zooKeeper);
-                lock.apply(zooKeeper, Znodes.ROOT);
+                String id = createOrJoinCluster(zooKeeper);
+                acl.apply(zooKeeper, Znodes.ROOT);
                 return id;
             } catch (KeeperException.NoAuthException e) {
                 throw new StartupException("ZooKeeper at " + ensemble + " refuses this server at " + e.getPath()
@@ -67,16 +67,16 @@ public final class ZooKeeperSession implements AutoCloseable {
         });
     }
 
-    /** Connects, and founds the cluster if the ensemble holds none. */
+    /** Connects, and creates the cluster if the ensemble holds none. */
     public static ZooKeeperSession connect(String ensemble, Security security) {
         checkSyntax(ensemble);
-        CatalogLock lock = new CatalogLock(security.zooKeeperPasswords());
+        CatalogAcl acl = new CatalogAcl(security.zooKeeperPasswords());
         return Resources.start(resources -> {
             CuratorFramework client = resources.add(CuratorFrameworkFactory.builder()
                     .connectString(ensemble)
                     .zkClientConfig(ZooKeeperTls.client(security))
-                    .authorization(lock.logins())
-                    .aclProvider(lock)
+                    .authorization(acl.logins())
+                    .aclProvider(acl)
                     .ensembleTracker(false)
                     .defaultData(new byte[0])
                     .sessionTimeoutMs((int) SESSION_TIMEOUT.toMillis())
@@ -99,7 +99,7 @@ public final class ZooKeeperSession implements AutoCloseable {
                     LOG.info("The connection to ZooKeeper is {}", state);
                 }
             });
-            return new ZooKeeperSession(client, ensemble, lock);
+            return new ZooKeeperSession(client, ensemble, acl);
         });
     }
 
@@ -112,15 +112,15 @@ public final class ZooKeeperSession implements AutoCloseable {
         }
     }
 
-    private static String foundOrJoin(CuratorFramework zooKeeper) throws Exception {
-        ClusterRecord founding = ClusterRecord.newBuilder()
+    private static String createOrJoinCluster(CuratorFramework zooKeeper) throws Exception {
+        ClusterRecord newCluster = ClusterRecord.newBuilder()
                 .setFormat(Znodes.FORMAT)
                 .setClusterId(UUID.randomUUID().toString())
                 .build();
-        createIfAbsent(zooKeeper, Znodes.ROOT, founding.toByteArray());
+        createIfAbsent(zooKeeper, Znodes.ROOT, newCluster.toByteArray());
         // A server that outlived its ensemble may have made an empty root, as the parent of its ephemeral znode.
         if (zooKeeper.getData().forPath(Znodes.ROOT).length == 0) {
-            zooKeeper.setData().withVersion(0).forPath(Znodes.ROOT, founding.toByteArray());
+            zooKeeper.setData().withVersion(0).forPath(Znodes.ROOT, newCluster.toByteArray());
         }
         ClusterRecord cluster = ClusterRecord.parseFrom(zooKeeper.getData().forPath(Znodes.ROOT));
         if (cluster.getFormat() > Znodes.FORMAT) {
@@ -167,7 +167,7 @@ public final class ZooKeeperSession implements AutoCloseable {
         return client.getZookeeperClient().isConnected();
     }
 
-    /** Makes the connection a part of its process's health, until what this returns is closed. */
+    /** Adds the connection to the process's health checks, until the result is closed. */
     public AutoCloseable reportTo(Health health) {
         return health.watch(
                 () -> isConnected() && !foreign,
@@ -175,7 +175,7 @@ public final class ZooKeeperSession implements AutoCloseable {
                 "the catalog in ZooKeeper cannot be reached");
     }
 
-    /** Keeps an ephemeral znode through every session, until what this returns is closed. */
+    /** Keeps an ephemeral znode through every session, until the result is closed. */
     PersistentNode register(String path, byte[] data) {
         return Resources.start(resources -> {
             PersistentNode znode = resources.add(new PersistentNode(client, CreateMode.EPHEMERAL, false, path, data));
@@ -190,7 +190,7 @@ public final class ZooKeeperSession implements AutoCloseable {
 
     /** Runs an operation, and turns ZooKeeper's failures into a status for the caller. */
     <T> T call(Operation<T> operation) {
-        return attempt(zooKeeper -> {
+        return translateErrors(zooKeeper -> {
             checkCluster();
             T result = operation.run(zooKeeper);
             checkCluster();
@@ -206,7 +206,7 @@ public final class ZooKeeperSession implements AutoCloseable {
         });
     }
 
-    /** An ensemble that was replaced while we ran must count as away, or its catalog would pass for ours. */
+    /** Throws if the ensemble was replaced while this server ran, so that another cluster's catalog is never used. */
     private void checkCluster() throws Exception {
         long session = client.getZookeeperClient().getZooKeeper().getSessionId();
         if (session != checkedSession) {
@@ -221,7 +221,7 @@ public final class ZooKeeperSession implements AutoCloseable {
         }
     }
 
-    private <T> T attempt(Operation<T> operation) {
+    private <T> T translateErrors(Operation<T> operation) {
         try {
             return operation.run(client);
         } catch (InterruptedException e) {

@@ -16,8 +16,8 @@ import org.apache.zookeeper.server.auth.X509AuthenticationProvider;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives ZooKeeper our certificates. It takes them only from files with passwords, or from classes that it makes by name,
- * so these are public and a process has one identity.
+ * Gives ZooKeeper the server's certificates. ZooKeeper takes them only from files with passwords, or from classes that
+ * it instantiates by name, so these classes are public and a process has one identity.
  */
 public final class ZooKeeperTls implements Supplier<SSLContext> {
     private static final String CONTEXT = "zookeeper.ssl.context.supplier.class";

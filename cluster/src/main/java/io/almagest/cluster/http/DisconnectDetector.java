@@ -8,27 +8,27 @@ import org.eclipse.jetty.util.BufferUtil;
 import org.eclipse.jetty.util.thread.Scheduler;
 
 /**
- * Notices a client that leaves while it waits for a reply. Jetty does not read the connection meanwhile, so we do, from
- * the end of the request to the start of the reply.
+ * Detects a client that disconnects while it waits for a reply. Jetty does not read the connection meanwhile, so this
+ * polls it, from the end of the request to the start of the reply.
  */
 final class DisconnectDetector {
-    private static final Duration PAUSE = Duration.ofMillis(250);
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
 
     private final EndPoint connection;
     private final Scheduler scheduler;
-    private final Runnable whenGone;
+    private final Runnable onDisconnect;
     private Scheduler.Task next;
     private boolean closed;
     private boolean pipelined;
 
-    DisconnectDetector(Request request, Runnable whenGone) {
+    DisconnectDetector(Request request, Runnable onDisconnect) {
         this.connection = request.getConnectionMetaData().getConnection().getEndPoint();
         this.scheduler = request.getComponents().getScheduler();
-        this.whenGone = whenGone;
-        this.next = scheduler.schedule(this::look, PAUSE);
+        this.onDisconnect = onDisconnect;
+        this.next = scheduler.schedule(this::poll, POLL_INTERVAL);
     }
 
-    private synchronized void look() {
+    private synchronized void poll() {
         if (closed) {
             return;
         }
@@ -36,17 +36,17 @@ final class DisconnectDetector {
             int read = connection.fill(BufferUtil.allocate(1));
             if (read >= 0) {
                 pipelined |= read > 0;
-                next = scheduler.schedule(this::look, PAUSE);
+                next = scheduler.schedule(this::poll, POLL_INTERVAL);
                 return;
             }
         } catch (IOException reset) {
-            // That is a departure too.
+            // A reset is a disconnect too.
         }
-        whenGone.run();
+        onDisconnect.run();
     }
 
-    /** Whether part of a further request was read, so that the connection cannot serve that one. */
-    synchronized boolean spoiltConnection() {
+    /** Whether polling consumed part of a pipelined request, which the connection then cannot serve. */
+    synchronized boolean consumedPipelinedBytes() {
         return pipelined;
     }
 

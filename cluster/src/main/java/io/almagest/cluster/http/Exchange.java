@@ -40,7 +40,7 @@ public final class Exchange {
         return Content.Source.asInputStream(request);
     }
 
-    /** Refuses any other method, but for HEAD in place of GET. */
+    /** Throws unless the request has this HTTP method. HEAD is accepted for GET. */
     public void requireMethod(String method) {
         if (!request.getMethod().equals(method)
                 && !(method.equals("GET") && request.getMethod().equals("HEAD"))) {
@@ -59,7 +59,10 @@ public final class Exchange {
         return Content.Sink.asOutputStream(response);
     }
 
-    /** Like {@link #reply(String)}, for a stream: its reader may pause for longer than the idle timeout. */
+    /**
+     * Begins a streamed reply of 200. Unlike with {@link #reply(String)}, the client may pause for longer than the idle
+     * timeout.
+     */
     public OutputStream stream(String contentType) {
         response.getHeaders().put("Content-Type", contentType);
         StreamingConnector.PausableSocket socket = StreamingConnector.socketOf(request);
@@ -86,14 +89,17 @@ public final class Exchange {
         reply(status, JSON, (HttpErrors.json(failure) + "\n").getBytes(UTF_8));
     }
 
-    /** Waits for something slow, once the body has been read. If the client leaves meanwhile, another thread cancels it. */
-    public <T> T await(Supplier<T> slow, Runnable cancel) {
-        DisconnectDetector departure = new DisconnectDetector(request, cancel);
+    /**
+     * Runs a blocking call, once the body has been read. If the client disconnects meanwhile, another thread runs
+     * {@code cancel}.
+     */
+    public <T> T await(Supplier<T> blockingCall, Runnable cancel) {
+        DisconnectDetector detector = new DisconnectDetector(request, cancel);
         try {
-            return slow.get();
+            return blockingCall.get();
         } finally {
-            departure.close();
-            if (departure.spoiltConnection()) {
+            detector.close();
+            if (detector.consumedPipelinedBytes()) {
                 response.getHeaders().put("Connection", "close");
             }
         }

@@ -39,18 +39,21 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Serves {@code /health} to anyone, and {@code /metrics} and a server's own routes to those who pass the guards. */
+/**
+ * Serves {@code /health} to anyone, and {@code /metrics} and a server's own routes to callers that pass
+ * {@link HttpAccessCheck}.
+ */
 public final class HttpServer implements AutoCloseable {
     /**
      * How to listen.
      *
-     * @param hosts the names that it may be reached by while security is off, beside its own
+     * @param hosts the host names that requests may use while security is off, beside the server's own
      */
     public record Settings(Endpoint endpoint, Collection<String> hosts, ServerContext context) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
 
-    /** Each can have a thread, so no request waits for one. */
+    /** Each connection can have a thread, so no request waits for one. */
     private static final int CONNECTIONS = 1024;
 
     private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
@@ -65,7 +68,7 @@ public final class HttpServer implements AutoCloseable {
 
     private final Security security;
     private final Metrics metrics;
-    private final Guards guards;
+    private final HttpAccessCheck accessCheck;
     private final Health health;
     private final Routes routes;
     private final Server server;
@@ -81,7 +84,7 @@ public final class HttpServer implements AutoCloseable {
         this.metrics = settings.context().metrics();
         this.health = settings.context().health();
         this.routes = routes;
-        this.guards = new Guards(
+        this.accessCheck = new HttpAccessCheck(
                 security,
                 Stream.concat(
                                 settings.hosts().stream(),
@@ -100,7 +103,7 @@ public final class HttpServer implements AutoCloseable {
         connector.setShutdownIdleTimeout(50);
         server.addConnector(connector);
         NetworkConnectionLimit limit = new NetworkConnectionLimit(CONNECTIONS, server);
-        // While it is full, idle connections make way for new ones.
+        // At the limit, idle connections make way for new ones.
         limit.setEndPointIdleTimeout(1000);
         server.addBean(limit);
         server.setHandler(new GracefulHandler(new Requests()));
@@ -115,7 +118,7 @@ public final class HttpServer implements AutoCloseable {
         this.url = (security.isOn() ? "https://" : "http://") + endpoint.advertise(connector.getLocalPort());
     }
 
-    /** With TLS it also takes plain HTTP, so that a health check needs no certificate. */
+    /** With TLS the port also takes plain HTTP, so that a health check needs no certificate. */
     private ServerConnector connector(Duration pauseLimit) {
         HttpConfiguration configuration = new HttpConfiguration();
         configuration.setSendServerVersion(false);
@@ -147,22 +150,22 @@ public final class HttpServer implements AutoCloseable {
                 exchange.reply(serving ? 200 : 503, "text/plain", report.getBytes(UTF_8));
             }
             case "/metrics" -> {
-                guards.check(request, Access.METRICS);
+                accessCheck.check(request, Access.METRICS);
                 exchange.requireMethod("GET");
                 exchange.reply(200, Metrics.CONTENT_TYPE, metrics.scrape());
             }
             default -> {
-                guards.check(request, Access.READ_ONLY);
+                accessCheck.check(request, Access.READ_ONLY);
                 routes.serve(exchange);
             }
         }
     }
 
-    /** For what Jetty itself turns away, with the status that it chose. */
+    /** Writes the JSON error for a request that Jetty itself rejects, with the status that Jetty chose. */
     private static boolean refuseMalformed(Request request, Response response, Callback done) throws IOException {
-        ErrorCode failure = response.getStatus() < 500 ? ErrorCode.INVALID_INPUT : ErrorCode.STOPPING;
-        String json = HttpErrors.json(failure.because("HTTP: " + request.getAttribute(ErrorHandler.ERROR_MESSAGE)));
-        Guards.REPLY_HEADERS.forEach(response.getHeaders()::put);
+        ErrorCode code = response.getStatus() < 500 ? ErrorCode.INVALID_INPUT : ErrorCode.STOPPING;
+        String json = HttpErrors.json(code.because("HTTP: " + request.getAttribute(ErrorHandler.ERROR_MESSAGE)));
+        HttpAccessCheck.REPLY_HEADERS.forEach(response.getHeaders()::put);
         response.getHeaders().put("Content-Type", Exchange.JSON);
         response.write(true, UTF_8.encode(json + "\n"), done);
         return true;
@@ -171,7 +174,7 @@ public final class HttpServer implements AutoCloseable {
     private final class Requests extends Handler.Abstract {
         @Override
         public boolean handle(Request request, Response response, Callback done) {
-            Guards.REPLY_HEADERS.forEach(response.getHeaders()::put);
+            HttpAccessCheck.REPLY_HEADERS.forEach(response.getHeaders()::put);
             // The limit is for a silent client, not for a call such as Reindex that takes long.
             request.addIdleTimeoutListener(timeout -> false);
             Exchange exchange = new Exchange(request, response);

@@ -2,7 +2,10 @@ package io.almagest.cluster.http;
 
 import java.io.IOException;
 
-/** What a server offers over HTTP beside health and metrics. Callers have passed the guards, and may read. */
+/**
+ * What a server offers over HTTP beside health and metrics. Callers have passed the access check, with read access at
+ * least.
+ */
 public interface Routes {
     Routes NONE = exchange -> {
         throw exchange.noSuchPath();

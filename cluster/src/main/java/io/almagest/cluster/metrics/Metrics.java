@@ -68,13 +68,13 @@ public final class Metrics {
         refusals.labelValues(reason).inc();
     }
 
-    public void searched(String bound, SearchCounts cost) {
-        computed.labelValues(bound).inc(cost.distanceComputations());
-        avoided.labelValues(bound, "blocks").inc(cost.objects() - cost.visitedObjects());
-        cost.dropped()
+    public void searched(String bound, SearchCounts counts) {
+        computed.labelValues(bound).inc(counts.distanceComputations());
+        avoided.labelValues(bound, "blocks").inc(counts.objects() - counts.visitedObjects());
+        counts.dropped()
                 .forEach((stage, objects) -> avoided.labelValues(bound, stage).inc(objects));
-        if (cost.includedObjects() > 0) {
-            avoided.labelValues(bound, "upper-bound").inc(cost.includedObjects());
+        if (counts.includedObjects() > 0) {
+            avoided.labelValues(bound, "upper-bound").inc(counts.includedObjects());
         }
     }
 

@@ -17,9 +17,9 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Runs a server as the whole of a process, with its metrics, health and HTTP port. It stops the server cleanly when the
- * process is told to end, or when a part of it fails for good.
+ * process is told to end, or when a health check reports a fatal problem.
  *
- * @param httpHosts other names that HTTP clients may use for it
+ * @param httpHosts other names that HTTP clients may use for the server
  */
 public record ServerRunner(Endpoint endpoint, Endpoint http, List<String> httpHosts, Security security) {
     private static final Logger LOG = LoggerFactory.getLogger(ServerRunner.class);
@@ -51,14 +51,14 @@ public record ServerRunner(Endpoint endpoint, Endpoint http, List<String> httpHo
                     .url();
             LOG.info("HTTP is at {}", url);
             onReady.accept(server.address());
-            String fault = context.health().awaitFatal();
+            String problem = context.health().awaitFatal();
             haltAfter(STOP_LIMIT);
             throw new StartupException(
-                    fault + ", so this server ends; its log has the cause, and its data is safe on disk");
+                    problem + ", so this server ends; its log has the cause, and its data is safe on disk");
         }
     }
 
-    /** Ends the process even if a part that has failed never finishes closing. */
+    /** Ends the process even if a failed component never finishes closing. */
     private static void haltAfter(Duration limit) {
         Threads.named("halt")
                 .newThread(() -> {

@@ -13,7 +13,7 @@ public enum Access {
         return compareTo(other) >= 0;
     }
 
-    /** Its name in a sentence. */
+    /** The level's name as error messages spell it. */
     public String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }

@@ -19,7 +19,7 @@ final class ApiKeys {
         keys.forEach((access, text) -> text.tokens().forEach(key -> {
             Access other = granted.put(hash(key), access);
             if (other != null && other != access) {
-                throw text.fault("has a key that is also among the " + other.label() + " keys");
+                throw text.invalid("has a key that is also among the " + other.label() + " keys");
             }
         }));
     }
@@ -28,7 +28,9 @@ final class ApiKeys {
         return granted.values().stream().anyMatch(level -> level.includes(access));
     }
 
-    /** Takes an Authorization header: a bearer token, or a browser's basic one with the key as its password. */
+    /**
+     * The access that an Authorization header grants: a bearer token, or basic authentication with the key as password.
+     */
     Access accessOf(String authorization) {
         List<String> words = Splitter.on(' ').omitEmptyStrings().splitToList(authorization);
         String key = switch (words.size() == 2 ? words.get(0).toLowerCase(Locale.ROOT) : "") {

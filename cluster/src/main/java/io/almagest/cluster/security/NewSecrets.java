@@ -34,10 +34,13 @@ import org.bouncycastle.openssl.jcajce.JcaPKCS8Generator;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
-/** Makes all that a secured cluster needs. The authority signs one certificate, and its key is then thrown away. */
+/**
+ * Generates the certificates, passwords and API keys of a secured cluster. The authority signs one certificate, and its
+ * key is then thrown away.
+ */
 public final class NewSecrets {
     /** The longest that Apple's systems accept from a private authority is 825 days. */
-    private static final Duration LIFE = Duration.ofDays(820);
+    private static final Duration VALIDITY = Duration.ofDays(820);
 
     private static final Duration CLOCK_SKEW = Duration.ofDays(1);
 
@@ -102,7 +105,7 @@ public final class NewSecrets {
                         authorityName,
                         new BigInteger(128, random),
                         Date.from(now.minus(CLOCK_SKEW)),
-                        Date.from(now.plus(LIFE)),
+                        Date.from(now.plus(VALIDITY)),
                         subject,
                         key)
                 .addExtension(Extension.subjectKeyIdentifier, false, ids.createSubjectKeyIdentifier(key))

@@ -30,10 +30,10 @@ final class Pem {
                 }
             }
         } catch (CertificateException e) {
-            throw pem.fault("has a damaged certificate");
+            throw pem.invalid("has a damaged certificate");
         }
         if (certificates.isEmpty()) {
-            throw pem.fault("holds no certificate in PEM form");
+            throw pem.invalid("holds no certificate in PEM form");
         }
         return certificates;
     }
@@ -41,17 +41,17 @@ final class Pem {
     static PrivateKey privateKey(SecretText pem) {
         for (Object block : blocks(pem)) {
             if (block instanceof PEMEncryptedKeyPair || block instanceof PKCS8EncryptedPrivateKeyInfo) {
-                throw pem.fault("has a passphrase; remove it with 'openssl pkey'");
+                throw pem.invalid("has a passphrase; remove it with 'openssl pkey'");
             }
             if ((block instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : block) instanceof PrivateKeyInfo key) {
                 try {
                     return new JcaPEMKeyConverter().getPrivateKey(key);
                 } catch (IOException e) {
-                    throw pem.fault("has a private key that Java cannot use");
+                    throw pem.invalid("has a private key that Java cannot use");
                 }
             }
         }
-        throw pem.fault("holds no private key in PEM form");
+        throw pem.invalid("holds no private key in PEM form");
     }
 
     /** The parser's own messages are dropped, since they may quote the key. */
@@ -64,7 +64,7 @@ final class Pem {
             }
             return blocks;
         } catch (IOException | RuntimeException e) {
-            throw pem.fault("is damaged or cut short");
+            throw pem.invalid("is damaged or cut short");
         }
     }
 }

@@ -13,8 +13,8 @@ import java.util.List;
 
 /** The text of one secret, and the name of the file or variable that it came from. */
 public final class SecretText {
-    private static final int LARGEST_BYTES = 1 << 20;
-    private static final int SHORTEST_TOKEN = 16;
+    private static final int MAX_BYTES = 1 << 20;
+    private static final int MIN_TOKEN_LENGTH = 16;
 
     private final String origin;
     private final String text;
@@ -24,15 +24,15 @@ public final class SecretText {
         this.text = text;
     }
 
-    /** Takes UTF-8, or the UTF-16 that PowerShell saves. */
+    /** Reads UTF-8, or the UTF-16 that PowerShell saves. */
     public static SecretText read(Path file) {
         try (InputStream in = Files.newInputStream(file)) {
-            byte[] bytes = in.readNBytes(LARGEST_BYTES + 1);
-            if (bytes.length > LARGEST_BYTES) {
+            byte[] bytes = in.readNBytes(MAX_BYTES + 1);
+            if (bytes.length > MAX_BYTES) {
                 throw new InvalidInputException(file + " is over the limit of 1 MiB for a secret");
             }
-            boolean wide = bytes.length > 1 && (bytes[0] & 0xFE) == 0xFE;
-            String text = new String(bytes, wide ? StandardCharsets.UTF_16 : UTF_8);
+            boolean utf16 = bytes.length > 1 && (bytes[0] & 0xFE) == 0xFE;
+            String text = new String(bytes, utf16 ? StandardCharsets.UTF_16 : UTF_8);
             return new SecretText(file.toString(), text.startsWith("\uFEFF") ? text.substring(1) : text);
         } catch (IOException e) {
             throw new InvalidInputException(
@@ -40,7 +40,7 @@ public final class SecretText {
         }
     }
 
-    /** Its keys or passwords, one on each line that is neither blank nor a {@code #} comment. */
+    /** The secret's keys or passwords, one on each line that is neither blank nor a {@code #} comment. */
     List<String> tokens() {
         List<String> lines = text.lines().map(String::strip).toList();
         List<String> tokens = new ArrayList<>();
@@ -49,8 +49,8 @@ public final class SecretText {
             if (line.isEmpty() || line.startsWith("#")) {
                 continue;
             }
-            if (!line.matches("[A-Za-z0-9._~+/=-]{" + SHORTEST_TOKEN + ",512}")) {
-                throw fault("must hold " + SHORTEST_TOKEN
+            if (!line.matches("[A-Za-z0-9._~+/=-]{" + MIN_TOKEN_LENGTH + ",512}")) {
+                throw invalid("must hold " + MIN_TOKEN_LENGTH
                         + " to 512 of A-Z a-z 0-9 . _ ~ + / = - on each line, but line " + (i + 1) + " does not");
             }
             tokens.add(line);
@@ -58,17 +58,17 @@ public final class SecretText {
         return tokens;
     }
 
-    /** The first of its tokens, which it must have. */
+    /** The first key or password. Throws if there is none. */
     public String firstToken() {
-        return tokens().stream().findFirst().orElseThrow(() -> fault("is empty"));
+        return tokens().stream().findFirst().orElseThrow(() -> invalid("is empty"));
     }
 
     String text() {
         return text;
     }
 
-    InvalidInputException fault(String fault) {
-        return new InvalidInputException(origin + " " + fault);
+    InvalidInputException invalid(String problem) {
+        return new InvalidInputException(origin + " " + problem);
     }
 
     @Override

@@ -11,7 +11,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** How a server proves who it is, and whom it lets in. It is wholly on or wholly off. Immutable. */
+/** A server's TLS identity, API keys and ZooKeeper passwords. Security is wholly on or wholly off. Immutable. */
 public final class Security {
     public static final Security OFF = new Security(null, null, null, List.of());
 
@@ -28,7 +28,10 @@ public final class Security {
         this.zooKeeperPasswords = zooKeeperPasswords;
     }
 
-    /** On if there is a directory, or any secret in the environment, which then takes the place of its file. */
+    /**
+     * Loads the secrets. Security is on if there is a directory, or any secret in the environment, which overrides its
+     * file.
+     */
     public static Security load(@Nullable Path directory, Map<String, String> environment) {
         Map<Secret, SecretText> given = new EnumMap<>(Secret.class);
         for (Secret secret : Secret.values()) {
@@ -70,7 +73,7 @@ public final class Security {
                 .forEach((secret, access) -> keys.compute(access, (unused, none) -> given.get(secret)));
         SecretText passwords = required.apply(Secret.ZOOKEEPER_PASSWORDS);
         if (passwords.tokens().isEmpty()) {
-            throw passwords.fault("is empty");
+            throw passwords.invalid("is empty");
         }
         return new Security(members, clients, new ApiKeys(keys), passwords.tokens());
     }
@@ -79,12 +82,12 @@ public final class Security {
         return members != null;
     }
 
-    /** For connections between servers, where both ends show a certificate. */
+    /** Mutual TLS, for connections between servers. */
     public Optional<Tls> members() {
         return Optional.ofNullable(members);
     }
 
-    /** For the ports that clients and browsers use. */
+    /** TLS for the ports that clients and browsers use. */
     public Optional<Tls> clients() {
         return Optional.ofNullable(clients);
     }
@@ -99,7 +102,9 @@ public final class Security {
         return keys == null || keys.grantAny(Access.READ_ONLY);
     }
 
-    /** All of them open the catalog, and the first locks it. None when security is off. */
+    /**
+     * Any listed password is accepted; the catalog's znodes are protected with the first. Empty when security is off.
+     */
     public List<String> zooKeeperPasswords() {
         return zooKeeperPasswords;
     }

@@ -34,11 +34,11 @@ public final class Tls {
         try {
             chain.get(0).checkValidity();
         } catch (CertificateException e) {
-            throw certificate.fault(
+            throw certificate.invalid(
                     "is valid only from " + chain.get(0).getNotBefore().toInstant() + " to " + expiry());
         }
         if (!arePair(key, chain.get(0).getPublicKey())) {
-            throw privateKey.fault("is not the RSA or EC key of the first certificate in " + certificate);
+            throw privateKey.invalid("is not the RSA or EC key of the first certificate in " + certificate);
         }
         try {
             KeyStore own = emptyStore();
@@ -46,20 +46,20 @@ public final class Tls {
             KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
             keys.init(own, NO_PASSWORD);
             this.keyManager = (X509KeyManager) keys.getKeyManagers()[0];
-            this.trustManager = new MemberTrust(trustIn(Pem.certificates(authority)));
+            this.trustManager = new MemberTrustManager(trustIn(Pem.certificates(authority)));
             this.context = SSLContext.getInstance("TLS");
             context.init(new KeyManager[] {keyManager}, new TrustManager[] {trustManager}, null);
         } catch (GeneralSecurityException | IOException e) {
-            throw certificate.fault("cannot be used (" + e.getMessage() + ")");
+            throw certificate.invalid("cannot be used (" + e.getMessage() + ")");
         }
     }
 
-    /** For clients, who may trust another authority. */
+    /** The identity shown to clients, who may trust another authority than the cluster's. */
     static Tls forClients(SecretText certificate, SecretText privateKey) {
         return new Tls(certificate, privateKey, certificate);
     }
 
-    /** Refuses a certificate that the other members would refuse. */
+    /** The identity shown to other servers. Refuses a certificate that the other members would refuse. */
     static Tls forMembers(SecretText certificate, SecretText privateKey, SecretText authority) {
         Tls tls = new Tls(certificate, privateKey, authority);
         X509Certificate[] chain = tls.chain.toArray(X509Certificate[]::new);
@@ -67,7 +67,7 @@ public final class Tls {
             tls.trustManager.checkClientTrusted(chain, "UNKNOWN");
             tls.trustManager.checkServerTrusted(chain, "UNKNOWN");
         } catch (CertificateException e) {
-            throw certificate.fault("must be signed by " + authority + ", for both server and client use ("
+            throw certificate.invalid("must be signed by " + authority + ", for both server and client use ("
                     + Throwables.getRootCause(e).getMessage() + ")");
         }
         return tls;

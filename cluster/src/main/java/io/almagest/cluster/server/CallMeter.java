@@ -12,7 +12,7 @@ import io.grpc.ServerInterceptor;
 import io.grpc.Status;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Times and counts the calls to our own services. */
+/** Times and counts the calls to Almagest's own gRPC services. */
 public record CallMeter(Metrics metrics) implements ServerInterceptor {
     @Override
     public <Q, R> ServerCall.Listener<Q> interceptCall(
@@ -53,7 +53,7 @@ public record CallMeter(Metrics metrics) implements ServerInterceptor {
             super.close(status, trailers);
         }
 
-        /** Returns false if it had ended already. */
+        /** Returns false if the call had ended already. */
         boolean end(Status status) {
             boolean first = ended.compareAndSet(false, true);
             if (first) {

@@ -13,7 +13,10 @@ import java.util.concurrent.TimeUnit;
 public final class Channels {
     private Channels() {}
 
-    /** Only this node answers on the channel, whoever has its address. If it is silent for 20 s, its calls fail. */
+    /**
+     * Opens a channel that only this node answers, whichever server has its address. Calls fail if the node is silent
+     * for 20 s.
+     */
     public static ManagedChannel to(String nodeId, String address, Security security) {
         ChannelCredentials credentials = security.members()
                 .map(tls -> TlsChannelCredentials.newBuilder()

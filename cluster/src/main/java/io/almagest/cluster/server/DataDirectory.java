@@ -16,9 +16,9 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.UUID;
 
-/** A server's directory, locked against other processes, with a file that says whose it is and in what format. */
+/** A server's directory, locked against other processes, with a file that records its id, role, cluster and format. */
 public final class DataDirectory implements AutoCloseable {
-    /** Format 1 is a subset of it, so an upgrade changes only the number, which keeps release 0.1.0 out. */
+    /** Format 1 is a subset of format 2, so an upgrade changes only the number, which keeps release 0.1.0 out. */
     private static final int FORMAT = 2;
 
     private static final Set<String> READABLE_FORMATS = Set.of("1", "2");
@@ -118,8 +118,8 @@ public final class DataDirectory implements AutoCloseable {
     }
 
     /**
-     * Ties the directory to a cluster for good, so that an empty or foreign ZooKeeper cannot disown its data, and raises
-     * its format. Call it before writing any shard.
+     * Ties the directory to a cluster permanently, so that an empty or foreign ZooKeeper cannot disown its data, and
+     * raises its format. Call it before writing any shard.
      */
     public void joinCluster(String clusterId) {
         checkCluster(clusterId);
@@ -147,8 +147,8 @@ public final class DataDirectory implements AutoCloseable {
                 .toString();
     }
 
-    private StartupException refusal(String fault) {
-        return new StartupException("the data directory " + root + " " + fault);
+    private StartupException refusal(String problem) {
+        return new StartupException("the data directory " + root + " " + problem);
     }
 
     @Override

@@ -15,15 +15,16 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Changes to files that must survive a crash whole, or not at all. */
+/** File operations that are atomic and durable across a crash. */
 public final class Disk {
     private Disk() {}
 
+    /** Atomically and durably replaces a file's content. */
     public static void replace(Path file, byte[] content) throws IOException {
         publish(Files.write(file.resolveSibling(file.getFileName() + ".new"), content), file);
     }
 
-    /** Gives a finished file or directory its name. */
+    /** Syncs a finished file or directory, renames it atomically, and syncs the new parent. */
     public static void publish(Path finished, Path name) throws IOException {
         sync(finished);
         Files.move(finished, name, StandardCopyOption.ATOMIC_MOVE);
@@ -56,7 +57,7 @@ public final class Disk {
         }
     }
 
-    /** Whether the disk has enough free for a log or a store to start. */
+    /** Whether the disk has enough free space for a log or a store to start. */
     public static boolean hasRoom(Path directory) {
         return directory.toFile().getUsableSpace() > 16 << 20;
     }

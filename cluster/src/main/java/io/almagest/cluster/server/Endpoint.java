@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Where a server listens.
  *
  * @param advertisedHost the name that others reach it by, if that is not {@code bindHost}
- * @param port 0 takes a free one
+ * @param port 0 picks a free one
  */
 public record Endpoint(String bindHost, @Nullable String advertisedHost, int port) {
     public static Endpoint loopback(int port) {

@@ -64,12 +64,12 @@ public enum ErrorCode {
         return StatusProto.toStatusRuntimeException(status(message, metadata).build());
     }
 
-    /** Whether a server of ours gave this reason, as opposed to the network. */
+    /** Whether an Almagest server gave this reason, as opposed to the network. */
     public boolean isReasonOf(StatusRuntimeException failure) {
         return reasonOf(failure.getStatus(), failure.getTrailers()).equals(Optional.of(name()));
     }
 
-    /** The reason that a server of ours gave, if one did. */
+    /** The reason that an Almagest server gave, if one did. */
     public static Optional<String> reasonOf(Status status, @Nullable Metadata trailers) {
         try {
             for (Any detail :
@@ -101,8 +101,8 @@ public enum ErrorCode {
     }
 
     /** Invalid input, with the path of the request's field that holds it. */
-    public static StatusRuntimeException invalidField(String field, InvalidInputException fault) {
-        String message = String.valueOf(fault.getMessage());
+    public static StatusRuntimeException invalidField(String field, InvalidInputException invalid) {
+        String message = String.valueOf(invalid.getMessage());
         return StatusProto.toStatusRuntimeException(INVALID_INPUT
                 .status(message, Map.of())
                 .addDetails(Any.pack(BadRequest.newBuilder()
@@ -113,7 +113,7 @@ public enum ErrorCode {
                 .build());
     }
 
-    /** What to tell the caller of a service that threw. Only the unexpected is logged. */
+    /** Maps what a service threw to the status for its caller. Only unexpected exceptions are logged. */
     public static StatusRuntimeException explain(Throwable thrown) {
         if (thrown instanceof StatusRuntimeException status) {
             return status;

@@ -4,7 +4,7 @@ import io.grpc.stub.ServerCallStreamObserver;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
-/** The sending half of a streaming call. It blocks while the peer is not reading, so nothing piles up. */
+/** The sending half of a streaming call, with backpressure: it blocks while the peer is not reading. */
 public final class FlowControlledStream<T> {
     /** A stalled stream pins a thread and a snapshot on every node, so it cannot be left for ever. */
     public static final Duration STALL_LIMIT = Duration.ofMinutes(10);

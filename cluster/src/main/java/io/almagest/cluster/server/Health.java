@@ -6,37 +6,38 @@ import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 
-/** The state of every part of one process, asked for when it is wanted. Safe for any thread. */
+/** The health checks of one process's components, run on demand. Safe for any thread. */
 public final class Health {
     /** How bad a problem is. */
     public enum Severity {
         /** The process serves, but not everything. */
         DEGRADED,
-        /** The process does not serve, and the part is trying to recover. */
+        /** The process does not serve, and the component is trying to recover. */
         DOWN,
-        /** The part cannot recover, so the process must end. */
+        /** The component cannot recover, so the process must end. */
         FATAL
     }
 
-    /** What is wrong with a part. Anyone may read the text, so it names no collection and no path. */
+    /** What is wrong with a component. Anyone may read the text, so it names no collection and no path. */
     public record Problem(Severity severity, String text) {}
 
-    /** Looks at one part, without blocking. */
+    /** Checks one component, without blocking. */
     public interface Check {
         Optional<Problem> run();
     }
 
     private final List<Check> checks = new CopyOnWriteArrayList<>();
 
-    /** Includes a check until what this returns is closed. */
+    /** Adds a check, until the result is closed. */
     public AutoCloseable watch(Check check) {
         checks.add(check);
         return () -> checks.remove(check);
     }
 
-    /** Includes a part that is either well or has this one problem. */
-    public AutoCloseable watch(BooleanSupplier isWell, Severity severity, String otherwise) {
-        return watch(() -> isWell.getAsBoolean() ? Optional.empty() : Optional.of(new Problem(severity, otherwise)));
+    /** Adds a check that reports one fixed problem whenever {@code isHealthy} is false. */
+    public AutoCloseable watch(BooleanSupplier isHealthy, Severity severity, String problemText) {
+        return watch(
+                () -> isHealthy.getAsBoolean() ? Optional.empty() : Optional.of(new Problem(severity, problemText)));
     }
 
     public List<Problem> problems() {
@@ -47,7 +48,7 @@ public final class Health {
         return problems.stream().allMatch(problem -> problem.severity() == Severity.DEGRADED);
     }
 
-    /** Returns once a part has failed for good, with what is wrong. */
+    /** Blocks until a check reports a fatal problem, and returns its text. */
     public String awaitFatal() {
         while (true) {
             for (Problem problem : problems()) {

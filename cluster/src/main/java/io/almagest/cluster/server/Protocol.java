@@ -10,7 +10,7 @@ import io.grpc.stub.MetadataUtils;
 import java.util.Objects;
 
 /**
- * The version of what servers say to each other, and the headers that address a call to one node. A node may take over
+ * The version of the protocol between servers, and the headers that address a call to one node. A node may take over
  * another's address, so an address alone does not say who answers.
  */
 public final class Protocol {
@@ -45,7 +45,7 @@ public final class Protocol {
                             ErrorCode.SHARD_UNAVAILABLE.because("its node speaks protocol " + VERSION
                                     + " and the caller " + version + "; run one version of Almagest on all servers"));
                 } else if (!nodeId.equals(headers.get(NODE_HEADER))) {
-                    // No reason is attached, so that the caller treats the node that it meant as unreachable.
+                    // No reason is attached, so that the caller treats the intended node as unreachable.
                     call.close(
                             Status.UNAVAILABLE.withDescription("this address now belongs to node " + nodeId),
                             new Metadata());

@@ -12,8 +12,8 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
- * Runs each call on a thread of its own, up to a limit, with no queue behind it: a server that is full says so at
- * once. The call's deadline is in the thread's Context, and its cancellation interrupts the thread.
+ * Runs each call on a thread of its own, up to a limit, with no queue behind it: a full server sheds load at once. The
+ * call's deadline is in the thread's Context, and its cancellation interrupts the thread.
  */
 public final class RpcExecutor implements AutoCloseable {
     private final ThreadPoolExecutor threads;

@@ -19,7 +19,7 @@ import java.util.function.Consumer;
 
 /** A gRPC server with health and reflection. Its services must hand their work to {@link RpcExecutor}, and never block. */
 public final class RpcServer implements AutoCloseable {
-    /** A client queues any more itself. */
+    /** A client queues any further calls itself. */
     private static final int CALLS_PER_CONNECTION = 4096;
 
     private static final Duration GRACE = Duration.ofSeconds(3);
@@ -64,7 +64,10 @@ public final class RpcServer implements AutoCloseable {
                 services);
     }
 
-    /** The same for the cluster's other servers, which must show a certificate. */
+    /**
+     * Listens for the cluster's other servers, with mutual TLS if security is on. It reports NOT_SERVING until
+     * {@link #markServing}.
+     */
     public static RpcServer forMembers(Endpoint endpoint, Security security, Consumer<ServerBuilder<?>> services) {
         return new RpcServer(
                 endpoint,
@@ -88,7 +91,7 @@ public final class RpcServer implements AutoCloseable {
         return address;
     }
 
-    /** From now on it reports the health of its process, and is itself a part of that. */
+    /** Starts reporting the process's health through gRPC's health service, and adds this server to its checks. */
     public void markServing(Health process) {
         resources.add(process.watch(() -> !server.isShutdown(), Health.Severity.FATAL, "the gRPC server has stopped"));
         report(process);

@@ -5,7 +5,7 @@ import io.almagest.cluster.security.Security;
 
 /** What all the servers of one process share. */
 public record ServerContext(Security security, Metrics metrics, Health health) {
-    /** With no security, and metrics and health of its own. */
+    /** A context with security off, and new metrics and health checks. */
     public static ServerContext open() {
         return new ServerContext(Security.OFF, new Metrics(), new Health());
     }

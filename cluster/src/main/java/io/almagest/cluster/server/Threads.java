@@ -40,22 +40,22 @@ public final class Threads {
         }
     }
 
-    /** Runs a duty on a thread of its own, again and again, until what this returns is closed. */
-    public static AutoCloseable repeat(String name, Duration pause, Runnable duty) {
+    /** Runs a task periodically on a thread of its own, until the result is closed. */
+    public static AutoCloseable repeat(String name, Duration pause, Runnable task) {
         ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(named(name));
         var unused = thread.scheduleWithFixedDelay(
-                () -> attempt(name, duty), pause.toMillis(), pause.toMillis(), TimeUnit.MILLISECONDS);
+                () -> attempt(name, task), pause.toMillis(), pause.toMillis(), TimeUnit.MILLISECONDS);
         return () -> stop(thread);
     }
 
-    /** Runs a duty that will get another turn, and so need not succeed. */
-    public static void attempt(String name, Runnable duty) {
+    /** Runs a task that will be retried later, so a failure is logged and not thrown. */
+    public static void attempt(String name, Runnable task) {
         try {
-            duty.run();
+            task.run();
         } catch (StatusRuntimeException | CancellationException | RejectedExecutionException e) {
             LOG.debug("The duty '{}' is put off", name, e);
         } catch (RuntimeException | Error e) {
-            // An error that got out would end the duty's schedule in silence.
+            // An error that escaped would silently cancel the task's schedule.
             if (Thread.currentThread().isInterrupted()) {
                 LOG.debug("The duty '{}' was stopped", name, e);
             } else {

@@ -10,8 +10,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Tells a log record that a crash left half written from one that was damaged later. A log grows into zeros, and a disk
- * writes a sector whole or not at all, so what a torn record lacks reads as zeros up to a sector's end.
+ * Distinguishes a torn log record, which a crash left half written, from one that was corrupted later. A log grows into
+ * zeros, and a disk writes a sector atomically, so the missing part of a torn record reads as zeros up to a sector's
+ * end.
  */
 public final class TornWrites {
     private static final Logger LOG = LoggerFactory.getLogger(TornWrites.class);
@@ -34,9 +35,12 @@ public final class TornWrites {
         return false;
     }
 
-    /** Cuts a file short. Nothing else can confirm that the rest was torn, so the whole is first copied to a directory. */
-    public static void discardFrom(Path file, long size, Path keptIn) throws IOException {
-        Path copy = keptIn.resolve("torn-" + file.getFileName());
+    /**
+     * Truncates a file. Nothing can confirm that the rest was torn, so the whole file is first copied to
+     * {@code backupDirectory}.
+     */
+    public static void discardFrom(Path file, long size, Path backupDirectory) throws IOException {
+        Path copy = backupDirectory.resolve("torn-" + file.getFileName());
         Disk.sync(Files.copy(file, copy, StandardCopyOption.REPLACE_EXISTING));
         LOG.warn("Discarding a write that a crash cut short at the end of {}; the file as it was is {}", file, copy);
         Disk.truncate(file, size);

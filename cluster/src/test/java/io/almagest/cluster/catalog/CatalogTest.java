@@ -109,7 +109,7 @@ class CatalogTest {
         assertThat(catalog.removalsFor("node")).containsExactly(new Removal("a", OptionalInt.empty()));
         assertThat(catalog.removalsFor("other")).isEmpty();
 
-        catalog.confirm("node", new Removal("a", OptionalInt.empty()));
+        catalog.confirmRemoval("node", new Removal("a", OptionalInt.empty()));
         assertThat(catalog.removalsFor("node")).isEmpty();
     }
 
@@ -213,7 +213,7 @@ class CatalogTest {
         Removal removal = new Removal("a", OptionalInt.of(0));
         assertThat(catalog.removalsFor("node")).containsExactly(removal);
         assertThat(catalog.place(catalog.find("c").orElseThrow(), 0, back)).isFalse();
-        catalog.confirm("node", removal);
+        catalog.confirmRemoval("node", removal);
         assertThat(catalog.place(catalog.find("c").orElseThrow(), 0, back)).isTrue();
     }
 }

@@ -28,7 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A lone ZooKeeper whose disk fails, or loses power. */
+/** A standalone ZooKeeper server whose disk fails, or loses power. */
 class EmbeddedZooKeeperTest {
     @TempDir
     Path directory;

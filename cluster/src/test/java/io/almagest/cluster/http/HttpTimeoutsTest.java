@@ -75,7 +75,7 @@ class HttpTimeoutsTest {
     private void assertTimesOutUnfinished() throws IOException {
         assertThat(failure)
                 .succeedsWithin(PATIENCE)
-                .satisfies(fault -> assertThat(fault).hasRootCauseInstanceOf(TimeoutException.class));
+                .satisfies(thrown -> assertThat(thrown).hasRootCauseInstanceOf(TimeoutException.class));
         assertThat(readUntilClosed()).isNotEqualTo(LAST_CHUNK);
     }
 

@@ -6,54 +6,56 @@ import java.util.Optional;
 import java.util.concurrent.Semaphore;
 
 /**
- * How many Raft groups a node runs at once. Each takes threads, a direct buffer and some heap, even when idle. Safe for
- * any thread.
+ * Limits how many Raft groups a node runs at once, since each takes threads, a direct buffer and some heap, even when
+ * idle. Safe for any thread.
  */
 public final class GroupBudget {
     private final int replicatedLimit;
-    private final Semaphore free;
-    private final Semaphore freeForReplicated;
+    private final Semaphore permits;
+    private final Semaphore replicatedPermits;
     private final int headroom;
     private final Duration idleAfter;
 
-    /** Replicated shards, whose groups never close, may take only some of them. */
+    /** Replicated shards, whose groups never close, may hold only {@code replicated} of the {@code groups} permits. */
     public GroupBudget(int groups, int replicated, Duration idleAfter) {
         this.idleAfter = idleAfter;
         this.replicatedLimit = replicated;
-        this.free = new Semaphore(groups, true);
-        this.freeForReplicated = new Semaphore(replicated);
+        this.permits = new Semaphore(groups, true);
+        this.replicatedPermits = new Semaphore(replicated);
         this.headroom = Math.max(1, Math.min(groups / 8, (groups - replicated) / 2));
     }
 
-    /** Returns a permit, to close after the group has, unless none is free within the time. */
+    /**
+     * Returns a permit, which the caller closes after the group has closed; empty if none comes free within the wait.
+     */
     Optional<AutoCloseable> acquire(boolean replicated, Duration wait) {
-        if (replicated && !freeForReplicated.tryAcquire()) {
+        if (replicated && !replicatedPermits.tryAcquire()) {
             return Optional.empty();
         }
-        int pinned = replicated ? 1 : 0;
-        if (!Uninterruptibles.tryAcquireUninterruptibly(free, wait)) {
-            freeForReplicated.release(pinned);
+        int replicatedTaken = replicated ? 1 : 0;
+        if (!Uninterruptibles.tryAcquireUninterruptibly(permits, wait)) {
+            replicatedPermits.release(replicatedTaken);
             return Optional.empty();
         }
         return Optional.of(() -> {
-            free.release();
-            freeForReplicated.release(pinned);
+            permits.release();
+            replicatedPermits.release(replicatedTaken);
         });
     }
 
-    /** How long a replica goes unwritten before it frees what it can. */
+    /** How long after its last write a replica frees its buffers and its log. */
     Duration idleAfter() {
         return idleAfter;
     }
 
-    /** How many idle groups should close now, so that a write need not wait for one to. */
-    int shortfall() {
-        return Math.max(0, headroom + free.getQueueLength() - free.availablePermits());
+    /** How many idle groups to close now, so that a write need not wait for a permit. */
+    int groupsToEvict() {
+        return Math.max(0, headroom + permits.getQueueLength() - permits.availablePermits());
     }
 
-    /** Why a replicated shard gets no permit, if it is for the limit on those. */
-    Optional<String> refusal() {
-        return freeForReplicated.availablePermits() > 0
+    /** The error to report if replicated shards hold all the permits that they may. */
+    Optional<String> replicatedLimitError() {
+        return replicatedPermits.availablePermits() > 0
                 ? Optional.empty()
                 : Optional.of(
                         "its node already runs the " + replicatedLimit

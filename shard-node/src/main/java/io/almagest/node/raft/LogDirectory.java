@@ -13,7 +13,9 @@ import java.util.OptionalLong;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
-/** The directory of one Raft group, and what Ratis leaves undone in it. Ratis syncs its files, but never their names. */
+/**
+ * The directory of one Raft group, with the syncs and repairs that Ratis omits: it syncs files, but never directories.
+ */
 final class LogDirectory {
     private static final String TERM = "term";
     private static final String VOTE = "votedFor";
@@ -21,7 +23,7 @@ final class LogDirectory {
     private final Path group;
     private final Path current;
 
-    // As of the last sync. Only the log's writer uses these.
+    // The open segment and the directory's modification time at the last sync. Only the log's writer uses these.
     private @Nullable Path openSegment;
     private @Nullable FileTime modified;
 
@@ -30,23 +32,26 @@ final class LogDirectory {
         this.current = group.resolve("current");
     }
 
-    /** Where the segments are. */
+    /** The directory that holds the log's segments. */
     Path current() {
         return current;
     }
 
-    /** Whether no group has ever started here. An I/O error does not pass for that. */
-    boolean isBlank() {
+    /** Whether no group has ever started here. False if an I/O error leaves that unknown. */
+    boolean isUninitialized() {
         return Files.notExists(voteFile());
     }
 
-    /** For before a flush of the log: an entry is not durable until the name of its segment is. */
+    /**
+     * Syncs the directory if it has a new segment. Call before a log flush: an entry is not durable until its file's
+     * name is.
+     */
     void syncNewSegment() throws IOException {
         FileTime now = Files.getLastModifiedTime(current);
         if (openSegment == null || !now.equals(modified) || !Files.exists(openSegment)) {
             Disk.sync(current);
             modified = now;
-            openSegment = LogFile.in(current).stream()
+            openSegment = LogFile.list(current).stream()
                     .filter(file -> file.end().isEmpty())
                     .map(LogFile::path)
                     .findAny()
@@ -61,14 +66,14 @@ final class LogDirectory {
     }
 
     /**
-     * Raises the recorded term to that of the last entry, if a power cut undid its last change. The replica may have voted
-     * in that term, so it is recorded as having voted for itself.
+     * Raises the recorded term to that of the last entry, if a power cut undid its last change. The replica may have
+     * voted in that term, so it is recorded as having voted for itself.
      *
-     * @param alone whether it is the only voter, which can do without a record that is damaged
+     * @param soleMember whether the replica is the only voter, and so can do without a vote file that is damaged
      */
-    void restoreTerm(long lastTerm, String nodeId, boolean alone) throws IOException {
+    void restoreTerm(long lastTerm, String nodeId, boolean soleMember) throws IOException {
         OptionalLong recorded = recordedTerm();
-        if (recorded.isEmpty() && !alone) {
+        if (recorded.isEmpty() && !soleMember) {
             throw new DamageException(voteFile() + " is corrupted");
         }
         if (recorded.orElse(-1) < lastTerm) {
@@ -90,12 +95,12 @@ final class LogDirectory {
     }
 
     /**
-     * Deletes a log that the store holds all of, while its group is closed. An empty segment marks where the log goes on,
-     * so that a store which later loses its end is found out.
+     * Deletes the log. The group must be closed, and the store must hold every entry. An empty segment marks the next
+     * index, so that a store which later loses its latest writes is detected.
      */
-    void clear(long stored) throws IOException {
-        Path marker = LogFile.openPath(current, stored + 1);
-        for (LogFile file : LogFile.in(current)) {
+    void clear(long storeIndex) throws IOException {
+        Path marker = LogFile.openPath(current, storeIndex + 1);
+        for (LogFile file : LogFile.list(current)) {
             if (!file.path().equals(marker)) {
                 Files.delete(file.path());
             }

@@ -21,32 +21,32 @@ import java.util.zip.CRC32C;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 
 /**
- * One segment of a Ratis log: a header, entries, and zeros that were written in advance. An entry is its length as a
- * varint, its bytes, and a CRC-32C of both.
+ * One segment of a Ratis log: a header, entries, and preallocated zeros. An entry is its length as a varint, its bytes,
+ * and a CRC-32C of both.
  *
- * @param end the last entry, unless the segment is still open
+ * @param end the index of the last entry; empty while the segment is open
  */
 @SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole file's array.
 record LogFile(Path path, long start, OptionalLong end) {
     private static final Pattern NAME = Pattern.compile("log_(?:inprogress_(\\d+)|(\\d+)-(\\d+))");
     private static final ByteBuffer HEADER = UTF_8.encode("RaftLog1").asReadOnlyBuffer();
 
-    /** What follows the last sound entry. */
+    /** What follows the last valid entry. */
     enum Tail {
         UNUSED,
         TORN,
         CORRUPT
     }
 
-    /** The sound entries that a file begins with, and how many bytes they take. */
-    record Prefix(int entries, long lastTerm, int bytes, Tail tail) {}
+    /** The valid entries that a file begins with, and how many bytes they take. */
+    record ValidPrefix(int entries, long lastTerm, int bytes, Tail tail) {}
 
     private record Frame(LogEntryProto entry, int end) {}
 
-    /** In order; none if the directory does not exist. */
-    static List<LogFile> in(Path directory) throws IOException {
+    /** The segments in a directory, in log order; none if the directory does not exist. */
+    static List<LogFile> list(Path directory) throws IOException {
         return Disk.list(directory).stream()
-                .flatMap(LogFile::named)
+                .flatMap(LogFile::parseName)
                 .sorted(Comparator.comparingLong(LogFile::start))
                 .toList();
     }
@@ -59,7 +59,7 @@ record LogFile(Path path, long start, OptionalLong end) {
         return path.resolveSibling("log_" + start + "-" + last);
     }
 
-    private static Stream<LogFile> named(Path file) {
+    private static Stream<LogFile> parseName(Path file) {
         Matcher name = NAME.matcher(file.getFileName().toString());
         if (!name.matches()) {
             return Stream.empty();
@@ -71,73 +71,77 @@ record LogFile(Path path, long start, OptionalLong end) {
                                 file, Long.parseLong(name.group(2)), OptionalLong.of(Long.parseLong(name.group(3)))));
     }
 
-    /** An IOException says only that the file cannot be read just now. */
-    Prefix readPrefix() throws IOException {
+    /**
+     * Reads up to the first invalid entry. An IOException means that the file is unreadable for now, not that it is
+     * damaged.
+     */
+    ValidPrefix readValidPrefix() throws IOException {
         ByteBuffer log = ByteBuffer.wrap(Files.readAllBytes(path));
         int header = HEADER.limit();
         if (log.limit() < header || !log.slice(0, header).equals(HEADER)) {
-            return new Prefix(0, 0, 0, tailAt(log, 0, header));
+            return new ValidPrefix(0, 0, 0, tailAt(log, 0, header));
         }
-        int at = header;
+        int offset = header;
         int entries = 0;
         long term = 0;
         while (start + entries <= end.orElse(Long.MAX_VALUE)) {
-            Optional<Frame> frame = frameAt(log, at);
+            Optional<Frame> frame = frameAt(log, offset);
             if (frame.isEmpty() || frame.get().entry().getIndex() != start + entries) {
-                return new Prefix(entries, term, at, tailAt(log, at, claimedEnd(log, at)));
+                return new ValidPrefix(entries, term, offset, tailAt(log, offset, claimedEnd(log, offset)));
             }
-            at = frame.get().end();
+            offset = frame.get().end();
             term = frame.get().entry().getTerm();
             entries++;
         }
-        return new Prefix(entries, term, at, Tail.UNUSED);
+        return new ValidPrefix(entries, term, offset, Tail.UNUSED);
     }
 
-    /** Visits every sound entry, also those beyond damage. */
+    /** Visits every valid entry, including those after a damaged stretch. */
     void salvage(Consumer<LogEntryProto> visitor) throws IOException {
         ByteBuffer log = ByteBuffer.wrap(Files.readAllBytes(path));
-        for (int at = 0; at < log.limit(); ) {
-            Optional<Frame> frame = frameAt(log, at);
+        for (int offset = 0; offset < log.limit(); ) {
+            Optional<Frame> frame = frameAt(log, offset);
             frame.map(Frame::entry)
                     .filter(entry -> entry.getIndex() >= start && entry.getIndex() <= end.orElse(Long.MAX_VALUE))
                     .ifPresent(visitor);
-            at = frame.isPresent() ? frame.get().end() : at + 1;
+            offset = frame.isPresent() ? frame.get().end() : offset + 1;
         }
     }
 
-    private static Tail tailAt(ByteBuffer log, int at, long claimedEnd) {
-        if (TornWrites.isZero(log, at, log.limit())) {
+    private static Tail tailAt(ByteBuffer log, int offset, long claimedEnd) {
+        if (TornWrites.isZero(log, offset, log.limit())) {
             return Tail.UNUSED;
         }
-        return TornWrites.isTorn(log, at, claimedEnd) ? Tail.TORN : Tail.CORRUPT;
+        return TornWrites.isTorn(log, offset, claimedEnd) ? Tail.TORN : Tail.CORRUPT;
     }
 
-    /** Where the entry at this offset ends, if its length can be believed. */
-    private static long claimedEnd(ByteBuffer log, int at) {
+    /** Where the entry at this offset ends, according to its unverified length field. */
+    private static long claimedEnd(ByteBuffer log, int offset) {
         try {
-            CodedInputStream entry = CodedInputStream.newInstance(log.array(), at, log.limit() - at);
+            CodedInputStream entry = CodedInputStream.newInstance(log.array(), offset, log.limit() - offset);
             long length = Integer.toUnsignedLong(entry.readRawVarint32());
-            return at + length + entry.getTotalBytesRead() + Integer.BYTES;
+            return offset + length + entry.getTotalBytesRead() + Integer.BYTES;
         } catch (IOException cutShort) {
             return Long.MAX_VALUE;
         }
     }
 
-    private static Optional<Frame> frameAt(ByteBuffer log, int at) {
-        long end = claimedEnd(log, at);
-        if (end > log.limit() || log.get(at) == 0) {
+    private static Optional<Frame> frameAt(ByteBuffer log, int offset) {
+        long end = claimedEnd(log, offset);
+        if (end > log.limit() || log.get(offset) == 0) {
             return Optional.empty();
         }
-        int checked = (int) end - at - Integer.BYTES;
+        int checksummedBytes = (int) end - offset - Integer.BYTES;
         try {
             // Parsing comes first, since it soon fails where no entry begins.
-            CodedInputStream bytes = CodedInputStream.newInstance(log.array(), at, checked);
+            CodedInputStream bytes = CodedInputStream.newInstance(log.array(), offset, checksummedBytes);
             var unused = bytes.readRawVarint32();
-            int length = bytes.getTotalBytesRead();
-            LogEntryProto entry = LogEntryProto.parser().parseFrom(log.array(), at + length, checked - length);
+            int varintBytes = bytes.getTotalBytesRead();
+            LogEntryProto entry =
+                    LogEntryProto.parser().parseFrom(log.array(), offset + varintBytes, checksummedBytes - varintBytes);
             CRC32C checksum = new CRC32C();
-            checksum.update(log.array(), at, checked);
-            return (int) checksum.getValue() == log.getInt(at + checked)
+            checksum.update(log.array(), offset, checksummedBytes);
+            return (int) checksum.getValue() == log.getInt(offset + checksummedBytes)
                     ? Optional.of(new Frame(entry, (int) end))
                     : Optional.empty();
         } catch (IOException malformed) {

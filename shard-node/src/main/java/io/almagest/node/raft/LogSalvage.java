@@ -17,11 +17,11 @@ public final class LogSalvage {
     private final LogDirectory log;
     private final List<LogFile> files;
 
-    /** @param directory that of the replica's Raft group */
+    /** @param directory the directory of the replica's Raft group */
     public LogSalvage(Path directory) throws IOException {
         this.directory = directory;
         this.log = new LogDirectory(directory);
-        this.files = LogFile.in(log.current());
+        this.files = LogFile.list(log.current());
     }
 
     /** The last entry that the replica is known to have applied. */
@@ -29,10 +29,10 @@ public final class LogSalvage {
         return ReplicaCheckpoint.appliedIn(directory);
     }
 
-    /** Whether there is a log. Throws {@link DamageException} unless it is sound from this position of the store on. */
-    public boolean leadsOnFrom(LogPosition stored) throws IOException {
-        var unused = LogCheck.of(log.current(), stored, applied());
-        return !log.isBlank();
+    /** Whether there is a log. Throws {@link DamageException} unless it is intact from the store's position on. */
+    public boolean continuesFrom(LogPosition storePosition) throws IOException {
+        var unused = LogCheck.of(log.current(), storePosition, applied());
+        return !log.isUninitialized();
     }
 
     /** The position that the store must have had, or the log would not have been purged this far. */
@@ -45,14 +45,14 @@ public final class LogSalvage {
      * among them, as after any crash.
      */
     public void replayInto(Shard shard, Consumer<String> losses) throws IOException {
-        if (files.isEmpty() && log.isBlank()) {
+        if (files.isEmpty() && log.isUninitialized()) {
             losses.accept(
                     "the log is missing from " + directory + ", and with it any writes since the store's last flush");
         }
         if (shard.position().index() < purgedThrough()) {
             losses.accept("the store's position is unknown or before the log's start, so writes up to entry "
                     + purgedThrough() + " may be missing");
-            shard.pass(new LogPosition(0, purgedThrough()));
+            shard.advanceTo(new LogPosition(0, purgedThrough()));
         }
         for (LogFile file : files) {
             file.salvage(entry -> {
@@ -63,7 +63,7 @@ public final class LogSalvage {
         reportGap(shard, applied(), losses);
         if (!files.isEmpty()) {
             LogFile newest = files.get(files.size() - 1);
-            LogFile.Prefix prefix = newest.readPrefix();
+            LogFile.ValidPrefix prefix = newest.readValidPrefix();
             if (prefix.tail() == LogFile.Tail.CORRUPT
                     && newest.start() + prefix.entries() > shard.position().index()) {
                 losses.accept("the last entry of " + newest.path() + " cannot be read");
@@ -76,7 +76,7 @@ public final class LogSalvage {
         if (first <= last) {
             losses.accept((first == last ? "log entry " + first : "log entries " + first + " to " + last)
                     + " cannot be read, so the objects written or deleted there are as they were before");
-            shard.pass(new LogPosition(0, last));
+            shard.advanceTo(new LogPosition(0, last));
         }
     }
 

@@ -19,8 +19,9 @@ import org.apache.ratis.thirdparty.io.grpc.StatusOr;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ratis stores each peer's address for good, but a node may come back on another host or port. So that address is only
- * the node's id, which this resolves. The registry is the JVM's, and so is the list; ids are random, and never collide.
+ * Resolves a node's id to its current address. Ratis stores each peer's address permanently, but a node may come back
+ * on another host or port, so Ratis is given only the id. gRPC's resolver registry is JVM-wide, and so is the map of
+ * addresses; ids are random, and never collide.
  */
 final class PeerAddresses extends NameResolverProvider {
     private static final String SCHEME = "almagest";
@@ -30,7 +31,7 @@ final class PeerAddresses extends NameResolverProvider {
         NameResolverRegistry.getDefaultRegistry().register(new PeerAddresses());
     }
 
-    static void learn(String node, String address) {
+    static void update(String node, String address) {
         LAST_KNOWN.put(node, address);
     }
 
@@ -60,16 +61,19 @@ final class PeerAddresses extends NameResolverProvider {
 
     @Override
     public NameResolver newNameResolver(URI target, NameResolver.Args args) {
-        return new Lookup(target.getPath().substring(1), args);
+        return new NodeResolver(target.getPath().substring(1), args);
     }
 
-    /** gRPC asks again whenever a connection fails, and {@link RaftHost#meet} replaces one that has not. */
-    private static final class Lookup extends NameResolver {
+    /**
+     * Resolves one node. gRPC asks again when a connection fails; {@link RaftHost#updatePeerAddress} drops one that
+     * hangs.
+     */
+    private static final class NodeResolver extends NameResolver {
         private final String node;
         private final Args args;
         private @Nullable Listener2 listener;
 
-        Lookup(String node, Args args) {
+        NodeResolver(String node, Args args) {
             this.node = node;
             this.args = args;
         }

@@ -58,20 +58,20 @@ import org.jspecify.annotations.Nullable;
 /** A node's Raft server, and the requests that the node makes of it. Safe for any thread. */
 public final class RaftHost implements AutoCloseable {
     /** The write buffer of a group's log, which must hold an entry with its length and checksum. */
-    public static final int DIRECT_BYTES_PER_GROUP = RaftSettings.LARGEST_ENTRY + 8;
+    public static final int DIRECT_BYTES_PER_GROUP = RaftSettings.MAX_ENTRY_BYTES + 8;
 
     private static final Duration COMMIT_WAIT = Duration.ofSeconds(30);
-    private static final Duration HAND_OVER_WAIT = Duration.ofSeconds(2);
+    private static final Duration TRANSFER_WAIT = Duration.ofSeconds(2);
 
     static {
-        // Otherwise a port in use ends the JVM without a word.
+        // Otherwise a port in use ends the JVM silently.
         ExitUtils.disableSystemExit();
     }
 
     final String nodeId;
 
-    private final Map<RaftGroupId, StateMachine> starting = new ConcurrentHashMap<>();
-    private final InboundCheck inbound;
+    private final Map<RaftGroupId, StateMachine> startingMachines = new ConcurrentHashMap<>();
+    private final RaftInterceptor inbound;
     private final Map<String, String> peerAddresses = new ConcurrentHashMap<>();
 
     /** At most one thread for each peer, for the few seconds that closing its connection takes. */
@@ -80,15 +80,16 @@ public final class RaftHost implements AutoCloseable {
     private final RaftServer server;
     private final String address;
 
-    // Ratis acknowledges a repeated (client, call) pair without writing it, so neither may ever repeat.
+    // Ratis acknowledges a repeated (client, call) pair without writing it, so a pair must never repeat.
     private final ClientId clientId = ClientId.randomId();
     private final AtomicLong callIds = new AtomicLong();
 
     /** Starts the server, with no groups yet. */
     public RaftHost(String nodeId, Endpoint endpoint, Path directory, Security security) {
         this.nodeId = nodeId;
-        this.inbound = new InboundCheck(nodeId);
-        // Ratis opens every group that it finds as it starts, and fails if one does. So it starts where there are none.
+        this.inbound = new RaftInterceptor(nodeId);
+        // Ratis opens every group that it finds as it starts, and fails if one does. So it starts on a directory with
+        // no groups.
         RaftProperties properties = RaftSettings.of(endpoint, directory.resolve("none"));
         Parameters parameters = new Parameters();
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, types) -> builder.intercept(inbound));
@@ -100,7 +101,7 @@ public final class RaftHost implements AutoCloseable {
                         .setProperties(properties)
                         .setParameters(parameters)
                         .setOption(RaftStorage.StartupOption.RECOVER)
-                        .setStateMachineRegistry(starting::remove)
+                        .setStateMachineRegistry(startingMachines::remove)
                         .build());
                 built.start();
                 return built;
@@ -122,33 +123,37 @@ public final class RaftHost implements AutoCloseable {
         return server.getLifeCycleState() == LifeCycle.State.RUNNING;
     }
 
-    /** Learns where a peer is. If it has moved, the old connection is dropped: a host that has vanished never fails it. */
-    void meet(String peer, String at) {
-        PeerAddresses.learn(peer, at);
-        String before = peerAddresses.put(peer, at);
-        if (before != null && !before.equals(at)) {
+    /**
+     * Records a peer's address. If it has changed, drops the old connection, which a vanished host would never close.
+     */
+    void updatePeerAddress(String peer, String newAddress) {
+        PeerAddresses.update(peer, newAddress);
+        String oldAddress = peerAddresses.put(peer, newAddress);
+        if (oldAddress != null && !oldAddress.equals(newAddress)) {
             reconnects.execute(() -> server.getServerRpc()
-                    .handleException(RaftPeerId.valueOf(peer), new IOException("it has moved to " + at), true));
+                    .handleException(RaftPeerId.valueOf(peer), new IOException("it has moved to " + newAddress), true));
         }
     }
 
     /**
-     * Opens a group from its files, or starts it with the founders as its members. With none, it waits to be added. It hears
-     * no peer until {@link #admit}.
+     * Opens a group from its files, or bootstraps it with {@code initialMembers}. With neither, the replica waits for a
+     * leader to add it. Messages from peers are refused until {@link #acceptMessages}.
      */
-    RaftServer.Division start(ShardKey key, ShardStateMachine machine, List<String> holders, List<String> founders)
+    RaftServer.Division start(
+            ShardKey key, ShardStateMachine machine, List<String> holders, List<String> initialMembers)
             throws IOException {
-        // Ratis leaks a thread each time that it cannot get this buffer, so lack of memory must show first.
+        // Ratis leaks a thread each time that it cannot get this buffer, so a trial allocation fails first.
         PlatformDependent.freeDirectBuffer(ByteBuffer.allocateDirect(DIRECT_BYTES_PER_GROUP));
-        // The first address that Ratis hears for a peer stands, so it hears ours before it reads the log.
+        // Ratis keeps the first address that it learns for a peer, so it gets the id-based ones before it reads the
+        // log.
         server.getServerRpc().addRaftPeers(PeerAddresses.peers(holders));
-        starting.put(groupOf(key), machine);
+        startingMachines.put(groupIdOf(key), machine);
         try {
-            successful(server.groupManagementAsync(GroupManagementRequest.newAdd(
+            requireSuccess(server.groupManagementAsync(GroupManagementRequest.newAdd(
                             clientId,
                             server.getId(),
                             callIds.incrementAndGet(),
-                            RaftGroup.valueOf(groupOf(key), PeerAddresses.peers(founders)),
+                            RaftGroup.valueOf(groupIdOf(key), PeerAddresses.peers(initialMembers)),
                             false))
                     .join());
         } catch (CompletionException e) {
@@ -156,11 +161,11 @@ public final class RaftHost implements AutoCloseable {
             machine.division().ifPresent(RaftServer.Division::close);
             throw new IllegalStateException("its Raft group did not start", e.getCause());
         }
-        return server.getDivision(groupOf(key));
+        return server.getDivision(groupIdOf(key));
     }
 
-    void admit(ShardKey key, InboundCheck.Group group) {
-        inbound.add(groupOf(key), group);
+    void acceptMessages(ShardKey key, RaftInterceptor.Group group) {
+        inbound.add(groupIdOf(key), group);
     }
 
     /** Has a group of one elect itself now, and not after an election timeout. */
@@ -168,24 +173,24 @@ public final class RaftHost implements AutoCloseable {
         var unused = server.startLeaderElection(StartLeaderElectionRequestProto.newBuilder()
                 .setServerRequest(RaftRpcRequestProto.newBuilder()
                         .setRequestorId(server.getId().toByteString())
-                        .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(groupOf(key))))
+                        .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(groupIdOf(key))))
                 .setLeaderLastEntry(TermIndex.valueOf(last.term(), last.index()).toProto())
                 .build());
     }
 
     /** Closes a group, and keeps its files. */
     void stop(ShardKey key) throws IOException {
-        inbound.remove(groupOf(key));
-        successful(server.groupManagement(GroupManagementRequest.newRemove(
-                clientId, server.getId(), callIds.incrementAndGet(), groupOf(key), false, false)));
+        inbound.remove(groupIdOf(key));
+        requireSuccess(server.groupManagement(GroupManagementRequest.newRemove(
+                clientId, server.getId(), callIds.incrementAndGet(), groupIdOf(key), false, false)));
     }
 
     WriteReceipt commit(ShardKey key, WriteCommand command) {
         RaftClientRequest request =
                 request(key, RaftClientRequest.writeRequestType(), ShardStateMachine.messageOf(command.toByteArray()));
-        return ask(
+        return execute(
                 key,
-                () -> WriteReceipt.parseFrom(successful(
+                () -> WriteReceipt.parseFrom(requireSuccess(
                                 server.submitClientRequestAsync(request).get(COMMIT_WAIT.toSeconds(), TimeUnit.SECONDS))
                         .getMessage()
                         .getContent()
@@ -193,11 +198,11 @@ public final class RaftHost implements AutoCloseable {
     }
 
     /**
-     * Tells the followers what is committed now, and not with the next heartbeat, for which their reads would wait. Ratis
-     * sends one at once only for a linearizable read, so this is a read whose answer nobody wants.
+     * Sends the commit index to the followers now, so that their reads need not wait for the next heartbeat. Ratis
+     * sends an immediate heartbeat only for a linearizable read, so this submits one and ignores the result.
      */
     void announceCommit(ShardKey key) {
-        var unused = ask(
+        var unused = execute(
                 key,
                 () -> server.submitClientRequestAsync(
                         request(key, RaftClientRequest.readRequestType(), Message.EMPTY)));
@@ -208,7 +213,7 @@ public final class RaftHost implements AutoCloseable {
                 .setClientId(clientId)
                 .setCallId(callIds.incrementAndGet())
                 .setServerId(server.getId())
-                .setGroupId(groupOf(key))
+                .setGroupId(groupIdOf(key))
                 .setType(type)
                 .setMessage(message)
                 .build();
@@ -221,37 +226,37 @@ public final class RaftHost implements AutoCloseable {
                 .setServersInCurrentConf(List.copyOf(from))
                 .setServersInNewConf(PeerAddresses.peers(to))
                 .build();
-        ask(
+        execute(
                 key,
-                () -> successful(server.setConfigurationAsync(new SetConfigurationRequest(
-                                clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), change))
+                () -> requireSuccess(server.setConfigurationAsync(new SetConfigurationRequest(
+                                clientId, server.getId(), groupIdOf(key), callIds.incrementAndGet(), change))
                         .get()));
     }
 
-    /** With no successor, it just steps down. */
-    void handOver(ShardKey key, @Nullable String successor) {
-        ask(
+    /** Transfers leadership to the successor, or just steps down if that is null. */
+    void transferLeadership(ShardKey key, @Nullable String successor) {
+        execute(
                 key,
-                () -> successful(server.transferLeadershipAsync(new TransferLeadershipRequest(
+                () -> requireSuccess(server.transferLeadershipAsync(new TransferLeadershipRequest(
                                 clientId,
                                 server.getId(),
-                                groupOf(key),
+                                groupIdOf(key),
                                 callIds.incrementAndGet(),
                                 successor == null ? null : RaftPeerId.valueOf(successor),
-                                HAND_OVER_WAIT.toMillis()))
-                        .get(2 * HAND_OVER_WAIT.toSeconds(), TimeUnit.SECONDS)));
+                                TRANSFER_WAIT.toMillis()))
+                        .get(2 * TRANSFER_WAIT.toSeconds(), TimeUnit.SECONDS)));
     }
 
     void takeSnapshot(ShardKey key) {
-        var unused = ask(key, () -> requestSnapshot(key).get());
+        var unused = execute(key, () -> requestSnapshot(key).get());
     }
 
     CompletableFuture<?> requestSnapshot(ShardKey key) {
         return server.snapshotManagementAsync(SnapshotManagementRequest.newCreate(
-                clientId, server.getId(), groupOf(key), callIds.incrementAndGet(), COMMIT_WAIT.toMillis()));
+                clientId, server.getId(), groupIdOf(key), callIds.incrementAndGet(), COMMIT_WAIT.toMillis()));
     }
 
-    private static <T> T ask(ShardKey key, Callable<T> request) {
+    private static <T> T execute(ShardKey key, Callable<T> request) {
         try {
             return request.call();
         } catch (InterruptedException e) {
@@ -266,14 +271,14 @@ public final class RaftHost implements AutoCloseable {
         }
     }
 
-    private static RaftClientReply successful(RaftClientReply reply) throws IOException {
+    private static RaftClientReply requireSuccess(RaftClientReply reply) throws IOException {
         if (!reply.isSuccess()) {
             throw new IOException("Raft refused the request", reply.getException());
         }
         return reply;
     }
 
-    private static RaftGroupId groupOf(ShardKey key) {
+    private static RaftGroupId groupIdOf(ShardKey key) {
         return RaftGroupId.valueOf(key.uuid());
     }
 

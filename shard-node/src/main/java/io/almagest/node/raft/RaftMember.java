@@ -34,46 +34,52 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.util.LifeCycle;
 
-/** A replica's place in its shard's Raft group, for as long as that group runs here. Safe for any thread. */
+/** A replica's running Raft group member: a Ratis division with its state machine. Safe for any thread. */
 final class RaftMember implements AutoCloseable {
-    /** A successor that is farther behind would hold up writes while it catches up. */
-    private static final int MOST_SUCCESSOR_LAG = 64;
+    /** In log entries. A new leader that is farther behind would hold up writes while it catches up. */
+    private static final int MAX_SUCCESSOR_LAG = 64;
 
-    private static final Duration STUCK_AFTER = Duration.ofSeconds(5);
+    private static final Duration FOLLOWER_STALLED_AFTER = Duration.ofSeconds(5);
 
-    /** An error can end the log's thread with no word from Ratis. No disk that works takes this long. */
+    /** An error can end the log's thread without Ratis reporting it. No working disk takes this long to sync. */
     private static final Duration LOG_STALLED_AFTER = Duration.ofMinutes(1);
 
     private final ShardKey key;
     private final RaftHost host;
     private final Shard shard;
-    private final ReplicaCheckpoint witness;
+    private final ReplicaCheckpoint checkpoint;
     private final LogRetention retention;
     private final ShardStateMachine machine;
     private final RaftServer.Division division;
-    private final OwnGroup group;
+    private final GroupCallbacks callbacks;
     private final Resources resources;
-    private final Stopwatch stuck = Stopwatch.createStarted();
-    private final Stopwatch unflushed = Stopwatch.createStarted();
+    private final Stopwatch sinceProgress = Stopwatch.createStarted();
+    private final Stopwatch sinceFlush = Stopwatch.createStarted();
     private long lastLogEnd;
     private long lastCommitted;
     private long lastFlushed;
 
-    /** The highest commit index in the last append. Ratis drops that news if it refuses the append, or does not know the peer. */
-    private volatile long committedByPeers = -1;
+    /**
+     * The highest commit index in the last AppendEntries. Ratis discards it if it refuses the request, or does not know
+     * the peer.
+     */
+    private volatile long peerCommitIndex = -1;
 
-    /** Opens the group from a log that has been checked. The permit is closed with it, or now if it fails to start. */
+    /**
+     * Opens the group from a validated log. The permit is released when the member closes, or at once if it fails to
+     * start.
+     */
     static RaftMember start(
             ShardKey key,
             ShardPlacement placement,
             Shard shard,
-            LogCheck checked,
-            Replicas.Parts parts,
+            LogCheck logCheck,
+            ReplicaContext context,
             AutoCloseable permit) {
         return Resources.start(resources -> {
             resources.add(permit);
             try {
-                return new RaftMember(key, placement, shard, checked, parts, resources);
+                return new RaftMember(key, placement, shard, logCheck, context, resources);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -84,28 +90,28 @@ final class RaftMember implements AutoCloseable {
             ShardKey key,
             ShardPlacement placement,
             Shard shard,
-            LogCheck checked,
-            Replicas.Parts parts,
+            LogCheck logCheck,
+            ReplicaContext context,
             Resources resources)
             throws IOException {
         this.key = key;
-        this.host = parts.host();
+        this.host = context.host();
         this.shard = shard;
         this.resources = resources;
-        Path directory = parts.files().log(key);
+        Path directory = context.files().log(key);
         LogDirectory log = new LogDirectory(directory);
         long applied = ReplicaCheckpoint.appliedIn(directory);
-        boolean alone = ReplicaCheckpoint.isAloneIn(directory, host.nodeId);
-        this.witness = resources.add(new ReplicaCheckpoint(directory));
-        if (!log.isBlank()) {
-            log.restoreTerm(checked.last().term(), host.nodeId, alone);
+        boolean soleMember = ReplicaCheckpoint.isSoleMemberIn(directory, host.nodeId);
+        this.checkpoint = resources.add(new ReplicaCheckpoint(directory));
+        if (!log.isUninitialized()) {
+            log.restoreTerm(logCheck.last().term(), host.nodeId, soleMember);
         }
-        checked.repair();
-        witness.restoreMembers(log.current().resolve("raft-meta.conf"));
+        logCheck.repair();
+        checkpoint.restoreMembers(log.current().resolve("raft-meta.conf"));
 
-        this.group = resources.add(new OwnGroup(parts.copier(), log));
+        this.callbacks = resources.add(new GroupCallbacks(context.copier(), log));
         this.retention = new LogRetention(log.current());
-        this.machine = new ShardStateMachine(shard, witness, log, retention, group);
+        this.machine = new ShardStateMachine(shard, checkpoint, log, retention, callbacks);
         this.division = host.start(
                 key,
                 machine,
@@ -114,16 +120,16 @@ final class RaftMember implements AutoCloseable {
         resources.add(() -> ThreadGroups.discard(division.getThreadGroup()));
         resources.add(() -> host.stop(key));
         log.sync();
-        machine.purge(!isAlone());
-        // What was applied is committed, whether or not a majority is here to say so.
+        machine.purge(!isSoleMember());
+        // What was applied is committed, whether or not a quorum is up to confirm it.
         division.getRaftLog().updateCommitIndex(applied, division.getInfo().getCurrentTerm(), false);
-        host.admit(key, group);
-        if (isAlone() && members().contains(division.getPeer())) {
-            host.electNow(key, checked.last());
+        host.acceptMessages(key, callbacks);
+        if (isSoleMember() && members().contains(division.getPeer())) {
+            host.electNow(key, logCheck.last());
         }
     }
 
-    /** Why it must be opened again, if so. */
+    /** The failure for which the replica must be reopened, if any. */
     Optional<Throwable> failure() {
         return machine.failure()
                 .or(() -> division.getInfo().isAlive() && division.getRaftLog().isOpened()
@@ -131,14 +137,15 @@ final class RaftMember implements AutoCloseable {
                         : Optional.of(new IllegalStateException("its Raft group has stopped")));
     }
 
-    /** Whether it leads, and has heard from a majority within an election's time. */
+    /** Whether this member leads, and has heard from a quorum within an election timeout. */
     boolean isLeader() {
         return division.getInfo().isLeaderReady()
                 && failure().isEmpty()
-                && (isAlone() || 2 * (followersInTouch().size() + 1) > members().size());
+                && (isSoleMember()
+                        || 2 * (responsiveFollowers().size() + 1) > members().size());
     }
 
-    private List<String> followersInTouch() {
+    private List<String> responsiveFollowers() {
         return division.getInfo().getRoleInfoProto().getLeaderInfo().getFollowerInfoList().stream()
                 .filter(RaftMember::isRecent)
                 .map(follower -> follower.getId().getId().toStringUtf8())
@@ -146,8 +153,8 @@ final class RaftMember implements AutoCloseable {
                 .toList();
     }
 
-    /** Whether it leads, or has heard from its leader within an election's time. */
-    boolean isInTouch() {
+    /** Whether this member has heard from its leader within an election timeout, or {@link #isLeader} holds. */
+    boolean hasLeaderContact() {
         DivisionInfo info = division.getInfo();
         return info.isFollower()
                 ? info.getLeaderId() != null
@@ -157,7 +164,7 @@ final class RaftMember implements AutoCloseable {
     }
 
     private static boolean isRecent(ServerRpcProto contact) {
-        return contact.getLastRpcElapsedTimeMs() < RaftSettings.LONGEST_ELECTION_TIMEOUT.toMillis();
+        return contact.getLastRpcElapsedTimeMs() < RaftSettings.MAX_ELECTION_TIMEOUT.toMillis();
     }
 
     Collection<RaftPeer> members() {
@@ -168,47 +175,47 @@ final class RaftMember implements AutoCloseable {
         return division.getInfo().getCurrentTerm();
     }
 
-    boolean isAlone() {
+    boolean isSoleMember() {
         return members().size() == 1;
     }
 
-    /** Whether it leads a group of one, and has applied all of its log. */
-    boolean isAloneAndCaughtUp() {
+    /** Whether this member leads a group of one, and has applied all of its log. */
+    boolean isSoleMemberAndCaughtUp() {
         return isLeader()
-                && isAlone()
+                && isSoleMember()
                 && division.getRaftLog().getNextIndex() == shard.position().index() + 1;
     }
 
     WriteReceipt commit(WriteCommand command) {
         WriteReceipt receipt = host.commit(key, command);
-        if (!isAlone()) {
+        if (!isSoleMember()) {
             host.announceCommit(key);
         }
         return receipt;
     }
 
     void copyTo(Consumer<CopyResponse> out) {
-        retention.during(() -> shard.copyTo(out));
+        retention.suspendPurgingDuring(() -> shard.copyTo(out));
     }
 
-    void handOver(String successor) {
-        if (committedAt(successor) < committedAt(host.nodeId) - MOST_SUCCESSOR_LAG) {
+    void transferLeadership(String successor) {
+        if (commitIndexOf(successor) < commitIndexOf(host.nodeId) - MAX_SUCCESSOR_LAG) {
             throw ErrorCode.SHARD_UNAVAILABLE.because("node " + successor + " is too far behind to lead it");
         }
-        host.handOver(key, successor);
+        host.transferLeadership(key, successor);
     }
 
-    /** If it leads, hands over to the follower that is farthest on. */
+    /** If this member leads, transfers leadership to the responsive follower with the highest commit index. */
     void resign() {
         if (isLeader()) {
-            followersInTouch().stream()
-                    .max(Comparator.comparingLong(this::committedAt))
-                    .ifPresent(this::handOver);
+            responsiveFollowers().stream()
+                    .max(Comparator.comparingLong(this::commitIndexOf))
+                    .ifPresent(this::transferLeadership);
         }
     }
 
-    /** As far as this replica has heard. */
-    private long committedAt(String node) {
+    /** A node's commit index as last reported to this replica, or −1. */
+    private long commitIndexOf(String node) {
         return division.getCommitInfos().stream()
                 .filter(info -> info.getServer().getId().toStringUtf8().equals(node))
                 .mapToLong(CommitInfoProto::getCommitIndex)
@@ -217,41 +224,41 @@ final class RaftMember implements AutoCloseable {
     }
 
     boolean isCopying() {
-        return !group.copying.isDone();
+        return !callbacks.copying.isDone();
     }
 
-    /** Looks for the ways in which Ratis stops without saying so. For one thread, to call every so often. */
-    void watchProgress() {
+    /** Watchdog for the ways in which Ratis stalls silently. One thread calls this periodically. */
+    void detectStalls() {
         RaftLog log = division.getRaftLog();
         long logEnd = log.getNextIndex();
         long flushed = log.getFlushIndex();
         if (flushed != lastFlushed || flushed + 1 >= logEnd) {
             lastFlushed = flushed;
-            unflushed.reset().start();
-        } else if (unflushed.elapsed().compareTo(LOG_STALLED_AFTER) > 0) {
+            sinceFlush.reset().start();
+        } else if (sinceFlush.elapsed().compareTo(LOG_STALLED_AFTER) > 0) {
             machine.fail(new IOException("its log has not been synced for " + LOG_STALLED_AFTER.toSeconds() + " s"));
         }
 
-        // A leader can send a follower nothing but heartbeats for good, as when that one's snapshot ends just where the
-        // leader's log begins. The follower then fetches a copy, and is opened again.
+        // A leader can send a follower nothing but heartbeats for ever, as when the follower's snapshot ends just where
+        // the leader's log begins. The follower then fetches a shard copy, and is reopened.
         long committed = log.getLastCommittedIndex();
-        boolean waiting = committed < committedByPeers
+        boolean behind = committed < peerCommitIndex
                 && flushed + 1 >= logEnd
                 && division.getInfo().isFollower()
-                && isInTouch()
+                && hasLeaderContact()
                 && !isCopying();
-        if (!waiting || logEnd != lastLogEnd || committed != lastCommitted) {
+        if (!behind || logEnd != lastLogEnd || committed != lastCommitted) {
             lastLogEnd = logEnd;
             lastCommitted = committed;
-            stuck.reset().start();
-        } else if (stuck.elapsed().compareTo(STUCK_AFTER) > 0) {
+            sinceProgress.reset().start();
+        } else if (sinceProgress.elapsed().compareTo(FOLLOWER_STALLED_AFTER) > 0) {
             machine.copyAndStop(String.valueOf(division.getInfo().getLeaderId()), committed + 1);
         }
     }
 
     /** Makes the applied index durable, so that damage to those entries is found even after a power cut. */
     void syncApplied() throws IOException {
-        witness.sync();
+        checkpoint.sync();
     }
 
     /** Whether {@link #rollSegment} would free memory, here and on the followers. */
@@ -264,20 +271,20 @@ final class RaftMember implements AutoCloseable {
         var unused = commit(WriteCommand.getDefaultInstance());
     }
 
-    /** Flushes the store and purges the log, as far as no member needs it. Returns whether that was all of it. */
+    /** Flushes the store and purges the log, as far as no member needs it. Returns whether no more was held back. */
     boolean trimLog() throws IOException {
         if (division.getInfo().getLifeCycleState() != LifeCycle.State.RUNNING) {
-            // It is still joining.
+            // This member is still joining.
             return false;
         }
         host.takeSnapshot(key);
         long applied = shard.position().index();
-        boolean caughtUp =
-                members().stream().allMatch(member -> committedAt(member.getId().toString()) >= applied);
+        boolean caughtUp = members().stream()
+                .allMatch(member -> commitIndexOf(member.getId().toString()) >= applied);
         if (!isCopying()) {
             machine.purge(!caughtUp);
         }
-        return caughtUp && !retention.isHeld();
+        return caughtUp && !retention.isPurgingSuspended();
     }
 
     @Override
@@ -285,20 +292,21 @@ final class RaftMember implements AutoCloseable {
         resources.close();
     }
 
-    private final class OwnGroup implements ShardStateMachine.Group, InboundCheck.Group, AutoCloseable {
+    /** What the state machine and the inbound interceptor call on this member. */
+    private final class GroupCallbacks implements ShardStateMachine.Group, RaftInterceptor.Group, AutoCloseable {
         private final ShardCopier copier;
         private final LogDirectory log;
         private final Context.CancellableContext lifetime = Context.ROOT.withCancellation();
         private volatile CompletableFuture<?> copying = CompletableFuture.completedFuture(true);
 
-        OwnGroup(ShardCopier copier, LogDirectory log) {
+        GroupCallbacks(ShardCopier copier, LogDirectory log) {
             this.copier = copier;
             this.log = log;
         }
 
         @Override
         public boolean hasFollowers() {
-            return !isAlone();
+            return !isSoleMember();
         }
 
         @Override
@@ -308,7 +316,7 @@ final class RaftMember implements AutoCloseable {
 
         @Override
         public synchronized CompletableFuture<LogPosition> copyFrom(String node, long index) {
-            // One at a time, since they would be built in the same directory.
+            // One at a time, since all copies are built in the same directory.
             CompletableFuture<LogPosition> next = copying.handle((done, failed) -> true)
                     .thenCompose(unused -> copier.catchUp(shard, key, index, node, lifetime));
             copying = next;
@@ -318,25 +326,26 @@ final class RaftMember implements AutoCloseable {
         /** Returns false once the replica has failed, as it does if a current leader's log contradicts an applied entry. */
         @Override
         public boolean accepts(AppendEntriesRequestProto append) {
-            committedByPeers = append.getCommitInfosList().stream()
+            peerCommitIndex = append.getCommitInfosList().stream()
                     .mapToLong(CommitInfoProto::getCommitIndex)
                     .max()
                     .orElse(-1);
             LogPosition applied = shard.position();
-            LogPosition leaders = new LogPosition(
+            LogPosition leaderPrevious = new LogPosition(
                     append.getPreviousLog().getTerm(), append.getPreviousLog().getIndex());
             if (!shard.isVerified()
                     && append.hasPreviousLog()
                     && append.getLeaderTerm() >= Math.max(term(), applied.term())
-                    && leaders.contradicts(applied)) {
+                    && leaderPrevious.contradicts(applied)) {
                 machine.fail(new DivergenceException("its leader's log contradicts its entry " + applied.index()));
             }
             return machine.failure().isEmpty();
         }
 
         /**
-         * Ratis lets a joiner that restarts under the joint configuration vote only after it has heard from a leader, and the
-         * group may need its vote to elect one. So it is given a heartbeat in the candidate's name and its own term.
+         * Ratis lets a joiner that restarts under the joint configuration vote only after it has heard from a leader,
+         * and the group may need its vote to elect one. So the joiner is given a heartbeat in the candidate's name,
+         * with the joiner's own term.
          */
         @Override
         public void prepareToVote(RaftRpcRequestProto request) {
@@ -359,7 +368,9 @@ final class RaftMember implements AutoCloseable {
             log.sync();
         }
 
-        /** Waits for a copy to end, so that it leaves no files behind a deleted shard. */
+        /**
+         * Cancels any shard copy and waits for it to end, so that it leaves no files behind after the shard is deleted.
+         */
         @Override
         public void close() {
             lifetime.close();

@@ -32,73 +32,79 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A running copy of a shard. Safe for any thread.
+ * An open replica of a shard: its {@link Shard}, and its {@link RaftMember} while the Raft group runs. Safe for any
+ * thread.
  *
  * <p>A shard with one replica needs its Raft group only to write. So when idle it <em>hibernates</em>: it flushes its
  * store, closes the group and deletes the log. It still answers reads, and the next write wakes it.
  */
 public final class Replica implements AutoCloseable {
-    /** How long a write waits for room to wake a replica, and then for its election. */
+    /** How long a write to a hibernating replica waits for a {@link GroupBudget} permit, and then for the election. */
     private static final Duration WAKE_WAIT = Duration.ofSeconds(10);
 
     private final ShardKey key;
-    private final Replicas.Parts parts;
+    private final ReplicaContext context;
     private final LogDirectory log;
     private final Shard shard;
-    private final MemberChanges changes;
+    private final MembershipChanger membership;
 
-    /** The writes under way, any of which keeps it from hibernating. */
+    /** The writes in flight, any of which keeps the replica from hibernating. */
     private final AtomicInteger writers = new AtomicInteger();
 
-    /** The latest attempt to wake it, which the writers that come meanwhile share. */
+    /** The latest attempt to wake the replica, which concurrent writers share. */
     private Future<?> waking = CompletableFuture.completedFuture(true);
 
     /** Guards {@link #waking}. The replica's own monitor is held for as long as its group takes to start. */
     private final Object wakeLock = new Object();
 
-    // These change under the replica's monitor. With no member and not hibernating, it waits for room to start its
-    // group.
+    // The member and the hibernating flag change under the replica's monitor. With neither, the replica is waiting for
+    // a permit to start its group.
     private volatile @Nullable RaftMember member;
     private volatile boolean hibernating;
     private volatile ShardPlacement placement;
     private volatile @Nullable Throwable failure;
-    private LogCheck checked;
+    private LogCheck logCheck;
     private boolean closed;
 
-    /** Throws {@link DamageException} if its files have lost anything. All that they hold is then kept, for {@code rescue}. */
-    static Replica open(ShardKey key, ShardPlacement placement, Replicas.Parts parts) {
+    /** Throws {@link DamageException} if the replica's files have lost data. They are then kept, for {@code rescue}. */
+    static Replica open(ShardKey key, ShardPlacement placement, ReplicaContext context) {
         return Resources.start(resources -> {
             try {
-                return new Replica(key, placement, parts, resources);
+                return new Replica(key, placement, context, resources);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
         });
     }
 
-    private Replica(ShardKey key, ShardPlacement placement, Replicas.Parts parts, Resources untilOpen)
+    private Replica(ShardKey key, ShardPlacement placement, ReplicaContext context, Resources closeOnFailure)
             throws IOException {
         this.key = key;
-        this.parts = parts;
+        this.context = context;
         this.placement = placement;
-        this.changes = new MemberChanges(key, parts.host());
-        Path directory = parts.files().log(key);
+        this.membership = new MembershipChanger(key, context.host());
+        Path directory = context.files().log(key);
         this.log = new LogDirectory(directory);
-        String self = parts.host().nodeId;
-        // A member that started afresh would have forgotten its votes and the writes that it had confirmed.
-        if (log.isBlank() && !placement.getFounding() && !placement.getJoining().equals(self)) {
+        String self = context.host().nodeId;
+        // A member that started afresh would have forgotten its votes and the writes that it had acknowledged.
+        if (log.isUninitialized()
+                && !placement.getFounding()
+                && !placement.getJoining().equals(self)) {
             throw new DamageException("its log is missing from " + log.current());
         }
-        LogPosition stored = parts.files().store(key).recover();
-        this.checked = LogCheck.of(log.current(), stored, ReplicaCheckpoint.appliedIn(directory));
+        LogPosition storePosition = context.files().store(key).recover();
+        this.logCheck = LogCheck.of(log.current(), storePosition, ReplicaCheckpoint.appliedIn(directory));
 
-        this.shard = untilOpen.add(new Shard(key, parts.files(), parts.indexer()));
-        if (!shard.position().equals(stored)) {
-            throw new IllegalStateException("its store opened at " + shard.position() + ", and not at " + stored);
+        this.shard = closeOnFailure.add(new Shard(key, context.files(), context.indexer()));
+        if (!shard.position().equals(storePosition)) {
+            throw new IllegalStateException(
+                    "its store opened at " + shard.position() + ", and not at " + storePosition);
         }
-        if (log.isBlank() && stored.equals(LogPosition.NONE)) {
+        if (log.isUninitialized() && storePosition.equals(LogPosition.NONE)) {
             shard.markVerified();
-        } else if (!log.isBlank() && checked.last().equals(stored) && ReplicaCheckpoint.isAloneIn(directory, self)) {
+        } else if (!log.isUninitialized()
+                && logCheck.last().equals(storePosition)
+                && ReplicaCheckpoint.isSoleMemberIn(directory, self)) {
             hibernating = true;
             clearLog();
         }
@@ -108,50 +114,53 @@ public final class Replica implements AutoCloseable {
         return shard;
     }
 
-    /** Why it must be opened again, if so. */
+    /** The failure for which the replica must be reopened, if any. */
     Optional<Throwable> failure() {
         return Optional.<Throwable>ofNullable(failure)
                 .or(shard::failure)
                 .or(() -> member().flatMap(RaftMember::failure));
     }
 
-    /** Empty while its Raft group is not running. */
+    /** Empty while the Raft group is not running. */
     Optional<RaftMember> member() {
         return Optional.ofNullable(member);
     }
 
-    MemberChanges changes() {
-        return changes;
+    MembershipChanger membership() {
+        return membership;
     }
 
     boolean isHibernating() {
         return hibernating;
     }
 
-    /** Starts its Raft group if the placement needs that and the node has room. For one thread, to call every so often. */
-    void follow(ShardPlacement latest) {
+    /**
+     * Records the latest placement, and starts the Raft group if the placement needs it and a permit is free. One
+     * thread calls this periodically.
+     */
+    void applyPlacement(ShardPlacement latest) {
         placement = latest;
         if (member == null && !(hibernating && Placements.hasOneHolder(placement))) {
             startGroup(Duration.ZERO);
         }
         if (!shard.isVerified()
                 && (hibernating
-                        || member().filter(RaftMember::isAloneAndCaughtUp).isPresent())) {
+                        || member().filter(RaftMember::isSoleMemberAndCaughtUp).isPresent())) {
             shard.markVerified();
         }
     }
 
     /** Never call this on an RPC's thread: cancelling the call would interrupt it, and close the log's files. */
-    private synchronized void startGroup(Duration waitForRoom) {
+    private synchronized void startGroup(Duration permitWait) {
         if (member != null || closed || failure != null) {
             return;
         }
-        Optional<AutoCloseable> permit = parts.groups().acquire(placement.getNodesCount() > 1, waitForRoom);
+        Optional<AutoCloseable> permit = context.groups().acquire(placement.getNodesCount() > 1, permitWait);
         if (permit.isEmpty()) {
             return;
         }
         try {
-            RaftMember started = RaftMember.start(key, placement, shard, checked, parts, permit.get());
+            RaftMember started = RaftMember.start(key, placement, shard, logCheck, context, permit.get());
             // Reads go on meanwhile, since no other node can lead a group of one.
             for (Stopwatch waited = Stopwatch.createStarted();
                     hibernating
@@ -171,7 +180,7 @@ public final class Replica implements AutoCloseable {
     boolean canHibernate() {
         return writers.get() == 0
                 && Placements.hasOneHolder(placement)
-                && member().filter(RaftMember::isAloneAndCaughtUp).isPresent();
+                && member().filter(RaftMember::isSoleMemberAndCaughtUp).isPresent();
     }
 
     /** Closes the Raft group of a shard with one replica, unless a write is under way. */
@@ -182,8 +191,8 @@ public final class Replica implements AutoCloseable {
         }
         hibernating = true;
         member = null;
-        // A writer counts itself before it looks for the member, so either it finds none or it is seen here.
-        if (writers.get() > 0 || !running.isAloneAndCaughtUp()) {
+        // A writer increments the count before it reads the member, so either it finds no member or it is seen here.
+        if (writers.get() > 0 || !running.isSoleMemberAndCaughtUp()) {
             member = running;
             hibernating = false;
             return;
@@ -197,35 +206,43 @@ public final class Replica implements AutoCloseable {
         }
     }
 
-    /** Deletes the log, unless the group added to it as it closed. The group must then start again, to apply that. */
+    /**
+     * Deletes the log, unless the group appended to it while closing. The group must then restart, to apply those
+     * entries.
+     */
     private void clearLog() throws IOException {
-        LogPosition stored = shard.position();
-        if (LogCheck.of(log.current(), stored, stored.index()).last().equals(stored)) {
-            log.clear(stored.index());
+        LogPosition storePosition = shard.position();
+        if (LogCheck.of(log.current(), storePosition, storePosition.index())
+                .last()
+                .equals(storePosition)) {
+            log.clear(storePosition.index());
         } else {
             hibernating = false;
         }
-        checked = LogCheck.of(log.current(), stored, stored.index());
+        logCheck = LogCheck.of(log.current(), storePosition, storePosition.index());
     }
 
-    /** Whether it leads, and has heard from a majority within an election's time. */
+    /** Whether this replica leads, and has heard from a quorum within an election timeout. */
     boolean isLeader() {
-        return memberPasses(RaftMember::isLeader);
+        return testMember(RaftMember::isLeader);
     }
 
     private boolean isServing() {
-        return shard.isVerified() && memberPasses(RaftMember::isInTouch);
+        return shard.isVerified() && testMember(RaftMember::hasLeaderContact);
     }
 
     /** Tests the member. A hibernating replica passes, as the only member and leader of its group. */
-    private boolean memberPasses(Predicate<RaftMember> test) {
+    private boolean testMember(Predicate<RaftMember> test) {
         // Waking sets the member before it clears the flag, and hibernating sets the flag before it clears the member.
         return hibernating
                 ? failure().isEmpty()
                 : member().filter(test).isPresent() || (hibernating && failure().isEmpty());
     }
 
-    /** A view that the caller must close; empty unless the replica is, or soon gets, as recent as was asked. */
+    /**
+     * A view that the caller must close; empty unless the replica is as fresh as {@code wanted} asks, or catches up in
+     * time.
+     */
     public Optional<ShardView> view(ShardAt wanted, Deadline wait) {
         return (wanted.getStale() ? failure().isEmpty() : isServing())
                 ? shard.view(wanted.getPosition(), wait)
@@ -233,8 +250,8 @@ public final class Replica implements AutoCloseable {
     }
 
     /**
-     * Returns once the command is on a majority's disks and visible here. An empty command is a read barrier, which learns
-     * the commit index: Ratis's own linearizable reads can be stale on a leader that is cut off.
+     * Returns once the command is on a quorum's disks and visible here. An empty command is a read barrier, which
+     * learns the commit index: Ratis's own linearizable reads can be stale on a partitioned leader.
      */
     public WriteReceipt commit(WriteCommand command) {
         if (!isLeader()) {
@@ -242,7 +259,7 @@ public final class Replica implements AutoCloseable {
         }
         if (command.getSerializedSize() == 0) {
             long position = shard.position().index();
-            if (memberPasses(RaftMember::isAlone)) {
+            if (testMember(RaftMember::isSoleMember)) {
                 return WriteReceipt.newBuilder().setPosition(position).build();
             }
         }
@@ -258,7 +275,7 @@ public final class Replica implements AutoCloseable {
         Future<?> attempt;
         synchronized (wakeLock) {
             if (waking.isDone()) {
-                waking = CompletableFuture.runAsync(() -> startGroup(WAKE_WAIT), parts.groupThreads());
+                waking = CompletableFuture.runAsync(() -> startGroup(WAKE_WAIT), context.groupThreads());
             }
             attempt = waking;
         }
@@ -273,8 +290,8 @@ public final class Replica implements AutoCloseable {
         member().orElseThrow(Replica::notRunning).copyTo(out);
     }
 
-    public void handOver(String successor) {
-        member().orElseThrow(Replica::notRunning).handOver(successor);
+    public void transferLeadership(String successor) {
+        member().orElseThrow(Replica::notRunning).transferLeadership(successor);
     }
 
     private static StatusRuntimeException notRunning() {
@@ -285,12 +302,12 @@ public final class Replica implements AutoCloseable {
         ShardReport.Builder report = ShardReport.newBuilder()
                 .setLeader(isLeader())
                 .setPosition(shard.position().index())
-                .setSettledVersion(changes.settledVersion())
+                .setSettledVersion(membership.appliedVersion())
                 .setChecking(shard.isChecking())
                 .setUnverified(!shard.isVerified())
                 .setLastCheck(shard.lastCheck());
         if (member == null && !hibernating && placement.getNodesCount() > 1) {
-            parts.groups().refusal().ifPresent(report::setFault);
+            context.groups().replicatedLimitError().ifPresent(report::setFault);
         }
         shard.index()
                 .ifPresent(index -> report.setServing(isServing())
@@ -301,7 +318,7 @@ public final class Replica implements AutoCloseable {
         return report;
     }
 
-    /** Spares the next start its replay. */
+    /** Flushes the store, so that the next start has no log to replay. */
     void persist() {
         if (failure().isEmpty() && !hibernating) {
             shard.persist();

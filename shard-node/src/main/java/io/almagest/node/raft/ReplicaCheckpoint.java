@@ -14,8 +14,8 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 
 /**
- * Two checksummed files beside a Raft log, against which it can be checked: the last entry that was applied, and the
- * group's members, which Ratis keeps with no checksum. A file with a bad checksum is treated as absent.
+ * Two checksummed files beside a Raft log, against which it can be validated: the applied index, and the group's
+ * members, which Ratis keeps with no checksum. A file with a bad checksum is treated as absent.
  */
 final class ReplicaCheckpoint implements AutoCloseable {
     private static final String APPLIED = "applied";
@@ -33,7 +33,10 @@ final class ReplicaCheckpoint implements AutoCloseable {
         this.applied = new RandomAccessFile(directory.resolve(APPLIED).toFile(), "rw");
     }
 
-    /** Durable only after {@link #sync}: after a power cut it may be too low, which only checks less. For one thread. */
+    /**
+     * Records the applied index, durably only after {@link #sync}. After a power cut it may be too low, which only
+     * weakens the check. For one thread.
+     */
     void recordApplied(long index) throws IOException {
         applied.seek(0);
         applied.write(Checksummed.seal(Longs.toByteArray(index)));
@@ -50,7 +53,10 @@ final class ReplicaCheckpoint implements AutoCloseable {
         Disk.replace(directory.resolve(MEMBERS), Checksummed.seal(entry.toByteArray()));
     }
 
-    /** Any later change is still in the log, since ours is written before that can be purged. */
+    /**
+     * Overwrites Ratis's members file if it differs from the checksummed copy. Any later membership change is still in
+     * the log, since the copy is written before that entry can be purged.
+     */
     void restoreMembers(Path ratisFile) throws IOException {
         Optional<byte[]> members = Checksummed.read(directory.resolve(MEMBERS));
         if (members.isPresent()
@@ -67,7 +73,7 @@ final class ReplicaCheckpoint implements AutoCloseable {
     }
 
     /** Whether this node was its group's only member, as of the last change that it applied. */
-    static boolean isAloneIn(Path directory, String nodeId) throws IOException {
+    static boolean isSoleMemberIn(Path directory, String nodeId) throws IOException {
         Optional<byte[]> stored = Checksummed.read(directory.resolve(MEMBERS));
         if (stored.isEmpty()) {
             return false;

@@ -17,7 +17,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
-/** Fetches whole shards from other nodes. Safe for any thread. */
+/** Fetches a shard's whole store from another node, in place of Raft's InstallSnapshot. Safe for any thread. */
 public final class ShardCopier implements AutoCloseable {
     private final Map<String, String> addresses = new ConcurrentHashMap<>();
 
@@ -30,11 +30,14 @@ public final class ShardCopier implements AutoCloseable {
         this.security = security;
     }
 
-    void learn(String node, String address) {
+    void updateAddress(String node, String address) {
         addresses.put(node, address);
     }
 
-    /** Copies a shard unless it has this entry already, and completes with its position. Cancelling the context ends it. */
+    /**
+     * Fetches a copy unless the shard has applied {@code index} already, and completes with the shard's durable
+     * position. Cancelling {@code lifetime} aborts the copy.
+     */
     CompletableFuture<LogPosition> catchUp(Shard shard, ShardKey key, long index, String source, Context lifetime) {
         return CompletableFuture.supplyAsync(
                 () -> {

@@ -37,11 +37,11 @@ import org.jspecify.annotations.Nullable;
  * would do that too, but can leave Ratis unable to close the group.
  */
 final class ShardStateMachine extends BaseStateMachine {
-    /** What it needs of its Raft group. */
+    /** What the state machine needs of its Raft group. */
     interface Group {
         boolean hasFollowers();
 
-        /** Must not wait. */
+        /** Must not block. */
         void requestSnapshot();
 
         /** Brings the store up to this entry at least, and completes with its position once that is durable. */
@@ -52,31 +52,35 @@ final class ShardStateMachine extends BaseStateMachine {
         void run() throws IOException;
     }
 
-    /** Ratis takes up a finished copy at its leader's next notice, and may never if the leader changes. */
+    /**
+     * Ratis installs a finished copy at the leader's next InstallSnapshot notification, and may never if the leader
+     * changes.
+     */
     private static final Duration INSTALL_WAIT = Duration.ofSeconds(10);
 
     private final LogRetention retention;
     private final LogDirectory log;
 
     private final Shard shard;
-    private final ReplicaCheckpoint witness;
+    private final ReplicaCheckpoint checkpoint;
     private final Group group;
     private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
     private volatile @Nullable SnapshotInfo snapshot;
-    private volatile @Nullable Deadline installedBy;
+    private volatile @Nullable Deadline installDeadline;
 
     private volatile RaftServer.@Nullable Division division;
     private volatile int lastEntryBytes;
 
-    ShardStateMachine(Shard shard, ReplicaCheckpoint witness, LogDirectory log, LogRetention retention, Group group) {
+    ShardStateMachine(
+            Shard shard, ReplicaCheckpoint checkpoint, LogDirectory log, LogRetention retention, Group group) {
         this.log = log;
         this.retention = retention;
         this.shard = shard;
-        this.witness = witness;
+        this.checkpoint = checkpoint;
         this.group = group;
     }
 
-    /** The group that it belongs to, as soon as Ratis has begun to start that. */
+    /** The Ratis division that owns this state machine, as soon as Ratis has begun to start it. */
     Optional<RaftServer.Division> division() {
         return Optional.ofNullable(division);
     }
@@ -93,7 +97,7 @@ final class ShardStateMachine extends BaseStateMachine {
     Optional<Throwable> failure() {
         return Optional.ofNullable(failure.get())
                 .or(shard::failure)
-                .or(() -> Optional.ofNullable(installedBy)
+                .or(() -> Optional.ofNullable(installDeadline)
                         .filter(Deadline::isExpired)
                         .map(late -> new IllegalStateException("its leader did not go on after a copy")));
     }
@@ -107,10 +111,10 @@ final class ShardStateMachine extends BaseStateMachine {
 
     private void resumeFromStore() {
         getLifeCycle().transition(LifeCycle.State.STARTING);
-        LogPosition stored = shard.position();
-        if (stored.index() >= 0) {
-            setLastAppliedTermIndex(TermIndex.valueOf(stored.term(), stored.index()));
-            snapshot = new FileListSnapshotInfo(List.of(), stored.term(), stored.index());
+        LogPosition storePosition = shard.position();
+        if (storePosition.index() >= 0) {
+            setLastAppliedTermIndex(TermIndex.valueOf(storePosition.term(), storePosition.index()));
+            snapshot = new FileListSnapshotInfo(List.of(), storePosition.term(), storePosition.index());
         }
         getLifeCycle().transition(LifeCycle.State.RUNNING);
     }
@@ -123,11 +127,11 @@ final class ShardStateMachine extends BaseStateMachine {
             WriteCommand command = WriteCommand.parseFrom(
                     entry.getStateMachineLogEntry().getLogData().asReadOnlyByteBuffer());
             WriteReceipt receipt = shard.apply(command, new LogPosition(entry.getTerm(), entry.getIndex()));
-            witness.recordApplied(entry.getIndex());
+            checkpoint.recordApplied(entry.getIndex());
             lastEntryBytes = entry.getSerializedSize();
             reply.complete(messageOf(
                     receipt.toBuilder().setPosition(entry.getIndex()).build().toByteArray()));
-            if (retention.fillsSnapshot(entry.getSerializedSize())) {
+            if (retention.countTowardsSnapshot(entry.getSerializedSize())) {
                 group.requestSnapshot();
             }
         });
@@ -154,15 +158,15 @@ final class ShardStateMachine extends BaseStateMachine {
     @Override
     public void notifyTermIndexUpdated(long term, long index) {
         unlessFailed(() -> {
-            shard.pass(new LogPosition(term, index));
-            witness.recordApplied(index);
+            shard.advanceTo(new LogPosition(term, index));
+            checkpoint.recordApplied(index);
         });
         super.notifyTermIndexUpdated(term, index);
     }
 
     @Override
     public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
-        unlessFailed(() -> witness.recordMembers(LogEntryProto.newBuilder()
+        unlessFailed(() -> checkpoint.recordMembers(LogEntryProto.newBuilder()
                 .setTerm(term)
                 .setIndex(index)
                 .setConfigurationEntry(members)
@@ -193,7 +197,7 @@ final class ShardStateMachine extends BaseStateMachine {
         if (latest != null) {
             var unused = requireNonNull(division)
                     .getRaftLog()
-                    .purge(retention.purgeable(latest.getIndex(), keepForFollowers));
+                    .purge(retention.purgeableIndex(latest.getIndex(), keepForFollowers));
         }
     }
 
@@ -202,7 +206,10 @@ final class ShardStateMachine extends BaseStateMachine {
         return snapshot;
     }
 
-    /** What it then has is durable before Ratis hears of it and drops the log. Null says that the log will do. */
+    /**
+     * Fetches a shard copy, which is durable before Ratis learns of it and drops the log. Completes with null if the
+     * follower can catch up from the log instead.
+     */
     @Override
     public CompletableFuture<@Nullable TermIndex> notifyInstallSnapshotFromLeader(
             RoleInfoProto role, TermIndex firstInLog) {
@@ -211,24 +218,24 @@ final class ShardStateMachine extends BaseStateMachine {
         }
         return group.copyFrom(
                         role.getFollowerInfo().getLeaderInfo().getId().getId().toStringUtf8(), firstInLog.getIndex())
-                .whenComplete((reached, thrown) -> {
+                .whenComplete((copied, thrown) -> {
                     failure.compareAndSet(null, thrown);
-                    installedBy = Deadline.after(INSTALL_WAIT.toSeconds(), TimeUnit.SECONDS);
+                    installDeadline = Deadline.after(INSTALL_WAIT.toSeconds(), TimeUnit.SECONDS);
                 })
-                .thenApply(reached -> TermIndex.valueOf(reached.term(), reached.index()));
+                .thenApply(copied -> TermIndex.valueOf(copied.term(), copied.index()));
     }
 
-    /** Takes a copy behind Ratis's back. The replica must then be opened again, and starts from it. */
+    /** Fetches a shard copy without telling Ratis, and then fails, so that the replica is reopened from the copy. */
     void copyAndStop(String leader, long index) {
         var unused = group.copyFrom(leader, index)
-                .whenComplete((reached, thrown) -> failure.compareAndSet(
+                .whenComplete((copied, thrown) -> failure.compareAndSet(
                         null,
                         thrown != null ? thrown : new IllegalStateException("its leader's log had left it behind")));
     }
 
     @Override
     public void pause() {
-        installedBy = null;
+        installDeadline = null;
         getLifeCycle().transition(LifeCycle.State.PAUSING);
         snapshot = new FileListSnapshotInfo(
                 List.of(), shard.position().term(), shard.position().index());

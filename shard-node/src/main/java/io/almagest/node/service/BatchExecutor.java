@@ -9,25 +9,25 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
 
-/** A thread for each core, on which the tiles of every batch run. */
+/** Runs batches of kNN queries, split into tiles, on one thread for each core. */
 public final class BatchExecutor implements AutoCloseable {
-    private static final int COUNT = Runtime.getRuntime().availableProcessors();
+    private static final int THREADS = Runtime.getRuntime().availableProcessors();
 
-    /** A few batches run at a time, so the queue of tiles is short. */
-    private final SearchScheduler batches = new SearchScheduler();
+    /** Admits a few batches at a time, so the queue of tiles stays short. */
+    private final SearchScheduler scheduler = new SearchScheduler();
 
-    private final ExecutorService threads = Executors.newFixedThreadPool(COUNT, Threads.named("tile"));
+    private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, Threads.named("tile"));
 
     /** Waits for a permit, then prepares and answers the queries. Interrupting the caller cancels them. */
     List<KnnResponse.Builder> run(LocalSearcher searcher, Supplier<List<IndexQuery>> queries) {
-        SearchScheduler.Turn turn = batches.admit();
+        SearchScheduler.Permit permit = scheduler.admit();
         try {
-            turn.checkpoint();
-            return searcher.nearest(queries.get(), threads, COUNT, Threads::checkCancelled);
+            permit.checkpoint();
+            return searcher.nearest(queries.get(), threads, THREADS, Threads::checkCancelled);
         } catch (InterruptedException e) {
             throw Threads.cancelled();
         } finally {
-            turn.release();
+            permit.release();
         }
     }
 

@@ -11,35 +11,42 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a node's k nearest, and reports them as the search goes so that the other nodes can prune with them. Reports
- * thin out as time passes: the radius shrinks most at the start, and a message costs as much as many distances.
+ * Collects a node's k nearest, and reports them as the search goes so that the other nodes can prune with them. The
+ * interval between reports doubles: the radius shrinks most at the start, and a message costs as much as many
+ * distances.
  */
 final class CandidateStream implements HitCollector {
     private static final long FIRST_REPORT_NANOS = 2_000_000;
 
-    /** Where distances are dear enough for a first round, news is worth a message much sooner. */
-    private static final long DEAR_REPORT_NANOS = 10_000;
+    /**
+     * The first interval after a first round, which only expensive distances have: a report then pays off much sooner.
+     */
+    private static final long EXPENSIVE_REPORT_NANOS = 10_000;
 
-    private static final long LONGEST_GAP_NANOS = 20_000_000;
+    private static final long MAX_INTERVAL_NANOS = 20_000_000;
 
-    /** A node that is slower than this to report is not worth waiting for. */
+    /** The longest wait for a shared radius. A node that takes longer to report is not worth waiting for. */
     private static final Duration FIRST_ROUND_WAIT = Duration.ofMillis(25);
 
     private final TopKCollector nearest;
     private final SearchInbox inbox;
     private final HitSender out;
-    private final SearchScheduler.Turn turn;
+    private final SearchScheduler.Permit permit;
     private final List<Neighbour> unreported = new ArrayList<>();
-    private int firstRound;
-    private long gap = FIRST_REPORT_NANOS;
+    private int firstRoundLeft;
+    private long intervalNanos = FIRST_REPORT_NANOS;
     private long nextReport = System.nanoTime() + FIRST_REPORT_NANOS;
 
-    /** @param firstRound how many candidates to report before waiting for a radius, or 0 not to wait */
+    /** @param firstRoundLeft how many candidates to report before waiting for a radius, or 0 not to wait */
     CandidateStream(
-            TopKCollector nearest, int firstRound, SearchInbox inbox, HitSender out, SearchScheduler.Turn turn) {
-        this.turn = turn;
+            TopKCollector nearest,
+            int firstRoundLeft,
+            SearchInbox inbox,
+            HitSender out,
+            SearchScheduler.Permit permit) {
+        this.permit = permit;
         this.nearest = nearest;
-        this.firstRound = firstRound;
+        this.firstRoundLeft = firstRoundLeft;
         this.inbox = inbox;
         this.out = out;
     }
@@ -54,7 +61,7 @@ final class CandidateStream implements HitCollector {
         return nearest.k();
     }
 
-    /** Not while another node's radius is the shorter, since its id is not known here. */
+    /** Null while the shared radius is the shorter, since the id of the object at that distance is not known here. */
     @Override
     public byte @Nullable [] lastId() {
         return nearest.radius() <= inbox.sharedRadius() ? nearest.lastId() : null;
@@ -65,29 +72,29 @@ final class CandidateStream implements HitCollector {
         if (nearest.offer(id, distance)) {
             unreported.add(new Neighbour(id, distance));
         }
-        if (firstRound > 0 && --firstRound == 0) {
-            handOver();
+        if (firstRoundLeft > 0 && --firstRoundLeft == 0) {
+            drainCandidates();
             out.send(SearchResponse.newBuilder().setEndsFirstRound(true));
-            turn.release();
+            permit.release();
             inbox.awaitRadius(FIRST_ROUND_WAIT);
-            gap = DEAR_REPORT_NANOS;
+            intervalNanos = EXPENSIVE_REPORT_NANOS;
             nextReport = System.nanoTime();
         }
     }
 
     @Override
     public void checkpoint() {
-        turn.checkpoint();
-        if (firstRound == 0 && !unreported.isEmpty() && System.nanoTime() - nextReport >= 0) {
-            handOver();
+        permit.checkpoint();
+        if (firstRoundLeft == 0 && !unreported.isEmpty() && System.nanoTime() - nextReport >= 0) {
+            drainCandidates();
             out.flush();
-            gap = Math.min(2 * gap, LONGEST_GAP_NANOS);
-            nextReport = System.nanoTime() + gap;
+            intervalNanos = Math.min(2 * intervalNanos, MAX_INTERVAL_NANOS);
+            nextReport = System.nanoTime() + intervalNanos;
         }
     }
 
-    /** Passes on the unreported candidates that are still within the radius. */
-    void handOver() {
+    /** Gives the sender the unreported candidates that are still within the radius. */
+    void drainCandidates() {
         double radius = radius();
         for (Neighbour candidate : unreported) {
             if (candidate.distance() <= radius) {

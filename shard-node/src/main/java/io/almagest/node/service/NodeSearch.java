@@ -25,12 +25,15 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 
-/** One search stream. It searches all the node's shards of the collection as one, so they share one radius. */
+/**
+ * The node's side of one search stream. It searches all the node's shards of the collection as one, so they share one
+ * radius.
+ */
 final class NodeSearch implements AutoCloseable {
     private final SearchInbox inbox;
     private final HitSender out;
-    private final BatchExecutor tiles;
-    private final SearchScheduler.Turn turn;
+    private final BatchExecutor batchExecutor;
+    private final SearchScheduler.Permit permit;
     private final Metrics metrics;
     private final List<ShardView> views = new ArrayList<>();
 
@@ -39,14 +42,14 @@ final class NodeSearch implements AutoCloseable {
     NodeSearch(
             SearchInbox inbox,
             FlowControlledStream<SearchResponse> out,
-            BatchExecutor tiles,
-            SearchScheduler.Turn turn,
+            BatchExecutor batchExecutor,
+            SearchScheduler.Permit permit,
             Metrics metrics) {
         this.inbox = inbox;
-        this.out = new HitSender(out, turn);
-        this.turn = turn;
+        this.out = new HitSender(out, permit);
+        this.permit = permit;
         this.metrics = metrics;
-        this.tiles = tiles;
+        this.batchExecutor = batchExecutor;
     }
 
     /** Searches nothing unless every shard has a view, since the coordinator would only have to ask again. */
@@ -64,7 +67,7 @@ final class NodeSearch implements AutoCloseable {
                             () -> summary.addMissingShards(shard.getShard()));
         }
         if (summary.getMissingShardsCount() == 0 && !views.isEmpty()) {
-            answer(start);
+            search(start);
         }
 
         out.send(SearchResponse.newBuilder().setSummary(summary));
@@ -73,7 +76,7 @@ final class NodeSearch implements AutoCloseable {
         out.flush();
     }
 
-    private void answer(SearchStart start) {
+    private void search(SearchStart start) {
         SearchSpec spec = SearchSpec.of(start);
         LocalSearcher searcher = new LocalSearcher(
                 space(),
@@ -81,10 +84,10 @@ final class NodeSearch implements AutoCloseable {
                 spec,
                 counts -> metrics.searched(spec.pruning().bound().label(), counts));
         if (start.getQueriesCount() > 1) {
-            sendAll(tiles.run(searcher, () -> queriesOf(start, spec)));
+            sendAll(batchExecutor.run(searcher, () -> queriesOf(start, spec)));
             return;
         }
-        turn.checkpoint();
+        permit.checkpoint();
         IndexQuery query = queriesOf(start, spec).get(0);
         if (spec.goal() instanceof SearchSpec.Nearest nearest) {
             CandidateStream candidates = new CandidateStream(
@@ -92,14 +95,14 @@ final class NodeSearch implements AutoCloseable {
                     start.getFirstRound(),
                     inbox,
                     out,
-                    turn);
+                    permit);
             summary.setStats(searcher.search(query, candidates));
-            turn.release();
-            candidates.handOver();
+            permit.release();
+            candidates.drainCandidates();
         } else {
             RangeResponse.Builder range =
-                    searcher.range(query, hit -> send(hit, spec.includePayload()), turn::checkpoint);
-            turn.release();
+                    searcher.range(query, hit -> send(hit, spec.includePayload()), permit::checkpoint);
+            permit.release();
             summary.setStats(range.getStats()).setCount(range.getCount());
         }
     }
@@ -134,11 +137,11 @@ final class NodeSearch implements AutoCloseable {
     }
 
     private void send(Hit.Builder hit, boolean withPayload) {
-        out.add((withPayload ? hit.putAllPayload(stored(hit.getId()).getPayloadMap()) : hit).build());
+        out.add((withPayload ? hit.putAllPayload(storedObject(hit.getId()).getPayloadMap()) : hit).build());
     }
 
-    /** The shards that do not hold the id say so from their Bloom filters. */
-    private DataObject stored(String id) {
+    /** Looks an object up in each shard. Those that do not hold the id answer from their Bloom filters. */
+    private DataObject storedObject(String id) {
         for (ShardView view : views) {
             Optional<DataObject> object = view.objects().get(id);
             if (object.isPresent()) {
@@ -150,7 +153,7 @@ final class NodeSearch implements AutoCloseable {
 
     @Override
     public void close() {
-        turn.release();
+        permit.release();
         views.forEach(ShardView::close);
     }
 }

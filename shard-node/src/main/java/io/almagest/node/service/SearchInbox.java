@@ -27,7 +27,7 @@ final class SearchInbox implements StreamObserver<SearchRequest> {
         return sharedRadius;
     }
 
-    /** Waits for the first radius, but not for long: it only saves work. */
+    /** Waits up to the limit for the first shared radius. A search is exact without one, which only saves work. */
     void awaitRadius(Duration limit) {
         try {
             var unused = firstRadius.await(limit.toNanos(), TimeUnit.NANOSECONDS);

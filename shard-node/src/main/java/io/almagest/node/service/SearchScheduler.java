@@ -7,74 +7,86 @@ import java.time.Duration;
 import java.util.concurrent.Semaphore;
 
 /**
- * Lets a few searches compute at a time, in turns. Hundreds at once would finish no sooner, and would starve the
- * heartbeats that keep this node in its groups. Safe for any thread.
+ * Shares the CPU among searches with a fair queue of permits, time slices and load shedding. Hundreds of searches at
+ * once would finish no sooner, and would starve this node's Raft heartbeats. Safe for any thread.
  */
 final class SearchScheduler {
     /** More than the cores, since a search may be waiting for a page of a file. */
-    private static final int AT_ONCE = 2 * Runtime.getRuntime().availableProcessors();
+    private static final int DEFAULT_PERMITS = 2 * Runtime.getRuntime().availableProcessors();
 
-    private static final Duration SLICE = Duration.ofMillis(20);
-    private static final Duration LONG_WAIT = Duration.ofMillis(500);
+    private static final Duration TIME_SLICE = Duration.ofMillis(20);
+    private static final Duration SHED_WAIT = Duration.ofMillis(500);
 
-    /** How many turns the mean wait is over. One search counts for at most half a long wait in it. */
-    private static final int REMEMBERED = 16;
+    /**
+     * The inverse weight of a sample in the moving average of waits. One sample adds at most half of
+     * {@link #SHED_WAIT}.
+     */
+    private static final int SMOOTHING = 16;
 
-    private final Semaphore free = new Semaphore(AT_ONCE, true);
+    private final Semaphore permits = new Semaphore(DEFAULT_PERMITS, true);
 
-    /** How long the searches that last got a turn had waited in all. An update that is lost does no harm. */
+    /**
+     * The exponential moving average, over permits granted, of the search's total wait so far. A lost update does no
+     * harm.
+     */
     private volatile long meanWaitNanos;
 
-    /** Refuses a new search while many others have been waiting long. The coordinators then send fewer. */
-    Turn admit() {
-        if (meanWaitNanos > LONG_WAIT.toNanos() && free.getQueueLength() >= Limits.SEARCHES_NEVER_SHED) {
+    /**
+     * Load shedding: refuses a new search while the queue is long and the mean wait is high, and the coordinators then
+     * send fewer. Never blocks: the permit is first acquired at {@link Permit#checkpoint}.
+     */
+    Permit admit() {
+        if (meanWaitNanos > SHED_WAIT.toNanos() && permits.getQueueLength() >= Limits.SEARCHES_NEVER_SHED) {
             throw ErrorCode.OVERLOADED.because("a shard node is at its limit: searches wait over "
-                    + LONG_WAIT.toMillis() + " ms for a core; try again shortly");
+                    + SHED_WAIT.toMillis() + " ms for a core; try again shortly");
         }
-        return new Turn();
+        return new Permit();
     }
 
-    /** One search's claim to a core. For one thread. */
-    final class Turn {
-        private static final int CHECKPOINTS_PER_LOOK = 16;
+    /** One search's CPU permit, which it may release and acquire many times. For one thread. */
+    final class Permit {
+        private static final int CHECKPOINTS_PER_SLICE_CHECK = 16;
 
         private boolean held;
         private int checkpoints;
-        private long takenAt;
+        private long acquiredAt;
         private long waitedNanos;
 
-        /** Returns holding a turn, after giving way if this one has been long. Throws if the search was cancelled. */
+        /**
+         * Blocks until the permit is held, first yielding it if the time slice is over and other searches wait. Throws
+         * if the search was cancelled; the caller must still {@link #release}.
+         */
         void checkpoint() {
             Threads.checkCancelled();
-            if (++checkpoints % CHECKPOINTS_PER_LOOK == 0
-                    && free.hasQueuedThreads()
-                    && System.nanoTime() - takenAt > SLICE.toNanos()) {
+            if (++checkpoints % CHECKPOINTS_PER_SLICE_CHECK == 0
+                    && permits.hasQueuedThreads()
+                    && System.nanoTime() - acquiredAt > TIME_SLICE.toNanos()) {
                 release();
             }
             if (!held) {
-                take();
+                acquire();
             }
         }
 
-        private void take() {
-            long asked = System.nanoTime();
+        private void acquire() {
+            long requestedAt = System.nanoTime();
             try {
-                free.acquire();
+                permits.acquire();
             } catch (InterruptedException e) {
                 throw Threads.cancelled();
             }
             held = true;
-            takenAt = System.nanoTime();
-            waitedNanos += takenAt - asked;
+            acquiredAt = System.nanoTime();
+            waitedNanos += acquiredAt - requestedAt;
             long mean = meanWaitNanos;
-            meanWaitNanos = mean + (Math.min(waitedNanos, REMEMBERED / 2 * LONG_WAIT.toNanos()) - mean) / REMEMBERED;
+            meanWaitNanos = mean + (Math.min(waitedNanos, SMOOTHING / 2 * SHED_WAIT.toNanos()) - mean) / SMOOTHING;
         }
 
-        /** Gives the turn up until the next checkpoint. Call it before waiting for anything. */
+        /** Releases the permit, if held, until the next checkpoint. Call it before blocking on anything. */
         void release() {
             if (held) {
                 held = false;
-                free.release();
+                permits.release();
             }
         }
     }

@@ -37,27 +37,31 @@ import java.util.concurrent.TimeUnit;
 
 /** Serves the node protocol from the replicas of one node. */
 public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
-    /** How long a read waits for a replica that is in touch to catch up, before the coordinator tries another. */
-    private static final Duration CATCH_UP = Duration.ofMillis(500);
+    /**
+     * How long a read waits for a serving replica to apply the requested index, before the coordinator fails over to
+     * another.
+     */
+    private static final Duration CATCH_UP_WAIT = Duration.ofMillis(500);
 
     private final String nodeId;
     private final Replicas replicas;
-    private final RpcExecutor calls;
-    private final BatchExecutor tiles;
+    private final RpcExecutor rpcExecutor;
+    private final BatchExecutor batchExecutor;
     private final Metrics metrics;
-    private final SearchScheduler turns = new SearchScheduler();
+    private final SearchScheduler scheduler = new SearchScheduler();
 
-    public ShardEndpoint(String nodeId, Replicas replicas, RpcExecutor calls, BatchExecutor tiles, Metrics metrics) {
+    public ShardEndpoint(
+            String nodeId, Replicas replicas, RpcExecutor rpcExecutor, BatchExecutor batchExecutor, Metrics metrics) {
         this.metrics = metrics;
         this.nodeId = nodeId;
         this.replicas = replicas;
-        this.calls = calls;
-        this.tiles = tiles;
+        this.rpcExecutor = rpcExecutor;
+        this.batchExecutor = batchExecutor;
     }
 
     @Override
     public void write(WriteRequest request, StreamObserver<WriteResponse> reply) {
-        calls.unary(
+        rpcExecutor.unary(
                 reply,
                 () -> WriteResponse.newBuilder()
                         .setReceipt(running(request.getCollectionId(), request.getShard())
@@ -68,9 +72,9 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     @Override
     public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
         SearchInbox inbox = new SearchInbox();
-        calls.streaming(replies, out -> {
-            try (NodeSearch search = new NodeSearch(inbox, out, tiles, turns.admit(), metrics)) {
-                Deadline wait = catchUp();
+        rpcExecutor.streaming(replies, out -> {
+            try (NodeSearch search = new NodeSearch(inbox, out, batchExecutor, scheduler.admit(), metrics)) {
+                Deadline wait = catchUpDeadline();
                 search.run((collectionId, shard) -> view(collectionId, shard, wait));
             }
         });
@@ -79,8 +83,8 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
 
     @Override
     public void read(ReadRequest request, StreamObserver<ReadResponse> replies) {
-        calls.streaming(replies, out -> {
-            try (ShardView view = view(request.getCollectionId(), request.getShard(), catchUp())
+        rpcExecutor.streaming(replies, out -> {
+            try (ShardView view = view(request.getCollectionId(), request.getShard(), catchUpDeadline())
                     .orElseThrow(ShardEndpoint::notServing)) {
                 ShardReads.stream(request, view, out);
             }
@@ -89,7 +93,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
 
     @Override
     public void describe(DescribeRequest request, StreamObserver<DescribeResponse> reply) {
-        calls.unary(
+        rpcExecutor.unary(
                 reply,
                 () -> DescribeResponse.newBuilder()
                         .setNodeId(nodeId)
@@ -106,7 +110,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
                                 .setShard(report.getShard())
                                 .setStale(true)
                                 .build(),
-                        catchUp())
+                        catchUpDeadline())
                 .map(view -> {
                     try (view) {
                         return report.toBuilder()
@@ -120,11 +124,11 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
 
     @Override
     public void buildIndex(BuildIndexRequest request, StreamObserver<BuildIndexResponse> reply) {
-        calls.unary(reply, () -> {
+        rpcExecutor.unary(reply, () -> {
             Map<Integer, Future<?>> builds = new LinkedHashMap<>();
             try {
                 for (ShardAt shard : request.getShardsList()) {
-                    withPivots(request, shard)
+                    awaitPivots(request, shard)
                             .ifPresent(replica ->
                                     builds.put(shard.getShard(), replica.shard().forceMerge()));
                 }
@@ -136,18 +140,19 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
         });
     }
 
-    /** The replica, once it has caught up and heard of the pivots; empty if it is not serving, or never does. */
-    private Optional<Replica> withPivots(BuildIndexRequest request, ShardAt shard) {
-        Deadline patience = Deadline.after(5, TimeUnit.MINUTES);
-        while (!patience.isExpired()) {
+    /** Waits for the replica to reach the requested index and pivot epoch; empty if it is not serving, or times out. */
+    private Optional<Replica> awaitPivots(BuildIndexRequest request, ShardAt shard) {
+        Deadline deadline = Deadline.after(5, TimeUnit.MINUTES);
+        while (!deadline.isExpired()) {
             Optional<Replica> replica = replicas.running(new ShardKey(request.getCollectionId(), shard.getShard()));
             Optional<ShardView> view = replica.flatMap(
-                    running -> running.view(shard.toBuilder().clearPosition().build(), catchUp()));
+                    running -> running.view(shard.toBuilder().clearPosition().build(), catchUpDeadline()));
             if (view.isEmpty()) {
                 return Optional.empty();
             }
-            try (ShardView now = view.get()) {
-                if (now.position() >= shard.getPosition() && now.index().pivotEpoch() >= request.getPivotEpoch()) {
+            try (ShardView current = view.get()) {
+                if (current.position() >= shard.getPosition()
+                        && current.index().pivotEpoch() >= request.getPivotEpoch()) {
                     return replica;
                 }
             }
@@ -158,15 +163,15 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
 
     @Override
     public void copy(CopyRequest request, StreamObserver<CopyResponse> replies) {
-        calls.streaming(
+        rpcExecutor.streaming(
                 replies,
                 out -> running(request.getCollectionId(), request.getShard()).copyTo(out::send));
     }
 
     @Override
     public void handOver(HandOverRequest request, StreamObserver<HandOverResponse> reply) {
-        calls.unary(reply, () -> {
-            running(request.getCollectionId(), request.getShard()).handOver(request.getSuccessor());
+        rpcExecutor.unary(reply, () -> {
+            running(request.getCollectionId(), request.getShard()).transferLeadership(request.getSuccessor());
             return HandOverResponse.getDefaultInstance();
         });
     }
@@ -180,8 +185,8 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
         return replicas.running(new ShardKey(collectionId, shard)).orElseThrow(ShardEndpoint::notServing);
     }
 
-    private static Deadline catchUp() {
-        return Deadline.after(CATCH_UP.toMillis(), TimeUnit.MILLISECONDS);
+    private static Deadline catchUpDeadline() {
+        return Deadline.after(CATCH_UP_WAIT.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     private static StatusRuntimeException notServing() {

@@ -7,7 +7,7 @@ import io.almagest.model.Conditions;
 import io.almagest.model.FieldNames;
 import io.almagest.model.Limits;
 import io.almagest.model.PayloadTerms;
-import io.almagest.node.shard.Matches;
+import io.almagest.node.shard.FilterMatches;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.Page;
 import io.almagest.node.v1.ReadRequest;
@@ -40,13 +40,17 @@ final class ShardReads {
             case PAGE -> page(request.getPage(), view, condition).forEach(send);
             case FIELDS -> last.setFields(fields(view).toWire());
             case SELECTION_NOT_SET ->
-                last.setCount(condition == null ? view.index().objects() : Matches.count(view.index(), condition));
+                last.setCount(
+                        condition == null ? view.index().objects() : FilterMatches.count(view.index(), condition));
         }
         chunks.flush();
         out.send(last.build());
     }
 
-    /** The index abridges long names, so it only points to an object with each field, which the store then names. */
+    /**
+     * Lists the payload fields. The index abridges long names, so it only supplies one object for each field, and the
+     * full names come from the store.
+     */
     private static FieldNames fields(ShardView view) {
         FieldNames names = new FieldNames();
         view.index()
@@ -82,7 +86,7 @@ final class ShardReads {
         if (condition == null) {
             view.objects().scanAfter(page.getAfter(), take);
         } else {
-            Matches.scanAfter(page.getAfter(), view, condition, take);
+            FilterMatches.scanAfter(page.getAfter(), view, condition, take);
         }
         return objects;
     }

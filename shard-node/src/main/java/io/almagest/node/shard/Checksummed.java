@@ -12,11 +12,12 @@ import java.util.Optional;
 public final class Checksummed {
     private Checksummed() {}
 
+    /** Appends the checksum. */
     public static byte[] seal(byte[] content) {
         return Bytes.concat(content, Hashing.crc32c().hashBytes(content).asBytes());
     }
 
-    /** A file with a bad checksum is treated as absent. One that cannot be read just now is not. */
+    /** A file with a bad checksum is treated as absent. An I/O error is thrown, since it may be transient. */
     public static Optional<byte[]> read(Path path) throws IOException {
         byte[] file = Files.notExists(path) ? new byte[0] : Files.readAllBytes(path);
         byte[] content = Arrays.copyOf(file, Math.max(0, file.length - Integer.BYTES));

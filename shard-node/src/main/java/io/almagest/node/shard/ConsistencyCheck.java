@@ -14,12 +14,14 @@ import io.almagest.stored.v1.WriteCommand;
 final class ConsistencyCheck {
     private volatile boolean running;
 
-    /** Whether it is computing a checksum, which for a large shard takes minutes. */
+    /** Whether the replica is computing a checksum, which for a large shard takes minutes. */
     boolean isRunning() {
         return running;
     }
 
-    /** Throws {@link DivergenceException} before the entry is applied, so that a restart comes to the same end. */
+    /**
+     * Throws {@link DivergenceException} before the entry is applied, so that a restart detects the divergence again.
+     */
     void apply(WriteCommand command, LogPosition entry, ObjectStore store) {
         if (command.getStartCheck()) {
             running = true;

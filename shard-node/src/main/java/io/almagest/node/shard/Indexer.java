@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Seals and merges segments in the background, on half of the cores, one merge of each shard in turn. */
+/** Seals and merges segments in the background, on half of the cores, round robin among shards. */
 public final class Indexer implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Indexer.class);
 
@@ -21,18 +21,18 @@ public final class Indexer implements AutoCloseable {
     /** The merges that run at once share the heap. */
     static final MergePolicy POLICY = MergePolicy.within(Runtime.getRuntime().maxMemory() / THREADS);
 
-    /** Its queue holds at most one merge for each shard, and one settle for each call that is waiting. */
+    /** Its queue holds at most one merge for each shard, and one forced merge for each call that is waiting. */
     private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, Threads.named("indexer"));
 
     private final BufferBudget buffers;
 
-    /** The write buffers of all its indexes together take about this much of the heap at most. */
+    /** @param bufferBytes about the most heap that the write buffers of all the node's indexes take together */
     public Indexer(long bufferBytes) {
         this.buffers = new BufferBudget(bufferBytes);
     }
 
-    Upkeep upkeepOf(LiveIndex index) {
-        return new Upkeep(index);
+    Maintenance maintenanceOf(LiveIndex index) {
+        return new Maintenance(index);
     }
 
     @Override
@@ -41,7 +41,7 @@ public final class Indexer implements AutoCloseable {
     }
 
     /** The background work of one index. */
-    final class Upkeep {
+    final class Maintenance {
         private final LiveIndex index;
         private final BufferBudget.Account buffer = buffers.open(this::flush);
 
@@ -50,12 +50,12 @@ public final class Indexer implements AutoCloseable {
 
         private volatile boolean stopped;
 
-        private Upkeep(LiveIndex index) {
+        private Maintenance(LiveIndex index) {
             this.index = index;
         }
 
-        /** Says that there may be something to merge. */
-        void request() {
+        /** Schedules a merge attempt, unless one is queued or running. */
+        void requestMerge() {
             if (requests.getAndIncrement() == 0 && !stopped && !threads.isShutdown()) {
                 threads.execute(this::mergeOnce);
             }
@@ -73,7 +73,7 @@ public final class Indexer implements AutoCloseable {
             if (!stopped) {
                 index.flush();
                 buffer.set(index.bufferedBytes());
-                request();
+                requestMerge();
             }
         }
 
@@ -100,7 +100,7 @@ public final class Indexer implements AutoCloseable {
                 }
             }
             if (requests.getAndSet(0) > 1 || merged) {
-                request();
+                requestMerge();
             }
         }
     }

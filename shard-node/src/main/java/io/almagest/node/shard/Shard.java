@@ -16,7 +16,7 @@ import io.almagest.model.Conditions;
 import io.almagest.model.IndexEntries;
 import io.almagest.node.store.LogPosition;
 import io.almagest.node.store.ObjectStore;
-import io.almagest.node.store.StoreHome;
+import io.almagest.node.store.StoreDirectories;
 import io.almagest.node.store.StoreView;
 import io.almagest.node.v1.CopyResponse;
 import io.almagest.node.v1.StoreEntry;
@@ -40,16 +40,16 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Applies committed writes to a store and to the index that is derived from it. It takes writes as soon as it is
- * open, and searches once {@link #serve} has told it its space. Safe for any thread.
+ * Applies committed writes to a store and to the index that is derived from it. It takes writes as soon as it is open,
+ * and searches once {@link #serve} has loaded the index. Safe for any thread.
  */
 public final class Shard implements AutoCloseable {
     /** Past this many changed ids, writes wait for the index to load. */
-    private static final int MOST_CHANGES_WHILE_LOADING = 200_000;
+    private static final int MAX_CHANGES_WHILE_LOADING = 200_000;
 
-    private record Served(Space space, LiveIndex index, Indexer.Upkeep upkeep) {}
+    private record Served(Space space, LiveIndex index, Indexer.Maintenance maintenance) {}
 
-    private final StoreHome home;
+    private final StoreDirectories directories;
     private final Path indexDirectory;
     private final Indexer indexer;
     private final ConsistencyCheck check = new ConsistencyCheck();
@@ -57,20 +57,22 @@ public final class Shard implements AutoCloseable {
     private volatile @Nullable Served served;
     private volatile LogPosition position;
 
-    /** Writers hold the shard's monitor throughout, and this only while they change what readers see. */
-    private final Object visibility = new Object();
+    /**
+     * Guards what readers see. A writer holds the shard's monitor throughout, and this lock only while it publishes.
+     */
+    private final Object publishLock = new Object();
 
-    /** Null once closed. */
+    /** The store snapshot that readers get; null once the shard is closed. */
     private @Nullable StoreView published;
 
-    /** While the index loads, the ids that it must read again at the end. */
+    /** While the index loads, the ids written meanwhile, which are indexed again at the end. */
     private @Nullable Set<String> changedWhileLoading;
 
     public Shard(ShardKey key, ShardFiles files, Indexer indexer) {
-        this.home = files.store(key);
+        this.directories = files.store(key);
         this.indexDirectory = files.index(key);
         this.indexer = indexer;
-        this.store = home.open();
+        this.store = directories.open();
         this.position = store.applied();
         this.published = store.view();
     }
@@ -80,53 +82,59 @@ public final class Shard implements AutoCloseable {
         return position;
     }
 
-    /** Why the store cannot be relied on until it has been opened again, if so. */
+    /** The failure after which the store cannot be relied on until it is reopened, if any. */
     public Optional<RuntimeException> failure() {
         return store.failure();
     }
 
-    /** Whether its store is still open, as it stays until the last view has been closed too. */
+    /** Whether the store is still open. It stays open after {@link #close} until the last view is closed. */
     public boolean isInUse() {
         return store.isOpen();
     }
 
-    /** Applies a log entry, unless it repeats a recent write or came in a copy. */
+    /**
+     * Applies a log entry. Idempotent: a retry of a recent write, or an entry that a shard copy included, changes no
+     * object.
+     */
     public synchronized WriteReceipt apply(WriteCommand command, LogPosition entry) {
-        noteChanges(command);
-        Optional<WriteReceipt> earlier = openStore().receipt(command.getWriteId());
-        if (earlier.isPresent() || entry.index() <= position.index()) {
-            pass(entry);
-            return earlier.orElse(WriteReceipt.getDefaultInstance());
+        trackChangesWhileLoading(command);
+        Optional<WriteReceipt> earlierReceipt = requireOpenStore().receipt(command.getWriteId());
+        if (earlierReceipt.isPresent() || entry.index() <= position.index()) {
+            advanceTo(entry);
+            return earlierReceipt.orElse(WriteReceipt.getDefaultInstance());
         }
         check.apply(command, entry, store);
         Served current = served;
         Map<String, IndexEntry> upserts =
                 current == null ? Map.of() : IndexEntries.of(command.getUpsertsList(), current.space());
-        Optional<Condition> doomed =
+        Optional<Condition> deleteCondition =
                 command.hasDeleteWhere() ? Optional.of(Conditions.of(command.getDeleteWhere())) : Optional.empty();
-        WriteReceipt receipt =
-                store.apply(command, entry, doomed.map(this::deleteFromStore).orElse(0L));
+        WriteReceipt receipt = store.apply(
+                command, entry, deleteCondition.map(this::deleteFromStore).orElse(0L));
         StoreView next = store.view();
-        synchronized (visibility) {
+        synchronized (publishLock) {
             if (current != null) {
                 current.index().write(upserts, command.getDeletesList());
-                doomed.ifPresent(current.index()::delete);
-                current.upkeep().request();
+                deleteCondition.ifPresent(current.index()::delete);
+                current.maintenance().requestMerge();
             }
             publish(next);
-            pass(entry);
+            advanceTo(entry);
         }
         if (current != null) {
-            current.upkeep().limitBuffers();
+            current.maintenance().limitBuffers();
         }
         return receipt;
     }
 
-    /** Readers see none of it until the entry is published, and after a crash its replay deletes the rest. */
+    /**
+     * Deletes by filter, one object at a time. Readers see no delete until the entry is published, and after a crash
+     * the entry's replay deletes the rest.
+     */
     private long deleteFromStore(Condition condition) {
         AtomicLong count = new AtomicLong();
         try (StoreView objects = store.view()) {
-            Matches.forEachId(index().orElse(null), objects, condition, id -> {
+            FilterMatches.forEachId(index().orElse(null), objects, condition, id -> {
                 store.delete(id);
                 count.incrementAndGet();
             });
@@ -134,9 +142,9 @@ public final class Shard implements AutoCloseable {
         return count.get();
     }
 
-    private synchronized void noteChanges(WriteCommand command) {
+    private synchronized void trackChangesWhileLoading(WriteCommand command) {
         while (changedWhileLoading != null
-                && (command.hasDeleteWhere() || changedWhileLoading.size() > MOST_CHANGES_WHILE_LOADING)) {
+                && (command.hasDeleteWhere() || changedWhileLoading.size() > MAX_CHANGES_WHILE_LOADING)) {
             try {
                 wait();
             } catch (InterruptedException e) {
@@ -149,33 +157,33 @@ public final class Shard implements AutoCloseable {
         }
     }
 
-    /** Moves on to an entry that changes nothing more. */
-    public synchronized void pass(LogPosition entry) {
-        synchronized (visibility) {
+    /** Advances the applied position to this entry, never backwards, and wakes the readers that wait for it. */
+    public synchronized void advanceTo(LogPosition entry) {
+        synchronized (publishLock) {
             position = entry.index() > position.index() ? entry : position;
-            visibility.notifyAll();
+            publishLock.notifyAll();
         }
     }
 
-    /** Makes all that has been applied durable, and returns how far that is. */
+    /** Flushes the store, and returns the position that is now durable. */
     public synchronized LogPosition persist() {
-        openStore().persist(position);
+        requireOpenStore().persist(position);
         return position;
     }
 
     /** Frees the heap that recent writes hold in the index. */
     public void flushIndex() {
-        Optional.ofNullable(served).ifPresent(current -> current.upkeep().flush());
+        Optional.ofNullable(served).ifPresent(current -> current.maintenance().flush());
     }
 
-    /** Whether it is known to agree with the other replicas. See {@link ConsistencyCheck}. */
+    /** Whether this replica is known to agree with the other replicas. See {@link ConsistencyCheck}. */
     public boolean isVerified() {
         return store.isVerified();
     }
 
-    /** For a replica that is new, or is the only one. */
+    /** Skips the consistency check, for a replica that is new or is the shard's only one. */
     public synchronized void markVerified() {
-        openStore().markVerified();
+        requireOpenStore().markVerified();
         persist();
     }
 
@@ -192,17 +200,17 @@ public final class Shard implements AutoCloseable {
         CopyResponse end;
         StoreView view;
         synchronized (this) {
-            view = openStore().view();
+            view = requireOpenStore().view();
             end = CopyResponse.newBuilder()
                     .setTerm(position.term())
                     .setPosition(position.index())
                     .build();
         }
         try (view) {
-            Chunker<StoreEntry> parts = new Chunker<>(entries ->
+            Chunker<StoreEntry> chunks = new Chunker<>(entries ->
                     out.accept(CopyResponse.newBuilder().addAllEntries(entries).build()));
-            view.forEachEntry(entry -> parts.add(entry, entry.getSerializedSize()));
-            parts.flush();
+            view.forEachEntry(entry -> chunks.add(entry, entry.getSerializedSize()));
+            chunks.flush();
         }
         out.accept(end);
     }
@@ -217,12 +225,12 @@ public final class Shard implements AutoCloseable {
         }
     }
 
-    /** Takes a copy in place of the store, if that is farther on. The shard must then be served again. */
+    /** Replaces the store with a copy, unless that is no newer. {@link #serve} must then load the index again. */
     public void replaceWith(Iterator<CopyResponse> copy) {
-        home.receive(copy, () -> position.index()).ifPresent(this::adopt);
+        directories.receive(copy, () -> position.index()).ifPresent(this::installCopy);
     }
 
-    private synchronized void adopt(ObjectStore copy) {
+    private synchronized void installCopy(ObjectStore copy) {
         if (published == null) {
             copy.close();
             return;
@@ -231,7 +239,7 @@ public final class Shard implements AutoCloseable {
             copy.closeAndDelete();
             return;
         }
-        synchronized (visibility) {
+        synchronized (publishLock) {
             stopServing();
             publish(copy.view());
             position = copy.applied();
@@ -240,7 +248,7 @@ public final class Shard implements AutoCloseable {
         store = copy;
     }
 
-    /** Loads the index unless it is loaded, and has it move to these pivots in the background. For one thread. */
+    /** Loads the index unless it is loaded, and has it adopt newer pivots in the background. For one thread. */
     public void serve(Space space, @Nullable PivotSet pivots) {
         while (served == null) {
             load(space, pivots);
@@ -250,18 +258,21 @@ public final class Shard implements AutoCloseable {
                 && pivots != null
                 && pivots.epoch() > current.index().snapshot().pivotEpoch()) {
             current.index().usePivots(pivots);
-            current.upkeep().request();
+            current.maintenance().requestMerge();
         }
     }
 
-    /** Writes go on meanwhile, since this replica may be elected. Comes to nothing if a copy replaces the store. */
+    /**
+     * Builds the index from the store. Writes go on meanwhile, since this replica may be elected. The result is
+     * discarded if a copy replaces the store.
+     */
     private void load(Space space, @Nullable PivotSet pivots) {
         IndexRecovery recovery = new IndexRecovery(space, Indexer.POLICY, indexDirectory, pivots);
         Set<String> changed = new HashSet<>();
         ObjectStore source;
         StoreView objects;
         synchronized (this) {
-            source = openStore();
+            source = requireOpenStore();
             objects = source.view();
             changedWhileLoading = changed;
         }
@@ -281,7 +292,7 @@ public final class Shard implements AutoCloseable {
     }
 
     private synchronized void finishLoading(Space space, LiveIndex index, ObjectStore source, Set<String> changed) {
-        if (openStore() != source) {
+        if (requireOpenStore() != source) {
             return;
         }
         try (StoreView objects = source.view()) {
@@ -297,10 +308,10 @@ public final class Shard implements AutoCloseable {
                 index.spillIfFull();
             }
         }
-        Served loaded = new Served(space, index, indexer.upkeepOf(index));
+        Served loaded = new Served(space, index, indexer.maintenanceOf(index));
         served = loaded;
-        loaded.upkeep().request();
-        loaded.upkeep().limitBuffers();
+        loaded.maintenance().requestMerge();
+        loaded.maintenance().limitBuffers();
     }
 
     /** The index as it is now; empty unless the shard is being served. */
@@ -308,12 +319,14 @@ public final class Shard implements AutoCloseable {
         return Optional.ofNullable(served).map(current -> current.index().snapshot());
     }
 
-    /** A view that the caller must close; empty unless the shard is being served, and reaches this entry in time. */
+    /**
+     * A view that the caller must close; empty unless the shard is being served, and applies this log index in time.
+     */
     public Optional<ShardView> view(long index, Deadline wait) {
-        synchronized (visibility) {
+        synchronized (publishLock) {
             while (served != null && position.index() < index && !wait.isExpired()) {
                 try {
-                    TimeUnit.NANOSECONDS.timedWait(visibility, wait.timeRemaining(TimeUnit.NANOSECONDS));
+                    TimeUnit.NANOSECONDS.timedWait(publishLock, wait.timeRemaining(TimeUnit.NANOSECONDS));
                 } catch (InterruptedException e) {
                     throw Threads.cancelled();
                 }
@@ -331,12 +344,12 @@ public final class Shard implements AutoCloseable {
         Served current = served;
         return current == null
                 ? CompletableFuture.completedFuture(true)
-                : current.upkeep().forceMerge();
+                : current.maintenance().forceMerge();
     }
 
     @Override
     public synchronized void close() {
-        synchronized (visibility) {
+        synchronized (publishLock) {
             if (published == null) {
                 return;
             }
@@ -347,7 +360,7 @@ public final class Shard implements AutoCloseable {
     }
 
     private void stopServing() {
-        Optional.ofNullable(served).ifPresent(current -> current.upkeep().stop());
+        Optional.ofNullable(served).ifPresent(current -> current.maintenance().stop());
         served = null;
     }
 
@@ -358,7 +371,7 @@ public final class Shard implements AutoCloseable {
         published = next;
     }
 
-    private ObjectStore openStore() {
+    private ObjectStore requireOpenStore() {
         if (published == null) {
             throw ErrorCode.SHARD_UNAVAILABLE.because("its replica is closed");
         }

@@ -2,7 +2,7 @@ package io.almagest.node.shard;
 
 import io.almagest.cluster.server.Disk;
 import io.almagest.node.store.Storage;
-import io.almagest.node.store.StoreHome;
+import io.almagest.node.store.StoreDirectories;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -20,8 +20,8 @@ public record ShardFiles(Path root, Storage storage) {
         return raftRoot().resolve(key.uuid().toString());
     }
 
-    public StoreHome store(ShardKey key) {
-        return new StoreHome(storage, objectsRoot().resolve(key.uuid().toString()));
+    public StoreDirectories store(ShardKey key) {
+        return new StoreDirectories(storage, objectsRoot().resolve(key.uuid().toString()));
     }
 
     Path index(ShardKey key) {

@@ -23,7 +23,7 @@ public record ShardKey(String collectionId, int shard) {
                 : Optional.empty();
     }
 
-    /** The name of its Raft group and of its directories. */
+    /** The name of the shard's Raft group and of its directories. */
     public UUID uuid() {
         return new UUID(
                 HexFormat.fromHexDigitsToLong(collectionId, 0, 16),

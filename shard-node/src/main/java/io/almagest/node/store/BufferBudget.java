@@ -13,14 +13,14 @@ import java.util.Set;
  */
 public final class BufferBudget {
     private final long limit;
-    private final Map<Account, Long> held = new HashMap<>();
+    private final Map<Account, Long> bytesByAccount = new HashMap<>();
     private long total;
 
     public BufferBudget(long limit) {
         this.limit = limit;
     }
 
-    /** Adds a buffer. Any thread may run its flush, even just after the account has been closed. */
+    /** Registers a buffer. Any thread may run its flush, even just after the account has been closed. */
     public Account open(Runnable flush) {
         return new Account(flush);
     }
@@ -38,7 +38,7 @@ public final class BufferBudget {
         if (total <= limit) {
             return Optional.empty();
         }
-        Optional<Account> largest = held.entrySet().stream()
+        Optional<Account> largest = bytesByAccount.entrySet().stream()
                 .filter(account -> !except.contains(account.getKey()))
                 .max(Map.Entry.comparingByValue())
                 .map(Map.Entry::getKey);
@@ -47,11 +47,12 @@ public final class BufferBudget {
     }
 
     private synchronized void update(Account account, long bytes) {
-        Long before = bytes == 0 || account.closed ? held.remove(account) : held.put(account, bytes);
-        total += held.getOrDefault(account, 0L) - (before == null ? 0 : before);
+        Long before =
+                bytes == 0 || account.closed ? bytesByAccount.remove(account) : bytesByAccount.put(account, bytes);
+        total += bytesByAccount.getOrDefault(account, 0L) - (before == null ? 0 : before);
     }
 
-    /** One buffer's share. */
+    /** Tracks one buffer's size. */
     public final class Account implements AutoCloseable {
         private final Runnable flush;
         private volatile boolean closed;

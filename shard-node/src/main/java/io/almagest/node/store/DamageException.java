@@ -1,6 +1,6 @@
 package io.almagest.node.store;
 
-/** A replica's files have lost something, so that it must not take part in its shard again. */
+/** A replica's files have lost data, so it must not take part in its Raft group again. */
 public sealed class DamageException extends RuntimeException permits DivergenceException {
     public DamageException(String message) {
         super(message);

@@ -23,47 +23,48 @@ import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
-/** One shard's database. One thread writes; readers take a {@link StoreView}. */
+/** One shard's RocksDB database. One thread writes; readers take a {@link StoreView}. */
 public final class ObjectStore implements AutoCloseable {
-    /** A retry is recognised until this many later entries have been applied. */
+    /** Receipts make writes idempotent: a retry is recognised until this many later entries have been applied. */
     private static final int RECEIPTS_KEPT = 1 << 18;
 
     private final RocksDB db;
     private final Path directory;
-    private final WriteOptions unlogged = new WriteOptions().setDisableWAL(true);
+    private final WriteOptions noWal = new WriteOptions().setDisableWAL(true);
 
-    /** The owner and each open view. Closing a database under a reader would crash the JVM. */
-    private final AtomicInteger users = new AtomicInteger(1);
+    /** A reference count of the owner and each open view. Closing a database under a reader would crash the JVM. */
+    private final AtomicInteger refCount = new AtomicInteger(1);
 
     private volatile @Nullable RuntimeException failure;
-    private volatile boolean obsolete;
+    private volatile boolean deleteOnClose;
     private volatile boolean open = true;
 
-    private final StoreUpkeep upkeep;
+    private final StoreMaintenance maintenance;
     private volatile boolean verified;
     private volatile ReplicaChecksum lastCheck;
 
     ObjectStore(RocksDB db, Path directory, Storage storage) throws RocksDBException, IOException {
         this.db = db;
         this.directory = directory;
-        this.verified = db.get(Keys.VERIFIED) != null;
-        this.lastCheck = ReplicaChecksum.parseFrom(Objects.requireNonNullElse(db.get(Keys.LAST_CHECK), new byte[0]));
-        this.upkeep = new StoreUpkeep(db, this, storage);
-        upkeep.start();
+        this.verified = db.get(StoreKeys.VERIFIED) != null;
+        this.lastCheck =
+                ReplicaChecksum.parseFrom(Objects.requireNonNullElse(db.get(StoreKeys.LAST_CHECK), new byte[0]));
+        this.maintenance = new StoreMaintenance(db, this, storage);
+        maintenance.start();
     }
 
     /** Just after opening, this is where the log must be replayed from. */
     public LogPosition applied() {
-        return LogPosition.decode(read(Keys.APPLIED).orElse(null));
+        return LogPosition.decode(read(StoreKeys.APPLIED).orElse(null));
     }
 
-    /** Whether it is known to agree with the other replicas. */
+    /** Whether the store is known to agree with the other replicas. */
     public boolean isVerified() {
         return verified;
     }
 
     public void markVerified() {
-        write(Keys.VERIFIED, new byte[0]);
+        write(StoreKeys.VERIFIED, new byte[0]);
         verified = true;
     }
 
@@ -72,18 +73,18 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     public void recordCheck(ReplicaChecksum check) {
-        write(Keys.LAST_CHECK, check.toByteArray());
+        write(StoreKeys.LAST_CHECK, check.toByteArray());
         lastCheck = check;
     }
 
-    /** The last time that a read or write failed, if one has. */
+    /** The latest failure of a read or write, if any. */
     public Optional<RuntimeException> failure() {
         return Optional.ofNullable(failure);
     }
 
     /** The outcome of a write that has been applied recently. */
     public Optional<WriteReceipt> receipt(ByteString writeId) {
-        return read(Keys.receipt(writeId)).map(bytes -> {
+        return read(StoreKeys.receipt(writeId)).map(bytes -> {
             try {
                 return WriteReceipt.parseFrom(bytes);
             } catch (InvalidProtocolBufferException e) {
@@ -92,41 +93,44 @@ public final class ObjectStore implements AutoCloseable {
         });
     }
 
-    /** Does part of a delete by filter, which may be too large for one step. */
+    /** Deletes one object of a delete by filter, which may be too large for one write batch. */
     public void delete(String id) {
         try {
-            upkeep.noteDeleted(Math.max(0, sizeOf(id)));
-            db.delete(unlogged, Keys.object(id));
+            maintenance.noteDeleted(Math.max(0, sizeOf(id)));
+            db.delete(noWal, StoreKeys.object(id));
         } catch (RocksDBException e) {
             throw failed(e);
         }
     }
 
-    /** Applies a command, its receipt and its position as one atomic step. Its filter has been seen to already. */
+    /**
+     * Writes a command, its receipt and its position in one atomic batch. The caller has already done any delete by
+     * filter.
+     */
     public WriteReceipt apply(WriteCommand command, LogPosition position, long deletedByFilter) {
         try (WriteBatch batch = new WriteBatch()) {
             long deleted = deletedByFilter;
             for (String id : command.getDeletesList()) {
                 int size = sizeOf(id);
                 if (size != RocksDB.NOT_FOUND) {
-                    upkeep.noteDeleted(size);
-                    batch.delete(Keys.object(id));
+                    maintenance.noteDeleted(size);
+                    batch.delete(StoreKeys.object(id));
                     deleted++;
                 }
             }
             for (DataObject object : command.getUpsertsList()) {
-                batch.put(Keys.object(object.getId()), object.toByteArray());
+                batch.put(StoreKeys.object(object.getId()), object.toByteArray());
             }
             WriteReceipt receipt = WriteReceipt.newBuilder()
                     .setDeleted(deleted)
-                    .setPlacementVersion(announce(batch, command.getPlacementVersion()))
+                    .setPlacementVersion(raisePlacementVersion(batch, command.getPlacementVersion()))
                     .build();
             if (!command.getWriteId().isEmpty()) {
-                keepReceipt(batch, Keys.receipt(command.getWriteId()), receipt, position);
+                keepReceipt(batch, StoreKeys.receipt(command.getWriteId()), receipt, position);
             }
-            batch.put(Keys.APPLIED, position.encode());
-            db.write(unlogged, batch);
-            upkeep.afterWrite();
+            batch.put(StoreKeys.APPLIED, position.encode());
+            db.write(noWal, batch);
+            maintenance.afterWrite();
             return receipt;
         } catch (RocksDBException e) {
             throw failed(e);
@@ -134,28 +138,30 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     private int sizeOf(String id) throws RocksDBException {
-        return db.get(Keys.object(id), new byte[0]);
+        return db.get(StoreKeys.object(id), new byte[0]);
     }
 
-    /** Returns the newest version so far, or 0 if this is no announcement. */
-    private long announce(WriteBatch batch, long version) throws RocksDBException {
+    /**
+     * Raises the fencing token to this placement version, and returns the newest so far; 0 if the command carries none.
+     */
+    private long raisePlacementVersion(WriteBatch batch, long version) throws RocksDBException {
         if (version == 0) {
             return 0;
         }
-        long newest =
-                Math.max(version, read(Keys.PLACEMENT).map(Longs::fromByteArray).orElse(0L));
-        batch.put(Keys.PLACEMENT, Longs.toByteArray(newest));
+        long newest = Math.max(
+                version, read(StoreKeys.PLACEMENT).map(Longs::fromByteArray).orElse(0L));
+        batch.put(StoreKeys.PLACEMENT, Longs.toByteArray(newest));
         return newest;
     }
 
-    /** Takes part of a copy of another store. */
+    /** Writes one chunk of a copy of another store. */
     void put(List<StoreEntry> entries) {
         try (WriteBatch batch = new WriteBatch()) {
             for (StoreEntry entry : entries) {
                 batch.put(entry.getKey().toByteArray(), entry.getValue().toByteArray());
             }
-            db.write(unlogged, batch);
-            upkeep.afterWrite();
+            db.write(noWal, batch);
+            maintenance.afterWrite();
         } catch (RocksDBException e) {
             throw failed(e);
         }
@@ -163,7 +169,7 @@ public final class ObjectStore implements AutoCloseable {
 
     private void keepReceipt(WriteBatch batch, byte[] key, WriteReceipt receipt, LogPosition position)
             throws RocksDBException {
-        byte[] slot = Keys.receiptSlot(position.index() % RECEIPTS_KEPT);
+        byte[] slot = StoreKeys.receiptSlot(position.index() % RECEIPTS_KEPT);
         byte[] expired = db.get(slot);
         if (expired != null) {
             batch.delete(expired);
@@ -175,9 +181,9 @@ public final class ObjectStore implements AutoCloseable {
     /** Makes everything up to this position durable, so that the log before it can be purged. */
     public void persist(LogPosition position) {
         try (FlushOptions wait = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
-            db.put(unlogged, Keys.APPLIED, position.encode());
+            db.put(noWal, StoreKeys.APPLIED, position.encode());
             db.flush(wait);
-            upkeep.afterFlush();
+            maintenance.afterFlush();
         } catch (RocksDBException e) {
             throw failed(e);
         }
@@ -185,20 +191,20 @@ public final class ObjectStore implements AutoCloseable {
 
     /** The objects as they are now. */
     public StoreView view() {
-        users.incrementAndGet();
+        refCount.incrementAndGet();
         return new StoreView(db, this);
     }
 
     /** The database closes once its last view has. */
     @Override
     public void close() {
-        upkeep.stop();
+        maintenance.stop();
         release();
     }
 
     /** Runs background work, and keeps the database open meanwhile, unless it has closed already. */
     void ifOpen(Runnable work) {
-        if (users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0) {
+        if (refCount.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0) {
             try {
                 work.run();
             } finally {
@@ -208,12 +214,12 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     void release() {
-        if (users.decrementAndGet() == 0) {
+        if (refCount.decrementAndGet() == 0) {
             db.close();
-            upkeep.release();
-            unlogged.close();
+            maintenance.release();
+            noWal.close();
             open = false;
-            if (obsolete) {
+            if (deleteOnClose) {
                 Disk.delete(directory);
             }
         }
@@ -224,7 +230,7 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     public void closeAndDelete() {
-        obsolete = true;
+        deleteOnClose = true;
         close();
     }
 
@@ -238,7 +244,7 @@ public final class ObjectStore implements AutoCloseable {
 
     private void write(byte[] key, byte[] value) {
         try {
-            db.put(unlogged, key, value);
+            db.put(noWal, key, value);
         } catch (RocksDBException e) {
             throw failed(e);
         }
@@ -246,7 +252,7 @@ public final class ObjectStore implements AutoCloseable {
 
     /** Marks the store as failed, and returns what to throw so that the caller tries another replica. */
     RuntimeException failed(Exception cause) {
-        failure = Storage.explain(directory, cause);
+        failure = Storage.translate(directory, cause);
         return ErrorCode.SHARD_UNAVAILABLE.because("its store failed: " + cause.getMessage());
     }
 }

@@ -29,7 +29,7 @@ public final class Storage implements AutoCloseable {
     /** A store keeps this many tables open, the fewest that RocksDB allows, unless it borrows spare files. */
     static final int TABLES_PER_STORE = 10;
 
-    /** With those that RocksDB always has open: its lock, manifest, logs and directory. */
+    /** The tables, plus the files that RocksDB always has open: its lock, manifest, logs and directory. */
     public static final int FILES_PER_STORE = TABLES_PER_STORE + 6;
 
     /** What RocksDB subtracts from {@code max_open_files} to get the number of tables. */
@@ -92,7 +92,7 @@ public final class Storage implements AutoCloseable {
                 Disk.createDirectories(directory);
                 return new ObjectStore(opened.add(RocksDB.open(options, directory.toString())), directory, this);
             } catch (IOException | RocksDBException e) {
-                throw explain(directory, e);
+                throw translate(directory, e);
             }
         });
     }
@@ -107,9 +107,9 @@ public final class Storage implements AutoCloseable {
         }
         try (RocksDB db = RocksDB.openReadOnly(options, directory.toString())) {
             db.verifyChecksum();
-            return LogPosition.decode(db.get(Keys.APPLIED));
+            return LogPosition.decode(db.get(StoreKeys.APPLIED));
         } catch (RocksDBException e) {
-            throw explain(directory, e);
+            throw translate(directory, e);
         }
     }
 
@@ -118,7 +118,10 @@ public final class Storage implements AutoCloseable {
         return new Options(options).setParanoidChecks(false);
     }
 
-    /** Any other I/O error may pass, as when the disk is full or the process is out of files. */
+    /**
+     * Whether an error means corruption or a missing file. Any other may be transient, as when the disk is full or the
+     * process is out of file descriptors.
+     */
     private static boolean isDamage(Exception cause) {
         return cause instanceof RocksDBException failure
                 && failure.getStatus() != null
@@ -126,7 +129,7 @@ public final class Storage implements AutoCloseable {
                         || String.valueOf(failure.getMessage()).contains("No such file"));
     }
 
-    static RuntimeException explain(Path directory, Exception cause) {
+    static RuntimeException translate(Path directory, Exception cause) {
         return isDamage(cause)
                 ? new DamageException("the objects in " + directory + " are corrupted", cause)
                 : new UncheckedIOException("cannot use the objects in " + directory, new IOException(cause));

@@ -16,13 +16,13 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 
-/** A store's objects at one moment, shared by count: each {@link #retain} needs its own close. Safe for any thread. */
+/** A reference-counted snapshot of a store: each {@link #retain} needs its own close. Safe for any thread. */
 public final class StoreView implements AutoCloseable {
     private final RocksDB db;
     private final org.rocksdb.Snapshot snapshot;
     private final ReadOptions options;
     private final ObjectStore store;
-    private final AtomicInteger users = new AtomicInteger(1);
+    private final AtomicInteger refCount = new AtomicInteger(1);
 
     StoreView(RocksDB db, ObjectStore store) {
         this.db = db;
@@ -32,13 +32,13 @@ public final class StoreView implements AutoCloseable {
     }
 
     public StoreView retain() {
-        users.incrementAndGet();
+        refCount.incrementAndGet();
         return this;
     }
 
     public Optional<DataObject> get(String id) {
         try {
-            byte[] stored = db.get(options, Keys.object(id));
+            byte[] stored = db.get(options, StoreKeys.object(id));
             return stored == null ? Optional.empty() : Optional.of(DataObject.parseFrom(stored));
         } catch (RocksDBException | InvalidProtocolBufferException e) {
             throw store.failed(e);
@@ -47,13 +47,13 @@ public final class StoreView implements AutoCloseable {
 
     /** Visits the objects whose ids come after {@code id}, in order, for as long as the visitor returns true. */
     public void scanAfter(String id, Predicate<DataObject> visitor) {
-        byte[] start = Keys.object(id);
+        byte[] start = StoreKeys.object(id);
         scan(
                 Arrays.copyOf(start, start.length + 1),
-                (key, value) -> key[0] == Keys.OBJECT && visitor.test(DataObject.parseFrom(value)));
+                (key, value) -> key[0] == StoreKeys.OBJECT && visitor.test(DataObject.parseFrom(value)));
     }
 
-    /** Visits all that the store holds. */
+    /** Visits every key of the store, metadata and receipts included. */
     public void forEachEntry(Consumer<StoreEntry> visitor) {
         scan(new byte[0], (key, value) -> {
             visitor.accept(StoreEntry.newBuilder()
@@ -67,11 +67,11 @@ public final class StoreView implements AutoCloseable {
     /** A hash of the objects, as they are stored. */
     public String checksum() {
         Hasher hasher = Hashing.murmur3_128().newHasher();
-        scan(new byte[] {Keys.OBJECT}, (key, value) -> {
-            if (key[0] == Keys.OBJECT) {
+        scan(new byte[] {StoreKeys.OBJECT}, (key, value) -> {
+            if (key[0] == StoreKeys.OBJECT) {
                 hasher.putInt(value.length).putBytes(value);
             }
-            return key[0] == Keys.OBJECT;
+            return key[0] == StoreKeys.OBJECT;
         });
         return hasher.hash().toString();
     }
@@ -86,7 +86,7 @@ public final class StoreView implements AutoCloseable {
             while (cursor.isValid() && visitor.wantsMore(cursor.key(), cursor.value())) {
                 cursor.next();
             }
-            // A damaged file also ends the loop, and must not pass for the end of the data.
+            // A damaged file also ends the loop, and must not be mistaken for the end of the data.
             cursor.status();
         } catch (RocksDBException | InvalidProtocolBufferException e) {
             throw store.failed(e);
@@ -95,7 +95,7 @@ public final class StoreView implements AutoCloseable {
 
     @Override
     public void close() {
-        if (users.decrementAndGet() == 0) {
+        if (refCount.decrementAndGet() == 0) {
             options.close();
             db.releaseSnapshot(snapshot);
             store.release();

@@ -48,13 +48,13 @@ public final class TableSalvage {
     /**
      * Fills an empty store, and leaves it at the damaged one's position if that can be read.
      *
-     * @param leastPosition a manifest that shows less than this has lost its end
+     * @param minPosition a manifest that shows a lower position has lost its tail
      */
-    public void copyInto(ObjectStore target, long leastPosition) {
+    public void copyInto(ObjectStore target, long minPosition) {
         try (Options options = storage.lenientOptions();
-                ReadOptions reading = new ReadOptions().setFillCache(false)) {
-            if (!copyThroughManifest(options, reading, target, leastPosition)) {
-                copyTableByTable(options, reading, target);
+                ReadOptions readOptions = new ReadOptions().setFillCache(false)) {
+            if (!copyThroughManifest(options, readOptions, target, minPosition)) {
+                copyTableByTable(options, readOptions, target);
             }
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read " + directory + " (" + e + ")", e);
@@ -62,19 +62,23 @@ public final class TableSalvage {
     }
 
     /** Returns false, having copied nothing, if RocksDB cannot merge the tables. */
-    private boolean copyThroughManifest(Options options, ReadOptions reading, ObjectStore target, long leastPosition) {
+    private boolean copyThroughManifest(
+            Options options, ReadOptions readOptions, ObjectStore target, long minPosition) {
         try (RocksDB db = RocksDB.openReadOnly(options, directory.toString())) {
-            return positionOf(() -> db.newIterator(reading))
-                            .map(position -> position.index() >= leastPosition)
+            return positionOf(() -> db.newIterator(readOptions))
+                            .map(position -> position.index() >= minPosition)
                             .orElse(true)
-                    && copy(() -> db.newIterator(reading), target, losses);
+                    && copy(() -> db.newIterator(readOptions), target, losses);
         } catch (RocksDBException unusable) {
             return false;
         }
     }
 
-    /** Oldest first. A table that a flush wrote records its position, and one that a compaction wrote is older than those. */
-    private void copyTableByTable(Options options, ReadOptions reading, ObjectStore target) throws IOException {
+    /**
+     * Copies the tables oldest first. A table that a flush wrote records its position, and one that a compaction wrote
+     * is older than those.
+     */
+    private void copyTableByTable(Options options, ReadOptions readOptions, ObjectStore target) throws IOException {
         Map<Path, Long> positions = new TreeMap<>();
         for (Path table : Disk.list(directory)) {
             if (table.toString().endsWith(".sst")) {
@@ -82,7 +86,7 @@ public final class TableSalvage {
                     reader.open(table.toString());
                     positions.put(
                             table,
-                            positionOf(() -> reader.newIterator(reading))
+                            positionOf(() -> reader.newIterator(readOptions))
                                     .orElse(LogPosition.NONE)
                                     .index());
                 } catch (RocksDBException e) {
@@ -98,7 +102,7 @@ public final class TableSalvage {
             try (SstFileReader reader = new SstFileReader(options)) {
                 reader.open(table.toString());
                 if (!copy(
-                        () -> reader.newIterator(reading),
+                        () -> reader.newIterator(readOptions),
                         target,
                         loss -> losses.accept("in " + table + ", " + loss))) {
                     losses.accept("the table " + table + " holds nothing that can be read");
@@ -109,14 +113,14 @@ public final class TableSalvage {
         }
     }
 
-    /** Empty if its block is damaged. */
+    /** The stored applied position; empty if its block is damaged. */
     private static Optional<LogPosition> positionOf(Supplier<AbstractRocksIterator<?>> cursors) {
         try (AbstractRocksIterator<?> cursor = cursors.get()) {
-            cursor.seek(Keys.APPLIED);
-            if (!isSound(cursor)) {
+            cursor.seek(StoreKeys.APPLIED);
+            if (!hasNoError(cursor)) {
                 return Optional.empty();
             }
-            boolean found = cursor.isValid() && Arrays.equals(keyOf(cursor), Keys.APPLIED);
+            boolean found = cursor.isValid() && Arrays.equals(keyOf(cursor), StoreKeys.APPLIED);
             return Optional.of(LogPosition.decode(found ? valueOf(cursor) : null));
         }
     }
@@ -138,7 +142,7 @@ public final class TableSalvage {
                     entries.add(entry, entry.getSerializedSize());
                     copied = true;
                 }
-                if (isSound(cursor)) {
+                if (hasNoError(cursor)) {
                     break;
                 }
             }
@@ -181,7 +185,7 @@ public final class TableSalvage {
     private static boolean canSeek(BigInteger key, Supplier<AbstractRocksIterator<?>> cursors) {
         try (AbstractRocksIterator<?> cursor = cursors.get()) {
             cursor.seek(toKey(key));
-            return isSound(cursor);
+            return hasNoError(cursor);
         }
     }
 
@@ -193,8 +197,8 @@ public final class TableSalvage {
 
     /** Empty if no object can lie between the two keys. */
     private static Optional<String> describeGap(byte[] after, Optional<byte[]> before) {
-        if ((after.length > 0 && after[0] > Keys.OBJECT)
-                || before.filter(key -> key[0] < Keys.OBJECT).isPresent()) {
+        if ((after.length > 0 && after[0] > StoreKeys.OBJECT)
+                || before.filter(key -> key[0] < StoreKeys.OBJECT).isPresent()) {
             return Optional.empty();
         }
         return Optional.of("the objects with ids between " + idOf(after).orElse("the start") + " and "
@@ -202,12 +206,12 @@ public final class TableSalvage {
     }
 
     private static Optional<String> idOf(byte[] key) {
-        return key.length > 0 && key[0] == Keys.OBJECT
+        return key.length > 0 && key[0] == StoreKeys.OBJECT
                 ? Optional.of(Quoting.quote(new String(key, 1, key.length - 1, UTF_8)))
                 : Optional.empty();
     }
 
-    private static boolean isSound(AbstractRocksIterator<?> cursor) {
+    private static boolean hasNoError(AbstractRocksIterator<?> cursor) {
         try {
             cursor.status();
             return true;

@@ -97,7 +97,7 @@ class FollowerTest extends OneShard {
                 .start();
         resources.add(leader::shutdownNow);
         String address = "127.0.0.1:" + leader.getPort();
-        replicas.meet(MemberRecord.newBuilder()
+        replicas.updatePeer(MemberRecord.newBuilder()
                 .setNodeId("leader")
                 .setAddress(address)
                 .setReplicationAddress(address)
@@ -111,7 +111,7 @@ class FollowerTest extends OneShard {
     private boolean requestVote(String addressee) {
         return RaftServerProtocolServiceGrpc.newBlockingStub(toFollower)
                 .requestVote(RequestVoteRequestProto.newBuilder()
-                        .setServerRequest(envelope(addressee))
+                        .setServerRequest(header(addressee))
                         .setCandidateTerm(TERM)
                         .build())
                 .getServerReply()
@@ -139,7 +139,7 @@ class FollowerTest extends OneShard {
                     }
                 });
         appends.onNext(AppendEntriesRequestProto.newBuilder()
-                .setServerRequest(envelope(addressee))
+                .setServerRequest(header(addressee))
                 .setLeaderTerm(TERM)
                 .addCommitInfos(CommitInfoProto.newBuilder()
                         .setServer(RaftPeerProto.newBuilder()
@@ -151,7 +151,7 @@ class FollowerTest extends OneShard {
         return answer;
     }
 
-    private static RaftRpcRequestProto.Builder envelope(String addressee) {
+    private static RaftRpcRequestProto.Builder header(String addressee) {
         return RaftRpcRequestProto.newBuilder()
                 .setRequestorId(RaftPeerId.valueOf("leader").toByteString())
                 .setReplyId(RaftPeerId.valueOf(addressee).toByteString())

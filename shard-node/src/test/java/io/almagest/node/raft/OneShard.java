@@ -65,7 +65,7 @@ abstract class OneShard {
         resources.close();
     }
 
-    /** Opens the shard in this directory, as its founder if that is the first, and returns how that went. */
+    /** Opens the shard in this directory, bootstrapping its group if {@code founding}, and returns its report. */
     ShardReport open(String name, boolean founding) {
         return open(name, ShardPlacement.newBuilder().addNodes("node").setFounding(founding));
     }
@@ -74,7 +74,7 @@ abstract class OneShard {
         ShardFiles files = filesIn(name);
         Indexer indexer = resources.add(new Indexer(64 << 20));
         host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
-        replicas = resources.add(new Replicas(new Replicas.Parts(
+        replicas = resources.add(new Replicas(new ReplicaContext(
                 host,
                 files,
                 indexer,
@@ -103,7 +103,7 @@ abstract class OneShard {
                 .setId(KEY.collectionId())
                 .addAllShards(Collections.nCopies(KEY.shard() + 1, placement.build()))
                 .build();
-        replicas.keep(collection, KEY.shard(), new CollectionModels.Model(SPACE, null));
+        replicas.assign(collection, KEY.shard(), new CollectionModels.Model(SPACE, null));
     }
 
     void start(String name) {
@@ -152,7 +152,10 @@ abstract class OneShard {
         return logs(copy).get(logs(copy).size() - 1);
     }
 
-    /** Again if RocksDB has changed a file meanwhile, since the copy must be of one moment. */
+    /**
+     * Copies a directory, and starts over if RocksDB has changed a file meanwhile, since the copy must be of one
+     * moment.
+     */
     void copy(String from, String to) throws IOException {
         while (!copyIfUnchanged(root.resolve(from), root.resolve(to))) {
             Disk.delete(root.resolve(to));
@@ -188,7 +191,7 @@ abstract class OneShard {
     }
 
     List<Path> logs(String name) throws IOException {
-        return LogFile.in(root.resolve(name + "/raft/" + KEY.uuid() + "/current")).stream()
+        return LogFile.list(root.resolve(name + "/raft/" + KEY.uuid() + "/current")).stream()
                 .map(LogFile::path)
                 .toList();
     }

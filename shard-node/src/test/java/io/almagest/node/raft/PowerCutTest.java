@@ -92,7 +92,7 @@ class PowerCutTest extends OneShard {
             assertThat(LogSegment.readSegmentFile(
                             log.toFile(),
                             LogSegmentPath.matchLogSegment(log).getStartEnd(),
-                            SizeInBytes.valueOf(RaftSettings.LARGEST_ENTRY),
+                            SizeInBytes.valueOf(RaftSettings.MAX_ENTRY_BYTES),
                             CorruptionPolicy.EXCEPTION,
                             null,
                             null))
@@ -134,7 +134,7 @@ class PowerCutTest extends OneShard {
             }
         }
         Path log = crashInto("crashed");
-        List<LogFile> files = LogFile.in(log.getParent());
+        List<LogFile> files = LogFile.list(log.getParent());
         Files.delete(files.get(1).path());
         LogFile lastClosed = files.get(files.size() - 2);
         Files.move(lastClosed.path(), LogFile.openPath(log.getParent(), lastClosed.start()));

@@ -204,7 +204,7 @@ class ReplicaTest extends OneShard {
     @Test
     void aSilentJoinerIsGivenUpEvenUnderSteadyWrites() {
         start("live");
-        Function<Duration, Boolean> writeUntilSettled = limit -> Threads.waitUntil(
+        Function<Duration, Boolean> writeUntilApplied = limit -> Threads.waitUntil(
                 () -> {
                     Threads.attempt("write", () -> replica().commit(upsert("", "a", 1)));
                     return replica().report().getSettledVersion() == 2;
@@ -212,10 +212,10 @@ class ReplicaTest extends OneShard {
                 limit);
 
         place(ShardPlacement.newBuilder().setVersion(1).addNodes("node").setJoining("silent"));
-        assertThat(writeUntilSettled.apply(Duration.ofSeconds(1))).isFalse();
+        assertThat(writeUntilApplied.apply(Duration.ofSeconds(1))).isFalse();
         place(ShardPlacement.newBuilder().setVersion(2).addNodes("node").setLeaving("silent"));
 
-        assertThat(writeUntilSettled.apply(Duration.ofSeconds(30))).isTrue();
+        assertThat(writeUntilApplied.apply(Duration.ofSeconds(30))).isTrue();
     }
 
     @Test
@@ -223,8 +223,8 @@ class ReplicaTest extends OneShard {
         start("live");
         RaftMember leader = replica().member().orElseThrow();
         replica()
-                .changes()
-                .apply(
+                .membership()
+                .applyMembership(
                         ShardPlacement.newBuilder()
                                 .setVersion(5)
                                 .addNodes("node")
@@ -232,8 +232,8 @@ class ReplicaTest extends OneShard {
                                 .build(),
                         leader);
         replica()
-                .changes()
-                .apply(
+                .membership()
+                .applyMembership(
                         ShardPlacement.newBuilder()
                                 .setVersion(4)
                                 .addNodes("node")

@@ -14,16 +14,16 @@ import java.util.Optional;
 import java.util.function.LongSupplier;
 
 /**
- * The directories of one shard's store. The first is named by the shard, and a copy from another replica adds a dot
- * and its position. The farthest on is the store: a copy gets its name only when it is whole.
+ * The directories of one shard's store. The first is named by the shard, and a copy from another replica adds a dot and
+ * its position. The one with the highest position is the store: a copy gets its name only when it is complete.
  */
-public final class StoreHome {
+public final class StoreDirectories {
     private static final String PARTIAL = ".partial";
 
     private final Storage storage;
     private final Path first;
 
-    public StoreHome(Storage storage, Path first) {
+    public StoreDirectories(Storage storage, Path first) {
         this.storage = storage;
         this.first = first;
     }
@@ -41,12 +41,15 @@ public final class StoreHome {
         return storage.inspect(directory());
     }
 
-    /** As {@link #inspect}, but cuts off a last record of the manifest that a power cut has torn. */
+    /**
+     * Returns the store's position, after truncating a last manifest record that a power cut tore. Other damage throws,
+     * as in {@link #inspect}.
+     */
     public LogPosition recover() throws IOException {
         try {
             return inspect();
         } catch (DamageException e) {
-            if (!Manifest.discardTornTail(directory())) {
+            if (!RocksDbManifest.discardTornTail(directory())) {
                 throw e;
             }
             return inspect();
@@ -71,26 +74,26 @@ public final class StoreHome {
                 : Long.parseLong(directory.toString().substring(first.toString().length() + 1));
     }
 
-    /** Builds a store from a copy, and returns it, unless it is no farther on than {@code known}. */
-    public Optional<ObjectStore> receive(Iterator<CopyResponse> parts, LongSupplier known) {
+    /** Builds and opens a store from a copy; empty if its position is not past {@code currentIndex}. */
+    public Optional<ObjectStore> receive(Iterator<CopyResponse> chunks, LongSupplier currentIndex) {
         Path partial = Path.of(first + PARTIAL);
         Disk.delete(partial);
         try {
             LogPosition position;
             try (ObjectStore copy = storage.open(partial)) {
-                CopyResponse part = parts.next();
-                for (; part.getEntriesCount() > 0; part = parts.next()) {
-                    copy.put(part.getEntriesList());
+                CopyResponse chunk = chunks.next();
+                for (; chunk.getEntriesCount() > 0; chunk = chunks.next()) {
+                    copy.put(chunk.getEntriesList());
                 }
-                position = new LogPosition(part.getTerm(), part.getPosition());
+                position = new LogPosition(chunk.getTerm(), chunk.getPosition());
                 copy.persist(position);
             }
-            if (position.index() <= known.getAsLong()) {
+            if (position.index() <= currentIndex.getAsLong()) {
                 return Optional.empty();
             }
-            Path whole = Path.of(first + "." + position.index());
-            Disk.publish(partial, whole);
-            return Optional.of(storage.open(whole));
+            Path complete = Path.of(first + "." + position.index());
+            Disk.publish(partial, complete);
+            return Optional.of(storage.open(complete));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         } finally {

@@ -8,13 +8,13 @@ import javax.net.ssl.X509ExtendedTrustManager;
 import javax.net.ssl.X509TrustManager;
 
 /**
- * Trusts whoever has a certificate from the cluster's authority, whatever host it names: members change their addresses,
- * and Raft dials them by id. The JDK checks host names only in the methods that take a connection.
+ * Trusts any peer with a certificate from the cluster's authority, whatever host it names: members change their
+ * addresses, and Raft dials them by id. The JDK checks host names only in the methods that take a connection.
  */
-final class MemberTrust extends X509ExtendedTrustManager {
+final class MemberTrustManager extends X509ExtendedTrustManager {
     private final X509TrustManager authority;
 
-    MemberTrust(X509TrustManager authority) {
+    MemberTrustManager(X509TrustManager authority) {
         this.authority = authority;
     }
 

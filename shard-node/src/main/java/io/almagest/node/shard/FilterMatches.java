@@ -13,23 +13,26 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the objects of a shard that meet a condition: through its index, or in its store where that is as quick. */
-public final class Matches {
+/**
+ * Finds the objects of a shard that match a filter's condition: through the index, or by scanning the store if the
+ * condition is not selective.
+ */
+public final class FilterMatches {
     /** Up to this many ids are taken from the index and sorted for each page. */
-    private static final int FEW = 20_000;
+    private static final int MAX_IDS_TO_SORT = 20_000;
 
-    private Matches() {}
+    private FilterMatches() {}
 
     public static long count(Snapshot index, Condition condition) {
         return index.matching(condition).stream().mapToLong(Segment::liveCount).sum();
     }
 
-    /** Visits those whose ids come after {@code id}, in order, for as long as the visitor returns true. */
+    /** Visits the matches whose ids come after {@code id}, in order, for as long as the visitor returns true. */
     public static void scanAfter(String id, ShardView view, Condition condition, Predicate<DataObject> visitor) {
-        if (view.index().maxMatches(condition) > FEW) {
+        if (view.index().maxMatches(condition) > MAX_IDS_TO_SORT) {
             view.objects().scanAfter(id, object -> {
                 Threads.checkCancelled();
-                return !meets(object, condition) || visitor.test(object);
+                return !matches(object, condition) || visitor.test(object);
             });
             return;
         }
@@ -41,21 +44,24 @@ public final class Matches {
         while (ids.hasNext() && visitor.test(view.objects().get(ids.next()).orElseThrow())) {}
     }
 
-    /** Gives the same ids whether or not there is an index, as replicas must. */
+    /**
+     * Visits the ids of all matches. They are the same with or without a loaded index, so all replicas delete the same
+     * objects.
+     */
     static void forEachId(@Nullable Snapshot index, StoreView objects, Condition condition, Consumer<String> receiver) {
         if (index != null) {
             index.matching(condition).forEach(segment -> segment.liveIds().forEach(receiver));
             return;
         }
         objects.scanAfter("", object -> {
-            if (meets(object, condition)) {
+            if (matches(object, condition)) {
                 receiver.accept(object.getId());
             }
             return true;
         });
     }
 
-    private static boolean meets(DataObject object, Condition condition) {
+    private static boolean matches(DataObject object, Condition condition) {
         return condition.holds(object.getId(), PayloadTerms.of(object.getPayloadMap()));
     }
 }

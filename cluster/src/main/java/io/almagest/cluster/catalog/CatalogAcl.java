@@ -14,15 +14,18 @@ import org.apache.zookeeper.data.ACL;
 import org.apache.zookeeper.data.Id;
 import org.apache.zookeeper.server.auth.DigestAuthenticationProvider;
 
-/** Keeps an ensemble's other users out of the catalog. ZooKeeper's ACLs are not inherited, so every znode gets one. */
-final class CatalogLock implements ACLProvider {
+/**
+ * The ACL that keeps an ensemble's other users out of the catalog. ZooKeeper's ACLs are not inherited, so every znode
+ * gets one.
+ */
+final class CatalogAcl implements ACLProvider {
     private static final String SCHEME = "digest";
 
     private final List<String> logins;
     private final List<ACL> acl;
 
-    /** With no passwords, the catalog is open. */
-    CatalogLock(List<String> passwords) {
+    /** Logs in with every password, and protects znodes with the first. With no passwords, the catalog is open. */
+    CatalogAcl(List<String> passwords) {
         this.logins = passwords.stream().map(password -> "almagest:" + password).toList();
         try {
             // ZooKeeper asks whether the list holds null, which List.of does not allow.
@@ -42,7 +45,7 @@ final class CatalogLock implements ACLProvider {
                 .toList();
     }
 
-    /** Locks whatever was made without security, or under an earlier password. */
+    /** Sets the ACL on every znode under the path that was made without security, or under an earlier password. */
     void apply(CuratorFramework zooKeeper, String path) throws Exception {
         if (logins.isEmpty()) {
             return;
@@ -55,7 +58,7 @@ final class CatalogLock implements ACLProvider {
                 apply(zooKeeper, path + "/" + child);
             }
         } catch (KeeperException.NoNodeException deletedMeanwhile) {
-            // Then there is nothing to lock.
+            // Then there is nothing to protect.
         }
     }
 

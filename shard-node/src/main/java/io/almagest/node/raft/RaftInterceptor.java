@@ -22,21 +22,21 @@ import org.apache.ratis.util.ProtoUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Refuses the Raft messages that Ratis would wrongly accept.
+ * Refuses the inbound Raft messages that Ratis would wrongly accept, and syncs a vote before its reply is sent.
  *
- * <p>It does not check whom a message is meant for, and a leader credits any reply to the follower that it meant. So a
- * node at another's old address would be counted twice towards a majority.
+ * <p>Ratis does not check which node a message is for, and a leader credits any reply to the follower that it
+ * addressed. So a node at another's old address would be counted twice towards a quorum.
  *
- * <p>And it would take a notice of a snapshot while its group is still opening, fail, and then say for ever that one is
- * being installed.
+ * <p>Ratis would also accept an InstallSnapshot notification while the group is still opening, fail, and then report
+ * for ever that a snapshot is being installed.
  */
-final class InboundCheck implements ServerInterceptor {
-    /** A group that has finished opening. */
+final class RaftInterceptor implements ServerInterceptor {
+    /** Callbacks of a Raft group that has finished opening. */
     interface Group {
-        /** Sees an append before Ratis does, and returns whether to let it through. */
+        /** Inspects an AppendEntries request before Ratis does, and returns whether to let it through. */
         boolean accepts(AppendEntriesRequestProto append);
 
-        /** Sees a request for its vote before Ratis does. */
+        /** Runs before Ratis handles a RequestVote. */
         void prepareToVote(RaftRpcRequestProto request);
 
         /** Makes the vote that Ratis has just recorded durable. */
@@ -44,18 +44,18 @@ final class InboundCheck implements ServerInterceptor {
     }
 
     private final String nodeId;
-    private final Map<RaftGroupId, Group> open = new ConcurrentHashMap<>();
+    private final Map<RaftGroupId, Group> openGroups = new ConcurrentHashMap<>();
 
-    InboundCheck(String nodeId) {
+    RaftInterceptor(String nodeId) {
         this.nodeId = nodeId;
     }
 
     void add(RaftGroupId id, Group group) {
-        open.put(id, group);
+        openGroups.put(id, group);
     }
 
     void remove(RaftGroupId id) {
-        open.remove(id);
+        openGroups.remove(id);
     }
 
     @Override
@@ -79,16 +79,19 @@ final class InboundCheck implements ServerInterceptor {
         };
     }
 
-    /** Empty for the requests of Ratis's clients and tools, which no server of ours sends. */
-    private static Optional<RaftRpcRequestProto> envelopeOf(Object message) {
+    /**
+     * The header that names a message's addressee and group. Empty for the requests of Ratis's clients and tools, which
+     * no Almagest server sends.
+     */
+    private static Optional<RaftRpcRequestProto> headerOf(Object message) {
         if (message instanceof AppendEntriesRequestProto append) {
             return Optional.of(append.getServerRequest());
         } else if (message instanceof RequestVoteRequestProto vote) {
             return Optional.of(vote.getServerRequest());
-        } else if (message instanceof InstallSnapshotRequestProto notice) {
-            return Optional.of(notice.getServerRequest());
-        } else if (message instanceof StartLeaderElectionRequestProto handOver) {
-            return Optional.of(handOver.getServerRequest());
+        } else if (message instanceof InstallSnapshotRequestProto install) {
+            return Optional.of(install.getServerRequest());
+        } else if (message instanceof StartLeaderElectionRequestProto election) {
+            return Optional.of(election.getServerRequest());
         } else if (message instanceof ReadIndexRequestProto read) {
             return Optional.of(read.getServerRequest());
         }
@@ -97,7 +100,7 @@ final class InboundCheck implements ServerInterceptor {
 
     private final class CheckedCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
         private volatile boolean refused;
-        private volatile @Nullable Group voter;
+        private volatile @Nullable Group votingGroup;
 
         CheckedCall(ServerCall<Q, R> call) {
             super(call);
@@ -107,17 +110,17 @@ final class InboundCheck implements ServerInterceptor {
             if (refused) {
                 return false;
             }
-            RaftRpcRequestProto envelope = envelopeOf(message).orElse(null);
-            if (envelope == null || !envelope.getReplyId().toStringUtf8().equals(nodeId)) {
+            RaftRpcRequestProto header = headerOf(message).orElse(null);
+            if (header == null || !header.getReplyId().toStringUtf8().equals(nodeId)) {
                 return refuse("this address belongs to node " + nodeId);
             }
-            Group group = open.get(ProtoUtils.toRaftGroupId(envelope.getRaftGroupId()));
+            Group group = openGroups.get(ProtoUtils.toRaftGroupId(header.getRaftGroupId()));
             if (group == null || (message instanceof AppendEntriesRequestProto append && !group.accepts(append))) {
                 return refuse("the replica is not open");
             }
             if (message instanceof RequestVoteRequestProto vote) {
-                group.prepareToVote(envelope);
-                voter = vote.getPreVote() ? null : group;
+                group.prepareToVote(header);
+                votingGroup = vote.getPreVote() ? null : group;
             }
             return true;
         }
@@ -125,7 +128,7 @@ final class InboundCheck implements ServerInterceptor {
         @Override
         public synchronized void sendMessage(R reply) {
             try {
-                Group voted = voter;
+                Group voted = votingGroup;
                 if (voted != null) {
                     voted.syncVote();
                 }

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** ZooKeeper's ACLs, against a peer that has a certificate and no password. */
-class CatalogLockTest {
+class CatalogAclTest {
     private final Map<Secret, String> made = NewSecrets.make(List.of("localhost"), Instant.now());
     private static final String OLD = "the-first-password";
     private static final String NEW = "the-second-password";

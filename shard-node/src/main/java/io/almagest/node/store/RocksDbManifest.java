@@ -12,18 +12,19 @@ import java.util.zip.CRC32C;
 
 /**
  * RocksDB's list of a store's tables, a log in blocks of 32 KiB. A record is a masked CRC-32C, a length of two bytes, a
- * type of one, and its bytes. RocksDB ignores a last record that is cut short, but takes one with a hole for corruption.
+ * type of one, and its bytes. RocksDB ignores a last record that is cut short, but treats one with a hole as
+ * corruption.
  */
-final class Manifest {
+final class RocksDbManifest {
     private static final int BLOCK = 32 << 10;
     private static final int HEADER = 7;
     private static final int CRC_MASK = 0xa282ead8;
 
-    private Manifest() {}
+    private RocksDbManifest() {}
 
     /**
-     * Cuts off a record that a power cut tore, and returns whether there was one. The store then opens as it was before, and
-     * the caller must see that the Raft log goes on from there.
+     * Truncates a last record that a power cut tore, and returns whether there was one. The store then opens in its
+     * earlier state, and the caller must check that the Raft log continues from there.
      */
     static boolean discardTornTail(Path store) throws IOException {
         String name = new String(Files.readAllBytes(store.resolve("CURRENT")), UTF_8).strip();
@@ -32,25 +33,25 @@ final class Manifest {
         }
         ByteBuffer log =
                 ByteBuffer.wrap(Files.readAllBytes(store.resolve(name))).order(ByteOrder.LITTLE_ENDIAN);
-        for (int at = 0; at + HEADER <= log.limit(); ) {
-            int end = at + HEADER + Short.toUnsignedInt(log.getShort(at + Integer.BYTES));
-            if (end > log.limit() || !hasChecksum(log, at, end)) {
-                boolean torn = at > 0 && TornWrites.isTorn(log, at, end);
+        for (int offset = 0; offset + HEADER <= log.limit(); ) {
+            int end = offset + HEADER + Short.toUnsignedInt(log.getShort(offset + Integer.BYTES));
+            if (end > log.limit() || !hasChecksum(log, offset, end)) {
+                boolean torn = offset > 0 && TornWrites.isTorn(log, offset, end);
                 if (torn) {
-                    TornWrites.discardFrom(store.resolve(name), at, store);
+                    TornWrites.discardFrom(store.resolve(name), offset, store);
                 }
                 return torn;
             }
             int leftInBlock = BLOCK - end % BLOCK;
-            at = leftInBlock < HEADER ? end + leftInBlock : end;
+            offset = leftInBlock < HEADER ? end + leftInBlock : end;
         }
         return false;
     }
 
     @SuppressWarnings("ByteBufferBackingArray") // The buffer wraps the whole file's array.
-    private static boolean hasChecksum(ByteBuffer log, int at, int end) {
+    private static boolean hasChecksum(ByteBuffer log, int offset, int end) {
         CRC32C checksum = new CRC32C();
-        checksum.update(log.array(), at + HEADER - 1, end - (at + HEADER - 1));
-        return Integer.rotateRight((int) checksum.getValue(), 15) + CRC_MASK == log.getInt(at);
+        checksum.update(log.array(), offset + HEADER - 1, end - (offset + HEADER - 1));
+        return Integer.rotateRight((int) checksum.getValue(), 15) + CRC_MASK == log.getInt(offset);
     }
 }

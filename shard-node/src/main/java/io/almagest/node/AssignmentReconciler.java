@@ -24,9 +24,9 @@ import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Brings a node's replicas into line with the catalog. Safe for any thread. */
-final class Assignments {
-    private static final Logger LOG = LoggerFactory.getLogger(Assignments.class);
+/** Opens and deletes a node's replicas to match the catalog. Safe for any thread. */
+final class AssignmentReconciler {
+    private static final Logger LOG = LoggerFactory.getLogger(AssignmentReconciler.class);
 
     private final String nodeId;
     private final Catalog catalog;
@@ -34,16 +34,16 @@ final class Assignments {
     private final ClusterWatch watch;
     private final Replicas replicas;
 
-    /** Why each collection that cannot be served could not, by its id, so that each cause is logged once. */
-    private final Map<String, String> faults = new HashMap<>();
+    /** By collection id, the last error that kept it from being served, so that each is logged once. */
+    private final Map<String, String> lastErrors = new HashMap<>();
 
     private final Blobs blobs;
     private final ShardFiles files;
 
     /** By collection id, the settings that are on disk. */
-    private final Map<String, CreateRequest> saved = new HashMap<>();
+    private final Map<String, CreateRequest> savedSettings = new HashMap<>();
 
-    Assignments(
+    AssignmentReconciler(
             String nodeId,
             ZooKeeperSession session,
             ClusterWatch watch,
@@ -59,43 +59,46 @@ final class Assignments {
         this.replicas = replicas;
     }
 
-    /** The state is read after the removals, so that it cannot bring a deleted replica back. */
+    /**
+     * Applies removals, then assignments. The state is read after the removals, so that it cannot bring a deleted
+     * replica back.
+     */
     synchronized void reconcile() {
         catalog.removalsFor(nodeId).forEach(this::delete);
         ClusterState state = watch.refresh();
-        state.nodes().values().forEach(replicas::meet);
+        state.nodes().values().forEach(replicas::updatePeer);
         models.retain(state);
         for (CollectionRecord collection : state.collections().values()) {
             try {
-                keepReplicasOf(collection);
-                faults.remove(collection.getId());
+                assignReplicasOf(collection);
+                lastErrors.remove(collection.getId());
             } catch (CancellationException e) {
                 throw e;
             } catch (RuntimeException e) {
-                String fault = String.valueOf(e.getMessage());
-                if (!fault.equals(faults.put(collection.getId(), fault))) {
-                    LOG.warn("Cannot serve collection '{}': {}", collection.getName(), fault);
+                String error = String.valueOf(e.getMessage());
+                if (!error.equals(lastErrors.put(collection.getId(), error))) {
+                    LOG.warn("Cannot serve collection '{}': {}", collection.getName(), error);
                 }
             }
         }
     }
 
-    private void keepReplicasOf(CollectionRecord collection) {
-        int[] own = IntStream.range(0, collection.getShardsCount())
+    private void assignReplicasOf(CollectionRecord collection) {
+        int[] ownShards = IntStream.range(0, collection.getShardsCount())
                 .filter(shard -> Placements.holders(collection.getShards(shard)).contains(nodeId))
                 .toArray();
-        if (own.length == 0) {
+        if (ownShards.length == 0) {
             return;
         }
         CreateRequest settings = CollectionModels.catalogSettingsOf(collection);
         try {
-            if (!Objects.equals(settings, saved.get(collection.getId()))) {
+            if (!Objects.equals(settings, savedSettings.get(collection.getId()))) {
                 files.settings(collection.getId()).write(CollectionModels.settingsOf(collection, blobs));
-                saved.put(collection.getId(), settings);
+                savedSettings.put(collection.getId(), settings);
             }
         } finally {
             // Only a rescue needs that file, so the replicas run without it.
-            Arrays.stream(own).forEach(shard -> replicas.keep(collection, shard, models.latest(collection)));
+            Arrays.stream(ownShards).forEach(shard -> replicas.assign(collection, shard, models.latest(collection)));
         }
     }
 
@@ -105,9 +108,9 @@ final class Assignments {
                 .toList());
         if (!replicas.holdsAnyOf(removal.collectionId())) {
             Disk.delete(files.settings(removal.collectionId()).file());
-            saved.remove(removal.collectionId());
+            savedSettings.remove(removal.collectionId());
         }
-        faults.remove(removal.collectionId());
-        catalog.confirm(nodeId, removal);
+        lastErrors.remove(removal.collectionId());
+        catalog.confirmRemoval(nodeId, removal);
     }
 }

@@ -5,33 +5,36 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Frees what one replica holds for its recent writes, once they have stopped. Safe for any thread. */
-final class IdleUpkeep {
+/**
+ * Once writes to a replica have stopped, frees what they left behind: write buffers, the log and, for a shard with one
+ * replica, the Raft group. Safe for any thread.
+ */
+final class IdleMaintenance {
 
-    /** A pause that is worth a sync of the applied index, or an empty entry. */
-    private static final Duration LULL = Duration.ofSeconds(1);
+    /** The least time between syncs of the applied index, and the idle time before the log segment is rolled. */
+    private static final Duration QUIET_PERIOD = Duration.ofSeconds(1);
 
     private final Replica replica;
     private final Duration idleAfter;
-    private volatile long position = Long.MIN_VALUE;
+    private volatile long lastSeenIndex = Long.MIN_VALUE;
     private volatile long lastWrite;
     private volatile long lastSync = System.nanoTime();
     private volatile long nextTrim;
 
-    /** Whether all has been freed since the last write. */
+    /** Whether everything has been freed since the last write. */
     private volatile boolean trimmed;
 
-    IdleUpkeep(Replica replica, Duration idleAfter) {
+    IdleMaintenance(Replica replica, Duration idleAfter) {
         this.idleAfter = idleAfter;
         this.replica = replica;
-        observe();
+        pollForWrites();
     }
 
-    /** Notices writes. For one thread, to call several times a second. */
-    void observe() {
-        long now = replica.shard().position().index();
-        if (now != position) {
-            position = now;
+    /** Restarts the idle timer if the applied index has moved. One thread calls this several times a second. */
+    void pollForWrites() {
+        long applied = replica.shard().position().index();
+        if (applied != lastSeenIndex) {
+            lastSeenIndex = applied;
             lastWrite = System.nanoTime();
             nextTrim = lastWrite + idleAfter.toNanos();
             trimmed = false;
@@ -45,7 +48,7 @@ final class IdleUpkeep {
     /** Whether {@link #run} has anything to do. */
     boolean isDue() {
         long now = System.nanoTime();
-        return isTrimDue(now) || (!trimmed && !replica.isHibernating() && now - lastSync > LULL.toNanos());
+        return isTrimDue(now) || (!trimmed && !replica.isHibernating() && now - lastSync > QUIET_PERIOD.toNanos());
     }
 
     /** A trimmed replica whose shard has since dropped to one replica must still hibernate. */
@@ -59,7 +62,7 @@ final class IdleUpkeep {
             lastSync = System.nanoTime();
             if (member.isPresent()) {
                 member.get().syncApplied();
-                if (idleTime().compareTo(LULL) > 0 && member.get().holdsLargeEntry()) {
+                if (idleTime().compareTo(QUIET_PERIOD) > 0 && member.get().holdsLargeEntry()) {
                     member.get().rollSegment();
                 }
             }
@@ -72,12 +75,12 @@ final class IdleUpkeep {
     }
 
     private void trim() throws IOException {
-        long before = position;
+        long indexBefore = lastSeenIndex;
         nextTrim = System.nanoTime() + idleAfter.toNanos();
         replica.hibernate();
         replica.shard().flushIndex();
         Optional<RaftMember> member = replica.member();
         boolean done = member.isEmpty() ? replica.isHibernating() : member.get().trimLog();
-        trimmed = done && replica.shard().index().isPresent() && position == before;
+        trimmed = done && replica.shard().index().isPresent() && lastSeenIndex == indexBefore;
     }
 }

@@ -7,11 +7,11 @@ import com.google.common.primitives.Longs;
 import com.google.protobuf.ByteString;
 
 /** The keys of a store. They are a stored format, versioned by the data directory's. */
-final class Keys {
+final class StoreKeys {
     /** The term and index of the last applied log entry. */
     static final byte[] APPLIED = {'a'};
 
-    /** The newest version of the placement that the log has announced. */
+    /** The fencing token for membership changes: the newest placement version in the log. */
     static final byte[] PLACEMENT = {'p'};
 
     /** Present if the store is known to agree with the other replicas. Release 0.1.0 wrote none. */
@@ -20,10 +20,10 @@ final class Keys {
     /** The ReplicaChecksum of the last consistency check. */
     static final byte[] LAST_CHECK = {'c'};
 
-    /** Then an id's UTF-8 bytes; holds the DataObject. */
+    /** The prefix of an object's key, which the id's UTF-8 bytes follow. The value is the DataObject. */
     static final byte OBJECT = 'o';
 
-    private Keys() {}
+    private StoreKeys() {}
 
     static byte[] object(String id) {
         return Bytes.concat(new byte[] {OBJECT}, id.getBytes(UTF_8));

@@ -20,12 +20,12 @@ import org.slf4j.LoggerFactory;
  * A ZooKeeper server with no ensemble. After a disk error ZooKeeper stops for good, so this starts it again from its
  * files, on the same port. Safe for any thread.
  */
-final class LoneZooKeeper implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(LoneZooKeeper.class);
+final class StandaloneZooKeeper implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(StandaloneZooKeeper.class);
     private static final Duration RESTART_PAUSE = Duration.ofSeconds(1);
 
     /** This many restarts in a row fail before the process is ended. A full disk is waited for, and does not count. */
-    private static final int MOST_FAILED_RESTARTS = 10;
+    private static final int MAX_FAILED_RESTARTS = 10;
 
     private record Running(ServerCnxnFactory listener, ZooKeeperServer server, Resources resources) {}
 
@@ -36,7 +36,7 @@ final class LoneZooKeeper implements AutoCloseable {
     private volatile Running running;
     private volatile int failedRestarts;
 
-    LoneZooKeeper(Path data, Endpoint endpoint, boolean tls) {
+    StandaloneZooKeeper(Path data, Endpoint endpoint, boolean tls) {
         this.data = data;
         this.tls = tls;
         this.running = start(endpoint);
@@ -52,7 +52,7 @@ final class LoneZooKeeper implements AutoCloseable {
         return running.server().isRunning()
                 ? Optional.empty()
                 : Optional.of(new Health.Problem(
-                        failedRestarts < MOST_FAILED_RESTARTS ? Health.Severity.DOWN : Health.Severity.FATAL,
+                        failedRestarts < MAX_FAILED_RESTARTS ? Health.Severity.DOWN : Health.Severity.FATAL,
                         "ZooKeeper has stopped after an error"));
     }
 

@@ -14,15 +14,18 @@ import org.rocksdb.RocksDBException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Keeps one store within its node's budgets of memory and files, and gives back the disk of what is deleted from it. */
-final class StoreUpkeep {
-    private static final Logger LOG = LoggerFactory.getLogger(StoreUpkeep.class);
-    private static final int MOST_TABLES_OPEN = 256;
+/**
+ * Keeps one store within its node's budgets of memory and files, and compacts it to reclaim the disk space of deleted
+ * objects.
+ */
+final class StoreMaintenance {
+    private static final Logger LOG = LoggerFactory.getLogger(StoreMaintenance.class);
+    private static final int MAX_TABLES_OPEN = 256;
 
     /** A store is compacted whole once this much of it is deleted, which keeps the cost in proportion to the deletes. */
     private static final double GARBAGE_SHARE = 0.25;
 
-    private static final long LEAST_GARBAGE_BYTES = 1 << 20;
+    private static final long MIN_GARBAGE_BYTES = 1 << 20;
 
     /** Time for the snapshots from before a delete to be released, and for the next deletes to come. */
     private static final Duration COMPACTION_DELAY = Duration.ofSeconds(2);
@@ -38,14 +41,14 @@ final class StoreUpkeep {
     private final AtomicBoolean compactionQueued = new AtomicBoolean();
     private int borrowedFiles;
 
-    StoreUpkeep(RocksDB db, ObjectStore store, Storage storage) {
+    StoreMaintenance(RocksDB db, ObjectStore store, Storage storage) {
         this.db = db;
         this.store = store;
         this.storage = storage;
         this.memtable = storage.memtables.open(() -> store.ifOpen(this::flush));
     }
 
-    /** Takes up where the last process stopped, counting each tombstone as an object of average size. */
+    /** Estimates the garbage that the last process left, counting each tombstone as an object of average size. */
     void start() throws RocksDBException {
         List<LiveFileMetaData> tables = db.getLiveFilesMetaData();
         long tombstones =
@@ -66,12 +69,12 @@ final class StoreUpkeep {
         compactIfWasteful();
     }
 
-    /** A store that has outgrown its open tables borrows more, while the node has any to spare. */
+    /** A store that has outgrown its open tables borrows file descriptors, while the node has any to spare. */
     void afterFlush() throws RocksDBException {
         memtable.set(0);
         int open = Storage.TABLES_PER_STORE + borrowedFiles;
         int tables = db.getLiveFilesMetaData().size();
-        int more = Math.min(Math.min(2 * tables, MOST_TABLES_OPEN) - open, storage.spareFiles.availablePermits());
+        int more = Math.min(Math.min(2 * tables, MAX_TABLES_OPEN) - open, storage.spareFiles.availablePermits());
         if (tables > open && more > 0 && storage.spareFiles.tryAcquire(more)) {
             borrowedFiles += more;
             db.setDBOptions(MutableDBOptions.builder()
@@ -89,7 +92,7 @@ final class StoreUpkeep {
     }
 
     private void compactIfWasteful() throws RocksDBException {
-        if (garbageBytes.get() >= LEAST_GARBAGE_BYTES && garbageBytes.get() >= GARBAGE_SHARE * tableBytes()) {
+        if (garbageBytes.get() >= MIN_GARBAGE_BYTES && garbageBytes.get() >= GARBAGE_SHARE * tableBytes()) {
             compactAfter(COMPACTION_DELAY);
         }
     }
@@ -101,7 +104,10 @@ final class StoreUpkeep {
         }
     }
 
-    /** What a reader's snapshot still holds is left, and RocksDB compacts it by itself once that is released. */
+    /**
+     * Data that a reader's snapshot still holds is left, and RocksDB compacts it by itself once the snapshot is
+     * released.
+     */
     private void compact() {
         compactionQueued.set(false);
         garbageBytes.set(0);
@@ -119,13 +125,13 @@ final class StoreUpkeep {
         return db.getLongProperty("rocksdb.live-sst-files-size");
     }
 
-    /** Ends any compaction, which would keep the store from closing. */
+    /** Cancels any compaction, which would keep the store from closing. */
     void stop() {
         memtable.close();
         compaction.setCanceled(true);
     }
 
-    /** For when the database has closed. */
+    /** Returns the borrowed file descriptors. Call it once the database has closed. */
     void release() {
         compaction.close();
         storage.spareFiles.release(borrowedFiles);
