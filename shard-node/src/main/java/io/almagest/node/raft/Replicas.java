@@ -24,7 +24,6 @@ import java.util.function.Consumer;
 
 /** The replicas of one node. Each opens, fails and recovers independently of the others. Safe for any thread. */
 public final class Replicas implements AutoCloseable {
-
     private static final Duration TICK = Duration.ofMillis(200);
 
     private static final int CLOSE_PARALLELISM = 32;

@@ -5,6 +5,7 @@ import io.almagest.cluster.server.Threads;
 import io.almagest.model.Limits;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
+import java.util.function.LongSupplier;
 
 /**
  * Shares the CPU among searches with a fair queue of permits, time slices and load shedding. Hundreds of searches at
@@ -17,30 +18,39 @@ final class SearchScheduler {
     private static final Duration TIME_SLICE = Duration.ofMillis(20);
     private static final Duration SHED_WAIT = Duration.ofMillis(500);
 
-    /**
-     * The inverse weight of a sample in the moving average of waits. One sample adds at most half of
-     * {@link #SHED_WAIT}.
-     */
+    /** The inverse weight of a sample in the mean wait. One sample adds at most half of {@link #SHED_WAIT} to it. */
     private static final int SMOOTHING = 16;
 
-    private final Semaphore permits = new Semaphore(DEFAULT_PERMITS, true);
+    private final Semaphore permits;
+    private final LongSupplier nanoClock;
 
-    /**
-     * The exponential moving average, over permits granted, of the search's total wait so far. A lost update does no
-     * harm.
-     */
+    /** Exponential moving average of a search's total wait, sampled at each acquire. A lost update is harmless. */
     private volatile long meanWaitNanos;
+
+    SearchScheduler() {
+        this(DEFAULT_PERMITS, System::nanoTime);
+    }
+
+    SearchScheduler(int permits, LongSupplier nanoClock) {
+        this.permits = new Semaphore(permits, true);
+        this.nanoClock = nanoClock;
+    }
 
     /**
      * Load shedding: refuses a new search while the queue is long and the mean wait is high, and the coordinators then
      * send fewer. Never blocks: the permit is first acquired at {@link Permit#checkpoint}.
      */
     Permit admit() {
-        if (meanWaitNanos > SHED_WAIT.toNanos() && permits.getQueueLength() >= Limits.SEARCHES_NEVER_SHED) {
+        if (meanWaitNanos > SHED_WAIT.toNanos() && queueLength() >= Limits.SEARCHES_NEVER_SHED) {
             throw ErrorCode.OVERLOADED.because("a shard node is at its limit: searches wait over "
                     + SHED_WAIT.toMillis() + " ms for a core; try again shortly");
         }
         return new Permit();
+    }
+
+    /** How many searches are waiting for a permit. */
+    int queueLength() {
+        return permits.getQueueLength();
     }
 
     /** One search's CPU permit, which it may release and acquire many times. For one thread. */
@@ -60,7 +70,7 @@ final class SearchScheduler {
             Threads.checkCancelled();
             if (++checkpoints % CHECKPOINTS_PER_SLICE_CHECK == 0
                     && permits.hasQueuedThreads()
-                    && System.nanoTime() - acquiredAt > TIME_SLICE.toNanos()) {
+                    && nanoClock.getAsLong() - acquiredAt > TIME_SLICE.toNanos()) {
                 release();
             }
             if (!held) {
@@ -69,14 +79,14 @@ final class SearchScheduler {
         }
 
         private void acquire() {
-            long requestedAt = System.nanoTime();
+            long requestedAt = nanoClock.getAsLong();
             try {
                 permits.acquire();
             } catch (InterruptedException e) {
                 throw Threads.cancelled();
             }
             held = true;
-            acquiredAt = System.nanoTime();
+            acquiredAt = nanoClock.getAsLong();
             waitedNanos += acquiredAt - requestedAt;
             long mean = meanWaitNanos;
             meanWaitNanos = mean + (Math.min(waitedNanos, SMOOTHING / 2 * SHED_WAIT.toNanos()) - mean) / SMOOTHING;
