@@ -12,6 +12,11 @@
   <artifactId>almagest-index</artifactId>
   <description>Spaces, kernels, pivots, bounds, segments and search, with no network</description>
 
+  <properties>
+    <!-- HotSpot lowers a MaxVectorSize that the CPU lacks, with a warning that would corrupt Surefire's channel. -->
+    <forced.width.flags>--add-modules jdk.incubator.vector -Xmx2g -XX:-PrintWarnings</forced.width.flags>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.ejml</groupId>
@@ -55,6 +60,29 @@
               <argLine>-Xmx2g</argLine>
               <excludedGroups>simd</excludedGroups>
               <reportNameSuffix>scalar</reportNameSuffix>
+            </configuration>
+          </execution>
+          <!-- The kernels again at the narrower vector widths that they support. The default run has the CPU's own. -->
+          <execution>
+            <id>simd-128</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <argLine>${forced.width.flags} -XX:MaxVectorSize=16 -Dalmagest.test.vectorBits=128</argLine>
+              <groups>every-width</groups>
+              <reportNameSuffix>simd-128</reportNameSuffix>
+            </configuration>
+          </execution>
+          <execution>
+            <id>simd-256</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <argLine>${forced.width.flags} -XX:MaxVectorSize=32 -Dalmagest.test.vectorBits=256</argLine>
+              <groups>every-width</groups>
+              <reportNameSuffix>simd-256</reportNameSuffix>
             </configuration>
           </execution>
         </executions>

@@ -45,8 +45,8 @@ public interface BlockKernels {
      * Sets {@code halves} to the half squares from the query to a {@link Int16Prefilter}'s points, modulo 2¹⁶ and less 2¹⁵ so that
      * they compare as shorts. Returns whether any is at most the limit.
      */
-    boolean sift(Int16Prefilter.Query query, int[] sieve, int limit, short[] halves);
+    boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halves);
 
-    /** A bit for each text of a block whose {@link LetterBags bag} allows it to be within so many edits of the query. */
-    long mayBeWithin(int[] query, int[] bags, int edits);
+    /** A bit for each text of a block whose {@link CharacterBags bag} allows it to be within so many edits of the query. */
+    long withinBagDistance(int[] query, int[] bags, int edits);
 }

@@ -60,12 +60,12 @@ public final class Int16Prefilter {
         }
 
         /** A bit for each point of a block of this level that may be within reach. */
-        public long within(int[] block, double reach) {
-            double steps = (reach + moved + Float.intBitsToFloat(block[1])) * inverseStep;
+        public long within(int[] block, double radius) {
+            double steps = (radius + moved + Float.intBitsToFloat(block[1])) * inverseStep;
             double most = steps * steps / 2 + 2;
             int limit = (most < 0xFFFF ? (int) most : 0xFFFF) + Short.MIN_VALUE;
             long within = 0;
-            if (BlockKernels.BEST.sift(this, block, limit, halves)) {
+            if (BlockKernels.BEST.halfSquaredDistances(this, block, limit, halves)) {
                 for (int i = 0; i < halves.length; i++) {
                     within |= (long) ((halves[i] - limit - 1) >>> 31) << i;
                 }

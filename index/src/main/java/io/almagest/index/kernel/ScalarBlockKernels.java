@@ -71,17 +71,17 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public boolean sift(Int16Prefilter.Query query, int[] sieve, int limit, short[] halves) {
+    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halves) {
         boolean any = false;
         for (int i = 0; i < BLOCK; i++) {
-            int half = query.halfSquare + Int16Prefilter.lane(sieve, Int16Prefilter.HALF_SQUARES, i);
+            int half = query.halfSquare + Int16Prefilter.lane(prefilter, Int16Prefilter.HALF_SQUARES, i);
             for (int c = 0; c < query.dimension; c++) {
                 int pair = Int16Prefilter.lane(
-                        sieve,
+                        prefilter,
                         Int16Prefilter.columns(query.dimension),
                         c * Int16Prefilter.PAIRS + i % Int16Prefilter.PAIRS);
                 int offset = i < Int16Prefilter.PAIRS ? (pair & 0xFF) - 128 : pair >> 8;
-                half -= query.coordinates[c] * (Int16Prefilter.lane(sieve, Int16Prefilter.CENTRE, c) + offset);
+                half -= query.coordinates[c] * (Int16Prefilter.lane(prefilter, Int16Prefilter.CENTRE, c) + offset);
             }
             halves[i] = (short) (half + Short.MIN_VALUE);
             any |= halves[i] <= limit;
@@ -90,13 +90,13 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public long mayBeWithin(int[] query, int[] bags, int edits) {
+    public long withinBagDistance(int[] query, int[] bags, int edits) {
         long within = 0;
         for (int i = 0; i < BLOCK; i++) {
             int shared = Integer.bitCount(query[0] & bags[i]) + Integer.bitCount(query[1] & bags[BLOCK + i]);
-            int longer = (query[2] >> LetterBags.LENGTH_SHIFT) - (bags[2 * BLOCK + i] >> LetterBags.LENGTH_SHIFT);
-            int surplus = (query[2] & LetterBags.SIZE_MASK) - shared;
-            int lack = (bags[2 * BLOCK + i] & LetterBags.SIZE_MASK) - shared;
+            int longer = (query[2] >> CharacterBags.LENGTH_SHIFT) - (bags[2 * BLOCK + i] >> CharacterBags.LENGTH_SHIFT);
+            int surplus = (query[2] & CharacterBags.SIZE_MASK) - shared;
+            int lack = (bags[2 * BLOCK + i] & CharacterBags.SIZE_MASK) - shared;
             within |= (Math.max(surplus + Math.max(0, -longer), lack + Math.max(0, longer)) <= edits ? 1L : 0L) << i;
         }
         return within;

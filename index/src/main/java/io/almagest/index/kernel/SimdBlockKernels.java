@@ -1,10 +1,10 @@
 package io.almagest.index.kernel;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
-import static io.almagest.index.kernel.Lanes.FLOATS;
-import static io.almagest.index.kernel.Lanes.INTS;
-import static io.almagest.index.kernel.Lanes.LANES;
-import static io.almagest.index.kernel.Lanes.SHORTS;
+import static io.almagest.index.kernel.PreferredSpecies.FLOATS;
+import static io.almagest.index.kernel.PreferredSpecies.INTS;
+import static io.almagest.index.kernel.PreferredSpecies.LANES;
+import static io.almagest.index.kernel.PreferredSpecies.SHORTS;
 import static jdk.incubator.vector.VectorOperators.I2F;
 import static jdk.incubator.vector.VectorOperators.LSHL;
 import static jdk.incubator.vector.VectorOperators.LSHR;
@@ -206,12 +206,12 @@ final class SimdBlockKernels implements BlockKernels {
      * is one method so as to be too long to inline: inside a search loop, its sums are spilled from their registers.
      */
     @Override
-    public boolean sift(Int16Prefilter.Query query, int[] sieve, int limit, short[] halves) {
+    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halves) {
         short[] q = query.coordinates;
         ShortVector centre = ShortVector.zero(SHORTS);
         for (int c = 0; c < q.length; c += 2 * LANES) {
             centre = centre.add(ShortVector.fromArray(SHORTS, q, c)
-                    .mul(IntVector.fromArray(INTS, sieve, Int16Prefilter.CENTRE + c / 2)
+                    .mul(IntVector.fromArray(INTS, prefilter, Int16Prefilter.CENTRE + c / 2)
                             .reinterpretAsShorts()));
         }
         int shared = query.halfSquare - centre.reduceLanes(VectorOperators.ADD) + Short.MIN_VALUE;
@@ -223,18 +223,18 @@ final class SimdBlockKernels implements BlockKernels {
             ShortVector high = ShortVector.zero(SHORTS);
             for (int c = 0; c < dimension; c++) {
                 ShortVector y = ShortVector.broadcast(SHORTS, q[c]);
-                ShortVector pairs = IntVector.fromArray(INTS, sieve, columns + c * Int16Prefilter.COLUMN_WORDS + i)
+                ShortVector pairs = IntVector.fromArray(INTS, prefilter, columns + c * Int16Prefilter.COLUMN_WORDS + i)
                         .reinterpretAsShorts();
                 whole = whole.add(pairs.mul(y));
                 high = high.add(pairs.lanewise(VectorOperators.ASHR, 8).mul(y));
             }
-            ShortVector first = IntVector.fromArray(INTS, sieve, Int16Prefilter.HALF_SQUARES + i)
+            ShortVector first = IntVector.fromArray(INTS, prefilter, Int16Prefilter.HALF_SQUARES + i)
                     .reinterpretAsShorts()
                     .add((short) (shared + 128 * query.sum))
                     .sub(whole)
                     .add(high.lanewise(LSHL, 8));
             ShortVector second = IntVector.fromArray(
-                            INTS, sieve, Int16Prefilter.HALF_SQUARES + Int16Prefilter.COLUMN_WORDS + i)
+                            INTS, prefilter, Int16Prefilter.HALF_SQUARES + Int16Prefilter.COLUMN_WORDS + i)
                     .reinterpretAsShorts()
                     .add((short) shared)
                     .sub(high);
@@ -246,13 +246,13 @@ final class SimdBlockKernels implements BlockKernels {
     }
 
     @Override
-    public long mayBeWithin(int[] query, int[] bags, int edits) {
-        return Integer.toUnsignedLong(halfMayBeWithin(query, bags, 0, edits))
-                | (long) halfMayBeWithin(query, bags, Integer.SIZE, edits) << Integer.SIZE;
+    public long withinBagDistance(int[] query, int[] bags, int edits) {
+        return Integer.toUnsignedLong(halfWithinBagDistance(query, bags, 0, edits))
+                | (long) halfWithinBagDistance(query, bags, Integer.SIZE, edits) << Integer.SIZE;
     }
 
     /** JDK 17 has no vector population count, so bits are summed in pairs, then nibbles, then bytes. */
-    private static int halfMayBeWithin(int[] query, int[] bags, int from, int edits) {
+    private static int halfWithinBagDistance(int[] query, int[] bags, int from, int edits) {
         IntVector bits = IntVector.zero(INTS);
         for (int i = from; i < from + Integer.SIZE; i += LANES) {
             IntVector once = IntVector.fromArray(INTS, bags, i).and(query[0]);
@@ -269,10 +269,10 @@ final class SimdBlockKernels implements BlockKernels {
                     .mul(0x01010101)
                     .lanewise(LSHR, 24);
             IntVector sizes = IntVector.fromArray(INTS, bags, 2 * BLOCK + i);
-            IntVector shorter = sizes.lanewise(LSHR, LetterBags.LENGTH_SHIFT).sub(query[2] >> LetterBags.LENGTH_SHIFT);
-            IntVector least = sizes.and(LetterBags.SIZE_MASK)
+            IntVector shorter = sizes.lanewise(LSHR, CharacterBags.LENGTH_SHIFT).sub(query[2] >> CharacterBags.LENGTH_SHIFT);
+            IntVector least = sizes.and(CharacterBags.SIZE_MASK)
                     .sub(shorter)
-                    .max(query[2] & LetterBags.SIZE_MASK)
+                    .max(query[2] & CharacterBags.SIZE_MASK)
                     .add(shorter.max(0))
                     .sub(shared);
             bits = bits.or(

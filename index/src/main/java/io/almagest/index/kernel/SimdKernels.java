@@ -1,9 +1,9 @@
 package io.almagest.index.kernel;
 
-import static io.almagest.index.kernel.Lanes.DOUBLES;
-import static io.almagest.index.kernel.Lanes.FLOATS;
-import static io.almagest.index.kernel.Lanes.INTS;
-import static io.almagest.index.kernel.Lanes.LANES;
+import static io.almagest.index.kernel.PreferredSpecies.DOUBLES;
+import static io.almagest.index.kernel.PreferredSpecies.FLOATS;
+import static io.almagest.index.kernel.PreferredSpecies.INTS;
+import static io.almagest.index.kernel.PreferredSpecies.LANES;
 import static jdk.incubator.vector.VectorOperators.I2F;
 import static jdk.incubator.vector.VectorOperators.LSHL;
 

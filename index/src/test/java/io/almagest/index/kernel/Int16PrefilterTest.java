@@ -6,9 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Tag("every-width")
 class Int16PrefilterTest {
     private final Random random = new Random(1);
 
@@ -32,15 +35,15 @@ class Int16PrefilterTest {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 20, 33, 129})
-    void aPointAtExactlyTheReachIsKeptAtAnyScale(int dimension) {
+    void aPointAtExactlyTheRadiusIsKeptAtAnyScale(int dimension) {
         for (double spread : new double[] {0, 1e-12, 1e-7, 1e-3, 0.1, 1}) {
             float[][] points = blockAround(near(new float[dimension], 1), spread);
-            int[] sieve = Int16Prefilter.pack(points, 0);
+            int[] prefilter = Int16Prefilter.pack(points, 0);
             for (double away : new double[] {0, spread / 100, spread, 30 * spread, 1e4, 1e16}) {
                 for (int i = 0; i < BLOCK; i++) {
                     float[] query = near(points[i], away);
-                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(sieve))
-                            .within(sieve, distance(query, points[i]));
+                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter))
+                            .within(prefilter, distance(query, points[i]));
                     assertThat((kept >>> i) & 1)
                             .as("spread %s, query %s from point %s", spread, away, i)
                             .isOne();
@@ -51,14 +54,28 @@ class Int16PrefilterTest {
 
     @ParameterizedTest
     @ValueSource(ints = {8, 20, 129})
-    void nothingMuchFartherThanTheReachIsKept(int dimension) {
+    void nothingMuchFartherThanTheRadiusIsKept(int dimension) {
         float[] centre = near(new float[dimension], 1);
         float[][] points = blockAround(centre, 0.1);
-        int[] sieve = Int16Prefilter.pack(points, 0);
+        int[] prefilter = Int16Prefilter.pack(points, 0);
         float[] query = near(centre, 0.1);
-        double reach = distance(query, points[0]) * 0.85;
-        long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(sieve)).within(sieve, reach);
+        double radius = Stream.of(points).mapToDouble(point -> distance(query, point)).sorted().toArray()[2];
+        long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter)).within(prefilter, radius);
         assertThat(IntStream.range(0, BLOCK).filter(i -> ((kept >>> i) & 1) == 1))
-                .allMatch(i -> distance(query, points[i]) < 1.1 * reach);
+                .hasSizeBetween(3, BLOCK / 2)
+.allMatch(i -> distance(query, points[i]) < 1.1 * radius);
+    }
+
+    @Test
+    void theErrorOfThePointsWidensTheRadius() {
+        float[][] points = blockAround(new float[20], 0.1);
+        float[] query = near(new float[20], 0.1);
+        double distance = distance(query, points[0]);
+        int[] exact = Int16Prefilter.pack(points, 0);
+        int[] inexact = Int16Prefilter.pack(points, distance / 2);
+        Int16Prefilter.Query quantized = new Int16Prefilter.Query(query, Int16Prefilter.level(exact));
+
+        assertThat(quantized.within(exact, distance / 2) & 1).isZero();
+        assertThat(quantized.within(inexact, distance / 2) & 1).isOne();
     }
 }

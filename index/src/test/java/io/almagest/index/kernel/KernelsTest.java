@@ -9,7 +9,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The SIMD kernels against the scalar ones, at lengths around every loop boundary. */
 @Tag("simd")
+@Tag("every-width")
 class KernelsTest {
     private final Kernels simd = new SimdKernels();
     private final Kernels scalar = new ScalarKernels();
@@ -36,6 +39,16 @@ class KernelsTest {
     @Test
     void simdIsChosenWhereItIsAvailable() {
         assertThat(Kernels.BEST).isInstanceOf(SimdKernels.class);
+        assertThat(BlockKernels.BEST).isInstanceOf(SimdBlockKernels.class);
+    }
+
+    /** HotSpot lowers MaxVectorSize to what the CPU has, so a narrower CPU repeats its own width. */
+    @Test
+    void theWidthIsTheOneThatTheBuildForces() {
+        int jvmBits = Byte.SIZE * Integer.parseInt(VmOptions.get("MaxVectorSize").orElseThrow());
+        int forcedBits = Integer.getInteger("almagest.test.vectorBits", jvmBits);
+
+        assertThat(PreferredSpecies.LANES * Float.SIZE).isEqualTo(Math.min(forcedBits, jvmBits));
     }
 
     @ParameterizedTest
@@ -53,11 +66,11 @@ class KernelsTest {
                 .isLessThanOrEqualTo(whole);
         assertThat(simd.squaredDistance(a, b)).isEqualTo(scalar.squaredDistance(a, b));
         float[] row = Arrays.copyOf(rows, length);
-        double[] shares = Arrays.stream(a).map(Math::abs).toArray();
+        double[] p = Arrays.stream(a).map(Math::abs).toArray();
+        double[] q = Arrays.stream(b).map(Math::abs).toArray();
         assertThat(simd.manhattan(query, row)).isEqualTo(scalar.manhattan(query, row));
         assertThat(simd.chebyshev(query, row)).isEqualTo(scalar.chebyshev(query, row));
-        assertThat(simd.negentropyOfMean(shares, shares))
-                .isCloseTo(scalar.negentropyOfMean(shares, shares), within(1e-9));
+        assertThat(simd.negentropyOfMean(p, q)).isCloseTo(scalar.negentropyOfMean(p, q), within(1e-9));
         for (Similarity f : Similarity.values()) {
             Centroids centroids = new Centroids(integers(3 * length), 2);
             float[] other = integers(15);
@@ -67,90 +80,152 @@ class KernelsTest {
         assertThat(simd.dot(a, b)).isEqualTo(scalar.dot(a, b));
     }
 
-    @ParameterizedTest
-    @ValueSource(ints = {16, 48, 64, 80, 208})
-    void byteDistancesAgree(int words) {
-        float[] query = integers(4 * words);
-        int[] rows = random.ints(words + 3).toArray();
+    /** Random data has its greatest difference in many places, which would hide a position that is skipped. */
+    @Test
+    void chebyshevSeesEveryPosition() {
+        for (int position = 0; position < 37; position++) {
+            float[] a = integers(37);
+            float[] b = integers(37);
+            a[position] = 30;
+            b[position] = 100;
 
-        assertThat(simd.squaredDistance(query, rows, 3, 0x1p-27f, Float.POSITIVE_INFINITY))
-                .isCloseTo(
-                        scalar.squaredDistance(query, rows, 3, 0x1p-27f, Float.POSITIVE_INFINITY),
-                        withinPercentage(1e-3));
+            assertThat(simd.chebyshev(a, b)).isEqualTo(70);
+            assertThat(scalar.chebyshev(a, b)).isEqualTo(70);
+        }
     }
 
     @Test
-    void letterBagsAgree() {
-        int[] bags = new int[LetterBags.WORDS * BLOCK];
+    void negentropyIsThatOfTheMean() {
+        double[] p = IntStream.range(0, 19).mapToDouble(i -> i % 2).toArray();
+        double[] q = IntStream.range(0, 19).mapToDouble(i -> 3 * (i % 2)).toArray();
+
+        assertThat(simd.negentropyOfMean(p, q)).isCloseTo(9 * 2 * Math.log(2), within(1e-12));
+        assertThat(scalar.negentropyOfMean(p, q)).isCloseTo(9 * 2 * Math.log(2), within(1e-12));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {16, 48, 64, 80, 208})
+    void byteDistancesAgree(int ints) {
+        float[] query = integers(4 * ints);
+        int[] rows = random.ints(ints + 3).toArray();
+        float whole = scalar.squaredDistance(query, rows, 3, 0x1p-27f, Float.POSITIVE_INFINITY);
+
+        assertThat(simd.squaredDistance(query, rows, 3, 0x1p-27f, 1.001f * whole))
+                .isCloseTo(whole, withinPercentage(1e-3));
+        assertThat(simd.squaredDistance(query, rows, 3, 0x1p-27f, whole / 2))
+                .isGreaterThan(whole / 2)
+                .isLessThan(1.001f * whole);
+    }
+
+    @Test
+    void characterBagsAgree() {
+        int[] bags = new int[CharacterBags.INTS * BLOCK];
         for (int i = 0; i < BLOCK; i++) {
-            int[] bag = LetterBags.of(random.ints(i * i / 20, 0, 40).toArray());
+            int[] bag = CharacterBags.of(random.ints(i * i / 20, 0, 40).toArray());
             for (int word = 0; word < bag.length; word++) {
                 bags[word * BLOCK + i] = bag[word];
             }
         }
-        for (int edits = 0; edits < 200; edits++) {
-            int[] query = LetterBags.of(random.ints(random.nextInt(200), 0, 40).toArray());
-            assertThat(simdBlocks.mayBeWithin(query, bags, edits))
-                    .isEqualTo(scalarBlocks.mayBeWithin(query, bags, edits));
+        // Every limit for each query, so that the two must agree on the very bound of each text.
+        for (int length : new int[] {0, 1, 5, 20, 60, 199}) {
+            int[] query = CharacterBags.of(random.ints(length, 0, 40).toArray());
+            for (int edits = 0; edits <= 200; edits++) {
+                assertThat(simdBlocks.withinBagDistance(query, bags, edits))
+                        .isEqualTo(scalarBlocks.withinBagDistance(query, bags, edits));
+            }
         }
     }
 
-    @Test
-    void boundsAgree() {
+    /** Short ranges too: in a long one, few of the bounds are the greatest anywhere. */
+    @ParameterizedTest
+    @CsvSource({"0, 0", "0, 1", "5, 6", "31, 33", "39, 40", "2, 37"})
+    void boundsAgree(int from, int to) {
         float[] plus = integers(9 * BLOCK);
         float[] minus = integers(9 * BLOCK);
         LinearTests tests = new LinearTests();
         for (int i = 0; i < 40; i++) {
-            tests.add(random.nextInt(5), random.nextInt(9), random.nextInt(5), random.nextInt(9), random.nextInt(90));
+            tests.add(1 + random.nextInt(5), random.nextInt(9), 6 + random.nextInt(5), random.nextInt(9), 1 + random.nextInt(30));
         }
         float[] expected = new float[BLOCK];
-        expected[9] = Float.POSITIVE_INFINITY;
+        for (int i = 0; i < BLOCK; i++) {
+            expected[i] = i == 9 ? Float.POSITIVE_INFINITY : random.nextInt(10);
+        }
         float[] actual = expected.clone();
 
-        scalarBlocks.raiseBounds(tests, 2, 37, plus, minus, expected);
-        simdBlocks.raiseBounds(tests, 2, 37, plus, minus, actual);
+        scalarBlocks.raiseBounds(tests, from, to, plus, minus, expected);
+        simdBlocks.raiseBounds(tests, from, to, plus, minus, actual);
 
         assertThat(actual).containsExactly(expected);
-        assertThat(simdBlocks.countAtMost(actual, expected[0]))
-                .isEqualTo(scalarBlocks.countAtMost(expected, expected[0]));
+    }
+
+    @Test
+    void comparisonsWithALimitAgree() {
+        float[] bounds = integers(BLOCK);
+        bounds[9] = Float.POSITIVE_INFINITY;
+        for (float limit : new float[] {0, 1, 2.5f, 9, 10, Float.POSITIVE_INFINITY}) {
+            assertThat(simdBlocks.atMost(bounds, limit)).isEqualTo(scalarBlocks.atMost(bounds, limit));
+            assertThat(simdBlocks.countAtMost(bounds, limit)).isEqualTo(scalarBlocks.countAtMost(bounds, limit));
+        }
     }
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 11, 16})
-    void layersAndBoxesAgree(int columns) {
+    void quantizedBlocksAgree(int columns) {
         double[][] offsets = Stream.generate(() -> random.doubles(BLOCK, -9, 9).toArray())
                 .limit(columns)
                 .toArray(double[][]::new);
-        int[] layer = QuantizedBlock.pack(integers(columns), offsets, PackedBytes.stepFor(9));
+        int[] quantized = QuantizedBlock.pack(integers(columns), offsets, PackedBytes.stepFor(9));
         float[] query = integers(20);
         float[] before = integers(BLOCK);
-        float[] boxes = integers(2 * columns * BLOCK);
-        List<float[]> results = new ArrayList<>();
-        for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
-            float[][] out = new float[3][BLOCK];
-            assertThat(kernels.addSquares(query, 3, columns, layer, new float[16], before, out[0], out[1], 200))
-                    .isEqualTo(scalarBlocks.atMost(out[1], 200) != 0);
-            kernels.squaredBoxDistances(query, columns, boxes, out[2]);
-            results.addAll(List.of(out));
-        }
-        for (int i = 0; i < 3; i++) {
-            assertThat(results.get(3 + i)).containsExactly(results.get(i), within(0.02f));
-        }
+        float[] expectedSums = new float[BLOCK];
+        float[] expected = new float[BLOCK];
+        scalarBlocks.addSquares(query, 3, columns, quantized, new float[16], before, expectedSums, expected, 0);
+        float least = (float) IntStream.range(0, BLOCK).mapToDouble(i -> expected[i]).min().orElseThrow();
 
-        assertThat(simdBlocks.atMost(before, 2)).isEqualTo(scalarBlocks.atMost(before, 2));
+        for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
+            float[] sums = new float[BLOCK];
+            float[] squares = new float[BLOCK];
+            assertThat(kernels.addSquares(query, 3, columns, quantized, new float[16], before, sums, squares, least - 0.1f))
+                    .isFalse();
+            assertThat(sums).containsExactly(expectedSums, within(0.02f));
+            assertThat(squares).containsExactly(expected, within(0.02f));
+
+            // A search passes one array as both the earlier sums and the new ones.
+            float[] inPlace = before.clone();
+            assertThat(kernels.addSquares(query, 3, columns, quantized, new float[16], inPlace, inPlace, squares, least + 0.1f))
+                    .isTrue();
+            assertThat(inPlace).containsExactly(sums);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 11, 16})
+    void boxDistancesAgree(int columns) {
+        float[] query = integers(20);
+        float[] boxes = integers(2 * columns * BLOCK);
+        float[] expected = integers(BLOCK);
+        float[] actual = integers(BLOCK);
+
+        scalarBlocks.squaredBoxDistances(query, columns, boxes, expected);
+        simdBlocks.squaredBoxDistances(query, columns, boxes, actual);
+
+        assertThat(actual).containsExactly(expected);
     }
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 31, 32, 33, 129})
-    void sievesAgree(int dimension) {
-        int[] sieve = random.ints(Int16Prefilter.words(dimension)).toArray();
+    void prefiltersAgree(int dimension) {
+        int[] prefilter = random.ints(Int16Prefilter.words(dimension)).toArray();
         Int16Prefilter.Query query = new Int16Prefilter.Query(integers(dimension), 30);
         short[] expected = new short[BLOCK];
-        short[] actual = new short[BLOCK];
-        for (int limit = Short.MIN_VALUE; limit <= Short.MAX_VALUE; limit += 257) {
-            assertThat(simdBlocks.sift(query, sieve, limit, actual))
-                    .isEqualTo(scalarBlocks.sift(query, sieve, limit, expected));
+        scalarBlocks.halfSquaredDistances(query, prefilter, 0, expected);
+        int least = IntStream.range(0, BLOCK).map(i -> expected[i]).min().orElseThrow();
+
+        for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
+            short[] actual = new short[BLOCK];
+            assertThat(kernels.halfSquaredDistances(query, prefilter, least - 1, actual)).isFalse();
+            assertThat(kernels.halfSquaredDistances(query, prefilter, least, actual)).isTrue();
+            assertThat(actual).containsExactly(expected);
         }
-        assertThat(actual).containsExactly(expected);
     }
 }

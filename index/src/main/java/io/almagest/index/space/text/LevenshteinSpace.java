@@ -3,7 +3,7 @@ package io.almagest.index.space.text;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.LetterBags;
+import io.almagest.index.kernel.CharacterBags;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Datum;
@@ -104,9 +104,9 @@ public final class LevenshteinSpace implements Space {
 
     @Override
     public void sketch(PointStore store, SectionAllocator allocator) {
-        Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * LetterBags.WORDS);
+        Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * CharacterBags.INTS);
         for (int slot = 0; slot < store.size(); slot++) {
-            int[] bag = LetterBags.of(codePoints(store, slot));
+            int[] bag = CharacterBags.of(codePoints(store, slot));
             for (int word = 0; word < bag.length; word++) {
                 bags.putInt((slot / BLOCK * bag.length + word) * BLOCK + slot % BLOCK, bag[word]);
             }
@@ -116,8 +116,8 @@ public final class LevenshteinSpace implements Space {
     @Override
     public DistanceComputer distanceComputer(Point query, PointStore store) {
         EditPattern pattern = ((Word) query).pattern();
-        int[] bag = LetterBags.of(((Word) query).codePoints);
-        int[] bags = new int[LetterBags.WORDS * BLOCK];
+        int[] bag = CharacterBags.of(((Word) query).codePoints);
+        int[] bags = new int[CharacterBags.INTS * BLOCK];
         long[] scratch = pattern.newScratch();
         return new DistanceComputer() {
             private int[] text = new int[64];
@@ -130,8 +130,8 @@ public final class LevenshteinSpace implements Space {
                 if (store.sketch().count() == 0) {
                     return slots;
                 }
-                store.sketch().read(first * LetterBags.WORDS, bags, 0, bags.length);
-                return slots & BlockKernels.BEST.mayBeWithin(bag, bags, (int) Math.min(radius, 1 << 20));
+                store.sketch().read(first * CharacterBags.INTS, bags, 0, bags.length);
+                return slots & BlockKernels.BEST.withinBagDistance(bag, bags, (int) Math.min(radius, 1 << 20));
             }
 
             @Override
@@ -139,7 +139,7 @@ public final class LevenshteinSpace implements Space {
                 return store.sketch().count() == 0
                         ? 0
                         : slots
-                                & ~BlockKernels.BEST.mayBeWithin(
+                                & ~BlockKernels.BEST.withinBagDistance(
                                         bag, bags, (int) Math.ceil(Math.min(radius, 1 << 20)) - 1);
             }
 
@@ -163,7 +163,7 @@ public final class LevenshteinSpace implements Space {
             @Override
             public double cost() {
                 double whole = 20 + 4.0 * store.meanLength() * pattern.words();
-                return store.meanLength() < LetterBags.TELLING_LENGTH ? whole / 25 : whole;
+                return store.meanLength() < CharacterBags.TELLING_LENGTH ? whole / 25 : whole;
             }
         };
     }

@@ -9,8 +9,8 @@ package io.almagest.index.kernel;
  * surplus and lack differ by the difference in length, and the bits undercount both. So with {@code longer} that
  * difference, the distance is at least surplus + max(0, −longer), and at least lack + max(0, longer).
  */
-public final class LetterBags {
-    public static final int WORDS = 3;
+public final class CharacterBags {
+    public static final int INTS = 3;
 
     /** Longer texts have two of most classes, and their bags tell little apart. */
     public static final int TELLING_LENGTH = 24;
@@ -18,7 +18,7 @@ public final class LetterBags {
     static final int LENGTH_SHIFT = 8;
     static final int SIZE_MASK = 0xFF;
 
-    private LetterBags() {}
+    private CharacterBags() {}
 
     public static int[] of(int[] codePoints) {
         int once = 0;

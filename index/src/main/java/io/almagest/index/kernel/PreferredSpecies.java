@@ -10,12 +10,12 @@ import jdk.incubator.vector.VectorSpecies;
  * This CPU's vectors. Kernels spell out every operation on them: a large method runs out of the JIT's inlining budget,
  * and a helper that is not inlined boxes each vector that passes through it.
  */
-final class Lanes {
+final class PreferredSpecies {
     static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_PREFERRED;
     static final VectorSpecies<Double> DOUBLES = DoubleVector.SPECIES_PREFERRED;
     static final VectorSpecies<Integer> INTS = IntVector.SPECIES_PREFERRED;
     static final VectorSpecies<Short> SHORTS = ShortVector.SPECIES_PREFERRED;
     static final int LANES = FLOATS.length();
 
-    private Lanes() {}
+    private PreferredSpecies() {}
 }
