@@ -1,5 +1,10 @@
 package io.almagest.index;
 
+import static io.almagest.index.DistanceParameters.ALPHA;
+import static io.almagest.index.DistanceParameters.MATRIX;
+import static io.almagest.index.DistanceParameters.P;
+import static io.almagest.index.DistanceParameters.SIMILARITY;
+
 import io.almagest.index.kernel.Similarity;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
@@ -8,7 +13,7 @@ import io.almagest.index.space.plugin.PluginSpace;
 import io.almagest.index.space.set.SetSpace;
 import io.almagest.index.space.signature.SignatureSpace;
 import io.almagest.index.space.text.LevenshteinSpace;
-import io.almagest.index.space.vector.DirectionSpace;
+import io.almagest.index.space.vector.UnitVectorSpace;
 import io.almagest.index.space.vector.EuclideanSpace;
 import io.almagest.index.space.vector.JensenShannonSpace;
 import io.almagest.index.space.vector.MatrixSpaces;
@@ -20,43 +25,59 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
-import java.util.function.Function;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 
 /** The distances that can be chosen by name: those built in, and any from plug-ins. Immutable. */
 public final class Spaces {
     public static final Spaces BUILT_IN = new Spaces(List.of());
 
-    private static final List<String> WITH_MATRIX = List.of("weighted-euclidean", "quadratic-form", "mahalanobis");
+    /**
+     * How to create one distance's space.
+     *
+     * @param keys the parameters that the distance takes; any other is refused before {@code create} is called
+     * @param create takes the distance's name and its parameters
+     */
+    private record Factory(Set<DistanceParameters.Key<?>> keys, BiFunction<String, DistanceParameters, Space> create) {}
 
-    private final Map<String, Function<SpaceSettings, Space>> makers = new LinkedHashMap<>();
+    private final Map<String, Factory> factories = new LinkedHashMap<>();
 
-    /** The built-in distances and these. */
+    /** The built-in distances and these plug-ins. */
     public Spaces(List<Distance<?>> plugins) {
-        makers.put("euclidean", settings -> new EuclideanSpace("euclidean"));
-        makers.put("weighted-euclidean", Spaces::quadraticForm);
-        makers.put("quadratic-form", Spaces::quadraticForm);
-        makers.put(
-                "mahalanobis",
-                settings -> MatrixSpaces.mahalanobis(
-                        "mahalanobis", matrix(settings, "a covariance matrix, given or estimated by an import")));
-        makers.put("cosine", settings -> DirectionSpace.COSINE);
-        makers.put("angular", settings -> DirectionSpace.ANGULAR);
-        makers.put("manhattan", settings -> MinkowskiSpace.of("manhattan", 1));
-        makers.put("chebyshev", settings -> MinkowskiSpace.of("chebyshev", Double.POSITIVE_INFINITY));
-        makers.put("minkowski", Spaces::minkowski);
-        makers.put("jensen-shannon", settings -> new JensenShannonSpace());
-        makers.put("sqfd", Spaces::signatures);
-        makers.put("hamming", settings -> SetSpace.HAMMING);
-        makers.put("jaccard", settings -> SetSpace.JACCARD);
-        makers.put("levenshtein", settings -> new LevenshteinSpace());
+        register(new EuclideanSpace("euclidean"));
+        register("weighted-euclidean", Set.of(MATRIX), Spaces::quadraticForm);
+        register("quadratic-form", Set.of(MATRIX), Spaces::quadraticForm);
+        register("mahalanobis", Set.of(MATRIX), Spaces::mahalanobis);
+        register(UnitVectorSpace.COSINE);
+        register(UnitVectorSpace.ANGULAR);
+        register(MinkowskiSpace.of("manhattan", 1));
+        register(MinkowskiSpace.of("chebyshev", Double.POSITIVE_INFINITY));
+        register("minkowski", Set.of(P), Spaces::minkowski);
+        register(new JensenShannonSpace());
+        register("sqfd", Set.of(SIMILARITY, ALPHA), (name, parameters) -> signatures(parameters));
+        register(SetSpace.HAMMING);
+        register(SetSpace.JACCARD);
+        register(new LevenshteinSpace());
         for (Distance<?> plugin : plugins) {
             Space space = new PluginSpace<>(plugin);
-            if (makers.putIfAbsent(space.name(), settings -> space) != null) {
+            if (factories.containsKey(space.name())) {
                 throw new InvalidInputException(
                         "the plug-in " + plugin.getClass().getName() + " takes the name " + space.name()
                                 + ", which another distance has");
             }
+            register(space);
         }
+    }
+
+    /** Registers a distance that takes no parameters. Spaces are immutable, so all collections share the one. */
+    private void register(Space space) {
+        register(space.name(), Set.of(), (name, parameters) -> space);
+    }
+
+    private void register(
+            String name, Set<DistanceParameters.Key<?>> keys, BiFunction<String, DistanceParameters, Space> create) {
+        factories.put(name, new Factory(keys, create));
     }
 
     /** The built-in distances, and those that this class loader provides. */
@@ -71,58 +92,63 @@ public final class Spaces {
     }
 
     public List<String> names() {
-        return List.copyOf(makers.keySet());
+        return List.copyOf(factories.keySet());
     }
 
-    /** Makes a space, or throws {@link InvalidInputException} with what is wrong in its settings. */
+    /** Creates a space from the stable form of its settings; see {@link #create(String, DistanceParameters)}. */
     public Space create(SpaceSettings settings) {
-        String name = settings.distance();
-        Function<SpaceSettings, Space> maker = makers.get(name);
-        if (maker == null) {
-            throw new InvalidInputException("unknown distance '" + name + "'; choose one of "
+        return create(settings.distance(), DistanceParameters.of(settings));
+    }
+
+    /** Creates a space, or throws {@link InvalidInputException} with what is wrong in its name or parameters. */
+    public Space create(String distance, DistanceParameters parameters) {
+        Factory factory = factories.get(distance);
+        if (factory == null) {
+            throw new InvalidInputException("unknown distance '" + distance + "'; choose one of "
                     + String.join(", ", names()) + ", or add it with --plugins");
         }
-        refuseUnless(WITH_MATRIX, name, "matrix", settings.matrix().length != 0);
-        refuseUnless(List.of("minkowski"), name, "p", settings.p() != null);
-        refuseUnless(
-                List.of("sqfd"),
-                name,
-                "similarity or alpha",
-                settings.similarity() != null || settings.alpha() != null);
-        return maker.apply(settings);
-    }
-
-    private static void refuseUnless(List<String> takers, String name, String setting, boolean given) {
-        if (given && !takers.contains(name)) {
-            throw new InvalidInputException(
-                    name + " takes no " + setting + "; that is for " + String.join(", ", takers));
+        for (DistanceParameters.Key<?> key : parameters.keys()) {
+            if (!factory.keys().contains(key)) {
+                throw new InvalidInputException(
+                        distance + " takes no " + key.phrase() + "; that is for " + distancesTaking(key));
+            }
         }
+        return factory.create().apply(distance, parameters);
     }
 
-    private static Space quadraticForm(SpaceSettings settings) {
-        return MatrixSpaces.quadraticForm(settings.distance(), matrix(settings, "a matrix, or one row of weights"));
+    private String distancesTaking(DistanceParameters.Key<?> key) {
+        return factories.entrySet().stream()
+                .filter(entry -> entry.getValue().keys().contains(key))
+                .map(Map.Entry::getKey)
+                .collect(Collectors.joining(", "));
     }
 
-    private static double[][] matrix(SpaceSettings settings, String what) {
-        if (settings.matrix().length == 0) {
-            throw new InvalidInputException(settings.distance() + " needs " + what);
-        }
-        return settings.matrix();
+    private static Space quadraticForm(String name, DistanceParameters parameters) {
+        return MatrixSpaces.quadraticForm(name, requiredMatrix(name, parameters, "a matrix, or one row of weights"));
     }
 
-    private static Space minkowski(SpaceSettings settings) {
-        if (settings.p() == null) {
-            throw new InvalidInputException("minkowski needs its exponent p");
-        }
-        return MinkowskiSpace.of("minkowski", settings.p());
+    private static Space mahalanobis(String name, DistanceParameters parameters) {
+        return MatrixSpaces.mahalanobis(
+                name, requiredMatrix(name, parameters, "a covariance matrix, given or estimated by an import"));
     }
 
-    private static Space signatures(SpaceSettings settings) {
-        if (settings.similarity() == Similarity.MINUS && settings.alpha() != null) {
+    private static double[][] requiredMatrix(String name, DistanceParameters parameters, String description) {
+        return parameters
+                .get(MATRIX)
+                .filter(rows -> rows.length > 0)
+                .orElseThrow(() -> new InvalidInputException(name + " needs " + description));
+    }
+
+    private static Space minkowski(String name, DistanceParameters parameters) {
+        return MinkowskiSpace.of(
+                name, parameters.get(P).orElseThrow(() -> new InvalidInputException(name + " needs its exponent p")));
+    }
+
+    private static Space signatures(DistanceParameters parameters) {
+        Similarity similarity = parameters.get(SIMILARITY).orElse(Similarity.GAUSSIAN);
+        if (similarity == Similarity.MINUS && parameters.get(ALPHA).isPresent()) {
             throw new InvalidInputException("the similarity minus takes no alpha");
         }
-        return new SignatureSpace(
-                Objects.requireNonNullElse(settings.similarity(), Similarity.GAUSSIAN),
-                Objects.requireNonNullElse(settings.alpha(), 1.0));
+        return new SignatureSpace(similarity, parameters.get(ALPHA).orElse(1.0));
     }
 }

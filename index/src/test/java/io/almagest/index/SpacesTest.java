@@ -12,6 +12,8 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.vector.CovarianceEstimate;
+import io.almagest.index.space.Geometry;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -100,19 +102,30 @@ class SpacesTest {
     }
 
     static Stream<Arguments> refusedSettings() {
-        SpaceSettings schema = SpaceSettings.of("quadratic-form");
+        SpaceSettings form = SpaceSettings.of("quadratic-form");
         return Stream.of(
-                Arguments.of(schema.withMatrix(new double[][] {{1, 2}, {2, 1}}), "not positive semi-definite"),
+                Arguments.of(form.withMatrix(new double[][] {{1, 2}, {2, 1}}), "not positive semi-definite"),
                 Arguments.of(
-                        schema.withMatrix(new double[][] {{1, -.9, -.9}, {-.9, 1, -.9}, {-.9, -.9, 1}}), "eigenvalue"),
-                Arguments.of(schema.withMatrix(new double[][] {{0, 1}, {1, 1}}), "not positive semi-definite"),
-                Arguments.of(schema.withMatrix(new double[][] {{1, -1}}), "diagonal entry 1 is -1"),
-                Arguments.of(schema.withMatrix(new double[][] {{0, 0}}), "all zero"),
-                Arguments.of(schema.withMatrix(new double[][] {{1, 0}, {0}}), "must be square"),
-                Arguments.of(schema.withMatrix(new double[][] {{1, Double.NaN}}), "NaN at row 0, column 1"),
-                Arguments.of(schema, "needs a matrix"),
-                Arguments.of(SpaceSettings.of("cosine").withP(2), "takes no p"),
-                Arguments.of(SpaceSettings.of("cosine").withMatrix(new double[][] {{1, 1}}), "takes no matrix"),
+                        form.withMatrix(new double[][] {{1, -.9, -.9}, {-.9, 1, -.9}, {-.9, -.9, 1}}), "eigenvalue"),
+                Arguments.of(form.withMatrix(new double[][] {{0, 1}, {1, 1}}), "not positive semi-definite"),
+                Arguments.of(form.withMatrix(new double[][] {{1, -1}}), "diagonal entry 1 is -1"),
+                Arguments.of(form.withMatrix(new double[][] {{0, 0}}), "all zero"),
+                Arguments.of(form.withMatrix(new double[][] {{1, 0}, {0}}), "must be square"),
+                Arguments.of(form.withMatrix(new double[][] {{1, Double.NaN}}), "NaN at row 0, column 1"),
+                Arguments.of(form, "needs a matrix"),
+                Arguments.of(SpaceSettings.of("mahalanobis"), "mahalanobis needs a covariance matrix"),
+                Arguments.of(SpaceSettings.of("minkowski"), "minkowski needs its exponent p"),
+                Arguments.of(SpaceSettings.of("cosine").withP(2), "cosine takes no p; that is for minkowski"),
+                Arguments.of(
+                        SpaceSettings.of("cosine").withP(2).withMatrix(new double[][] {{1, 1}}),
+                        "cosine takes no matrix; that is for weighted-euclidean, quadratic-form, mahalanobis"),
+                Arguments.of(
+                        SpaceSettings.of("minkowski").withP(3).withSimilarity(Similarity.MINUS, null),
+                        "minkowski takes no similarity or alpha; that is for sqfd"),
+                Arguments.of(
+                        new SpaceSettings("hamming", new double[0][], null, null, 2.0),
+                        "hamming takes no similarity or alpha; that is for sqfd"),
+                Arguments.of(SpaceSettings.of("sqfd").withSimilarity(Similarity.MINUS, 1.0), "minus takes no alpha"),
                 Arguments.of(SpaceSettings.of("sqfd").withSimilarity(Similarity.GAUSSIAN, 0.0), "alpha is 0"),
                 Arguments.of(SpaceSettings.of("l2"), "choose one of euclidean"));
     }
@@ -123,6 +136,27 @@ class SpacesTest {
         assertThatThrownBy(() -> Spaces.BUILT_IN.create(settings))
                 .isInstanceOf(InvalidInputException.class)
                 .hasMessageContaining(cause);
+    }
+
+    @Test
+    void parametersAreImmutableAndNullUnsetsOne() {
+        DistanceParameters cubic = DistanceParameters.NONE.with(DistanceParameters.P, 3.0);
+        DistanceParameters linear = cubic.with(DistanceParameters.P, 1.0);
+
+        assertThat(distance(Spaces.BUILT_IN.create("minkowski", cubic), vector(0, 0, 0), vector(3, 4, 5)))
+                .isCloseTo(6, within(1e-14));
+        assertThat(distance(Spaces.BUILT_IN.create("minkowski", linear), vector(0, 0, 0), vector(3, 4, 5)))
+                .isEqualTo(12);
+        assertThat(Spaces.BUILT_IN.create("cosine", cubic.with(DistanceParameters.P, null)).name())
+                .isEqualTo("cosine");
+    }
+
+    @Test
+    void aPluginTakesNoParameters() {
+        Spaces spaces = new Spaces(List.of(new TestDistance("mine", Geometry.METRIC, (a, b) -> 0)));
+
+        assertThatThrownBy(() -> spaces.create("mine", DistanceParameters.NONE.with(DistanceParameters.P, 3.0)))
+                .hasMessage("mine takes no p; that is for minkowski");
     }
 
     @Test

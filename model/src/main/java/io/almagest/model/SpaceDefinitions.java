@@ -1,6 +1,6 @@
 package io.almagest.model;
 
-import io.almagest.index.SpaceSettings;
+import io.almagest.index.DistanceParameters;
 import io.almagest.index.Spaces;
 import io.almagest.index.kernel.Similarity;
 import io.almagest.index.pivot.PivotSelection;
@@ -13,6 +13,7 @@ import io.almagest.stored.v1.SpaceRecord;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.Matrix;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** Makes spaces from their settings on the wire, and matrices for those settings. */
 public final class SpaceDefinitions {
@@ -76,19 +77,23 @@ public final class SpaceDefinitions {
                         .mapToDouble(Double::doubleValue)
                         .toArray())
                 .toArray(double[][]::new);
-        return spaces.create(new SpaceSettings(
+        return spaces.create(
                 distance,
-                rows,
-                parameters.hasP() ? parameters.getP() : null,
-                switch (parameters.getSimilarity()) {
-                    case SIMILARITY_UNSPECIFIED -> null;
-                    case SIMILARITY_GAUSSIAN -> Similarity.GAUSSIAN;
-                    case SIMILARITY_HEURISTIC -> Similarity.HEURISTIC;
-                    case SIMILARITY_MINUS -> Similarity.MINUS;
-                    case UNRECOGNIZED ->
-                        throw new InvalidInputException("the similarity is not one that this server knows");
-                },
-                parameters.hasAlpha() ? parameters.getAlpha() : null));
+                DistanceParameters.NONE
+                        .with(DistanceParameters.MATRIX, rows.length == 0 ? null : rows)
+                        .with(DistanceParameters.P, parameters.hasP() ? parameters.getP() : null)
+                        .with(DistanceParameters.SIMILARITY, similarityOf(parameters))
+                        .with(DistanceParameters.ALPHA, parameters.hasAlpha() ? parameters.getAlpha() : null));
+    }
+
+    private static @Nullable Similarity similarityOf(SpaceRecord parameters) {
+        return switch (parameters.getSimilarity()) {
+            case SIMILARITY_UNSPECIFIED -> null;
+            case SIMILARITY_GAUSSIAN -> Similarity.GAUSSIAN;
+            case SIMILARITY_HEURISTIC -> Similarity.HEURISTIC;
+            case SIMILARITY_MINUS -> Similarity.MINUS;
+            case UNRECOGNIZED -> throw new InvalidInputException("the similarity is not one that this server knows");
+        };
     }
 
     public static PivotSelection toSelection(io.almagest.v1.PivotSelection selection) {

@@ -20,18 +20,28 @@ public final class DatumRules {
                     + " takes "
                     + space.kinds().stream().sorted().map(Datum.Kind::phrase).collect(Collectors.joining(" or ")));
         }
-        if (datum instanceof Datum.Dense vector) {
-            checkCount("vector", vector.values().length, "values", 1, MAX_DIMENSION);
-            checkFinite(vector.values(), "");
-        } else if (datum instanceof Datum.Text text) {
-            checkCount("text", text.text().codePointCount(0, text.text().length()), "code points", 0, MAX_CODE_POINTS);
-        } else if (datum instanceof Datum.Members set) {
-            checkCount("set", set.members().size(), "members", 0, MAX_MEMBERS);
-        } else if (datum instanceof Datum.Bits bits) {
-            checkBits(bits);
-        } else {
-            checkSignature((Datum.Signature) datum);
-        }
+        // Java 17 checks that a switch covers every kind only if it is an expression.
+        Runnable rules = switch (datum.kind()) {
+            case VECTOR -> () -> checkVector((Datum.Dense) datum);
+            case TEXT -> () -> checkText(((Datum.Text) datum).text());
+            case SET -> () -> checkSet((Datum.Members) datum);
+            case BITS -> () -> checkBits((Datum.Bits) datum);
+            case SIGNATURE -> () -> checkSignature((Datum.Signature) datum);
+        };
+        rules.run();
+    }
+
+    private static void checkVector(Datum.Dense vector) {
+        checkCount("vector", vector.values().length, "values", 1, MAX_DIMENSION);
+        checkFinite(vector.values(), "");
+    }
+
+    private static void checkText(String text) {
+        checkCount("text", text.codePointCount(0, text.length()), "code points", 0, MAX_CODE_POINTS);
+    }
+
+    private static void checkSet(Datum.Members set) {
+        checkCount("set", set.members().size(), "members", 0, MAX_MEMBERS);
     }
 
     private static void checkBits(Datum.Bits bits) {

@@ -17,7 +17,12 @@ final class SetRecords {
     private SetRecords() {}
 
     static int[] of(Datum datum) {
-        return datum instanceof Datum.Bits bits ? ofBits(bits) : ofMembers((Datum.Members) datum);
+        return switch (datum.kind()) {
+            case BITS -> ofBits((Datum.Bits) datum);
+            case SET -> ofMembers((Datum.Members) datum);
+            case VECTOR, TEXT, SIGNATURE ->
+                throw new IllegalArgumentException(datum.kind().phrase() + " cannot be stored as a set");
+        };
     }
 
     private static int[] ofBits(Datum.Bits bits) {

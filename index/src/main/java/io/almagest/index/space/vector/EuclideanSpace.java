@@ -1,7 +1,7 @@
 package io.almagest.index.space.vector;
 
 /** √Σ(xᵢ − yᵢ)². */
-public final class EuclideanSpace extends EmbeddedSpace {
+public final class EuclideanSpace extends EuclideanEmbeddingSpace {
     /** From this length the sum runs in four stripes, so that no addition waits for the last. */
     private static final int STRIPED = 128;
 
@@ -10,7 +10,7 @@ public final class EuclideanSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+    double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch) {
         double[] from = query.embedded();
         double sum = 0;
         int i = 0;

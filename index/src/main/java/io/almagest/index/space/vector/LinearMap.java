@@ -39,7 +39,7 @@ final class LinearMap {
     }
 
     /** |Mz|, in one fixed order. */
-    double normOfImage(Difference z) {
+    double normOfImage(SparseDifference z) {
         double sum = 0;
         for (double[] row : rows) {
             double coordinate = z.dot(row);

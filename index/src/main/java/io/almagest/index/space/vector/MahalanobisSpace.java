@@ -3,13 +3,13 @@ package io.almagest.index.space.vector;
 import java.util.List;
 
 /** √(zᵀC⁻¹z) for a covariance C, computed as |Wz| with W the whitening of C. Null directions of C are ignored. */
-final class MahalanobisSpace extends EmbeddedSpace {
+final class MahalanobisSpace extends EuclideanEmbeddingSpace {
     private final LinearMap whitening;
     private final int nullity;
 
     MahalanobisSpace(String name, double[][] covariance) {
         super(name);
-        Spectrum spectrum = Spectrum.of(covariance);
+        ScaledEigendecomposition spectrum = ScaledEigendecomposition.of(covariance);
         this.whitening = new LinearMap(spectrum.inverseFactor());
         this.nullity = spectrum.nullity();
     }
@@ -20,7 +20,7 @@ final class MahalanobisSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+    double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch) {
         return whitening.normOfImage(scratch.of(query.values(), object));
     }
 

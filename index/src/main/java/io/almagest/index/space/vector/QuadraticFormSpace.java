@@ -7,16 +7,16 @@ import java.util.List;
  * √(zᵀAz) with z = x − y. The reference evaluates that formula as it stands, so that integer data keeps its exact
  * ties. The index factors A ≈ LᵀL once and works on Lx.
  */
-final class QuadraticFormSpace extends EmbeddedSpace {
+final class QuadraticFormSpace extends EuclideanEmbeddingSpace {
     private final double[][] matrix;
-    private final Spectrum spectrum;
+    private final ScaledEigendecomposition spectrum;
     private final LinearMap factor;
     private final double errorPerLength;
 
     QuadraticFormSpace(String name, double[][] symmetric) {
         super(name);
         this.matrix = symmetric;
-        this.spectrum = Spectrum.of(symmetric);
+        this.spectrum = ScaledEigendecomposition.of(symmetric);
         this.factor = new LinearMap(spectrum.factor());
         // With S the spectrum's scales, zᵀAz and |Lz|² differ by at most η·|Sz|²: the factor's residual, plus 2n + 4
         // roundings in the reference of terms that sum to at most n·|Sz|². Roots differ by at most √η·|Sz|, and
@@ -32,7 +32,7 @@ final class QuadraticFormSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+    double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch) {
         return StrictMath.sqrt(Math.max(0, scratch.of(query.values(), object).quadraticForm(matrix)));
     }
 

@@ -50,7 +50,7 @@ final class SquareMatrix {
     private static void checkDiagonal(double[] diagonal) {
         for (int i = 0; i < diagonal.length; i++) {
             if (diagonal[i] < 0) {
-                throw Spectrum.notSemiDefinite("diagonal entry " + i + " is " + diagonal[i]);
+                throw ScaledEigendecomposition.notSemiDefinite("diagonal entry " + i + " is " + diagonal[i]);
             }
             if (diagonal[i] != 0 && diagonal[i] < SMALLEST_DIAGONAL) {
                 throw new InvalidInputException("the matrix's diagonal entry " + i + " is " + diagonal[i]

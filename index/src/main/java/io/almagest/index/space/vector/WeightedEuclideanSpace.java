@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** √Σwᵢ(xᵢ − yᵢ)²: a quadratic form with a diagonal matrix. */
-final class WeightedEuclideanSpace extends EmbeddedSpace {
+final class WeightedEuclideanSpace extends EuclideanEmbeddingSpace {
     private final double[] weights;
     private final double[] roots;
     private final List<String> notices;
@@ -23,7 +23,7 @@ final class WeightedEuclideanSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+    double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch) {
         double sum = 0;
         for (int i = 0; i < object.length; i++) {
             double difference = (double) query.values()[i] - object[i];

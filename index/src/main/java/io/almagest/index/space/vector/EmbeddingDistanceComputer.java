@@ -7,11 +7,11 @@ import io.almagest.index.space.Rounding;
 import org.jspecify.annotations.Nullable;
 
 /** Compares a vector's embedding as bytes, then as floats, and only then computes the reference distance. */
-final class EmbeddedDistanceComputer implements DistanceComputer {
+final class EmbeddingDistanceComputer implements DistanceComputer {
     /** The processor streams the rest of a longer record by itself. */
     private static final int PREFETCHED_WORDS = 128;
 
-    private final EmbeddedSpace space;
+    private final EuclideanEmbeddingSpace space;
     private final VectorPoint query;
     private final PointStore store;
     private final float[] narrowedQuery;
@@ -21,7 +21,7 @@ final class EmbeddedDistanceComputer implements DistanceComputer {
     private final int embeddingOffset;
     private final float[] embedding;
     private final float[] vector;
-    private final Difference difference = new Difference();
+    private final SparseDifference difference = new SparseDifference();
     private double radius = Double.NaN;
     private double reach;
     private float limit;
@@ -31,7 +31,7 @@ final class EmbeddedDistanceComputer implements DistanceComputer {
     @SuppressWarnings("UnusedVariable")
     private int prefetched;
 
-    EmbeddedDistanceComputer(EmbeddedSpace space, VectorPoint query, PointStore store) {
+    EmbeddingDistanceComputer(EuclideanEmbeddingSpace space, VectorPoint query, PointStore store) {
         this.space = space;
         this.query = query;
         this.store = store;

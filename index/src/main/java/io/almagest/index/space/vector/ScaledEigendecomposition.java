@@ -18,7 +18,7 @@ import org.ejml.interfaces.decomposition.EigenDecomposition_F64;
  * A positive semi-definite matrix as S·V·Λ·Vᵀ·S, where the diagonal S scales it to a unit diagonal. Judging rank
  * and definiteness on that correlation form keeps the units of the dimensions from mattering.
  */
-final class Spectrum {
+final class ScaledEigendecomposition {
     /** Below this share of the largest eigenvalue, a direction is rounding noise. */
     private static final double NULL_SHARE = 1e-11;
 
@@ -32,13 +32,13 @@ final class Spectrum {
     private final double[][] correlation;
     private final List<Axis> axes;
 
-    private Spectrum(double[] scales, double[][] correlation, List<Axis> axes) {
+    private ScaledEigendecomposition(double[] scales, double[][] correlation, List<Axis> axes) {
         this.scales = scales;
         this.correlation = correlation;
         this.axes = axes;
     }
 
-    static Spectrum of(double[][] symmetric) {
+    static ScaledEigendecomposition of(double[][] symmetric) {
         int n = symmetric.length;
         double[] scales = new double[n];
         Arrays.setAll(scales, i -> StrictMath.sqrt(symmetric[i][i]));
@@ -52,7 +52,7 @@ final class Spectrum {
                 }
             }
         }
-        return new Spectrum(scales, correlation, axesOf(correlation));
+        return new ScaledEigendecomposition(scales, correlation, axesOf(correlation));
     }
 
     /** Widest first, so that a distance that is summed in this order can be abandoned soonest. */

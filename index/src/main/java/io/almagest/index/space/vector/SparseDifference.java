@@ -4,12 +4,12 @@ package io.almagest.index.space.vector;
  * z = x − y without its zeros, which add nothing to a sum. Histograms are mostly zeros, so a matrix distance between
  * them takes a small part of its n² steps. Reusable, for one thread.
  */
-final class Difference {
+final class SparseDifference {
     private int[] positions = {};
     private double[] values = {};
     private int size;
 
-    Difference of(float[] x, float[] y) {
+    SparseDifference of(float[] x, float[] y) {
         if (positions.length < x.length) {
             positions = new int[x.length];
             values = new double[x.length];

@@ -13,16 +13,16 @@ import java.util.Optional;
  * <p>Both come from |u − v|² and |u + v|² and not from u·v, which loses all precision at small angles. Parallel,
  * opposite and disjoint vectors get exactly the distances that they should.
  */
-public final class DirectionSpace extends EmbeddedSpace {
+public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
     /** 1 − cos θ. */
-    public static final Space COSINE = new DirectionSpace(false);
+    public static final Space COSINE = new UnitVectorSpace(false);
 
     /** θ, in radians. */
-    public static final Space ANGULAR = new DirectionSpace(true);
+    public static final Space ANGULAR = new UnitVectorSpace(true);
 
     private final boolean angular;
 
-    private DirectionSpace(boolean angular) {
+    private UnitVectorSpace(boolean angular) {
         super(angular ? "angular" : "cosine");
         this.angular = angular;
     }
@@ -47,7 +47,7 @@ public final class DirectionSpace extends EmbeddedSpace {
     }
 
     @Override
-    double referenceDistance(VectorPoint query, float[] object, Difference scratch) {
+    double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch) {
         double largest = largest(object);
         double inverseNorm = inverseNorm(object, largest);
         double toVector = 0;

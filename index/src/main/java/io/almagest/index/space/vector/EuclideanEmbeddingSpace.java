@@ -21,17 +21,17 @@ import java.util.Set;
  *
  * <p>A record is the vector as given, then its embedding in floats unless that is the same.
  */
-abstract class EmbeddedSpace implements Space {
+abstract class EuclideanEmbeddingSpace implements Space {
     private final String name;
 
-    EmbeddedSpace(String name) {
+    EuclideanEmbeddingSpace(String name) {
         this.name = name;
     }
 
     /** The same on every CPU. */
     abstract double[] embed(float[] vector);
 
-    abstract double referenceDistance(VectorPoint query, float[] object, Difference scratch);
+    abstract double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch);
 
     abstract double absoluteError(float[] vector);
 
@@ -78,7 +78,7 @@ abstract class EmbeddedSpace implements Space {
 
     @Override
     public final double distance(Point query, Point object) {
-        return referenceDistance((VectorPoint) query, ((VectorPoint) object).values(), new Difference());
+        return referenceDistance((VectorPoint) query, ((VectorPoint) object).values(), new SparseDifference());
     }
 
     @Override
@@ -143,6 +143,6 @@ abstract class EmbeddedSpace implements Space {
 
     @Override
     public final DistanceComputer distanceComputer(Point query, PointStore store) {
-        return new EmbeddedDistanceComputer(this, (VectorPoint) query, store);
+        return new EmbeddingDistanceComputer(this, (VectorPoint) query, store);
     }
 }
