@@ -4,9 +4,9 @@ import io.almagest.index.kernel.Similarity;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Everything that defines a space. What a distance does not take is left null or empty.
+ * A distance's name and parameters. A parameter that the distance does not take is left null or empty.
  *
- * @param matrix its rows
+ * @param matrix the matrix's rows
  * @param p Minkowski's exponent
  */
 @SuppressWarnings("ArrayRecordComponent")

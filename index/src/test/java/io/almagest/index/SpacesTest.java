@@ -9,10 +9,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.almagest.index.kernel.Similarity;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.Geometry;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.vector.CovarianceEstimate;
-import io.almagest.index.space.Geometry;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -147,7 +147,9 @@ class SpacesTest {
                 .isCloseTo(6, within(1e-14));
         assertThat(distance(Spaces.BUILT_IN.create("minkowski", linear), vector(0, 0, 0), vector(3, 4, 5)))
                 .isEqualTo(12);
-        assertThat(Spaces.BUILT_IN.create("cosine", cubic.with(DistanceParameters.P, null)).name())
+        assertThat(Spaces.BUILT_IN
+                        .create("cosine", cubic.with(DistanceParameters.P, null))
+                        .name())
                 .isEqualTo("cosine");
     }
 

@@ -12,12 +12,14 @@ import java.util.function.ToDoubleBiFunction;
 /**
  * The distribution of a distance over random objects.
  *
- * @param intrinsicDimension μ²/2σ², after Chávez and others: the higher, the less any pivot can rule out
+ * @param intrinsicDimension μ²/2σ², after Chávez and others: the higher it is, the less any pivot can prune
  * @param triangular the share of random triples that obey the triangle inequality, each in one ordering
- * @param ptolemaic the same for quadruples and Ptolemy's inequality
+ * @param ptolemaic the share of random quadruples that obey Ptolemy's inequality, each in one ordering
  */
 public record DistanceProfile(double mean, double intrinsicDimension, double triangular, double ptolemaic) {
-    /** Measures the reference distance on {@code samples} quadruples of distinct objects, of at least four. */
+    /**
+     * Measures the reference distance on {@code samples} quadruples of distinct objects. It needs at least four values.
+     */
     public static DistanceProfile of(Space space, List<Datum> values, int samples, Random random) {
         double[] distances = new double[samples];
         int triangular = 0;

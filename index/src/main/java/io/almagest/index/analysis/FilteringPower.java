@@ -13,13 +13,16 @@ import java.util.List;
 import java.util.function.ToDoubleBiFunction;
 import java.util.stream.IntStream;
 
-/** Counts what a bound leaves of some objects, for range queries that reach each query's k-th neighbour. */
+/**
+ * Measures how well a bound prunes: how many objects survive it, in range queries whose radius is the distance to each
+ * query's k-th neighbour.
+ */
 public final class FilteringPower {
     private final Space space;
     private final List<Datum> objects;
     private final List<Point> queries;
 
-    /** By query: the distance to each of its nearest neighbours. */
+    /** The nearest neighbours of each query, found by a scan. */
     private final List<List<Neighbour>> neighbours;
 
     public FilteringPower(Space space, List<Datum> objects, List<Datum> queries, int largestK) {
@@ -37,7 +40,7 @@ public final class FilteringPower {
         return neighbours.get(query).get(k - 1).distance();
     }
 
-    /** Indexes the objects under these pivots. The result gives the mean number of survivors for a bound and a k. */
+    /** Indexes the objects with these pivots. The result gives the mean number of survivors for a bound and a k. */
     public ToDoubleBiFunction<PruningOptions, Integer> under(List<Datum> pivots) {
         IndexSearcher index = IndexSearcher.ofValues(space, objects, pivots);
         return (pruning, k) -> IntStream.range(0, queries.size())

@@ -5,7 +5,7 @@ import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.List;
 
-/** The two inequalities as tests on computed distances. Rounding alone never fails one. */
+/** The triangle and Ptolemy's inequality as tests on computed distances. Rounding alone never causes a violation. */
 final class Violations {
     private Violations() {}
 

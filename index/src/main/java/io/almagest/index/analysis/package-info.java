@@ -1,4 +1,4 @@
 /**
- * What a sample says of a distance: whether it obeys the inequalities that it claims, and whether indexing will pay.
+ * Statistics of a distance on a sample: whether it obeys the inequalities that it declares, and how well pivots prune.
  */
 package io.almagest.index.analysis;

@@ -11,22 +11,29 @@ public interface BlockKernels {
     /** The kernels of this JVM, chosen once. */
     BlockKernels BEST = KernelChoice.isSimd() ? new SimdBlockKernels() : new ScalarBlockKernels();
 
-    /** Raises each bound to the greatest of the tests {@code from} up to {@code to}. A table has a column a pivot. */
+    /**
+     * Raises each of the 64 bounds to the greatest of {@code tests} from index {@code from} up to {@code to},
+     * exclusive. Each table has a column of 64 distances for each pivot.
+     */
     void raiseBounds(LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds);
 
     /** A bit for each bound that does not exceed {@code limit}. */
     long atMost(float[] bounds, float limit);
 
-    /** Counts those bits, more quickly. */
+    /** Counts the bounds that do not exceed {@code limit}, faster than a bit count of {@link #atMost}. */
     int countAtMost(float[] bounds, float limit);
 
-    /** The squared distance from the query to each box. Each coordinate has a column of lows and then one of highs. */
+    /**
+     * Sets {@code squares} to the squared distance from the query to each of 64 bounding boxes. For each coordinate,
+     * {@code boxes} has a column of minima and then one of maxima.
+     */
     void squaredBoxDistances(float[] query, int columns, float[] boxes, float[] squares);
 
     /**
-     * Sets {@code sums} to {@code before} plus the squared distance from the query in a {@link QuantizedBlock}'s coordinates, or
-     * a little less, and {@code squares} to that plus the squared difference in its residual. Returns whether any square
-     * is within the limit. Here alone, a result may be slightly negative.
+     * Adds one {@link QuantizedBlock} to the running squared distances from the query. Sets {@code sums} to
+     * {@code before} plus the squared distance over the layer's coordinates, or a little less, and {@code squares} to
+     * that sum plus the squared difference of the residuals. Returns whether any square is within the limit. Unlike the
+     * other kernels, this one may give a slightly negative result.
      *
      * @param centred scratch space for 16 floats
      */
@@ -34,7 +41,7 @@ public interface BlockKernels {
             float[] query,
             int offset,
             int columns,
-            int[] layer,
+            int[] quantized,
             float[] centred,
             float[] before,
             float[] sums,
@@ -42,11 +49,13 @@ public interface BlockKernels {
             float limit);
 
     /**
-     * Sets {@code halves} to the half squares from the query to a {@link Int16Prefilter}'s points, modulo 2¹⁶ and less 2¹⁵ so that
-     * they compare as shorts. Returns whether any is at most the limit.
+     * Sets {@code halfSquares} to half the squared distance from the query to each point of an {@link Int16Prefilter},
+     * modulo 2¹⁶ and minus 2¹⁵ so that the results compare as signed shorts. Returns whether any is at most the limit.
      */
-    boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halves);
+    boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halfSquares);
 
-    /** A bit for each text of a block whose {@link CharacterBags bag} allows it to be within so many edits of the query. */
+    /**
+     * A bit for each text of a block whose {@link CharacterBags bag distance} from the query is at most {@code edits}.
+     */
     long withinBagDistance(int[] query, int[] bags, int edits);
 }

@@ -1,16 +1,19 @@
 package io.almagest.index.kernel;
 
-/** Weighted centroids as columns of doubles, padded with weightless ones to fill whole vectors. Immutable. */
+/**
+ * A signature's weighted centroids in column-major order, padded with zero weights to fill whole SIMD vectors.
+ * Immutable.
+ */
 public final class Centroids {
     private static final int PADDING = 8;
 
     final int dimension;
     final int count;
 
-    /** The weights, and then each coordinate. */
+    /** The column of weights, and then a column for each coordinate. */
     final double[] columns;
 
-    /** Takes each centroid's weight and coordinates in turn. */
+    /** Transposes {@code rows}, which holds each centroid's weight and then its coordinates. */
     public Centroids(float[] rows, int dimension) {
         int given = rows.length / (dimension + 1);
         this.dimension = dimension;

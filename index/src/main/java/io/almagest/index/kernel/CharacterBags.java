@@ -1,19 +1,20 @@
 package io.almagest.index.kernel;
 
 /**
- * Texts in three ints each, for a lower bound on edit distance: for each of 32 classes of code point, whether the text
- * has at least one and at least two; and its length above the number of those bits. The Latin letters fall in different
- * classes. A block's bags are three columns.
+ * Sketches of texts for the bag distance, a lower bound on edit distance that ignores the order of characters. Code
+ * points are hashed to 32 classes, in which the Latin letters do not collide. A bag is three ints: a bit for each class
+ * that occurs at least once; a bit for each that occurs at least twice; and the text's length, shifted above the count
+ * of those bits. A block's bags are stored as three columns.
  *
- * <p>An edit removes at most one letter that one text has in surplus, and supplies at most one that it lacks. The true
- * surplus and lack differ by the difference in length, and the bits undercount both. So with {@code longer} that
- * difference, the distance is at least surplus + max(0, −longer), and at least lack + max(0, longer).
+ * <p>An edit removes at most one character that one text has in surplus, and supplies at most one of its deficit. The
+ * true surplus and deficit differ by the difference in length, and the bits undercount both. So with {@code longer}
+ * that difference, the distance is at least surplus + max(0, −longer), and at least deficit + max(0, longer).
  */
 public final class CharacterBags {
     public static final int INTS = 3;
 
-    /** Longer texts have two of most classes, and their bags tell little apart. */
-    public static final int TELLING_LENGTH = 24;
+    /** Texts of this length or more have two characters of most classes, so their bags prune little. */
+    public static final int MAX_SELECTIVE_LENGTH = 24;
 
     static final int LENGTH_SHIFT = 8;
     static final int SIZE_MASK = 0xFF;

@@ -73,7 +73,8 @@ public final class KernelChoice {
             return c2IsOff("the JVM is limited to C1, as by -XX:TieredStopAtLevel=1");
         }
         if (!platform.has("UseCompiler")) {
-            return Optional.of("the JVM is not HotSpot or lacks the module jdk.management, so it may have no C2 compiler");
+            return Optional.of(
+                    "the JVM is not HotSpot or lacks the module jdk.management, so it may have no C2 compiler");
         }
         if (!platform.isOn("UseCompiler")) {
             return c2IsOff("the JVM only interprets, as with -Xint or -XX:-UseCompiler");

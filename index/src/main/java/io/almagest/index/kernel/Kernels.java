@@ -15,7 +15,8 @@ public interface Kernels {
     float squaredDistance(float[] query, float[] rows, int offset, float limit);
 
     /**
-     * As above, for a row of {@link PackedBytes}. The query's length is a multiple of 64.
+     * Like {@link #squaredDistance(float[], float[], int, float)}, for a row quantized by {@link PackedBytes}. The
+     * query's length is a multiple of 64.
      */
     float squaredDistance(float[] query, int[] rows, int offset, float step, float limit);
 
@@ -31,7 +32,10 @@ public interface Kernels {
     /** Returns Σ m·ln m for m = (aᵢ + bᵢ)/2, where none is negative and 0·ln 0 is 0. */
     double negentropyOfMean(double[] a, double[] b);
 
-    /** Returns ΣΣ aᵢ·bⱼ·f(i, j), where the first {@code length} of {@code b} are each centroid's weight and coordinates. */
+    /**
+     * Returns ΣΣ aᵢ·bⱼ·f(i, j) over the centroids of two signatures, where aᵢ and bⱼ are their weights. The first
+     * {@code length} floats of {@code b} hold each centroid's weight and then its coordinates.
+     */
     double similaritySum(Similarity f, double alpha, Centroids a, float[] b, int length);
 
     /** Returns the inner product of two arrays of one length. */

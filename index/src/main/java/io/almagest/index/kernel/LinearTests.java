@@ -4,7 +4,8 @@ import java.util.Arrays;
 
 /**
  * A reusable list of lower bounds of the form {@code a·x − b·y − c}, where x and y are an object's distances to two
- * pivots. With the query fixed, the triangle and the Ptolemaic bound both have this form. For one thread.
+ * pivots. With the query fixed, the triangle and the Ptolemaic bound both have this form, so one kernel evaluates both.
+ * For one thread.
  */
 public final class LinearTests {
     int[] plusOffset = new int[32];

@@ -3,16 +3,16 @@ package io.almagest.index.kernel;
 import java.util.Arrays;
 
 /**
- * Numbers at a byte each, four to an int. With n ints, number b·n + i is a step times the i-th int, shifted to bring
- * byte b to the top. The bytes below it are not masked off, which saves the kernels an instruction; packing allows
- * for them.
+ * 8-bit scalar quantization, with four codes packed in each int. With n ints, number b·n + i decodes as the step times
+ * the i-th int, shifted to bring byte b to the top. The bytes below b are not masked off, which saves the kernels an
+ * instruction; {@link #pack} compensates for them.
  */
 public final class PackedBytes {
     private static final double TOP_BYTE = 0x1p24;
 
     private PackedBytes() {}
 
-    /** A step that fits these numbers, with a code to spare for the bytes below. */
+    /** The quantization step for these numbers. It leaves one code spare, to compensate for the unmasked bytes. */
     public static float stepFor(double[] numbers) {
         double largest = 0;
         for (double number : numbers) {
@@ -26,23 +26,23 @@ public final class PackedBytes {
         return Math.max(Float.MIN_NORMAL, (float) (largest / 126 / TOP_BYTE));
     }
 
-    /** Packs the numbers into a quarter as many words, and leaves in their place what each has lost. */
-    public static void pack(double[] numbers, float step, int[] words, int offset) {
+    /** Quantizes the numbers into a quarter as many ints, and overwrites each number with its quantization error. */
+    public static void pack(double[] numbers, float step, int[] ints, int offset) {
         int count = numbers.length / 4;
         double codesPerUnit = 1 / (step * TOP_BYTE);
-        Arrays.fill(words, offset, offset + count, 0);
+        Arrays.fill(ints, offset, offset + count, 0);
         for (int b = 0; b < 4; b++) {
             int shift = 24 - 8 * b;
             for (int i = 0; i < count; i++) {
-                double below = (words[offset + i] << shift) / TOP_BYTE;
+                double below = (ints[offset + i] << shift) / TOP_BYTE;
                 int code = (int) Math.rint(numbers[b * count + i] * codesPerUnit - below);
-                words[offset + i] |= (code & 0xFF) << (8 * b);
-                numbers[b * count + i] -= (double) step * (float) (words[offset + i] << shift);
+                ints[offset + i] |= (code & 0xFF) << (8 * b);
+                numbers[b * count + i] -= (double) step * (float) (ints[offset + i] << shift);
             }
         }
     }
 
-    /** How much farther a kernel may move a vector of this length, by rounding each number once more. */
+    /** Bounds how far a kernel's float decoding, one more rounding of each number, moves a vector of this length. */
     public static double decodingError(float step, int length) {
         return 0x1p-23 * (step * TOP_BYTE * 128) * Math.sqrt(length);
     }

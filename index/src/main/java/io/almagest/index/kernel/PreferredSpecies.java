@@ -7,8 +7,8 @@ import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
- * This CPU's vectors. Kernels spell out every operation on them: a large method runs out of the JIT's inlining budget,
- * and a helper that is not inlined boxes each vector that passes through it.
+ * The vector shapes that this JVM prefers on this CPU. Kernels spell out every vector operation: a large method runs
+ * out of the JIT's inlining budget, and a helper that is not inlined boxes each vector that passes through it.
  */
 final class PreferredSpecies {
     static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_PREFERRED;

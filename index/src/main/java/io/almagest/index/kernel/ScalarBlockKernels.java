@@ -52,7 +52,7 @@ final class ScalarBlockKernels implements BlockKernels {
             float[] query,
             int offset,
             int columns,
-            int[] layer,
+            int[] quantized,
             float[] centred,
             float[] before,
             float[] sums,
@@ -62,8 +62,8 @@ final class ScalarBlockKernels implements BlockKernels {
         for (int c = 0; c < columns; c++) {
             for (int i = 0; i < BLOCK; i++) {
                 float difference = query[offset + c]
-                        - QuantizedBlock.centre(layer, c)
-                        - QuantizedBlock.step(layer) * QuantizedBlock.code(layer, c, i);
+                        - QuantizedBlock.centre(quantized, c)
+                        - QuantizedBlock.step(quantized) * QuantizedBlock.code(quantized, c, i);
                 (c + 1 < columns ? sums : squares)[i] = sums[i] + difference * difference;
             }
         }
@@ -71,7 +71,7 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
-    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halves) {
+    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halfSquares) {
         boolean any = false;
         for (int i = 0; i < BLOCK; i++) {
             int half = query.halfSquare + Int16Prefilter.lane(prefilter, Int16Prefilter.HALF_SQUARES, i);
@@ -83,8 +83,8 @@ final class ScalarBlockKernels implements BlockKernels {
                 int offset = i < Int16Prefilter.PAIRS ? (pair & 0xFF) - 128 : pair >> 8;
                 half -= query.coordinates[c] * (Int16Prefilter.lane(prefilter, Int16Prefilter.CENTRE, c) + offset);
             }
-            halves[i] = (short) (half + Short.MIN_VALUE);
-            any |= halves[i] <= limit;
+            halfSquares[i] = (short) (half + Short.MIN_VALUE);
+            any |= halfSquares[i] <= limit;
         }
         return any;
     }
@@ -96,8 +96,8 @@ final class ScalarBlockKernels implements BlockKernels {
             int shared = Integer.bitCount(query[0] & bags[i]) + Integer.bitCount(query[1] & bags[BLOCK + i]);
             int longer = (query[2] >> CharacterBags.LENGTH_SHIFT) - (bags[2 * BLOCK + i] >> CharacterBags.LENGTH_SHIFT);
             int surplus = (query[2] & CharacterBags.SIZE_MASK) - shared;
-            int lack = (bags[2 * BLOCK + i] & CharacterBags.SIZE_MASK) - shared;
-            within |= (Math.max(surplus + Math.max(0, -longer), lack + Math.max(0, longer)) <= edits ? 1L : 0L) << i;
+            int deficit = (bags[2 * BLOCK + i] & CharacterBags.SIZE_MASK) - shared;
+            within |= (Math.max(surplus + Math.max(0, -longer), deficit + Math.max(0, longer)) <= edits ? 1L : 0L) << i;
         }
         return within;
     }

@@ -14,11 +14,11 @@ final class ScalarKernels implements Kernels {
 
     @Override
     public float squaredDistance(float[] query, int[] rows, int offset, float step, float limit) {
-        int words = query.length / 4;
+        int ints = query.length / 4;
         float sum = 0;
-        for (int i = 0; i < words && sum <= limit; i++) {
+        for (int i = 0; i < ints && sum <= limit; i++) {
             for (int quarter = 0; quarter < 4; quarter++) {
-                float difference = query[quarter * words + i] - step * (float) (rows[offset + i] << (24 - 8 * quarter));
+                float difference = query[quarter * ints + i] - step * (float) (rows[offset + i] << (24 - 8 * quarter));
                 sum += difference * difference;
             }
         }
@@ -57,12 +57,12 @@ final class ScalarKernels implements Kernels {
     public double negentropyOfMean(double[] a, double[] b) {
         double sum = 0;
         for (int i = 0; i < a.length; i++) {
-            sum += timesItsLog((a[i] + b[i]) / 2);
+            sum += xLogX((a[i] + b[i]) / 2);
         }
         return sum;
     }
 
-    static double timesItsLog(double x) {
+    static double xLogX(double x) {
         return x == 0 ? 0 : x * Math.log(x);
     }
 

@@ -16,13 +16,16 @@ import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.ShortVector;
 import jdk.incubator.vector.VectorOperators;
 
-/** The block kernels on the Vector API. Each keeps four vectors of results in registers while columns stream past. Floats are compared as ints, which orders them rightly if one is not negative, and spares the handling of NaN. */
+/**
+ * The block kernels on the Vector API. Each keeps four vectors of results in registers while columns stream past.
+ * Floats are compared as ints, which orders two correctly if either is not negative, and avoids the handling of NaN.
+ */
 final class SimdBlockKernels implements BlockKernels {
     /** The bit of each object in its half of a block's bitmap. */
     private static final int[] BITS =
             IntStream.range(0, BLOCK).map(i -> 1 << (i % Integer.SIZE)).toArray();
 
-    /** Read from an offset, it masks the first lanes. */
+    /** A sliding mask: a vector loaded from the right offset has ones in just its first lanes. */
     private static final float[] ONES_THEN_ZEROS = new float[2 * QuantizedBlock.MAX_COLUMNS];
 
     static {
@@ -96,7 +99,7 @@ final class SimdBlockKernels implements BlockKernels {
         return bits.reduceLanes(VectorOperators.OR);
     }
 
-    /** With no mask either: JDK 17 may box one, depending on where this is inlined. */
+    /** Avoids vector masks, since JDK 17 may box one, depending on where this method is inlined. */
     @Override
     public int countAtMost(float[] bounds, float limit) {
         int above = Float.floatToRawIntBits(limit) + 1;
@@ -138,17 +141,17 @@ final class SimdBlockKernels implements BlockKernels {
             float[] query,
             int offset,
             int columns,
-            int[] layer,
+            int[] quantized,
             float[] centred,
             float[] before,
             float[] sums,
             float[] squares,
             float limit) {
         int last = columns - 1;
-        float square = centre(query, offset, last, layer, centred) * QuantizedBlock.SHRINK;
-        float step = QuantizedBlock.step(layer);
+        float square = centre(query, offset, last, quantized, centred) * QuantizedBlock.SHRINK;
+        float step = QuantizedBlock.step(quantized);
         boolean any = false;
-        for (int i = 0; i < QuantizedBlock.WORDS_PER_COLUMN; i += LANES) {
+        for (int i = 0; i < QuantizedBlock.INTS_PER_COLUMN; i += LANES) {
             FloatVector dot0 = FloatVector.zero(FLOATS);
             FloatVector dot1 = FloatVector.zero(FLOATS);
             FloatVector dot2 = FloatVector.zero(FLOATS);
@@ -156,7 +159,7 @@ final class SimdBlockKernels implements BlockKernels {
             for (int c = 0; c < last; c++) {
                 FloatVector y = FloatVector.broadcast(FLOATS, centred[c]);
                 IntVector packed = IntVector.fromArray(
-                        INTS, layer, QuantizedBlock.CODES + c * QuantizedBlock.WORDS_PER_COLUMN + i);
+                        INTS, quantized, QuantizedBlock.CODES + c * QuantizedBlock.INTS_PER_COLUMN + i);
                 dot0 = y.fma((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0), dot0);
                 dot1 = y.fma((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0), dot1);
                 dot2 = y.fma((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0), dot2);
@@ -168,12 +171,12 @@ final class SimdBlockKernels implements BlockKernels {
             dot3.intoArray(squares, i + 48);
         }
         for (int i = 0; i < BLOCK; i += LANES) {
-            IntVector packed =
-                    IntVector.fromArray(INTS, layer, QuantizedBlock.words(last) + i % QuantizedBlock.WORDS_PER_COLUMN);
-            FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / QuantizedBlock.WORDS_PER_COLUMN))
+            IntVector packed = IntVector.fromArray(
+                    INTS, quantized, QuantizedBlock.words(last) + i % QuantizedBlock.INTS_PER_COLUMN);
+            FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / QuantizedBlock.INTS_PER_COLUMN))
                             .convert(I2F, 0))
                     .fma(-step, centred[last]);
-            FloatVector norms = IntVector.fromArray(INTS, layer, QuantizedBlock.NORMS + i)
+            FloatVector norms = IntVector.fromArray(INTS, quantized, QuantizedBlock.NORMS + i)
                     .reinterpretAsFloats()
                     .add(square);
             FloatVector sum = FloatVector.fromArray(FLOATS, squares, i)
@@ -187,12 +190,15 @@ final class SimdBlockKernels implements BlockKernels {
         return any;
     }
 
-    /** Returns the squared length of the first {@code coordinates} of the query less the layer's centres. */
-    private static float centre(float[] query, int offset, int coordinates, int[] layer, float[] centred) {
+    /**
+     * Sets {@code centred} to the query minus the layer's centres, and returns the squared length of its first
+     * {@code coordinates} components.
+     */
+    private static float centre(float[] query, int offset, int coordinates, int[] quantized, float[] centred) {
         FloatVector squares = FloatVector.zero(FLOATS);
         for (int c = 0; c < QuantizedBlock.MAX_COLUMNS; c += LANES) {
             FloatVector y = FloatVector.fromArray(FLOATS, query, offset + c)
-                    .sub(IntVector.fromArray(INTS, layer, c).reinterpretAsFloats());
+                    .sub(IntVector.fromArray(INTS, quantized, c).reinterpretAsFloats());
             y.intoArray(centred, c);
             squares = y.mul(FloatVector.fromArray(
                             FLOATS, ONES_THEN_ZEROS, QuantizedBlock.MAX_COLUMNS - coordinates + c))
@@ -202,11 +208,12 @@ final class SimdBlockKernels implements BlockKernels {
     }
 
     /**
-     * Only the high bytes are unpacked: the low ones' product is that of whole lanes, less 256 times the high ones'. It
-     * is one method so as to be too long to inline: inside a search loop, its sums are spilled from their registers.
+     * Unpacks only the high bytes: the low bytes' product is that of the whole lanes, minus 256 times the high bytes'.
+     * This is one method so as to be too long to inline: inside a search loop, its sums are spilled from their
+     * registers.
      */
     @Override
-    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halves) {
+    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halfSquares) {
         short[] q = query.coordinates;
         ShortVector centre = ShortVector.zero(SHORTS);
         for (int c = 0; c < q.length; c += 2 * LANES) {
@@ -218,12 +225,13 @@ final class SimdBlockKernels implements BlockKernels {
         int columns = Int16Prefilter.columns(query.dimension);
         int dimension = query.dimension;
         boolean any = false;
-        for (int i = 0; i < Int16Prefilter.COLUMN_WORDS; i += LANES) {
+        for (int i = 0; i < Int16Prefilter.INTS_PER_COLUMN; i += LANES) {
             ShortVector whole = ShortVector.zero(SHORTS);
             ShortVector high = ShortVector.zero(SHORTS);
             for (int c = 0; c < dimension; c++) {
                 ShortVector y = ShortVector.broadcast(SHORTS, q[c]);
-                ShortVector pairs = IntVector.fromArray(INTS, prefilter, columns + c * Int16Prefilter.COLUMN_WORDS + i)
+                ShortVector pairs = IntVector.fromArray(
+                                INTS, prefilter, columns + c * Int16Prefilter.INTS_PER_COLUMN + i)
                         .reinterpretAsShorts();
                 whole = whole.add(pairs.mul(y));
                 high = high.add(pairs.lanewise(VectorOperators.ASHR, 8).mul(y));
@@ -234,12 +242,12 @@ final class SimdBlockKernels implements BlockKernels {
                     .sub(whole)
                     .add(high.lanewise(LSHL, 8));
             ShortVector second = IntVector.fromArray(
-                            INTS, prefilter, Int16Prefilter.HALF_SQUARES + Int16Prefilter.COLUMN_WORDS + i)
+                            INTS, prefilter, Int16Prefilter.HALF_SQUARES + Int16Prefilter.INTS_PER_COLUMN + i)
                     .reinterpretAsShorts()
                     .add((short) shared)
                     .sub(high);
-            first.intoArray(halves, 2 * i);
-            second.intoArray(halves, Int16Prefilter.PAIRS + 2 * i);
+            first.intoArray(halfSquares, 2 * i);
+            second.intoArray(halfSquares, Int16Prefilter.PAIRS + 2 * i);
             any |= first.min(second).compare(VectorOperators.LE, (short) limit).anyTrue();
         }
         return any;
@@ -269,14 +277,17 @@ final class SimdBlockKernels implements BlockKernels {
                     .mul(0x01010101)
                     .lanewise(LSHR, 24);
             IntVector sizes = IntVector.fromArray(INTS, bags, 2 * BLOCK + i);
-            IntVector shorter = sizes.lanewise(LSHR, CharacterBags.LENGTH_SHIFT).sub(query[2] >> CharacterBags.LENGTH_SHIFT);
-            IntVector least = sizes.and(CharacterBags.SIZE_MASK)
+            IntVector shorter =
+                    sizes.lanewise(LSHR, CharacterBags.LENGTH_SHIFT).sub(query[2] >> CharacterBags.LENGTH_SHIFT);
+            IntVector lowerBound = sizes.and(CharacterBags.SIZE_MASK)
                     .sub(shorter)
                     .max(query[2] & CharacterBags.SIZE_MASK)
                     .add(shorter.max(0))
                     .sub(shared);
-            bits = bits.or(
-                    least.sub(edits + 1).lanewise(VectorOperators.ASHR, 31).and(IntVector.fromArray(INTS, BITS, i)));
+            bits = bits.or(lowerBound
+                    .sub(edits + 1)
+                    .lanewise(VectorOperators.ASHR, 31)
+                    .and(IntVector.fromArray(INTS, BITS, i)));
         }
         return bits.reduceLanes(VectorOperators.OR);
     }

@@ -14,17 +14,17 @@ import jdk.incubator.vector.VectorOperators;
 
 /** The kernels on the Vector API. */
 final class SimdKernels implements Kernels {
-    /** Components between two looks at the limit, each of which costs a sum across the lanes. */
-    private static final int STRETCH = 128;
+    /** The components summed between two checks of the limit, each of which costs a reduction across the lanes. */
+    private static final int LIMIT_CHECK_INTERVAL = 128;
 
     @Override
     public float squaredDistance(float[] query, float[] rows, int offset, float limit) {
         float sum = 0;
         int i = 0;
-        for (; i + STRETCH <= query.length; i += STRETCH) {
+        for (; i + LIMIT_CHECK_INTERVAL <= query.length; i += LIMIT_CHECK_INTERVAL) {
             FloatVector even = FloatVector.zero(FLOATS);
             FloatVector odd = FloatVector.zero(FLOATS);
-            for (int j = i; j < i + STRETCH; j += 2 * LANES) {
+            for (int j = i; j < i + LIMIT_CHECK_INTERVAL; j += 2 * LANES) {
                 FloatVector first =
                         FloatVector.fromArray(FLOATS, query, j).sub(FloatVector.fromArray(FLOATS, rows, offset + j));
                 FloatVector second = FloatVector.fromArray(FLOATS, query, j + LANES)
@@ -55,22 +55,22 @@ final class SimdKernels implements Kernels {
 
     @Override
     public float squaredDistance(float[] query, int[] rows, int offset, float step, float limit) {
-        int words = query.length / 4;
+        int ints = query.length / 4;
         FloatVector minusStep = FloatVector.broadcast(FLOATS, -step);
         float sum = 0;
-        for (int i = 0; i < words && sum <= limit; i += STRETCH / 2) {
+        for (int i = 0; i < ints && sum <= limit; i += LIMIT_CHECK_INTERVAL / 2) {
             FloatVector even = FloatVector.zero(FLOATS);
             FloatVector odd = FloatVector.zero(FLOATS);
-            for (int j = i; j < Math.min(words, i + STRETCH / 2); j += LANES) {
+            for (int j = i; j < Math.min(ints, i + LIMIT_CHECK_INTERVAL / 2); j += LANES) {
                 IntVector packed = IntVector.fromArray(INTS, rows, offset + j);
                 FloatVector d0 = ((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0))
                         .fma(minusStep, FloatVector.fromArray(FLOATS, query, j));
                 FloatVector d1 = ((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0))
-                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, words + j));
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, ints + j));
                 FloatVector d2 = ((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0))
-                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, 2 * words + j));
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, 2 * ints + j));
                 FloatVector d3 = ((FloatVector) packed.convert(I2F, 0))
-                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, 3 * words + j));
+                        .fma(minusStep, FloatVector.fromArray(FLOATS, query, 3 * ints + j));
                 even = d2.fma(d2, d0.fma(d0, even));
                 odd = d3.fma(d3, d1.fma(d1, odd));
             }
@@ -145,7 +145,7 @@ final class SimdKernels implements Kernels {
         }
         double sum = sums.reduceLanes(VectorOperators.ADD);
         for (; i < a.length; i++) {
-            sum += ScalarKernels.timesItsLog((a[i] + b[i]) / 2);
+            sum += ScalarKernels.xLogX((a[i] + b[i]) / 2);
         }
         return sum;
     }

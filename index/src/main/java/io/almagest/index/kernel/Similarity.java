@@ -9,7 +9,7 @@ public enum Similarity {
     /** −d. */
     MINUS;
 
-    /** The same on every CPU. */
+    /** Evaluates the similarity, with the same result on every CPU. */
     public double of(double squaredDistance, double alpha) {
         return switch (this) {
             case GAUSSIAN -> StrictMath.exp(-alpha * squaredDistance);

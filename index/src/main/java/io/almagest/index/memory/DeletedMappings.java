@@ -8,42 +8,42 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Gives back the disk space of files that were deleted while mapped. Java unmaps a file only when its buffer is
- * collected, which a quiet heap may never get to. Safe for any thread.
+ * Frees the disk space of files that were deleted while mapped. Java unmaps a file only when its buffer is
+ * garbage-collected, which on an idle heap may never happen. Safe for any thread.
  */
 public final class DeletedMappings {
-    /** This much is worth a collection once a minute. */
+    /** Deleted files of this total size justify one garbage collection in each {@link #GC_INTERVAL}. */
     private static final long NOTICEABLE_BYTES = 16L << 20;
 
-    /** This much is worth one at once. */
+    /** Deleted files of this total size justify a garbage collection at once. */
     private static final long URGENT_BYTES = 2L << 30;
 
-    /** What a mapping counts for at least, since it also takes one of the few tens of thousands that a process may have. */
-    private static final long LEAST_BYTES = 1 << 20;
+    /** The least size that a mapping is charged, since a process may have only some tens of thousands of mappings. */
+    private static final long MIN_MAPPING_BYTES = 1 << 20;
 
-    private static final Duration PAUSE = Duration.ofMinutes(1);
+    private static final Duration GC_INTERVAL = Duration.ofMinutes(1);
 
     private record Mapping(Path file, long bytes, WeakReference<ByteBuffer> buffer) {}
 
     private static final Set<Mapping> MAPPINGS = ConcurrentHashMap.newKeySet();
-    private static long nextCollection = System.nanoTime();
+    private static long nextGcNanos = System.nanoTime();
 
     private DeletedMappings() {}
 
     static void track(Path file, ByteBuffer mapped) {
-        MAPPINGS.add(new Mapping(file, Math.max(LEAST_BYTES, mapped.capacity()), new WeakReference<>(mapped)));
+        MAPPINGS.add(new Mapping(file, Math.max(MIN_MAPPING_BYTES, mapped.capacity()), new WeakReference<>(mapped)));
     }
 
     /** Asks for a garbage collection if that would free enough. Call it every few seconds. */
     public static synchronized void release() {
         MAPPINGS.removeIf(mapping -> mapping.buffer().refersTo(null));
-        long held = MAPPINGS.stream()
+        long heldBytes = MAPPINGS.stream()
                 .filter(mapping -> !mapping.file().toFile().exists())
                 .mapToLong(Mapping::bytes)
                 .sum();
-        if (held >= URGENT_BYTES || (held >= NOTICEABLE_BYTES && System.nanoTime() - nextCollection >= 0)) {
+        if (heldBytes >= URGENT_BYTES || (heldBytes >= NOTICEABLE_BYTES && System.nanoTime() - nextGcNanos >= 0)) {
             System.gc();
-            nextCollection = System.nanoTime() + PAUSE.toNanos();
+            nextGcNanos = System.nanoTime() + GC_INTERVAL.toNanos();
         }
     }
 }

@@ -6,14 +6,15 @@ import java.nio.FloatBuffer;
 import java.nio.IntBuffer;
 
 /**
- * A fixed run of ints or floats. Kernels work on arrays, so readers copy what they need into scratch space. It is
- * written before it is shared, and then safe for any thread.
+ * A fixed-length array of ints or floats over a byte buffer; positions and lengths count ints. Kernels work on Java
+ * arrays, so readers copy what they need into scratch space. A slice is written before it is shared, and is then safe
+ * for any thread.
  */
 public final class Int32Slice {
 
     public static final Int32Slice NONE = onHeap(0);
 
-    private static final int PER_CACHE_LINE = 16;
+    private static final int INTS_PER_CACHE_LINE = 16;
 
     private final ByteBuffer bytes;
     private final IntBuffer ints;
@@ -29,7 +30,7 @@ public final class Int32Slice {
         return new Int32Slice(ByteBuffer.allocate(Math.multiplyExact(count, Integer.BYTES)));
     }
 
-    /** Its bytes, to write to a file. */
+    /** A view of the slice's bytes, to write to a file. */
     ByteBuffer bytes() {
         return bytes.duplicate();
     }
@@ -46,12 +47,12 @@ public final class Int32Slice {
         return bytes.getFloat(at * Integer.BYTES);
     }
 
-    /** Takes two words. */
+    /** A long occupies two positions. */
     public long getLong(int at) {
         return bytes.getLong(at * Integer.BYTES);
     }
 
-    /** Takes two words. */
+    /** A double occupies two positions. */
     public double getDouble(int at) {
         return bytes.getDouble(at * Integer.BYTES);
     }
@@ -65,12 +66,12 @@ public final class Int32Slice {
     }
 
     /**
-     * Reads a word of each cache line, so that all are on their way at once. Java has no prefetch; the caller must
-     * keep the result, lest the reads be optimised away.
+     * Prefetches a range by reading an int of each cache line, so that the cache misses overlap. Java has no prefetch
+     * instruction; the caller must keep the result, or the JIT removes the reads.
      */
     public int prefetch(int at, int length) {
         int seen = getInt(at + length - 1);
-        for (int i = 0; i < length; i += PER_CACHE_LINE) {
+        for (int i = 0; i < length; i += INTS_PER_CACHE_LINE) {
             seen |= getInt(at + i);
         }
         return seen;
@@ -114,7 +115,7 @@ public final class Int32Slice {
         bytes.put(at * Integer.BYTES, source.bytes, from * Integer.BYTES, length * Integer.BYTES);
     }
 
-    /** Whether a run here equals one elsewhere, bit for bit. */
+    /** Whether a range of this slice equals a range of another, bit for bit. */
     public boolean matches(int at, Int32Slice other, int from, int length) {
         return bytes.slice(at * Integer.BYTES, length * Integer.BYTES)
                 .equals(other.bytes.slice(from * Integer.BYTES, length * Integer.BYTES));

@@ -12,16 +12,16 @@ import java.util.Optional;
 import java.util.zip.CRC32C;
 
 /**
- * Sections of words in one file: a magic number, a version, a CRC-32C of the rest, the number of sections, the length
- * of each, and their content. A file is a cache, so it is not synced: the checksum catches what a crash leaves.
+ * A file of {@link Int32Slice} sections: a magic number, a version, a CRC-32C of the rest, the number of sections, the
+ * length of each, and their content. A file is a cache, so it is not synced: the checksum catches what a crash leaves.
  */
 public final class SectionFile {
     private static final int MAGIC = 0x47_4D_4C_41;
-    private static final int CHECKED_FROM = 12;
+    private static final int CHECKSUMMED_FROM = 12;
     private static final int ALIGNMENT = 64;
 
     /** The JDK copies a heap buffer through a native one of the same size, which it then keeps. */
-    private static final int WRITE_BYTES = 1 << 20;
+    private static final int MAX_WRITE_BYTES = 1 << 20;
 
     private SectionFile() {}
 
@@ -43,22 +43,22 @@ public final class SectionFile {
         }
     }
 
-    /** Empty if the file is damaged or of another version. */
+    /** Maps the sections of a file. A file with a bad checksum or of another version gives an empty result. */
     public static Optional<List<Int32Slice>> read(Path file, int version) throws IOException {
         try (FileChannel channel = FileChannel.open(file, StandardOpenOption.READ)) {
             if (channel.size() < 16 || channel.size() > Integer.MAX_VALUE) {
                 return Optional.empty();
             }
             ByteBuffer mapped = map(file, channel);
-            boolean sound =
+            boolean valid =
                     mapped.getInt(0) == MAGIC && mapped.getInt(4) == version && mapped.getInt(8) == checksum(mapped);
-            return sound ? Optional.of(sectionsOf(mapped)) : Optional.empty();
+            return valid ? Optional.of(sectionsOf(mapped)) : Optional.empty();
         }
     }
 
     private static void append(FileChannel channel, ByteBuffer bytes) throws IOException {
         for (int at = 0; at < bytes.limit(); ) {
-            at += channel.write(bytes.slice(at, Math.min(WRITE_BYTES, bytes.limit() - at)));
+            at += channel.write(bytes.slice(at, Math.min(MAX_WRITE_BYTES, bytes.limit() - at)));
         }
     }
 
@@ -84,7 +84,7 @@ public final class SectionFile {
 
     private static int checksum(ByteBuffer mapped) {
         CRC32C crc = new CRC32C();
-        crc.update(mapped.slice(CHECKED_FROM, mapped.limit() - CHECKED_FROM));
+        crc.update(mapped.slice(CHECKSUMMED_FROM, mapped.limit() - CHECKSUMMED_FROM));
         return (int) crc.getValue();
     }
 }

@@ -2,10 +2,13 @@ package io.almagest.index.space;
 
 import java.util.List;
 
-/** A value as the user gave it. Nobody may change its arrays once it is handed over. */
+/** A value as the user gave it. Its arrays must not change once it is handed over. */
 @SuppressWarnings("ArrayRecordComponent")
 public sealed interface Datum {
-    /** The kinds of value. */
+    /**
+     * The kinds of value. Code that depends on the kind uses a switch expression with no default, so that the compiler
+     * finds each place that a new kind must touch.
+     */
     enum Kind {
         VECTOR("a vector"),
         TEXT("a text"),
@@ -19,7 +22,7 @@ public sealed interface Datum {
             this.phrase = phrase;
         }
 
-        /** Its name in a sentence. */
+        /** The kind's name in a message, with its article. */
         public String phrase() {
             return phrase;
         }
@@ -27,7 +30,10 @@ public sealed interface Datum {
 
     Kind kind();
 
-    /** What all values of a collection must have in common: a length, that of a centroid, or else 0. */
+    /**
+     * The size that all values of a collection must share: the length of a vector, a bit string or a signature's
+     * centroids, and 0 for other kinds.
+     */
     default int dimension() {
         return 0;
     }

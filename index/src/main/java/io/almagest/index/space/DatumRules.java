@@ -3,7 +3,7 @@ package io.almagest.index.space;
 import java.util.BitSet;
 import java.util.stream.Collectors;
 
-/** What a value of each kind must be in any space. Each check throws {@link InvalidInputException}. */
+/** The limits on each kind of value, whatever the space. Each check throws {@link InvalidInputException}. */
 public final class DatumRules {
     public static final int MAX_DIMENSION = 65_536;
     private static final int MAX_CODE_POINTS = 16_384;
@@ -13,7 +13,7 @@ public final class DatumRules {
 
     private DatumRules() {}
 
-    /** Checks that a value is sound, and of a kind that the space takes. */
+    /** Checks that a value is valid, and of a kind that the space takes. */
     static void check(Datum datum, Space space) {
         if (!space.kinds().contains(datum.kind())) {
             throw new InvalidInputException("the value is " + datum.kind().phrase() + ", but " + space.name()
@@ -80,10 +80,10 @@ public final class DatumRules {
         }
     }
 
-    private static void checkCount(String whole, int count, String parts, int least, int most) {
-        if (count < least || count > most) {
+    private static void checkCount(String whole, int count, String parts, int min, int max) {
+        if (count < min || count > max) {
             throw new InvalidInputException(
-                    "the " + whole + " has " + count + " " + parts + "; it must have " + least + " to " + most);
+                    "the " + whole + " has " + count + " " + parts + "; it must have " + min + " to " + max);
         }
     }
 

@@ -1,26 +1,31 @@
 package io.almagest.index.space;
 
-/** Measures from one query to stored points, without allocating. For one thread. */
+/** Computes distances from one query to the points of one {@link PointStore}, without allocating. For one thread. */
 public interface DistanceComputer {
     /** Returns the reference distance if that is at most {@code radius}, and otherwise any greater number. */
     double distance(int slot, double radius);
 
     /**
-     * Takes a cheap look at slot {@code first} + i of a block for each bit i, and clears the bits of those that are surely
-     * beyond the radius.
+     * Pre-filters a block by the store's sketch: clears the bits of the slots that are certainly beyond the radius. Bit
+     * i stands for slot {@code first} + i.
      */
     default long shortlist(int first, long slots, double radius) {
         return slots;
     }
 
-    /** Starts a point on its way from memory, since it will soon be measured. */
+    /** Prefetches a point whose distance will soon be computed. */
     default void prefetch(int slot) {}
 
-    /** Of those that the last {@link #shortlist} kept, the ones that are surely no nearer than its radius. */
+    /**
+     * Of the slots that the last {@link #shortlist} kept, returns those whose distance is certainly at least the
+     * radius, and which therefore can at best tie.
+     */
     default long atBestTied(long slots, double radius) {
         return 0;
     }
 
-    /** Roughly what it costs to rule out one point, in nanoseconds. It steers effort and never changes an answer. */
+    /**
+     * Roughly what it costs to reject one point, in nanoseconds. The cost guides planning and never changes an answer.
+     */
     double cost();
 }

@@ -6,7 +6,7 @@ public final class InvalidInputException extends IllegalArgumentException {
         super(message);
     }
 
-    /** Returns the same fault, saying where in a larger input it is. */
+    /** Returns this error with its position in a larger input before the message. */
     public InvalidInputException at(String place) {
         return new InvalidInputException(place + ": " + getMessage());
     }

@@ -6,7 +6,10 @@ import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Records of one space in numbered slots, and their sketch. Immutable. */
+/**
+ * The stored points of a segment: a record, encoded by the {@link Space}, in each numbered slot, and the space's
+ * {@link Space#sketch sketch} of them. Immutable.
+ */
 public final class PointStore {
     public static final PointStore EMPTY = new PointStore(Int32Slice.NONE, Int32Slice.NONE, Int32Slice.NONE, 0, 0, 0);
 
@@ -15,7 +18,7 @@ public final class PointStore {
 
     private final Int32Slice records;
 
-    /** Where each record ends. It is not read if all have one length. */
+    /** Where each record ends. It is not read if all records have one length. */
     private final Int32Slice ends;
 
     private final Int32Slice sketch;
@@ -69,26 +72,26 @@ public final class PointStore {
     }
 
     /**
-     * This store with one more record, on the heap. The two share memory, of which this one never reads the new part;
-     * so only the latest version may be appended to.
+     * Returns this store with one more record, on the heap. The two share memory, and this one never reads the appended
+     * part; so only the latest version may be appended to.
      */
     public PointStore with(Int32Slice record, double error) {
         int start = size == 0 ? 0 : ends.getInt(size - 1);
-        Int32Slice moreRecords = withRoom(records, start, record.count());
-        Int32Slice moreEnds = withRoom(ends, size, 1);
-        moreRecords.copy(start, record, 0, record.count());
-        moreEnds.putInt(size, start + record.count());
+        Int32Slice grownRecords = ensureCapacity(records, start, record.count());
+        Int32Slice grownEnds = ensureCapacity(ends, size, 1);
+        grownRecords.copy(start, record, 0, record.count());
+        grownEnds.putInt(size, start + record.count());
         int commonWidth = size == 0 || record.count() == width ? record.count() : 0;
         return new PointStore(
-                moreRecords, moreEnds, Int32Slice.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
+                grownRecords, grownEnds, Int32Slice.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
     }
 
-    private static Int32Slice withRoom(Int32Slice words, int used, int more) {
-        if (used + more <= words.count()) {
-            return words;
+    private static Int32Slice ensureCapacity(Int32Slice slice, int used, int more) {
+        if (used + more <= slice.count()) {
+            return slice;
         }
         Int32Slice larger = Int32Slice.onHeap(Math.max(used + more, 2 * used));
-        larger.copy(0, words, 0, used);
+        larger.copy(0, slice, 0, used);
         return larger;
     }
 
@@ -113,22 +116,22 @@ public final class PointStore {
         return width != 0 || size == 0 ? width : ends.getInt(size - 1) / size;
     }
 
-    /** Whether a slot holds this very record. */
+    /** Whether a slot's record equals {@code record}, bit for bit. */
     public boolean holds(int slot, Int32Slice record) {
         return length(slot) == record.count() && records.matches(start(slot), record, 0, record.count());
     }
 
-    /** Empty while the store is a buffer. */
+    /** The section that {@link Space#sketch} wrote. It is empty while the store is a write buffer. */
     public Int32Slice sketch() {
         return sketch;
     }
 
-    /** The greatest {@link Point#absoluteError} here. */
+    /** The greatest {@link Point#absoluteError} of the stored points. */
     public double absoluteError() {
         return absoluteError;
     }
 
-    /** A place for each slot, where a space that measures Java objects may keep them once decoded. */
+    /** A cache with an entry for each slot, where a space that computes on Java objects may keep its decoded points. */
     public Object[] decoded() {
         Object[] cache = decoded;
         if (cache == null) {

@@ -7,12 +7,12 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A distance, and how its points are stored and measured. Immutable, and safe for any thread. Points that meet must
- * share a {@link ValueSchema}; that is the caller's to check.
+ * A distance, and how its points are stored and compared. Immutable, and safe for any thread. Points that are compared
+ * must share a {@link ValueSchema}; that is the caller's to check.
  *
- * <p>Answers are defined by the <em>reference</em> {@link #distance}. Bounds reason about an <em>ideal</em> distance
- * D, a real number that obeys the {@link #geometry} exactly. With ε the {@link #relativeError} and α the sum of the
- * two points' {@link Point#absoluteError}, a space promises that
+ * <p>Answers are defined by the <em>reference</em> {@link #distance}. Bounds reason about an <em>ideal</em> distance D,
+ * a real number that obeys the {@link #geometry} exactly. With ε the {@link #relativeError} and α the sum of the two
+ * points' {@link Point#absoluteError}, a space promises that
  *
  * <ul>
  *   <li>{@code toIndexDistance(distance(x, y))} is within ε·D + α of D, and
@@ -20,15 +20,15 @@ import java.util.Set;
  * </ul>
  */
 public interface Space {
-    /** The name that users choose it by. */
+    /** The name by which users choose the distance. */
     String name();
 
     Geometry geometry();
 
-    /** The kinds of value that it takes. */
+    /** The kinds of value that the space takes. */
     Set<Datum.Kind> kinds();
 
-    /** The dimension that its settings fix, or 0. */
+    /** The dimension that the space's parameters fix, or 0. */
     default int dimension() {
         return 0;
     }
@@ -44,7 +44,7 @@ public interface Space {
     /** The reference distance: the same on every CPU, 0 between identical values, and never NaN. */
     double distance(Point query, Point object);
 
-    /** Approximates the ideal distance, as quickly as it can. Pivot tables hold these. */
+    /** The index distance: the fastest approximation of the ideal distance. Pivot tables hold these. */
     default double indexDistance(Point object, Point pivot) {
         return distance(pivot, object);
     }
@@ -54,34 +54,43 @@ public interface Space {
         return distance;
     }
 
-    /** The ε above, for points of the form of this one. At most 1/4. */
+    /**
+     * The relative error ε of the class comment, for points of the same kind and dimension as {@code like}. At most
+     * 1/4.
+     */
     double relativeError(Point like);
 
     /** Roughly what {@link #indexDistance} costs between points like this one, in nanoseconds. */
     double indexCost(Point like);
 
-    /** The same for the reference distance. Costs steer effort, and never change an answer. */
+    /**
+     * Roughly what the reference {@link #distance} costs, in nanoseconds. Costs guide planning, and never change an
+     * answer.
+     */
     default double referenceCost(Point like) {
         return indexCost(like);
     }
 
-    /** A point as a record to store. */
+    /** Encodes a point as a record for a {@link PointStore}. */
     Int32Slice encode(Point point);
 
     /** Rebuilds a stored point. This may allocate, so a search uses a {@link #distanceComputer}. */
     Point decode(PointStore store, int slot);
 
-    /** Summarises a full store in a way that lets its probes rule points out cheaply, if this space has one. */
+    /**
+     * Writes the sketch of a sealed store: a compact summary of its records, such as quantized vectors, with which a
+     * {@link DistanceComputer} rejects points cheaply. It must allocate exactly one section, which may be empty.
+     */
     default void sketch(PointStore store, SectionAllocator allocator) {
         allocator.allocate(0);
     }
 
-    /** Prepares to measure from one query to the points of one store. */
+    /** Prepares to compute distances from one query to the points of one store. */
     DistanceComputer distanceComputer(Point query, PointStore store);
 
     /**
-     * This space's own way of searching a store, which {@code auto} then takes in place of pivots. Its data belongs in the
-     * {@link #sketch}.
+     * A search method specific to this space, which the bound {@code auto} then uses in place of pivots. The source's
+     * data belongs in the {@link #sketch}.
      *
      * @param radius the radius that the search starts with; infinite for most kNN searches
      */
@@ -89,12 +98,12 @@ public interface Space {
         return Optional.empty();
     }
 
-    /** A value in the midst of these, if the space has such a thing. It need not be exact. */
+    /** The centroid of these values, if the space has such a thing. It need not be exact. */
     default Optional<Datum> mean(List<Datum> values) {
         return Optional.empty();
     }
 
-    /** How its settings were interpreted, where that may surprise the user. */
+    /** Messages on how the parameters were interpreted, where that may surprise the user. */
     default List<String> notices() {
         return List.of();
     }

@@ -3,17 +3,17 @@ package io.almagest.index.space;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What all values of one collection have in common. The first value fixes whatever is still open.
+ * The kind and dimension that all values of one collection share. The first value fixes whichever is still unset.
  *
- * @param kind null while open
- * @param dimension 0 while open, and for kinds that have none
+ * @param kind null until fixed
+ * @param dimension 0 until fixed, and for kinds that have none
  */
 public record ValueSchema(Datum.@Nullable Kind kind, int dimension) {
     public boolean isFixed() {
         return kind != null;
     }
 
-    /** Checks a value against this form, and returns the form with that value in the collection. */
+    /** Checks a value against this schema, and returns the schema once that value is in the collection. */
     public ValueSchema admit(Datum datum) {
         if (kind != null && kind != datum.kind()) {
             throw new InvalidInputException(

@@ -6,15 +6,17 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 
-/** A test of an object's id and terms. Immutable. */
+/** A filter in the index's form: a predicate on an object's id and terms. Immutable. */
 public sealed interface Condition {
     boolean holds(String id, Terms terms);
 
-    /** The terms from one on, up to but without another. */
+    /** The range of terms from {@code from}, inclusive, to {@code to}, exclusive, in unsigned byte order. */
     @SuppressWarnings("ArrayRecordComponent")
     record Span(byte[] from, byte[] to) {}
 
-    /** Some term is in one of the spans, which it keeps in order and apart. */
+    /**
+     * Matches an object with a term in any of the ranges. The constructor sorts the ranges and merges those that touch.
+     */
     record Within(List<Span> spans) implements Condition {
         public Within {
             List<Span> joined = new ArrayList<>();
@@ -56,7 +58,7 @@ public sealed interface Condition {
         }
     }
 
-    /** The id is one of these. The set must not change afterwards. */
+    /** Matches an object whose id is in the set. The set must not change afterwards. */
     record IdIn(Set<String> ids) implements Condition {
         @Override
         public boolean holds(String id, Terms terms) {
@@ -64,7 +66,7 @@ public sealed interface Condition {
         }
     }
 
-    /** There must be at least one part. */
+    /** A conjunction. There must be at least one part. */
     record All(List<Condition> parts) implements Condition {
         @Override
         public boolean holds(String id, Terms terms) {
@@ -79,10 +81,10 @@ public sealed interface Condition {
         }
     }
 
-    record Not(Condition opposite) implements Condition {
+    record Not(Condition negated) implements Condition {
         @Override
         public boolean holds(String id, Terms terms) {
-            return !opposite.holds(id, terms);
+            return !negated.holds(id, terms);
         }
     }
 }

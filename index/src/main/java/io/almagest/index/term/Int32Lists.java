@@ -4,8 +4,8 @@ import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import java.util.Iterator;
 
-/** Lists of words, one after another, and where each starts. */
-record Int32Lists(Int32Slice starts, Int32Slice words) {
+/** Lists of ints, concatenated, with the offset at which each starts. */
+record Int32Lists(Int32Slice starts, Int32Slice values) {
     static Int32Lists allocate(int[] lengths, SectionAllocator allocator) {
         Int32Slice starts = allocator.allocate(lengths.length + 1);
         for (int i = 0; i < lengths.length; i++) {
@@ -22,18 +22,18 @@ record Int32Lists(Int32Slice starts, Int32Slice words) {
         return starts.count() - 1;
     }
 
-    /** Also where the one before it ends. */
+    /** The offset of a list in {@link #values}, which is also where the previous list ends. */
     int start(int list) {
         return starts.getInt(list);
     }
 
     int[] get(int list) {
         int[] members = new int[start(list + 1) - start(list)];
-        words.read(start(list), members, 0, members.length);
+        values.read(start(list), members, 0, members.length);
         return members;
     }
 
-    long totalWords() {
-        return (long) starts.count() + words.count();
+    long sizeInInts() {
+        return (long) starts.count() + values.count();
     }
 }

@@ -10,53 +10,55 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
- * The terms of a sealed segment, numbered in order, so that a span of terms is a run of numbers. A rare condition is read
- * from the slots of its terms, and a common one is tested on the terms of a few slots. Immutable.
+ * The terms of a sealed segment: a sorted dictionary, an inverted index and a forward index. A term's <em>ordinal</em>
+ * is its position in the dictionary, so a range of terms is a range of ordinals. A selective condition is read from the
+ * postings, and an unselective one is tested on the forward index for the few slots that need it. Immutable.
  */
 public final class InvertedTerms implements TermTable {
-    /** Each term's length in bytes, and then its bytes. */
-    private final Int32Lists texts;
+    /** By ordinal: the term's length in bytes, and then its bytes. */
+    private final Int32Lists dictionary;
 
-    private final Int32Lists slotsByTerm;
+    /** By ordinal: the slots that have the term, ascending. */
+    private final Int32Lists postings;
 
-    /** Has no lists if there are no terms. */
-    private final Int32Lists termsBySlot;
+    /** The forward index: the ordinals of each slot's terms. It has no lists if the segment has no terms. */
+    private final Int32Lists ordinalsBySlot;
 
     /** Takes the sections that {@link TermMerger} allocated. */
     public InvertedTerms(Iterator<Int32Slice> sections) {
-        this.texts = Int32Lists.read(sections);
-        this.slotsByTerm = Int32Lists.read(sections);
-        this.termsBySlot = Int32Lists.read(sections);
+        this.dictionary = Int32Lists.read(sections);
+        this.postings = Int32Lists.read(sections);
+        this.ordinalsBySlot = Int32Lists.read(sections);
     }
 
     int size() {
-        return texts.size();
+        return dictionary.size();
     }
 
-    byte[] term(int number) {
-        int at = texts.start(number);
-        return texts.words().readBytes(at + 1, texts.words().getInt(at));
+    byte[] term(int ordinal) {
+        int at = dictionary.start(ordinal);
+        return dictionary.values().readBytes(at + 1, dictionary.values().getInt(at));
     }
 
-    int[] numbersOf(int slot) {
-        return size() == 0 ? new int[0] : termsBySlot.get(slot);
+    int[] ordinalsOf(int slot) {
+        return size() == 0 ? new int[0] : ordinalsBySlot.get(slot);
     }
 
     @Override
     public Terms of(int slot) {
         return size() == 0
                 ? Terms.NONE
-                : new Terms(Arrays.stream(numbersOf(slot)).mapToObj(this::term).toArray(byte[][]::new));
+                : new Terms(Arrays.stream(ordinalsOf(slot)).mapToObj(this::term).toArray(byte[][]::new));
     }
 
     @Override
     public long words() {
-        return texts.totalWords() + slotsByTerm.totalWords() + termsBySlot.totalWords();
+        return dictionary.sizeInInts() + postings.sizeInInts() + ordinalsBySlot.sizeInInts();
     }
 
     @Override
     public Selector selector(Condition.Within condition, int slots) {
-        return new Runs(condition.spans(), slots);
+        return new OrdinalRanges(condition.spans(), slots);
     }
 
     @Override
@@ -65,24 +67,24 @@ public final class InvertedTerms implements TermTable {
                         firstLivePosting(0, isLive),
                         Optional::isPresent,
                         last -> firstLivePosting(
-                                rankOf(groupEnd.apply(last.orElseThrow().term())), isLive))
+                                ceilingOrdinal(groupEnd.apply(last.orElseThrow().term())), isLive))
                 .map(Optional::orElseThrow);
     }
 
     private Optional<Posting> firstLivePosting(int fromTerm, IntPredicate isLive) {
-        for (int number = fromTerm; number < size(); number++) {
-            for (int at = slotsByTerm.start(number), end = slotsByTerm.start(number + 1); at < end; at++) {
-                int slot = slotsByTerm.words().getInt(at);
+        for (int ordinal = fromTerm; ordinal < size(); ordinal++) {
+            for (int at = postings.start(ordinal), end = postings.start(ordinal + 1); at < end; at++) {
+                int slot = postings.values().getInt(at);
                 if (isLive.test(slot)) {
-                    return Optional.of(new Posting(term(number), slot));
+                    return Optional.of(new Posting(term(ordinal), slot));
                 }
             }
         }
         return Optional.empty();
     }
 
-    /** The number of terms that come before this one. */
-    private int rankOf(byte[] term) {
+    /** The ordinal of the first term that is not less than {@code term}, or the number of terms if there is none. */
+    private int ceilingOrdinal(byte[] term) {
         int low = 0;
         for (int high = size(); low < high; ) {
             int middle = (low + high) >>> 1;
@@ -95,36 +97,36 @@ public final class InvertedTerms implements TermTable {
         return low;
     }
 
-    private final class Runs extends Selector {
-        /** Where each run of numbers starts, and where it ends, strictly ascending. */
+    private final class OrdinalRanges extends Selector {
+        /** The start and the exclusive end of each range of ordinals, strictly ascending. */
         private final int[] edges;
 
-        private final long most;
+        private final long maxMatches;
 
-        Runs(List<Condition.Span> spans, int slots) {
+        OrdinalRanges(List<Condition.Span> spans, int slots) {
             super(slots);
             int[] found = new int[2 * spans.size()];
             int count = 0;
-            long postings = 0;
+            long postingCount = 0;
             for (Condition.Span span : spans) {
-                int from = rankOf(span.from());
-                int to = rankOf(span.to());
+                int from = ceilingOrdinal(span.from());
+                int to = ceilingOrdinal(span.to());
                 if (from < to) {
                     if (count == 0 || found[count - 1] < from) {
                         found[count] = from;
                         count += 2;
                     }
                     found[count - 1] = to;
-                    postings += slotsByTerm.start(to) - slotsByTerm.start(from);
+                    postingCount += postings.start(to) - postings.start(from);
                 }
             }
             this.edges = Arrays.copyOf(found, count);
-            this.most = Math.min(slots, postings);
+            this.maxMatches = Math.min(slots, postingCount);
         }
 
         @Override
         public long most() {
-            return most;
+            return maxMatches;
         }
 
         @Override
@@ -132,26 +134,28 @@ public final class InvertedTerms implements TermTable {
             if (edges.length == 0) {
                 return false;
             }
-            for (int at = termsBySlot.start(slot), end = termsBySlot.start(slot + 1); at < end; at++) {
-                int number = termsBySlot.words().getInt(at);
-                if (number >= edges[0] && number < edges[edges.length - 1] && (edges.length == 2 || isInRun(number))) {
+            for (int at = ordinalsBySlot.start(slot), end = ordinalsBySlot.start(slot + 1); at < end; at++) {
+                int ordinal = ordinalsBySlot.values().getInt(at);
+                if (ordinal >= edges[0]
+                        && ordinal < edges[edges.length - 1]
+                        && (edges.length == 2 || isInRange(ordinal))) {
                     return true;
                 }
             }
             return false;
         }
 
-        private boolean isInRun(int number) {
-            int found = Arrays.binarySearch(edges, number);
+        private boolean isInRange(int ordinal) {
+            int found = Arrays.binarySearch(edges, ordinal);
             return (found >= 0 ? found + 1 : ~found) % 2 == 1;
         }
 
         @Override
         public long[] select() {
-            long[] bits = noSlots();
-            for (int run = 0; run < edges.length; run += 2) {
-                for (int at = slotsByTerm.start(edges[run]), end = slotsByTerm.start(edges[run + 1]); at < end; at++) {
-                    int slot = slotsByTerm.words().getInt(at);
+            long[] bits = emptyBitset();
+            for (int range = 0; range < edges.length; range += 2) {
+                for (int at = postings.start(edges[range]), end = postings.start(edges[range + 1]); at < end; at++) {
+                    int slot = postings.values().getInt(at);
                     bits[slot >>> 6] |= 1L << slot;
                 }
             }

@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 
-/** A condition, prepared for one segment. It can test a few slots, or list all that pass. Immutable. */
+/**
+ * A {@link Condition} prepared for one segment. It can test single slots, for a post-filter, or list all the matching
+ * slots, for a pre-filter. Immutable.
+ */
 public abstract class Selector {
     private final int slots;
 
@@ -17,7 +20,7 @@ public abstract class Selector {
     /**
      * Prepares a condition for the first {@code slots} slots of a segment.
      *
-     * @param slotsOf gives those of them that hold any of some ids, ascending
+     * @param slotsOf gives the slots among those that hold any of a set of ids, ascending
      */
     public static Selector of(Condition condition, TermTable terms, Function<Set<String>, int[]> slotsOf, int slots) {
         Function<Condition, Selector> prepare = part -> of(part, terms, slotsOf, slots);
@@ -28,20 +31,23 @@ public abstract class Selector {
             return any(any.parts().stream().map(prepare).toList(), slots);
         }
         if (condition instanceof Condition.Not not) {
-            return not(prepare.apply(not.opposite()), slots);
+            return not(prepare.apply(not.negated()), slots);
         }
         if (condition instanceof Condition.IdIn idIn) {
-            return listed(slotsOf.apply(idIn.ids()), slots);
+            return ofSlots(slotsOf.apply(idIn.ids()), slots);
         }
         return terms.selector((Condition.Within) condition, slots);
     }
 
-    /** No more slots pass than this, which it knows at once. */
+    /**
+     * An upper bound on the number of matching slots, in constant time. It estimates the selectivity, like Lucene's
+     * {@code cost()}.
+     */
     public abstract long most();
 
     abstract boolean accepts(int slot);
 
-    /** Those that pass of slots 64·block + i, for each bit i. */
+    /** Returns the candidates that match. Bit i stands for slot 64·block + i. */
     public final long among(int block, long candidates) {
         long passed = 0;
         for (; candidates != 0; candidates &= candidates - 1) {
@@ -51,22 +57,23 @@ public abstract class Selector {
         return passed;
     }
 
-    /** A bit for each slot that passes. */
+    /** Returns a bitset of all the matching slots. */
     public long[] select() {
-        long[] bits = noSlots();
-        Arrays.setAll(bits, block -> among(block, existingIn(block)));
+        long[] bits = emptyBitset();
+        Arrays.setAll(bits, block -> among(block, slotMask(block)));
         return bits;
     }
 
-    final long[] noSlots() {
+    final long[] emptyBitset() {
         return new long[(slots + Long.SIZE - 1) / Long.SIZE];
     }
 
-    final long existingIn(int block) {
+    /** A bit for each slot that exists in the block; the last block may be partial. */
+    final long slotMask(int block) {
         return -1L >>> Math.max(0, (block + 1) * Long.SIZE - slots);
     }
 
-    private static Selector listed(int[] ascending, int slots) {
+    private static Selector ofSlots(int[] ascending, int slots) {
         return new Selector(slots) {
             @Override
             public long most() {
@@ -80,7 +87,7 @@ public abstract class Selector {
 
             @Override
             public long[] select() {
-                long[] bits = noSlots();
+                long[] bits = emptyBitset();
                 for (int slot : ascending) {
                     bits[slot >>> 6] |= 1L << slot;
                 }
@@ -89,19 +96,19 @@ public abstract class Selector {
         };
     }
 
-    /** Lists the slots of the rarest part, and tests those for the others. */
+    /** A conjunction. It lists the matches of the most selective part, and tests only those against the other parts. */
     private static Selector all(List<Selector> parts, int slots) {
-        Selector[] rarestFirst =
+        Selector[] bySelectivity =
                 parts.stream().sorted(Comparator.comparingLong(Selector::most)).toArray(Selector[]::new);
         return new Selector(slots) {
             @Override
             public long most() {
-                return rarestFirst[0].most();
+                return bySelectivity[0].most();
             }
 
             @Override
             boolean accepts(int slot) {
-                for (Selector part : rarestFirst) {
+                for (Selector part : bySelectivity) {
                     if (!part.accepts(slot)) {
                         return false;
                     }
@@ -111,8 +118,8 @@ public abstract class Selector {
 
             @Override
             public long[] select() {
-                long[] bits = rarestFirst[0].select();
-                for (Selector part : Arrays.asList(rarestFirst).subList(1, rarestFirst.length)) {
+                long[] bits = bySelectivity[0].select();
+                for (Selector part : Arrays.asList(bySelectivity).subList(1, bySelectivity.length)) {
                     Arrays.setAll(bits, block -> part.among(block, bits[block]));
                 }
                 return bits;
@@ -121,11 +128,12 @@ public abstract class Selector {
     }
 
     private static Selector any(List<Selector> parts, int slots) {
-        long most = Math.min(slots, parts.stream().mapToLong(Selector::most).sum());
+        long maxMatches =
+                Math.min(slots, parts.stream().mapToLong(Selector::most).sum());
         return new Selector(slots) {
             @Override
             public long most() {
-                return most;
+                return maxMatches;
             }
 
             @Override
@@ -140,7 +148,7 @@ public abstract class Selector {
 
             @Override
             public long[] select() {
-                long[] bits = noSlots();
+                long[] bits = emptyBitset();
                 for (Selector part : parts) {
                     long[] more = part.select();
                     Arrays.setAll(bits, block -> bits[block] | more[block]);
@@ -150,7 +158,7 @@ public abstract class Selector {
         };
     }
 
-    private static Selector not(Selector opposite, int slots) {
+    private static Selector not(Selector negated, int slots) {
         return new Selector(slots) {
             @Override
             public long most() {
@@ -159,13 +167,13 @@ public abstract class Selector {
 
             @Override
             boolean accepts(int slot) {
-                return !opposite.accepts(slot);
+                return !negated.accepts(slot);
             }
 
             @Override
             public long[] select() {
-                long[] bits = opposite.select();
-                Arrays.setAll(bits, block -> ~bits[block] & existingIn(block));
+                long[] bits = negated.select();
+                Arrays.setAll(bits, block -> ~bits[block] & slotMask(block));
                 return bits;
             }
         };

@@ -6,11 +6,14 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The terms of a write buffer. One thread appends; any may read a slot that was published to it. */
+/**
+ * The terms of a write buffer, with no inverted index. One thread appends; any may read a slot that was published to
+ * it.
+ */
 public final class TermBuffer implements TermTable {
     private final Terms[] bySlot;
     private int size;
-    private long words;
+    private long sizeInInts;
 
     public TermBuffer(int capacity) {
         this.bySlot = new Terms[capacity];
@@ -19,7 +22,7 @@ public final class TermBuffer implements TermTable {
     public void add(Terms terms) {
         bySlot[size++] = terms;
         for (byte[] term : terms.sorted) {
-            words += 6 + term.length / Integer.BYTES;
+            sizeInInts += 6 + term.length / Integer.BYTES;
         }
     }
 
@@ -28,7 +31,7 @@ public final class TermBuffer implements TermTable {
         return bySlot[slot];
     }
 
-    /** All the terms of a buffer that takes no more. */
+    /** The distinct terms of all the slots. Call it only after the last {@link #add}. */
     Terms dictionary() {
         return Terms.of(Arrays.stream(bySlot, 0, size)
                 .flatMap(terms -> Arrays.stream(terms.sorted))
@@ -60,6 +63,6 @@ public final class TermBuffer implements TermTable {
 
     @Override
     public long words() {
-        return words;
+        return sizeInInts;
     }
 }

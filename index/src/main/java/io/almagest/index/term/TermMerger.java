@@ -15,47 +15,50 @@ public final class TermMerger {
     private final List<Source> sourceOfSlot = new ArrayList<>();
     private final IntStream.Builder slotsInSources = IntStream.builder();
 
-    /** Gives the next slot the terms of a slot of another table. */
+    /** Appends a slot to the new segment, with the terms of {@code slot} in {@code table}. */
     public void add(TermTable table, int slot) {
         Source source = sources.computeIfAbsent(table, Source::of);
-        for (int number : source.numbersOf.apply(slot)) {
-            source.uses[number]++;
+        for (int ordinal : source.ordinalsOf.apply(slot)) {
+            source.frequencies[ordinal]++;
         }
         sourceOfSlot.add(source);
         slotsInSources.add(slot);
     }
 
     public void write(SectionAllocator allocator) {
-        int[] lengths = renumber();
-        Int32Lists texts = Int32Lists.allocate(lengths, allocator);
-        int[] uses = new int[lengths.length];
+        int[] lengths = assignOrdinals();
+        Int32Lists dictionary = Int32Lists.allocate(lengths, allocator);
+        int[] frequencies = new int[lengths.length];
         for (Source source : sources.values()) {
             for (source.rewind(); source.advance(); ) {
-                int number = source.renumbered[source.at];
-                uses[number] += source.uses[source.at];
-                texts.words().putInt(texts.start(number), source.current.length);
-                texts.words().write(texts.start(number) + 1, source.current);
+                int ordinal = source.newOrdinals[source.at];
+                frequencies[ordinal] += source.frequencies[source.at];
+                dictionary.values().putInt(dictionary.start(ordinal), source.current.length);
+                dictionary.values().write(dictionary.start(ordinal) + 1, source.current);
             }
         }
         int[] slots = lengths.length == 0 ? new int[0] : slotsInSources.build().toArray();
-        Int32Lists slotsByTerm = Int32Lists.allocate(uses, allocator);
-        Int32Lists termsBySlot = Int32Lists.allocate(
+        Int32Lists postings = Int32Lists.allocate(frequencies, allocator);
+        Int32Lists ordinalsBySlot = Int32Lists.allocate(
                 IntStream.range(0, slots.length)
-                        .map(slot -> sourceOfSlot.get(slot).numbersOf.apply(slots[slot]).length)
+                        .map(slot -> sourceOfSlot.get(slot).ordinalsOf.apply(slots[slot]).length)
                         .toArray(),
                 allocator);
         for (int slot = 0, at = 0; slot < slots.length; slot++) {
             Source source = sourceOfSlot.get(slot);
-            for (int old : source.numbersOf.apply(slots[slot])) {
-                int number = source.renumbered[old];
-                termsBySlot.words().putInt(at++, number);
-                slotsByTerm.words().putInt(slotsByTerm.start(number + 1) - uses[number]--, slot);
+            for (int old : source.ordinalsOf.apply(slots[slot])) {
+                int ordinal = source.newOrdinals[old];
+                ordinalsBySlot.values().putInt(at++, ordinal);
+                postings.values().putInt(postings.start(ordinal + 1) - frequencies[ordinal]--, slot);
             }
         }
     }
 
-    /** Numbers the distinct terms that are in use, and returns the words that each takes. */
-    private int[] renumber() {
+    /**
+     * Gives each distinct term in use its ordinal in the new segment, and returns the ints that each takes in the
+     * dictionary.
+     */
+    private int[] assignOrdinals() {
         PriorityQueue<Source> heads = new PriorityQueue<>((a, b) -> Arrays.compareUnsigned(a.current, b.current));
         sources.values().stream().filter(Source::advance).forEach(heads::add);
         IntStream.Builder lengths = IntStream.builder();
@@ -67,7 +70,7 @@ public final class TermMerger {
                 lengths.add(1 + (last.length + 3) / Integer.BYTES);
                 count++;
             }
-            least.renumbered[least.at] = count - 1;
+            least.newOrdinals[least.at] = count - 1;
             if (least.advance()) {
                 heads.add(least);
             }
@@ -75,32 +78,32 @@ public final class TermMerger {
         return lengths.build().toArray();
     }
 
-    /** A table's terms by number, and a cursor over those that are in use. */
+    /** A source table's terms by ordinal, and a cursor over the terms that the added slots use. */
     private static final class Source {
         final IntFunction<byte[]> term;
-        final IntFunction<int[]> numbersOf;
-        final int[] uses;
-        final int[] renumbered;
+        final IntFunction<int[]> ordinalsOf;
+        final int[] frequencies;
+        final int[] newOrdinals;
         int at = -1;
         byte[] current = {};
 
-        Source(int size, IntFunction<byte[]> term, IntFunction<int[]> numbersOf) {
+        Source(int size, IntFunction<byte[]> term, IntFunction<int[]> ordinalsOf) {
             this.term = term;
-            this.numbersOf = numbersOf;
-            this.uses = new int[size];
-            this.renumbered = new int[size];
+            this.ordinalsOf = ordinalsOf;
+            this.frequencies = new int[size];
+            this.newOrdinals = new int[size];
         }
 
         static Source of(TermTable table) {
             if (table instanceof InvertedTerms sealed) {
-                return new Source(sealed.size(), sealed::term, sealed::numbersOf);
+                return new Source(sealed.size(), sealed::term, sealed::ordinalsOf);
             }
             Terms all = ((TermBuffer) table).dictionary();
             return new Source(
                     all.sorted.length,
-                    number -> all.sorted[number],
+                    ordinal -> all.sorted[ordinal],
                     slot -> Arrays.stream(table.of(slot).sorted)
-                            .mapToInt(all::rankOf)
+                            .mapToInt(all::ceilingOrdinal)
                             .toArray());
         }
 
@@ -111,11 +114,11 @@ public final class TermMerger {
         boolean advance() {
             do {
                 at++;
-            } while (at < uses.length && uses[at] == 0);
-            if (at < uses.length) {
+            } while (at < frequencies.length && frequencies[at] == 0);
+            if (at < frequencies.length) {
                 current = term.apply(at);
             }
-            return at < uses.length;
+            return at < frequencies.length;
         }
     }
 }

@@ -8,16 +8,16 @@ import java.util.stream.Stream;
 public sealed interface TermTable permits TermBuffer, InvertedTerms {
     Terms of(int slot);
 
-    /** Prepares a test of terms for the first {@code slots} slots. */
+    /** Prepares a condition on terms for the first {@code slots} slots. */
     Selector selector(Condition.Within condition, int slots);
 
     /**
-     * At least one posting for each group of terms that a live slot has.
+     * Returns at least one posting for each group of terms that occurs in a live slot. A group is a range of terms.
      *
-     * @param groupEnd gives a key between a term's group and the next, to which a sorted table skips
+     * @param groupEnd gives a key between a term's group and the next, to which a sorted table seeks
      */
     Stream<Posting> postingPerGroup(UnaryOperator<byte[]> groupEnd, IntPredicate isLive, int slots);
 
-    /** About the words that it takes in a sealed segment. */
+    /** Roughly how many ints the table takes in a sealed segment. */
     long words();
 }

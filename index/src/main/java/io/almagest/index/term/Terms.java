@@ -16,15 +16,15 @@ public final class Terms {
         this.sorted = sorted;
     }
 
-    /** The arrays must not change afterwards. */
+    /** Sorts the terms and drops duplicates. The arrays must not change afterwards. */
     public static Terms of(List<byte[]> terms) {
         SortedSet<byte[]> distinct = new TreeSet<>(Arrays::compareUnsigned);
         distinct.addAll(terms);
         return distinct.isEmpty() ? NONE : new Terms(distinct.toArray(byte[][]::new));
     }
 
-    /** The number of terms that come before this one. */
-    int rankOf(byte[] term) {
+    /** The position of the first term that is not less than {@code term}. */
+    int ceilingOrdinal(byte[] term) {
         int found = Arrays.binarySearch(sorted, term, Arrays::compareUnsigned);
         return found < 0 ? ~found : found;
     }

@@ -59,11 +59,14 @@ class Int16PrefilterTest {
         float[][] points = blockAround(centre, 0.1);
         int[] prefilter = Int16Prefilter.pack(points, 0);
         float[] query = near(centre, 0.1);
-        double radius = Stream.of(points).mapToDouble(point -> distance(query, point)).sorted().toArray()[2];
+        double radius = Stream.of(points)
+                .mapToDouble(point -> distance(query, point))
+                .sorted()
+                .toArray()[2];
         long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter)).within(prefilter, radius);
         assertThat(IntStream.range(0, BLOCK).filter(i -> ((kept >>> i) & 1) == 1))
                 .hasSizeBetween(3, BLOCK / 2)
-.allMatch(i -> distance(query, points[i]) < 1.1 * radius);
+                .allMatch(i -> distance(query, points[i]) < 1.1 * radius);
     }
 
     @Test

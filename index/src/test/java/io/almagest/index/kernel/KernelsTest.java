@@ -5,16 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The SIMD kernels against the scalar ones, at lengths around every loop boundary. */
@@ -45,7 +44,8 @@ class KernelsTest {
     /** HotSpot lowers MaxVectorSize to what the CPU has, so a narrower CPU repeats its own width. */
     @Test
     void theWidthIsTheOneThatTheBuildForces() {
-        int jvmBits = Byte.SIZE * Integer.parseInt(VmOptions.get("MaxVectorSize").orElseThrow());
+        int jvmBits =
+                Byte.SIZE * Integer.parseInt(VmOptions.get("MaxVectorSize").orElseThrow());
         int forcedBits = Integer.getInteger("almagest.test.vectorBits", jvmBits);
 
         assertThat(PreferredSpecies.LANES * Float.SIZE).isEqualTo(Math.min(forcedBits, jvmBits));
@@ -144,7 +144,12 @@ class KernelsTest {
         float[] minus = integers(9 * BLOCK);
         LinearTests tests = new LinearTests();
         for (int i = 0; i < 40; i++) {
-            tests.add(1 + random.nextInt(5), random.nextInt(9), 6 + random.nextInt(5), random.nextInt(9), 1 + random.nextInt(30));
+            tests.add(
+                    1 + random.nextInt(5),
+                    random.nextInt(9),
+                    6 + random.nextInt(5),
+                    random.nextInt(9),
+                    1 + random.nextInt(30));
         }
         float[] expected = new float[BLOCK];
         for (int i = 0; i < BLOCK; i++) {
@@ -180,19 +185,22 @@ class KernelsTest {
         float[] expectedSums = new float[BLOCK];
         float[] expected = new float[BLOCK];
         scalarBlocks.addSquares(query, 3, columns, quantized, new float[16], before, expectedSums, expected, 0);
-        float least = (float) IntStream.range(0, BLOCK).mapToDouble(i -> expected[i]).min().orElseThrow();
+        float least = (float)
+                IntStream.range(0, BLOCK).mapToDouble(i -> expected[i]).min().orElseThrow();
 
         for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
             float[] sums = new float[BLOCK];
             float[] squares = new float[BLOCK];
-            assertThat(kernels.addSquares(query, 3, columns, quantized, new float[16], before, sums, squares, least - 0.1f))
+            assertThat(kernels.addSquares(
+                            query, 3, columns, quantized, new float[16], before, sums, squares, least - 0.1f))
                     .isFalse();
             assertThat(sums).containsExactly(expectedSums, within(0.02f));
             assertThat(squares).containsExactly(expected, within(0.02f));
 
             // A search passes one array as both the earlier sums and the new ones.
             float[] inPlace = before.clone();
-            assertThat(kernels.addSquares(query, 3, columns, quantized, new float[16], inPlace, inPlace, squares, least + 0.1f))
+            assertThat(kernels.addSquares(
+                            query, 3, columns, quantized, new float[16], inPlace, inPlace, squares, least + 0.1f))
                     .isTrue();
             assertThat(inPlace).containsExactly(sums);
         }
@@ -223,8 +231,10 @@ class KernelsTest {
 
         for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
             short[] actual = new short[BLOCK];
-            assertThat(kernels.halfSquaredDistances(query, prefilter, least - 1, actual)).isFalse();
-            assertThat(kernels.halfSquaredDistances(query, prefilter, least, actual)).isTrue();
+            assertThat(kernels.halfSquaredDistances(query, prefilter, least - 1, actual))
+                    .isFalse();
+            assertThat(kernels.halfSquaredDistances(query, prefilter, least, actual))
+                    .isTrue();
             assertThat(actual).containsExactly(expected);
         }
     }

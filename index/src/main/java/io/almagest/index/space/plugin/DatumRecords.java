@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Any value as a record: the number of its rows, and then each row's length and ints. */
+/** Encodes any value as a record of rows of ints: the number of rows, and then each row's length and content. */
 final class DatumRecords {
     private DatumRecords() {}
 

@@ -11,13 +11,13 @@ import io.almagest.index.space.Geometry;
  * <p>It must be safe for any thread, symmetric, 0 between equal values, and give the same result on every machine: use
  * {@code StrictMath}. Once a collection uses it, its results must never change.
  *
- * @param <T> a value in whatever form is quickest to measure; it must be immutable
+ * @param <T> a value in whatever form makes the distance fastest to compute; it must be immutable
  */
 public interface Distance<T> {
     /** The name that users choose it by: lower-case letters, digits and dashes. */
     String name();
 
-    /** The inequalities that it obeys. Answers are exact only if this is true; it is checked on a sample. */
+    /** The inequalities that it obeys. Answers are exact only if they hold, which is checked on a sample. */
     Geometry geometry();
 
     /** The kind of value that it takes. */
@@ -39,7 +39,10 @@ public interface Distance<T> {
         return 0;
     }
 
-    /** Roughly how many nanoseconds {@link #between} takes. The dearer it is, the harder a search tries to avoid it. */
+    /**
+     * Roughly how many nanoseconds {@link #between} takes. The more expensive it is, the more work a search spends on
+     * pruning.
+     */
     default double cost() {
         return 1000;
     }

@@ -10,7 +10,10 @@ import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
 import java.util.Set;
 
-/** A user's distance as a space. A record is the value as given; its prepared form is kept on the heap once used. */
+/**
+ * Adapts a plug-in's {@link Distance} to a {@link Space}. A record is the value as given; its prepared form is kept on
+ * the heap once used.
+ */
 public final class PluginSpace<T> implements Space {
     private final class Prepared implements Point {
         final Datum datum;
@@ -103,7 +106,7 @@ public final class PluginSpace<T> implements Space {
 
     @Override
     public Point decode(PointStore store, int slot) {
-        // Threads may race to fill a place. Prepared has only final fields, so any of their results will do.
+        // A benign race: Prepared has only final fields, so any thread's result is safe to read.
         Object[] cache = store.decoded();
         Object known = cache[slot];
         if (known == null) {

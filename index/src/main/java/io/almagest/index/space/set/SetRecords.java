@@ -54,26 +54,29 @@ final class SetRecords {
         return record[0];
     }
 
-    /** The size of the intersection. Only the start of {@code b} need be its record. */
-    static int shared(int[] a, int[] b, int bLength) {
+    /**
+     * The number of members or bits that two sets share. Only the first {@code bLength} ints of {@code b} are its
+     * record.
+     */
+    static int intersectionSize(int[] a, int[] b, int bLength) {
         if (a[1] != b[1]) {
             throw new InvalidInputException("the query is not of the collection's kind and length");
         }
-        int shared = 0;
+        int intersectionSize = 0;
         if (a[1] != 0) {
             for (int i = HEADER; i < a.length; i++) {
-                shared += Integer.bitCount(a[i] & b[i]);
+                intersectionSize += Integer.bitCount(a[i] & b[i]);
             }
-            return shared;
+            return intersectionSize;
         }
         for (int i = HEADER, j = HEADER; i < a.length && j < bLength; ) {
             int nextI = i + 2 + a[i + 1];
             int nextJ = j + 2 + b[j + 1];
             int order = a[i] != b[j] ? Integer.compare(a[i], b[j]) : Arrays.compare(a, i, nextI, b, j, nextJ);
-            shared += order == 0 ? 1 : 0;
+            intersectionSize += order == 0 ? 1 : 0;
             i = order <= 0 ? nextI : i;
             j = order >= 0 ? nextJ : j;
         }
-        return shared;
+        return intersectionSize;
     }
 }

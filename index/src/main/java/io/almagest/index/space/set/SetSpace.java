@@ -10,7 +10,7 @@ import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
 import java.util.Set;
 
-/** The size of the symmetric difference, which is Hamming's distance, or its share of the union, which is Jaccard's. */
+/** Hamming: how many bits or members differ. Jaccard (1 − Tanimoto): that count over the size of the union. */
 public final class SetSpace implements Space {
     public static final Space HAMMING = new SetSpace(false);
     public static final Space JACCARD = new SetSpace(true);
@@ -18,15 +18,15 @@ public final class SetSpace implements Space {
     @SuppressWarnings("ArrayRecordComponent")
     private record Encoded(int[] record) implements Point {}
 
-    private final boolean relative;
+    private final boolean jaccard;
 
-    private SetSpace(boolean relative) {
-        this.relative = relative;
+    private SetSpace(boolean jaccard) {
+        this.jaccard = jaccard;
     }
 
     @Override
     public String name() {
-        return relative ? "jaccard" : "hamming";
+        return jaccard ? "jaccard" : "hamming";
     }
 
     @Override
@@ -49,12 +49,12 @@ public final class SetSpace implements Space {
     public double distance(Point query, Point object) {
         int[] a = ((Encoded) query).record();
         int[] b = ((Encoded) object).record();
-        return distance(SetRecords.size(a), SetRecords.size(b), SetRecords.shared(a, b, b.length));
+        return distance(SetRecords.size(a), SetRecords.size(b), SetRecords.intersectionSize(a, b, b.length));
     }
 
-    private double distance(int sizeA, int sizeB, int shared) {
-        int union = sizeA + sizeB - shared;
-        return relative && union > 0 ? (double) (union - shared) / union : union - shared;
+    private double distance(int sizeA, int sizeB, int intersectionSize) {
+        int union = sizeA + sizeB - intersectionSize;
+        return jaccard && union > 0 ? (double) (union - intersectionSize) / union : union - intersectionSize;
     }
 
     @Override
@@ -91,14 +91,14 @@ public final class SetSpace implements Space {
             @Override
             public double distance(int slot, double radius) {
                 int size = store.records().getInt(store.start(slot));
-                // The nearest that sets of these sizes can be is one inside the other.
+                // Size filter: sets of these sizes are nearest when one contains the other.
                 if (SetSpace.this.distance(querySize, size, Math.min(querySize, size)) > radius) {
                     return Double.POSITIVE_INFINITY;
                 }
                 int length = store.length(slot);
                 object = length <= object.length ? object : new int[2 * length];
                 store.records().read(store.start(slot), object, 0, length);
-                return SetSpace.this.distance(querySize, size, SetRecords.shared(query, object, length));
+                return SetSpace.this.distance(querySize, size, SetRecords.intersectionSize(query, object, length));
             }
 
             @Override

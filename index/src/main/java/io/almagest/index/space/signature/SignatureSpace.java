@@ -16,16 +16,16 @@ import io.almagest.index.space.Space;
 import java.util.Set;
 
 /**
- * √(wᵀAw), where w is two signatures' weights with opposite signs and A their centroids' similarities (Beecks, Uysal
- * and Seidl). Its square is ⟨x,x⟩ + ⟨y,y⟩ − 2⟨x,y⟩, where ⟨x,y⟩ = ΣΣ xᵢ·yⱼ·f(i, j) is an inner product for each of the
- * three similarities. Each point keeps its own ⟨x,x⟩.
+ * The signature quadratic form distance √(wᵀAw), where w is two signatures' weights with opposite signs and A their
+ * centroids' similarities (Beecks, Uysal and Seidl). Its square is ⟨x,x⟩ + ⟨y,y⟩ − 2⟨x,y⟩, where ⟨x,y⟩ = ΣΣ xᵢ·yⱼ·f(i,
+ * j) is an inner product for each of the three similarities. Each point keeps its own ⟨x,x⟩.
  *
- * <p>A record is ⟨x,x⟩, the factor that scales its weights, and each centroid's weight and coordinates.
+ * <p>A record is ⟨x,x⟩, the factor that scales its weights, the dimension, and each centroid's weight and coordinates.
  */
 public final class SignatureSpace implements Space {
     /**
      * ⟨x,y⟩ errs by at most this share of its terms' total: a rounding for each centroid of each signature, in the
-     * sums and again in scaling the weights, one for each coordinate, and a few more. Twice that is room to spare.
+     * sums and again in scaling the weights, one for each coordinate, and a few more. Doubling that is a safety margin.
      */
     private static final double SUM_ERROR =
             2 * (4 * DatumRules.MAX_CENTROIDS + DatumRules.MAX_CENTROID_DIMENSION + 32) * Rounding.DOUBLE_UNIT;
@@ -34,11 +34,11 @@ public final class SignatureSpace implements Space {
 
     /**
      * @param rows each centroid's weight and coordinates in turn
-     * @param scale what its weights are multiplied by
+     * @param scale the factor that the weights are multiplied by
      */
     @SuppressWarnings("ArrayRecordComponent")
     private record Prepared(
-            float[] rows, int dimension, double scale, double self, Centroids columns, double absoluteError)
+            float[] rows, int dimension, double scale, double selfProduct, Centroids columns, double absoluteError)
             implements Point {}
 
     private final Similarity similarity;
@@ -96,7 +96,7 @@ public final class SignatureSpace implements Space {
      * it errs by SUM_ERROR of that, and the distance by its root. For −d, W is 1 and F at most the sum of the two
      * signatures' distances from the origin.
      */
-    private Prepared prepare(float[] rows, int dimension, double scale, double self) {
+    private Prepared prepare(float[] rows, int dimension, double scale, double selfProduct) {
         double weight = 0;
         double farthest = 0;
         for (int row = 0; row < rows.length; row += dimension + 1) {
@@ -112,7 +112,8 @@ public final class SignatureSpace implements Space {
             case HEURISTIC -> weight / Math.sqrt(alpha);
             case MINUS -> 2 * Math.sqrt(farthest);
         };
-        return new Prepared(rows, dimension, scale, self, new Centroids(rows, dimension), Math.sqrt(SUM_ERROR) * size);
+        return new Prepared(
+                rows, dimension, scale, selfProduct, new Centroids(rows, dimension), Math.sqrt(SUM_ERROR) * size);
     }
 
     private static double pairsOf(Prepared signature) {
@@ -131,23 +132,24 @@ public final class SignatureSpace implements Space {
     public double distance(Point query, Point object) {
         Prepared x = (Prepared) query;
         Prepared y = (Prepared) object;
-        return root(x, y.self(), y.scale(), referenceProduct(x.rows(), y.rows(), y.rows().length, x.dimension()));
+        return distanceFromProducts(
+                x, y.selfProduct(), y.scale(), referenceProduct(x.rows(), y.rows(), y.rows().length, x.dimension()));
     }
 
     @Override
     public double indexDistance(Point object, Point pivot) {
         Prepared x = (Prepared) object;
         Prepared y = (Prepared) pivot;
-        return root(
+        return distanceFromProducts(
                 x,
-                y.self(),
+                y.selfProduct(),
                 y.scale(),
                 Kernels.BEST.similaritySum(similarity, alpha, x.columns(), y.rows(), y.rows().length));
     }
 
-    /** For identical signatures the product is computed just as their own were, so this is exactly 0. */
-    private static double root(Prepared x, double ySelf, double yScale, double product) {
-        return StrictMath.sqrt(Math.max(0, x.self() + ySelf - 2 * (x.scale() * yScale * product)));
+    /** For identical signatures ⟨x,y⟩ is computed exactly as ⟨x,x⟩ was, so the distance is exactly 0. */
+    private static double distanceFromProducts(Prepared x, double ySelfProduct, double yScale, double product) {
+        return StrictMath.sqrt(Math.max(0, x.selfProduct() + ySelfProduct - 2 * (x.scale() * yScale * product)));
     }
 
     private double referenceProduct(float[] x, float[] y, int yLength, int dimension) {
@@ -186,7 +188,7 @@ public final class SignatureSpace implements Space {
     public Int32Slice encode(Point point) {
         Prepared signature = (Prepared) point;
         Int32Slice record = Int32Slice.onHeap(HEADER + signature.rows().length);
-        record.putDouble(0, signature.self());
+        record.putDouble(0, signature.selfProduct());
         record.putDouble(2, signature.scale());
         record.putInt(4, signature.dimension());
         record.write(HEADER, signature.rows());
@@ -204,16 +206,16 @@ public final class SignatureSpace implements Space {
 
     @Override
     public DistanceComputer distanceComputer(Point query, PointStore store) {
-        return new SignatureProbe((Prepared) query, store);
+        return new SignatureDistanceComputer((Prepared) query, store);
     }
 
-    private final class SignatureProbe implements DistanceComputer {
+    private final class SignatureDistanceComputer implements DistanceComputer {
         private final Prepared query;
         private final PointStore store;
         private final Rounding rounding;
         private float[] rows = new float[0];
 
-        SignatureProbe(Prepared query, PointStore store) {
+        SignatureDistanceComputer(Prepared query, PointStore store) {
             if (store.size() > 0 && store.records().getInt(4) != query.dimension()) {
                 throw new InvalidInputException("the query's dimension is not the collection's");
             }
@@ -228,13 +230,17 @@ public final class SignatureSpace implements Space {
             int length = store.length(slot) - HEADER;
             rows = length <= rows.length ? rows : new float[2 * length];
             store.records().read(start + HEADER, rows, 0, length);
-            double self = store.records().getDouble(start);
+            double selfProduct = store.records().getDouble(start);
             double scale = store.records().getDouble(start + 2);
-            double quick = root(
-                    query, self, scale, Kernels.BEST.similaritySum(similarity, alpha, query.columns(), rows, length));
-            return rounding.lower(quick) > rounding.upper(radius)
+            double estimate = distanceFromProducts(
+                    query,
+                    selfProduct,
+                    scale,
+                    Kernels.BEST.similaritySum(similarity, alpha, query.columns(), rows, length));
+            return rounding.lower(estimate) > rounding.upper(radius)
                     ? Double.POSITIVE_INFINITY
-                    : root(query, self, scale, referenceProduct(query.rows(), rows, length, query.dimension()));
+                    : distanceFromProducts(
+                            query, selfProduct, scale, referenceProduct(query.rows(), rows, length, query.dimension()));
         }
 
         @Override

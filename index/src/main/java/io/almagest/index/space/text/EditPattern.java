@@ -3,30 +3,34 @@ package io.almagest.index.space.text;
 import java.util.Arrays;
 
 /**
- * One text, prepared for Myers' bit-parallel edit distance in Hyyrö's form. A column of the usual table is kept as
- * its vertical differences, one bit for +1 and one for −1, so 64 cells advance in a few instructions. Immutable.
+ * One text, prepared for Myers' bit-parallel edit distance in Hyyrö's form. A column of the dynamic-programming table
+ * is kept as its vertical differences, one bit for +1 and one for −1, so 64 cells advance in a few instructions.
+ * Immutable.
  */
 final class EditPattern {
-    private static final int DIRECT = 128;
+    private static final int ASCII = 128;
 
     private final int length;
     private final int words;
 
     /** The pattern's code points beyond ASCII, sorted. */
-    private final int[] others;
+    private final int[] nonAscii;
 
-    /** For each ASCII character, each of the others, and then any absent one: the positions that hold it. */
+    /**
+     * Myers' match masks: the pattern's positions that hold each ASCII character, each of {@link #nonAscii}, and then
+     * any absent code point.
+     */
     private final long[] positions;
 
     EditPattern(int[] pattern) {
         this.length = pattern.length;
         this.words = Math.max(1, (length + Long.SIZE - 1) / Long.SIZE);
-        this.others = Arrays.stream(pattern)
-                .filter(c -> c >= DIRECT)
+        this.nonAscii = Arrays.stream(pattern)
+                .filter(c -> c >= ASCII)
                 .distinct()
                 .sorted()
                 .toArray();
-        this.positions = new long[(DIRECT + others.length + 1) * words];
+        this.positions = new long[(ASCII + nonAscii.length + 1) * words];
         for (int i = 0; i < length; i++) {
             positions[rowOf(pattern[i]) * words + i / Long.SIZE] |= 1L << i;
         }
@@ -46,11 +50,16 @@ final class EditPattern {
         if (difference > limit || length == 0) {
             return difference;
         }
-        return words == 1 ? shortDistance(text, textLength, limit) : longDistance(text, textLength, limit, scratch);
+        return words == 1
+                ? singleWordDistance(text, textLength, limit)
+                : multiWordDistance(text, textLength, limit, scratch);
     }
 
-    /** It follows the diagonal that ends in the result. Values never fall along one, so it can give up early. */
-    private int shortDistance(int[] text, int textLength, int limit) {
+    /**
+     * For a pattern that fits one long. Follows the table's diagonal that ends in the result: values never fall along a
+     * diagonal, so the loop can stop as soon as one exceeds the limit.
+     */
+    private int singleWordDistance(int[] text, int textLength, int limit) {
         long up = -1;
         long down = 0;
         int score = Math.abs(length - textLength);
@@ -65,7 +74,7 @@ final class EditPattern {
         return score;
     }
 
-    private int longDistance(int[] text, int textLength, int limit, long[] column) {
+    private int multiWordDistance(int[] text, int textLength, int limit, long[] column) {
         Arrays.fill(column, 0, words, -1);
         Arrays.fill(column, words, 2 * words, 0);
         int score = length;
@@ -93,10 +102,10 @@ final class EditPattern {
     }
 
     private int rowOf(int codePoint) {
-        if (codePoint < DIRECT) {
+        if (codePoint < ASCII) {
             return codePoint;
         }
-        int found = Arrays.binarySearch(others, codePoint);
-        return DIRECT + (found >= 0 ? found : others.length);
+        int found = Arrays.binarySearch(nonAscii, codePoint);
+        return ASCII + (found >= 0 ? found : nonAscii.length);
     }
 }

@@ -18,16 +18,16 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The fewest insertions, deletions and substitutions of code points that turn one text into another, both taken in
- * Normalization Form C. A record is those code points.
+ * Normalization Form C. A record is those code points, and the sketch is the texts' {@link CharacterBags}.
  */
 public final class LevenshteinSpace implements Space {
-    private static final class Word implements Point {
+    private static final class TextPoint implements Point {
         final int[] codePoints;
 
         /** Made on first use, since only queries and pivots need it. */
         private volatile @Nullable EditPattern pattern;
 
-        Word(int[] codePoints) {
+        TextPoint(int[] codePoints) {
             this.codePoints = codePoints;
         }
 
@@ -59,15 +59,15 @@ public final class LevenshteinSpace implements Space {
     @Override
     public Point point(Datum datum) {
         check(datum);
-        return new Word(Normalizer.normalize(((Datum.Text) datum).text(), Normalizer.Form.NFC)
+        return new TextPoint(Normalizer.normalize(((Datum.Text) datum).text(), Normalizer.Form.NFC)
                 .codePoints()
                 .toArray());
     }
 
     @Override
     public double distance(Point query, Point object) {
-        EditPattern pattern = ((Word) query).pattern();
-        int[] text = ((Word) object).codePoints;
+        EditPattern pattern = ((TextPoint) query).pattern();
+        int[] text = ((TextPoint) object).codePoints;
         return pattern.distance(text, text.length, Integer.MAX_VALUE, pattern.newScratch());
     }
 
@@ -80,20 +80,20 @@ public final class LevenshteinSpace implements Space {
     public double indexCost(Point like) {
         return 20
                 + 4.0
-                        * ((Word) like).codePoints.length
-                        * ((Word) like).pattern().words();
+                        * ((TextPoint) like).codePoints.length
+                        * ((TextPoint) like).pattern().words();
     }
 
     @Override
     public Int32Slice encode(Point point) {
-        Int32Slice record = Int32Slice.onHeap(((Word) point).codePoints.length);
-        record.write(0, ((Word) point).codePoints);
+        Int32Slice record = Int32Slice.onHeap(((TextPoint) point).codePoints.length);
+        record.write(0, ((TextPoint) point).codePoints);
         return record;
     }
 
     @Override
     public Point decode(PointStore store, int slot) {
-        return new Word(codePoints(store, slot));
+        return new TextPoint(codePoints(store, slot));
     }
 
     private static int[] codePoints(PointStore store, int slot) {
@@ -107,16 +107,16 @@ public final class LevenshteinSpace implements Space {
         Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * CharacterBags.INTS);
         for (int slot = 0; slot < store.size(); slot++) {
             int[] bag = CharacterBags.of(codePoints(store, slot));
-            for (int word = 0; word < bag.length; word++) {
-                bags.putInt((slot / BLOCK * bag.length + word) * BLOCK + slot % BLOCK, bag[word]);
+            for (int column = 0; column < bag.length; column++) {
+                bags.putInt((slot / BLOCK * bag.length + column) * BLOCK + slot % BLOCK, bag[column]);
             }
         }
     }
 
     @Override
     public DistanceComputer distanceComputer(Point query, PointStore store) {
-        EditPattern pattern = ((Word) query).pattern();
-        int[] bag = CharacterBags.of(((Word) query).codePoints);
+        EditPattern pattern = ((TextPoint) query).pattern();
+        int[] bag = CharacterBags.of(((TextPoint) query).codePoints);
         int[] bags = new int[CharacterBags.INTS * BLOCK];
         long[] scratch = pattern.newScratch();
         return new DistanceComputer() {
@@ -153,7 +153,7 @@ public final class LevenshteinSpace implements Space {
                 int length = store.length(slot);
                 text = length <= text.length ? text : new int[2 * length];
                 int start = store.start(slot);
-                // A word is copied sooner than a bulk copy is set up.
+                // For a short text, this loop is faster than setting up a bulk copy.
                 for (int i = 0; i < length; i++) {
                     text[i] = store.records().getInt(start + i);
                 }
@@ -163,7 +163,7 @@ public final class LevenshteinSpace implements Space {
             @Override
             public double cost() {
                 double whole = 20 + 4.0 * store.meanLength() * pattern.words();
-                return store.meanLength() < CharacterBags.TELLING_LENGTH ? whole / 25 : whole;
+                return store.meanLength() < CharacterBags.MAX_SELECTIVE_LENGTH ? whole / 25 : whole;
             }
         };
     }

@@ -6,16 +6,19 @@ import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 import org.jspecify.annotations.Nullable;
 
-/** Compares a vector's embedding as bytes, then as floats, and only then computes the reference distance. */
+/**
+ * Computes a distance in stages, each of which may reject the point: on its {@link QuantizedVectors quantized}
+ * embedding, then on its embedding in floats, and only then by the reference distance.
+ */
 final class EmbeddingDistanceComputer implements DistanceComputer {
-    /** The processor streams the rest of a longer record by itself. */
-    private static final int PREFETCHED_WORDS = 128;
+    /** The hardware prefetcher streams the rest of a longer record. */
+    private static final int PREFETCHED_INTS = 128;
 
     private final EuclideanEmbeddingSpace space;
     private final VectorPoint query;
     private final PointStore store;
-    private final float[] narrowedQuery;
-    private final @Nullable QuantizedVectors coarse;
+    private final float[] floatQuery;
+    private final @Nullable QuantizedVectors quantized;
     private final double queryLength;
     private final Rounding rounding;
     private final int embeddingOffset;
@@ -23,7 +26,7 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
     private final float[] vector;
     private final SparseDifference difference = new SparseDifference();
     private double radius = Double.NaN;
-    private double reach;
+    private double pruningRadius;
     private float limit;
     private long measured;
     private long rejected;
@@ -35,61 +38,65 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         this.space = space;
         this.query = query;
         this.store = store;
-        this.narrowedQuery = space.embedsAsIs() ? query.values() : query.narrowed();
-        this.embeddingOffset = space.embedsAsIs() ? 0 : query.values().length;
-        FloatVectors.checkLength(embeddingOffset + narrowedQuery.length, store);
-        this.coarse = store.sketch().count() == 0 ? null : new QuantizedVectors(store.sketch(), narrowedQuery);
+        this.floatQuery = space.isIdentityEmbedding() ? query.values() : query.floatEmbedding();
+        this.embeddingOffset = space.isIdentityEmbedding() ? 0 : query.values().length;
+        FloatVectors.checkLength(embeddingOffset + floatQuery.length, store);
+        this.quantized = store.sketch().count() == 0 ? null : new QuantizedVectors(store.sketch(), floatQuery);
         this.queryLength = Math.sqrt(Kernels.BEST.dot(query.embedded(), query.embedded()));
         this.rounding = Rounding.between(space, query, store.absoluteError());
-        this.embedding = new float[narrowedQuery.length];
-        this.vector = space.embedsAsIs() ? embedding : new float[query.values().length];
+        this.embedding = new float[floatQuery.length];
+        this.vector = space.isIdentityEmbedding() ? embedding : new float[query.values().length];
     }
 
     @Override
     public void prefetch(int slot) {
-        prefetched |= coarse != null && bytesPay()
-                ? coarse.prefetch(slot)
-                : store.records().prefetch(store.start(slot), Math.min(store.length(slot), PREFETCHED_WORDS));
+        prefetched |= quantized != null && quantizedPassPays()
+                ? quantized.prefetch(slot)
+                : store.records().prefetch(store.start(slot), Math.min(store.length(slot), PREFETCHED_INTS));
     }
 
-    /** Behind a tight bound most survivors are hits, whose bytes would be read in vain. */
-    private boolean bytesPay() {
+    /**
+     * Whether most points so far were rejected. After a tight bound most survivors are hits, whose quantized vectors
+     * would be read in vain.
+     */
+    private boolean quantizedPassPays() {
         return 2 * rejected > measured;
     }
 
     @Override
     public double distance(int slot, double radius) {
         if (radius != this.radius) {
-            shrinkTo(radius);
+            setRadius(radius);
         }
-        boolean bytesFirst = bytesPay();
+        boolean quantizedFirst = quantizedPassPays();
         measured++;
-        if (coarse != null && bytesFirst && coarse.isSurelyBeyond(slot, reach)) {
+        if (quantized != null && quantizedFirst && quantized.isSurelyBeyond(slot, pruningRadius)) {
             rejected++;
             return Double.POSITIVE_INFINITY;
         }
         store.records().read(store.start(slot) + embeddingOffset, embedding, 0, embedding.length);
-        if (Kernels.BEST.squaredDistance(narrowedQuery, embedding, 0, limit) > limit) {
+        if (Kernels.BEST.squaredDistance(floatQuery, embedding, 0, limit) > limit) {
             rejected++;
             return Double.POSITIVE_INFINITY;
         }
         return space.referenceDistance(
-                query, space.embedsAsIs() ? vector : FloatVectors.read(store, slot, vector), difference);
+                query, space.isIdentityEmbedding() ? vector : FloatVectors.read(store, slot, vector), difference);
     }
 
-    /** A cache miss, and then memory bandwidth. */
+    /** The cost is one cache miss, and then memory bandwidth. */
     @Override
     public double cost() {
-        return 35 + embedding.length / (coarse == null ? 4.0 : 6.0);
+        return 35 + embedding.length / (quantized == null ? 4.0 : 6.0);
     }
 
-    private void shrinkTo(double shorter) {
-        radius = shorter;
-        reach = rounding.upper(space.toIndexDistance(radius));
-        if (!space.embedsAsIs()) {
-            // Narrowing moves a point by u of its length, and an object within reach is no longer than |q| + reach.
-            reach += 3 * Rounding.FLOAT_UNIT * (queryLength + reach) + Float.MIN_NORMAL;
+    private void setRadius(double newRadius) {
+        radius = newRadius;
+        pruningRadius = rounding.upper(space.toIndexDistance(radius));
+        if (!space.isIdentityEmbedding()) {
+            // Rounding to floats moves a point by FLOAT_UNIT of its length, and an object within the pruning
+            // radius is no longer than |q| plus that radius.
+            pruningRadius += 3 * Rounding.FLOAT_UNIT * (queryLength + pruningRadius) + Float.MIN_NORMAL;
         }
-        limit = FloatVectors.greatestSquare(reach, narrowedQuery.length);
+        limit = FloatVectors.maxComputedSquare(pruningRadius, floatQuery.length);
     }
 }

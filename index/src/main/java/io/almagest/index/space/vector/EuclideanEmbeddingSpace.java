@@ -16,10 +16,12 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A space of vectors whose ideal distance is the Euclidean one between their embeddings <em>as computed</em>. That
- * is a Hilbert space however the embedding rounds; a subclass states how far its reference distance strays from it.
+ * A space of vectors that is Euclidean after a change of coordinates, its <em>embedding</em>. The ideal distance is the
+ * Euclidean one between embeddings <em>as computed</em>. That is a Hilbert space however the embedding rounds; a
+ * subclass states how far its reference distance strays from it.
  *
- * <p>A record is the vector as given, then its embedding in floats unless that is the same.
+ * <p>A record is the vector as given, then its embedding in floats unless that is the same. The sketch is
+ * {@link QuantizedVectors}.
  */
 abstract class EuclideanEmbeddingSpace implements Space {
     private final String name;
@@ -28,21 +30,22 @@ abstract class EuclideanEmbeddingSpace implements Space {
         this.name = name;
     }
 
-    /** The same on every CPU. */
+    /** Maps a vector to its Euclidean coordinates, with the same result on every CPU. */
     abstract double[] embed(float[] vector);
 
     abstract double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch);
 
+    /** The vector's {@link Point#absoluteError}. */
     abstract double absoluteError(float[] vector);
 
     /** Whether {@link #embed} only widens to double, so that a record needs no second copy. */
-    boolean embedsAsIs() {
+    boolean isIdentityEmbedding() {
         return false;
     }
 
-    /** How many words of a record of this length are the vector as given. */
+    /** How many floats of a record of this length are the vector as given. */
     final int vectorLength(int recordLength) {
-        return embedsAsIs() ? recordLength : dimension() != 0 ? dimension() : recordLength / 2;
+        return isIdentityEmbedding() ? recordLength : dimension() != 0 ? dimension() : recordLength / 2;
     }
 
     @Override
@@ -89,7 +92,7 @@ abstract class EuclideanEmbeddingSpace implements Space {
 
     /**
      * A sum of n squared differences is off by at most n + 2 roundings in any order, and its root by half that. The
-     * rest is room for the few operations that a subclass adds.
+     * rest is a margin for the few operations that a subclass adds.
      */
     @Override
     public final double relativeError(Point like) {
@@ -109,9 +112,9 @@ abstract class EuclideanEmbeddingSpace implements Space {
     @Override
     public final Int32Slice encode(Point point) {
         VectorPoint vector = (VectorPoint) point;
-        return embedsAsIs()
+        return isIdentityEmbedding()
                 ? FloatVectors.encode(vector.values())
-                : FloatVectors.encode(vector.values(), vector.narrowed());
+                : FloatVectors.encode(vector.values(), vector.floatEmbedding());
     }
 
     @Override
@@ -121,7 +124,7 @@ abstract class EuclideanEmbeddingSpace implements Space {
 
     @Override
     public final void sketch(PointStore store, SectionAllocator allocator) {
-        int offset = embedsAsIs() ? 0 : vectorLength(store.length(0));
+        int offset = isIdentityEmbedding() ? 0 : vectorLength(store.length(0));
         QuantizedVectors.encode(store, offset, store.length(0) - offset, allocator);
     }
 

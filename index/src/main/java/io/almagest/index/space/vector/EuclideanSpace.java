@@ -2,8 +2,8 @@ package io.almagest.index.space.vector;
 
 /** √Σ(xᵢ − yᵢ)². */
 public final class EuclideanSpace extends EuclideanEmbeddingSpace {
-    /** From this length the sum runs in four stripes, so that no addition waits for the last. */
-    private static final int STRIPED = 128;
+    /** From this length the sum uses four accumulators, so that no addition waits for the previous one. */
+    private static final int MIN_UNROLLED_LENGTH = 128;
 
     public EuclideanSpace(String name) {
         super(name);
@@ -14,7 +14,7 @@ public final class EuclideanSpace extends EuclideanEmbeddingSpace {
         double[] from = query.embedded();
         double sum = 0;
         int i = 0;
-        if (object.length >= STRIPED) {
+        if (object.length >= MIN_UNROLLED_LENGTH) {
             double second = 0;
             double third = 0;
             double fourth = 0;
@@ -42,7 +42,7 @@ public final class EuclideanSpace extends EuclideanEmbeddingSpace {
     }
 
     @Override
-    boolean embedsAsIs() {
+    boolean isIdentityEmbedding() {
         return true;
     }
 

@@ -8,7 +8,7 @@ import io.almagest.index.space.Rounding;
 import java.util.Arrays;
 import java.util.Set;
 
-/** What the spaces of dense vectors share. */
+/** The record format and the float error bounds that the spaces of dense vectors share. */
 final class FloatVectors {
     static final Set<Datum.Kind> KINDS = Set.of(Datum.Kind.VECTOR);
 
@@ -18,7 +18,7 @@ final class FloatVectors {
         return ((Datum.Dense) datum).values();
     }
 
-    /** One record of these arrays in turn. */
+    /** Concatenates arrays into one record. */
     static Int32Slice encode(float[]... parts) {
         Int32Slice record = Int32Slice.onHeap(
                 Arrays.stream(parts).mapToInt(part -> part.length).sum());
@@ -43,16 +43,16 @@ final class FloatVectors {
     }
 
     /**
-     * The most that a float kernel can return for the square of this distance. It rounds n + 2 times at most, and we
-     * allow double that. Squares that underflow gain less than a normal float in all. Where they may overflow, this is
-     * infinite too.
+     * The most that a float kernel can return for the square of this distance. The kernel rounds n + 2 times at most,
+     * and this allows double that. Squares that underflow gain less than a normal float in all. Where they may
+     * overflow, the result is infinite too.
      */
-    static float greatestSquare(double distance, int length) {
-        return greatestSum(distance * distance, length);
+    static float maxComputedSquare(double distance, int length) {
+        return maxComputedSum(distance * distance, length);
     }
 
-    /** The same for any sum of n terms that are not negative. */
-    static float greatestSum(double sum, int length) {
+    /** The most that a float kernel can return for this sum of n non-negative terms; see {@link #maxComputedSquare}. */
+    static float maxComputedSum(double sum, int length) {
         return Rounding.floatAbove(sum * (1 + 2 * (length + 2) * Rounding.FLOAT_UNIT) + Float.MIN_NORMAL);
     }
 }

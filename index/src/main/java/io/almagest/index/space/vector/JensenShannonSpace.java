@@ -21,10 +21,10 @@ import java.util.Set;
 public final class JensenShannonSpace implements Space {
     /** @param negentropy Σ p·ln p */
     @SuppressWarnings("ArrayRecordComponent")
-    private record Distribution(float[] values, double[] shares, double negentropy) implements Point {
+    private record Distribution(float[] values, double[] probabilities, double negentropy) implements Point {
         /**
-         * The index form adds three sums of n terms that total at most ln n + 1 ≤ 13, and the reference less. So the
-         * square errs by under 26(n + 4) roundings, and each point takes half of the root of twice that.
+         * The index distance adds three sums of n terms that total at most ln n + 1 ≤ 13, and the reference less. So
+         * the square errs by under 26(n + 4) roundings, and each point takes half of the root of twice that.
          */
         @Override
         public double absoluteError() {
@@ -69,16 +69,16 @@ public final class JensenShannonSpace implements Space {
     }
 
     private static Distribution distributionOf(float[] vector) {
-        double[] shares = scale(vector, new double[vector.length]);
-        return new Distribution(vector, shares, Kernels.BEST.negentropyOfMean(shares, shares));
+        double[] probabilities = scale(vector, new double[vector.length]);
+        return new Distribution(vector, probabilities, Kernels.BEST.negentropyOfMean(probabilities, probabilities));
     }
 
-    private static double[] scale(float[] vector, double[] shares) {
+    private static double[] scale(float[] vector, double[] probabilities) {
         double total = total(vector);
         for (int i = 0; i < vector.length; i++) {
-            shares[i] = vector[i] / total;
+            probabilities[i] = vector[i] / total;
         }
-        return shares;
+        return probabilities;
     }
 
     private static double total(float[] vector) {
@@ -91,7 +91,7 @@ public final class JensenShannonSpace implements Space {
 
     @Override
     public double distance(Point query, Point object) {
-        return distance(((Distribution) query).shares(), ((Distribution) object).shares());
+        return distance(((Distribution) query).probabilities(), ((Distribution) object).probabilities());
     }
 
     private static double distance(double[] p, double[] q) {
@@ -107,13 +107,15 @@ public final class JensenShannonSpace implements Space {
     @Override
     public double indexDistance(Point object, Point pivot) {
         Distribution other = (Distribution) object;
-        return quickDistance((Distribution) pivot, other.shares(), other.negentropy());
+        return entropyFormDistance((Distribution) pivot, other.probabilities(), other.negentropy());
     }
 
-    /** The entropy of the mean less the mean of the entropies: one logarithm a component, not two. */
-    private static double quickDistance(Distribution from, double[] shares, double negentropy) {
+    /** The entropy of the mean minus the mean of the entropies: one logarithm a component, not two. */
+    private static double entropyFormDistance(Distribution from, double[] probabilities, double negentropy) {
         return Math.sqrt(Math.max(
-                0, (from.negentropy() + negentropy) / 2 - Kernels.BEST.negentropyOfMean(from.shares(), shares)));
+                0,
+                (from.negentropy() + negentropy) / 2
+                        - Kernels.BEST.negentropyOfMean(from.probabilities(), probabilities)));
     }
 
     @Override
@@ -131,7 +133,9 @@ public final class JensenShannonSpace implements Space {
         return 20 + 20.0 * ((Distribution) like).values().length;
     }
 
-    /** The vector as given. Its negentropy is kept in the sketch, since it depends on the CPU's logarithm. */
+    /**
+     * A record is the vector as given. Its negentropy is kept in the sketch, since it depends on the CPU's logarithm.
+     */
     @Override
     public Int32Slice encode(Point point) {
         return FloatVectors.encode(((Distribution) point).values());
@@ -156,17 +160,17 @@ public final class JensenShannonSpace implements Space {
         FloatVectors.checkLength(query.values().length, store);
         Rounding rounding = Rounding.between(this, query, query.absoluteError());
         float[] vector = new float[query.values().length];
-        double[] shares = new double[vector.length];
+        double[] probabilities = new double[vector.length];
         return new DistanceComputer() {
             @Override
             public double distance(int slot, double radius) {
-                scale(FloatVectors.read(store, slot, vector), shares);
+                scale(FloatVectors.read(store, slot, vector), probabilities);
                 double negentropy = store.sketch().count() == 0
-                        ? Kernels.BEST.negentropyOfMean(shares, shares)
+                        ? Kernels.BEST.negentropyOfMean(probabilities, probabilities)
                         : store.sketch().getDouble(2 * slot);
-                return rounding.lower(quickDistance(query, shares, negentropy)) > rounding.upper(radius)
+                return rounding.lower(entropyFormDistance(query, probabilities, negentropy)) > rounding.upper(radius)
                         ? Double.POSITIVE_INFINITY
-                        : JensenShannonSpace.distance(query.shares(), shares);
+                        : JensenShannonSpace.distance(query.probabilities(), probabilities);
             }
 
             @Override

@@ -25,7 +25,10 @@ final class LinearMap {
         return columnNorms.length;
     }
 
-    /** A column at a time, which the JIT vectorises without reordering any sum: every server must get the same image. */
+    /**
+     * Multiplies a column at a time, which the JIT vectorises without reordering any sum: every server must get the
+     * same image.
+     */
     double[] apply(float[] vector) {
         double[] image = new double[rows.length];
         for (int j = 0; j < vector.length; j++) {
@@ -38,7 +41,7 @@ final class LinearMap {
         return image;
     }
 
-    /** |Mz|, in one fixed order. */
+    /** |Mz|, summed in one fixed order. */
     double normOfImage(SparseDifference z) {
         double sum = 0;
         for (double[] row : rows) {
@@ -48,7 +51,7 @@ final class LinearMap {
         return StrictMath.sqrt(sum);
     }
 
-    /** Mx is a sum of n columns, each rounded at most n + 1 times; twice that is room for this estimate. */
+    /** Mx is a sum of n columns, each rounded at most n + 1 times; doubling that is a margin for this estimate. */
     double absoluteError(float[] vector) {
         double magnitude = 0;
         for (int j = 0; j < vector.length; j++) {

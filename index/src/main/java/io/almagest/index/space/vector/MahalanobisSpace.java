@@ -9,9 +9,9 @@ final class MahalanobisSpace extends EuclideanEmbeddingSpace {
 
     MahalanobisSpace(String name, double[][] covariance) {
         super(name);
-        ScaledEigendecomposition spectrum = ScaledEigendecomposition.of(covariance);
-        this.whitening = new LinearMap(spectrum.inverseFactor());
-        this.nullity = spectrum.nullity();
+        ScaledEigendecomposition decomposition = ScaledEigendecomposition.of(covariance);
+        this.whitening = new LinearMap(decomposition.inverseFactor());
+        this.nullity = decomposition.nullity();
     }
 
     @Override
@@ -29,7 +29,10 @@ final class MahalanobisSpace extends EuclideanEmbeddingSpace {
         return whitening.apply(vector);
     }
 
-    /** Once for the embedding, and once for the reference, since |z| ≤ |x| + |y| in every component. */
+    /**
+     * Counts the map's error once for the embedding, and once for the reference, since |z| ≤ |x| + |y| in every
+     * component.
+     */
     @Override
     double absoluteError(float[] vector) {
         return 2 * whitening.absoluteError(vector);

@@ -14,7 +14,7 @@ import java.util.Set;
 
 /** (Σ|xᵢ − yᵢ|ᵖ)^(1/p) for p ≥ 1: Manhattan at 1, and Chebyshev at infinity. A metric, but not Ptolemaic. */
 public final class MinkowskiSpace implements Space {
-    /** Up to here, 2ᵖ times any dimension fits a double. */
+    /** Up to this p, 2ᵖ times any dimension fits a double. */
     private static final double LARGEST_EXACTLY_SCALED = 512;
 
     private final String name;
@@ -84,7 +84,7 @@ public final class MinkowskiSpace implements Space {
         return scale * StrictMath.pow(powers, 1 / p);
     }
 
-    /** Whole exponents go by squaring, which is many times faster. */
+    /** Integer exponents use repeated squaring, which is many times faster. */
     private double power(double base) {
         if (p != (int) p || p > LARGEST_EXACTLY_SCALED) {
             return StrictMath.pow(base, p);
@@ -122,7 +122,7 @@ public final class MinkowskiSpace implements Space {
         float[] query = ((Plain) point).values();
         FloatVectors.checkLength(query.length, store);
         float[] object = new float[query.length];
-        // In n dimensions, L1 ≤ n^(1 − 1/p)·Lp and L∞ ≤ Lp, so the two SIMD kernels filter for every p.
+        // In n dimensions, L1 ≤ n^(1 − 1/p)·Lp and L∞ ≤ Lp, so the two SIMD kernels pre-filter for every p.
         double manhattanPerUnit = Math.pow(query.length, 1 - 1 / p);
         return new DistanceComputer() {
             @Override
@@ -130,8 +130,8 @@ public final class MinkowskiSpace implements Space {
                 FloatVectors.read(store, slot, object);
                 boolean beyond = (p < Double.POSITIVE_INFINITY
                                 && Kernels.BEST.manhattan(query, object)
-                                        > FloatVectors.greatestSum(manhattanPerUnit * radius, query.length))
-                        || (p > 1 && Kernels.BEST.chebyshev(query, object) > FloatVectors.greatestSum(radius, 1));
+                                        > FloatVectors.maxComputedSum(manhattanPerUnit * radius, query.length))
+                        || (p > 1 && Kernels.BEST.chebyshev(query, object) > FloatVectors.maxComputedSum(radius, 1));
                 return beyond ? Double.POSITIVE_INFINITY : MinkowskiSpace.this.distance(query, object);
             }
 

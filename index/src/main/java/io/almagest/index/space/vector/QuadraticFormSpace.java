@@ -9,20 +9,20 @@ import java.util.List;
  */
 final class QuadraticFormSpace extends EuclideanEmbeddingSpace {
     private final double[][] matrix;
-    private final ScaledEigendecomposition spectrum;
+    private final ScaledEigendecomposition decomposition;
     private final LinearMap factor;
     private final double errorPerLength;
 
     QuadraticFormSpace(String name, double[][] symmetric) {
         super(name);
         this.matrix = symmetric;
-        this.spectrum = ScaledEigendecomposition.of(symmetric);
-        this.factor = new LinearMap(spectrum.factor());
-        // With S the spectrum's scales, zᵀAz and |Lz|² differ by at most η·|Sz|²: the factor's residual, plus 2n + 4
+        this.decomposition = ScaledEigendecomposition.of(symmetric);
+        this.factor = new LinearMap(decomposition.factor());
+        // With S the diagonal scaling, zᵀAz and |Lz|² differ by at most η·|Sz|²: the factor's residual, plus 2n + 4
         // roundings in the reference of terms that sum to at most n·|Sz|². Roots differ by at most √η·|Sz|, and
-        // |Sz| ≤ |Sx| + |Sy|. Doubling η is room for rounding in this estimate.
+        // |Sz| ≤ |Sx| + |Sy|. Doubling η is a margin for rounding in this estimate.
         double n = symmetric.length;
-        double eta = spectrum.residual() + (2 * n + 4) * n * Rounding.DOUBLE_UNIT;
+        double eta = decomposition.residual() + (2 * n + 4) * n * Rounding.DOUBLE_UNIT;
         this.errorPerLength = Math.sqrt(2 * eta);
     }
 
@@ -43,11 +43,13 @@ final class QuadraticFormSpace extends EuclideanEmbeddingSpace {
 
     @Override
     double absoluteError(float[] vector) {
-        return errorPerLength * SquareMatrix.scaledNorm(spectrum.scales(), vector) + factor.absoluteError(vector);
+        return errorPerLength * SquareMatrix.scaledNorm(decomposition.scales(), vector) + factor.absoluteError(vector);
     }
 
     @Override
     public List<String> notices() {
-        return spectrum.nullity() == 0 ? List.of() : List.of(MatrixSpaces.pseudometricNotice(spectrum.nullity()));
+        return decomposition.nullity() == 0
+                ? List.of()
+                : List.of(MatrixSpaces.pseudometricNotice(decomposition.nullity()));
     }
 }

@@ -8,15 +8,15 @@ import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 
 /**
- * Vectors at a byte a component, each with the distance by which that rounding moved it. A search waits on memory,
- * and most survivors of a bound can be ruled out from these with a quarter of the reading.
+ * Vectors quantized to 8 bits a component, each with its quantization error: the distance by which that moved it. A
+ * search is memory-bound, and most survivors of a bound can be rejected from these with a quarter of the reads.
  *
- * <p>The sketch is the vectors' mean, then for each its step, its error and its bytes. An instance measures from one
+ * <p>The sketch is the vectors' mean, and then each vector's step, error and codes. An instance computes from one
  * query, on one thread.
  */
 final class QuantizedVectors {
     /** Shorter vectors gain less than their padding costs. */
-    private static final int LEAST_LENGTH = 48;
+    private static final int MIN_DIMENSION = 48;
 
     private static final int HEADER = 2;
 
@@ -29,8 +29,8 @@ final class QuantizedVectors {
     QuantizedVectors(Int32Slice sketch, float[] query) {
         this.sketch = sketch;
         this.rowsStart = query.length;
-        this.row = new int[HEADER + wordsFor(query.length)];
-        this.centredQuery = new float[4 * wordsFor(query.length)];
+        this.row = new int[HEADER + intsFor(query.length)];
+        this.centredQuery = new float[4 * intsFor(query.length)];
         sketch.read(0, centredQuery, 0, query.length);
         for (int i = 0; i < query.length; i++) {
             centredQuery[i] = query[i] - centredQuery[i];
@@ -40,11 +40,14 @@ final class QuantizedVectors {
         this.centringError = 2 * Rounding.FLOAT_UNIT * Math.sqrt(square + Float.MIN_NORMAL);
     }
 
-    /** By the triangle inequality through the rounded vector. Any overflow makes the limit infinite. */
-    boolean isSurelyBeyond(int slot, double reach) {
+    /**
+     * Whether a vector is certainly beyond the radius, by the triangle inequality through its quantized form. Any
+     * overflow makes the limit infinite.
+     */
+    boolean isSurelyBeyond(int slot, double pruningRadius) {
         sketch.read(rowsStart + slot * row.length, row, 0, row.length);
-        float limit =
-                FloatVectors.greatestSquare(reach + centringError + Float.intBitsToFloat(row[1]), centredQuery.length);
+        float limit = FloatVectors.maxComputedSquare(
+                pruningRadius + centringError + Float.intBitsToFloat(row[1]), centredQuery.length);
         return Kernels.BEST.squaredDistance(centredQuery, row, HEADER, Float.intBitsToFloat(row[0]), limit) > limit;
     }
 
@@ -52,13 +55,13 @@ final class QuantizedVectors {
         return sketch.prefetch(rowsStart + slot * row.length, row.length);
     }
 
-    private static int wordsFor(int length) {
+    private static int intsFor(int length) {
         return (length + 63) / 64 * 16;
     }
 
-    /** Sketches the {@code length} floats at {@code offset} in each record. */
+    /** Quantizes the {@code length} floats at {@code offset} in each record. */
     static void encode(PointStore store, int offset, int length, SectionAllocator allocator) {
-        if (length < LEAST_LENGTH) {
+        if (length < MIN_DIMENSION) {
             allocator.allocate(0);
             return;
         }
@@ -74,10 +77,10 @@ final class QuantizedVectors {
         for (int i = 0; i < length; i++) {
             mean[i] = (float) (sums[i] / store.size());
         }
-        int[] row = new int[HEADER + wordsFor(length)];
+        int[] row = new int[HEADER + intsFor(length)];
         Int32Slice sketch = allocator.allocate(length + store.size() * row.length);
         sketch.write(0, mean);
-        double[] centred = new double[4 * wordsFor(length)];
+        double[] centred = new double[4 * intsFor(length)];
         for (int slot = 0; slot < store.size(); slot++) {
             store.records().read(store.start(slot) + offset, vector, 0, length);
             for (int i = 0; i < length; i++) {
@@ -92,8 +95,9 @@ final class QuantizedVectors {
         float step = PackedBytes.stepFor(centred);
         double[] errors = centred.clone();
         PackedBytes.pack(errors, step, row, HEADER);
-        double moved = Math.sqrt(Kernels.BEST.dot(errors, errors)) + PackedBytes.decodingError(step, centred.length);
+        double quantizationError =
+                Math.sqrt(Kernels.BEST.dot(errors, errors)) + PackedBytes.decodingError(step, centred.length);
         row[0] = Float.floatToRawIntBits(step);
-        row[1] = Float.floatToRawIntBits(Rounding.floatAbove(moved));
+        row[1] = Float.floatToRawIntBits(Rounding.floatAbove(quantizationError));
     }
 }

@@ -19,11 +19,11 @@ import org.ejml.interfaces.decomposition.EigenDecomposition_F64;
  * and definiteness on that correlation form keeps the units of the dimensions from mattering.
  */
 final class ScaledEigendecomposition {
-    /** Below this share of the largest eigenvalue, a direction is rounding noise. */
-    private static final double NULL_SHARE = 1e-11;
+    /** Below this fraction of the largest eigenvalue, a direction is rounding noise. */
+    private static final double NULL_TOLERANCE = 1e-11;
 
-    /** How negative an eigenvalue may be, as a share of the largest: a singular matrix saved as float32 passes. */
-    private static final double NEGATIVE_SHARE = 1e-6;
+    /** How negative an eigenvalue may be, as a fraction of the largest: a singular matrix saved as float32 passes. */
+    private static final double NEGATIVE_TOLERANCE = 1e-6;
 
     @SuppressWarnings("ArrayRecordComponent")
     private record Axis(double eigenvalue, double[] direction) {}
@@ -46,7 +46,7 @@ final class ScaledEigendecomposition {
         for (int i = 0; i < n; i++) {
             for (int j = 0; j < n; j++) {
                 correlation[i][j] = symmetric[i][j] == 0 ? 0 : symmetric[i][j] / (scales[i] * scales[j]);
-                if (!(Math.abs(correlation[i][j]) <= 1 + NEGATIVE_SHARE)) {
+                if (!(Math.abs(correlation[i][j]) <= 1 + NEGATIVE_TOLERANCE)) {
                     throw notSemiDefinite("the entry at row " + i + ", column " + j
                             + " is larger than the diagonal entries of that row and column allow");
                 }
@@ -55,7 +55,7 @@ final class ScaledEigendecomposition {
         return new ScaledEigendecomposition(scales, correlation, axesOf(correlation));
     }
 
-    /** Widest first, so that a distance that is summed in this order can be abandoned soonest. */
+    /** The axes by descending eigenvalue, so that a distance that is summed in this order can be abandoned soonest. */
     private static List<Axis> axesOf(double[][] correlation) {
         int n = correlation.length;
         EigenDecomposition_F64<DMatrixRMaj> eigen = DecompositionFactory_DDRM.eig(n, true, true);
@@ -68,11 +68,11 @@ final class ScaledEigendecomposition {
                 .toList();
         double largest = axes.get(0).eigenvalue();
         double smallest = axes.get(n - 1).eigenvalue();
-        if (smallest < -NEGATIVE_SHARE * largest) {
+        if (smallest < -NEGATIVE_TOLERANCE * largest) {
             throw notSemiDefinite("scaled to a unit diagonal, it has the eigenvalue " + (float) smallest);
         }
         // A negative eigenvalue shows how noisy the entries are; a positive one of that size is noise too.
-        double noise = Math.max(NULL_SHARE * largest, -4 * smallest);
+        double noise = Math.max(NULL_TOLERANCE * largest, -4 * smallest);
         return axes.stream().filter(axis -> axis.eigenvalue() > noise).toList();
     }
 

@@ -1,8 +1,8 @@
 package io.almagest.index.space.vector;
 
 /**
- * z = x − y without its zeros, which add nothing to a sum. Histograms are mostly zeros, so a matrix distance between
- * them takes a small part of its n² steps. Reusable, for one thread.
+ * The difference z = x − y as a sparse vector, since zeros add nothing to a sum. Histograms are mostly zeros, so a
+ * matrix distance between them takes a small part of its n² steps. Reusable, for one thread.
  */
 final class SparseDifference {
     private int[] positions = {};

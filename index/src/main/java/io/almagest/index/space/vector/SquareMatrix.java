@@ -14,7 +14,7 @@ final class SquareMatrix {
 
     private static final double SMALLEST_DIAGONAL = 1e-100;
 
-    /** More than underflow can move a distance: the root of a few billion subnormals. */
+    /** Exceeds the error that underflow can add to a distance: the root of a few billion subnormals. */
     static final double UNDERFLOW = 1e-150;
 
     private final double[][] rows;

@@ -63,7 +63,7 @@ public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
                 : 2 * toVector / (toVector + toOpposite);
     }
 
-    /** Dividing by the largest component first gives all multiples of a vector the very same unit vector. */
+    /** Dividing by the largest component first gives all multiples of a vector exactly the same unit vector. */
     @Override
     double[] embed(float[] vector) {
         double largest = largest(vector);

@@ -2,15 +2,18 @@ package io.almagest.index.space.vector;
 
 import io.almagest.index.space.Point;
 
-/** A vector as stored, with its coordinates in the space where it is indexed. */
+/** A vector as stored, with its coordinates in the Euclidean embedding. */
 @SuppressWarnings("ArrayRecordComponent")
 record VectorPoint(float[] values, double[] embedded, double absoluteError) implements Point {
-    /** Clamping to the float range brings no two points farther apart, so a filter on these stays a lower bound. */
-    float[] narrowed() {
-        float[] narrowed = new float[embedded.length];
+    /**
+     * The embedding in floats. Clamping to the float range moves no two points farther apart, so a distance between
+     * these stays a lower bound.
+     */
+    float[] floatEmbedding() {
+        float[] floatEmbedding = new float[embedded.length];
         for (int i = 0; i < embedded.length; i++) {
-            narrowed[i] = (float) Math.max(-Float.MAX_VALUE, Math.min(Float.MAX_VALUE, embedded[i]));
+            floatEmbedding[i] = (float) Math.max(-Float.MAX_VALUE, Math.min(Float.MAX_VALUE, embedded[i]));
         }
-        return narrowed;
+        return floatEmbedding;
     }
 }

@@ -41,7 +41,10 @@ final class WeightedEuclideanSpace extends EuclideanEmbeddingSpace {
         return embedded;
     }
 
-    /** Each coordinate is rounded twice, by the root and by the product, so the point moves by 2u of its length. */
+    /**
+     * Each coordinate is rounded twice, by the root and by the product, so the point moves by 2·DOUBLE_UNIT of its
+     * length.
+     */
     @Override
     double absoluteError(float[] vector) {
         return 4 * Rounding.DOUBLE_UNIT * SquareMatrix.scaledNorm(roots, vector) + SquareMatrix.UNDERFLOW;
