@@ -153,11 +153,19 @@ final class CoordinatorPool implements AutoCloseable {
                     }
                     // A round has one attempt for each coordinator, and the backoff doubles with each round.
                     if (attempts % channels.size() == 0) {
-                        pause(INITIAL_BACKOFF.multipliedBy(1L << (attempts / channels.size() - 1)));
+                        pause(withinDeadline(INITIAL_BACKOFF.multipliedBy(1L << (attempts / channels.size() - 1))));
                     }
                     attempt = send();
                 }
             }
+        }
+
+        /** Rounds up, so that the attempt after a shortened backoff finds the deadline expired. */
+        private Duration withinDeadline(Duration backoff) {
+            return deadline == null
+                    ? backoff
+                    : Duration.ofMillis(Math.min(
+                            backoff.toMillis(), Math.max(0, deadline.timeRemaining(TimeUnit.MILLISECONDS) + 1)));
         }
 
         private void failOverIfNeeded(Status status) {

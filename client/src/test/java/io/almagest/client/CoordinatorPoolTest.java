@@ -173,6 +173,18 @@ class CoordinatorPoolTest {
     }
 
     @Test
+    void aBackoffEndsAtTheDeadline() {
+        coordinators.then(replies -> {
+            coordinators.now = coordinators.now.plus(Duration.ofHours(1).minusMillis(100));
+            replies.onError(Status.RESOURCE_EXHAUSTED.asRuntimeException());
+        });
+
+        assertThatThrownBy(through("a").withTimeout(Duration.ofHours(1))::count)
+                .hasMessageStartingWith("DEADLINE_EXCEEDED");
+        assertThat(coordinators.sleepMillis).containsExactly(101L);
+    }
+
+    @Test
     void aTimeoutIsNotRetriedButTheNextCallGoesElsewhere() {
         RemoteCollection points = through("a,b");
         coordinators.thenFail(1, Status.DEADLINE_EXCEEDED).thenReply(SEVEN);

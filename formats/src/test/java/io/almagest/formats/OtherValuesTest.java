@@ -105,4 +105,10 @@ class OtherValuesTest {
         assertThatThrownBy(() -> read("names.csv", "name\nZoe\n", TEXT))
                 .hasMessageContaining("--header or --no-header");
     }
+
+    @Test
+    void aKindOfValueFromANewerServerIsNotWrittenAsAnEmptyVector() {
+        assertThatThrownBy(() -> JsonOutput.cellOf(Value.getDefaultInstance()))
+                .hasMessageContaining("upgrade the command");
+    }
 }

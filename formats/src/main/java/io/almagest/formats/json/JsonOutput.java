@@ -1,6 +1,7 @@
 package io.almagest.formats.json;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.almagest.index.space.InvalidInputException;
 import io.almagest.v1.Bits;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.Hit;
@@ -32,7 +33,10 @@ public final class JsonOutput {
     /** Writes an object with one field, which is named after the value's kind. */
     private static void writeValue(JsonGenerator json, Value value) throws IOException {
         Json.Content content = switch (value.getKindCase()) {
-            case VECTOR, KIND_NOT_SET -> out -> writeVector(out, value.getVector());
+            case KIND_NOT_SET ->
+                throw new InvalidInputException(
+                        "the server sent a kind of value that this version does not know; upgrade the command");
+            case VECTOR -> out -> writeVector(out, value.getVector());
             case TEXT -> out -> out.writeString(value.getText());
             case SET -> out -> writeSet(out, value.getSet());
             case BITS -> out -> writeBits(out, value.getBits());
