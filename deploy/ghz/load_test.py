@@ -118,7 +118,7 @@ def throughput(rig: Rig, seconds: int) -> None:
 
 
 def overload(rig: Rig, seconds: int) -> None:
-    """The searches are dear, so that one ghz on the same cores can offer ten times what the cluster can answer."""
+    """The searches are expensive, so that one ghz on the same cores can offer ten times what the cluster can answer."""
     draw = random.Random(1)
     texts = ("".join(draw.choices(string.ascii_letters, k=128)) for _ in range(TEXTS))
     with rig.collection("load-test-texts", "levenshtein", "texts.txt", texts):

@@ -72,7 +72,7 @@ public final class Coordinator implements AutoCloseable {
                 new ObjectEndpoint(router, new ObjectWriter(router, catalog), executor).bindService(),
                 new SearchEndpoint(router, executor).bindService(),
                 cluster.bindService());
-        settings.context().metrics().follow(() -> cluster.status(false));
+        settings.context().metrics().registerClusterGauges(() -> cluster.status(false));
 
         MemoryLimiter memory = new MemoryLimiter(Runtime.getRuntime().maxMemory() / 3);
         Admission admission = new Admission(memory, settings.context());

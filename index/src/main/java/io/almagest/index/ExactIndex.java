@@ -16,7 +16,7 @@ import io.almagest.index.space.Space;
 import io.almagest.index.space.ValueSchema;
 import io.almagest.index.space.plugin.Distance;
 import io.almagest.index.space.plugin.PluginSpace;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -44,7 +44,7 @@ public final class ExactIndex {
         this.schema = schemaOf(ids, values, space);
         IndexLoader loader = new IndexLoader(space);
         for (int i = 0; i < ids.size(); i++) {
-            loader.add(ids.get(i), new IndexEntry(space.point(values.get(i)), Terms.NONE));
+            loader.add(ids.get(i), new IndexEntry(space.point(values.get(i)), TermSet.NONE));
         }
         this.searcher = IndexSearcher.of(space, loader.finish(pivots(ids, values, space)));
     }

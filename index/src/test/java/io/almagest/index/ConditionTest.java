@@ -12,7 +12,7 @@ import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
 import io.almagest.index.term.Condition;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
@@ -35,7 +35,7 @@ class ConditionTest {
 
     private record Case(Condition condition, BiPredicate<String, int[]> meaning) {}
 
-    private final Map<Terms, int[]> numbersOf = new HashMap<>();
+    private final Map<TermSet, int[]> numbersOf = new HashMap<>();
 
     @Property(tries = 50, seed = "11")
     void anyHistoryUnderAnyConditionEqualsAScanOfTheMatches(
@@ -143,13 +143,13 @@ class ConditionTest {
         fixture.meaning = (id, terms) -> chosen.meaning().test(id, numbersOf.get(terms));
     }
 
-    private Terms someTerms(Random random) {
+    private TermSet someTerms(Random random) {
         return termsOf(random.ints(random.nextInt(4), 0, NUMBERS).toArray());
     }
 
-    private Terms termsOf(int... numbers) {
-        Terms terms =
-                Terms.of(Arrays.stream(numbers).mapToObj(ConditionTest::term).toList());
+    private TermSet termsOf(int... numbers) {
+        TermSet terms =
+                TermSet.of(Arrays.stream(numbers).mapToObj(ConditionTest::term).toList());
         numbersOf.put(terms, numbers);
         return terms;
     }
@@ -160,13 +160,13 @@ class ConditionTest {
     }
 
     private static Case within(int... edges) {
-        List<Condition.Span> spans = IntStream.range(0, edges.length / 2)
-                .mapToObj(i -> new Condition.Span(term(edges[2 * i]), term(edges[2 * i + 1])))
+        List<Condition.TermRange> ranges = IntStream.range(0, edges.length / 2)
+                .mapToObj(i -> new Condition.TermRange(term(edges[2 * i]), term(edges[2 * i + 1])))
                 .toList();
         return new Case(
-                new Condition.Within(spans),
+                new Condition.AnyTermIn(ranges),
                 (id, numbers) -> Arrays.stream(numbers)
-                        .anyMatch(number -> IntStream.range(0, spans.size())
+                        .anyMatch(number -> IntStream.range(0, ranges.size())
                                 .anyMatch(i -> edges[2 * i] <= number && number < edges[2 * i + 1])));
     }
 

@@ -24,7 +24,7 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -54,14 +54,14 @@ final class Fixture {
     final LiveIndex index;
     final Map<String, Datum> objects = new LinkedHashMap<>();
     private final Map<String, Point> points = new HashMap<>();
-    private final Map<String, Terms> terms = new HashMap<>();
+    private final Map<String, TermSet> terms = new HashMap<>();
     private long epoch;
 
     /** The terms that writes give their objects, and the condition that searches and scans have. */
-    Supplier<Terms> tagging = () -> Terms.NONE;
+    Supplier<TermSet> tagging = () -> TermSet.NONE;
 
     Condition condition;
-    BiPredicate<String, Terms> meaning = (id, any) -> true;
+    BiPredicate<String, TermSet> meaning = (id, any) -> true;
 
     Fixture(Space space, MergePolicy policy) {
         this(space, new LiveIndex(space, policy), Map.of());
@@ -137,7 +137,7 @@ final class Fixture {
         objects.keySet().retainAll(points.keySet());
     }
 
-    Terms termsOf(String id) {
+    TermSet termsOf(String id) {
         return terms.get(id);
     }
 

@@ -12,7 +12,7 @@ import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.plugin.PluginSpace;
 import io.almagest.index.term.Condition;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,12 +43,12 @@ class RecoveryTest {
     private final PivotSet pivots = new PivotSet(space, 1, Shape.UNIFORM.sample(6, 4, random));
     private final Map<String, Datum> objects = Fixture.named(Shape.UNIFORM.sample(3000, 4, random));
 
-    private final Map<String, Terms> terms = new HashMap<>();
+    private final Map<String, TermSet> terms = new HashMap<>();
 
     private Fixture recover(PivotSet under) {
         IndexRecovery recovery = new IndexRecovery(space, POLICY, directory, under);
         objects.forEach((id, value) ->
-                recovery.offer(id, new IndexEntry(space.point(value), terms.getOrDefault(id, Terms.NONE))));
+                recovery.offer(id, new IndexEntry(space.point(value), terms.getOrDefault(id, TermSet.NONE))));
         return new Fixture(space, recovery.finish(), objects);
     }
 
@@ -90,13 +90,13 @@ class RecoveryTest {
 
     @Test
     void termsThatChangedSinceAreNotTakenFromTheFiles() {
-        Terms marked = Terms.of(List.of(new byte[] {1}));
+        TermSet marked = TermSet.of(List.of(new byte[] {1}));
         terms.putAll(Map.of("'1'", marked, "'2'", marked));
         recover(pivots).index.forceMerge();
         terms.remove("'1'");
         terms.put("'3'", marked);
 
-        Condition isMarked = new Condition.Within(List.of(new Condition.Span(new byte[] {1}, new byte[] {2})));
+        Condition isMarked = new Condition.AnyTermIn(List.of(new Condition.TermRange(new byte[] {1}, new byte[] {2})));
 
         assertThat(recover(pivots).index.snapshot().matching(isMarked).stream().flatMap(Segment::liveIds))
                 .containsExactlyInAnyOrder("'2'", "'3'");

@@ -130,7 +130,7 @@ enum SpaceKind {
         double[][] matrix = new double[dimension][dimension];
         for (int i = 0; i < dimension; i++) {
             double[] row = factors[i];
-            Arrays.setAll(matrix[i], j -> Kernels.BEST.dot(row, factors[j]));
+            Arrays.setAll(matrix[i], j -> Kernels.INSTANCE.dot(row, factors[j]));
         }
         return matrix;
     }

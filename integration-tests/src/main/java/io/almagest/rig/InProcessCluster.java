@@ -48,7 +48,7 @@ public class InProcessCluster implements AutoCloseable {
     private NodeBudget budget = NodeBudget.ofProcess(1);
 
     /** Shared by all the nodes, so their metrics add up. */
-    private ServerContext nodeContext = ServerContext.open();
+    private ServerContext nodeContext = ServerContext.insecure();
 
     private EmbeddedZooKeeper zooKeeper;
 
@@ -152,7 +152,7 @@ public class InProcessCluster implements AutoCloseable {
     }
 
     private Frontend newFrontend() {
-        ServerContext context = ServerContext.open();
+        ServerContext context = ServerContext.insecure();
         Coordinator coordinator = newCoordinator(context);
         return new Frontend(
                 coordinator,
@@ -164,7 +164,7 @@ public class InProcessCluster implements AutoCloseable {
 
     /** Starts a further coordinator, which the caller must close. */
     public final Coordinator anotherCoordinator() {
-        return newCoordinator(ServerContext.open());
+        return newCoordinator(ServerContext.insecure());
     }
 
     private Coordinator newCoordinator(ServerContext context) {
@@ -179,7 +179,7 @@ public class InProcessCluster implements AutoCloseable {
 
     public final void restartAll() {
         close();
-        nodeContext = ServerContext.open();
+        nodeContext = ServerContext.insecure();
         startZooKeeper();
         for (int node = 0; node < nodes.size(); node++) {
             startNode(node);

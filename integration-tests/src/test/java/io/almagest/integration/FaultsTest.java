@@ -192,7 +192,7 @@ class FaultsTest extends SharedCluster {
                             0,
                             Spaces.BUILT_IN,
                             cluster.budget(),
-                            ServerContext.open())))
+                            ServerContext.insecure())))
                     .hasMessageContaining("belongs to cluster");
         } finally {
             cluster.startNode(0);

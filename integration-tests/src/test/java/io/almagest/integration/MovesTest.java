@@ -10,7 +10,7 @@ import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.ShardNode;
-import io.almagest.node.shard.Checksummed;
+import io.almagest.node.shard.ChecksummedFile;
 import io.almagest.v1.CreateRequest;
 import io.almagest.v1.DataObject;
 import io.almagest.v1.ShardStatus;
@@ -180,14 +180,15 @@ class MovesTest {
                     .orElseThrow();
             LogEntryProto.Builder members =
                     LogEntryProto.parseFrom(
-                            Checksummed.read(group.resolve("members")).orElseThrow())
+                            ChecksummedFile.read(group.resolve("members")).orElseThrow())
                             .toBuilder();
             members.getConfigurationEntry().getPeersList().stream()
                     .filter(peer ->
                             peer.getId().toStringUtf8().equals(two.node(source).id()))
                     .forEach(members.getConfigurationEntryBuilder()::addOldPeers);
             Files.write(
-                    group.resolve("members"), Checksummed.seal(members.build().toByteArray()));
+                    group.resolve("members"),
+                    ChecksummedFile.withChecksum(members.build().toByteArray()));
             Disk.list(group.resolve("current")).stream()
                     .filter(file -> file.getFileName().toString().startsWith("log_"))
                     .forEach(Disk::delete);

@@ -34,7 +34,7 @@ class ReleasesTest {
     void itsDataDirectoryOpensAndItsBackupRestores(Path release) throws IOException {
         unpack(release.resolve("data.zip"));
         try (StandaloneCluster cluster = StandaloneCluster.start(
-                directory.resolve("data"), Endpoint.loopback(0), 1, Spaces.BUILT_IN, ServerContext.open())) {
+                directory.resolve("data"), Endpoint.loopback(0), 1, Spaces.BUILT_IN, ServerContext.insecure())) {
             Map<String, String> server = Map.of("ALMAGEST_SERVER", cluster.address());
             List<String> names = List.of("vectors", "texts", "sets", "bits", "signatures");
             for (String name : names) {

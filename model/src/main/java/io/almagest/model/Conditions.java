@@ -86,9 +86,9 @@ public final class Conditions {
 
     private static Condition oneOf(String field, List<PayloadValue> values) {
         byte[] prefix = PayloadTerms.prefix(field);
-        return new Condition.Within(values.stream()
+        return new Condition.AnyTermIn(values.stream()
                 .map(value -> PayloadTerms.term(prefix, scalar(field, value)))
-                .map(term -> new Condition.Span(term, followedBy(term, 0)))
+                .map(term -> new Condition.TermRange(term, followedBy(term, 0)))
                 .toList());
     }
 
@@ -142,7 +142,7 @@ public final class Conditions {
     }
 
     private static Condition within(byte[] from, byte[] to) {
-        return new Condition.Within(List.of(new Condition.Span(from, to)));
+        return new Condition.AnyTermIn(List.of(new Condition.TermRange(from, to)));
     }
 
     /** Appends a byte. Appending 0 gives the least term that sorts after {@code start}. */

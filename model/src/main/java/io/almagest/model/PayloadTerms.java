@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
 import com.google.common.primitives.Bytes;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import io.almagest.v1.PayloadValue;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -24,10 +24,10 @@ public final class PayloadTerms {
 
     private PayloadTerms() {}
 
-    public static Terms of(Map<String, PayloadValue> payload) {
+    public static TermSet of(Map<String, PayloadValue> payload) {
         List<byte[]> terms = new ArrayList<>();
         payload.forEach((field, value) -> collect(prefix(field), value, terms));
-        return Terms.of(terms);
+        return TermSet.of(terms);
     }
 
     private static void collect(byte[] prefix, PayloadValue value, List<byte[]> terms) {

@@ -74,7 +74,7 @@ class ConditionsTest {
     }
 
     private static boolean passes(Filter.Builder filter, String field, PayloadValue value) {
-        return Conditions.of(filter.build()).holds("a", PayloadTerms.of(Map.of(field, value)));
+        return Conditions.of(filter.build()).matches("a", PayloadTerms.of(Map.of(field, value)));
     }
 
     private static Filter.Builder equalTo(PayloadValue value) {

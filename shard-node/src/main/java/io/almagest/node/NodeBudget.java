@@ -59,7 +59,7 @@ public record NodeBudget(
     }
 
     /** Replaces the replica limit with the operator's, unless that is null. */
-    public NodeBudget withReplicas(@Nullable Integer limit) {
+    public NodeBudget withMaxReplicas(@Nullable Integer limit) {
         return limit == null
                 ? this
                 : new NodeBudget(limit, raftGroups, indexBufferBytes, storeBytes, spareFiles, idleAfter);

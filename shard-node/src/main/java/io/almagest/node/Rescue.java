@@ -36,7 +36,7 @@ import java.util.function.Consumer;
  */
 public final class Rescue implements AutoCloseable {
     /** One collection that has shards here. */
-    public record Found(String id, CreateRequest settings) {}
+    public record FoundCollection(String id, CreateRequest settings) {}
 
     private final Resources resources;
     private final ShardFiles scratch;
@@ -86,16 +86,16 @@ public final class Rescue implements AutoCloseable {
     }
 
     /** The collections that have shards here, sorted by name. One whose settings are lost is left out, and reported. */
-    public List<Found> collections(Consumer<String> losses) {
+    public List<FoundCollection> collections(Consumer<String> losses) {
         Map<String, Set<ShardFiles>> holders = new TreeMap<>();
         replicas.forEach((key, nodes) -> holders.computeIfAbsent(key.collectionId(), id -> new HashSet<>())
                 .addAll(nodes));
-        List<Found> found = new ArrayList<>();
+        List<FoundCollection> found = new ArrayList<>();
         holders.forEach((id, nodes) -> nodes.stream()
                 .flatMap(files -> files.settings(id).read().stream())
                 .findAny()
                 .ifPresentOrElse(
-                        settings -> found.add(new Found(id, settings)),
+                        settings -> found.add(new FoundCollection(id, settings)),
                         () -> losses.accept("the settings of the collection with the id " + id
                                 + " are not here; start its node once, which saves them, and try again")));
         found.sort(Comparator.comparing(collection -> collection.settings().getName()));
@@ -103,7 +103,8 @@ public final class Rescue implements AutoCloseable {
     }
 
     /** Visits the objects of one shard that can be read, and reports the rest. Returns false if it is not here. */
-    public boolean read(Found collection, int shardNumber, Consumer<DataObject> visitor, Consumer<String> losses) {
+    public boolean read(
+            FoundCollection collection, int shardNumber, Consumer<DataObject> visitor, Consumer<String> losses) {
         ShardKey key = new ShardKey(collection.id(), shardNumber);
         List<ShardFiles> copies = replicas.getOrDefault(key, List.of()).stream()
                 .filter(files -> Files.exists(files.log(key))

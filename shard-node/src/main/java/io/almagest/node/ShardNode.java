@@ -6,11 +6,11 @@ import io.almagest.cluster.catalog.ProtocolCheck;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.CallMeter;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.MetricsInterceptor;
 import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcExecutor;
@@ -105,7 +105,7 @@ public final class ShardNode implements AutoCloseable {
                 builder -> builder.addService(ServerInterceptors.intercept(
                                 new ShardEndpoint(id, replicas, rpcExecutor, batchExecutor, metrics),
                                 Protocol.onlyFor(id)))
-                        .intercept(new CallMeter(metrics))));
+                        .intercept(new MetricsInterceptor(metrics))));
         this.address = server.address();
 
         reconciler.reconcile();

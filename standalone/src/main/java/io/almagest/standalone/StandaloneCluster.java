@@ -44,7 +44,7 @@ public final class StandaloneCluster implements AutoCloseable {
         while (Files.exists(directory.resolve("node-" + (count + 1)))) {
             count++;
         }
-        NodeBudget budget = NodeBudget.ofProcess(count).withReplicas(maxReplicas);
+        NodeBudget budget = NodeBudget.ofProcess(count).withMaxReplicas(maxReplicas);
         for (int node = 1; node <= count; node++) {
             resources.add(ShardNode.start(new ShardNode.Settings(
                     zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces, budget, context)));

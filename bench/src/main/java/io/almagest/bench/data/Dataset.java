@@ -6,7 +6,7 @@ import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.IndexLoader;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.util.List;
 import java.util.Random;
 import java.util.function.IntFunction;
@@ -30,10 +30,10 @@ public record Dataset(Space space, List<Datum> objects, List<Datum> queries) {
 
     /** Indexes the objects with the product's defaults. */
     public IndexSearcher index() {
-        return index(position -> Terms.NONE);
+        return index(position -> TermSet.NONE);
     }
 
-    public IndexSearcher index(IntFunction<Terms> terms) {
+    public IndexSearcher index(IntFunction<TermSet> terms) {
         IndexLoader loader = new IndexLoader(space);
         for (int i = 0; i < objects.size(); i++) {
             loader.add(Integer.toString(i), new IndexEntry(space.point(objects.get(i)), terms.apply(i)));

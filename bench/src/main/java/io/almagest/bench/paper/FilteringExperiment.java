@@ -62,7 +62,7 @@ final class FilteringExperiment {
                 Dataset dataset = data.generate().apply(seed);
                 ToDoubleBiFunction<PruningOptions, Integer> survivors = new FilteringPower(
                                 dataset.space(), dataset.objects(), dataset.queries(), 50)
-                        .under(dataset.pivots(PivotSelection.RANDOM, data.pivots(), seed));
+                        .withPivots(dataset.pivots(PivotSelection.RANDOM, data.pivots(), seed));
                 for (int k = 0; k < RADII.size(); k++) {
                     for (int bound = 0; bound < BOUNDS.size(); bound++) {
                         means[k][bound] += survivors.applyAsDouble(PRUNINGS.get(bound), RADII.get(k)) / data.seeds();
@@ -101,7 +101,7 @@ final class FilteringExperiment {
             List<Integer> counts = dimension == 10 ? List.of(2, 4, 6, 8, 10) : List.of(10, 20, 30, 40, 50);
             for (int pivots : counts) {
                 ToDoubleBiFunction<PruningOptions, Integer> survivors =
-                        power.under(dataset.pivots(PivotSelection.RANDOM, pivots, 1));
+                        power.withPivots(dataset.pivots(PivotSelection.RANDOM, pivots, 1));
                 double triangle = survivors.applyAsDouble(TRIANGLE, 10);
                 double ptolemaic = survivors.applyAsDouble(FULL, 10);
                 double neither =

@@ -42,7 +42,7 @@ final class SelectionExperiment {
         double[][] means = new double[bounds.size()][selections.size()];
         for (int run = 0; run < SEEDS * selections.size(); run++) {
             ToDoubleBiFunction<PruningOptions, Integer> survivors =
-                    power.under(dataset.pivots(selections.get(run / SEEDS), pivots, run % SEEDS));
+                    power.withPivots(dataset.pivots(selections.get(run / SEEDS), pivots, run % SEEDS));
             for (int bound = 0; bound < bounds.size(); bound++) {
                 means[bound][run / SEEDS] += survivors.applyAsDouble(bounds.get(bound), 10) / SEEDS;
             }

@@ -147,7 +147,7 @@ public final class AnalyzeCommand extends ClientCommand {
         double best = 1;
         for (int count : PIVOT_COUNTS) {
             if (count * 8 <= objects.size()) {
-                ToDoubleBiFunction<PruningOptions, Integer> survivors = power.under(selection.choose(
+                ToDoubleBiFunction<PruningOptions, Integer> survivors = power.withPivots(selection.choose(
                         space, objects.subList(0, Math.min(objects.size(), PivotSelection.SAMPLE_SIZE)), count, 0));
                 // Beyond about a thousand, more pairs change little and take long.
                 List<Double> shares = bounds.stream()
@@ -173,7 +173,7 @@ public final class AnalyzeCommand extends ClientCommand {
         return String.format(
                 Locale.ROOT,
                 "Indexing will %s: the best bound computes one distance in %.0f.",
-                share < 0.1 ? "pay" : "pay if the distance is dear",
+                share < 0.1 ? "pay" : "pay if the distance is expensive",
                 1 / share);
     }
 }

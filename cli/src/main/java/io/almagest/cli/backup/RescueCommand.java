@@ -64,9 +64,9 @@ public final class RescueCommand implements Callable<Integer> {
                         directories.stream().distinct().toList(),
                         requireNonNull(file.toAbsolutePath().getParent()))) {
             ArchiveWriter archive = new ArchiveWriter(Channels.newOutputStream(partial.channel()));
-            List<Rescue.Found> collections = choose(rescue, terminal);
+            List<Rescue.FoundCollection> collections = choose(rescue, terminal);
             long objects = 0;
-            for (Rescue.Found collection : collections) {
+            for (Rescue.FoundCollection collection : collections) {
                 long count = archive.add(collection.settings(), out -> read(rescue, collection, out, terminal));
                 terminal.note(collection.settings().getName() + ": " + Phrases.count(count, "object"));
                 objects += count;
@@ -82,8 +82,8 @@ public final class RescueCommand implements Callable<Integer> {
         return losses.isEmpty() ? 0 : INCOMPLETE;
     }
 
-    private List<Rescue.Found> choose(Rescue rescue, Terminal terminal) {
-        List<Rescue.Found> found = rescue.collections(loss -> {
+    private List<Rescue.FoundCollection> choose(Rescue rescue, Terminal terminal) {
+        List<Rescue.FoundCollection> found = rescue.collections(loss -> {
             if (names.isEmpty()) {
                 losses.add(loss);
             }
@@ -112,7 +112,7 @@ public final class RescueCommand implements Callable<Integer> {
                 .toList();
     }
 
-    private void read(Rescue rescue, Rescue.Found collection, Consumer<DataObject> out, Terminal terminal) {
+    private void read(Rescue rescue, Rescue.FoundCollection collection, Consumer<DataObject> out, Terminal terminal) {
         String name = collection.settings().getName();
         List<Integer> elsewhere = new ArrayList<>();
         for (int shard = 0; shard < collection.settings().getShards(); shard++) {

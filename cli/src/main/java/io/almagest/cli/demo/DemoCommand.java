@@ -90,7 +90,7 @@ public final class DemoCommand implements Callable<Integer> {
         Terminal terminal =
                 new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
         Endpoint endpoint = Endpoint.loopback(serve ? Limits.check("--port", port, 0, 65_534) : 0);
-        ServerContext context = ServerContext.open();
+        ServerContext context = ServerContext.insecure();
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
             Path directory = Files.createTempDirectory("almagest-demo");
@@ -186,7 +186,7 @@ public final class DemoCommand implements Callable<Integer> {
         }
         terminal.result("""
 
-                Distances in 10 dimensions are cheap. The dearer they are, the more their number decides the time.
+                Distances in 10 dimensions are cheap. The more they cost, the more their number decides the time.
 
                 Try a file of your own, with no server:
                   bin/almagest search --data points.csv --distance euclidean --query 1,2,3 -k 5""");

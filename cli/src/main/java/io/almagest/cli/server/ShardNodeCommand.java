@@ -60,7 +60,7 @@ public final class ShardNodeCommand extends ServerCommand {
                 endpoint,
                 portAbove(2, "--replication-port", replicationPort),
                 plugins.spaces(),
-                NodeBudget.ofProcess(1).withReplicas(capacity.value()),
+                NodeBudget.ofProcess(1).withMaxReplicas(capacity.value()),
                 context);
         return new StartedServer(resources.add(ShardNode.start(settings)).address(), Routes.NONE);
     }

@@ -123,7 +123,7 @@ public final class Catalog {
      * Compare-and-set of a shard's placement: returns false if it is no longer the one in {@code seen}. A node that the
      * new placement omits gets a tombstone, and cannot join the shard again until it has deleted its replica.
      */
-    public boolean place(CollectionRecord seen, int shard, ShardPlacement next) {
+    public boolean compareAndSetPlacement(CollectionRecord seen, int shard, ShardPlacement next) {
         Removal removal = new Removal(seen.getId(), OptionalInt.of(shard));
         return session.call(zooKeeper -> {
             Stat stat = new Stat();

@@ -40,7 +40,7 @@ public final class CollectionModels {
      * The cached model, loaded if there is none. Its pivots may be older than the record's, and still give exact
      * answers.
      */
-    public Model any(CollectionRecord collection) {
+    public Model cached(CollectionRecord collection) {
         Entry entry = entryOf(collection);
         Model model = entry.model;
         return model != null ? model : entry.load(collection);

@@ -3,8 +3,8 @@ package io.almagest.cluster.http;
 import com.google.common.net.InetAddresses;
 import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
+import io.almagest.cluster.server.ApiKeyInterceptor;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.server.KeyCheck;
 import io.almagest.model.Quoting;
 import java.util.Locale;
 import java.util.Map;
@@ -45,6 +45,6 @@ record HttpAccessCheck(Security security, Set<String> hosts) {
                         .equalsIgnoreCase(request.getHeaders().get("Host"))) {
             throw ErrorCode.FOREIGN_ORIGIN.because("pages from " + Quoting.quote(origin) + " may not use this server");
         }
-        new KeyCheck(security).require(request.getHeaders().get("Authorization"), needed);
+        new ApiKeyInterceptor(security).require(request.getHeaders().get("Authorization"), needed);
     }
 }

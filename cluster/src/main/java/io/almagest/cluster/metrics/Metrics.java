@@ -79,12 +79,12 @@ public final class Metrics {
     }
 
     /** Adds the state of the whole cluster, asked for at each scrape. */
-    public void follow(Supplier<StatusResponse> cluster) {
+    public void registerClusterGauges(Supplier<StatusResponse> cluster) {
         registry.register(new ClusterGauges(cluster));
     }
 
     /** Adds the JVM's own figures, and when the first of the server's certificates expires. */
-    public void followProcess(Security security) {
+    public void registerProcessGauges(Security security) {
         JvmMetrics.builder().register(registry);
         Stream.concat(security.members().stream(), security.clients().stream())
                 .map(Tls::expiry)

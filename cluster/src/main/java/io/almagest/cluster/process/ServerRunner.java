@@ -38,7 +38,7 @@ public record ServerRunner(Endpoint endpoint, Endpoint http, List<String> httpHo
      */
     public void run(Starter starter, Consumer<String> onReady) {
         ServerContext context = new ServerContext(security, new Metrics(), new Health());
-        context.metrics().followProcess(security);
+        context.metrics().registerProcessGauges(security);
         // A member that comes back may have a new address, and Java would cache the old one for 30 s.
         java.security.Security.setProperty("networkaddress.cache.ttl", "2");
         java.security.Security.setProperty("networkaddress.cache.negative.ttl", "1");

@@ -6,7 +6,7 @@ import io.almagest.cluster.security.Security;
 /** What all the servers of one process share. */
 public record ServerContext(Security security, Metrics metrics, Health health) {
     /** A context with security off, and new metrics and health checks. */
-    public static ServerContext open() {
+    public static ServerContext insecure() {
         return new ServerContext(Security.OFF, new Metrics(), new Health());
     }
 }

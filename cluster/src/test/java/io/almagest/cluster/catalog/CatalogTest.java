@@ -195,10 +195,10 @@ class CatalogTest {
     void aControllerThatSawAnOlderPlacementCannotChangeIt() {
         catalog.create(collection("a"));
         ShardPlacement.Builder placement = ShardPlacement.newBuilder().addNodes("node");
-        assertThat(catalog.place(
+        assertThat(catalog.compareAndSetPlacement(
                         collection("a"), 0, placement.setJoining("first").build()))
                 .isTrue();
-        assertThat(catalog.place(
+        assertThat(catalog.compareAndSetPlacement(
                         collection("a"), 0, placement.setJoining("second").build()))
                 .isFalse();
         assertThat(catalog.find("c").orElseThrow().getShards(0).getJoining()).isEqualTo("first");
@@ -209,11 +209,13 @@ class CatalogTest {
         catalog.create(collection("a"));
         ShardPlacement moved = ShardPlacement.newBuilder().addNodes("other").build();
         ShardPlacement back = moved.toBuilder().setJoining("node").build();
-        catalog.place(collection("a"), 0, moved);
+        catalog.compareAndSetPlacement(collection("a"), 0, moved);
         Removal removal = new Removal("a", OptionalInt.of(0));
         assertThat(catalog.removalsFor("node")).containsExactly(removal);
-        assertThat(catalog.place(catalog.find("c").orElseThrow(), 0, back)).isFalse();
+        assertThat(catalog.compareAndSetPlacement(catalog.find("c").orElseThrow(), 0, back))
+                .isFalse();
         catalog.confirmRemoval("node", removal);
-        assertThat(catalog.place(catalog.find("c").orElseThrow(), 0, back)).isTrue();
+        assertThat(catalog.compareAndSetPlacement(catalog.find("c").orElseThrow(), 0, back))
+                .isTrue();
     }
 }

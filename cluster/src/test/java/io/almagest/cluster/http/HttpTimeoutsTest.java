@@ -41,7 +41,7 @@ class HttpTimeoutsTest {
 
     private void connect(Duration pauseLimit) throws IOException {
         server = new HttpServer(
-                new HttpServer.Settings(Endpoint.loopback(0), List.of(), ServerContext.open()),
+                new HttpServer.Settings(Endpoint.loopback(0), List.of(), ServerContext.insecure()),
                 this::serve,
                 IDLE,
                 pauseLimit);

@@ -1,8 +1,8 @@
 package io.almagest.coordinator.admission;
 
-import io.almagest.cluster.server.CallMeter;
+import io.almagest.cluster.server.ApiKeyInterceptor;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.server.KeyCheck;
+import io.almagest.cluster.server.MetricsInterceptor;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.model.Limits;
 import io.grpc.Metadata;
@@ -59,8 +59,8 @@ public final class Admission {
                         return RequestMemoryTracer.current().guard(call, headers, next);
                     }
                 })
-                .intercept(new KeyCheck(context.security()))
-                .intercept(new CallMeter(context.metrics()));
+                .intercept(new ApiKeyInterceptor(context.security()))
+                .intercept(new MetricsInterceptor(context.metrics()));
     }
 
     private static ServerServiceDefinition withMemoryCharging(ServerServiceDefinition service) {

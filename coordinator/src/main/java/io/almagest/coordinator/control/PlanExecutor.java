@@ -73,7 +73,7 @@ public final class PlanExecutor {
     }
 
     private void applyPlacement(ReplicaPlan.Step step) {
-        if (catalog.place(step.collection(), step.shard(), step.next())
+        if (catalog.compareAndSetPlacement(step.collection(), step.shard(), step.next())
                 && !step.logMessage().isEmpty()) {
             LOG.info("Shard {} of '{}' {}", step.shard(), step.collection().getName(), step.logMessage());
         }

@@ -9,8 +9,8 @@ import com.google.protobuf.util.JsonFormat;
 import io.almagest.cluster.http.Exchange;
 import io.almagest.cluster.http.HttpErrors;
 import io.almagest.cluster.http.Routes;
+import io.almagest.cluster.server.ApiKeyInterceptor;
 import io.almagest.cluster.server.ErrorCode;
-import io.almagest.cluster.server.KeyCheck;
 import io.almagest.coordinator.admission.Admission;
 import io.almagest.coordinator.admission.MemoryLimiter;
 import io.grpc.CallOptions;
@@ -150,7 +150,7 @@ public final class Gateway implements Routes, AutoCloseable {
         Metadata headers = new Metadata();
         String authorization = exchange.header("Authorization");
         if (authorization != null) {
-            headers.put(KeyCheck.HEADER, authorization);
+            headers.put(ApiKeyInterceptor.HEADER, authorization);
         }
         return ClientInterceptors.intercept(channel, MetadataUtils.newAttachHeadersInterceptor(headers));
     }

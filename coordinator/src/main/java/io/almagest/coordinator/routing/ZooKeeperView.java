@@ -77,12 +77,12 @@ final class ZooKeeperView implements ClusterView, AutoCloseable {
 
     @Override
     public CollectionModels.Model cachedModel(CollectionRecord collection) {
-        return models.any(collection);
+        return models.cached(collection);
     }
 
     @Override
     public CollectionModels.Model freshModel(CollectionRecord collection) {
-        return session.isConnected() ? models.latest(collection) : models.any(collection);
+        return session.isConnected() ? models.latest(collection) : models.cached(collection);
     }
 
     @Override

@@ -41,7 +41,7 @@ public final class FilteringPower {
     }
 
     /** Indexes the objects with these pivots. The result gives the mean number of survivors for a bound and a k. */
-    public ToDoubleBiFunction<PruningOptions, Integer> under(List<Datum> pivots) {
+    public ToDoubleBiFunction<PruningOptions, Integer> withPivots(List<Datum> pivots) {
         IndexSearcher index = IndexSearcher.ofValues(space, objects, pivots);
         return (pruning, k) -> IntStream.range(0, queries.size())
                 .parallel()

@@ -48,11 +48,11 @@ public final class ApproximateStage implements BoundStage {
         if (survivors == 0 || !Float.isFinite(limit)) {
             return survivors;
         }
-        for (long dropped = ~BlockKernels.BEST.atMost(estimate(block, limit), limit);
+        for (long dropped = ~BlockKernels.INSTANCE.atMost(estimate(block, limit), limit);
                 dropped != 0;
                 dropped &= dropped - 1) {
             bounds[Long.numberOfTrailingZeros(dropped)] = Float.POSITIVE_INFINITY;
         }
-        return BlockKernels.BEST.countAtMost(bounds, radius);
+        return BlockKernels.INSTANCE.countAtMost(bounds, radius);
     }
 }

@@ -1,6 +1,6 @@
 package io.almagest.index.bound;
 
-import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.kernel.LinearBounds;
 import io.almagest.index.pivot.PivotTable;
 
 /**
@@ -25,16 +25,16 @@ final class BoundContext {
         this.outerRadii = new ColumnCache(table.outerRadii(), nearQuery.length, roots, scratch);
     }
 
-    void raiseObjects(int block, LinearTests tests, int from, int to, float[] bounds) {
+    void raiseObjects(int block, LinearBounds tests, int from, int to, float[] bounds) {
         ColumnCache.raise(block, tests, from, to, entries, entries, bounds);
     }
 
-    void raiseBlocks(int group, LinearTests tests, float[] bounds) {
+    void raiseBlocks(int group, LinearBounds tests, float[] bounds) {
         ColumnCache.raise(group, tests, 0, tests.size(), innerRadii, outerRadii, bounds);
     }
 
     /** For the tests of upper bounds, where the outer radius is the worst case for both pivots. */
-    void raiseBlocksByOuterRadii(int group, LinearTests tests, float[] bounds) {
+    void raiseBlocksByOuterRadii(int group, LinearBounds tests, float[] bounds) {
         ColumnCache.raise(group, tests, 0, tests.size(), outerRadii, outerRadii, bounds);
     }
 }

@@ -3,7 +3,7 @@ package io.almagest.index.bound;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.kernel.LinearBounds;
 import io.almagest.index.memory.Int32Slice;
 import java.util.Arrays;
 
@@ -50,13 +50,13 @@ final class ColumnCache {
 
     /** Raises the 64 lower bounds of a block or group by the tests in [from, to). */
     static void raise(
-            int block, LinearTests tests, int from, int to, ColumnCache plus, ColumnCache minus, float[] bounds) {
+            int block, LinearBounds tests, int from, int to, ColumnCache plus, ColumnCache minus, float[] bounds) {
         for (int test = from; test < to; test++) {
             plus.want(block, tests.plusPivot(test));
             minus.want(block, tests.minusPivot(test));
         }
         plus.load(block);
         minus.load(block);
-        BlockKernels.BEST.raiseBounds(tests, from, to, plus.loaded, minus.loaded, bounds);
+        BlockKernels.INSTANCE.raiseBounds(tests, from, to, plus.loaded, minus.loaded, bounds);
     }
 }

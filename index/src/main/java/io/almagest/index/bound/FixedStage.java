@@ -2,7 +2,7 @@ package io.almagest.index.bound;
 
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.kernel.LinearBounds;
 
 /** A bound whose linear tests are the same for every block: the triangle bound, or the partial Ptolemaic one. */
 final class FixedStage implements BoundStage {
@@ -11,7 +11,7 @@ final class FixedStage implements BoundStage {
 
     private final BoundContext context;
     private final double testsPerSurvivor;
-    private final LinearTests tests = new LinearTests();
+    private final LinearBounds tests = new LinearBounds();
 
     private FixedStage(BoundContext context, double testsPerSurvivor) {
         this.context = context;
@@ -55,7 +55,7 @@ final class FixedStage implements BoundStage {
     public int boundObjects(int block, float radius, float[] bounds, int survivors) {
         for (int from = 0; from < tests.size() && from + ROUND <= survivors * testsPerSurvivor; from += ROUND) {
             context.raiseObjects(block, tests, from, Math.min(from + ROUND, tests.size()), bounds);
-            survivors = BlockKernels.BEST.countAtMost(bounds, radius);
+            survivors = BlockKernels.INSTANCE.countAtMost(bounds, radius);
         }
         return survivors;
     }

@@ -1,6 +1,6 @@
 package io.almagest.index.bound;
 
-import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.kernel.LinearBounds;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.space.Rounding;
@@ -54,18 +54,18 @@ final class Inequalities {
     }
 
     /** qo ≥ op − ⌈qp⌉, and qo ≥ ⌊qp⌋ − op. */
-    void addTriangle(LinearTests tests, int p) {
+    void addTriangle(LinearBounds tests, int p) {
         add(tests, 1, p, 0, p, upper[p] * inverseUnit * grow);
         add(tests, 0, p, 1, p, -lower[p] * inverseUnit * shrink);
     }
 
     /** qo ≥ (⌊qs⌋·op − ⌈qp⌉·os)/⌈ps⌉, which is strongest with p near q and s near o. */
-    void addPtolemy(LinearTests tests, int p, int s) {
+    void addPtolemy(LinearBounds tests, int p, int s) {
         double inversePairDistance = scaled(pivots.inversePairDistance(p, s));
         add(tests, lower[s] * inversePairDistance, p, upper[p] * inversePairDistance, s, 0);
     }
 
-    private void add(LinearTests tests, double a, int plusPivot, double b, int minusPivot, double c) {
+    private void add(LinearBounds tests, double a, int plusPivot, double b, int minusPivot, double c) {
         // The last term exceeds all that underflow can add.
         double constant = c + (a + b) * entryError + Float.MIN_NORMAL;
         if (a + b + Math.abs(constant) < LARGEST_TERM) {
@@ -74,17 +74,17 @@ final class Inequalities {
     }
 
     /** Positive where qo ≤ ⌈qp⌉ + op is within the radius. */
-    void addTriangleWithin(LinearTests tests, int p, double radius) {
+    void addTriangleWithin(LinearBounds tests, int p, double radius) {
         addWithin(tests, 1, p, 0, p, radius * shrink - upper[p] * grow);
     }
 
     /** Positive where qo ≤ (⌈qs⌉·op + ⌈qp⌉·os)/⌊ps⌋ is within the radius. */
-    void addPtolemyWithin(LinearTests tests, int p, int s, double radius) {
+    void addPtolemyWithin(LinearBounds tests, int p, int s, double radius) {
         double pairDistance = pivots.leastPairDistance(p, s);
         addWithin(tests, upper[s] / pairDistance, p, upper[p] / pairDistance, s, radius * shrink);
     }
 
-    private void addWithin(LinearTests tests, double a, int p, double b, int s, double room) {
+    private void addWithin(LinearBounds tests, double a, int p, double b, int s, double room) {
         double constant = Math.min(room * inverseUnit, LARGEST_TERM) - (a + b) * entryError - Float.MIN_NORMAL;
         if (a + b < LARGEST_TERM && constant > 0) {
             tests.add((float) (-a * grow), p, (float) (b * grow), s, (float) -constant);

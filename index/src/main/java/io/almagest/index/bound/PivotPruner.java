@@ -95,7 +95,7 @@ public final class PivotPruner implements BlockPruner {
         for (BoundStage stage : stages) {
             stage.boundBlocks(group, bounds);
         }
-        return BlockKernels.BEST.atMost(bounds, Rounding.floatAbove(radius / table.unit()));
+        return BlockKernels.INSTANCE.atMost(bounds, Rounding.floatAbove(radius / table.unit()));
     }
 
     @Override
@@ -114,7 +114,7 @@ public final class PivotPruner implements BlockPruner {
             pruned[i] += survivors - left;
             survivors = left;
         }
-        return survivors == 0 ? 0 : live & BlockKernels.BEST.atMost(bounds, limit);
+        return survivors == 0 ? 0 : live & BlockKernels.INSTANCE.atMost(bounds, limit);
     }
 
     @Override
@@ -124,8 +124,8 @@ public final class PivotPruner implements BlockPruner {
 
     @Override
     public double centreDistance(int block) {
-        return Math.sqrt(
-                        Kernels.BEST.squaredDistance(queryRow, table.centre(block, centre), 0, Float.POSITIVE_INFINITY))
+        return Math.sqrt(Kernels.INSTANCE.squaredDistance(
+                        queryRow, table.centre(block, centre), 0, Float.POSITIVE_INFINITY))
                 * table.unit();
     }
 

@@ -22,7 +22,7 @@ public final class PrefilterBuffer {
         if (from != table) {
             table = from;
             Arrays.fill(blocks, -1);
-            int words = Int16Prefilter.words(from.dimension());
+            int words = Int16Prefilter.sizeInInts(from.dimension());
             Arrays.setAll(
                     prefilters,
                     i -> prefilters[i] != null && prefilters[i].length >= words ? prefilters[i] : new int[words]);

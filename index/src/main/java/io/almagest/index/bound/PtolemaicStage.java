@@ -2,7 +2,7 @@ package io.almagest.index.bound;
 
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.kernel.LinearBounds;
 
 /**
  * qo ≥ (qs·op − qp·os)/ps over pairs chosen for each block: p by nearness to the query and s by nearness to the
@@ -20,8 +20,8 @@ final class PtolemaicStage implements BoundStage {
     private final int pairs;
     private final double pairsPerSurvivor;
     private final int[] nearBlock;
-    private final LinearTests shellTests = new LinearTests();
-    private final LinearTests tests = new LinearTests();
+    private final LinearBounds shellTests = new LinearBounds();
+    private final LinearBounds tests = new LinearBounds();
 
     PtolemaicStage(BoundContext context, int pairs, double distanceCost) {
         this.context = context;
@@ -61,7 +61,7 @@ final class PtolemaicStage implements BoundStage {
             }
             int count = pairs == PruningOptions.AUTO_PAIRS ? tests.size() : Math.min(tests.size(), pairs - tested);
             context.raiseObjects(block, tests, 0, count, bounds);
-            survivors = BlockKernels.BEST.countAtMost(bounds, radius);
+            survivors = BlockKernels.INSTANCE.countAtMost(bounds, radius);
             tested += count;
         }
         return survivors;

@@ -32,7 +32,7 @@ final class RootStage implements BoundStage {
         }
         onRoots.boundObjects(block, Rounding.floatAbove(Math.sqrt(radius)), roots, survivors);
         raiseToSquares(bounds);
-        return BlockKernels.BEST.countAtMost(bounds, radius);
+        return BlockKernels.INSTANCE.countAtMost(bounds, radius);
     }
 
     private void raiseToSquares(float[] bounds) {

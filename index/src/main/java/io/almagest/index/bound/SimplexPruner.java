@@ -29,7 +29,7 @@ public final class SimplexPruner implements BlockPruner {
     /** A float sum of n squares errs by n + 2 roundings at most; this allows twice that. */
     private final double sumError;
 
-    private final int[] layer = new int[QuantizedBlock.words(QuantizedBlock.MAX_COLUMNS)];
+    private final int[] layer = new int[QuantizedBlock.sizeInInts(QuantizedBlock.MAX_COLUMNS)];
     private final float[] sums = new float[BLOCK];
     private final float[] squares = new float[BLOCK];
     private final float[] centred = new float[QuantizedBlock.MAX_COLUMNS];
@@ -70,8 +70,8 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     private long boundBoxes(float[] boxes, double radius) {
-        BlockKernels.BEST.squaredBoxDistances(query, table.columns(0), boxes, squares);
-        return BlockKernels.BEST.atMost(squares, limitFor(radius, 0));
+        BlockKernels.INSTANCE.squaredBoxDistances(query, table.columns(0), boxes, squares);
+        return BlockKernels.INSTANCE.atMost(squares, limitFor(radius, 0));
     }
 
     @Override
@@ -101,7 +101,7 @@ public final class SimplexPruner implements BlockPruner {
         for (int depth = 0; depth < table.layerCount(); depth++) {
             table.read(block, depth, layer);
             layersRead++;
-            if (!BlockKernels.BEST.addSquares(
+            if (!BlockKernels.INSTANCE.addSquares(
                     query,
                     depth * QuantizedBlock.MAX_COLUMNS,
                     table.columns(depth),
@@ -114,7 +114,7 @@ public final class SimplexPruner implements BlockPruner {
                 return 0;
             }
         }
-        return BlockKernels.BEST.atMost(squares, limit);
+        return BlockKernels.INSTANCE.atMost(squares, limit);
     }
 
     private float limitFor(double radius, float tableSlack) {

@@ -3,7 +3,7 @@ package io.almagest.index.bound;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.BlockKernels;
-import io.almagest.index.kernel.LinearTests;
+import io.almagest.index.kernel.LinearBounds;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.space.Geometry;
 import java.util.Arrays;
@@ -20,7 +20,7 @@ public final class UpperBounds {
     private final Geometry geometry;
     private final double radius;
     private final int ranks;
-    private final LinearTests tests = new LinearTests();
+    private final LinearBounds tests = new LinearBounds();
     private final float[] room = new float[BLOCK];
 
     /** @param radius an ideal distance within which every object is certain to be a hit */
@@ -39,7 +39,7 @@ public final class UpperBounds {
         }
         Arrays.fill(room, 0);
         context.raiseBlocksByOuterRadii(group, tests, room);
-        return ~BlockKernels.BEST.atMost(room, 0);
+        return ~BlockKernels.INSTANCE.atMost(room, 0);
     }
 
     /** The objects of a block that are surely within the radius. */
@@ -53,7 +53,7 @@ public final class UpperBounds {
         }
         Arrays.fill(room, 0);
         context.raiseObjects(block, tests, 0, tests.size(), room);
-        return ~BlockKernels.BEST.atMost(room, 0);
+        return ~BlockKernels.INSTANCE.atMost(room, 0);
     }
 
     private void addTests(int s) {

@@ -9,13 +9,13 @@ public interface BlockKernels {
     int BLOCK = 64;
 
     /** The kernels of this JVM, chosen once. */
-    BlockKernels BEST = KernelChoice.isSimd() ? new SimdBlockKernels() : new ScalarBlockKernels();
+    BlockKernels INSTANCE = KernelChoice.isSimd() ? new SimdBlockKernels() : new ScalarBlockKernels();
 
     /**
      * Raises each of the 64 bounds to the greatest of {@code tests} from index {@code from} up to {@code to},
      * exclusive. Each table has a column of 64 distances for each pivot.
      */
-    void raiseBounds(LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds);
+    void raiseBounds(LinearBounds tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds);
 
     /** A bit for each bound that does not exceed {@code limit}. */
     long atMost(float[] bounds, float limit);

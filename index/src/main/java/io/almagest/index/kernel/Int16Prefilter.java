@@ -69,7 +69,7 @@ public final class Int16Prefilter {
             double maxHalfSquare = steps * steps / 2 + 2;
             int limit = (maxHalfSquare < 0xFFFF ? (int) maxHalfSquare : 0xFFFF) + Short.MIN_VALUE;
             long within = 0;
-            if (BlockKernels.BEST.halfSquaredDistances(this, block, limit, halfSquares)) {
+            if (BlockKernels.INSTANCE.halfSquaredDistances(this, block, limit, halfSquares)) {
                 for (int i = 0; i < halfSquares.length; i++) {
                     within |= (long) ((halfSquares[i] - limit - 1) >>> 31) << i;
                 }
@@ -80,7 +80,7 @@ public final class Int16Prefilter {
 
     private Int16Prefilter() {}
 
-    public static int words(int dimension) {
+    public static int sizeInInts(int dimension) {
         return columns(dimension) + dimension * INTS_PER_COLUMN;
     }
 
@@ -97,7 +97,7 @@ public final class Int16Prefilter {
         double[] centre = new double[dimension];
         int level = chooseLevel(points, centre);
         double step = step(level);
-        int[] block = new int[words(dimension)];
+        int[] block = new int[sizeInInts(dimension)];
         long[] squares = new long[points.length];
         double[] squaredErrors = new double[points.length];
         int[] offsets = new int[points.length];

@@ -6,7 +6,7 @@ package io.almagest.index.kernel;
  */
 public interface Kernels {
     /** The kernels of this JVM, chosen once. */
-    Kernels BEST = KernelChoice.isSimd() ? new SimdKernels() : new ScalarKernels();
+    Kernels INSTANCE = KernelChoice.isSimd() ? new SimdKernels() : new ScalarKernels();
 
     /**
      * Returns the squared Euclidean distance from {@code query} to the row at {@code offset}, or any partial sum of
@@ -15,7 +15,7 @@ public interface Kernels {
     float squaredDistance(float[] query, float[] rows, int offset, float limit);
 
     /**
-     * Like {@link #squaredDistance(float[], float[], int, float)}, for a row quantized by {@link PackedBytes}. The
+     * Like {@link #squaredDistance(float[], float[], int, float)}, for a row quantized by {@link Int8Quantizer}. The
      * query's length is a multiple of 64.
      */
     float squaredDistance(float[] query, int[] rows, int offset, float step, float limit);

@@ -3,7 +3,7 @@ package io.almagest.index.kernel;
 /**
  * One layer of a block's simplex coordinates, quantized to 8 bits in one array of ints: for each of 64 objects, up to
  * 15 coordinates and then a residual, the length of the coordinates that later layers hold. An object's value in a
- * column is the column's centre plus an offset in {@link PackedBytes}. The array holds the centres, each object's
+ * column is the column's centre plus an offset in {@link Int8Quantizer}. The array holds the centres, each object's
  * squared offset over the coordinates, the quantization step, the {@link #slack}, and the offsets.
  *
  * <p>With y the query minus the centres and x an object's offsets, the kernels compute |y − x|² as |y|² + |x|² − 2y·x,
@@ -23,18 +23,18 @@ public final class QuantizedBlock {
 
     private QuantizedBlock() {}
 
-    public static int words(int columns) {
+    public static int sizeInInts(int columns) {
         return CODES + columns * INTS_PER_COLUMN;
     }
 
     /** Quantizes columns of offsets from these centres, and overwrites each offset with its quantization error. */
     public static int[] pack(float[] centres, double[][] offsets, float step) {
-        int[] quantized = new int[words(centres.length)];
+        int[] quantized = new int[sizeInInts(centres.length)];
         double[] norms = new double[BlockKernels.BLOCK];
         quantized[STEP] = Float.floatToRawIntBits(step);
         for (int c = 0; c < centres.length; c++) {
             quantized[c] = Float.floatToRawIntBits(centres[c]);
-            PackedBytes.pack(offsets[c], step, quantized, words(c));
+            Int8Quantizer.pack(offsets[c], step, quantized, sizeInInts(c));
             for (int i = 0; c + 1 < centres.length && i < norms.length; i++) {
                 double offset = (double) step * code(quantized, c, i);
                 norms[i] += offset * offset;
@@ -65,6 +65,7 @@ public final class QuantizedBlock {
 
     /** An object's offset, in steps. */
     static float code(int[] quantized, int column, int object) {
-        return (float) (quantized[words(column) + object % INTS_PER_COLUMN] << (24 - 8 * (object / INTS_PER_COLUMN)));
+        return (float)
+                (quantized[sizeInInts(column) + object % INTS_PER_COLUMN] << (24 - 8 * (object / INTS_PER_COLUMN)));
     }
 }

@@ -8,7 +8,7 @@ import java.util.Arrays;
 final class ScalarBlockKernels implements BlockKernels {
     @Override
     public void raiseBounds(
-            LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
+            LinearBounds tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
         for (int test = from; test < to; test++) {
             int x = tests.plusOffset[test];
             int y = tests.minusOffset[test];

@@ -34,7 +34,7 @@ final class SimdBlockKernels implements BlockKernels {
 
     @Override
     public void raiseBounds(
-            LinearTests tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
+            LinearBounds tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds) {
         for (int i = 0; i < BLOCK; i += 4 * LANES) {
             FloatVector best0 = FloatVector.fromArray(FLOATS, bounds, i);
             FloatVector best1 = FloatVector.fromArray(FLOATS, bounds, i + LANES);
@@ -172,7 +172,7 @@ final class SimdBlockKernels implements BlockKernels {
         }
         for (int i = 0; i < BLOCK; i += LANES) {
             IntVector packed = IntVector.fromArray(
-                    INTS, quantized, QuantizedBlock.words(last) + i % QuantizedBlock.INTS_PER_COLUMN);
+                    INTS, quantized, QuantizedBlock.sizeInInts(last) + i % QuantizedBlock.INTS_PER_COLUMN);
             FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / QuantizedBlock.INTS_PER_COLUMN))
                             .convert(I2F, 0))
                     .fma(-step, centred[last]);

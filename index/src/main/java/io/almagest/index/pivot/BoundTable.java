@@ -32,7 +32,7 @@ public interface BoundTable {
             return Optional.empty();
         }
 
-        /** @param order for each slot, the position at which its object was added */
+        /** Allocates and fills its sections. For each slot, {@code order} gives the position at which its object was added. */
         void write(int[] order, SectionAllocator allocator);
     }
 }

@@ -118,7 +118,7 @@ public final class PivotCount {
                 .toList();
         return pairs().mapToDouble(pair -> basis == null
                         ? triangleBound(rows.get(pair.query()), rows.get(pair.object()))
-                        : Math.sqrt(Kernels.BEST.squaredDistance(rows.get(pair.query()), rows.get(pair.object())))
+                        : Math.sqrt(Kernels.INSTANCE.squaredDistance(rows.get(pair.query()), rows.get(pair.object())))
                                 * basis.unit())
                 .map(bound -> bound <= radius ? 1 : 0)
                 .average()

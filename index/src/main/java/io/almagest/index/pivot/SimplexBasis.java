@@ -114,10 +114,10 @@ public final class SimplexBasis {
         for (int i = 0; i < axes.length; i++) {
             double[] axis = axes[i];
             double[] image = Arrays.stream(gram)
-                    .mapToDouble(row -> Kernels.BEST.dot(row, axis))
+                    .mapToDouble(row -> Kernels.INSTANCE.dot(row, axis))
                     .toArray();
             for (int j = 0; j < axes.length; j++) {
-                squares += square(Kernels.BEST.dot(image, axes[j]) - (i == j ? 1 : 0));
+                squares += square(Kernels.INSTANCE.dot(image, axes[j]) - (i == j ? 1 : 0));
             }
         }
         return Math.sqrt(squares);
@@ -147,7 +147,7 @@ public final class SimplexBasis {
         double[] apex = new double[dimension()];
         double inSpan = 0;
         for (int axis = 0; axis < axes.length; axis++) {
-            apex[axis] = Kernels.BEST.dot(axes[axis], centred);
+            apex[axis] = Kernels.INSTANCE.dot(axes[axis], centred);
             inSpan += square(apex[axis]);
         }
         // The squared distance to the pivots' mean, less the part of it that lies in their span.
@@ -180,7 +180,7 @@ public final class SimplexBasis {
 
     private static double norm(double[][] rows) {
         return Math.sqrt(Arrays.stream(rows)
-                .mapToDouble(row -> Kernels.BEST.dot(row, row))
+                .mapToDouble(row -> Kernels.INSTANCE.dot(row, row))
                 .sum());
     }
 

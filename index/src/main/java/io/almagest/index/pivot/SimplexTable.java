@@ -100,11 +100,11 @@ public final class SimplexTable implements BoundTable {
     }
 
     public void read(int block, int layer, int[] into) {
-        layers.read(start(block, layer), into, 0, QuantizedBlock.words(columns(layer)));
+        layers.read(start(block, layer), into, 0, QuantizedBlock.sizeInInts(columns(layer)));
     }
 
     public void readPrefilter(int block, int[] into) {
-        prefilters.read(block * Int16Prefilter.words(dimension), into, 0, Int16Prefilter.words(dimension));
+        prefilters.read(block * Int16Prefilter.sizeInInts(dimension), into, 0, Int16Prefilter.sizeInInts(dimension));
     }
 
     /** Prefetches all the layers of a block. The caller must keep the result; see {@link Int32Slice#prefetch}. */
@@ -113,7 +113,7 @@ public final class SimplexTable implements BoundTable {
     }
 
     private int start(int block, int layer) {
-        return block * blockWords + layer * QuantizedBlock.words(QuantizedBlock.MAX_COLUMNS);
+        return block * blockWords + layer * QuantizedBlock.sizeInInts(QuantizedBlock.MAX_COLUMNS);
     }
 
     /** The boxes of a group's blocks. Each holds its objects' true apexes, whatever was rounded. */

@@ -3,8 +3,8 @@ package io.almagest.index.pivot;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.kernel.Int8Quantizer;
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.kernel.PackedBytes;
 import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
@@ -34,11 +34,11 @@ final class SimplexTableWriter {
         int blocks = PivotTable.blocksOf(apexes.length);
         int layerCount = SimplexTable.layerCount(dimension);
         int blockWords = IntStream.range(0, layerCount)
-                .map(layer -> QuantizedBlock.words(SimplexTable.columns(dimension, layer)))
+                .map(layer -> QuantizedBlock.sizeInInts(SimplexTable.columns(dimension, layer)))
                 .sum();
         allocator.allocate(2).putDouble(0, unit);
         Int32Slice layers = allocator.allocate(blocks * blockWords);
-        Int32Slice prefilters = allocator.allocate(blocks * Int16Prefilter.words(dimension));
+        Int32Slice prefilters = allocator.allocate(blocks * Int16Prefilter.sizeInInts(dimension));
         Int32Slice blockBoxes = allocator.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
         Int32Slice groupBoxes =
                 allocator.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
@@ -58,11 +58,11 @@ final class SimplexTableWriter {
                 error = Math.max(
                         error,
                         errors[slot]
-                                + 4 * Rounding.FLOAT_UNIT * Math.sqrt(Kernels.BEST.dot(apex, apex))
+                                + 4 * Rounding.FLOAT_UNIT * Math.sqrt(Kernels.INSTANCE.dot(apex, apex))
                                 + Float.MIN_NORMAL);
             }
             writeLayers(objects, error, layers, block * blockWords);
-            prefilters.write(block * Int16Prefilter.words(dimension), Int16Prefilter.pack(points, error));
+            prefilters.write(block * Int16Prefilter.sizeInInts(dimension), Int16Prefilter.pack(points, error));
             for (int c = 0; c < firstColumns; c++) {
                 double[] range = rangeOf(objects, c);
                 float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));
@@ -91,7 +91,7 @@ final class SimplexTableWriter {
                 centres[c] = (float) ((range[0] + range[1]) / 2);
                 widest = Math.max(widest, Math.max(range[1] - centres[c], centres[c] - range[0]));
             }
-            float step = PackedBytes.stepFor(widest);
+            float step = Int8Quantizer.stepFor(widest);
             double[][] offsets = new double[columns][BLOCK];
             for (int c = 0; c < columns; c++) {
                 for (int i = 0; i < BLOCK; i++) {
@@ -109,7 +109,7 @@ final class SimplexTableWriter {
             }
             // The kernel also rounds query − centre. That errs by one rounding of the result, and one of the stored
             // offset.
-            decodingError += 2 * PackedBytes.decodingError(step, columns);
+            decodingError += 2 * Int8Quantizer.decodingError(step, columns);
             QuantizedBlock.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
             layers.write(at, words);
             at += words.length;

@@ -8,7 +8,7 @@ import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -42,7 +42,7 @@ public final class IndexSearcher {
     public static IndexSearcher ofValues(Space space, List<Datum> values, List<Datum> pivots) {
         IndexLoader loader = new IndexLoader(space);
         for (int i = 0; i < values.size(); i++) {
-            loader.add(Integer.toString(i), new IndexEntry(space.point(values.get(i)), Terms.NONE));
+            loader.add(Integer.toString(i), new IndexEntry(space.point(values.get(i)), TermSet.NONE));
         }
         return of(space, loader.finish(pivots));
     }

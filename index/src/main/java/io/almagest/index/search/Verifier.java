@@ -89,7 +89,7 @@ final class Verifier {
         long listed = segment.computer.shortlist(firstSlot, slots, limit);
         // Where distances are whole numbers, most survivors can at best tie with the k-th hit, and then their ids
         // decide.
-        long tied = listed == 0 || collector.k() == 0 ? 0 : segment.computer.atBestTied(listed, limit);
+        long tied = listed == 0 || collector.k() == 0 ? 0 : segment.computer.noCloserThan(listed, limit);
         byte[] lastId = tied == 0 ? null : collector.lastId();
         return lastId == null ? listed : listed & ~segment.candidates.segment().idsAfter(firstSlot, tied, lastId);
     }

@@ -36,7 +36,7 @@ sealed interface IdTable {
     }
 
     /** The size of the ids in a sealed segment, in 32-bit words. */
-    long words();
+    long sizeInInts();
 
     /** The ids of a write buffer. One thread appends and looks up; any may read a slot that was published to it. */
     final class Growing implements IdTable {
@@ -66,7 +66,7 @@ sealed interface IdTable {
         }
 
         @Override
-        public long words() {
+        public long sizeInInts() {
             return words;
         }
     }
@@ -173,7 +173,7 @@ sealed interface IdTable {
         }
 
         @Override
-        public long words() {
+        public long sizeInInts() {
             return 2L * starts.count() + texts.count() + table.count();
         }
     }

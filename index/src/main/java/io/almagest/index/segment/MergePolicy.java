@@ -36,7 +36,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     boolean isFull(Segment buffer) {
         return buffer.slots() == bufferSize
                 || (long) buffer.slots() * buffer.points().meanLength()
-                                + buffer.terms().words()
+                                + buffer.terms().sizeInInts()
                         >= BUFFER_WORDS;
     }
 

@@ -9,8 +9,8 @@ import io.almagest.index.space.PointStore;
 import io.almagest.index.term.Condition;
 import io.almagest.index.term.Selector;
 import io.almagest.index.term.TermBuffer;
+import io.almagest.index.term.TermSet;
 import io.almagest.index.term.TermTable;
-import io.almagest.index.term.Terms;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -163,7 +163,7 @@ public final class Segment {
     long bytesPerObject(int pivots) {
         return Math.round((Integer.BYTES + 1.0) * points.meanLength()
                 + (Integer.BYTES + 2.5) * pivots
-                + Integer.BYTES * (4.0 + (double) (content.ids().words() + terms().words()) / slots()));
+                + Integer.BYTES * (4.0 + (double) (content.ids().sizeInInts() + terms().sizeInInts()) / slots()));
     }
 
     boolean isLive(int slot) {
@@ -210,7 +210,7 @@ public final class Segment {
     }
 
     /** This write buffer with one more object. Both versions share storage, and the old one never reads the appended part. */
-    Segment with(String id, Int32Slice record, double absoluteError, Terms terms) {
+    Segment with(String id, Int32Slice record, double absoluteError, TermSet terms) {
         ((TermBuffer) terms()).add(terms);
         ((IdTable.Growing) content.ids()).add(id);
         long[] more = live.clone();

@@ -30,7 +30,7 @@ public final class SegmentCandidates {
     /** For a search among the live objects that meet a condition. */
     public static SegmentCandidates where(Segment segment, Condition condition) {
         Selector selector = segment.selector(condition);
-        return selector.most() > segment.slots() / SELECTIVE
+        return selector.maxMatches() > segment.slots() / SELECTIVE
                 ? new SegmentCandidates(segment, segment, selector)
                 : new SegmentCandidates(segment, segment.matching(selector), null);
     }
@@ -57,6 +57,6 @@ public final class SegmentCandidates {
 
     /** Those of a block's candidates that pass the post-filter. */
     public long matches(int block, long slots) {
-        return postFilter == null ? slots : postFilter.among(block, slots);
+        return postFilter == null ? slots : postFilter.matchesAmong(block, slots);
     }
 }

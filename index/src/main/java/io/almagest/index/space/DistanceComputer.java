@@ -20,7 +20,7 @@ public interface DistanceComputer {
      * Of the slots that the last {@link #shortlist} kept, returns those whose distance is certainly at least the
      * radius, and which therefore can at best tie.
      */
-    default long atBestTied(long slots, double radius) {
+    default long noCloserThan(long slots, double radius) {
         return 0;
     }
 

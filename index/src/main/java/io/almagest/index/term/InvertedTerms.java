@@ -45,20 +45,21 @@ public final class InvertedTerms implements TermTable {
     }
 
     @Override
-    public Terms of(int slot) {
+    public TermSet of(int slot) {
         return size() == 0
-                ? Terms.NONE
-                : new Terms(Arrays.stream(ordinalsOf(slot)).mapToObj(this::term).toArray(byte[][]::new));
+                ? TermSet.NONE
+                : new TermSet(
+                        Arrays.stream(ordinalsOf(slot)).mapToObj(this::term).toArray(byte[][]::new));
     }
 
     @Override
-    public long words() {
+    public long sizeInInts() {
         return dictionary.sizeInInts() + postings.sizeInInts() + ordinalsBySlot.sizeInInts();
     }
 
     @Override
-    public Selector selector(Condition.Within condition, int slots) {
-        return new OrdinalRanges(condition.spans(), slots);
+    public Selector selector(Condition.AnyTermIn condition, int slots) {
+        return new OrdinalRanges(condition.ranges(), slots);
     }
 
     @Override
@@ -103,12 +104,12 @@ public final class InvertedTerms implements TermTable {
 
         private final long maxMatches;
 
-        OrdinalRanges(List<Condition.Span> spans, int slots) {
+        OrdinalRanges(List<Condition.TermRange> ranges, int slots) {
             super(slots);
-            int[] found = new int[2 * spans.size()];
+            int[] found = new int[2 * ranges.size()];
             int count = 0;
             long postingCount = 0;
-            for (Condition.Span span : spans) {
+            for (Condition.TermRange span : ranges) {
                 int from = ceilingOrdinal(span.from());
                 int to = ceilingOrdinal(span.to());
                 if (from < to) {
@@ -125,7 +126,7 @@ public final class InvertedTerms implements TermTable {
         }
 
         @Override
-        public long most() {
+        public long maxMatches() {
             return maxMatches;
         }
 

@@ -36,19 +36,19 @@ public abstract class Selector {
         if (condition instanceof Condition.IdIn idIn) {
             return ofSlots(slotsOf.apply(idIn.ids()), slots);
         }
-        return terms.selector((Condition.Within) condition, slots);
+        return terms.selector((Condition.AnyTermIn) condition, slots);
     }
 
     /**
      * An upper bound on the number of matching slots, in constant time. It estimates the selectivity, like Lucene's
      * {@code cost()}.
      */
-    public abstract long most();
+    public abstract long maxMatches();
 
     abstract boolean accepts(int slot);
 
     /** Returns the candidates that match. Bit i stands for slot 64·block + i. */
-    public final long among(int block, long candidates) {
+    public final long matchesAmong(int block, long candidates) {
         long passed = 0;
         for (; candidates != 0; candidates &= candidates - 1) {
             passed |=
@@ -60,7 +60,7 @@ public abstract class Selector {
     /** Returns a bitset of all the matching slots. */
     public long[] select() {
         long[] bits = emptyBitset();
-        Arrays.setAll(bits, block -> among(block, slotMask(block)));
+        Arrays.setAll(bits, block -> matchesAmong(block, slotMask(block)));
         return bits;
     }
 
@@ -76,7 +76,7 @@ public abstract class Selector {
     private static Selector ofSlots(int[] ascending, int slots) {
         return new Selector(slots) {
             @Override
-            public long most() {
+            public long maxMatches() {
                 return ascending.length;
             }
 
@@ -98,12 +98,13 @@ public abstract class Selector {
 
     /** A conjunction. It lists the matches of the most selective part, and tests only those against the other parts. */
     private static Selector all(List<Selector> parts, int slots) {
-        Selector[] bySelectivity =
-                parts.stream().sorted(Comparator.comparingLong(Selector::most)).toArray(Selector[]::new);
+        Selector[] bySelectivity = parts.stream()
+                .sorted(Comparator.comparingLong(Selector::maxMatches))
+                .toArray(Selector[]::new);
         return new Selector(slots) {
             @Override
-            public long most() {
-                return bySelectivity[0].most();
+            public long maxMatches() {
+                return bySelectivity[0].maxMatches();
             }
 
             @Override
@@ -120,7 +121,7 @@ public abstract class Selector {
             public long[] select() {
                 long[] bits = bySelectivity[0].select();
                 for (Selector part : Arrays.asList(bySelectivity).subList(1, bySelectivity.length)) {
-                    Arrays.setAll(bits, block -> part.among(block, bits[block]));
+                    Arrays.setAll(bits, block -> part.matchesAmong(block, bits[block]));
                 }
                 return bits;
             }
@@ -129,10 +130,10 @@ public abstract class Selector {
 
     private static Selector any(List<Selector> parts, int slots) {
         long maxMatches =
-                Math.min(slots, parts.stream().mapToLong(Selector::most).sum());
+                Math.min(slots, parts.stream().mapToLong(Selector::maxMatches).sum());
         return new Selector(slots) {
             @Override
-            public long most() {
+            public long maxMatches() {
                 return maxMatches;
             }
 
@@ -161,7 +162,7 @@ public abstract class Selector {
     private static Selector not(Selector negated, int slots) {
         return new Selector(slots) {
             @Override
-            public long most() {
+            public long maxMatches() {
                 return slots;
             }
 

@@ -11,15 +11,15 @@ import java.util.stream.Stream;
  * it.
  */
 public final class TermBuffer implements TermTable {
-    private final Terms[] bySlot;
+    private final TermSet[] bySlot;
     private int size;
     private long sizeInInts;
 
     public TermBuffer(int capacity) {
-        this.bySlot = new Terms[capacity];
+        this.bySlot = new TermSet[capacity];
     }
 
-    public void add(Terms terms) {
+    public void add(TermSet terms) {
         bySlot[size++] = terms;
         for (byte[] term : terms.sorted) {
             sizeInInts += 6 + term.length / Integer.BYTES;
@@ -27,22 +27,22 @@ public final class TermBuffer implements TermTable {
     }
 
     @Override
-    public Terms of(int slot) {
+    public TermSet of(int slot) {
         return bySlot[slot];
     }
 
     /** The distinct terms of all the slots. Call it only after the last {@link #add}. */
-    Terms dictionary() {
-        return Terms.of(Arrays.stream(bySlot, 0, size)
+    TermSet dictionary() {
+        return TermSet.of(Arrays.stream(bySlot, 0, size)
                 .flatMap(terms -> Arrays.stream(terms.sorted))
                 .toList());
     }
 
     @Override
-    public Selector selector(Condition.Within condition, int slots) {
+    public Selector selector(Condition.AnyTermIn condition, int slots) {
         return new Selector(slots) {
             @Override
-            public long most() {
+            public long maxMatches() {
                 return slots;
             }
 
@@ -62,7 +62,7 @@ public final class TermBuffer implements TermTable {
     }
 
     @Override
-    public long words() {
+    public long sizeInInts() {
         return sizeInInts;
     }
 }

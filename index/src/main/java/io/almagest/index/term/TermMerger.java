@@ -98,7 +98,7 @@ public final class TermMerger {
             if (table instanceof InvertedTerms sealed) {
                 return new Source(sealed.size(), sealed::term, sealed::ordinalsOf);
             }
-            Terms all = ((TermBuffer) table).dictionary();
+            TermSet all = ((TermBuffer) table).dictionary();
             return new Source(
                     all.sorted.length,
                     ordinal -> all.sorted[ordinal],

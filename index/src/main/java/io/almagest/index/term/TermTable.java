@@ -6,10 +6,10 @@ import java.util.stream.Stream;
 
 /** The terms of a segment's slots. */
 public sealed interface TermTable permits TermBuffer, InvertedTerms {
-    Terms of(int slot);
+    TermSet of(int slot);
 
     /** Prepares a condition on terms for the first {@code slots} slots. */
-    Selector selector(Condition.Within condition, int slots);
+    Selector selector(Condition.AnyTermIn condition, int slots);
 
     /**
      * Returns at least one posting for each group of terms that occurs in a live slot. A group is a range of terms.
@@ -19,5 +19,5 @@ public sealed interface TermTable permits TermBuffer, InvertedTerms {
     Stream<Posting> postingPerGroup(UnaryOperator<byte[]> groupEnd, IntPredicate isLive, int slots);
 
     /** Roughly how many ints the table takes in a sealed segment. */
-    long words();
+    long sizeInInts();
 }

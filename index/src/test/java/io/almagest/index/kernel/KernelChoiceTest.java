@@ -25,9 +25,9 @@ class KernelChoiceTest {
     /** Prints the choice of the JVM that runs it, after using the chosen kernels. */
     static final class PrintChoice {
         public static void main(String[] arguments) {
-            double dot = Kernels.BEST.dot(new double[] {1, 2}, new double[] {3, 4});
-            System.out.println(Kernels.BEST.getClass().getSimpleName() + " "
-                    + BlockKernels.BEST.getClass().getSimpleName() + " " + KernelChoice.isSimd() + " " + dot);
+            double dot = Kernels.INSTANCE.dot(new double[] {1, 2}, new double[] {3, 4});
+            System.out.println(Kernels.INSTANCE.getClass().getSimpleName() + " "
+                    + BlockKernels.INSTANCE.getClass().getSimpleName() + " " + KernelChoice.isSimd() + " " + dot);
         }
     }
 

@@ -37,8 +37,8 @@ class KernelsTest {
 
     @Test
     void simdIsChosenWhereItIsAvailable() {
-        assertThat(Kernels.BEST).isInstanceOf(SimdKernels.class);
-        assertThat(BlockKernels.BEST).isInstanceOf(SimdBlockKernels.class);
+        assertThat(Kernels.INSTANCE).isInstanceOf(SimdKernels.class);
+        assertThat(BlockKernels.INSTANCE).isInstanceOf(SimdBlockKernels.class);
     }
 
     /** HotSpot lowers MaxVectorSize to what the CPU has, so a narrower CPU repeats its own width. */
@@ -142,7 +142,7 @@ class KernelsTest {
     void boundsAgree(int from, int to) {
         float[] plus = integers(9 * BLOCK);
         float[] minus = integers(9 * BLOCK);
-        LinearTests tests = new LinearTests();
+        LinearBounds tests = new LinearBounds();
         for (int i = 0; i < 40; i++) {
             tests.add(
                     1 + random.nextInt(5),
@@ -179,7 +179,7 @@ class KernelsTest {
         double[][] offsets = Stream.generate(() -> random.doubles(BLOCK, -9, 9).toArray())
                 .limit(columns)
                 .toArray(double[][]::new);
-        int[] quantized = QuantizedBlock.pack(integers(columns), offsets, PackedBytes.stepFor(9));
+        int[] quantized = QuantizedBlock.pack(integers(columns), offsets, Int8Quantizer.stepFor(9));
         float[] query = integers(20);
         float[] before = integers(BLOCK);
         float[] expectedSums = new float[BLOCK];
@@ -223,7 +223,7 @@ class KernelsTest {
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 31, 32, 33, 129})
     void prefiltersAgree(int dimension) {
-        int[] prefilter = random.ints(Int16Prefilter.words(dimension)).toArray();
+        int[] prefilter = random.ints(Int16Prefilter.sizeInInts(dimension)).toArray();
         Int16Prefilter.Query query = new Int16Prefilter.Query(integers(dimension), 30);
         short[] expected = new short[BLOCK];
         scalarBlocks.halfSquaredDistances(query, prefilter, 0, expected);

@@ -8,7 +8,7 @@ import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
-import io.almagest.index.term.Terms;
+import io.almagest.index.term.TermSet;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -26,7 +26,8 @@ class SegmentFormatTest {
     private static List<Integer> sectionSizes(PivotSet pivots) {
         IndexLoader loader = new IndexLoader(SPACE);
         for (int i = 0; i < SLOTS; i++) {
-            loader.add("" + i, new IndexEntry(SPACE.point(vector(i)), Terms.of(List.of(new byte[] {(byte) (i % 7)}))));
+            loader.add("" + i, new IndexEntry(SPACE.point(vector(i)), TermSet.of(List.of(new byte[] {(byte) (i % 7)
+            }))));
         }
         return SegmentBuilder.merge(SPACE, loader.finish(List.of()), pivots).stream()
                 .map(Int32Slice::count)

@@ -2,7 +2,7 @@ package io.almagest.node.raft;
 
 import com.google.common.primitives.Longs;
 import io.almagest.cluster.server.Disk;
-import io.almagest.node.shard.Checksummed;
+import io.almagest.node.shard.ChecksummedFile;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -39,7 +39,7 @@ final class ReplicaCheckpoint implements AutoCloseable {
      */
     void recordApplied(long index) throws IOException {
         applied.seek(0);
-        applied.write(Checksummed.seal(Longs.toByteArray(index)));
+        applied.write(ChecksummedFile.withChecksum(Longs.toByteArray(index)));
         unsynced.set(true);
     }
 
@@ -50,7 +50,7 @@ final class ReplicaCheckpoint implements AutoCloseable {
     }
 
     void recordMembers(LogEntryProto entry) throws IOException {
-        Disk.replace(directory.resolve(MEMBERS), Checksummed.seal(entry.toByteArray()));
+        Disk.replace(directory.resolve(MEMBERS), ChecksummedFile.withChecksum(entry.toByteArray()));
     }
 
     /**
@@ -58,7 +58,7 @@ final class ReplicaCheckpoint implements AutoCloseable {
      * the log, since the copy is written before that entry can be purged.
      */
     void restoreMembers(Path ratisFile) throws IOException {
-        Optional<byte[]> members = Checksummed.read(directory.resolve(MEMBERS));
+        Optional<byte[]> members = ChecksummedFile.read(directory.resolve(MEMBERS));
         if (members.isPresent()
                 && (Files.notExists(ratisFile) || !Arrays.equals(members.get(), Files.readAllBytes(ratisFile)))) {
             Disk.replace(ratisFile, members.get());
@@ -67,14 +67,14 @@ final class ReplicaCheckpoint implements AutoCloseable {
 
     /** The last entry that the replica in this directory is known to have applied, or −1. */
     static long appliedIn(Path directory) throws IOException {
-        return Checksummed.read(directory.resolve(APPLIED))
+        return ChecksummedFile.read(directory.resolve(APPLIED))
                 .map(Longs::fromByteArray)
                 .orElse(-1L);
     }
 
     /** Whether this node was its group's only member, as of the last change that it applied. */
     static boolean isSoleMemberIn(Path directory, String nodeId) throws IOException {
-        Optional<byte[]> stored = Checksummed.read(directory.resolve(MEMBERS));
+        Optional<byte[]> stored = ChecksummedFile.read(directory.resolve(MEMBERS));
         if (stored.isEmpty()) {
             return false;
         }

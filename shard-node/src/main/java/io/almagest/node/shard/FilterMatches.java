@@ -62,6 +62,6 @@ public final class FilterMatches {
     }
 
     private static boolean matches(DataObject object, Condition condition) {
-        return condition.holds(object.getId(), PayloadTerms.of(object.getPayloadMap()));
+        return condition.matches(object.getId(), PayloadTerms.of(object.getPayloadMap()));
     }
 }

@@ -14,7 +14,7 @@ public record SettingsFile(Path file) {
     /** Empty if the file is missing or damaged. */
     public Optional<CreateRequest> read() {
         try {
-            Optional<byte[]> content = Checksummed.read(file);
+            Optional<byte[]> content = ChecksummedFile.read(file);
             return content.isEmpty() ? Optional.empty() : Optional.of(CreateRequest.parseFrom(content.get()));
         } catch (IOException e) {
             throw new UncheckedIOException("cannot read " + file, e);
@@ -27,7 +27,7 @@ public record SettingsFile(Path file) {
         }
         try {
             Disk.createDirectories(requireNonNull(file.getParent()));
-            Disk.replace(file, Checksummed.seal(settings.toByteArray()));
+            Disk.replace(file, ChecksummedFile.withChecksum(settings.toByteArray()));
         } catch (IOException e) {
             throw new UncheckedIOException("cannot write " + file, e);
         }

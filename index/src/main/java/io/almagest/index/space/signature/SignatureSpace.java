@@ -144,7 +144,7 @@ public final class SignatureSpace implements Space {
                 x,
                 y.selfProduct(),
                 y.scale(),
-                Kernels.BEST.similaritySum(similarity, alpha, x.columns(), y.rows(), y.rows().length));
+                Kernels.INSTANCE.similaritySum(similarity, alpha, x.columns(), y.rows(), y.rows().length));
     }
 
     /** For identical signatures ⟨x,y⟩ is computed exactly as ⟨x,x⟩ was, so the distance is exactly 0. */
@@ -236,7 +236,7 @@ public final class SignatureSpace implements Space {
                     query,
                     selfProduct,
                     scale,
-                    Kernels.BEST.similaritySum(similarity, alpha, query.columns(), rows, length));
+                    Kernels.INSTANCE.similaritySum(similarity, alpha, query.columns(), rows, length));
             return rounding.lower(estimate) > rounding.upper(radius)
                     ? Double.POSITIVE_INFINITY
                     : distanceFromProducts(

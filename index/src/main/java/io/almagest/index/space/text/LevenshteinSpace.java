@@ -131,15 +131,15 @@ public final class LevenshteinSpace implements Space {
                     return slots;
                 }
                 store.sketch().read(first * CharacterBags.INTS, bags, 0, bags.length);
-                return slots & BlockKernels.BEST.withinBagDistance(bag, bags, (int) Math.min(radius, 1 << 20));
+                return slots & BlockKernels.INSTANCE.withinBagDistance(bag, bags, (int) Math.min(radius, 1 << 20));
             }
 
             @Override
-            public long atBestTied(long slots, double radius) {
+            public long noCloserThan(long slots, double radius) {
                 return store.sketch().count() == 0
                         ? 0
                         : slots
-                                & ~BlockKernels.BEST.withinBagDistance(
+                                & ~BlockKernels.INSTANCE.withinBagDistance(
                                         bag, bags, (int) Math.ceil(Math.min(radius, 1 << 20)) - 1);
             }
 

@@ -42,7 +42,7 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         this.embeddingOffset = space.isIdentityEmbedding() ? 0 : query.values().length;
         FloatVectors.checkLength(embeddingOffset + floatQuery.length, store);
         this.quantized = store.sketch().count() == 0 ? null : new QuantizedVectors(store.sketch(), floatQuery);
-        this.queryLength = Math.sqrt(Kernels.BEST.dot(query.embedded(), query.embedded()));
+        this.queryLength = Math.sqrt(Kernels.INSTANCE.dot(query.embedded(), query.embedded()));
         this.rounding = Rounding.between(space, query, store.absoluteError());
         this.embedding = new float[floatQuery.length];
         this.vector = space.isIdentityEmbedding() ? embedding : new float[query.values().length];
@@ -75,7 +75,7 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
             return Double.POSITIVE_INFINITY;
         }
         store.records().read(store.start(slot) + embeddingOffset, embedding, 0, embedding.length);
-        if (Kernels.BEST.squaredDistance(floatQuery, embedding, 0, limit) > limit) {
+        if (Kernels.INSTANCE.squaredDistance(floatQuery, embedding, 0, limit) > limit) {
             rejected++;
             return Double.POSITIVE_INFINITY;
         }

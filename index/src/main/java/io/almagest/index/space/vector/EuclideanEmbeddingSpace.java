@@ -87,7 +87,7 @@ abstract class EuclideanEmbeddingSpace implements Space {
     @Override
     public final double indexDistance(Point object, Point pivot) {
         return Math.sqrt(
-                Kernels.BEST.squaredDistance(((VectorPoint) object).embedded(), ((VectorPoint) pivot).embedded()));
+                Kernels.INSTANCE.squaredDistance(((VectorPoint) object).embedded(), ((VectorPoint) pivot).embedded()));
     }
 
     /**

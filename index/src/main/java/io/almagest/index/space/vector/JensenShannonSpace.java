@@ -70,7 +70,7 @@ public final class JensenShannonSpace implements Space {
 
     private static Distribution distributionOf(float[] vector) {
         double[] probabilities = scale(vector, new double[vector.length]);
-        return new Distribution(vector, probabilities, Kernels.BEST.negentropyOfMean(probabilities, probabilities));
+        return new Distribution(vector, probabilities, Kernels.INSTANCE.negentropyOfMean(probabilities, probabilities));
     }
 
     private static double[] scale(float[] vector, double[] probabilities) {
@@ -115,7 +115,7 @@ public final class JensenShannonSpace implements Space {
         return Math.sqrt(Math.max(
                 0,
                 (from.negentropy() + negentropy) / 2
-                        - Kernels.BEST.negentropyOfMean(from.probabilities(), probabilities)));
+                        - Kernels.INSTANCE.negentropyOfMean(from.probabilities(), probabilities)));
     }
 
     @Override
@@ -166,7 +166,7 @@ public final class JensenShannonSpace implements Space {
             public double distance(int slot, double radius) {
                 scale(FloatVectors.read(store, slot, vector), probabilities);
                 double negentropy = store.sketch().count() == 0
-                        ? Kernels.BEST.negentropyOfMean(probabilities, probabilities)
+                        ? Kernels.INSTANCE.negentropyOfMean(probabilities, probabilities)
                         : store.sketch().getDouble(2 * slot);
                 return rounding.lower(entropyFormDistance(query, probabilities, negentropy)) > rounding.upper(radius)
                         ? Double.POSITIVE_INFINITY

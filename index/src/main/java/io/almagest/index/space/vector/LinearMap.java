@@ -17,7 +17,7 @@ final class LinearMap {
                 .mapToObj(j -> Arrays.stream(rows).mapToDouble(row -> row[j]).toArray())
                 .toArray(double[][]::new);
         this.columnNorms = Arrays.stream(columns)
-                .mapToDouble(column -> Math.sqrt(Kernels.BEST.dot(column, column)))
+                .mapToDouble(column -> Math.sqrt(Kernels.INSTANCE.dot(column, column)))
                 .toArray();
     }
 

@@ -129,9 +129,10 @@ public final class MinkowskiSpace implements Space {
             public double distance(int slot, double radius) {
                 FloatVectors.read(store, slot, object);
                 boolean beyond = (p < Double.POSITIVE_INFINITY
-                                && Kernels.BEST.manhattan(query, object)
+                                && Kernels.INSTANCE.manhattan(query, object)
                                         > FloatVectors.maxComputedSum(manhattanPerUnit * radius, query.length))
-                        || (p > 1 && Kernels.BEST.chebyshev(query, object) > FloatVectors.maxComputedSum(radius, 1));
+                        || (p > 1
+                                && Kernels.INSTANCE.chebyshev(query, object) > FloatVectors.maxComputedSum(radius, 1));
                 return beyond ? Double.POSITIVE_INFINITY : MinkowskiSpace.this.distance(query, object);
             }
 

@@ -1,7 +1,7 @@
 package io.almagest.index.space.vector;
 
+import io.almagest.index.kernel.Int8Quantizer;
 import io.almagest.index.kernel.Kernels;
-import io.almagest.index.kernel.PackedBytes;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.PointStore;
@@ -35,8 +35,8 @@ final class QuantizedVectors {
         for (int i = 0; i < query.length; i++) {
             centredQuery[i] = query[i] - centredQuery[i];
         }
-        float square =
-                Kernels.BEST.squaredDistance(centredQuery, new float[centredQuery.length], 0, Float.POSITIVE_INFINITY);
+        float square = Kernels.INSTANCE.squaredDistance(
+                centredQuery, new float[centredQuery.length], 0, Float.POSITIVE_INFINITY);
         this.centringError = 2 * Rounding.FLOAT_UNIT * Math.sqrt(square + Float.MIN_NORMAL);
     }
 
@@ -48,7 +48,7 @@ final class QuantizedVectors {
         sketch.read(rowsStart + slot * row.length, row, 0, row.length);
         float limit = FloatVectors.maxComputedSquare(
                 pruningRadius + centringError + Float.intBitsToFloat(row[1]), centredQuery.length);
-        return Kernels.BEST.squaredDistance(centredQuery, row, HEADER, Float.intBitsToFloat(row[0]), limit) > limit;
+        return Kernels.INSTANCE.squaredDistance(centredQuery, row, HEADER, Float.intBitsToFloat(row[0]), limit) > limit;
     }
 
     int prefetch(int slot) {
@@ -92,11 +92,11 @@ final class QuantizedVectors {
     }
 
     private static void encodeRow(double[] centred, int[] row) {
-        float step = PackedBytes.stepFor(centred);
+        float step = Int8Quantizer.stepFor(centred);
         double[] errors = centred.clone();
-        PackedBytes.pack(errors, step, row, HEADER);
+        Int8Quantizer.pack(errors, step, row, HEADER);
         double quantizationError =
-                Math.sqrt(Kernels.BEST.dot(errors, errors)) + PackedBytes.decodingError(step, centred.length);
+                Math.sqrt(Kernels.INSTANCE.dot(errors, errors)) + Int8Quantizer.decodingError(step, centred.length);
         row[0] = Float.floatToRawIntBits(step);
         row[1] = Float.floatToRawIntBits(Rounding.floatAbove(quantizationError));
     }

@@ -122,7 +122,7 @@ final class ScaledEigendecomposition {
         double squares = 0;
         for (int i = 0; i < n; i++) {
             for (int j = 0; j < n; j++) {
-                double error = correlation[i][j] - Kernels.BEST.dot(columns[i], columns[j]);
+                double error = correlation[i][j] - Kernels.INSTANCE.dot(columns[i], columns[j]);
                 squares += error * error;
             }
         }

@@ -7,7 +7,7 @@ import java.util.Arrays;
  * pivots. With the query fixed, the triangle and the Ptolemaic bound both have this form, so one kernel evaluates both.
  * For one thread.
  */
-public final class LinearTests {
+public final class LinearBounds {
     int[] plusOffset = new int[32];
     int[] minusOffset = new int[32];
     float[] plusWeight = new float[32];

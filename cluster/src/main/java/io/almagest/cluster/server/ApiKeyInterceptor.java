@@ -12,7 +12,7 @@ import io.grpc.health.v1.HealthGrpc;
 import org.jspecify.annotations.Nullable;
 
 /** The one check of an API key, for gRPC and HTTP alike. */
-public record KeyCheck(Security security) implements ServerInterceptor {
+public record ApiKeyInterceptor(Security security) implements ServerInterceptor {
     public static final Metadata.Key<String> HEADER =
             Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
 

@@ -7,20 +7,20 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** One object's terms, distinct and in unsigned order. Immutable. */
-public final class Terms {
-    public static final Terms NONE = new Terms(new byte[0][]);
+public final class TermSet {
+    public static final TermSet NONE = new TermSet(new byte[0][]);
 
     final byte[][] sorted;
 
-    Terms(byte[][] sorted) {
+    TermSet(byte[][] sorted) {
         this.sorted = sorted;
     }
 
     /** Sorts the terms and drops duplicates. The arrays must not change afterwards. */
-    public static Terms of(List<byte[]> terms) {
+    public static TermSet of(List<byte[]> terms) {
         SortedSet<byte[]> distinct = new TreeSet<>(Arrays::compareUnsigned);
         distinct.addAll(terms);
-        return distinct.isEmpty() ? NONE : new Terms(distinct.toArray(byte[][]::new));
+        return distinct.isEmpty() ? NONE : new TermSet(distinct.toArray(byte[][]::new));
     }
 
     /** The position of the first term that is not less than {@code term}. */
@@ -31,7 +31,7 @@ public final class Terms {
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Terms terms && Arrays.deepEquals(sorted, terms.sorted);
+        return other instanceof TermSet terms && Arrays.deepEquals(sorted, terms.sorted);
     }
 
     @Override

@@ -13,7 +13,7 @@ import io.grpc.Status;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Times and counts the calls to Almagest's own gRPC services. */
-public record CallMeter(Metrics metrics) implements ServerInterceptor {
+public record MetricsInterceptor(Metrics metrics) implements ServerInterceptor {
     @Override
     public <Q, R> ServerCall.Listener<Q> interceptCall(
             ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {

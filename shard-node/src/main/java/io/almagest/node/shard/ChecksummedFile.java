@@ -9,11 +9,11 @@ import java.util.Arrays;
 import java.util.Optional;
 
 /** Small files that end in the CRC-32C of their content. */
-public final class Checksummed {
-    private Checksummed() {}
+public final class ChecksummedFile {
+    private ChecksummedFile() {}
 
     /** Appends the checksum. */
-    public static byte[] seal(byte[] content) {
+    public static byte[] withChecksum(byte[] content) {
         return Bytes.concat(content, Hashing.crc32c().hashBytes(content).asBytes());
     }
 
@@ -21,6 +21,8 @@ public final class Checksummed {
     public static Optional<byte[]> read(Path path) throws IOException {
         byte[] file = Files.notExists(path) ? new byte[0] : Files.readAllBytes(path);
         byte[] content = Arrays.copyOf(file, Math.max(0, file.length - Integer.BYTES));
-        return content.length > 0 && Arrays.equals(seal(content), file) ? Optional.of(content) : Optional.empty();
+        return content.length > 0 && Arrays.equals(withChecksum(content), file)
+                ? Optional.of(content)
+                : Optional.empty();
     }
 }

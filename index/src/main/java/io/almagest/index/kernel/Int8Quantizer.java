@@ -7,10 +7,10 @@ import java.util.Arrays;
  * the i-th int, shifted to bring byte b to the top. The bytes below b are not masked off, which saves the kernels an
  * instruction; {@link #pack} compensates for them.
  */
-public final class PackedBytes {
+public final class Int8Quantizer {
     private static final double TOP_BYTE = 0x1p24;
 
-    private PackedBytes() {}
+    private Int8Quantizer() {}
 
     /** The quantization step for these numbers. It leaves one code spare, to compensate for the unmasked bytes. */
     public static float stepFor(double[] numbers) {
