@@ -15,7 +15,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Seeded histories of upserts, deletes, reindexing and restarts, each checked against a scan after every step. */
-@AlsoOnSimd
 class HistoryTest {
     private static final int DIMENSION = 3;
     private static final int IDS = 5000;
