@@ -65,7 +65,7 @@ public final class LocalSearcher {
                 counts.addAll(task.get());
             } catch (ExecutionException e) {
                 Throwables.throwIfInstanceOf(e.getCause(), RuntimeException.class);
-                throw new IllegalStateException(e);
+                throw new IllegalStateException(e.getCause());
             }
         }
         long nanosEach = (System.nanoTime() - began) / Math.max(1, queries.size());
