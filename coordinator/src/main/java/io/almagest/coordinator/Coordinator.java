@@ -7,7 +7,7 @@ import io.almagest.cluster.catalog.ProtocolCheck;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.RpcServer;
@@ -42,7 +42,8 @@ public final class Coordinator implements AutoCloseable {
      *
      * @param grace how long a replica may be down before the controller replaces it
      */
-    public record Settings(String zooKeeper, Endpoint endpoint, Spaces spaces, Duration grace, ServerContext context) {}
+    public record Settings(
+            String zooKeeper, ListenAddress listenAddress, Spaces spaces, Duration grace, ServerContext context) {}
 
     /** Longer than a restart takes, since replacing a node copies all that it holds. */
     public static final Duration DEFAULT_GRACE = Duration.ofMinutes(5);
@@ -56,7 +57,7 @@ public final class Coordinator implements AutoCloseable {
         this.resources = resources;
         Security security = settings.context().security();
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
-        resources.add(ProtocolCheck.register(session, "coordinator", settings.endpoint()));
+        resources.add(ProtocolCheck.register(session, "coordinator", settings.listenAddress()));
         resources.add(session.reportTo(settings.context().health()));
         this.router = resources.add(new Router(session, settings.spaces(), security));
         Catalog catalog = new Catalog(session);
@@ -77,8 +78,8 @@ public final class Coordinator implements AutoCloseable {
         MemoryLimiter memory = new MemoryLimiter(Runtime.getRuntime().maxMemory() / 3);
         Admission admission = new Admission(memory, settings.context());
         this.routes = resources.add(new Gateway(services, admission, memory, new ConsoleFiles()));
-        RpcServer server = resources.add(
-                RpcServer.forClients(settings.endpoint(), security, builder -> admission.serve(services, builder)));
+        RpcServer server = resources.add(RpcServer.forClients(
+                settings.listenAddress(), security, builder -> admission.serve(services, builder)));
         this.address = server.address();
 
         ControllerElection election = resources.add(new ControllerElection(session, address));

@@ -45,7 +45,7 @@ class SpaceContractTest {
             Point a = space.point(values.get(i));
             Point b = space.point(values.get(i + 20));
             Rounding rounding = Rounding.between(space, a, b.absoluteError());
-            double reference = space.toIndexDistance(space.distance(a, b));
+            double reference = space.toIdealScale(space.distance(a, b));
 
             assertThat(space.distance(a, a)).isZero();
             assertThat(rounding.lower(reference)).isLessThanOrEqualTo(rounding.upper(space.indexDistance(a, b)));

@@ -7,7 +7,7 @@ import io.almagest.client.Almagest;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.http.HttpServer;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
@@ -91,7 +91,8 @@ public class InProcessCluster implements AutoCloseable {
     }
 
     private static EmbeddedZooKeeper newZooKeeper(Path root, int port) {
-        return EmbeddedZooKeeper.start(root.resolve("zookeeper"), Endpoint.loopback(port), List.of(), Security.OFF);
+        return EmbeddedZooKeeper.start(
+                root.resolve("zookeeper"), ListenAddress.loopback(port), List.of(), Security.OFF);
     }
 
     /** Starts a stopped ZooKeeper on the port that it had, so that the other servers reconnect. */
@@ -130,7 +131,13 @@ public class InProcessCluster implements AutoCloseable {
 
     private ShardNode newNode(int node, int port, int replicationPort) {
         return ShardNode.start(new ShardNode.Settings(
-                zooKeeper(), directoryOf(node), Endpoint.loopback(port), replicationPort, spaces, budget, nodeContext));
+                zooKeeper(),
+                directoryOf(node),
+                ListenAddress.loopback(port),
+                replicationPort,
+                spaces,
+                budget,
+                nodeContext));
     }
 
     public final ShardNode node(int node) {
@@ -156,7 +163,8 @@ public class InProcessCluster implements AutoCloseable {
         Coordinator coordinator = newCoordinator(context);
         return new Frontend(
                 coordinator,
-                new HttpServer(new HttpServer.Settings(Endpoint.loopback(0), httpHosts, context), coordinator.routes()),
+                new HttpServer(
+                        new HttpServer.Settings(ListenAddress.loopback(0), httpHosts, context), coordinator.routes()),
                 Almagest.connect(coordinator.address()),
                 Grpc.newChannelBuilder(coordinator.address(), InsecureChannelCredentials.create())
                         .build());
@@ -168,7 +176,8 @@ public class InProcessCluster implements AutoCloseable {
     }
 
     private Coordinator newCoordinator(ServerContext context) {
-        return Coordinator.start(new Coordinator.Settings(zooKeeper(), Endpoint.loopback(0), spaces, grace, context));
+        return Coordinator.start(
+                new Coordinator.Settings(zooKeeper(), ListenAddress.loopback(0), spaces, grace, context));
     }
 
     /** Restarts the coordinator on new ports, and replaces {@link #client} and {@link #plainChannel}. */

@@ -15,7 +15,7 @@ import io.almagest.cluster.catalog.Membership;
 import io.almagest.cluster.catalog.ZooKeeperSession;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.coordinator.Coordinator;
 import io.almagest.index.Spaces;
@@ -184,11 +184,11 @@ class FaultsTest extends SharedCluster {
         cluster.node(0).close();
 
         try (EmbeddedZooKeeper foreign =
-                EmbeddedZooKeeper.start(elsewhere, Endpoint.loopback(0), List.of(), Security.OFF)) {
+                EmbeddedZooKeeper.start(elsewhere, ListenAddress.loopback(0), List.of(), Security.OFF)) {
             assertThatThrownBy(() -> ShardNode.start(new ShardNode.Settings(
                             foreign.address(),
                             cluster.directoryOf(0),
-                            Endpoint.loopback(0),
+                            ListenAddress.loopback(0),
                             0,
                             Spaces.BUILT_IN,
                             cluster.budget(),

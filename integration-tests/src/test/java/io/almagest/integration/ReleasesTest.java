@@ -2,7 +2,7 @@ package io.almagest.integration;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.index.Spaces;
 import io.almagest.standalone.StandaloneCluster;
@@ -34,7 +34,7 @@ class ReleasesTest {
     void itsDataDirectoryOpensAndItsBackupRestores(Path release) throws IOException {
         unpack(release.resolve("data.zip"));
         try (StandaloneCluster cluster = StandaloneCluster.start(
-                directory.resolve("data"), Endpoint.loopback(0), 1, Spaces.BUILT_IN, ServerContext.insecure())) {
+                directory.resolve("data"), ListenAddress.loopback(0), 1, Spaces.BUILT_IN, ServerContext.insecure())) {
             Map<String, String> server = Map.of("ALMAGEST_SERVER", cluster.address());
             List<String> names = List.of("vectors", "texts", "sets", "bits", "signatures");
             for (String name : names) {

@@ -50,9 +50,10 @@ public final class Conditions {
                 yield within(prefix, PayloadTerms.endOfField(prefix));
             }
             case IDS -> idIn(filter.getIds().getIdsList());
-            case ALL -> new Condition.All(convert(filled(filter.getAll(), "all"), depth));
+            case ALL -> new Condition.All(convert(requireNonEmpty(filter.getAll(), "all"), depth));
             case ANY -> new Condition.Any(convert(filter.getAny(), depth));
-            case NONE -> new Condition.Not(new Condition.Any(convert(filled(filter.getNone(), "none"), depth)));
+            case NONE ->
+                new Condition.Not(new Condition.Any(convert(requireNonEmpty(filter.getNone(), "none"), depth)));
             case KIND_NOT_SET ->
                 throw new InvalidInputException(
                         "the filter is empty; set its equals, one_of, range, exists, ids, all, any or none");
@@ -66,7 +67,7 @@ public final class Conditions {
     }
 
     /** Refuses an empty list, which would pass everything: in a delete, a costly mistake. */
-    private static FilterList filled(FilterList list, String name) {
+    private static FilterList requireNonEmpty(FilterList list, String name) {
         if (list.getFiltersCount() == 0) {
             throw new InvalidInputException("the filter has '" + name + "' of nothing; give it at least one part");
         }

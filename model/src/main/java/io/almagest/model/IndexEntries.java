@@ -15,7 +15,7 @@ public final class IndexEntries {
         return new IndexEntry(space.point(Values.toDatum(object.getValue())), PayloadTerms.of(object.getPayloadMap()));
     }
 
-    /** The entries by id. Of two objects with one id, the later stands. */
+    /** The entries by id. If an id repeats, the last object wins. */
     public static Map<String, IndexEntry> of(List<DataObject> objects, Space space) {
         Map<String, IndexEntry> entries = new LinkedHashMap<>();
         objects.forEach(object -> entries.put(object.getId(), of(object, space)));

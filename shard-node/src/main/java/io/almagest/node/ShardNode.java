@@ -8,8 +8,8 @@ import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.MetricsInterceptor;
 import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
@@ -47,7 +47,7 @@ public final class ShardNode implements AutoCloseable {
     public record Settings(
             String zooKeeper,
             Path dataDirectory,
-            Endpoint endpoint,
+            ListenAddress listenAddress,
             int replicationPort,
             Spaces spaces,
             NodeBudget budget,
@@ -72,7 +72,7 @@ public final class ShardNode implements AutoCloseable {
         DataDirectory directory = resources.add(DataDirectory.open(settings.dataDirectory(), "shard-node"));
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
         directory.checkCluster(session.clusterId());
-        resources.add(ProtocolCheck.register(session, "shard-node", settings.endpoint()));
+        resources.add(ProtocolCheck.register(session, "shard-node", settings.listenAddress()));
         directory.joinCluster(session.clusterId());
         NodeBudget budget = settings.budget();
         this.id = directory.id();
@@ -82,9 +82,9 @@ public final class ShardNode implements AutoCloseable {
                 resources.add(new Storage(directory.resolve("native"), budget.storeBytes(), budget.spareFiles())));
         Indexer indexer = resources.add(new Indexer(budget.indexBufferBytes()));
         resources.add(Threads.repeat("unmap", UNMAP_PERIOD, DeletedMappings::release));
-        Endpoint endpoint = settings.endpoint();
+        ListenAddress listenAddress = settings.listenAddress();
         RaftHost raft = resources.add(
-                new RaftHost(id, endpoint.withPort(settings.replicationPort()), files.raftRoot(), security));
+                new RaftHost(id, listenAddress.withPort(settings.replicationPort()), files.raftRoot(), security));
 
         Replicas replicas = resources.add(new Replicas(new ReplicaContext(
                 raft,
@@ -100,7 +100,7 @@ public final class ShardNode implements AutoCloseable {
         BatchExecutor batchExecutor = resources.add(new BatchExecutor());
         this.rpcExecutor = resources.add(new RpcExecutor("shard-call", CALL_LIMIT));
         RpcServer server = resources.add(RpcServer.forMembers(
-                endpoint,
+                listenAddress,
                 security,
                 builder -> builder.addService(ServerInterceptors.intercept(
                                 new ShardEndpoint(id, replicas, rpcExecutor, batchExecutor, metrics),

@@ -3,7 +3,7 @@ package io.almagest.standalone;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.server.DataDirectory;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
@@ -28,7 +28,7 @@ public final class StandaloneCluster implements AutoCloseable {
     private StandaloneCluster(
             Resources resources,
             Path root,
-            Endpoint endpoint,
+            ListenAddress listenAddress,
             int nodes,
             @Nullable Integer maxReplicas,
             Spaces spaces,
@@ -36,7 +36,7 @@ public final class StandaloneCluster implements AutoCloseable {
         this.resources = resources;
         DataDirectory directory = resources.add(DataDirectory.open(root, "standalone"));
         EmbeddedZooKeeper server = resources.add(EmbeddedZooKeeper.start(
-                directory.resolve("zookeeper"), Endpoint.loopback(0), List.of(), context.security()));
+                directory.resolve("zookeeper"), ListenAddress.loopback(0), List.of(), context.security()));
         resources.add(server.reportTo(context.health()));
         String zooKeeper = server.address();
         // Nodes from an earlier start hold shards, so they all start even if fewer were requested.
@@ -47,17 +47,23 @@ public final class StandaloneCluster implements AutoCloseable {
         NodeBudget budget = NodeBudget.ofProcess(count).withMaxReplicas(maxReplicas);
         for (int node = 1; node <= count; node++) {
             resources.add(ShardNode.start(new ShardNode.Settings(
-                    zooKeeper, directory.resolve("node-" + node), Endpoint.loopback(0), 0, spaces, budget, context)));
+                    zooKeeper,
+                    directory.resolve("node-" + node),
+                    ListenAddress.loopback(0),
+                    0,
+                    spaces,
+                    budget,
+                    context)));
         }
         this.coordinator = resources.add(Coordinator.start(
-                new Coordinator.Settings(zooKeeper, endpoint, spaces, Coordinator.DEFAULT_GRACE, context)));
+                new Coordinator.Settings(zooKeeper, listenAddress, spaces, Coordinator.DEFAULT_GRACE, context)));
         Threads.waitUntil(coordinator::shardsHaveStarted, Duration.ofMinutes(1));
     }
 
-    /** Returns once every shard serves. Only the coordinator listens at {@code endpoint}; the rest take free ports. */
+    /** Returns once every shard serves. Only the coordinator listens at {@code listenAddress}; the rest take free ports. */
     public static StandaloneCluster start(
-            Path directory, Endpoint endpoint, int nodes, Spaces spaces, ServerContext context) {
-        return start(directory, endpoint, nodes, null, spaces, context);
+            Path directory, ListenAddress listenAddress, int nodes, Spaces spaces, ServerContext context) {
+        return start(directory, listenAddress, nodes, null, spaces, context);
     }
 
     /**
@@ -66,14 +72,14 @@ public final class StandaloneCluster implements AutoCloseable {
      */
     public static StandaloneCluster start(
             Path directory,
-            Endpoint endpoint,
+            ListenAddress listenAddress,
             int nodes,
             @Nullable Integer maxReplicas,
             Spaces spaces,
             ServerContext context) {
         Limits.check("the number of nodes", nodes, 1, MAX_NODES);
         return Resources.start(resources ->
-                new StandaloneCluster(resources, directory, endpoint, nodes, maxReplicas, spaces, context));
+                new StandaloneCluster(resources, directory, listenAddress, nodes, maxReplicas, spaces, context));
     }
 
     /** The coordinator's host:port. */

@@ -10,7 +10,7 @@ import io.almagest.client.BulkWriter;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.http.HttpServer;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
@@ -89,7 +89,7 @@ public final class DemoCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Terminal terminal =
                 new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr());
-        Endpoint endpoint = Endpoint.loopback(serve ? Limits.check("--port", port, 0, 65_534) : 0);
+        ListenAddress listenAddress = ListenAddress.loopback(serve ? Limits.check("--port", port, 0, 65_534) : 0);
         ServerContext context = ServerContext.insecure();
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
@@ -98,8 +98,8 @@ public final class DemoCommand implements Callable<Integer> {
 
             terminal.note("Starting ZooKeeper, a coordinator and " + NODES + " shard nodes...");
             StandaloneCluster cluster =
-                    resources.add(StandaloneCluster.start(directory, endpoint, NODES, Spaces.BUILT_IN, context));
-            Endpoint http = endpoint.withPort(endpoint.port() == 0 ? 0 : endpoint.port() + 1);
+                    resources.add(StandaloneCluster.start(directory, listenAddress, NODES, Spaces.BUILT_IN, context));
+            ListenAddress http = listenAddress.withPort(listenAddress.port() == 0 ? 0 : listenAddress.port() + 1);
             String console = resources
                     .add(new HttpServer(new HttpServer.Settings(http, List.of(), context), cluster.routes()))
                     .url();

@@ -2,7 +2,7 @@ package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.process.StartedServer;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.coordinator.Coordinator;
@@ -44,10 +44,10 @@ public final class CoordinatorCommand extends ServerCommand {
     }
 
     @Override
-    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
+    StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context) {
         Duration gracePeriod = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
         Coordinator coordinator = resources.add(Coordinator.start(
-                new Coordinator.Settings(zooKeeper, endpoint, plugins.spaces(), gracePeriod, context)));
+                new Coordinator.Settings(zooKeeper, listenAddress, plugins.spaces(), gracePeriod, context)));
         return new StartedServer(coordinator.address(), coordinator.routes());
     }
 }

@@ -4,7 +4,7 @@ import io.almagest.cli.options.Environment;
 import io.almagest.cluster.process.ServerRunner;
 import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.index.space.InvalidInputException;
@@ -71,7 +71,7 @@ public abstract class ServerCommand implements Runnable {
     abstract int port();
 
     /** Starts the server, and adds what must be closed to {@code resources}. */
-    abstract StartedServer start(Resources resources, Endpoint endpoint, ServerContext context);
+    abstract StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context);
 
     /** The port that an option gives, or else the one this far above {@code --port}. */
     final int portAbove(int offset, String option, @Nullable Integer given) {
@@ -80,19 +80,19 @@ public abstract class ServerCommand implements Runnable {
 
     @Override
     public final void run() {
-        Endpoint endpoint = new Endpoint(bind, advertise, Limits.check("--port", port(), 0, 65_535));
-        Endpoint http = endpoint.withPort(portAbove(1, "--http-port", httpPort));
-        new ServerRunner(endpoint, http, httpHosts, security(endpoint))
+        ListenAddress listenAddress = new ListenAddress(bind, advertise, Limits.check("--port", port(), 0, 65_535));
+        ListenAddress http = listenAddress.withPort(portAbove(1, "--http-port", httpPort));
+        new ServerRunner(listenAddress, http, httpHosts, security(listenAddress))
                 .run(
                         this::start,
                         address -> spec.commandLine().getOut().println("ready " + spec.name() + " " + address));
     }
 
-    private Security security(Endpoint endpoint) {
+    private Security security(ListenAddress listenAddress) {
         Security security = Security.load(secrets, Environment.of(spec));
         if (!security.isOn()
                 && !insecure
-                && !endpoint.socketAddress().getAddress().isLoopbackAddress()) {
+                && !listenAddress.socketAddress().getAddress().isLoopbackAddress()) {
             throw new InvalidInputException(
                     "--bind " + bind
                             + " lets anyone on the network read and change the data; give --secrets DIR, or --insecure if the network is trusted");

@@ -3,7 +3,7 @@ package io.almagest.cli.server;
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.process.StartedServer;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.node.NodeBudget;
@@ -53,11 +53,11 @@ public final class ShardNodeCommand extends ServerCommand {
     }
 
     @Override
-    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
+    StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context) {
         ShardNode.Settings settings = new ShardNode.Settings(
                 zooKeeper,
                 dataDirectory,
-                endpoint,
+                listenAddress,
                 portAbove(2, "--replication-port", replicationPort),
                 plugins.spaces(),
                 NodeBudget.ofProcess(1).withMaxReplicas(capacity.value()),

@@ -2,7 +2,7 @@ package io.almagest.cli.server;
 
 import io.almagest.cli.options.PluginOptions;
 import io.almagest.cluster.process.StartedServer;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.standalone.StandaloneCluster;
@@ -46,9 +46,9 @@ public final class StandaloneCommand extends ServerCommand {
     }
 
     @Override
-    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
-        StandaloneCluster cluster = resources.add(
-                StandaloneCluster.start(dataDirectory, endpoint, nodes, capacity.value(), plugins.spaces(), context));
+    StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context) {
+        StandaloneCluster cluster = resources.add(StandaloneCluster.start(
+                dataDirectory, listenAddress, nodes, capacity.value(), plugins.spaces(), context));
         return new StartedServer(cluster.address(), cluster.routes());
     }
 }

@@ -4,7 +4,7 @@ import com.google.common.net.HostAndPort;
 import io.almagest.cluster.catalog.EmbeddedZooKeeper;
 import io.almagest.cluster.http.Routes;
 import io.almagest.cluster.process.StartedServer;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.index.space.InvalidInputException;
@@ -45,9 +45,12 @@ public final class ZooKeeperCommand extends ServerCommand {
     }
 
     @Override
-    StartedServer start(Resources resources, Endpoint endpoint, ServerContext context) {
+    StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context) {
         EmbeddedZooKeeper zooKeeper = resources.add(EmbeddedZooKeeper.start(
-                dataDirectory, endpoint, ensemble.stream().map(this::member).toList(), context.security()));
+                dataDirectory,
+                listenAddress,
+                ensemble.stream().map(this::member).toList(),
+                context.security()));
         resources.add(zooKeeper.reportTo(context.health()));
         return new StartedServer(zooKeeper.address(), Routes.NONE);
     }

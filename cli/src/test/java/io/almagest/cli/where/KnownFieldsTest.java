@@ -3,7 +3,7 @@ package io.almagest.cli.where;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.client.Almagest;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.v1.CountRequest;
 import io.almagest.v1.CountResponse;
 import io.almagest.v1.ObjectServiceGrpc;
@@ -27,7 +27,7 @@ class KnownFieldsTest {
 
     @Test
     void aCoordinatorThatCannotListFieldsIsAskedAboutEach() throws IOException {
-        Server server = NettyServerBuilder.forAddress(Endpoint.loopback(0).socketAddress())
+        Server server = NettyServerBuilder.forAddress(ListenAddress.loopback(0).socketAddress())
                 .addService(new OldCoordinator())
                 .build()
                 .start();

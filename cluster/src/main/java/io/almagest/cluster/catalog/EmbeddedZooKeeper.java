@@ -4,8 +4,8 @@ import com.google.common.net.HostAndPort;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import java.io.IOException;
@@ -34,7 +34,11 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
     private final Health.Check health;
 
     private EmbeddedZooKeeper(
-            Resources resources, Path dataDirectory, Endpoint endpoint, List<HostAndPort> ensemble, Security security) {
+            Resources resources,
+            Path dataDirectory,
+            ListenAddress listenAddress,
+            List<HostAndPort> ensemble,
+            Security security) {
         this.resources = resources;
         // Members without the catalog could outvote one that has it, so a standalone server's directory may not join an
         // ensemble.
@@ -48,15 +52,15 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
             throw new StartupException("cannot write to " + data + " (" + e + ")", e);
         }
         if (ensemble.isEmpty()) {
-            StandaloneZooKeeper server = resources.add(new StandaloneZooKeeper(data, endpoint, security.isOn()));
-            this.address = endpoint.advertise(server.port());
+            StandaloneZooKeeper server = resources.add(new StandaloneZooKeeper(data, listenAddress, security.isOn()));
+            this.address = listenAddress.advertise(server.port());
             this.health = server::problem;
         } else {
             Properties common = new Properties();
             common.putAll(Map.of("tickTime", "" + TICK_MILLIS, "maxClientCnxns", "" + CONNECTIONS_PER_HOST));
             EnsembleMember member = resources.add(new EnsembleMember());
-            member.start(data, endpoint, ensemble, common, security.isOn());
-            this.address = endpoint.advertise(endpoint.port());
+            member.start(data, listenAddress, ensemble, common, security.isOn());
+            this.address = listenAddress.advertise(listenAddress.port());
             this.health = member::problem;
         }
         DatadirCleanupManager hourlyPurge = new DatadirCleanupManager(data.toFile(), data.toFile(), SNAPSHOTS_KEPT, 1);
@@ -69,9 +73,9 @@ public final class EmbeddedZooKeeper implements AutoCloseable {
      * standalone server.
      */
     public static EmbeddedZooKeeper start(
-            Path dataDirectory, Endpoint endpoint, List<HostAndPort> ensemble, Security security) {
+            Path dataDirectory, ListenAddress listenAddress, List<HostAndPort> ensemble, Security security) {
         return Resources.start(
-                resources -> new EmbeddedZooKeeper(resources, dataDirectory, endpoint, ensemble, security));
+                resources -> new EmbeddedZooKeeper(resources, dataDirectory, listenAddress, ensemble, security));
     }
 
     /** Adds this server to the process's health checks, until the result is closed. */

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.net.HostAndPort;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.space.InvalidInputException;
@@ -52,13 +52,13 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
     private long lastServingAt;
 
     /** Returns once a majority of the members are up. */
-    void start(Path data, Endpoint endpoint, List<HostAndPort> members, Properties common, boolean tls) {
-        HostAndPort self = HostAndPort.fromString(endpoint.advertise(endpoint.port()));
+    void start(Path data, ListenAddress listenAddress, List<HostAndPort> members, Properties common, boolean tls) {
+        HostAndPort self = HostAndPort.fromString(listenAddress.advertise(listenAddress.port()));
         if (!members.contains(self) || Set.copyOf(members).size() != members.size()) {
             throw new InvalidInputException("--ensemble must list each member once, and this one as " + self
                     + "; correct it, or --advertise or --port");
         }
-        InetAddress bound = endpoint.socketAddress().getAddress();
+        InetAddress bound = listenAddress.socketAddress().getAddress();
         // ZooKeeper binds its members' ports to the listed name, whatever its clients' port is bound to.
         if (!bound.isAnyLocalAddress() && !bound.equals(new InetSocketAddress(self.getHost(), 0).getAddress())) {
             throw new InvalidInputException(
@@ -67,7 +67,7 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
         Future<?> running = thread.submit(() -> {
             claimId(data, members.indexOf(self) + 1);
             QuorumPeerConfig config = new QuorumPeerConfig();
-            config.parseProperties(settings(data, endpoint, members, common, tls));
+            config.parseProperties(settings(data, listenAddress, members, common, tls));
             ZooKeeperFiles.discardTornTail(data);
             try {
                 runFromConfig(config);
@@ -83,7 +83,7 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
             try {
                 Threads.await(running);
             } catch (IllegalStateException e) {
-                throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--port", e);
+                throw StartupException.cannotListen(listenAddress.bindHost(), listenAddress.port(), "--port", e);
             }
             throw new StartupException("ZooKeeper stopped as it started; its log has the cause");
         }
@@ -108,7 +108,7 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
     }
 
     private static Properties settings(
-            Path data, Endpoint endpoint, List<HostAndPort> members, Properties settings, boolean tls) {
+            Path data, ListenAddress listenAddress, List<HostAndPort> members, Properties settings, boolean tls) {
         String port = tls ? "secureClientPort" : "clientPort";
         settings.putAll(Map.of(
                 "dataDir",
@@ -118,13 +118,13 @@ final class EnsembleMember extends QuorumPeerMain implements AutoCloseable {
                 "syncLimit",
                 "5",
                 port,
-                "" + endpoint.port(),
+                "" + listenAddress.port(),
                 port + "Address",
-                endpoint.bindHost(),
+                listenAddress.bindHost(),
                 "sslQuorum",
                 "" + tls,
                 "quorumListenOnAllIPs",
-                "" + endpoint.socketAddress().getAddress().isAnyLocalAddress(),
+                "" + listenAddress.socketAddress().getAddress().isAnyLocalAddress(),
                 "admin.enableServer",
                 "false"));
         for (int i = 0; i < members.size(); i++) {

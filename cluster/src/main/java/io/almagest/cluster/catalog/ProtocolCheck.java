@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Stopwatch;
 import com.google.common.net.HostAndPort;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
@@ -32,11 +32,11 @@ public final class ProtocolCheck {
     private ProtocolCheck() {}
 
     /** Returns the registration, to close when the server stops, or throws {@link StartupException}. */
-    public static AutoCloseable register(ZooKeeperSession session, String role, Endpoint endpoint) {
+    public static AutoCloseable register(ZooKeeperSession session, String role, ListenAddress listenAddress) {
         upgradeCatalog(session);
         ServerRecord self = ServerRecord.newBuilder()
                 .setRole(role)
-                .setHost(HostAndPort.fromString(endpoint.advertise(0)).getHost())
+                .setHost(HostAndPort.fromString(listenAddress.advertise(0)).getHost())
                 .setProtocol(Protocol.VERSION)
                 .build();
         return Resources.start(resources -> {

@@ -1,8 +1,8 @@
 package io.almagest.cluster.catalog;
 
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
@@ -31,21 +31,21 @@ final class StandaloneZooKeeper implements AutoCloseable {
 
     private final Path data;
     private final boolean tls;
-    private final Endpoint endpoint;
+    private final ListenAddress listenAddress;
     private final AutoCloseable supervisor;
     private volatile Running running;
     private volatile int failedRestarts;
 
-    StandaloneZooKeeper(Path data, Endpoint endpoint, boolean tls) {
+    StandaloneZooKeeper(Path data, ListenAddress listenAddress, boolean tls) {
         this.data = data;
         this.tls = tls;
-        this.running = start(endpoint);
-        this.endpoint = endpoint.withPort(running.listener().getLocalPort());
+        this.running = start(listenAddress);
+        this.listenAddress = listenAddress.withPort(running.listener().getLocalPort());
         this.supervisor = Threads.repeat("zookeeper-restart", RESTART_PAUSE, this::restartIfStopped);
     }
 
     int port() {
-        return endpoint.port();
+        return listenAddress.port();
     }
 
     Optional<Health.Problem> problem() {
@@ -64,13 +64,13 @@ final class StandaloneZooKeeper implements AutoCloseable {
         running.resources().close();
         if (Disk.hasRoom(data)) {
             failedRestarts++;
-            running = start(endpoint);
+            running = start(listenAddress);
             failedRestarts = 0;
             LOG.warn("ZooKeeper had stopped after an error, and has started again");
         }
     }
 
-    private Running start(Endpoint at) {
+    private Running start(ListenAddress at) {
         return Resources.start(resources -> {
             try {
                 ZooKeeperFiles.discardTornTail(data);

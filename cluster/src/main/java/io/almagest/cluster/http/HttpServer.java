@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Access;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.FlowControlledStream;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.StartupException;
 import io.grpc.StatusRuntimeException;
@@ -49,7 +49,7 @@ public final class HttpServer implements AutoCloseable {
      *
      * @param hosts the host names that requests may use while security is off, beside the server's own
      */
-    public record Settings(Endpoint endpoint, Collection<String> hosts, ServerContext context) {}
+    public record Settings(ListenAddress listenAddress, Collection<String> hosts, ServerContext context) {}
 
     private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
 
@@ -79,7 +79,7 @@ public final class HttpServer implements AutoCloseable {
     }
 
     HttpServer(Settings settings, Routes routes, Duration idleLimit, Duration pauseLimit) {
-        Endpoint endpoint = settings.endpoint();
+        ListenAddress listenAddress = settings.listenAddress();
         this.security = settings.context().security();
         this.metrics = settings.context().metrics();
         this.health = settings.context().health();
@@ -88,7 +88,7 @@ public final class HttpServer implements AutoCloseable {
                 security,
                 Stream.concat(
                                 settings.hosts().stream(),
-                                Stream.of("localhost", endpoint.bindHost(), endpoint.advertisedHost()))
+                                Stream.of("localhost", listenAddress.bindHost(), listenAddress.advertisedHost()))
                         .filter(Objects::nonNull)
                         .map(host -> host.strip().toLowerCase(Locale.ROOT))
                         .collect(Collectors.toSet()));
@@ -97,8 +97,8 @@ public final class HttpServer implements AutoCloseable {
         threads.setDaemon(true);
         this.server = new Server(threads);
         ServerConnector connector = connector(pauseLimit);
-        connector.setHost(endpoint.bindHost());
-        connector.setPort(endpoint.port());
+        connector.setHost(listenAddress.bindHost());
+        connector.setPort(listenAddress.port());
         connector.setIdleTimeout(idleLimit.toMillis());
         connector.setShutdownIdleTimeout(50);
         server.addConnector(connector);
@@ -113,9 +113,9 @@ public final class HttpServer implements AutoCloseable {
             server.start();
         } catch (Exception e) {
             close();
-            throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--http-port", e);
+            throw StartupException.cannotListen(listenAddress.bindHost(), listenAddress.port(), "--http-port", e);
         }
-        this.url = (security.isOn() ? "https://" : "http://") + endpoint.advertise(connector.getLocalPort());
+        this.url = (security.isOn() ? "https://" : "http://") + listenAddress.advertise(connector.getLocalPort());
     }
 
     /** With TLS the port also takes plain HTTP, so that a health check needs no certificate. */

@@ -42,7 +42,7 @@ public final class Metrics {
             "distances_computed", "Objects that a node compared with a query, by the bound asked for.", "bound");
     private final Counter avoided = counter(
             "distances_avoided",
-            "Objects that a node did not compare, by the bound asked for and the stage that settled them.",
+            "Objects that a node did not compare, by the bound asked for and the stage that pruned or included them.",
             "bound",
             "stage");
 

@@ -3,8 +3,8 @@ package io.almagest.cluster.process;
 import io.almagest.cluster.http.HttpServer;
 import io.almagest.cluster.metrics.Metrics;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.StartupException;
@@ -21,14 +21,14 @@ import org.slf4j.LoggerFactory;
  *
  * @param httpHosts other names that HTTP clients may use for the server
  */
-public record ServerRunner(Endpoint endpoint, Endpoint http, List<String> httpHosts, Security security) {
+public record ServerRunner(ListenAddress listenAddress, ListenAddress http, List<String> httpHosts, Security security) {
     private static final Logger LOG = LoggerFactory.getLogger(ServerRunner.class);
     private static final Duration STOP_LIMIT = Duration.ofSeconds(30);
 
     /** Starts one kind of server. */
     public interface Starter {
         /** Adds whatever must be closed to {@code resources}. */
-        StartedServer start(Resources resources, Endpoint endpoint, ServerContext context);
+        StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context);
     }
 
     /**
@@ -45,7 +45,7 @@ public record ServerRunner(Endpoint endpoint, Endpoint http, List<String> httpHo
 
         try (Resources resources = new Resources()) {
             Runtime.getRuntime().addShutdownHook(new Thread(resources::close, "shutdown"));
-            StartedServer server = starter.start(resources, endpoint, context);
+            StartedServer server = starter.start(resources, listenAddress, context);
             String url = resources
                     .add(new HttpServer(new HttpServer.Settings(http, httpHosts, context), server.routes()))
                     .url();

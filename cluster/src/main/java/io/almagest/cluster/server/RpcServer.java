@@ -30,8 +30,8 @@ public final class RpcServer implements AutoCloseable {
     private final String address;
     private final Resources resources = new Resources();
 
-    private RpcServer(Endpoint endpoint, ServerCredentials credentials, Consumer<ServerBuilder<?>> services) {
-        NettyServerBuilder builder = NettyServerBuilder.forAddress(endpoint.socketAddress(), credentials)
+    private RpcServer(ListenAddress listenAddress, ServerCredentials credentials, Consumer<ServerBuilder<?>> services) {
+        NettyServerBuilder builder = NettyServerBuilder.forAddress(listenAddress.socketAddress(), credentials)
                 .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
                 .directExecutor()
                 .flowControlWindow(Limits.WINDOW_BYTES)
@@ -47,15 +47,16 @@ public final class RpcServer implements AutoCloseable {
         try {
             this.server = builder.build().start();
         } catch (IOException e) {
-            throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--port", e);
+            throw StartupException.cannotListen(listenAddress.bindHost(), listenAddress.port(), "--port", e);
         }
-        this.address = endpoint.advertise(server.getPort());
+        this.address = listenAddress.advertise(server.getPort());
     }
 
     /** Listens for clients, whose keys the services must check. It reports NOT_SERVING until {@link #markServing}. */
-    public static RpcServer forClients(Endpoint endpoint, Security security, Consumer<ServerBuilder<?>> services) {
+    public static RpcServer forClients(
+            ListenAddress listenAddress, Security security, Consumer<ServerBuilder<?>> services) {
         return new RpcServer(
-                endpoint,
+                listenAddress,
                 security.clients()
                         .map(tls -> TlsServerCredentials.newBuilder()
                                 .keyManager(tls.keyManager())
@@ -68,9 +69,10 @@ public final class RpcServer implements AutoCloseable {
      * Listens for the cluster's other servers, with mutual TLS if security is on. It reports NOT_SERVING until
      * {@link #markServing}.
      */
-    public static RpcServer forMembers(Endpoint endpoint, Security security, Consumer<ServerBuilder<?>> services) {
+    public static RpcServer forMembers(
+            ListenAddress listenAddress, Security security, Consumer<ServerBuilder<?>> services) {
         return new RpcServer(
-                endpoint,
+                listenAddress,
                 security.members()
                         .map(tls -> TlsServerCredentials.newBuilder()
                                 .keyManager(tls.keyManager())

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.almagest.cluster.security.NewSecrets;
 import io.almagest.cluster.security.Secret;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.stored.v1.MemberRecord;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -35,7 +35,7 @@ class CatalogAclTest {
     }
 
     private EmbeddedZooKeeper start(Security security) {
-        return EmbeddedZooKeeper.start(directory.resolve("data"), Endpoint.loopback(0), List.of(), security);
+        return EmbeddedZooKeeper.start(directory.resolve("data"), ListenAddress.loopback(0), List.of(), security);
     }
 
     @Test

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.space.InvalidInputException;
@@ -45,7 +45,7 @@ class CatalogTest {
     @BeforeEach
     void start() {
         address = resources
-                .add(EmbeddedZooKeeper.start(directory, Endpoint.loopback(0), List.of(), Security.OFF))
+                .add(EmbeddedZooKeeper.start(directory, ListenAddress.loopback(0), List.of(), Security.OFF))
                 .address();
         session = resources.add(ZooKeeperSession.connect(address, Security.OFF));
         catalog = new Catalog(session);

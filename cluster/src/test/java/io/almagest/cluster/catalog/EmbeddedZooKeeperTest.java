@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.google.common.primitives.Bytes;
 import com.google.protobuf.StringValue;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.Health;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import java.io.IOException;
@@ -41,7 +41,7 @@ class EmbeddedZooKeeperTest {
     }
 
     private EmbeddedZooKeeper start() {
-        return resources.add(EmbeddedZooKeeper.start(directory, Endpoint.loopback(0), List.of(), Security.OFF));
+        return resources.add(EmbeddedZooKeeper.start(directory, ListenAddress.loopback(0), List.of(), Security.OFF));
     }
 
     private Blobs blobsOf(EmbeddedZooKeeper server) {

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Protocol;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
@@ -28,7 +28,7 @@ class ProtocolCheckTest {
     @BeforeEach
     void start(@TempDir Path directory) {
         EmbeddedZooKeeper server =
-                resources.add(EmbeddedZooKeeper.start(directory, Endpoint.loopback(0), List.of(), Security.OFF));
+                resources.add(EmbeddedZooKeeper.start(directory, ListenAddress.loopback(0), List.of(), Security.OFF));
         session = resources.add(ZooKeeperSession.connect(server.address(), Security.OFF));
     }
 
@@ -38,7 +38,7 @@ class ProtocolCheckTest {
     }
 
     private void register() {
-        resources.add(ProtocolCheck.register(session, "coordinator", Endpoint.loopback(0)));
+        resources.add(ProtocolCheck.register(session, "coordinator", ListenAddress.loopback(0)));
     }
 
     private ClusterRecord root() throws Exception {

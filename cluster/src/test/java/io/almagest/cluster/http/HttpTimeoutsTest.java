@@ -3,7 +3,7 @@ package io.almagest.cluster.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import java.io.IOException;
@@ -41,7 +41,7 @@ class HttpTimeoutsTest {
 
     private void connect(Duration pauseLimit) throws IOException {
         server = new HttpServer(
-                new HttpServer.Settings(Endpoint.loopback(0), List.of(), ServerContext.insecure()),
+                new HttpServer.Settings(ListenAddress.loopback(0), List.of(), ServerContext.insecure()),
                 this::serve,
                 IDLE,
                 pauseLimit);

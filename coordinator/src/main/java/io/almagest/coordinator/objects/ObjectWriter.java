@@ -47,7 +47,7 @@ public final class ObjectWriter {
         checkSize(objects.size(), request.getRequestId());
         Map<String, DataObject> latest = new LinkedHashMap<>();
         objects.forEach(object -> latest.put(object.getId(), object));
-        WriteDispatcher committed = commit(
+        WriteDispatcher.Result committed = commit(
                 request.getCollection(),
                 route -> WriteSplitter.upserts(
                         validateAndRecordSchema(route, objects), latest.values(), request.getRequestId()));
@@ -64,7 +64,7 @@ public final class ObjectWriter {
         if (filter.isPresent() && !ids.isEmpty()) {
             throw new InvalidInputException("the request has both ids and a filter; give one");
         }
-        WriteDispatcher committed = commit(
+        WriteDispatcher.Result committed = commit(
                 request.getCollection(),
                 route -> filter.isPresent()
                         ? WriteSplitter.deletes(route, filter.get(), request.getRequestId())
@@ -122,7 +122,7 @@ public final class ObjectWriter {
         return validateAndRecordSchema(router.freshRoute(route.collection().getName()), objects);
     }
 
-    private WriteDispatcher commit(String name, Function<Route, List<WriteRequest>> split) {
+    private WriteDispatcher.Result commit(String name, Function<Route, List<WriteRequest>> split) {
         return router.withRoute(name, route -> {
             List<WriteRequest> commands = split.apply(route);
             if (!shardsWithoutQuorum(route, commands).isEmpty()) {

@@ -15,6 +15,13 @@ import java.util.concurrent.Future;
 
 /** Sends commands to the leaders of their shards, and retries with failover until all are committed. For one thread. */
 public final class WriteDispatcher {
+    /**
+     * The outcome of a write, once all its commands are committed.
+     *
+     * @param deleted how many of the deleted ids existed
+     */
+    public record Result(WriteToken token, long deleted) {}
+
     private record InFlightWrite(WriteRequest command, NodeLink node, Future<WriteResponse> reply) {}
 
     private final Failover failover;
@@ -30,12 +37,12 @@ public final class WriteDispatcher {
      * Returns once every command is committed. The commands must share no object id, since they may be applied in any
      * order, and must be idempotent, since each may be sent any number of times.
      */
-    public static WriteDispatcher dispatch(Router router, Route route, List<WriteRequest> commands) {
+    public static Result dispatch(Router router, Route route, List<WriteRequest> commands) {
         WriteDispatcher dispatcher = new WriteDispatcher(router, route);
         for (List<WriteRequest> pending = commands; !pending.isEmpty(); ) {
             pending = dispatcher.sendToLeaders(pending);
         }
-        return dispatcher;
+        return new Result(dispatcher.token.build(), dispatcher.deleted);
     }
 
     /** Read barrier: commits a no-op on each shard, which raises its watermark past every acknowledged write. */
@@ -49,15 +56,6 @@ public final class WriteDispatcher {
                                 .setShard(shard)
                                 .build())
                         .toList());
-    }
-
-    public WriteToken token() {
-        return token.build();
-    }
-
-    /** How many of the deleted ids existed. */
-    public long deleted() {
-        return deleted;
     }
 
     /** Sends the commands in parallel, and returns those that are still to be committed. */

@@ -44,7 +44,7 @@ public final class DistributedSearcher {
     }
 
     /**
-     * Merges the nodes' candidates, and broadcasts the k-th distance as their pruning radius whenever it shrinks. If
+     * Merges the nodes' candidates, and broadcasts the k-th distance as their shared radius whenever it shrinks. If
      * there is a first round, the first broadcast waits until every node has finished that round.
      */
     private static KnnResponse knn(PreparedQuery query, int k, ReplyBudget budget) {

@@ -68,7 +68,7 @@ final class NodeStream {
         call.request(1);
     }
 
-    /** Sends a tighter pruning radius. It is only a hint, so it is dropped if the stream is not ready. */
+    /** Sends a tighter shared radius. It is only a hint, so it is dropped if the stream is not ready. */
     void offerRadius(double radius) {
         if (call.isReady()) {
             call.sendMessage(SearchRequest.newBuilder().setRadius(radius).build());

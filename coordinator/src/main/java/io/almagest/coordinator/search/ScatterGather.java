@@ -74,7 +74,7 @@ final class ScatterGather implements AutoCloseable {
         }
     }
 
-    /** Sends a pruning radius to the nodes that are still searching. */
+    /** Sends a shared radius to the nodes that are still searching. */
     void broadcastRadius(double radius) {
         pending.forEach(stream -> stream.offerRadius(radius));
     }

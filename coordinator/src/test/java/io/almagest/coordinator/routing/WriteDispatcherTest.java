@@ -28,7 +28,7 @@ class WriteDispatcherTest {
     final FakeCluster cluster = new FakeCluster();
 
     /** Deletes one id from each of these shards. */
-    private WriteDispatcher write(int... shards) {
+    private WriteDispatcher.Result write(int... shards) {
         return cluster.router.withRoute(
                 NAME,
                 route -> WriteDispatcher.dispatch(
@@ -55,7 +55,7 @@ class WriteDispatcherTest {
         cluster.c.position = 20;
         cluster.router.pollNodes();
 
-        WriteDispatcher committed = write(0, 1, 1);
+        WriteDispatcher.Result committed = write(0, 1, 1);
 
         assertThat(writesByNode()).containsExactly(1, 0, 2);
         assertThat(committed.deleted()).isEqualTo(3);

@@ -14,12 +14,12 @@ public interface BlockPruner {
     long boundBlocks(int group, double radius);
 
     /** During a sweep, may drop some of a group's blocks by a cheaper test than {@link #boundObjects}. Returns the rest. */
-    default long prefilterBlocks(int group, long blocks, double radius, PrefilterBuffer buffer) {
+    default long pruneBlocksCoarsely(int group, long blocks, double radius, Int16PrefilterCache cache) {
         return blocks;
     }
 
-    /** Bounds the {@code live} objects of a block, and returns those that may be within the radius. */
-    long boundObjects(int block, long live, double radius);
+    /** Bounds the {@code candidates} objects of a block, and returns those that may be within the radius. */
+    long boundObjects(int block, long candidates, double radius);
 
     /** The lower bound on the i-th group, block or object of the last call. */
     double bound(int i);

@@ -27,7 +27,7 @@ final class FixedStage implements BoundStage {
         return stage;
     }
 
-    /** qo ≥ |qs·op − qp·os|/ps for the n − 1 consecutive pairs: the paper's partial filter. */
+    /** qo ≥ |qs·op − qp·os|/ps for the n − 1 consecutive pairs: what the paper calls partial filtering. */
     static BoundStage consecutivePairs(BoundContext context) {
         FixedStage stage = new FixedStage(context, Double.MAX_VALUE);
         for (int p : context.nearQuery) {

@@ -99,22 +99,22 @@ public final class PivotPruner implements BlockPruner {
     }
 
     @Override
-    public long boundObjects(int block, long live, double radius) {
+    public long boundObjects(int block, long candidates, double radius) {
         System.arraycopy(ZEROS, 0, bounds, 0, BLOCK);
         if (blocksOnly) {
-            return live;
+            return candidates;
         }
-        for (long dead = ~live; dead != 0; dead &= dead - 1) {
+        for (long dead = ~candidates; dead != 0; dead &= dead - 1) {
             bounds[Long.numberOfTrailingZeros(dead)] = Float.POSITIVE_INFINITY;
         }
         float limit = Rounding.floatAbove(radius / table.unit());
-        int survivors = Long.bitCount(live);
+        int survivors = Long.bitCount(candidates);
         for (int i = 0; i < stages.length && survivors > 0; i++) {
             int left = Math.min(survivors, stages[i].boundObjects(block, limit, bounds, survivors));
             pruned[i] += survivors - left;
             survivors = left;
         }
-        return survivors == 0 ? 0 : live & BlockKernels.INSTANCE.atMost(bounds, limit);
+        return survivors == 0 ? 0 : candidates & BlockKernels.INSTANCE.atMost(bounds, limit);
     }
 
     @Override

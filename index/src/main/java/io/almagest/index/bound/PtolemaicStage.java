@@ -7,7 +7,7 @@ import io.almagest.index.kernel.LinearBounds;
 /**
  * qo ≥ (qs·op − qp·os)/ps over pairs chosen for each block: p by nearness to the query and s by nearness to the
  * block. Pairs are ordered by the worse of their two ranks, so any budget buys the likeliest pairs, and an unlimited
- * one is the paper's full filter.
+ * one is what the paper calls full filtering.
  */
 final class PtolemaicStage implements BoundStage {
     /** How many of the pivots nearest the query are paired with every other to bound the shells. */

@@ -15,13 +15,13 @@ import io.almagest.index.space.Rounding;
  * layer's slack, and q̂ has an error of its own, so by the triangle inequality both are added to the radius.
  */
 public final class SimplexPruner implements BlockPruner {
-    /** Clamping the query brings it no farther from the table, which lies within ±23, and keeps squares finite. */
+    /** Query coordinates are clamped to this, to keep squares finite. That only moves them towards the table, whose entries are below √512. */
     private static final double FARTHEST = 0x1p55;
 
     private static final float[] ZEROS = new float[BLOCK];
 
     private final SimplexTable table;
-    private final PrefilterPass prefilter;
+    private final Int16PrefilterPass prefilter;
     private final float[] query;
     private final double queryError;
     private final double inverseUnit;
@@ -55,7 +55,7 @@ public final class SimplexPruner implements BlockPruner {
         }
         this.queryError =
                 pivots.apex().error() * scale + 2 * Rounding.FLOAT_UNIT * Math.sqrt(length) + Float.MIN_NORMAL;
-        this.prefilter = new PrefilterPass(table, query, distanceCost);
+        this.prefilter = new Int16PrefilterPass(table, query, distanceCost);
         this.sumError = 2 * (placed.length + 8) * Rounding.FLOAT_UNIT;
     }
 
@@ -75,22 +75,22 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     @Override
-    public long prefilterBlocks(int group, long blocks, double radius, PrefilterBuffer buffer) {
-        return prefilter.run(group, blocks, radius * inverseUnit + queryError, buffer);
+    public long pruneBlocksCoarsely(int group, long blocks, double radius, Int16PrefilterCache cache) {
+        return prefilter.run(group, blocks, radius * inverseUnit + queryError, cache);
     }
 
     @Override
-    public long boundObjects(int block, long live, double radius) {
+    public long boundObjects(int block, long candidates, double radius) {
         long prefiltered = prefilter.survivorsIn(block);
         if (prefiltered != 0) {
             System.arraycopy(ZEROS, 0, squares, 0, BLOCK);
-            return live & (prefilter.areWorthMeasuring(prefiltered) ? prefiltered : boundByLayers(block, radius));
+            return candidates & (prefilter.areWorthMeasuring(prefiltered) ? prefiltered : boundByLayers(block, radius));
         }
 
         long before = layersRead;
         long survivors = boundByLayers(block, radius);
         prefilter.observe((int) (layersRead - before), survivors == 0);
-        return live & survivors;
+        return candidates & survivors;
     }
 
     private long boundByLayers(int block, double radius) {

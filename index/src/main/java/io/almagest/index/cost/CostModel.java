@@ -48,7 +48,7 @@ public final class CostModel {
         return TEST_BUDGET * distanceCost / LINEAR_TEST;
     }
 
-    /** How many blocks a kNN search visits before it measures its first k candidates: a quarter of those distances' time. */
+    /** How many blocks a kNN search visits before it measures its first k survivors: as many as take a quarter of the time of k distances. */
     public static long blocksBeforeFirstRadius(int k, double distanceCost) {
         return Math.max(1, Math.round(k * distanceCost / (4 * ORDERED_VISIT)));
     }
@@ -64,7 +64,7 @@ public final class CostModel {
     }
 
     /** Whether a scan should fetch its objects one by one, and not go through their blocks. */
-    public static boolean scanIsScattered(int objects, int blocks, double distanceCost) {
+    public static boolean fetchingBeatsBlockScan(int objects, int blocks, double distanceCost) {
         return scattered(objects, distanceCost) < blocks * 2 * OBJECT_BOUNDS;
     }
 
@@ -73,7 +73,7 @@ public final class CostModel {
     }
 
     /** The 16-bit pre-filter of one block whose apexes have this many coordinates. */
-    public static double prefilter(int dimension) {
+    public static double int16PrefilterNanos(int dimension) {
         return 24 + 3.0 * dimension;
     }
 
@@ -83,7 +83,7 @@ public final class CostModel {
     }
 
     /** What a query pays for its pivots: a distance to each, and the projection of those onto the simplex. */
-    public static double queryPivots(int pivots, double distanceCost) {
+    public static double queryPivotNanos(int pivots, double distanceCost) {
         return pivots * (distanceCost + pivots / 8.0);
     }
 }

@@ -94,7 +94,7 @@ public final class PivotCount {
             boundingCost += added
                     * (hilbert ? CostModel.SIMPLEX_COORDINATE : CostModel.TRIANGLE_PIVOT)
                     * Math.min(1, BLOCK_SPREAD * surviving);
-            double fixedCost = CostModel.queryPivots(count, space.indexCost(typical)) + objects * boundingCost;
+            double fixedCost = CostModel.queryPivotNanos(count, space.indexCost(typical)) + objects * boundingCost;
             if (fixedCost > MIN_GAIN * leastCost) {
                 break;
             }

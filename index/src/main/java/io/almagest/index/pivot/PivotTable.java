@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * 1, so arithmetic on them cannot overflow. Immutable.
  *
  * <p>A block holds 64 objects, a column for each pivot. Its <em>shell</em> around a pivot is the least and the
- * greatest entry of that column. The shells of 64 blocks form a <em>group</em> with the same layout as a block, so one
+ * greatest entry of that column. A group's shells are laid out like a block's entries, so one
  * kernel bounds both.
  */
 public final class PivotTable {
@@ -60,7 +60,7 @@ public final class PivotTable {
         header.putDouble(2, rounding.relative());
         header.putDouble(4, rounding.absolute());
         Int32Slice entries = allocator.allocate(blocks * pivots * BLOCK);
-        Int32Slice inner = allocator.allocate(blocksOf(blocks) * pivots * BLOCK);
+        Int32Slice inner = allocator.allocate(groupsOf(blocks) * pivots * BLOCK);
         Int32Slice outer = allocator.allocate(inner.count());
         Int32Slice centres = allocator.allocate(blocks * pivots);
         Int32Slice nearest = allocator.allocate(blocks * pivots);
@@ -88,9 +88,18 @@ public final class PivotTable {
         }
     }
 
-    /** How many blocks this many objects take, or how many groups this many blocks. */
-    public static int blocksOf(int count) {
-        return (count + BLOCK - 1) / BLOCK;
+    public static int blocksOf(int objects) {
+        return (objects + BLOCK - 1) / BLOCK;
+    }
+
+    /** A group has as many blocks as a block has objects. */
+    public static int groupsOf(int blocks) {
+        return blocksOf(blocks);
+    }
+
+    /** A super-group is 64 groups, whose boxes are tested together. */
+    static int superGroupsOf(int blocks) {
+        return groupsOf(groupsOf(blocks));
     }
 
     /** Argsort of non-negative distances: their positions, nearest first. */

@@ -39,9 +39,8 @@ final class SimplexTableWriter {
         allocator.allocate(2).putDouble(0, unit);
         Int32Slice layers = allocator.allocate(blocks * blockWords);
         Int32Slice prefilters = allocator.allocate(blocks * Int16Prefilter.sizeInInts(dimension));
-        Int32Slice blockBoxes = allocator.allocate(PivotTable.blocksOf(blocks) * 2 * firstColumns * BLOCK);
-        Int32Slice groupBoxes =
-                allocator.allocate(PivotTable.blocksOf(PivotTable.blocksOf(blocks)) * 2 * firstColumns * BLOCK);
+        Int32Slice blockBoxes = allocator.allocate(PivotTable.groupsOf(blocks) * 2 * firstColumns * BLOCK);
+        Int32Slice groupBoxes = allocator.allocate(PivotTable.superGroupsOf(blocks) * 2 * firstColumns * BLOCK);
         double[][] objects = new double[BLOCK][];
         for (int block = 0; block < blocks; block++) {
             double error = 0;

@@ -4,7 +4,7 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockPruner;
-import io.almagest.index.bound.PrefilterBuffer;
+import io.almagest.index.bound.Int16PrefilterCache;
 import io.almagest.index.cost.CostModel;
 
 /**
@@ -15,13 +15,13 @@ import io.almagest.index.cost.CostModel;
  * For one thread.
  */
 final class BlockTraversal {
-    /** Survivors are deferred for this many times the blocks that precede the first measuring. */
+    /** Deferral lasts for this many times {@link CostModel#blocksBeforeFirstRadius} blocks. */
     private static final int DEFERRAL_FACTOR = 16;
 
     /** The best-first phase visits at least this many blocks. */
     private static final int MIN_BEST_FIRST_BLOCKS = 24;
 
-    /** A query shares a sweep if it has at least one in this many of all blocks left to visit. */
+    /** A query joins a shared sweep if at least one block in this many is still to be visited. */
     private static final int SHARED_SWEEP_DENSITY = 3;
 
     private final SegmentSearch[] segments;
@@ -67,20 +67,21 @@ final class BlockTraversal {
 
     /** Adds a segment that has a pruner. */
     void add(SegmentSearch segment) {
-        frontier.addGroups(segment, radius.get());
+        frontier.addGroups(segment, radius.outer());
     }
 
-    /** Visits blocks by ascending bound until the radius has stopped shrinking much. A range search visits none. */
+    /** Visits a fixed number of blocks by ascending bound, to shrink the radius. A range search visits none. */
     void bestFirst() {
         // Shells locate a block less well than boxes do, so the radius takes longer to converge.
         long least = allBoxes ? MIN_BEST_FIRST_BLOCKS : Math.max(MIN_BEST_FIRST_BLOCKS, blocks / 8);
         long limit = collector.k() == 0 ? 0 : Math.max(least, 4 * measureAt);
-        for (int block; counter.visitedBlocks < limit && (block = frontier.takeBest(radius.get())) != Frontier.END; ) {
+        for (int block;
+                counter.visitedBlocks < limit && (block = frontier.takeBest(radius.outer())) != Frontier.END; ) {
             visit(block);
         }
         verifier.flushScattered();
         verifier.measureDeferred(collector.k());
-        blocksToSweep = frontier.switchToSweep(radius.get());
+        blocksToSweep = frontier.switchToSweep(radius.outer());
     }
 
     boolean gainsBySharedSweep() {
@@ -88,15 +89,15 @@ final class BlockTraversal {
     }
 
     /** Visits the remaining blocks before {@code end}, a multiple of {@link Frontier#STRIDE}, in memory order. */
-    void sweepTo(int end, PrefilterBuffer buffer) {
-        for (long stride; (stride = frontier.takeStride(end, radius.get())) != 0; ) {
+    void sweepTo(int end, Int16PrefilterCache cache) {
+        for (long stride; (stride = frontier.takeStride(end, radius.outer())) != 0; ) {
             int first = frontier.group() * BLOCK;
-            SegmentSearch segment = SegmentSearch.holding(first, segments);
+            SegmentSearch segment = SegmentSearch.segmentOfBlock(first, segments);
             collector.checkpoint();
             long rest = segment.sparse
                     ? stride
                     : requireNonNull(segment.pruner)
-                            .prefilterBlocks((first - segment.firstBlock) / BLOCK, stride, radius.get(), buffer);
+                            .pruneBlocksCoarsely((first - segment.firstBlock) / BLOCK, stride, radius.outer(), cache);
             for (; rest != 0; rest &= rest - 1) {
                 visit(first + Long.numberOfTrailingZeros(rest));
             }
@@ -104,7 +105,7 @@ final class BlockTraversal {
     }
 
     private void visit(int block) {
-        SegmentSearch segment = SegmentSearch.holding(block, segments);
+        SegmentSearch segment = SegmentSearch.segmentOfBlock(block, segments);
         boundAndVerify(segment, block - segment.firstBlock);
         if (counter.visitedBlocks == measureAt) {
             measureAt *= 2;
@@ -121,7 +122,7 @@ final class BlockTraversal {
             return;
         }
         BlockPruner pruner = requireNonNull(segment.pruner);
-        long survivors = pruner.boundObjects(block, candidates, radius.get());
+        long survivors = pruner.boundObjects(block, candidates, radius.outer());
         segment.countPruned(candidates & ~survivors);
         if (survivors != 0 && deferring) {
             verifier.defer(segment, pruner, block, survivors);

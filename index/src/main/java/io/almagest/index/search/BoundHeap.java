@@ -3,8 +3,8 @@ package io.almagest.index.search;
 import java.util.Arrays;
 
 /**
- * A binary min-heap of group, block or object numbers by lower bound. An entry is one long: the top half of its bound above
- * its number. Entries whose bound is 0 come before all others, in order of their estimated distance.
+ * A binary min-heap of group, block or object numbers by lower bound. An entry is one long: the high 32 bits of the bound,
+ * and then the number. Entries whose bound is 0 come before all others, in order of their estimated distance.
  */
 final class BoundHeap {
     private static final long PRIORITY = 0xFFFF_FFFF_0000_0000L;
@@ -17,7 +17,7 @@ final class BoundHeap {
         add((Double.doubleToRawLongBits(bound) & PRIORITY) | Integer.toUnsignedLong(number));
     }
 
-    void addUnbounded(int number, double centreDistance) {
+    void addWithZeroBound(int number, double centreDistance) {
         add(Long.MIN_VALUE | (Double.doubleToRawLongBits(centreDistance) & PRIORITY) | Integer.toUnsignedLong(number));
     }
 

@@ -38,9 +38,9 @@ final class Frontier {
 
     void addGroups(SegmentSearch segment, double radius) {
         BlockPruner pruner = requireNonNull(segment.pruner);
-        int groups = PivotTable.blocksOf(segment.blockCount());
+        int groups = PivotTable.groupsOf(segment.blockCount());
         for (int first = 0; first < groups; first += BLOCK) {
-            for (long rest = pruner.boundGroups(first / BLOCK, radius) & SegmentSearch.below(first, groups);
+            for (long rest = pruner.boundGroups(first / BLOCK, radius) & SegmentSearch.maskBelow(first, groups);
                     rest != 0;
                     rest &= rest - 1) {
                 int i = Long.numberOfTrailingZeros(rest);
@@ -49,7 +49,7 @@ final class Frontier {
                 if (bound > 0) {
                     heap.addBounded(number, bound);
                 } else {
-                    heap.addUnbounded(number, 0);
+                    heap.addWithZeroBound(number, 0);
                 }
             }
         }
@@ -68,7 +68,7 @@ final class Frontier {
     }
 
     private void expand(int firstBlock, double radius) {
-        SegmentSearch segment = SegmentSearch.holding(firstBlock, segments);
+        SegmentSearch segment = SegmentSearch.segmentOfBlock(firstBlock, segments);
         BlockPruner pruner = requireNonNull(segment.pruner);
         for (long rest = segment.blocksWithin(firstBlock, radius); rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
@@ -76,7 +76,7 @@ final class Frontier {
             if (bound > 0) {
                 heap.addBounded(firstBlock + i, bound);
             } else {
-                heap.addUnbounded(firstBlock + i, pruner.centreDistance(firstBlock - segment.firstBlock + i));
+                heap.addWithZeroBound(firstBlock + i, pruner.centreDistance(firstBlock - segment.firstBlock + i));
             }
         }
     }
@@ -113,7 +113,7 @@ final class Frontier {
             // A group that was never expanded has every bit set. Any other is bounded again only if the radius has
             // shrunk.
             if (near == -1 || (Long.bitCount(near) > 2 && radius < 0.9 * radiusAtSwitch)) {
-                near &= SegmentSearch.holding(group * BLOCK, segments).blocksWithin(group * BLOCK, radius);
+                near &= SegmentSearch.segmentOfBlock(group * BLOCK, segments).blocksWithin(group * BLOCK, radius);
             }
         }
         int start = Long.numberOfTrailingZeros(near) / STRIDE * STRIDE;

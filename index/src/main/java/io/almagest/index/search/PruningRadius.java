@@ -24,17 +24,17 @@ final class PruningRadius {
     }
 
     /** The greatest ideal distance of any object whose reference distance is within the collector's radius. */
-    double get() {
+    double outer() {
         double radius = collector.radius();
         if (radius != lastRadius) {
             lastRadius = radius;
-            converted = rounding.upper(space.toIndexDistance(radius));
+            converted = rounding.upper(space.toIdealScale(radius));
         }
         return converted;
     }
 
     /** An ideal distance within which every object's reference distance is within the collector's radius. */
-    double certain() {
-        return rounding.lower(space.toIndexDistance(collector.radius()));
+    double inner() {
+        return rounding.lower(space.toIdealScale(collector.radius()));
     }
 }

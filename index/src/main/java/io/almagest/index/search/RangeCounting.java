@@ -15,14 +15,14 @@ record RangeCounting(RangeCountCollector collector, PruningRadius radius, Verifi
     void count(SegmentSearch segment, UpperBounds upperBounds) {
         BlockPruner pruner = requireNonNull(segment.pruner);
         for (int first = 0; first < segment.blockCount(); first += BLOCK) {
-            long near = segment.blocksWithin(segment.firstBlock + first, radius.get());
+            long near = segment.blocksWithin(segment.firstBlock + first, radius.outer());
             long inside = near == 0 ? 0 : upperBounds.blocks(first / BLOCK);
             for (; near != 0; near &= near - 1) {
                 int block = first + Long.numberOfTrailingZeros(near);
                 collector.checkpoint();
                 long candidates = counter.visit(segment, block);
                 boolean whole = (inside & Long.lowestOneBit(near)) != 0;
-                long survivors = whole ? candidates : pruner.boundObjects(block, candidates, radius.get());
+                long survivors = whole ? candidates : pruner.boundObjects(block, candidates, radius.outer());
                 long included = whole || survivors == 0 ? survivors : survivors & upperBounds.objects(block);
                 long members = counter.postFilter(segment, block, included);
                 counter.includedObjects += Long.bitCount(members);

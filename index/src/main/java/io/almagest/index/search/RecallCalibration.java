@@ -85,7 +85,7 @@ final class RecallCalibration {
                         new QueryPivots(table.pivots(), query, table.pivots().distancesFrom(query));
                 IntToDoubleFunction bounds = ApproximateStage.rawBounds(pivots, table, scratch);
                 for (Neighbour hit : nearest.hits()) {
-                    double distance = space.toIndexDistance(hit.distance());
+                    double distance = space.toIdealScale(hit.distance());
                     if (distance > 0) {
                         pairs.add(new Pair(distance, bounds.applyAsDouble(segment.slotOf(hit.id())) / distance));
                     }

@@ -1,6 +1,6 @@
 package io.almagest.index.search;
 
-import io.almagest.index.bound.PrefilterBuffer;
+import io.almagest.index.bound.Int16PrefilterCache;
 import io.almagest.index.bound.ScratchArrays;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.Space;
@@ -11,7 +11,8 @@ import java.util.List;
  *
  * <ol>
  *   <li><b>Plan.</b> The {@link SearchPlanner} gives each segment a pruner, its space's own candidate source, or neither.
- *   <li><b>Best first.</b> A kNN search visits the blocks with the least bounds, so that its radius shrinks early.
+ *   <li><b>Best first.</b> A kNN search visits the blocks with the least bounds, so that its radius shrinks early. A
+ *       count of a range needs no order, and searches its indexed segments whole here, by {@link RangeCounting}.
  *   <li><b>Sweep.</b> It visits the remaining blocks in memory order, which is several times quicker to read.
  *   <li><b>Drain.</b> It measures the deferred survivors that are still within the radius.
  *   <li><b>Scan.</b> It searches the segments with no pruner. They come last, since a short radius abandons more distances
@@ -44,7 +45,7 @@ final class Search {
         for (SegmentSearch segment : segments) {
             if (segment.pruner != null && collector instanceof RangeCountCollector range) {
                 new RangeCounting(range, radius, verifier, counter)
-                        .count(segment, planner.upperBounds(segment, radius.certain()));
+                        .count(segment, planner.upperBounds(segment, radius.inner()));
             } else if (segment.pruner != null) {
                 traversal.add(segment);
             }
@@ -63,12 +64,12 @@ final class Search {
     }
 
     /** Sweeps the blocks before {@code end}, a multiple of {@link Frontier#STRIDE}. */
-    void sweepTo(int end, PrefilterBuffer buffer) {
-        traversal.sweepTo(end, buffer);
+    void sweepTo(int end, Int16PrefilterCache cache) {
+        traversal.sweepTo(end, cache);
     }
 
     SearchCounts finish() {
-        sweepTo(endBlock(), new PrefilterBuffer(1));
+        sweepTo(endBlock(), new Int16PrefilterCache(1));
         verifier.measureDeferred(Integer.MAX_VALUE);
         for (SegmentSearch segment : segments) {
             if (segment.source != null) {

@@ -31,7 +31,7 @@ final class SearchCounter {
         return matches;
     }
 
-    /** Counts a segment that its space searched in its own way. That knows no blocks, so all count as visited. */
+    /** Counts a segment that a candidate source has searched. All its blocks count as visited. */
     void searchedBy(String source, SegmentSearch segment, long offered) {
         visitedBlocks += segment.blockCount();
         visitedObjects += segment.candidates.count();

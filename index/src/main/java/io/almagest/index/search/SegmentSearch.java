@@ -55,22 +55,22 @@ final class SegmentSearch {
         this.pruner = pruner;
         this.source = source;
         this.firstBlock = firstBlock;
-        this.endBlock = firstBlock + PivotTable.blocksOf(blockCount()) * BLOCK;
+        this.endBlock = firstBlock + PivotTable.groupsOf(blockCount()) * BLOCK;
         this.adaptive = adaptive;
         this.distanceCost = computer.cost();
         this.sparse = candidates.prefilteredOut() > 0
                 && (pruner == null
-                        ? CostModel.scanIsScattered(candidates.count(), blockCount(), distanceCost)
+                        ? CostModel.fetchingBeatsBlockScan(candidates.count(), blockCount(), distanceCost)
                         : adaptive && CostModel.scanBeatsObjectBounds(candidates.count(), blockCount(), distanceCost));
     }
 
     /** A mask of the numbers {@code first} + i, for i below 64, that are less than {@code count}. */
-    static long below(int first, int count) {
+    static long maskBelow(int first, int count) {
         return count - first >= BLOCK ? -1 : (1L << (count - first)) - 1;
     }
 
     /** The segment that holds the block of this number. */
-    static SegmentSearch holding(int block, SegmentSearch[] segments) {
+    static SegmentSearch segmentOfBlock(int block, SegmentSearch[] segments) {
         int low = 0;
         for (int high = segments.length - 1; low < high; ) {
             int middle = (low + high + 1) >>> 1;
@@ -87,7 +87,7 @@ final class SegmentSearch {
     /** Bounds the group that starts at this block number, and returns those of its blocks that may hold a hit. */
     long blocksWithin(int block, double radius) {
         int first = block - firstBlock;
-        long near = requireNonNull(pruner).boundBlocks(first / BLOCK, radius) & below(first, blockCount());
+        long near = requireNonNull(pruner).boundBlocks(first / BLOCK, radius) & maskBelow(first, blockCount());
         for (long rest = candidates.prefilteredOut() > 0 ? near : 0; rest != 0; rest &= rest - 1) {
             near ^= candidates.in(first + Long.numberOfTrailingZeros(rest)) == 0 ? rest & -rest : 0;
         }

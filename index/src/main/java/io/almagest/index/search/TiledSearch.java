@@ -1,6 +1,6 @@
 package io.almagest.index.search;
 
-import io.almagest.index.bound.PrefilterBuffer;
+import io.almagest.index.bound.Int16PrefilterCache;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -31,12 +31,12 @@ final class TiledSearch {
                 results.add(() -> counts);
             }
         });
-        PrefilterBuffer buffer = new PrefilterBuffer(Frontier.STRIDE);
+        Int16PrefilterCache cache = new Int16PrefilterCache(Frontier.STRIDE);
         for (int end = Frontier.STRIDE;
                 !sweeping.isEmpty() && end <= sweeping.get(0).endBlock();
                 end += Frontier.STRIDE) {
             for (Search search : sweeping) {
-                search.sweepTo(end, buffer);
+                search.sweepTo(end, cache);
             }
         }
         return results.stream().map(Supplier::get).toList();

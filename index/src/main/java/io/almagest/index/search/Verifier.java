@@ -6,7 +6,7 @@ import io.almagest.index.bound.BlockPruner;
 
 /**
  * The refinement step: measures the candidates that survive pruning, and hands the hits to the collector. An object is
- * named here by its <em>position</em>: 64 times its block's number across all segments, plus its place in the block. For
+ * named here by its <em>global slot</em>: 64 times its block's number across all segments, plus its place in the block. For
  * one thread.
  */
 final class Verifier {
@@ -45,18 +45,18 @@ final class Verifier {
 
     /** Measures up to {@code most} deferred survivors, least bound first, while any is within the radius. */
     void measureDeferred(int most) {
-        for (int measured = 0; measured < most && deferred.hasWithin(radius.get()); ) {
+        for (int measured = 0; measured < most && deferred.hasWithin(radius.outer()); ) {
             int count = 0;
-            for (; count < taken.length && measured < most && deferred.hasWithin(radius.get()); measured++) {
+            for (; count < taken.length && measured < most && deferred.hasWithin(radius.outer()); measured++) {
                 takenBounds[count] = deferred.leastBound();
                 taken[count++] = deferred.take();
             }
             for (int i = 0; i < count; i++) {
-                prefetchAt(taken[i], 2 * hits >= counter.distanceComputations);
+                prefetchGlobalSlot(taken[i], 2 * hits >= counter.distanceComputations);
             }
-            for (int i = 0; i < count && takenBounds[i] <= radius.get(); i++) {
+            for (int i = 0; i < count && takenBounds[i] <= radius.outer(); i++) {
                 collector.checkpoint();
-                measureAt(taken[i]);
+                measureGlobalSlot(taken[i]);
             }
         }
     }
@@ -96,22 +96,22 @@ final class Verifier {
 
     void flushScattered() {
         for (int i = 0; i < scatteredCount; i++) {
-            prefetchAt(scattered[i], false);
+            prefetchGlobalSlot(scattered[i], false);
         }
         for (int i = 0; i < scatteredCount; i++) {
-            measureAt(scattered[i]);
+            measureGlobalSlot(scattered[i]);
         }
         scatteredCount = 0;
     }
 
-    private void prefetchAt(int position, boolean likelyHit) {
-        SegmentSearch segment = SegmentSearch.holding(position / BLOCK, segments);
-        segment.prefetch(position - segment.firstBlock * BLOCK, likelyHit);
+    private void prefetchGlobalSlot(int globalSlot, boolean likelyHit) {
+        SegmentSearch segment = SegmentSearch.segmentOfBlock(globalSlot / BLOCK, segments);
+        segment.prefetch(globalSlot - segment.firstBlock * BLOCK, likelyHit);
     }
 
-    private void measureAt(int position) {
-        SegmentSearch segment = SegmentSearch.holding(position / BLOCK, segments);
-        measure(segment, position - segment.firstBlock * BLOCK);
+    private void measureGlobalSlot(int globalSlot) {
+        SegmentSearch segment = SegmentSearch.segmentOfBlock(globalSlot / BLOCK, segments);
+        measure(segment, globalSlot - segment.firstBlock * BLOCK);
     }
 
     private void measure(SegmentSearch segment, int slot) {

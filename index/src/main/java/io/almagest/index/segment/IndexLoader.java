@@ -7,7 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Writes many objects to an index in batches. Of two with one id, the later stands. For one thread. */
+/** Writes many objects to an index in batches. If an id repeats, the last object wins. For one thread. */
 public final class IndexLoader {
     private static final int BATCH = 1024;
 

@@ -88,7 +88,7 @@ public final class LiveIndex {
      * Writers call this between writes, and so cannot outrun the disk.
      */
     public void spillIfFull() {
-        rewrite((segments, current) -> policy.toSpill(segments), false);
+        mergeChosen((segments, current) -> policy.toSpill(segments), false);
     }
 
     /** Moves every buffered object into a segment, so that an index in a directory holds next to nothing on the heap. */
@@ -96,7 +96,7 @@ public final class LiveIndex {
         synchronized (this) {
             sealBuffer();
         }
-        while (rewrite((segments, current) -> policy.toFlush(segments), false)) {}
+        while (mergeChosen((segments, current) -> policy.toFlush(segments), false)) {}
     }
 
     /** About how much of the heap {@link #flush} would free. */
@@ -108,7 +108,8 @@ public final class LiveIndex {
     /** Indexes or merges one run of segments, and returns false if there was nothing to do. */
     public boolean mergeOnce() {
         synchronized (mergeLock) {
-            return rewrite((segments, current) -> current == null ? List.of() : policy.next(segments, current), true);
+            return mergeChosen(
+                    (segments, current) -> current == null ? List.of() : policy.next(segments, current), true);
         }
     }
 
@@ -127,7 +128,7 @@ public final class LiveIndex {
             boolean merged;
             do {
                 awaitSpill();
-                merged = rewrite(
+                merged = mergeChosen(
                         (segments, current) -> policy.nextForced(
                                 segments.stream().filter(predatesCall).toList(), requireNonNull(current)),
                         true);
@@ -155,11 +156,11 @@ public final class LiveIndex {
         List<Segment> among(List<Segment> unclaimed, @Nullable PivotSet pivots);
     }
 
-    private boolean rewrite(MergeChoice choice, boolean indexed) {
+    private boolean mergeChosen(MergeChoice choice, boolean buildPivotTable) {
         List<Segment> sources;
         PivotSet current;
         synchronized (this) {
-            current = indexed ? pivots : null;
+            current = buildPivotTable ? pivots : null;
             sources = choice.among(
                     sealedSegments.stream()
                             .filter(segment -> claimed.stream().noneMatch(segment::isVersionOf))

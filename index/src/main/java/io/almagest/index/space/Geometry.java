@@ -1,6 +1,6 @@
 package io.almagest.index.space;
 
-/** The inequalities that a space's index distance obeys, which decide the bounds that are exact in it. */
+/** The inequalities that a space's ideal distance obeys, which decide the bounds that are exact in it. */
 public enum Geometry {
     /** The triangle inequality. */
     METRIC,

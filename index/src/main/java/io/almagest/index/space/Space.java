@@ -15,7 +15,7 @@ import java.util.Set;
  * points' {@link Point#absoluteError}, a space promises that
  *
  * <ul>
- *   <li>{@code toIndexDistance(distance(x, y))} is within ε·D + α of D, and
+ *   <li>{@code toIdealScale(distance(x, y))} is within ε·D + α of D, and
  *   <li>{@code indexDistance(x, y)} is too, and its square is within 3ε·D² + α² of D².
  * </ul>
  */
@@ -50,7 +50,7 @@ public interface Space {
     }
 
     /** Converts a reference distance to the ideal distance's scale. It never decreases as its argument grows. */
-    default double toIndexDistance(double distance) {
+    default double toIdealScale(double distance) {
         return distance;
     }
 

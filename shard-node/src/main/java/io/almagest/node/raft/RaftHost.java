@@ -2,8 +2,8 @@ package io.almagest.node.raft;
 
 import com.google.common.base.Throwables;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
 import io.almagest.cluster.server.ErrorCode;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.StartupException;
 import io.almagest.cluster.server.Threads;
@@ -85,12 +85,12 @@ public final class RaftHost implements AutoCloseable {
     private final AtomicLong callIds = new AtomicLong();
 
     /** Starts the server, with no groups yet. */
-    public RaftHost(String nodeId, Endpoint endpoint, Path directory, Security security) {
+    public RaftHost(String nodeId, ListenAddress listenAddress, Path directory, Security security) {
         this.nodeId = nodeId;
         this.inbound = new RaftInterceptor(nodeId);
         // Ratis opens every group that it finds as it starts, and fails if one does. So it starts on a directory with
         // no groups.
-        RaftProperties properties = RaftSettings.of(endpoint, directory.resolve("none"));
+        RaftProperties properties = RaftSettings.of(listenAddress, directory.resolve("none"));
         Parameters parameters = new Parameters();
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, types) -> builder.intercept(inbound));
         security.members().ifPresent(tls -> GrpcConfigKeys.TLS.setConf(parameters, RaftSettings.mutual(tls)));
@@ -106,12 +106,13 @@ public final class RaftHost implements AutoCloseable {
                 built.start();
                 return built;
             } catch (IOException | RuntimeException e) {
-                throw StartupException.cannotListen(endpoint.bindHost(), endpoint.port(), "--replication-port", e);
+                throw StartupException.cannotListen(
+                        listenAddress.bindHost(), listenAddress.port(), "--replication-port", e);
             }
         });
         RaftServerConfigKeys.setStorageDir(properties, List.of(directory.toFile()));
-        this.address =
-                endpoint.advertise(server.getServerRpc().getInetSocketAddress().getPort());
+        this.address = listenAddress.advertise(
+                server.getServerRpc().getInetSocketAddress().getPort());
     }
 
     /** The host:port that other nodes should dial. */

@@ -1,7 +1,7 @@
 package io.almagest.node.raft;
 
 import io.almagest.cluster.security.Tls;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.model.Limits;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -36,11 +36,11 @@ final class RaftSettings {
 
     private RaftSettings() {}
 
-    static RaftProperties of(Endpoint endpoint, Path directory) {
+    static RaftProperties of(ListenAddress listenAddress, Path directory) {
         RaftProperties properties = new RaftProperties();
         RaftServerConfigKeys.setStorageDir(properties, List.of(directory.toFile()));
-        GrpcConfigKeys.Server.setHost(properties, endpoint.bindHost());
-        GrpcConfigKeys.Server.setPort(properties, endpoint.port());
+        GrpcConfigKeys.Server.setHost(properties, listenAddress.bindHost());
+        GrpcConfigKeys.Server.setPort(properties, listenAddress.port());
 
         // The log is cached on the heap a segment at a time, and buffered off it.
         RaftServerConfigKeys.Log.setSegmentSizeMax(

@@ -66,7 +66,7 @@ public final class Replica implements AutoCloseable {
     private LogCheck logCheck;
     private boolean closed;
 
-    /** Throws {@link DamageException} if the replica's files have lost data. They are then kept, for {@code rescue}. */
+    /** Throws {@link DamageException} if the replica's files have lost data. They are then kept, for {@code almagest rescue}. */
     static Replica open(ShardKey key, ShardPlacement placement, ReplicaContext context) {
         return Resources.start(resources -> {
             try {

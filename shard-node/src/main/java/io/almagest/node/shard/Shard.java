@@ -320,11 +320,11 @@ public final class Shard implements AutoCloseable {
     }
 
     /**
-     * A view that the caller must close; empty unless the shard is being served, and applies this log index in time.
+     * A view that the caller must close; empty unless the shard is being served, and reaches this log position in time.
      */
-    public Optional<ShardView> view(long index, Deadline wait) {
+    public Optional<ShardView> view(long minPosition, Deadline wait) {
         synchronized (publishLock) {
-            while (served != null && position.index() < index && !wait.isExpired()) {
+            while (served != null && position.index() < minPosition && !wait.isExpired()) {
                 try {
                     TimeUnit.NANOSECONDS.timedWait(publishLock, wait.timeRemaining(TimeUnit.NANOSECONDS));
                 } catch (InterruptedException e) {
@@ -332,7 +332,7 @@ public final class Shard implements AutoCloseable {
                 }
             }
             Served current = served;
-            return current == null || published == null || position.index() < index
+            return current == null || published == null || position.index() < minPosition
                     ? Optional.empty()
                     : Optional.of(new ShardView(
                             current.space(), current.index().snapshot(), published.retain(), position.index()));

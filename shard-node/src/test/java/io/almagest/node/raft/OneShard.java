@@ -8,7 +8,7 @@ import com.google.protobuf.ByteString;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Disk;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.SpaceSettings;
@@ -73,7 +73,7 @@ abstract class OneShard {
     ShardReport open(String name, ShardPlacement.Builder placement) {
         ShardFiles files = filesIn(name);
         Indexer indexer = resources.add(new Indexer(64 << 20));
-        host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
+        host = resources.add(new RaftHost("node", ListenAddress.loopback(0), files.raftRoot(), Security.OFF));
         replicas = resources.add(new Replicas(new ReplicaContext(
                 host,
                 files,

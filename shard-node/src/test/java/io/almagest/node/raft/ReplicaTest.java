@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
 import io.almagest.cluster.security.Security;
-import io.almagest.cluster.server.Endpoint;
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Threads;
 import io.almagest.model.Limits;
 import io.almagest.node.shard.Indexer;
@@ -336,7 +336,7 @@ class ReplicaTest extends OneShard {
         replica().commit(upsert("1", "a", 1));
         resources.close();
         ShardFiles files = filesIn("live");
-        RaftHost host = resources.add(new RaftHost("node", Endpoint.loopback(0), files.raftRoot(), Security.OFF));
+        RaftHost host = resources.add(new RaftHost("node", ListenAddress.loopback(0), files.raftRoot(), Security.OFF));
         Shard shard = resources.add(new Shard(KEY, files, resources.add(new Indexer(1 << 20))));
         LogDirectory log = new LogDirectory(files.log(KEY));
         Supplier<ShardStateMachine> machines = () -> new ShardStateMachine(shard, null, log, null, null);

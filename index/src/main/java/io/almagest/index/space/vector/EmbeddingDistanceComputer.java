@@ -91,7 +91,7 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
 
     private void setRadius(double newRadius) {
         radius = newRadius;
-        pruningRadius = rounding.upper(space.toIndexDistance(radius));
+        pruningRadius = rounding.upper(space.toIdealScale(radius));
         if (!space.isIdentityEmbedding()) {
             // Rounding to floats moves a point by FLOAT_UNIT of its length, and an object within the pruning
             // radius is no longer than |q| plus that radius.

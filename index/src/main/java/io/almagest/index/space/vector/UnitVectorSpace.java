@@ -28,7 +28,7 @@ public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
     }
 
     @Override
-    public double toIndexDistance(double distance) {
+    public double toIdealScale(double distance) {
         return angular ? 2 * Math.sin(Math.min(distance, Math.PI) / 2) : Math.sqrt(2 * distance);
     }
 

@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
  * @param advertisedHost the name that others reach it by, if that is not {@code bindHost}
  * @param port 0 picks a free one
  */
-public record Endpoint(String bindHost, @Nullable String advertisedHost, int port) {
-    public static Endpoint loopback(int port) {
-        return new Endpoint("127.0.0.1", null, port);
+public record ListenAddress(String bindHost, @Nullable String advertisedHost, int port) {
+    public static ListenAddress loopback(int port) {
+        return new ListenAddress("127.0.0.1", null, port);
     }
 
-    public Endpoint withPort(int other) {
-        return new Endpoint(bindHost, advertisedHost, other);
+    public ListenAddress withPort(int other) {
+        return new ListenAddress(bindHost, advertisedHost, other);
     }
 
     public InetSocketAddress socketAddress() {

@@ -6,13 +6,13 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Caches blocks' pre-filter data on the heap, so that the queries of a tile copy it out of the table once. For one thread. */
-public final class PrefilterBuffer {
+public final class Int16PrefilterCache {
     private final int[][] prefilters;
     private final int[] blocks;
     private @Nullable SimplexTable table;
 
     /** @param capacity how many consecutive blocks to keep; a power of two */
-    public PrefilterBuffer(int capacity) {
+    public Int16PrefilterCache(int capacity) {
         this.prefilters = new int[capacity][];
         this.blocks = new int[capacity];
     }

@@ -10,7 +10,7 @@ import io.almagest.index.pivot.SimplexTable;
  * Runs the {@link Int16Prefilter} ahead of the simplex bound, for as long as that saves more time than it takes. It pays
  * where most blocks have no survivor. For one thread.
  */
-final class PrefilterPass {
+final class Int16PrefilterPass {
     private static final Int16Prefilter.Query[] NONE = {};
     private static final long[] NO_SURVIVORS = {};
 
@@ -38,15 +38,15 @@ final class PrefilterPass {
     private long[] survivors = NO_SURVIVORS;
 
     /** @param query its apex, arranged in layers */
-    PrefilterPass(SimplexTable table, float[] query, double distanceCost) {
+    Int16PrefilterPass(SimplexTable table, float[] query, double distanceCost) {
         this.table = table;
         this.query = query;
-        this.nanosPerBlock = CostModel.prefilter(table.dimension());
+        this.nanosPerBlock = CostModel.int16PrefilterNanos(table.dimension());
         this.worthMeasuring = CostModel.survivorsWorthMeasuring(table.layerCount(), distanceCost);
     }
 
     /** Returns those of a group's blocks that may have an apex within the radius, which is in the table's units. */
-    long run(int number, long blocks, double radius, PrefilterBuffer buffer) {
+    long run(int groupNumber, long blocks, double radius, Int16PrefilterCache cache) {
         if (savedNanos < MIN_SAVED_BLOCKS * nanosPerBlock) {
             return blocks;
         }
@@ -54,18 +54,18 @@ final class PrefilterPass {
             byLevel = new Int16Prefilter.Query[Int16Prefilter.LEVELS];
             survivors = new long[BLOCK];
         }
-        int sparedLayers = 0;
+        int blocksSparedLayers = 0;
         long passed = 0;
         for (long rest = blocks; rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
-            int[] prefilter = buffer.read(table, number * BLOCK + i);
+            int[] prefilter = cache.read(table, groupNumber * BLOCK + i);
             survivors[i] = queryAt(Int16Prefilter.level(prefilter)).within(prefilter, radius);
             passed |= survivors[i] == 0 ? 0 : 1L << i;
-            sparedLayers += areWorthMeasuring(survivors[i]) ? 1 : 0;
+            blocksSparedLayers += areWorthMeasuring(survivors[i]) ? 1 : 0;
         }
-        group = number;
+        group = groupNumber;
         passedBlocks = passed;
-        save(sparedLayers * nanosPerEmptyBlock - Long.bitCount(blocks) * nanosPerBlock);
+        save(blocksSparedLayers * nanosPerEmptyBlock - Long.bitCount(blocks) * nanosPerBlock);
         return passed;
     }
 
