@@ -62,7 +62,7 @@ public final class NodeLink implements AutoCloseable {
         return member.getAddress();
     }
 
-    /** @param failFast whether calls should fail as soon as the node stalls, because another replica can take over */
+    /** With {@code failFast}, calls fail as soon as the node stalls, so that another replica can take over. */
     public Channel channel(boolean failFast) {
         return failFast ? failFastChannel : stableChannel;
     }

@@ -1,6 +1,5 @@
 package io.almagest.model.search;
 
-import com.google.common.base.Throwables;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.IndexQuery;
 import io.almagest.index.search.IndexSearcher;
@@ -64,8 +63,7 @@ public final class LocalSearcher {
             try {
                 counts.addAll(task.get());
             } catch (ExecutionException e) {
-                Throwables.throwIfInstanceOf(e.getCause(), RuntimeException.class);
-                throw new IllegalStateException(e.getCause());
+                throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e.getCause());
             }
         }
         long nanosEach = (System.nanoTime() - began) / Math.max(1, queries.size());

@@ -3,6 +3,7 @@ package io.almagest.node.raft;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.almagest.cluster.server.ListenAddress;
 import io.almagest.node.v1.CopyRequest;
 import io.almagest.node.v1.CopyResponse;
 import io.almagest.node.v1.ShardServiceGrpc;
@@ -11,7 +12,6 @@ import io.almagest.stored.v1.ShardPlacement;
 import io.grpc.Server;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
@@ -82,7 +82,7 @@ class FollowerTest extends OneShard {
     }
 
     private void serveEmptyCopyAt(long position) throws IOException {
-        Server leader = NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0))
+        Server leader = NettyServerBuilder.forAddress(ListenAddress.loopback(0).socketAddress())
                 .addService(new ShardServiceGrpc.ShardServiceImplBase() {
                     @Override
                     public void copy(CopyRequest request, io.grpc.stub.StreamObserver<CopyResponse> out) {
