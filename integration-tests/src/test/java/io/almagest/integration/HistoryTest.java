@@ -10,11 +10,13 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Seeded histories of upserts, deletes, reindexing and restarts, each checked against a scan after every step. */
+@Tag("slow")
 class HistoryTest {
     private static final int DIMENSION = 3;
     private static final int IDS = 5000;

@@ -30,10 +30,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Replicas that move while a client writes and searches, and must not notice. */
+@Tag("slow")
 class MovesTest {
     private final Resources resources = new Resources();
     private final AtomicBoolean stopping = new AtomicBoolean();

@@ -32,6 +32,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real processes, killed without warning. */
+@Tag("slow")
 class ProcessesTest {
     private static final int DIMENSION = 64;
 
@@ -124,7 +125,6 @@ class ProcessesTest {
     }
 
     @Test
-    @Tag("slow")
     void aServerWhosePartCannotRecoverSaysSoAndEnds() throws Exception {
         int port;
         try (ServerSocket free = new ServerSocket(0)) {

@@ -36,10 +36,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Three replicas on three nodes, some of which stop. */
+@Tag("slow")
 class ReplicationTest extends SharedCluster {
     private static final KnnRequest NEAREST =
             KnnRequest.newBuilder().setQuery(vector(0)).setK(1).build();
