@@ -1,0 +1,120 @@
+"""Measure what a client sees of today's build, release 0.1.0 and their peers, and check every answer against a scan.
+
+A wrong answer or a failed call ends the run with status 1. A missed target is only reported.
+"""
+
+import argparse
+import itertools
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import FrameType
+
+from workloads.catalog import WORKLOADS
+
+from wire import report
+from wire.builds import RELEASE, TODAY, launcher
+from wire.callers import Pace
+from wire.cluster import Cluster
+from wire.processes import process_group
+from wire.scenarios import PEERS, SCENARIOS, Scenario, Setup
+from wire.targets import Results
+
+SYSTEMS = [TODAY, RELEASE, *PEERS]
+
+# Calls have no deadlines, since those would be part of what is measured. A step that hangs is ended after this long.
+GRACE_SECONDS = 600
+
+
+def parse_arguments() -> argparse.Namespace:
+    listing = "".join(f"\n  {each.name:<20}{each.warm_up_seconds:>3} s  {each.summary}" for each in SCENARIOS)
+    parser = argparse.ArgumentParser(
+        "bench wire",
+        description=__doc__,
+        epilog=f"scenarios, and their warm-up:{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("scenarios", nargs="*", metavar="SCENARIO", help="some of those below (default: all)")
+    parser.add_argument(
+        "--systems", default=",".join(SYSTEMS), metavar="LIST", help="some of %(default)s (default: all)"
+    )
+    parser.add_argument("--warm-up", type=float, default=1, metavar="FACTOR", help="scales every warm-up (default: 1)")
+    parser.add_argument("--seconds", type=float, default=6, help="the length of each timed run (default: %(default)s)")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="also write DIR/wire.csv")
+    arguments = parser.parse_intermixed_args()
+
+    arguments.systems = arguments.systems.split(",")
+    for chosen, known in ((arguments.scenarios, [each.name for each in SCENARIOS]), (arguments.systems, SYSTEMS)):
+        if unknown := [name for name in chosen if name not in known]:
+            parser.error(f"{unknown[0]!r} is not one of {', '.join(known)}")
+    if not (0 <= arguments.warm_up <= 100 and 0 < arguments.seconds <= 600):
+        parser.error("--warm-up must be from 0 to 100, and --seconds above 0 and at most 600")
+    return arguments
+
+
+@contextmanager
+def step(description: str, planned_seconds: float = 0) -> Iterator[None]:
+    """Announces a step, and fails it if it takes far longer than planned."""
+    limit = round(GRACE_SECONDS + 10 * planned_seconds)
+
+    def time_out(number: int, frame: FrameType | None) -> None:
+        raise RuntimeError(f"{description} took more than {limit} s")
+
+    print(f"{description}...", file=sys.stderr)
+    signal.signal(signal.SIGALRM, time_out)
+    signal.alarm(limit)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+
+
+def run(setup: Setup, scenarios: list[Scenario], systems: list[str], pace: Pace) -> list[tuple[Scenario, Results]]:
+    """Runs scenarios that share a setup, on one system after another so that they never compete."""
+    workload = WORKLOADS[setup.workload]
+    outcomes: list[tuple[Scenario, Results]] = [(scenario, {}) for scenario in scenarios]
+    for build in (build for build in (TODAY, RELEASE) if build in systems):
+        with process_group() as processes:
+            cluster = Cluster(launcher(build), setup.nodes, workload, processes)
+            with step(f"{build}: starting a cluster for {workload.name}"):
+                cluster.start()
+                if setup.imported:
+                    cluster.load(workload.name)
+            for scenario, results in outcomes:
+                with step(f"{build}: {scenario.name}", scenario.warm_up_seconds * pace.warm_up_scale + pace.seconds):
+                    results[build] = scenario.measure(cluster, pace, scenario.warm_up_seconds)
+    for scenario, results in outcomes:
+        for peer in (peer for peer in scenario.peers if peer in systems):
+            with step(f"{peer}: {scenario.name}", scenario.warm_up_seconds * pace.warm_up_scale + pace.seconds):
+                results[peer] = PEERS[peer](workload, pace)
+    return [(scenario, results) for scenario, results in outcomes if results]
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    # These would otherwise end Python at once, and leave the servers running.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    if arguments.out:
+        arguments.out.mkdir(parents=True, exist_ok=True)
+
+    chosen = [each for each in SCENARIOS if not arguments.scenarios or each.name in arguments.scenarios]
+    pace = Pace(arguments.warm_up, arguments.seconds)
+    finished = []
+    for setup, scenarios in itertools.groupby(chosen, lambda scenario: scenario.setup):
+        for scenario, results in run(setup, list(scenarios), arguments.systems, pace):
+            report.show(scenario, results)
+            finished.append((scenario, results))
+        if arguments.out:
+            report.save(arguments.out / "wire.csv", finished)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except RuntimeError as error:
+        sys.exit(f"bench wire: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
