@@ -131,8 +131,6 @@ def vectors(name: str, directory: Path, dimension: int, which: str) -> None:
 
     task.report("Faiss IndexFlat", faiss_flat(objects, queries, batched=False))
     task.report("Faiss IndexFlat", faiss_flat(objects, queries, batched=True), batched=True)
-    if which == "faiss":
-        return
     low = dimension < 100
     task.report("SciPy cKDTree", trees(lambda size: cKDTree(objects, size), [16, 32, 64] if low else [256], queries))
     task.report("scikit-learn BallTree", trees(lambda size: BallTree(objects, size), [40 if low else 256], queries))

@@ -1,8 +1,6 @@
 package io.almagest.bench.speed;
 
 import io.almagest.bench.data.Dataset;
-import io.almagest.bench.data.DebianDatasets;
-import io.almagest.bench.data.Photographs;
 import io.almagest.bench.data.Synthetic;
 import io.almagest.bench.report.ResultTable;
 import io.almagest.client.Almagest;
@@ -15,7 +13,6 @@ import io.almagest.index.search.Neighbour;
 import io.almagest.index.space.Datum;
 import io.almagest.model.Values;
 import io.almagest.model.search.WireResults;
-import io.almagest.v1.CreateRequest;
 import io.almagest.v1.KnnRequest;
 import java.io.IOException;
 import java.time.Duration;
@@ -26,15 +23,12 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code bench cluster}: end-to-end measurements on real server processes. */
+/** {@code bench cluster}: how real server processes cope with more data. */
 @Command(
         name = "cluster",
-        description =
-                "Measure real server processes: latency, sharding, growth, and a collection far larger than the heap.")
+        description = "Measure real server processes: growth, and a collection far larger than the heap.")
 public final class ClusterCommand implements Callable<Integer> {
     enum Part {
-        LATENCY,
-        SHARDS,
         GROWTH,
         LARGE
     }
@@ -52,70 +46,15 @@ public final class ClusterCommand implements Callable<Integer> {
     private final ResultTable results = new ResultTable("measure", "value");
 
     @Override
-    public Integer call() throws IOException, InterruptedException {
+    public Integer call() throws IOException {
         for (Part part : parts) {
             switch (part) {
-                case LATENCY -> latency();
-                case SHARDS -> shards();
                 case GROWTH -> growth();
                 case LARGE -> new LargeCollection(large).measure(results);
             }
             results.print();
         }
         return 0;
-    }
-
-    private void latency() throws IOException, InterruptedException {
-        Dataset fashion = DebianDatasets.fashionMnist(1000);
-        double median;
-        try (TemporaryCluster cluster = new TemporaryCluster();
-                Almagest almagest = Almagest.connect(cluster.start(3))) {
-            long startNanos = System.nanoTime();
-            RemoteCollection images = load(
-                    almagest,
-                    CreateRequest.newBuilder().setName("fashion").setDistance("euclidean"),
-                    fashion.objects());
-            results.add("Fashion-MNIST on 3 nodes: seconds to import", (System.nanoTime() - startNanos) / 1e9);
-            check(images, fashion, 200);
-            median = medianMicros(images, fashion.queries(), Duration.ofSeconds(80));
-        }
-        double faiss = SpeedCommand.time(Workload.FASHION, SpeedCommand.peers("faiss"), false).stream()
-                .filter(timing -> timing.method().startsWith("Faiss") && !timing.batched())
-                .findAny()
-                .orElseThrow()
-                .micros();
-        results.add("median microseconds through gRPC", median);
-        results.add("microseconds of Faiss flat in process", faiss);
-        results.add("Faiss / ours", faiss / median);
-    }
-
-    private void shards() throws IOException {
-        Dataset signatures = new Photographs().signatures(100_000, 200, 3);
-        try (TemporaryCluster cluster = new TemporaryCluster();
-                Almagest almagest = Almagest.connect(cluster.start(4))) {
-            double[] distances = new double[2];
-            for (int i = 0; i < 2; i++) {
-                int shards = i == 0 ? 1 : 16;
-                RemoteCollection collection = load(
-                        almagest,
-                        CreateRequest.newBuilder()
-                                .setName("s" + shards)
-                                .setDistance("sqfd")
-                                .setAlpha(3)
-                                .setShards(shards)
-                                .setPivots(48),
-                        signatures.objects());
-                check(collection, signatures, 40);
-                medianMicros(collection, signatures.queries(), Duration.ofSeconds(8));
-                distances[i] = signatures.queries().stream()
-                        .mapToLong(query ->
-                                collection.knn(request(query)).getStats().getDistanceComputations())
-                        .average()
-                        .orElseThrow();
-                results.add("SQFD distances on " + (i == 0 ? "1 shard" : "16 shards over 4 nodes"), distances[i]);
-            }
-            results.add("16 shards / 1 shard", distances[1] / distances[0]);
-        }
     }
 
     /** Queries are timed in process, so that the fixed cost of an RPC does not hide how they scale. */
@@ -126,16 +65,10 @@ public final class ClusterCommand implements Callable<Integer> {
             try (TemporaryCluster cluster = new TemporaryCluster();
                     Almagest almagest = Almagest.connect(cluster.startStandalone("2g"))) {
                 // A first load warms the JVM, so that start-up does not flatter the ratio.
-                load(
-                        almagest,
-                        CreateRequest.newBuilder().setName("warm").setDistance("euclidean"),
-                        dataset.objects().subList(0, 100_000));
+                load(almagest, "warm", dataset.objects().subList(0, 100_000));
                 long before = cluster.bytes(".segment");
                 long startNanos = System.nanoTime();
-                RemoteCollection points = load(
-                        almagest,
-                        CreateRequest.newBuilder().setName("uniform").setDistance("euclidean"),
-                        dataset.objects());
+                RemoteCollection points = load(almagest, "uniform", dataset.objects());
                 figures[i][0] = (System.nanoTime() - startNanos) / 1e9;
                 figures[i][1] = (cluster.bytes(".segment") - before) / 1e6;
                 check(points, dataset, 20);
@@ -160,9 +93,8 @@ public final class ClusterCommand implements Callable<Integer> {
         }
     }
 
-    private static RemoteCollection load(Almagest almagest, CreateRequest.Builder settings, List<Datum> objects) {
-        almagest.create(settings.build());
-        RemoteCollection collection = almagest.collection(settings.getName());
+    private static RemoteCollection load(Almagest almagest, String name, List<Datum> objects) {
+        RemoteCollection collection = almagest.create(name, "euclidean");
         try (BulkWriter writer = collection.bulkWriter()) {
             for (int id = 0; id < objects.size(); id++) {
                 writer.add(Data.object("" + id, Values.toWire(objects.get(id))));

@@ -66,14 +66,14 @@ public final class SpeedCommand implements Callable<Integer> {
         return 0;
     }
 
-    static List<String> peers(String which) {
+    private static List<String> peers(String which) {
         return List.of(
                 Path.of(System.getProperty("almagest.root"), "bench", "peers", "run")
                         .toString(),
                 which);
     }
 
-    static List<Timing> time(Workload workload, List<String> peers, boolean profile)
+    private static List<Timing> time(Workload workload, List<String> peers, boolean profile)
             throws IOException, InterruptedException {
         List<String> arguments = new ArrayList<>(List.of(
                 workload.name(),

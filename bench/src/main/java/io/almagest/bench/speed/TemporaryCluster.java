@@ -17,11 +17,6 @@ final class TemporaryCluster implements AutoCloseable {
 
     TemporaryCluster() throws IOException {}
 
-    /** Starts ZooKeeper, shard nodes with the default heap and a coordinator, and returns the coordinator's address. */
-    String start(int nodes) {
-        return processes.start(nodes, List.of());
-    }
-
     /** Starts a cluster whose shard nodes have this maximum heap, such as "1g", and returns the coordinator's address. */
     String start(int nodes, String heap) {
         return processes.start(nodes, serverFlags(heap));
