@@ -1,5 +1,6 @@
 package io.almagest.bench;
 
+import io.almagest.bench.data.SignaturesCommand;
 import io.almagest.bench.paper.PaperCommand;
 import io.almagest.bench.speed.BoundsCommand;
 import io.almagest.bench.speed.CapacityCommand;
@@ -21,14 +22,21 @@ import picocli.CommandLine.Command;
             ClusterCommand.class,
             CapacityCommand.class,
             BoundsCommand.class,
-            FiltersCommand.class
+            FiltersCommand.class,
+            SignaturesCommand.class
         })
 public final class Bench {
     private Bench() {}
 
     public static void main(String[] arguments) {
-        System.exit(new CommandLine(new Bench())
-                .setCaseInsensitiveEnumValuesAllowed(true)
-                .execute(arguments));
+        CommandLine bench = new CommandLine(new Bench()).setCaseInsensitiveEnumValuesAllowed(true);
+        // Set here and not in the annotation, from which every subcommand would inherit it.
+        bench.getCommandSpec()
+                .usageMessage()
+                .footer(
+                        "In Python, each with its own --help:",
+                        "  workloads  Make the real data sets from packages, and cache them.",
+                        "  wire       Measure what a client sees, against 0.1.0 and other servers.");
+        System.exit(bench.execute(arguments));
     }
 }
