@@ -19,7 +19,8 @@ from wire.builds import RELEASE, TODAY, launcher
 from wire.callers import Pace
 from wire.cluster import Cluster
 from wire.processes import process_group
-from wire.scenarios import PEERS, SCENARIOS, Scenario, Setup
+from wire.scan import GroundTruth
+from wire.scenarios import PEER_PROGRAMS, PEERS, SCENARIOS, Scenario, Setup
 from wire.targets import Results
 
 SYSTEMS = [TODAY, RELEASE, *PEERS]
@@ -92,6 +93,15 @@ def run(setup: Setup, scenarios: list[Scenario], systems: list[str], pace: Pace)
     return [(scenario, results) for scenario, results in outcomes if results]
 
 
+def prepare(scenarios: list[Scenario], systems: list[str]) -> None:
+    """Finds what is missing now, and not a quarter of an hour into the run."""
+    for peer, programs in PEER_PROGRAMS.items():
+        if peer in systems and any(peer in scenario.peers for scenario in scenarios):
+            programs.require()
+    for name in dict.fromkeys(scenario.setup.workload for scenario in scenarios):
+        GroundTruth(WORKLOADS[name])
+
+
 def main() -> None:
     arguments = parse_arguments()
     # These would otherwise end Python at once, and leave the servers running.
@@ -101,6 +111,7 @@ def main() -> None:
         arguments.out.mkdir(parents=True, exist_ok=True)
 
     chosen = [each for each in SCENARIOS if not arguments.scenarios or each.name in arguments.scenarios]
+    prepare(chosen, arguments.systems)
     pace = Pace(arguments.warm_up, arguments.seconds)
     finished = []
     for setup, scenarios in itertools.groupby(chosen, lambda scenario: scenario.setup):

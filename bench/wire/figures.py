@@ -10,6 +10,7 @@ CPU = "servers' CPU a call, ms"
 SWITCHES = "context switches a call"
 RECALL = "recall"
 SETTING = "best setting"
+VERSION = "version"
 
 SEARCH_BESIDE_HEALTH = "median between health checks, ms"
 HEALTH = "health check's median, ms"

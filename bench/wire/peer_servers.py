@@ -12,13 +12,15 @@ WARM_UP_SECONDS = 0.5
 
 
 class PeerServer(Server, Protocol):
+    version: str
+
     def apply(self, setting: str) -> None:
         """Takes effect for connections that are made afterwards."""
 
 
 def measure_best(server: PeerServer, settings: Sequence[str], pace: Pace) -> Figures:
     """Gives each setting a whole timed run. One caller keeps the least median, and many the greatest throughput."""
-    result: Figures = {}
+    result: Figures = {figures.VERSION: server.version}
     for count in (1, 16):
         loads: dict[str, Load] = {}
         for setting in settings:

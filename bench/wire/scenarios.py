@@ -9,6 +9,7 @@ from wire import faiss_flat, figures, measurements, pgvector, redis_flat
 from wire.callers import Pace
 from wire.cluster import STANDALONE, Cluster
 from wire.figures import Figures, at, distances
+from wire.programs import POSTGRESQL, REDIS
 from wire.targets import Target, at_most, excess_over_release, lead_in_rate, lead_in_time, ratio, share_of_release
 
 PEERS: dict[str, Callable[[Workload, Pace], Figures]] = {
@@ -16,7 +17,8 @@ PEERS: dict[str, Callable[[Workload, Pace], Figures]] = {
     "pgvector": pgvector.measure,
     "faiss": faiss_flat.measure,
 }
-PEER_SERVERS = ("redis", "pgvector")
+PEER_PROGRAMS = {"redis": REDIS, "pgvector": POSTGRESQL}
+PEER_SERVERS = tuple(PEER_PROGRAMS)
 
 
 @dataclass(frozen=True)
