@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, Protocol
 import psutil
 
 from wire.processes import ProcessGroup
-from wire.scan import GroundTruth
+from wire.scan import LEAST_RECALL, GroundTruth
 
 # Asks for the nearest objects to the query that has this number, and returns the reply.
 Search = Callable[[int], Any]
@@ -69,7 +69,11 @@ def median_ms(calls: Sequence[Call]) -> float:
 
 
 def check(server: Server, calls: Sequence[Call]) -> float:
-    return statistics.fmean(server.check(call.query, call.reply) for call in calls)
+    """Returns the mean recall, which must be that of a scan."""
+    recall = statistics.fmean(server.check(call.query, call.reply) for call in calls)
+    if recall < LEAST_RECALL:
+        raise RuntimeError(f"{type(server).__name__} found only {recall:.1%} of the nearest objects")
+    return recall
 
 
 @contextmanager

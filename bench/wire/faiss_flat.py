@@ -16,14 +16,11 @@ from workloads.catalog import WORKLOADS, Workload
 from wire import callers, figures
 from wire.callers import Pace
 from wire.figures import Figures
-from wire.scan import GroundTruth, K
+from wire.scan import LEAST_RECALL, GroundTruth, K
 
 DETECTED = "detected"
 KERNELS = [DETECTED, "Haswell", "Zen", "SkylakeX"]
 TRIAL_QUERIES = 1000
-
-# In single precision, Faiss may swap neighbours that nearly tie.
-LEAST_RECALL = 0.999
 
 
 class Timing(NamedTuple):
@@ -36,8 +33,8 @@ def measure(workload: Workload, pace: Pace) -> Figures:
     usable = {kernel: trial for kernel, trial in trials.items() if trial and trial.recall >= LEAST_RECALL}
     best = min(usable, key=usable.__getitem__, default=None)
     timing = time_kernel(best, workload, len(GroundTruth(workload)), pace.seconds) if best else None
-    if not (best and timing):
-        raise RuntimeError(f"Faiss failed or answered wrongly; its trials gave {trials}")
+    if not timing or timing.recall < LEAST_RECALL:
+        raise RuntimeError(f"Faiss failed or answered wrongly; its trials gave {trials}, and its run {timing}")
     return {figures.WALL_TIME: timing.seconds, figures.RECALL: timing.recall, figures.SETTING: f"OpenBLAS {best}"}
 
 

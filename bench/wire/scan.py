@@ -12,6 +12,9 @@ from workloads.catalog import Workload
 K = 10
 SQFD_ALPHA = 3
 
+# In single precision, a peer may swap neighbours that nearly tie. With less recall, it is not doing the same job.
+LEAST_RECALL = 0.99
+
 # The nearest by an approximate distance, which are then measured without its cancellation error.
 SHORTLIST = 4 * K
 QUERIES_PER_PRODUCT = 100
