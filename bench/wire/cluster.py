@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -22,6 +22,7 @@ from wire.processes import ProcessGroup, ServerProcess
 from wire.scan import GroundTruth, K
 
 STANDALONE = 0
+BATCH = 1000
 
 
 class Cluster:
@@ -84,15 +85,22 @@ class Cluster:
         requests = (KnnRequest(collection=collection, query=query, k=K, explain=explain) for query in self._queries)
         return [request.SerializeToString() for request in requests]
 
-    def knn_batch(self, channel: grpc.Channel, collection: str) -> list[KnnResponse]:
-        """Sends all the queries as one batch."""
-        request = KnnBatchRequest(collection=collection, queries=self._queries, k=K).SerializeToString()
-        reply = channel.unary_unary("/almagest.v1.SearchService/KnnBatch")(request)
-        return list(KnnBatchResponse.FromString(reply).results)
+    def knn_batches(self, channel: grpc.Channel, collection: str) -> Callable[[], list[KnnResponse]]:
+        """Returns a function that sends all the queries, one batch after another."""
+        method = "/almagest.v1.SearchService/KnnBatch"
+        call = channel.unary_unary(method, response_deserializer=KnnBatchResponse.FromString)
+        batches = (self._queries[start : start + BATCH] for start in range(0, len(self._queries), BATCH))
+        requests = [KnnBatchRequest(collection=collection, queries=batch, k=K).SerializeToString() for batch in batches]
+        return lambda: [result for request in requests for result in call(request).results]
 
     def check(self, query: int, reply: Any) -> float:  # noqa: ANN401
         self.truth.require_equal(query, ((hit.distance, int(hit.id)) for hit in reply.hits))
         return 1
+
+    def check_all(self, replies: list[KnnResponse]) -> None:
+        """Requires the right reply to every query, in their order."""
+        for query, reply in zip(range(len(self.truth)), replies, strict=True):
+            self.check(query, reply)
 
 
 def health_check(channel: grpc.Channel) -> Search:

@@ -15,9 +15,13 @@ VERSION = "version"
 SEARCH_BESIDE_HEALTH = "median between health checks, ms"
 HEALTH = "health check's median, ms"
 NODE_SEARCH = "median search on the slowest node, ms"
+OUTSIDE_SEARCH = "median time outside that search, ms"
 READY = "launch to ready, s"
 FIRST_CALLS = "median of the first 1,000 calls, ms"
 WALL_TIME = "best run, s"
+COMMAND_CPU = "command's CPU a run, s"
+SERVERS_CPU = "servers' CPU a run, s"
+BATCH_CALLS = "the same queries as bare KnnBatch calls, s"
 
 
 def at(callers: int, measure: str) -> str:

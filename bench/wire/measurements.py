@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import statistics
 import time
 from collections.abc import Callable
@@ -71,8 +72,14 @@ def one_and_sixteen_callers(cluster: Cluster, pace: Pace, warm_up: float) -> Fig
         search = cluster.knn(channel, cluster.workload.name, explain=True)
         calls = [timed(search, query) for query in range(EXPLAINED_QUERIES)]
     callers.check(cluster, calls)
-    micros = statistics.median(max(node.microseconds for node in call.reply.stats.nodes) for call in calls)
-    return {**alone, figures.at(1, figures.NODE_SEARCH): micros / 1000, **under_load(cluster, pace, warm_up, 16)}
+    inside = [max(node.microseconds for node in call.reply.stats.nodes) / 1000 for call in calls]
+    outside = [call.seconds * 1000 - search_ms for call, search_ms in zip(calls, inside, strict=True)]
+    return {
+        **alone,
+        figures.at(1, figures.NODE_SEARCH): statistics.median(inside),
+        figures.at(1, figures.OUTSIDE_SEARCH): statistics.median(outside),
+        **under_load(cluster, pace, warm_up, 16),
+    }
 
 
 def after_restart(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
@@ -86,13 +93,20 @@ def after_restart(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
 
 
 def search_command(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
+    """Also sends the queries ready-made, which leaves out the command's start, reading and printing."""
+
     def check(output: str) -> None:
         answers = [json.loads(line) for line in output.splitlines()]
         for query, answer in zip(range(len(cluster.truth)), answers, strict=True):
             cluster.truth.require_equal(query, ((hit["distance"], int(hit["id"])) for hit in answer["hits"]))
 
     arguments = ["search", cluster.workload.name, "--queries", cluster.workload.queries, "-k", K, "--format", "jsonl"]
-    return time_command(cluster, arguments, check, warm_up * pace.warm_up_scale, pace.seconds)
+    whole = time_command(cluster, arguments, check, warm_up * pace.warm_up_scale, pace.seconds)
+    with cluster.channel() as channel:
+        batches = cluster.knn_batches(channel, cluster.workload.name)
+        bare = timed(lambda _: batches(), 0)
+    cluster.check_all(bare.reply)
+    return {**whole, figures.BATCH_CALLS: bare.seconds}
 
 
 def count_command(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
@@ -111,10 +125,21 @@ def time_command(
     """Times a whole process, from its launch to its exit, in the best of the runs that begin within the time."""
     command = [lambda _: cluster.command(*arguments)]
     callers.drive(command, 1, warm_up)
+    own, servers = ended_children_cpu_seconds(), cluster.processes.cpu_seconds()
     runs = callers.drive(command, 1, seconds)
+    own, servers = ended_children_cpu_seconds() - own, cluster.processes.cpu_seconds() - servers
     for run in runs:
         check(run.reply)
-    return {figures.WALL_TIME: min(run.seconds for run in runs)}
+    return {
+        figures.WALL_TIME: min(run.seconds for run in runs),
+        figures.COMMAND_CPU: own / len(runs),
+        figures.SERVERS_CPU: servers / len(runs),
+    }
+
+
+def ended_children_cpu_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def distances_by_shards(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
@@ -128,10 +153,10 @@ def distances_by_shards(cluster: Cluster, pace: Pace, warm_up: float) -> Figures
             search = cluster.knn(channel, collection)
             callers.drive([search], queries, warm_up * pace.warm_up_scale)
             singly = [search(query) for query in range(queries)]
-            cluster.knn_batch(channel, collection)
-            for batched, replies in ((False, singly), (True, cluster.knn_batch(channel, collection))):
-                for query, reply in zip(range(queries), replies, strict=True):
-                    cluster.check(query, reply)
+            batches = cluster.knn_batches(channel, collection)
+            batches()
+            for batched, replies in ((False, singly), (True, batches())):
+                cluster.check_all(replies)
                 mean = statistics.fmean(reply.stats.distance_computations for reply in replies)
                 result[figures.distances(shards, batched)] = mean
     return result
