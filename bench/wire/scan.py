@@ -30,9 +30,7 @@ class GroundTruth:
 
     def __init__(self, workload: Workload) -> None:
         self._name = workload.name
-        saved = np.load(
-            cached(f"workloads/{workload.name}/nearest-{K}", lambda draft: save(workload, draft)) / "hits.npy"
-        )
+        saved = np.load(cached(workload.directory / f"nearest-{K}", lambda draft: save(workload, draft)) / "hits.npy")
         self._distances: list[list[float]] = saved[:, :, 0].tolist()
         self._ids: list[list[int]] = saved[:, :, 1].astype(int).tolist()
 

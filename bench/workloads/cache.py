@@ -10,7 +10,7 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "almagest"
 
 
-def cached(name: str, fill: Callable[[Path], object]) -> Path:
+def cached(name: str | Path, fill: Callable[[Path], object]) -> Path:
     """Returns a directory of the cache. If it is missing, a draft is filled and renamed, so it is never partial."""
     directory = CACHE / name
     if not directory.exists():
