@@ -1,0 +1,1 @@
+"""Tests of the benchmarks' own logic, where a mistake would give a wrong figure and no error."""
