@@ -91,7 +91,11 @@ final class CoordinatorPool implements AutoCloseable {
         private final @Nullable Deadline deadline;
         private final Function<Channel, Future<T>> call;
         private int coordinator;
-        private int attempts;
+
+        /** A round tries each coordinator at most once, with no pause. Rounds have a backoff between them. */
+        private int round = 1;
+
+        private int attemptsInRound;
         private Future<T> attempt;
 
         private RetryingCall(RetryPolicy policy, @Nullable Deadline deadline, Function<Channel, Future<T>> call) {
@@ -103,7 +107,7 @@ final class CoordinatorPool implements AutoCloseable {
         }
 
         private Future<T> send() {
-            attempts++;
+            attemptsInRound++;
             try {
                 return call.apply(ClientInterceptors.intercept(
                         awaitConnection(channels.get(coordinator)), new ClientInterceptor() {
@@ -151,9 +155,10 @@ final class CoordinatorPool implements AutoCloseable {
                     if (!mayRetry(status)) {
                         throw status.asRuntimeException(Status.trailersFromThrowable(e));
                     }
-                    // A round has one attempt for each coordinator, and the backoff doubles with each round.
-                    if (attempts % channels.size() == 0) {
-                        pause(withinDeadline(INITIAL_BACKOFF.multipliedBy(1L << (attempts / channels.size() - 1))));
+                    if (endsRound(status)) {
+                        pause(withinDeadline(INITIAL_BACKOFF.multipliedBy(1L << (round - 1))));
+                        round++;
+                        attemptsInRound = 0;
                     }
                     attempt = send();
                 }
@@ -184,14 +189,23 @@ final class CoordinatorPool implements AutoCloseable {
                     || (status.getCode() == Status.Code.UNKNOWN && status.getCause() instanceof IOException);
         }
 
+        private static boolean isShed(Status status) {
+            return status.getCode() == Status.Code.RESOURCE_EXHAUSTED;
+        }
+
+        /** A shed call ends its round, since an immediate retry would only add to the load. */
+        private boolean endsRound(Status status) {
+            return isShed(status) || attemptsInRound == channels.size();
+        }
+
         private boolean mayRetry(Status status) {
-            boolean shed = status.getCode() == Status.Code.RESOURCE_EXHAUSTED;
+            boolean sameRound = !endsRound(status);
             return switch (policy) {
                 case IF_UNSENT ->
                     (status.getCause() instanceof ConnectException || status.getCause() instanceof UnknownHostException)
-                            && attempts < channels.size();
-                case READ -> (isUnavailable(status) || shed) && attempts < (shed ? MAX_ROUNDS : 1) * channels.size();
-                case WRITE -> (isUnavailable(status) || shed) && attempts < MAX_ROUNDS * channels.size();
+                            && sameRound;
+                case READ -> isShed(status) ? round < MAX_ROUNDS : isUnavailable(status) && sameRound;
+                case WRITE -> (isUnavailable(status) || isShed(status)) && (sameRound || round < MAX_ROUNDS);
             };
         }
 

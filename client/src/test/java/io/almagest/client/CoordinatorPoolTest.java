@@ -67,6 +67,31 @@ class CoordinatorPoolTest {
     }
 
     @Test
+    void aShedCallBacksOffBeforeEveryRetryHoweverManyCoordinatorsThereAre() {
+        RemoteCollection points = through("a,b,c");
+        coordinators.thenFail(99, Status.RESOURCE_EXHAUSTED);
+
+        assertThatThrownBy(points::count).hasMessage("RESOURCE_EXHAUSTED");
+        assertThatThrownBy(() -> points.upsert(OBJECTS)).hasMessage("RESOURCE_EXHAUSTED");
+
+        assertThat(coordinators.called()).isEqualTo("a".repeat(10));
+        assertThat(coordinators.sleepMillis).containsExactly(250L, 500L, 1000L, 2000L, 250L, 500L, 1000L, 2000L);
+    }
+
+    @Test
+    void aReadThatWasShedStillFailsOver() {
+        coordinators
+                .thenFail(2, Status.RESOURCE_EXHAUSTED)
+                .thenFail(1, Status.UNAVAILABLE)
+                .thenReply(SEVEN);
+
+        assertThat(through("a,b").count()).isEqualTo(7);
+
+        assertThat(coordinators.called()).isEqualTo("aaab");
+        assertThat(coordinators.sleepMillis).containsExactly(250L, 500L);
+    }
+
+    @Test
     void aWriteGoesRoundTheCoordinatorsFiveTimes() {
         coordinators.thenFail(99, Status.UNAVAILABLE);
 
