@@ -248,7 +248,7 @@ public final class RemoteCollection {
 
     /** Runs a request against this collection, ignoring the collection that the request names. */
     public KnnResponse knn(KnnRequest request) {
-        Consistency level = effectiveConsistency(request.getConsistency());
+        Consistency level = effectiveConsistency(request.getConsistency(), request.getAfter());
         KnnRequest complete = request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
@@ -259,7 +259,7 @@ public final class RemoteCollection {
 
     /** Runs a request against this collection, ignoring the collection that the request names. */
     public List<KnnResponse> knnBatch(KnnBatchRequest request) {
-        Consistency level = effectiveConsistency(request.getConsistency());
+        Consistency level = effectiveConsistency(request.getConsistency(), request.getAfter());
         KnnBatchRequest complete = request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
@@ -298,7 +298,7 @@ public final class RemoteCollection {
     }
 
     private RangeRequest withDefaults(RangeRequest request) {
-        Consistency level = effectiveConsistency(request.getConsistency());
+        Consistency level = effectiveConsistency(request.getConsistency(), request.getAfter());
         return request.toBuilder()
                 .setCollection(name)
                 .setConsistency(level)
@@ -347,8 +347,13 @@ public final class RemoteCollection {
         return coordinators.call(READ, timeout, call);
     }
 
-    private Consistency effectiveConsistency(Consistency requested) {
-        return requested == Consistency.CONSISTENCY_UNSPECIFIED ? consistency : requested;
+    /**
+     * A request carries one token. If its own and this client's are for different collections of this name, only the
+     * cluster knows which was dropped, so the read is made strong: that sees the writes of either.
+     */
+    private Consistency effectiveConsistency(Consistency requested, WriteToken after) {
+        Consistency level = requested == Consistency.CONSISTENCY_UNSPECIFIED ? consistency : requested;
+        return WriteTokens.conflict(tokenFor(level), after) ? Consistency.CONSISTENCY_STRONG : level;
     }
 
     private WriteToken tokenFor(Consistency level) {

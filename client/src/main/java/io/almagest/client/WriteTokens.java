@@ -19,6 +19,13 @@ final class WriteTokens {
         byName.merge(collection, token, WriteTokens::merge);
     }
 
+    /** Whether two tokens name writes to different collections, as when one was dropped and its name reused. */
+    static boolean conflict(WriteToken first, WriteToken second) {
+        return !first.getCollectionId().isEmpty()
+                && !second.getCollectionId().isEmpty()
+                && !first.getCollectionId().equals(second.getCollectionId());
+    }
+
     /** Takes each shard's higher position. If the collection was dropped and recreated, the later token wins. */
     static WriteToken merge(WriteToken earlier, WriteToken later) {
         if (!earlier.getCollectionId().equals(later.getCollectionId())) {

@@ -1,5 +1,8 @@
 package io.almagest.client;
 
+import com.google.common.collect.Iterables;
+import io.almagest.v1.KnnRequest;
+import io.almagest.v1.KnnResponse;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -128,6 +131,33 @@ class RemoteCollectionTest {
         write(token("id-1", Map.of(0, 500L)));
         write(token("id-2", Map.of(0, 1L)));
 
+        assertThat(points.token()).isEqualTo(token("id-2", Map.of(0, 1L)));
+    }
+
+    private KnnRequest knnSentAfter(RemoteCollection collection, WriteToken after) {
+        coordinators.thenReply(KnnResponse.getDefaultInstance());
+        collection.knn(KnnRequest.newBuilder().setAfter(after).build());
+        return (KnnRequest) Iterables.getLast(coordinators.calls).request();
+    }
+
+    @Test
+    void aRequestsTokenIsMergedWithTheClients() {
+        write(token("id-1", Map.of(0, 5L)));
+
+        assertThat(knnSentAfter(points, token("id-1", Map.of(1, 3L))))
+                .returns(token("id-1", Map.of(0, 5L, 1, 3L)), KnnRequest::getAfter)
+                .returns(Consistency.CONSISTENCY_UNSPECIFIED, KnnRequest::getConsistency);
+    }
+
+    @Test
+    void aRequestWithADroppedCollectionsTokenIsReadStronglyUnlessItIsStale() {
+        WriteToken dropped = token("id-1", Map.of(0, 500L));
+        write(token("id-2", Map.of(0, 1L)));
+
+        assertThat(knnSentAfter(points, dropped).getConsistency()).isEqualTo(Consistency.CONSISTENCY_STRONG);
+        assertThat(knnSentAfter(points.withConsistency(Consistency.CONSISTENCY_STALE), dropped))
+                .returns(dropped, KnnRequest::getAfter)
+                .returns(Consistency.CONSISTENCY_STALE, KnnRequest::getConsistency);
         assertThat(points.token()).isEqualTo(token("id-2", Map.of(0, 1L)));
     }
 }
