@@ -1,5 +1,8 @@
 package io.almagest.client;
 
+import io.almagest.v1.RangeBatchRequest;
+import io.almagest.v1.RangeBatchResponse;
+import io.almagest.v1.RangePart;
 import static io.almagest.client.CoordinatorPool.RetryPolicy.IF_UNSENT;
 import static io.almagest.client.CoordinatorPool.RetryPolicy.READ;
 import static io.almagest.client.CoordinatorPool.RetryPolicy.WRITE;
@@ -278,9 +281,7 @@ public final class RemoteCollection {
                 .build());
         return read(channel -> {
             List<Hit> hits = new ArrayList<>();
-            try (RangeStream stream = new RangeStream(channel, request)) {
-                stream.drainTo(hits::add);
-            }
+            drain(startRange(channel, request), hits::add);
             return hits;
         });
     }
@@ -292,8 +293,44 @@ public final class RemoteCollection {
      * @return the last message, which has the statistics and says whether the answer is exact
      */
     public RangeResponse range(RangeRequest request, Consumer<Hit> receiver) {
-        try (RangeStream stream = read(channel -> new RangeStream(channel, withDefaults(request)))) {
-            return stream.drainTo(receiver);
+        return drain(read(channel -> startRange(channel, withDefaults(request))), receiver);
+    }
+
+    /**
+     * Streams the answers to several range queries to {@code receiver} at its own pace, and stops the search if it
+     * throws. The parts of different queries are interleaved, but the queries end in their order. Once a part has come,
+     * the loss of the coordinator fails the call. The collection that the request names is ignored.
+     */
+    public void rangeBatch(RangeBatchRequest request, Consumer<RangePart> receiver) {
+        Consistency level = effectiveConsistency(request.getConsistency(), request.getAfter());
+        RangeBatchRequest complete = request.toBuilder()
+                .setCollection(name)
+                .setConsistency(level)
+                .setAfter(WriteTokens.merge(tokenFor(level), request.getAfter()))
+                .build();
+
+        try (ReplyStream<RangeBatchResponse> replies = read(channel ->
+                new ReplyStream<>(() -> SearchServiceGrpc.newBlockingStub(channel).rangeBatch(complete)))) {
+            replies.forEachRemaining(reply -> reply.getPartsList().forEach(receiver));
+        }
+    }
+
+    private static ReplyStream<RangeResponse> startRange(Channel channel, RangeRequest request) {
+        return new ReplyStream<>(() -> SearchServiceGrpc.newBlockingStub(channel).range(request));
+    }
+
+    /** Passes every hit to the receiver, closes the stream, and returns its last message, which is the summary. */
+    private static RangeResponse drain(ReplyStream<RangeResponse> replies, Consumer<Hit> receiver) {
+        try (replies) {
+            RangeResponse reply = RangeResponse.getDefaultInstance();
+            while (replies.hasNext()) {
+                reply = replies.next();
+                reply.getHitsList().forEach(receiver);
+                reply.getIdsList()
+                        .forEach(id -> receiver.accept(
+                                Hit.newBuilder().setId(id).setDistance(Double.NaN).build()));
+            }
+            return reply;
         }
     }
 

@@ -1,5 +1,8 @@
 package io.almagest.client;
 
+import io.almagest.v1.RangeBatchRequest;
+import io.almagest.v1.RangeBatchResponse;
+import io.almagest.v1.RangePart;
 import com.google.common.collect.Iterables;
 import io.almagest.v1.KnnRequest;
 import io.almagest.v1.KnnResponse;
@@ -88,6 +91,69 @@ class RemoteCollectionTest {
                     throw new IllegalStateException("enough");
                 }))
                 .hasMessage("enough");
+        assertThat(cancelled).isTrue();
+    }
+
+    private static RangePart part(int query, RangeResponse response) {
+        return RangePart.newBuilder()
+                .setQuery(query)
+                .setResponse(response)
+                .setLast(response.equals(SUMMARY))
+                .build();
+    }
+
+    private static RangeBatchResponse reply(RangePart... parts) {
+        return RangeBatchResponse.newBuilder().addAllParts(List.of(parts)).build();
+    }
+
+    @Test
+    void aBatchOfRangesFailsOverBeforeItsFirstReplyAndCarriesTheToken() {
+        write(token("id-1", Map.of(0, 5L)));
+        coordinators
+                .thenFail(1, Status.UNAVAILABLE)
+                .thenReply(reply(part(1, hit("x")), part(0, SUMMARY)), reply(part(1, SUMMARY)));
+        List<RangePart> parts = new ArrayList<>();
+
+        points.rangeBatch(RangeBatchRequest.getDefaultInstance(), parts::add);
+
+        assertThat(parts).containsExactly(part(1, hit("x")), part(0, SUMMARY), part(1, SUMMARY));
+        assertThat(Iterables.getLast(coordinators.calls))
+                .isEqualTo(new FakeCoordinators.Call(
+                        "b",
+                        RangeBatchRequest.newBuilder()
+                                .setCollection("points")
+                                .setAfter(points.token())
+                                .build()));
+    }
+
+    @Test
+    void aBatchOfRangesThatHasDeliveredAPartIsNotRetried() {
+        coordinators.then(replies -> {
+            replies.onNext(reply(part(0, hit("x"))));
+            replies.onError(Status.UNAVAILABLE.asRuntimeException());
+        });
+        List<RangePart> parts = new ArrayList<>();
+
+        assertThatThrownBy(() -> points.rangeBatch(RangeBatchRequest.getDefaultInstance(), parts::add))
+                .hasMessage("UNAVAILABLE");
+
+        assertThat(parts).containsExactly(part(0, hit("x")));
+        assertThat(coordinators.called()).isEqualTo("a");
+    }
+
+    @Test
+    void aReceiverThatThrowsCancelsABatchOfRanges() {
+        AtomicBoolean cancelled = new AtomicBoolean();
+        coordinators.then(replies -> {
+            ((ServerCallStreamObserver<Object>) replies).setOnCancelHandler(() -> cancelled.set(true));
+            replies.onNext(reply(part(0, hit("x"))));
+        });
+
+        assertThatThrownBy(() -> points.rangeBatch(RangeBatchRequest.getDefaultInstance(), part -> {
+                    throw new IllegalStateException("enough");
+                }))
+                .hasMessage("enough");
+
         assertThat(cancelled).isTrue();
     }
 
