@@ -1,5 +1,7 @@
 package io.almagest.client;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Splitter;
 import com.google.common.net.HostAndPort;
 import io.almagest.v1.ClusterServiceGrpc;
@@ -17,7 +19,9 @@ import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannelBuilder;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A connection to a cluster. Safe for any thread; keep one and share it.
@@ -60,15 +64,33 @@ public final class Almagest implements AutoCloseable {
      * until it fails, and then to the next. The first call connects.
      */
     public static Almagest connect(String addresses) {
-        return new Almagest(
-                addresses,
-                target -> Grpc.newChannelBuilder(target, InsecureChannelCredentials.create()),
-                RetryClock.SYSTEM);
+        return connect(addresses, null, channel -> {});
     }
 
     /** As {@link #connect(String)}, but over TLS and with an API key, for a secured cluster. */
     public static Almagest connect(String addresses, Credentials credentials) {
-        return new Almagest(addresses, credentials::channelTo, RetryClock.SYSTEM);
+        return connect(addresses, requireNonNull(credentials), channel -> {});
+    }
+
+    /**
+     * As {@link #connect(String)}, with gRPC settings of the caller's own, such as interceptors or an event loop. The
+     * client keeps its own message size limit, keep-alive and retries.
+     *
+     * @param credentials null for a cluster without security
+     * @param customizer is given the builder of each coordinator's channel
+     */
+    public static Almagest connect(
+            String addresses, @Nullable Credentials credentials, Consumer<ManagedChannelBuilder<?>> customizer) {
+        return new Almagest(
+                addresses,
+                target -> {
+                    ManagedChannelBuilder<?> channel = credentials == null
+                            ? Grpc.newChannelBuilder(target, InsecureChannelCredentials.create())
+                            : credentials.channelTo(target);
+                    customizer.accept(channel);
+                    return channel;
+                },
+                RetryClock.SYSTEM);
     }
 
     /** Creates a collection with default settings. */
@@ -121,7 +143,7 @@ public final class Almagest implements AutoCloseable {
         return coordinators.call(CoordinatorPool.RetryPolicy.READ, null, call);
     }
 
-    /** Cancels any calls that are still running. */
+    /** Cancels any calls that are still running, and closes the connections. */
     @Override
     public void close() {
         coordinators.close();

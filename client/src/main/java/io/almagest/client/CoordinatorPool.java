@@ -49,6 +49,8 @@ final class CoordinatorPool implements AutoCloseable {
     /** A frozen process accepts a connection but never completes the handshake, which no keep-alive detects. */
     private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
 
+    private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(1);
+
     private final List<ManagedChannel> channels;
     private final RetryClock clock;
     private final AtomicInteger preferred = new AtomicInteger();
@@ -83,6 +85,13 @@ final class CoordinatorPool implements AutoCloseable {
     @Override
     public void close() {
         channels.forEach(ManagedChannel::shutdownNow);
+        try {
+            for (ManagedChannel channel : channels) {
+                channel.awaitTermination(CLOSE_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     /** A call and its retries. For one thread. */

@@ -1,8 +1,5 @@
 package io.almagest.client;
 
-import io.almagest.v1.RangeBatchRequest;
-import io.almagest.v1.RangeBatchResponse;
-import io.almagest.v1.RangePart;
 import static io.almagest.client.CoordinatorPool.RetryPolicy.IF_UNSENT;
 import static io.almagest.client.CoordinatorPool.RetryPolicy.READ;
 import static io.almagest.client.CoordinatorPool.RetryPolicy.WRITE;
@@ -28,6 +25,9 @@ import io.almagest.v1.KnnResponse;
 import io.almagest.v1.ListFieldsRequest;
 import io.almagest.v1.ListFieldsResponse;
 import io.almagest.v1.ObjectServiceGrpc;
+import io.almagest.v1.RangeBatchRequest;
+import io.almagest.v1.RangeBatchResponse;
+import io.almagest.v1.RangePart;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
 import io.almagest.v1.ReindexRequest;
@@ -309,14 +309,15 @@ public final class RemoteCollection {
                 .setAfter(WriteTokens.merge(tokenFor(level), request.getAfter()))
                 .build();
 
-        try (ReplyStream<RangeBatchResponse> replies = read(channel ->
-                new ReplyStream<>(() -> SearchServiceGrpc.newBlockingStub(channel).rangeBatch(complete)))) {
+        try (ReplyStream<RangeBatchResponse> replies = read(channel -> new ReplyStream<>(
+                () -> SearchServiceGrpc.newBlockingStub(channel).rangeBatch(complete)))) {
             replies.forEachRemaining(reply -> reply.getPartsList().forEach(receiver));
         }
     }
 
     private static ReplyStream<RangeResponse> startRange(Channel channel, RangeRequest request) {
-        return new ReplyStream<>(() -> SearchServiceGrpc.newBlockingStub(channel).range(request));
+        return new ReplyStream<>(
+                () -> SearchServiceGrpc.newBlockingStub(channel).range(request));
     }
 
     /** Passes every hit to the receiver, closes the stream, and returns its last message, which is the summary. */
@@ -327,8 +328,10 @@ public final class RemoteCollection {
                 reply = replies.next();
                 reply.getHitsList().forEach(receiver);
                 reply.getIdsList()
-                        .forEach(id -> receiver.accept(
-                                Hit.newBuilder().setId(id).setDistance(Double.NaN).build()));
+                        .forEach(id -> receiver.accept(Hit.newBuilder()
+                                .setId(id)
+                                .setDistance(Double.NaN)
+                                .build()));
             }
             return reply;
         }

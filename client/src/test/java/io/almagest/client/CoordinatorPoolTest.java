@@ -11,7 +11,12 @@ import io.almagest.v1.DeleteRequest;
 import io.almagest.v1.DeleteResponse;
 import io.almagest.v1.UpsertRequest;
 import io.almagest.v1.UpsertResponse;
+import io.grpc.CallOptions;
+import io.grpc.Channel;
+import io.grpc.ClientCall;
+import io.grpc.ClientInterceptor;
 import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -231,5 +236,20 @@ class CoordinatorPoolTest {
         assertThat(Thread.interrupted()).isTrue();
         assertThat(failure).hasMessage("CANCELLED: the thread was interrupted");
         assertThat(coordinators.called()).isEqualTo("a");
+    }
+
+    @Test
+    void aCustomizerCanInterceptTheCalls() {
+        ClientInterceptor refuse = new ClientInterceptor() {
+            @Override
+            public <Q, R> ClientCall<Q, R> interceptCall(
+                    MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+                throw Status.ABORTED.withDescription(method.getBareMethodName()).asRuntimeException();
+            }
+        };
+
+        try (Almagest client = Almagest.connect("127.0.0.1:1", null, channel -> channel.intercept(refuse))) {
+            assertThatThrownBy(client::list).hasMessage("ABORTED: List");
+        }
     }
 }

@@ -1,19 +1,19 @@
 package io.almagest.client;
 
-import io.almagest.v1.RangeBatchRequest;
-import io.almagest.v1.RangeBatchResponse;
-import io.almagest.v1.RangePart;
-import com.google.common.collect.Iterables;
-import io.almagest.v1.KnnRequest;
-import io.almagest.v1.KnnResponse;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.collect.Iterables;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CountRequest;
 import io.almagest.v1.CountResponse;
 import io.almagest.v1.DeleteResponse;
 import io.almagest.v1.Hit;
+import io.almagest.v1.KnnRequest;
+import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeBatchRequest;
+import io.almagest.v1.RangeBatchResponse;
+import io.almagest.v1.RangePart;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
 import io.almagest.v1.UpsertResponse;

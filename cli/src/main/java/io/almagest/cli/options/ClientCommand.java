@@ -33,7 +33,8 @@ public abstract class ClientCommand implements Runnable {
 
     @Override
     public final void run() {
-        try (Almagest almagest = connect()) {
+        try (ClientTransport transport = new ClientTransport();
+                Almagest almagest = connect(transport)) {
             run(
                     almagest,
                     new Terminal(spec.commandLine().getOut(), spec.commandLine().getErr()));
@@ -46,10 +47,10 @@ public abstract class ClientCommand implements Runnable {
         }
     }
 
-    private Almagest connect() {
+    private Almagest connect(ClientTransport transport) {
         Optional<Credentials> credentials = credentialOptions.credentials(Environment.of(spec));
         try {
-            return credentials.map(given -> Almagest.connect(server, given)).orElseGet(() -> Almagest.connect(server));
+            return Almagest.connect(server, credentials.orElse(null), transport::configure);
         } catch (IllegalArgumentException e) {
             throw new InvalidInputException(
                     "--server is " + Quoting.quote(server) + "; it must be HOST:PORT[,HOST:PORT...]");
