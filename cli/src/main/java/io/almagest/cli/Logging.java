@@ -11,8 +11,6 @@ final class Logging {
     static void configure(boolean server) {
         set("defaultLogLevel", "warn");
         set("log.io.almagest", server ? "info" : "warn");
-        set("showDateTime", "true");
-        set("dateTimeFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
         set("showThreadName", "false");
         set("showShortLogName", "true");
         // These print a stack trace for each attempt to reconnect; our own session logs each change once.
@@ -28,6 +26,9 @@ final class Logging {
         set("log.io.jhdf", "off");
         set("log.org.apache.parquet", "off");
         if (server) {
+            // Other commands seldom log, and loading a date format would slow their start.
+            set("showDateTime", "true");
+            set("dateTimeFormat", "yyyy-MM-dd'T'HH:mm:ss.SSSXXX");
             // ZooKeeper prints the files that it purges, but a server's standard output must be only its "ready" line.
             System.setOut(System.err);
         }

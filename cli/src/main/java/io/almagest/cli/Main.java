@@ -34,6 +34,7 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -46,8 +47,9 @@ import picocli.CommandLine.Command;
         mixinStandardHelpOptions = true,
         versionProvider = Main.Version.class,
         sortOptions = false,
-        usageHelpWidth = 110,
-        subcommands = {
+        usageHelpWidth = 110)
+public final class Main implements Environment {
+    private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             StandaloneCommand.class,
             ZooKeeperCommand.class,
@@ -73,9 +75,8 @@ import picocli.CommandLine.Command;
             BackupCommand.class,
             RestoreCommand.class,
             RescueCommand.class,
-            CommandLine.HelpCommand.class
-        })
-public final class Main implements Environment {
+            CommandLine.HelpCommand.class);
+
     private final Map<String, String> variables;
 
     private Main(Map<String, String> variables) {
@@ -88,13 +89,21 @@ public final class Main implements Environment {
     }
 
     public static void main(String[] arguments) {
-        Logging.configure(arguments.length > 0 && ServerCommand.NAMES.contains(arguments[0]));
+        boolean server = arguments.length > 0 && ServerCommand.NAMES.contains(arguments[0]);
+        Logging.configure(server);
+        if (!server) {
+            // Netty's flight recorder events are slow to load, and no archive of classes can hold them.
+            System.getProperties().putIfAbsent("io.grpc.netty.shaded.io.netty.jfr.enabled", "false");
+        }
         System.exit(run(arguments, System.getenv(), writer(FileDescriptor.out), writer(FileDescriptor.err)));
     }
 
     /** Runs a command line, and returns its exit status. */
     public static int run(String[] arguments, Map<String, String> environment, PrintWriter out, PrintWriter err) {
-        int status = new CommandLine(new Main(environment))
+        CommandLine commandLine = new CommandLine(new Main(environment));
+        commandsFor(arguments).forEach(commandLine::addSubcommand);
+
+        int status = commandLine
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
@@ -109,6 +118,17 @@ public final class Main implements Environment {
         }
         err.flush();
         return status;
+    }
+
+    /** Only the command that the first argument names, if it names one: picocli is slow to inspect them all. */
+    private static List<Class<?>> commandsFor(String[] arguments) {
+        for (Class<?> command : COMMANDS) {
+            Command about = command.getAnnotation(Command.class);
+            if (arguments.length > 0 && about.name().equals(arguments[0]) && !about.helpCommand()) {
+                return List.of(command);
+            }
+        }
+        return COMMANDS;
     }
 
     private static PrintWriter writer(FileDescriptor stream) {
