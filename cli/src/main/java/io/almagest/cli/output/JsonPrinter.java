@@ -13,7 +13,7 @@ import java.util.Map;
 record JsonPrinter(Terminal terminal, RangeOutput output) implements ResultFormat.Printer {
     @Override
     public void print(long query, SearchResult result) {
-        terminal.result(Json.render(json -> {
+        terminal.bufferResult(Json.render(json -> {
             json.writeStartObject();
             json.writeNumberField("query", query);
             switch (output) {

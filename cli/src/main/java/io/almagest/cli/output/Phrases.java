@@ -3,14 +3,18 @@ package io.almagest.cli.output;
 import io.almagest.v1.Collection;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 
 /** Phrases that several commands use. */
 public final class Phrases {
     private Phrases() {}
 
     public static String count(long count, String noun) {
-        return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
+        // String.format would be slow here: a table of results has three counts for each query.
+        StringBuilder phrase = new StringBuilder().append(count);
+        for (int comma = phrase.length() - 3; comma > (count < 0 ? 1 : 0); comma -= 3) {
+            phrase.insert(comma, ',');
+        }
+        return phrase.append(' ').append(noun).append(count == 1 ? "" : "s").toString();
     }
 
     public static String describe(Collection collection) {

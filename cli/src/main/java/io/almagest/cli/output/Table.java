@@ -1,7 +1,6 @@
 package io.almagest.cli.output;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /** Rows in aligned columns. */
@@ -13,26 +12,28 @@ public final class Table {
     }
 
     public void add(Object... cells) {
-        rows.add(Arrays.stream(cells)
-                .map(cell -> Terminal.printable(cell.toString()))
-                .toList());
+        List<String> row = new ArrayList<>(cells.length);
+        for (Object cell : cells) {
+            row.add(Terminal.printable(cell.toString()));
+        }
+        rows.add(row);
     }
 
     public void print(Terminal terminal) {
         int[] widths = new int[rows.get(0).size()];
-        Arrays.setAll(
-                widths,
-                column -> rows.stream()
-                        .mapToInt(row -> width(row.get(column)))
-                        .max()
-                        .orElseThrow());
+        for (List<String> row : rows) {
+            for (int column = 0; column < widths.length; column++) {
+                widths[column] = Math.max(widths[column], width(row.get(column)));
+            }
+        }
         for (List<String> row : rows) {
             StringBuilder line = new StringBuilder();
             for (int column = 0; column < widths.length; column++) {
                 line.append(row.get(column)).append(" ".repeat(widths[column] - width(row.get(column)) + 2));
             }
-            terminal.result(line.toString().stripTrailing());
+            terminal.bufferResult(line.toString().stripTrailing());
         }
+        terminal.out().flush();
     }
 
     private static int width(String cell) {

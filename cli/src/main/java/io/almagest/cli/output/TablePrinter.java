@@ -16,10 +16,10 @@ record TablePrinter(Terminal terminal, boolean severalQueries, RangeOutput outpu
     @Override
     public void print(long query, SearchResult result) {
         if (severalQueries) {
-            terminal.result((query == 0 ? "" : "\n") + "query " + query);
+            terminal.bufferResult((query == 0 ? "" : "\n") + "query " + query);
         }
         switch (output) {
-            case RANGE_OUTPUT_IDS -> result.ids().forEach(id -> terminal.result(Terminal.printable(id)));
+            case RANGE_OUTPUT_IDS -> result.ids().forEach(id -> terminal.bufferResult(Terminal.printable(id)));
             case RANGE_OUTPUT_COUNT -> terminal.result(Long.toString(result.count()));
             default -> printHits(result.hits());
         }

@@ -10,7 +10,14 @@ public record Terminal(PrintWriter out, PrintWriter err) {
         out.println(line);
     }
 
+    /** As {@link #result}, but with no flush, for lines that come in bulk. */
+    public void bufferResult(String line) {
+        out.write(line);
+        out.write(System.lineSeparator());
+    }
+
     public void note(String line) {
+        out.flush();
         err.println(printable(line));
     }
 
@@ -27,14 +34,15 @@ public record Terminal(PrintWriter out, PrintWriter err) {
 
     /** Escapes control characters, which could otherwise move the cursor or forge a line. */
     public static String printable(String text) {
-        StringBuilder shown = new StringBuilder();
-        text.codePoints().forEach(c -> {
+        StringBuilder shown = new StringBuilder(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
             if (Character.isISOControl(c)) {
-                shown.append(String.format("\\u%04x", c));
+                shown.append(String.format("\\u%04x", (int) c));
             } else {
-                shown.appendCodePoint(c);
+                shown.append(c);
             }
-        });
+        }
         return shown.toString();
     }
 }

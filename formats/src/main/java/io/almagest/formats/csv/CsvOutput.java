@@ -1,5 +1,6 @@
 package io.almagest.formats.csv;
 
+import com.google.common.base.CharMatcher;
 import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.LineDelimiter;
 import java.io.Writer;
@@ -14,6 +15,9 @@ public final class CsvOutput {
     /** A spreadsheet that splits at semicolons or tabs would start a new cell, and so a formula, after one of these. */
     private static final Pattern FORMULA_WITHIN = Pattern.compile("([;\\t\\r\\n][ \"]*+)(?=[-=+@])");
 
+    /** A text with none of these matches neither pattern, and most have none. */
+    private static final CharMatcher FORMULA_SIGN = CharMatcher.anyOf("-=+@\t\r");
+
     private CsvOutput() {}
 
     public static CsvWriter writer(Writer out) {
@@ -22,6 +26,9 @@ public final class CsvOutput {
 
     /** Escapes a user's text as a cell, with an apostrophe before anything that could run as a formula. */
     public static String escape(String text) {
+        if (FORMULA_SIGN.matchesNoneOf(text)) {
+            return text;
+        }
         return (FORMULA.matcher(text).matches() ? "'" : "")
                 + FORMULA_WITHIN.matcher(text).replaceAll("$1'");
     }
