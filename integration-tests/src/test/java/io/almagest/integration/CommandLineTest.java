@@ -7,10 +7,12 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -194,6 +196,35 @@ class CommandLineTest extends SharedCluster {
         almagest("search", "queried", "--queries", queries, "--radius", "1").failed(2, "line 71: the vector");
         almagest("search", "--data", data, "--distance", "cosine", "--queries", queries, "-k", "1")
                 .failed(2, "line 71: the vector");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"0,0", "1,oops"})
+    void theAnswersBeforeABadQueryArePrintedInOrder(String bad) throws IOException {
+        String name = "before-" + bad.length();
+        Path data = file("data.csv", "1,0\n0,1\n");
+        Path queries = file("queries.csv", "1,0\n0,1\n".repeat(150) + bad + "\n" + "1,0\n".repeat(300));
+        almagest("import", name, data, "--distance", "cosine").succeeded();
+        List<String> expected = IntStream.range(0, 300)
+                .mapToObj(query -> query + ",1," + query % 2 + ",0.0,")
+                .toList();
+
+        for (String goal : List.of("-k=1", "--radius=0.5")) {
+            for (Run run : List.of(
+                    almagest("search", name, "--queries", queries, goal, "--format=csv"),
+                    almagest(
+                            "search",
+                            "--data",
+                            data,
+                            "--distance=cosine",
+                            "--queries",
+                            queries,
+                            goal,
+                            "--format=csv"))) {
+                run.failed(2, "line 301");
+                assertThat(run.out().lines().skip(1)).containsExactlyElementsOf(expected);
+            }
+        }
     }
 
     @Test

@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -60,6 +61,34 @@ class JobsTest extends SharedCluster {
                                         hit.getDistance() <= 1 && object.getId().compareTo(hit.getId()) < 0)
                                 .map(hit -> object.getId() + "," + hit.getId() + "," + hit.getDistance()))
                         .sorted()
+                        .toList());
+    }
+
+    @Test
+    void rangesWithTooManyHitsForOneBatchLoseAndRepeatNone() throws IOException {
+        String name = cluster.create("euclidean", 3);
+        cluster.client()
+                .collection(name)
+                .upsert(IntStream.range(0, 700)
+                        .mapToObj(id -> Data.object("" + id, Data.vector(id)))
+                        .toList());
+        Path queries = Files.writeString(directory.resolve("queries.csv"), "0\n".repeat(300));
+
+        assertThat(cluster.run("duplicates", name, "--radius", 700, "--format", "csv")
+                        .succeeded()
+                        .lines()
+                        .skip(1)
+                        .collect(Collectors.groupingBy(line -> line, Collectors.counting()))
+                        .values())
+                .hasSize(700 * 699 / 2)
+                .allMatch(times -> times == 1);
+        assertThat(cluster.run("search", name, "--queries", queries, "--radius", 700, "--format", "csv")
+                        .succeeded()
+                        .lines()
+                        .skip(1)
+                        .toList())
+                .isEqualTo(IntStream.range(0, 300 * 700)
+                        .mapToObj(i -> i / 700 + "," + (i % 700 + 1) + "," + i % 700 + "," + i % 700 + ".0,")
                         .toList());
     }
 

@@ -5,9 +5,7 @@ import io.almagest.formats.csv.CsvOutput;
 import io.almagest.index.search.Neighbour;
 import io.almagest.model.Limits;
 import io.almagest.v1.Hit;
-import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.RangeRequest;
-import java.util.function.Consumer;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -16,11 +14,6 @@ import picocli.CommandLine.Option;
         name = "duplicates",
         description = "List every pair of objects within a radius, once, with the lesser id first.")
 public final class DuplicatesCommand extends JobCommand {
-    /**
-     * The k of the batched search. Most objects have fewer neighbours than this; each of the others gets a range query.
-     */
-    private static final int BATCH_K = 64;
-
     @Option(
             names = "--radius",
             paramLabel = "R",
@@ -32,22 +25,13 @@ public final class DuplicatesCommand extends JobCommand {
 
     @Override
     String runJob(JobContext job) {
-        KnnBatchRequest.Builder knn =
-                KnnBatchRequest.newBuilder().setK(BATCH_K).setMaxDistance(Limits.checkRadius(radius));
-        RangeRequest.Builder range = RangeRequest.newBuilder().setRadius(radius);
-        where.filter().ifPresent(knn::setFilter);
+        RangeRequest.Builder range = RangeRequest.newBuilder().setRadius(Limits.checkRadius(radius));
         where.filter().ifPresent(range::setFilter);
         if (job.format() == OutputFormat.CSV) {
             job.output().csv("a", "b", "distance");
         }
-        SelfJoin.run(job, knn.build(), (object, hits) -> {
-            Consumer<Hit> writer = hit -> write(object.getId(), hit, job);
-            if (hits.size() < BATCH_K) {
-                hits.forEach(writer);
-            } else {
-                job.collection().range(range.setQuery(object.getValue()).build(), writer);
-            }
-        });
+        new RangeJoin(job.collection(), range.build(), (object, hit) -> write(object.getId(), hit, job))
+                .run(job.objects());
         return "found " + Phrases.count(pairs, "pair") + " among " + Phrases.count(job.count(), "object");
     }
 

@@ -42,23 +42,24 @@ public final class GraphCommand extends JobCommand {
         if (job.format() == OutputFormat.CSV) {
             job.output().csv("id", "rank", "neighbour", "distance");
         }
-        SelfJoin.run(job, request.build(), (object, hits) -> {
-            // An object with more than k duplicates may be missing from its own hits.
-            List<Hit> others = hits.stream()
-                    .filter(hit -> !hit.getId().equals(object.getId()))
-                    .limit(k)
-                    .toList();
-            switch (job.format()) {
-                case JSONL -> writeJson(object.getId(), others, job.output());
-                case CSV -> writeCsv(object.getId(), others, job.output());
-                case IVECS -> writeRow(object.getId(), others, job);
-            }
-            written++;
-        });
+        new NearestJoin(job.collection(), request.build(), (object, hits) -> write(object.getId(), hits, job))
+                .run(job.objects());
         if (job.format() == OutputFormat.IVECS && written != job.count()) {
             throw collectionChanged();
         }
         return "wrote the neighbours of " + Phrases.count(written, "object");
+    }
+
+    private void write(String id, List<Hit> hits, JobContext job) {
+        // An object with more than k duplicates may be missing from its own hits.
+        List<Hit> others =
+                hits.stream().filter(hit -> !hit.getId().equals(id)).limit(k).toList();
+        switch (job.format()) {
+            case JSONL -> writeJson(id, others, job.output());
+            case CSV -> writeCsv(id, others, job.output());
+            case IVECS -> writeRow(id, others, job);
+        }
+        written++;
     }
 
     private static void writeJson(String id, List<Hit> neighbours, JobOutput output) {

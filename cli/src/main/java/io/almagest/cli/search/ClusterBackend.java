@@ -65,19 +65,14 @@ final class ClusterBackend implements SearchBackend {
             if (failure.getStatus().getCode() != Status.Code.OUT_OF_RANGE || queries.size() == 1) {
                 throw toInvalidQuery(failure);
             }
-            // Large payloads made the response exceed its size limit, so each query is retried alone.
-            return queries.stream()
-                    .flatMap(query -> nearest(List.of(query), spec).stream())
-                    .toList();
+            // Large payloads made the response exceed its size limit.
+            return List.of();
         }
     }
 
     @Override
     public RangeResponse within(Value query, SearchSpec spec) {
-        RangeRequest request = spec.toRangeRequest()
-                .setQuery(query)
-                .setAllowPartial(allowPartial)
-                .build();
+        RangeRequest request = rangeRequest(spec).setQuery(query).build();
         RangeResponse.Builder merged = RangeResponse.newBuilder();
         try {
             RangeResponse last = collection.range(
@@ -89,6 +84,19 @@ final class ClusterBackend implements SearchBackend {
         } catch (StatusRuntimeException failure) {
             throw toInvalidQuery(failure);
         }
+    }
+
+    @Override
+    public List<RangeResponse> withinEach(List<Value> queries, SearchSpec spec) {
+        try {
+            return RangeBuffer.collect(collection, rangeRequest(spec).build(), queries);
+        } catch (StatusRuntimeException failure) {
+            throw toInvalidQuery(failure);
+        }
+    }
+
+    private RangeRequest.Builder rangeRequest(SearchSpec spec) {
+        return spec.toRangeRequest().setAllowPartial(allowPartial);
     }
 
     /**

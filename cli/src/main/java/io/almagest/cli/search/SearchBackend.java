@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** What the search command queries: a collection on a cluster, or a file in memory. */
+/** What the search command queries: a collection on a cluster, or a file in memory. Safe for any thread. */
 interface SearchBackend {
     /** One query of a batch is invalid. */
     final class InvalidQueryException extends RuntimeException {
@@ -32,8 +32,14 @@ interface SearchBackend {
     /** The value of a stored object. */
     Optional<Value> valueOf(String id);
 
+    /** Answers every query; or none, if there are several and their answers are too large together. */
     List<KnnResponse> nearest(List<Value> queries, SearchSpec spec);
 
     /** Runs a range query, and returns all its hits in one message, in any order. */
     RangeResponse within(Value query, SearchSpec spec);
+
+    /** Runs range queries, and returns the answers to as many of the first as fit a {@link RangeBuffer}. */
+    default List<RangeResponse> withinEach(List<Value> queries, SearchSpec spec) {
+        return RangeBuffer.collect(queries, query -> within(query, spec));
+    }
 }

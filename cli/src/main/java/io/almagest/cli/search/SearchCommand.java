@@ -2,6 +2,7 @@ package io.almagest.cli.search;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.AbstractIterator;
 import io.almagest.cli.load.ValidatedFile;
 import io.almagest.cli.options.ClientCommand;
 import io.almagest.cli.options.ConsistencyOption;
@@ -9,7 +10,6 @@ import io.almagest.cli.options.FileOptions;
 import io.almagest.cli.options.SpaceOptions;
 import io.almagest.cli.output.Phrases;
 import io.almagest.cli.output.ResultFormat;
-import io.almagest.cli.output.SearchResult;
 import io.almagest.cli.output.Terminal;
 import io.almagest.client.Almagest;
 import io.almagest.formats.DataFile;
@@ -23,7 +23,6 @@ import io.almagest.v1.Value;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -111,21 +110,11 @@ public final class SearchCommand extends ClientCommand {
         }
         warnOfUnknownFields(backend, terminal);
         ResultFormat.Printer printer = format.printer(terminal, queries != null, options.output());
+        QueryHandler handler = new QueryHandler(backend, spec, queries, printer, terminal);
         if (queries == null) {
-            searchBatch(
-                    List.of(new Row(0, "--query", null, soleQuery(backend), Map.of())),
-                    spec,
-                    backend,
-                    printer,
-                    terminal);
-
+            handler.answerAndWrite(new Row(0, "--query", null, soleQuery(backend), Map.of()));
         } else {
-            searchQueryFile(
-                    fileOptions.openQueries(requireNonNull(queries), backend.kinds(), data != null),
-                    spec,
-                    backend,
-                    printer,
-                    terminal);
+            searchQueryFile(fileOptions.openQueries(queries, backend.kinds(), data != null), handler, terminal);
         }
     }
 
@@ -148,46 +137,25 @@ public final class SearchCommand extends ClientCommand {
                         .orElseThrow(() -> new InvalidInputException("there is no object " + Quoting.quote(wanted)));
     }
 
-    private void searchQueryFile(
-            DataFile file, SearchSpec spec, SearchBackend backend, ResultFormat.Printer printer, Terminal terminal) {
+    private void searchQueryFile(DataFile file, QueryHandler handler, Terminal terminal) {
         file.notes().forEach(note -> terminal.note("queries: " + note));
-        // A range query may have any number of hits, so each is a batch of its own.
-        QueryBatcher<Row> batcher = new QueryBatcher<>(
-                Objects.requireNonNullElse(options.k, Integer.MAX_VALUE),
-                batch -> searchBatch(batch, spec, backend, printer, terminal));
+
         try (RowReader rows = file.read()) {
-            for (Row row = rows.next(); row != null; row = rows.next()) {
-                batcher.add(row, row.value().getSerializedSize());
-            }
+            QueryPipeline.run(
+                    new AbstractIterator<Row>() {
+                        @Override
+                        protected @Nullable Row computeNext() {
+                            Row row = rows.next();
+                            return row == null ? endOfData() : row;
+                        }
+                    },
+                    Objects.requireNonNullElse(options.k, 1),
+                    handler);
+
             rows.warnings().forEach(terminal::warn);
             if (rows.skipped() > 0) {
                 terminal.warn("skipped " + Phrases.count(rows.skipped(), "bad row") + " of the queries");
             }
         }
-        batcher.flush();
-    }
-
-    private void searchBatch(
-            List<Row> batch, SearchSpec spec, SearchBackend backend, ResultFormat.Printer printer, Terminal terminal) {
-        List<SearchResult> results;
-        try {
-            results = options.k != null
-                    ? backend.nearest(batch.stream().map(Row::value).toList(), spec).stream()
-                            .map(SearchResult::of)
-                            .toList()
-                    : List.of(SearchResult.of(backend.within(batch.get(0).value(), spec)));
-        } catch (SearchBackend.InvalidQueryException error) {
-            String location = (queries == null ? "" : queries + ", ")
-                    + batch.get(error.position).location();
-            throw new InvalidInputException(location + ": " + error.getMessage());
-        }
-        for (int i = 0; i < results.size(); i++) {
-            printer.print(batch.get(i).number(), results.get(i));
-            if (!results.get(i).missingShards().isEmpty()) {
-                terminal.warn("the answer to query " + batch.get(i).number() + " is partial: it lacks the shards "
-                        + results.get(i).missingShards());
-            }
-        }
-        terminal.checkOutput();
     }
 }
