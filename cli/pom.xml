@@ -90,6 +90,30 @@
           </execution>
         </executions>
       </plugin>
+      <!-- Records the classes that bin/cds.sh archives. -Dexec.skip leaves the lists as they are. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.5.1</version>
+        <executions>
+          <execution>
+            <id>class-lists</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>-cp</argument>
+                <argument>${project.build.directory}/almagest.jar</argument>
+                <argument>io.almagest.cli.classlist.ClassListRecorder</argument>
+                <argument>${project.build.directory}/almagest.jar</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-assembly-plugin</artifactId>
         <version>3.8.0</version>

@@ -23,12 +23,20 @@
       <directory>..</directory>
       <outputDirectory/>
       <includes>
+        <include>bin/cds.sh</include>
         <include>bin/jvm.sh</include>
         <include>LICENSE</include>
         <include>README.md</include>
         <include>docs/**</include>
         <include>deploy/prometheus/*.yml</include>
         <include>proto/src/main/protobuf/almagest/v1/*</include>
+      </includes>
+    </fileSet>
+    <fileSet>
+      <directory>target/lib</directory>
+      <outputDirectory>lib</outputDirectory>
+      <includes>
+        <include>*.classlist</include>
       </includes>
     </fileSet>
   </fileSets>

@@ -89,13 +89,17 @@ public final class Main implements Environment {
     }
 
     public static void main(String[] arguments) {
-        boolean server = arguments.length > 0 && ServerCommand.NAMES.contains(arguments[0]);
+        configureProcess(arguments.length > 0 && ServerCommand.NAMES.contains(arguments[0]));
+        System.exit(run(arguments, System.getenv(), writer(FileDescriptor.out), writer(FileDescriptor.err)));
+    }
+
+    /** Sets up logging and system properties, before the first {@link #run}. */
+    public static void configureProcess(boolean server) {
         Logging.configure(server);
         if (!server) {
             // Netty's flight recorder events are slow to load, and no archive of classes can hold them.
             System.getProperties().putIfAbsent("io.grpc.netty.shaded.io.netty.jfr.enabled", "false");
         }
-        System.exit(run(arguments, System.getenv(), writer(FileDescriptor.out), writer(FileDescriptor.err)));
     }
 
     /** Runs a command line, and returns its exit status. */
