@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2034
-# Sourced by the launchers. Finds a JDK, and sets java, jvm_flags and simd_flags.
+# Sourced by the launchers. Finds a JDK, and sets java, java_banner, java_version, jvm_flags and simd_flags.
 
 java=${JAVA_HOME:+$JAVA_HOME/bin/}java
 if ! command -v "$java" >/dev/null; then
@@ -7,7 +7,11 @@ if ! command -v "$java" >/dev/null; then
   exit 1
 fi
 
-java_version=$("$java" -fullversion 2>&1 | sed -n 's/.*version "\([0-9]*\).*/\1/p')
+java_banner=$("$java" -fullversion 2>&1) || true
+case $java_banner in
+  *'version "'*) java_version=${java_banner##*version \"} && java_version=${java_version%%[!0-9]*} ;;
+  *) java_version='' ;;
+esac
 if [ "${java_version:-0}" -lt 17 ]; then
   echo "almagest: $java is version ${java_version:-unknown}; install JDK 17 or newer, or set JAVA_HOME" >&2
   exit 1

@@ -10,8 +10,10 @@ RUN /source/bin/almagest --version
 FROM ${BASE_IMAGE}
 COPY --from=build /source/cli/target/lib /opt/almagest/lib
 COPY --from=build /source/cli/target/almagest.jar /source/LICENSE /opt/almagest/
-COPY bin/almagest bin/jvm.sh deploy/healthcheck /opt/almagest/bin/
-RUN chmod -R a+rX /opt/almagest && mkdir /data /secrets && chown 10001:10001 /data /secrets
+COPY bin/almagest bin/cds.sh bin/jvm.sh deploy/healthcheck /opt/almagest/bin/
+# The archives of classes make commands start faster. A JDK that cannot write them runs without.
+RUN /opt/almagest/bin/almagest --write-archives; \
+    chmod -R a+rX /opt/almagest && mkdir /data /secrets && chown 10001:10001 /data /secrets
 USER 10001:10001
 WORKDIR /data
 ENV PATH=/opt/almagest/bin:$PATH \

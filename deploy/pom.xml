@@ -44,6 +44,10 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <excludes>${left.out}</excludes>
+          <environmentVariables>
+            <!-- Otherwise the launcher would write archives of classes in the background, and outlast the tests. -->
+            <JAVA_OPTS>-Xshare:auto</JAVA_OPTS>
+          </environmentVariables>
           <systemPropertyVariables>
             <almagest.version>${project.version}</almagest.version>
           </systemPropertyVariables>

@@ -55,6 +55,13 @@ class ContainersTest {
         containers.close();
     }
 
+    @Test
+    void theImageHasArchivesOfClassesForServersAndCommands() throws Exception {
+        assertThat(containers.run("coordinator", "cat", "/proc/1/maps")).contains("/opt/almagest/cds/server-");
+        assertThat(containers.run("coordinator", "env", "JAVA_OPTS=-Xlog:class+load", "almagest", "--version"))
+                .contains("io.almagest.cli.Main source: shared objects");
+    }
+
     /** Points on a line, so that a scan is a subtraction. */
     private void writeAndSearch() {
         for (int round = 0; round < 5; round++) {
