@@ -9,6 +9,12 @@ archives_kept=2
 lib=${jar%/*}/lib
 installed_archives=${jar%/*}/cds
 
+# BusyBox may lack cksum and nice.
+checksum='cksum'
+command -v cksum >/dev/null || checksum='md5sum'
+nice='nice'
+command -v nice >/dev/null || nice=''
+
 # Sets archive_name for the kind $1. The JVM refuses an archive if a jar's path, size or time has changed, so those are in
 # the key. So are the contents of our own jars, since a reproducible build gives them all one time.
 name_archive() {
@@ -18,7 +24,7 @@ name_archive() {
     echo "$java_banner $jar"
     stat -L -c '%s %Y' "$@" || stat -L -f '%z %m' "$@"
     cat "$jar" "$lib"/almagest-*.jar
-  } 2>/dev/null | cksum)
+  } 2>/dev/null | $checksum 2>/dev/null) || return
   archive_name=$1-${key%% *}.jsa
 }
 
@@ -31,7 +37,7 @@ dump_archive() {
   if [ ! -f "$2/$archive_name" ]; then
     (
       unset JAVA_TOOL_OPTIONS JDK_JAVA_OPTIONS _JAVA_OPTIONS
-      exec nice "$java" -Xshare:dump -XX:+UseG1GC -XX:ErrorFile="$work/crash" -XX:ExtraSharedClassListFile="$lib/$1.classlist" \
+      exec $nice "$java" -Xshare:dump -XX:+UseG1GC -XX:ErrorFile="$work/crash" -XX:ExtraSharedClassListFile="$lib/$1.classlist" \
         -XX:SharedArchiveFile="$work/archive" -cp "$jar"
     ) >"$work/log" 2>&1 && sync "$work/archive" && mv -f "$work/archive" "$2/$archive_name" || return
   fi
@@ -55,7 +61,7 @@ install_archives() {
 
 # Sets archive to the path of the archive of the kind $1. If there is none yet, starts writing it, and sets nothing.
 find_archive() {
-  name_archive "$1"
+  name_archive "$1" || return 0
   if [ -r "$installed_archives/$archive_name" ]; then
     archive=$installed_archives/$archive_name
     return

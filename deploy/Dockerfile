@@ -5,7 +5,7 @@ ARG BASE_IMAGE=eclipse-temurin:17-jdk
 FROM ${BASE_IMAGE} AS build
 COPY . /source
 # The launcher builds the project, unless the clone holds a build that is up to date.
-RUN /source/bin/almagest --version
+RUN JAVA_OPTS=-Xshare:auto /source/bin/almagest --version
 
 FROM ${BASE_IMAGE}
 COPY --from=build /source/cli/target/lib /opt/almagest/lib
