@@ -59,7 +59,7 @@ public final class Coordinator implements AutoCloseable {
         ZooKeeperSession session = resources.add(ZooKeeperSession.connect(settings.zooKeeper(), security));
         resources.add(ProtocolCheck.register(session, "coordinator", settings.listenAddress()));
         resources.add(session.reportTo(settings.context().health()));
-        this.router = resources.add(new Router(session, settings.spaces(), security));
+        this.router = resources.add(new Router(session, settings.spaces(), settings.context()));
         Catalog catalog = new Catalog(session);
         Blobs blobs = new Blobs(session);
         Reindexer reindexer = new Reindexer(router, catalog, blobs);

@@ -17,6 +17,7 @@ import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
 import java.util.Comparator;
+import java.util.Iterator;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
@@ -39,6 +40,10 @@ class CandidateSourceTest {
         public Optional<CandidateSource> candidateSource(Point query, PointStore store, double radius) {
             float origin = encode(query).getFloat(0);
             IntToDoubleFunction bound = slot -> Math.abs(store.records().getFloat(store.start(slot)) - origin);
+            Iterator<Integer> slots = IntStream.range(0, store.size())
+                    .boxed()
+                    .sorted(Comparator.comparingDouble(bound::applyAsDouble))
+                    .iterator();
             return Optional.of(new CandidateSource() {
                 @Override
                 public String label() {
@@ -46,12 +51,13 @@ class CandidateSourceTest {
                 }
 
                 @Override
-                public void offerTo(Sink sink) {
-                    IntStream.range(0, store.size())
-                            .boxed()
-                            .sorted(Comparator.comparingDouble(bound::applyAsDouble))
-                            .takeWhile(slot -> bound.applyAsDouble(slot) <= sink.radius())
-                            .forEach(slot -> sink.offer(slot / BLOCK, 1L << slot));
+                public boolean offerMore(Sink sink) {
+                    int slot = slots.next();
+                    if (bound.applyAsDouble(slot) > sink.radius()) {
+                        return false;
+                    }
+                    sink.offer(slot / BLOCK, 1L << slot);
+                    return slots.hasNext();
                 }
             });
         }

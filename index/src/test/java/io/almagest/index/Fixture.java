@@ -12,9 +12,11 @@ import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.IndexQuery;
 import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.PausableSearch;
 import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.RangeCountCollector;
 import io.almagest.index.search.SearchCounts;
+import io.almagest.index.search.TiledSearch;
 import io.almagest.index.search.TopKCollector;
 import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.LiveIndex;
@@ -27,6 +29,7 @@ import io.almagest.index.term.Condition;
 import io.almagest.index.term.TermSet;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -173,6 +176,24 @@ final class Fixture {
                         collectors);
     }
 
+    PausableSearch pausable(Datum query, HitCollector collector, PausableSearch.Gate gate) {
+        return new PausableSearch(
+                this::searcher, () -> new IndexQuery(space.point(query), PruningOptions.AUTO), collector, gate);
+    }
+
+    /** Runs the queries as a tile whose turns last one step, in another order each turn. */
+    void searchStepByStep(List<Datum> queries, List<? extends HitCollector> collectors) {
+        List<PausableSearch> tile = new ArrayList<>();
+        for (int i = 0; i < queries.size(); i++) {
+            tile.add(pausable(queries.get(i), collectors.get(i), PausableSearch.Gate.OPEN));
+        }
+        while (!tile.stream().allMatch(PausableSearch::isFinished)) {
+            TiledSearch.run(tile, () -> true);
+            Collections.rotate(tile, 1);
+        }
+        tile.forEach(PausableSearch::counts);
+    }
+
     IndexSearcher searcher() {
         List<Segment> segments = index.snapshot().segments();
         return condition == null ? IndexSearcher.of(space, segments) : IndexSearcher.of(space, segments, condition);
@@ -201,6 +222,13 @@ final class Fixture {
             assertThat(knn(query, k, pruning)).as("kNN, %s", pruning).isEqualTo(nearest);
             assertThat(range(query, radius, pruning)).as("range, %s", pruning).isEqualTo(inRange);
         }
+        TopKCollector pausedNearest = new TopKCollector(k);
+        RangeCollector pausedRange = new RangeCollector(radius);
+        RangeCountCollector pausedCount = new RangeCountCollector(radius, null);
+        searchStepByStep(Collections.nCopies(3, query), List.of(pausedNearest, pausedRange, pausedCount));
+        assertThat(pausedNearest.hits()).as("kNN, paused").isEqualTo(nearest);
+        assertThat(pausedRange.hits()).as("range, paused").isEqualTo(inRange);
+        assertThat(pausedCount.count()).as("count, paused").isEqualTo(inRange.size());
         // A radius on an object, and one just short of it, where an upper bound that is too low would take it in.
         double wide = all.isEmpty() ? 1 : all.get(all.size() / 2).distance();
         for (double edge :
@@ -218,6 +246,6 @@ final class Fixture {
     }
 
     SearchCounts members(Datum query, double radius, List<String> ids) {
-        return search(query, PruningOptions.by(Bound.AUTO), new RangeCountCollector(radius, ids::add, () -> {}));
+        return search(query, PruningOptions.by(Bound.AUTO), new RangeCountCollector(radius, ids::add));
     }
 }

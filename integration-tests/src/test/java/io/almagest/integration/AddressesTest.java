@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
+import io.almagest.cluster.server.Protocol;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.v1.Consistency;
 import io.almagest.v1.CreateRequest;
@@ -156,11 +157,9 @@ class AddressesTest {
         try {
             for (MethodDescriptor<?, ?> method :
                     ShardServiceGrpc.getServiceDescriptor().getMethods()) {
-                assertThat(outcome(misaddressed, method))
-                        .contains(
-                                "UNAVAILABLE",
-                                "belongs to node " + cluster.node(0).id());
-                assertThat(outcome(firstRelease, method)).contains("UNAVAILABLE", "speaks protocol 2 and the caller 1");
+                assertThat(outcome(misaddressed, method)).contains("UNAVAILABLE", "belongs to another node");
+                assertThat(outcome(firstRelease, method))
+                        .contains("UNAVAILABLE", "speaks protocol " + Protocol.VERSION + " and the caller 1");
             }
         } finally {
             misaddressed.shutdownNow();

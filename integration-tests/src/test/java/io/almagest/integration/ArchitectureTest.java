@@ -30,7 +30,7 @@ class ArchitectureTest {
             .layer("cluster")
             .definedBy("io.almagest.cluster..")
             .layer("shard-node")
-            .definedBy("io.almagest.node", "io.almagest.node.(raft|service|shard|store)")
+            .definedBy("io.almagest.node", "io.almagest.node.(raft|search|service|shard|store)")
             .layer("coordinator")
             .definedBy("io.almagest.coordinator..")
             .layer("standalone")

@@ -1,7 +1,10 @@
 package io.almagest.integration;
 
+import static io.almagest.integration.SharedCluster.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.ListMultimap;
 import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.v1.Bound;
@@ -12,8 +15,10 @@ import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnRequest;
 import io.almagest.v1.KnnResponse;
+import io.almagest.v1.RangeBatchRequest;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeRequest;
+import io.almagest.v1.SearchServiceGrpc;
 import io.almagest.v1.SearchStats;
 import io.almagest.v1.Value;
 import io.grpc.Status;
@@ -124,6 +129,31 @@ class EveryDistanceTest extends SharedCluster {
                         .range(range.setOutput(RangeOutput.RANGE_OUTPUT_COUNT).build(), hit -> ids.clear())
                         .getCount())
                 .isEqualTo(ids.size());
+        assertBatchOfRangesAgrees(collection, oracle, queries, all.get(20).getDistance());
+    }
+
+    private void assertBatchOfRangesAgrees(
+            RemoteCollection collection, Oracle oracle, List<Value> queries, double radius) {
+        RangeBatchRequest request = RangeBatchRequest.newBuilder()
+                .setCollection(collection.settings().getName())
+                .addAllQueries(queries)
+                .setRadius(radius)
+                .setIncludePayload(true)
+                .build();
+        ListMultimap<Integer, Hit> hits = ArrayListMultimap.create();
+
+        SearchServiceGrpc.newBlockingStub(cluster.plainChannel())
+                .rangeBatch(request)
+                .forEachRemaining(reply -> reply.getPartsList()
+                        .forEach(part ->
+                                hits.putAll(part.getQuery(), part.getResponse().getHitsList())));
+
+        for (int query = 0; query < queries.size(); query++) {
+            assertThat(Oracle.sorted(hits.get(query)))
+                    .isEqualTo(oracle.scan(queries.get(query)).stream()
+                            .takeWhile(hit -> hit.getDistance() <= radius)
+                            .toList());
+        }
     }
 
     @Test

@@ -1,5 +1,6 @@
 package io.almagest.integration;
 
+import static io.almagest.integration.SharedCluster.assertRefused;
 import static io.almagest.integration.Web.assertError;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -130,6 +131,15 @@ class HttpTest extends SharedCluster {
                     last.getCount()));
             assertThat(last.getExact()).isTrue();
         }
+    }
+
+    @Test
+    void aBatchOfRangesIsJsonLinesAndAnEmptyOneHasNone() {
+        String batch = "{'collection':'" + cluster.create("levenshtein", 2) + "','radius':1,'queries':[%s]}";
+
+        assertThat(ok("SearchService/RangeBatch", batch.formatted("{'text':'a'},{'text':'b'}")))
+                .contains("\"query\":1", "\"last\":true");
+        assertThat(ok("SearchService/RangeBatch", batch.formatted(""))).isEmpty();
     }
 
     @Test

@@ -184,7 +184,7 @@ class SecuredClusterTest {
         Run.of(Map.of(), "secrets", foreign).succeeded();
         List<Integer> ports = new ArrayList<>();
         for (ServerProcess server : servers) {
-            ports.addAll(ListeningPorts.of(server.pid()));
+            ports.addAll(TcpPorts.listening(server.pid()));
         }
         assertThat(ports).hasSizeGreaterThanOrEqualTo(18).containsAll(httpPorts);
 

@@ -1,6 +1,7 @@
 package io.almagest.integration;
 
 import static io.almagest.client.Data.vector;
+import static io.almagest.integration.SharedCluster.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
@@ -15,6 +16,7 @@ import io.almagest.v1.RangeResponse;
 import io.almagest.v1.SearchServiceGrpc;
 import io.grpc.Status;
 import io.grpc.StatusException;
+import io.grpc.stub.BlockingClientCall;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -70,6 +72,26 @@ class StreamingTest extends SharedCluster {
         assertThat(ids).hasSize(OBJECTS);
         assertThat(new HashSet<>(ids)).hasSize(OBJECTS);
         assertThat(reply.getExact()).isTrue();
+        assertNodesBecomeIdle();
+    }
+
+    @Test
+    void slowReadersDelayNobodyElseThoughTheyShareTheNodesStreams() throws Exception {
+        List<BlockingClientCall<?, RangeResponse>> stalled = new ArrayList<>();
+        // More than a node has workers, and a coordinator event loops.
+        for (int i = 0; i < 2 * Runtime.getRuntime().availableProcessors() + 1; i++) {
+            stalled.add(stub().range(everything));
+            stalled.get(i).read();
+        }
+        List<String> ids = new ArrayList<>();
+
+        cluster.client()
+                .collection(everything.getCollection())
+                .range(everything.toBuilder().setIncludePayload(false).build(), hit -> ids.add(hit.getId()));
+
+        assertThat(ids).hasSize(OBJECTS);
+        assertThat(cluster.activeNodeCalls()).isGreaterThanOrEqualTo(stalled.size());
+        stalled.forEach(stream -> stream.cancel("enough", null));
         assertNodesBecomeIdle();
     }
 

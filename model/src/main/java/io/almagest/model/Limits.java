@@ -12,6 +12,12 @@ public final class Limits {
     /** A stream's HTTP/2 flow-control window. It is fixed, because gRPC's automatic tuning adds a ping to every call. */
     public static final int WINDOW_BYTES = 2 << 20;
 
+    /** The flow-control window of one search on one node, within the stream that it shares with other searches. */
+    public static final int SEARCH_WINDOW_BYTES = 256 << 10;
+
+    /** A node cuts a search's responses to about this size. It is small, since hundreds of searches may each hold a few. */
+    public static final int SEARCH_CHUNK_BYTES = SEARCH_WINDOW_BYTES / 4;
+
     public static final int OBJECT_BYTES = 1 << 20;
     public static final int OBJECTS_PER_REQUEST = 100_000;
     public static final int QUERIES_PER_BATCH = 10_000;

@@ -24,16 +24,19 @@ import io.almagest.node.raft.RaftHost;
 import io.almagest.node.raft.ReplicaContext;
 import io.almagest.node.raft.Replicas;
 import io.almagest.node.raft.ShardCopier;
-import io.almagest.node.service.BatchExecutor;
+import io.almagest.node.search.SearchHost;
+import io.almagest.node.service.ReplicaViews;
 import io.almagest.node.service.ShardEndpoint;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.ShardFiles;
 import io.almagest.node.store.Storage;
 import io.almagest.stored.v1.MemberRecord;
+import io.grpc.ServerBuilder;
 import io.grpc.ServerInterceptors;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -64,6 +67,7 @@ public final class ShardNode implements AutoCloseable {
     private final String id;
     private final String address;
     private final RpcExecutor rpcExecutor;
+    private final SearchHost searches;
 
     private ShardNode(Resources resources, Settings settings) {
         this.resources = resources;
@@ -97,15 +101,15 @@ public final class ShardNode implements AutoCloseable {
         ClusterWatch watch = resources.add(new ClusterWatch(session));
         AssignmentReconciler reconciler =
                 new AssignmentReconciler(id, session, watch, replicas, files, settings.spaces());
-        BatchExecutor batchExecutor = resources.add(new BatchExecutor());
         this.rpcExecutor = resources.add(new RpcExecutor("shard-call", CALL_LIMIT));
-        RpcServer server = resources.add(RpcServer.forMembers(
-                listenAddress,
-                security,
-                builder -> builder.addService(ServerInterceptors.intercept(
-                                new ShardEndpoint(id, replicas, rpcExecutor, batchExecutor, metrics),
-                                Protocol.onlyFor(id)))
-                        .intercept(new MetricsInterceptor(metrics))));
+        this.searches = resources.add(SearchHost.start(new ReplicaViews(replicas), rpcExecutor, metrics));
+        ShardEndpoint endpoint = new ShardEndpoint(id, replicas, rpcExecutor, searches);
+        Consumer<ServerBuilder<?>> services =
+                builder -> builder.addService(ServerInterceptors.intercept(endpoint, Protocol.onlyFor(id)))
+                        .intercept(new MetricsInterceptor(metrics));
+        RpcServer server = resources.add(RpcServer.forMembers(listenAddress, security, services));
+        resources.add(settings.context().localNodes().serve(id, services));
+        resources.add(searches::drain);
         this.address = server.address();
 
         reconciler.reconcile();
@@ -151,9 +155,9 @@ public final class ShardNode implements AutoCloseable {
         return address;
     }
 
-    /** How many RPCs are running on this node. */
+    /** How many searches and other calls are under way on this node. */
     public int activeCalls() {
-        return rpcExecutor.active();
+        return rpcExecutor.active() + searches.activeSearches();
     }
 
     @Override

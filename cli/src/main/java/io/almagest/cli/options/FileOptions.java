@@ -79,7 +79,7 @@ public final class FileOptions {
      * Opens a file of queries. If there is also a data file, the dataset and column options may be meant for that file
      * alone.
      */
-    public DataFile openQueries(Path path, Set<Datum.Kind> kinds, boolean withDataFile) {
+    public DataFile queryPermits(Path path, Set<Datum.Kind> kinds, boolean withDataFile) {
         DataFile file = DataFile.open(path, options(withDataFile ? null : dataset, true), kinds);
         return withDataFile ? file : requireTableIfChosen(file);
     }

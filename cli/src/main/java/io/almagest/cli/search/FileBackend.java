@@ -31,8 +31,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.CancellationException;
-import java.util.concurrent.ForkJoinPool;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -106,19 +104,13 @@ final class FileBackend implements SearchBackend {
         List<IndexQuery> queries = IntStream.range(0, values.size())
                 .mapToObj(i -> query(values.get(i), i, spec))
                 .toList();
-        try {
-            List<KnnResponse> responses = new ArrayList<>();
-            for (KnnResponse.Builder response : searcher.nearest(
-                    queries, ForkJoinPool.commonPool(), Runtime.getRuntime().availableProcessors(), () -> {})) {
-                response.getHitsBuilderList().forEach(this::addPayload);
-                responses.add(response.setExact(!spec.pruning().isApproximateIn(space))
-                        .build());
-            }
-            return responses;
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new CancellationException("interrupted while searching");
+        List<KnnResponse> responses = new ArrayList<>();
+        for (KnnResponse.Builder response : searcher.nearest(queries)) {
+            response.getHitsBuilderList().forEach(this::addPayload);
+            responses.add(
+                    response.setExact(!spec.pruning().isApproximateIn(space)).build());
         }
+        return responses;
     }
 
     @Override
@@ -128,14 +120,13 @@ final class FileBackend implements SearchBackend {
         Consumer<Hit.Builder> hits = spec.range().output() == RangeOutput.RANGE_OUTPUT_IDS
                 ? hit -> merged.addIds(hit.getId())
                 : hit -> merged.addHits(addPayload(hit));
-        return merged.mergeFrom(searcherFor(spec)
-                        .range(query(value, 0, spec), hits, () -> {})
-                        .build())
+        return merged.mergeFrom(
+                        searcherFor(spec).range(query(value, 0, spec), hits).build())
                 .build();
     }
 
     private LocalSearcher searcherFor(SearchSpec spec) {
-        return new LocalSearcher(space, segments, spec, counts -> {});
+        return new LocalSearcher(space, segments, spec);
     }
 
     private IndexQuery query(Value value, int position, SearchSpec spec) {

@@ -114,7 +114,7 @@ public final class SearchCommand extends ClientCommand {
         if (queries == null) {
             handler.answerAndWrite(new Row(0, "--query", null, soleQuery(backend), Map.of()));
         } else {
-            searchQueryFile(fileOptions.openQueries(queries, backend.kinds(), data != null), handler, terminal);
+            searchQueryFile(fileOptions.queryPermits(queries, backend.kinds(), data != null), handler, terminal);
         }
     }
 

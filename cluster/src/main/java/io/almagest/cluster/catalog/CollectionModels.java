@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class CollectionModels {
     /** A collection as the index sees it. */
     public record Model(Space space, @Nullable PivotSet pivots) {
-        long pivotEpoch() {
+        public long pivotEpoch() {
             return pivots == null ? 0 : pivots.epoch();
         }
     }
@@ -44,6 +44,11 @@ public final class CollectionModels {
         Entry entry = entryOf(collection);
         Model model = entry.model;
         return model != null ? model : entry.load(collection);
+    }
+
+    /** The {@link #cached} model, if it has been loaded. Never blocks. */
+    public Optional<Model> loaded(CollectionRecord collection) {
+        return Optional.ofNullable(byCollectionId.get(collection.getId())).map(entry -> entry.model);
     }
 
     /**

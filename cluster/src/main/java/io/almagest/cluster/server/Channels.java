@@ -18,13 +18,18 @@ public final class Channels {
      * for 20 s.
      */
     public static ManagedChannel to(String nodeId, String address, Security security) {
+        return to(nodeId, address, security, EventLoops.current());
+    }
+
+    /** Opens such a channel on one of the {@link EventLoops}. */
+    public static ManagedChannel to(String nodeId, String address, Security security, int loop) {
         ChannelCredentials credentials = security.members()
                 .map(tls -> TlsChannelCredentials.newBuilder()
                         .keyManager(tls.keyManager())
                         .trustManager(tls.trustManager())
                         .build())
                 .orElseGet(InsecureChannelCredentials::create);
-        return NettyChannelBuilder.forTarget("dns:///" + address, credentials)
+        return EventLoops.use(loop, NettyChannelBuilder.forTarget("dns:///" + address, credentials))
                 .intercept(Protocol.addressedTo(nodeId))
                 .directExecutor()
                 .flowControlWindow(Limits.WINDOW_BYTES)

@@ -1,12 +1,13 @@
 package io.almagest.cluster.server;
 
+import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
 /** The sending half of a streaming call, with backpressure: it blocks while the peer is not reading. */
 public final class FlowControlledStream<T> {
-    /** A stalled stream pins a thread and a snapshot on every node, so it cannot be left for ever. */
+    /** A stalled stream pins snapshots on the nodes, so it cannot be left for ever. */
     public static final Duration STALL_LIMIT = Duration.ofMinutes(10);
 
     private final ServerCallStreamObserver<T> observer;
@@ -16,9 +17,9 @@ public final class FlowControlledStream<T> {
         observer.setOnReadyHandler(this::wake);
     }
 
-    /** Whether {@link #send} would return at once. */
-    public boolean isReady() {
-        return observer.isReady();
+    /** The failure of a stream that has reached {@link #STALL_LIMIT}. */
+    public static StatusRuntimeException stalled() {
+        return ErrorCode.SLOW_READER.because("the stream was not read for " + STALL_LIMIT.toMinutes() + " minutes");
     }
 
     public void send(T message) {
@@ -35,8 +36,7 @@ public final class FlowControlledStream<T> {
         while (!observer.isReady()) {
             long left = end - System.nanoTime();
             if (left <= 0) {
-                throw ErrorCode.SLOW_READER.because(
-                        "the stream was not read for " + STALL_LIMIT.toMinutes() + " minutes");
+                throw stalled();
             }
             try {
                 TimeUnit.NANOSECONDS.timedWait(this, left);

@@ -6,19 +6,21 @@ import io.grpc.Deadline;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
 import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.Status;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Times and counts the calls to Almagest's own gRPC services. */
+/** Times and counts the calls to Almagest's own gRPC services, except a multiplexed stream, whose searches count one by one. */
 public record MetricsInterceptor(Metrics metrics) implements ServerInterceptor {
     @Override
     public <Q, R> ServerCall.Listener<Q> interceptCall(
             ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
         String name = call.getMethodDescriptor().getFullMethodName();
-        if (!name.startsWith("almagest.")) {
+        if (!name.startsWith("almagest.")
+                || call.getMethodDescriptor().getType() == MethodDescriptor.MethodType.BIDI_STREAMING) {
             return next.startCall(call, headers);
         }
         Metered<Q, R> metered = new Metered<>(call, name.substring(name.lastIndexOf('.') + 1), metrics);

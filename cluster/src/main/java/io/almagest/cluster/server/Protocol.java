@@ -15,7 +15,7 @@ import java.util.Objects;
  */
 public final class Protocol {
     /** Raise it with any change that a server of the previous version would misread. Release 0.1.0 spoke 1. */
-    public static final int VERSION = 2;
+    public static final int VERSION = 3;
 
     private static final Metadata.Key<String> NODE_HEADER =
             Metadata.Key.of("almagest-node", Metadata.ASCII_STRING_MARSHALLER);
@@ -47,7 +47,7 @@ public final class Protocol {
                 } else if (!nodeId.equals(headers.get(NODE_HEADER))) {
                     // No reason is attached, so that the caller treats the intended node as unreachable.
                     call.close(
-                            Status.UNAVAILABLE.withDescription("this address now belongs to node " + nodeId),
+                            Status.UNAVAILABLE.withDescription("this address now belongs to another node"),
                             new Metadata());
                 } else {
                     return next.startCall(call, headers);

@@ -1,8 +1,10 @@
 package io.almagest.cluster.server;
 
 import io.grpc.Context;
+import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
+import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.SynchronousQueue;
@@ -15,7 +17,7 @@ import java.util.function.Supplier;
  * Runs each call on a thread of its own, up to a limit, with no queue behind it: a full server sheds load at once. The
  * call's deadline is in the thread's Context, and its cancellation interrupts the thread.
  */
-public final class RpcExecutor implements AutoCloseable {
+public final class RpcExecutor implements Executor, AutoCloseable {
     private final ThreadPoolExecutor threads;
 
     public RpcExecutor(String name, int limit) {
@@ -42,10 +44,20 @@ public final class RpcExecutor implements AutoCloseable {
         FutureTask<?> task = new FutureTask<>(Context.current().wrap(() -> complete(call, work)), true);
         call.setOnCancelHandler(() -> task.cancel(true));
         try {
-            threads.execute(task);
+            execute(task);
+        } catch (StatusRuntimeException overloaded) {
+            call.onError(overloaded);
+        }
+    }
+
+    /** Runs a step of a call that holds no thread otherwise. Throws {@link ErrorCode#OVERLOADED} if no thread is free. */
+    @Override
+    public void execute(Runnable step) {
+        try {
+            threads.execute(step);
         } catch (RejectedExecutionException e) {
-            call.onError(ErrorCode.OVERLOADED.because(
-                    "the server is at its limit of " + threads.getMaximumPoolSize() + " calls; try again shortly"));
+            throw ErrorCode.OVERLOADED.because(
+                    "the server is at its limit of " + threads.getMaximumPoolSize() + " calls; try again shortly");
         }
     }
 

@@ -31,7 +31,8 @@ public final class RpcServer implements AutoCloseable {
     private final Resources resources = new Resources();
 
     private RpcServer(ListenAddress listenAddress, ServerCredentials credentials, Consumer<ServerBuilder<?>> services) {
-        NettyServerBuilder builder = NettyServerBuilder.forAddress(listenAddress.socketAddress(), credentials)
+        NettyServerBuilder builder = EventLoops.useAll(
+                        NettyServerBuilder.forAddress(listenAddress.socketAddress(), credentials))
                 .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
                 .directExecutor()
                 .flowControlWindow(Limits.WINDOW_BYTES)

@@ -22,6 +22,11 @@ public final class ReplyBudget {
         return copy;
     }
 
+    /** The serialized size of what has been charged. */
+    public long bytes() {
+        return bytes;
+    }
+
     public <T extends MessageLite> T charge(T part) {
         int size = CodedOutputStream.computeMessageSize(1, part);
         bytes += size;

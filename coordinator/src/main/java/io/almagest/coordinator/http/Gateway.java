@@ -38,6 +38,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 
 /**
  * Serves each RPC as {@code POST /package.Service/Method}. It calls the services through gRPC within this process, so
@@ -112,22 +113,28 @@ public final class Gateway implements Routes, AutoCloseable {
         Iterator<R> replies =
                 ClientCalls.blockingServerStreamingCall(channelFor(exchange), method, CallOptions.DEFAULT, request);
         boolean streams = !method.getType().serverSendsOneMessage();
-        Message reply;
+        Optional<R> first;
         try {
-            // Until the first reply, a failure can still get its HTTP status.
-            reply = (Message)
-                    exchange.await(() -> streams ? replies.next() : Iterators.getOnlyElement(replies), cancel);
+            // Until the first reply, a failure can still get its HTTP status. The stream of an empty batch has no
+            // reply.
+            first = exchange.await(
+                    () -> streams
+                            ? Optional.ofNullable(Iterators.getNext(replies, null))
+                            : Optional.ofNullable(Iterators.getOnlyElement(replies)),
+                    cancel);
         } catch (StatusRuntimeException failure) {
             exchange.refuse(failure);
             return;
         }
         // The gRPC call's reservation ends with that call, but a slow reader keeps this reply in memory for longer.
-        reservation.forceChargeReply(reply.getSerializedSize());
+        first.ifPresent(reply -> reservation.forceChargeReply(((Message) reply).getSerializedSize()));
 
         try (Writer out = new BufferedWriter(
                 new OutputStreamWriter(streams ? exchange.stream(JSON_LINES) : exchange.reply(Exchange.JSON), UTF_8))) {
-            PRINTER.appendTo(reply, out);
-            out.write('\n');
+            if (first.isPresent()) {
+                PRINTER.appendTo((Message) first.get(), out);
+                out.write('\n');
+            }
             if (streams) {
                 printRest(replies, out);
             }

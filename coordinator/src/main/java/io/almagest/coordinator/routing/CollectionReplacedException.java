@@ -1,4 +1,4 @@
 package io.almagest.coordinator.routing;
 
-/** The collection was dropped and recreated during a request, which {@link Router#withRoute} then runs again. */
-final class CollectionReplacedException extends RuntimeException {}
+/** The collection was dropped and recreated during a request, which must then start again from its name. */
+public final class CollectionReplacedException extends RuntimeException {}

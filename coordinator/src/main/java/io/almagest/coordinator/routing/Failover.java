@@ -6,7 +6,6 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * The retry state of one request. A round tries each replica of a shard once. When all have failed, it backs off and
@@ -43,10 +42,14 @@ final class Failover {
     }
 
     /** The given nodes, less those that in this round were unreachable or refused this shard. */
-    Stream<NodeLink> untried(int shard, List<NodeLink> nodes) {
+    List<NodeLink> untried(int shard, List<NodeLink> nodes) {
+        if (failedAttempts.isEmpty()) {
+            return nodes;
+        }
         return nodes.stream()
                 .filter(node -> !unreachableNodes.contains(node.id())
-                        && !failedAttempts.contains(new Attempt(shard, node.id())));
+                        && !failedAttempts.contains(new Attempt(shard, node.id())))
+                .toList();
     }
 
     /**

@@ -9,14 +9,12 @@ import io.almagest.node.v1.ShardReport;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.stored.v1.MemberRecord;
 import io.grpc.Channel;
-import io.grpc.ManagedChannel;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import java.util.function.Function;
 
 /**
  * The channels to one incarnation of a shard node, with its health and latest reports. Polling is the failure detector:
@@ -35,19 +33,19 @@ public final class NodeLink implements AutoCloseable {
     }
 
     private final MemberRecord member;
-    private final Function<MemberRecord, ManagedChannel> channelTo;
+    private final NodeConnector connector;
     private final AtomicBoolean pollInFlight = new AtomicBoolean();
-    private final ManagedChannel stableChannel;
-    private volatile ManagedChannel failFastChannel;
+    private final NodeChannels stableChannels;
+    private volatile NodeChannels failFastChannels;
     private volatile Health health = Health.RESPONSIVE;
     private volatile Map<ReplicaReports.Key, ShardReport> reports = Map.of();
     private boolean closed;
 
-    NodeLink(MemberRecord member, Function<MemberRecord, ManagedChannel> channelTo) {
-        this.channelTo = channelTo;
+    NodeLink(MemberRecord member, NodeConnector connector) {
+        this.connector = connector;
         this.member = member;
-        this.stableChannel = channelTo.apply(member);
-        this.failFastChannel = channelTo.apply(member);
+        this.stableChannels = new NodeChannels(member, connector);
+        this.failFastChannels = new NodeChannels(member, connector);
     }
 
     MemberRecord member() {
@@ -64,7 +62,11 @@ public final class NodeLink implements AutoCloseable {
 
     /** With {@code failFast}, calls fail as soon as the node stalls, so that another replica can take over. */
     public Channel channel(boolean failFast) {
-        return failFast ? failFastChannel : stableChannel;
+        return channels(failFast).forCalls();
+    }
+
+    NodeChannels channels(boolean failFast) {
+        return failFast ? failFastChannels : stableChannels;
     }
 
     Health health() {
@@ -77,7 +79,7 @@ public final class NodeLink implements AutoCloseable {
     }
 
     ListenableFuture<DescribeResponse> describe(DescribeRequest request) {
-        return ShardServiceGrpc.newFutureStub(stableChannel)
+        return ShardServiceGrpc.newFutureStub(stableChannels.forCalls())
                 .withDeadlineAfter(request.getChecksums() ? Duration.ofHours(1) : STALL_TIMEOUT)
                 .describe(request);
     }
@@ -85,8 +87,8 @@ public final class NodeLink implements AutoCloseable {
     /** Polls the node in the background, unless a poll is in flight, and passes its reports to the listener. */
     void poll(Consumer<ShardReport> listener) {
         if (pollInFlight.compareAndSet(false, true)) {
-            stableChannel.resetConnectBackoff();
-            failFastChannel.resetConnectBackoff();
+            stableChannels.resetConnectBackoff();
+            failFastChannels.resetConnectBackoff();
             ListenableFuture<DescribeResponse> reply = describe(DescribeRequest.getDefaultInstance());
             reply.addListener(
                     () -> {
@@ -119,20 +121,20 @@ public final class NodeLink implements AutoCloseable {
         }
     }
 
-    /** Replaces the fail-fast channel, which fails the calls in flight on it. */
+    /** Replaces the fail-fast channels, which fails the calls and searches in flight on them. */
     private synchronized void markStalled() {
         if (health != Health.STALLED && !closed) {
             health = Health.STALLED;
-            ManagedChannel stuck = failFastChannel;
-            failFastChannel = channelTo.apply(member);
-            stuck.shutdownNow();
+            NodeChannels stuck = failFastChannels;
+            failFastChannels = new NodeChannels(member, connector);
+            stuck.close();
         }
     }
 
     @Override
     public synchronized void close() {
         closed = true;
-        stableChannel.shutdownNow();
-        failFastChannel.shutdownNow();
+        stableChannels.close();
+        failFastChannels.close();
     }
 }

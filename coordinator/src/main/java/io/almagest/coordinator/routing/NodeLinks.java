@@ -1,11 +1,8 @@
 package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.ClusterState;
-import io.almagest.stored.v1.MemberRecord;
-import io.grpc.ManagedChannel;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -15,33 +12,43 @@ import org.jspecify.annotations.Nullable;
  */
 final class NodeLinks implements AutoCloseable {
     private final Supplier<ClusterState> clusterState;
-    private final Function<MemberRecord, ManagedChannel> channelTo;
+    private final NodeConnector connector;
     private volatile Map<String, NodeLink> links = Map.of();
-    private @Nullable ClusterState appliedState;
+    private volatile @Nullable ClusterState appliedState;
 
-    NodeLinks(Supplier<ClusterState> clusterState, Function<MemberRecord, ManagedChannel> channelTo) {
-        this.channelTo = channelTo;
+    NodeLinks(Supplier<ClusterState> clusterState, NodeConnector connector) {
+        this.connector = connector;
         this.clusterState = clusterState;
     }
 
     /** The links by node id, as an immutable snapshot. */
+    Map<String, NodeLink> current() {
+        return areUpToDate() ? links : update();
+    }
+
+    /** Whether {@link #current} has no channels to open or close. */
     @SuppressWarnings("ReferenceEquality")
-    synchronized Map<String, NodeLink> current() {
+    boolean areUpToDate() {
+        return clusterState.get() == appliedState;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private synchronized Map<String, NodeLink> update() {
         ClusterState state = clusterState.get();
         if (state != appliedState) {
-            appliedState = state;
             Map<String, NodeLink> next = new HashMap<>(links);
             state.nodes()
                     .forEach((id, member) -> next.compute(
                             id,
                             (unused, link) -> link != null && link.member().equals(member)
                                     ? link
-                                    : new NodeLink(member, channelTo)));
+                                    : new NodeLink(member, connector)));
             next.values()
                     .removeIf(link ->
                             !state.nodes().containsKey(link.id()) && link.health() != NodeLink.Health.RESPONSIVE);
             links.values().stream().filter(link -> next.get(link.id()) != link).forEach(NodeLink::close);
             links = Map.copyOf(next);
+            appliedState = state;
         }
         return links;
     }

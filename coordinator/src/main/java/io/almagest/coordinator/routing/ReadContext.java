@@ -17,11 +17,38 @@ import java.util.function.Function;
 
 /**
  * One read of a collection: it chooses a replica for each shard, sets the log position that the replica must have
- * applied, and fails over to other replicas. For one thread.
+ * applied, and fails over to other replicas. For one thread at a time.
  */
 public final class ReadContext {
-    /** A node, the channel to call it on, and the shards that it is to read. */
-    public record NodeAssignment(NodeLink node, Channel channel, List<ShardAt> shards) {
+    /** A node, and the shards that it is to read. */
+    public static final class NodeAssignment {
+        private final NodeLink node;
+        private final NodeChannels channels;
+        private final List<ShardAt> shards;
+
+        private NodeAssignment(NodeLink node, boolean failFast, List<ShardAt> shards) {
+            this.node = node;
+            this.channels = node.channels(failFast);
+            this.shards = shards;
+        }
+
+        public NodeLink node() {
+            return node;
+        }
+
+        public Channel channel() {
+            return channels.forCalls();
+        }
+
+        /** The stream of the event loop that this is called on. */
+        public SearchStream searchStream() {
+            return channels.searchStream();
+        }
+
+        public List<ShardAt> shards() {
+            return shards;
+        }
+
         public List<Integer> shardNumbers() {
             return shards.stream().map(ShardAt::getShard).toList();
         }
@@ -29,6 +56,7 @@ public final class ReadContext {
 
     private final Router router;
     private final ReadConsistency consistency;
+    private final boolean allowPartial;
     private final Failover failover;
     private final int rotation;
     private final SortedSet<Integer> skippedShards = new TreeSet<>();
@@ -37,7 +65,8 @@ public final class ReadContext {
     private final Set<Integer> barrierPassed = new HashSet<>();
 
     /** @param rotation differs between reads, which spreads them over the replicas round-robin */
-    ReadContext(Router router, Route route, ReadConsistency consistency, int rotation) {
+    ReadContext(Router router, Route route, ReadConsistency consistency, boolean allowPartial, int rotation) {
+        this.allowPartial = allowPartial;
         this.router = router;
         this.consistency = consistency;
         this.failover = new Failover(router, route);
@@ -45,19 +74,24 @@ public final class ReadContext {
     }
 
     /** Runs the read, restarting it after each failed replica until it succeeds or {@link Failover} gives up. */
-    <T> T run(boolean allowPartial, Function<ReadContext, T> read) {
+    public <T> T run(Function<ReadContext, T> read) {
         while (true) {
             try {
                 return read.apply(this);
             } catch (ShardsUnavailableException failure) {
-                if (!failure.node.isEmpty()) {
-                    failover.recordFailure(failure);
-                } else if (allowPartial) {
-                    skippedShards.addAll(failure.shards);
-                } else {
-                    throw failure;
-                }
+                recoverFrom(failure);
             }
+        }
+    }
+
+    /** Has the next assignment avoid what failed. Throws the failure if it is final, and the read is not partial. */
+    public void recoverFrom(ShardsUnavailableException failure) {
+        if (!failure.node.isEmpty()) {
+            failover.recordFailure(failure);
+        } else if (allowPartial) {
+            skippedShards.addAll(failure.shards);
+        } else {
+            throw failure;
         }
     }
 
@@ -76,46 +110,83 @@ public final class ReadContext {
 
     /** Assigns a replica to every shard that a partial read has not skipped. */
     public List<NodeAssignment> assignReplicas() {
-        return assignReplicas(route().shards().stream()
-                .filter(shard -> !skippedShards.contains(shard))
-                .toList());
+        return assignReplicas(unskippedShards());
     }
 
-    /**
-     * Assigns a replica to each shard, after any read barriers. Replicas that were serving at the last poll are
-     * preferred, and among those the node with the fewest shards so far.
-     */
+    /** Assigns a replica to each shard, after any read barriers. While a shard has none to try, it backs off. */
     public List<NodeAssignment> assignReplicas(List<Integer> shards) {
-        runReadBarriers(shards);
-        Route route = route();
+        while (true) {
+            runReadBarriers(shards);
+            Optional<List<NodeAssignment>> assignments = chooseReplicas(shards);
+            if (assignments.isPresent()) {
+                return assignments.get();
+            }
+            nextRound(shards.stream()
+                    .filter(shard -> untriedReplicas(shard).isEmpty())
+                    .toList());
+        }
+    }
+
+    /** As {@link #assignReplicas()}, if that needs no barrier and no backoff. Never blocks. */
+    public Optional<List<NodeAssignment>> assignReplicasNow() {
+        List<Integer> shards = unskippedShards();
+        for (int shard : shards) {
+            if (needsBarrier(shard)) {
+                return Optional.empty();
+            }
+        }
+        return chooseReplicas(shards);
+    }
+
+    private List<Integer> unskippedShards() {
+        List<Integer> shards = route().shards();
+        return skippedShards.isEmpty()
+                ? shards
+                : shards.stream()
+                        .filter(shard -> !skippedShards.contains(shard))
+                        .toList();
+    }
+
+    private List<NodeLink> untriedReplicas(int shard) {
+        return failover.untried(shard, route().readReplicas(shard));
+    }
+
+    /** Empty if some shard has no replica to try. */
+    private Optional<List<NodeAssignment>> chooseReplicas(List<Integer> shards) {
         Map<NodeLink, List<ShardAt>> byNode = new LinkedHashMap<>();
         for (int shard : shards) {
-            List<NodeLink> nodes = new ArrayList<>(route.readReplicas(shard));
-            Collections.rotate(nodes, rotation);
-            Optional<NodeLink> chosen = failover.untried(shard, nodes)
-                    .min(Comparator.comparing((NodeLink node) -> !isServing(node, shard))
-                            .thenComparing(
-                                    node -> byNode.getOrDefault(node, List.of()).size()));
-            if (chosen.isEmpty()) {
-                nextRound(shards.stream()
-                        .filter(other -> other == shard
-                                || failover.untried(other, route.readReplicas(other))
-                                        .findAny()
-                                        .isEmpty())
-                        .toList());
-                return assignReplicas(shards);
+            List<NodeLink> nodes = untriedReplicas(shard);
+            if (nodes.isEmpty()) {
+                return Optional.empty();
             }
-            byNode.computeIfAbsent(chosen.get(), unused -> new ArrayList<>()).add(requiredPosition(shard));
+            NodeLink node = nodes.size() == 1 ? nodes.get(0) : best(shard, nodes, byNode);
+            byNode.computeIfAbsent(node, unused -> new ArrayList<>()).add(requiredPosition(shard));
         }
-        return byNode.entrySet().stream()
-                .map(entry -> assign(entry.getKey(), entry.getValue()))
-                .toList();
+        List<NodeAssignment> assignments = new ArrayList<>(byNode.size());
+        byNode.forEach(
+                (node, assigned) -> assignments.add(new NodeAssignment(node, allReplicated(assigned), assigned)));
+        return Optional.of(assignments);
+    }
+
+    /** Prefers replicas that were serving at the last poll, and among those the node with the fewest shards so far. */
+    private NodeLink best(int shard, List<NodeLink> replicas, Map<NodeLink, List<ShardAt>> byNode) {
+        List<NodeLink> nodes = new ArrayList<>(replicas);
+        Collections.rotate(nodes, rotation);
+        return Collections.min(
+                nodes,
+                Comparator.comparing((NodeLink node) -> !isServing(node, shard))
+                        .thenComparingInt(
+                                node -> byNode.getOrDefault(node, List.of()).size()));
     }
 
     /** Calls fail fast on a stalled node only if each of its shards has another replica. */
-    private NodeAssignment assign(NodeLink node, List<ShardAt> shards) {
-        boolean failFast = shards.stream().allMatch(shard -> route().isReplicated(shard.getShard()));
-        return new NodeAssignment(node, node.channel(failFast), shards);
+    private boolean allReplicated(List<ShardAt> shards) {
+        for (ShardAt shard : shards) {
+            if (!route().isReplicated(shard.getShard())) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private void nextRound(List<Integer> shards) {
@@ -132,15 +203,16 @@ public final class ReadContext {
     }
 
     /** A strong read needs a barrier on every shard. A default read needs one only to initialize a watermark. */
+    private boolean needsBarrier(int shard) {
+        return switch (consistency.level()) {
+            case CONSISTENCY_STALE -> false;
+            case CONSISTENCY_STRONG -> !barrierPassed.contains(shard);
+            case CONSISTENCY_UNSPECIFIED, UNRECOGNIZED -> !route().watermarks.isInitialized(shard);
+        };
+    }
+
     private void runReadBarriers(List<Integer> shards) {
-        List<Integer> needBarrier = shards.stream()
-                .filter(shard -> switch (consistency.level()) {
-                    case CONSISTENCY_STALE -> false;
-                    case CONSISTENCY_STRONG -> !barrierPassed.contains(shard);
-                    case CONSISTENCY_UNSPECIFIED, UNRECOGNIZED ->
-                        !route().watermarks.isInitialized(shard);
-                })
-                .toList();
+        List<Integer> needBarrier = shards.stream().filter(this::needsBarrier).toList();
         if (!needBarrier.isEmpty()) {
             WriteDispatcher.readBarrier(router, route(), needBarrier);
             barrierPassed.addAll(needBarrier);

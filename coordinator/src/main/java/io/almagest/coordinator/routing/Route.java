@@ -6,6 +6,7 @@ import io.almagest.cluster.server.ErrorCode;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
 import io.almagest.index.space.ValueSchema;
+import io.almagest.model.Limits;
 import io.almagest.model.ShardHash;
 import io.almagest.model.Values;
 import io.almagest.stored.v1.CollectionRecord;
@@ -13,6 +14,7 @@ import io.almagest.stored.v1.ShardPlacement;
 import io.grpc.Context;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +28,9 @@ import org.jspecify.annotations.Nullable;
  * A collection's routing table: its record and the links to its replicas, as of one cluster state. Safe for any thread.
  */
 public final class Route {
+    private static final List<Integer> SHARD_NUMBERS =
+            IntStream.range(0, Limits.SHARDS).boxed().toList();
+
     final ShardWatermarks watermarks;
 
     private final CollectionRecord collection;
@@ -62,6 +67,11 @@ public final class Route {
         return model.pivots();
     }
 
+    /** The epoch of the {@link #pivots}, or 0 if there are none. */
+    public long pivotEpoch() {
+        return model.pivotEpoch();
+    }
+
     public int shardCount() {
         return collection.getShardsCount();
     }
@@ -71,7 +81,7 @@ public final class Route {
     }
 
     public List<Integer> shards() {
-        return IntStream.range(0, shardCount()).boxed().toList();
+        return SHARD_NUMBERS.subList(0, shardCount());
     }
 
     /** Whether more than one node holds the shard. */
@@ -91,10 +101,14 @@ public final class Route {
 
     /** Leaves out a stalled node, unless it has the shard's only replica. */
     private List<NodeLink> linksTo(List<String> nodes, int shard) {
-        return nodes.stream()
-                .flatMap(node -> Stream.ofNullable(links.get(node)))
-                .filter(link -> link.health() != NodeLink.Health.STALLED || !isReplicated(shard))
-                .toList();
+        List<NodeLink> found = new ArrayList<>(nodes.size());
+        for (String node : nodes) {
+            NodeLink link = links.get(node);
+            if (link != null && (link.health() != NodeLink.Health.STALLED || !isReplicated(shard))) {
+                found.add(link);
+            }
+        }
+        return found;
     }
 
     /** Whether a majority of the shard's nodes are up: registered in ZooKeeper, or responding to a probe. */

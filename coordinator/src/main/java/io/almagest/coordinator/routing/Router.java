@@ -4,15 +4,14 @@ import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.ZooKeeperSession;
-import io.almagest.cluster.security.Security;
 import io.almagest.cluster.server.Channels;
 import io.almagest.cluster.server.Resources;
+import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.Spaces;
 import io.almagest.node.v1.DescribeRequest;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
-import io.almagest.stored.v1.MemberRecord;
 import io.grpc.ManagedChannel;
 import java.time.Duration;
 import java.util.Map;
@@ -20,6 +19,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -39,21 +39,40 @@ public final class Router implements AutoCloseable {
     private final AtomicInteger nextRotation = new AtomicInteger();
     private final Resources resources = new Resources();
 
-    public Router(ZooKeeperSession session, Spaces spaces, Security security) {
-        this(new ZooKeeperView(session, spaces), security);
+    public Router(ZooKeeperSession session, Spaces spaces, ServerContext context) {
+        this(new ZooKeeperView(session, spaces), context);
     }
 
-    private Router(ZooKeeperView view, Security security) {
-        this(view, member -> Channels.to(member.getNodeId(), member.getAddress(), security), new RetryClock());
+    private Router(ZooKeeperView view, ServerContext context) {
+        this(
+                view,
+                (node, loop) -> context.localNodes()
+                        .channelTo(node.getNodeId())
+                        .orElseGet(() -> Channels.to(node.getNodeId(), node.getAddress(), context.security(), loop)),
+                new RetryClock());
         resources.add(view).start(this::forgetDroppedCollections);
         resources.add(Threads.repeat("node-poll", POLL_INTERVAL, this::pollNodes));
     }
 
     /** Starts no thread, so the caller must run {@link #pollNodes}. */
-    Router(ClusterView view, Function<MemberRecord, ManagedChannel> channelTo, RetryClock clock) {
+    Router(ClusterView view, NodeConnector connector, RetryClock clock) {
         this.view = view;
         this.clock = clock;
-        this.links = resources.add(new NodeLinks(view::cachedState, channelTo));
+        this.links = resources.add(new NodeLinks(view::cachedState, connector));
+    }
+
+    /**
+     * Routes searches of one collection to nodes that are in no cluster, with a shard on each. It polls nothing, and runs no barrier.
+     *
+     * @param channelFrom opens a channel to any of the nodes, from the given event loop
+     */
+    public static Router forWarmUp(
+            String collection, CollectionModels.Model model, int nodes, IntFunction<ManagedChannel> channelFrom) {
+        Router router = new Router(
+                FixedView.of(collection, model, nodes), (node, loop) -> channelFrom.apply(loop), new RetryClock());
+        Route route = router.route(collection);
+        route.shards().forEach(shard -> route.watermarks.recordCommit(shard, 0, ""));
+        return router;
     }
 
     void pollNodes() {
@@ -120,9 +139,13 @@ public final class Router implements AutoCloseable {
         if (collection == null) {
             throw Catalog.noSuchCollection(name);
         }
+        return route(collection, model.apply(collection), state);
+    }
+
+    private Route route(CollectionRecord collection, CollectionModels.Model model, ClusterState state) {
         return new Route(
                 collection,
-                model.apply(collection),
+                model,
                 state.nodes().keySet(),
                 links.current(),
                 watermarks.computeIfAbsent(collection.getId(), id -> new ShardWatermarks()));
@@ -137,9 +160,27 @@ public final class Router implements AutoCloseable {
     public <T> T read(String name, ReadConsistency consistency, boolean allowPartial, Function<ReadContext, T> read) {
         consistency.validate();
         return withRoute(
-                name,
-                route -> new ReadContext(this, route, consistency, nextRotation.getAndIncrement())
-                        .run(allowPartial, read));
+                name, route -> beginRead(route, consistency, allowPartial).run(read));
+    }
+
+    /** Begins a read whose steps the caller runs itself. */
+    public ReadContext beginRead(String name, ReadConsistency consistency, boolean allowPartial) {
+        consistency.validate();
+        return beginRead(route(name), consistency, allowPartial);
+    }
+
+    /** Begins such a read, if that needs no new channel and nothing from ZooKeeper. Never blocks. */
+    public Optional<ReadContext> beginReadNow(String name, ReadConsistency consistency, boolean allowPartial) {
+        consistency.validate();
+        ClusterState state = view.cachedState();
+        return Optional.ofNullable(state.collections().get(name))
+                .filter(collection -> links.areUpToDate())
+                .flatMap(collection -> view.loadedModel(collection)
+                        .map(model -> beginRead(route(collection, model, state), consistency, allowPartial)));
+    }
+
+    private ReadContext beginRead(Route route, ReadConsistency consistency, boolean allowPartial) {
+        return new ReadContext(this, route, consistency, allowPartial, nextRotation.getAndIncrement());
     }
 
     /** Runs a request, and runs it again if its collection was dropped and recreated meanwhile. */

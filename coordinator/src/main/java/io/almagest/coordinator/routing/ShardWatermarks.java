@@ -13,7 +13,9 @@ final class ShardWatermarks {
 
     /** Raises the watermark to a position that some replica has applied, so that no later read sees an older state. */
     void advance(int shard, long position) {
-        positions.merge(shard, position, Math::max);
+        if (position > position(shard)) {
+            positions.merge(shard, position, Math::max);
+        }
     }
 
     /**

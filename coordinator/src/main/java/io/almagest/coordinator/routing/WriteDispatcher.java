@@ -90,8 +90,9 @@ public final class WriteDispatcher {
      * empty.
      */
     private Optional<NodeLink> likeliestLeader(Route route, int shard) {
-        return failover.untried(
-                        shard, route.collection().getShards(shard).getFounding() ? List.of() : route.holders(shard))
+        return failover
+                .untried(shard, route.collection().getShards(shard).getFounding() ? List.of() : route.holders(shard))
+                .stream()
                 .max(Comparator.comparing((NodeLink node) -> node.health() == NodeLink.Health.RESPONSIVE)
                         .thenComparing(
                                 node -> node.lastReport(route.collection().getId(), shard)

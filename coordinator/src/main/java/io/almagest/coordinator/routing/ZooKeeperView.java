@@ -11,6 +11,7 @@ import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.CollectionRecord;
 import io.grpc.StatusRuntimeException;
 import java.time.Duration;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -78,6 +79,11 @@ final class ZooKeeperView implements ClusterView, AutoCloseable {
     @Override
     public CollectionModels.Model cachedModel(CollectionRecord collection) {
         return models.cached(collection);
+    }
+
+    @Override
+    public Optional<CollectionModels.Model> loadedModel(CollectionRecord collection) {
+        return models.loaded(collection);
     }
 
     @Override

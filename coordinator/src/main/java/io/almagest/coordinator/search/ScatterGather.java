@@ -1,133 +1,91 @@
 package io.almagest.coordinator.search;
 
-import io.almagest.cluster.server.Threads;
-import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.ShardsUnavailableException;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
-import io.almagest.node.v1.SearchSummary;
 import io.grpc.StatusRuntimeException;
-import java.util.HashSet;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
-/**
- * Scatters a search to the nodes, and gathers their streams as one sequence of replies. A shard that becomes
- * unavailable fails this attempt at once. Closing cancels whatever the nodes are still doing. For one thread.
- */
-final class ScatterGather implements AutoCloseable {
-    /** About how many replies a stream buffers: those parsed, and the bytes that flow control admits behind them. */
-    private static final int BUFFERED_REPLIES = 5;
+/** One attempt at a {@link Part}: it starts a search on each assigned node, and passes their responses to a subclass. */
+abstract sealed class ScatterGather implements AutoCloseable permits NearestGather, RangeGather {
+    final Part part;
+    final List<NodeCall> nodes = new ArrayList<>();
+    private final DistributedSearch search;
+    private boolean closed;
 
-    private final ReadContext context;
-
-    /** Unbounded, but backpressure limits the queue to a few events from each node. */
-    private final BlockingQueue<NodeStream.Event> events = new LinkedBlockingQueue<>();
-
-    private final List<NodeStream> streams;
-
-    /** The streams whose summary or fetched payloads are still to come. */
-    private final Set<NodeStream> pending = new HashSet<>();
-
-    private final Set<NodeStream> ended = new HashSet<>();
-    private long chargedBytes;
-
-    ScatterGather(ReadContext context, List<ReadContext.NodeAssignment> assignments, SearchStart.Builder start) {
-        this.context = context;
-        this.streams = assignments.stream()
-                .map(assignment -> new NodeStream(assignment, start, events))
-                .toList();
-        pending.addAll(streams);
-    }
-
-    /** Passes replies on as they come, until every node has sent its summary or, after a fetch, ended its stream. */
-    void gather(BiConsumer<NodeStream, SearchResponse> receiver) {
-        while (!pending.isEmpty()) {
-            NodeStream.Event event = Threads.take(events);
-            SearchResponse reply = event.reply();
-            if (reply == null) {
-                onEnd(event.from(), event.failure());
-                continue;
-            }
-            chargeBuffers(reply);
-            if (reply.hasSummary()) {
-                onSummary(event.from(), reply.getSummary());
-            }
-            receiver.accept(event.from(), reply);
-            event.from().requestNext();
+    ScatterGather(DistributedSearch search, Part part) {
+        this.search = search;
+        this.part = part;
+        for (ReadContext.NodeAssignment assignment : part.assignments()) {
+            nodes.add(new NodeCall(nodes.size(), assignment, this));
         }
     }
 
-    /** Charges memory for every stream's buffers, since any node may send replies this large and run ahead. */
-    private void chargeBuffers(SearchResponse reply) {
-        long needed = (long) reply.getSerializedSize() * BUFFERED_REPLIES * streams.size();
-        if (needed > chargedBytes) {
-            MemoryLimiter.current().chargeReply(needed - chargedBytes);
-            chargedBytes = needed;
+    /** Takes a node's response. The node sends more only as far as its responses are {@link NodeCall#consumed}. */
+    abstract void gather(NodeCall from, SearchResponse response);
+
+    /** Answers a part that no node is asked about: it has no queries, or all its shards are missing. */
+    abstract void gatherNothing();
+
+    /** The message that starts the search, without a node's shards. */
+    SearchStart.Builder start() {
+        return part.start().toBuilder();
+    }
+
+    final void scatter() {
+        SearchStart.Builder start = start();
+        for (NodeCall node : nodes) {
+            node.start(
+                    start.clearShards().addAllShards(node.assignment.shards()).build());
+        }
+        if (nodes.isEmpty()) {
+            gatherNothing();
         }
     }
 
-    /** Sends a shared radius to the nodes that are still searching. */
-    void broadcastRadius(double radius) {
-        pending.forEach(stream -> stream.offerRadius(radius));
-    }
-
-    /** Asks the nodes that hold these objects for their payloads, which {@link #gather} then delivers. */
-    void fetchPayloads(List<String> ids) {
-        Map<Integer, List<String>> byShard = ids.stream().collect(Collectors.groupingBy(context.route()::shardOf));
-        for (NodeStream stream : streams) {
-            List<String> idsOnNode = stream.assignment.shardNumbers().stream()
-                    .flatMap(shard -> byShard.getOrDefault(shard, List.of()).stream())
-                    .toList();
-            if (!idsOnNode.isEmpty() && ended.contains(stream)) {
-                throw context.route()
+    final void onResponse(NodeCall from, SearchResponse response) {
+        step(() -> {
+            if (response.getMissingShardsCount() > 0) {
+                failOver(part.read()
+                        .route()
                         .refusedBy(
-                                stream.assignment.node(),
-                                stream.assignment.shardNumbers(),
-                                "the node stopped in the middle of the search");
+                                from.assignment.node(),
+                                response.getMissingShardsList(),
+                                ShardsUnavailableException.NOT_SERVING));
+                return;
             }
-            if (!idsOnNode.isEmpty()) {
-                stream.fetchPayloads(idsOnNode);
-                pending.add(stream);
+            for (int i = 0; i < response.getPositionsCount(); i++) {
+                part.read().advanceWatermark(from.assignment.shards().get(i).getShard(), response.getPositions(i));
             }
+            gather(from, response);
+        });
+    }
+
+    final void onFailure(NodeCall from, StatusRuntimeException failure) {
+        step(() -> failOver(
+                part.read().route().classifyFailure(from.assignment.node(), from.assignment.shardNumbers(), failure)));
+    }
+
+    private void failOver(StatusRuntimeException failure) {
+        search.failOver(part, failure);
+    }
+
+    private void step(Runnable step) {
+        if (!closed) {
+            search.call.run(step);
         }
     }
 
-    private void onSummary(NodeStream stream, SearchSummary summary) {
-        pending.remove(stream);
-        if (summary.getMissingShardsCount() > 0) {
-            throw context.route()
-                    .refusedBy(
-                            stream.assignment.node(),
-                            summary.getMissingShardsList(),
-                            ShardsUnavailableException.NOT_SERVING);
-        }
-        summary.getPositionsMap().forEach(context::advanceWatermark);
+    final boolean isClosed() {
+        return closed;
     }
 
-    private void onEnd(NodeStream stream, @Nullable StatusRuntimeException failure) {
-        ended.add(stream);
-        if (pending.remove(stream) && failure != null) {
-            throw context.route().classifyFailure(stream.assignment.node(), stream.assignment.shardNumbers(), failure);
-        }
-    }
-
+    /** Cancels the search on the nodes where it has not ended. */
     @Override
     public void close() {
-        MemoryLimiter.current().chargeReply(-chargedBytes);
-        for (NodeStream stream : streams) {
-            if (pending.contains(stream)) {
-                stream.cancel();
-            } else if (!ended.contains(stream)) {
-                stream.finish();
-            }
-        }
+        closed = true;
+        nodes.forEach(NodeCall::cancel);
     }
 }

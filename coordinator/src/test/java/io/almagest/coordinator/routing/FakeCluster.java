@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -25,12 +26,13 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /**
  * A real {@link Router} over three {@link FakeNode}s and one collection, with no ZooKeeper, network or real time. Calls
- * run on the test's thread.
+ * run on the test's thread, and searches on an event loop.
  */
 public final class FakeCluster implements AfterEachCallback {
     public static final String NAME = "points";
 
-    private static final CollectionModels.Model MODEL = new CollectionModels.Model(
+    /** What the router is told of the collection. */
+    public CollectionModels.Model model = new CollectionModels.Model(
             SpaceDefinitions.toSpace("euclidean", SpaceRecord.getDefaultInstance(), Spaces.BUILT_IN), null);
 
     private final String prefix = InProcessServerBuilder.generateName();
@@ -48,7 +50,7 @@ public final class FakeCluster implements AfterEachCallback {
 
     public final Router router = new Router(
             view,
-            member -> InProcessChannelBuilder.forName(prefix + member.getNodeId())
+            (member, loop) -> InProcessChannelBuilder.forName(prefix + member.getNodeId())
                     .directExecutor()
                     .build(),
             new RetryClock() {
@@ -118,6 +120,11 @@ public final class FakeCluster implements AfterEachCallback {
         view.freshState();
     }
 
+    /** Has the router poll the nodes, as it does twice a second. */
+    public void poll() {
+        router.pollNodes();
+    }
+
     CollectionRecord collection() {
         return catalog.collections().get(NAME);
     }
@@ -156,12 +163,17 @@ public final class FakeCluster implements AfterEachCallback {
 
         @Override
         public CollectionModels.Model cachedModel(CollectionRecord collection) {
-            return MODEL;
+            return model;
+        }
+
+        @Override
+        public Optional<CollectionModels.Model> loadedModel(CollectionRecord collection) {
+            return Optional.of(model);
         }
 
         @Override
         public CollectionModels.Model freshModel(CollectionRecord collection) {
-            return MODEL;
+            return model;
         }
     }
 }

@@ -1,14 +1,19 @@
 package io.almagest.coordinator.routing;
 
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.ErrorCode;
+import io.almagest.cluster.server.Threads;
 import io.almagest.node.v1.DescribeRequest;
 import io.almagest.node.v1.DescribeResponse;
+import io.almagest.node.v1.QueryReport;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
 import io.almagest.node.v1.SearchRequest;
+import io.almagest.node.v1.SearchRequests;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchSummary;
+import io.almagest.node.v1.SearchResponses;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.node.v1.WriteRequest;
@@ -16,17 +21,22 @@ import io.almagest.node.v1.WriteResponse;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.Hit;
+import io.almagest.v1.SearchStats;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.StreamObserver;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.LinkedBlockingQueue;
 
 /** A shard node that records its calls, and answers them from fields that a test sets. */
 public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
@@ -49,6 +59,12 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
 
     /** Polls time out, and reads get no reply. */
     public boolean frozen;
+
+    /** Searches get no response but what the test gives to {@link #respond}. */
+    public volatile boolean holdsSearches;
+
+    public final List<StreamObserver<SearchResponses>> searchStreams = new CopyOnWriteArrayList<>();
+    public final BlockingQueue<SearchRequest> searchSteps = new LinkedBlockingQueue<>();
 
     /** Runs when a write or a read arrives. */
     public Runnable onCall = () -> {};
@@ -125,12 +141,16 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     @Override
-    public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
+    public StreamObserver<SearchRequests> search(StreamObserver<SearchResponses> replies) {
+        searchStreams.add(replies);
         return new StreamObserver<>() {
             @Override
-            public void onNext(SearchRequest request) {
-                if (request.hasStart()) {
-                    search(request.getStart().getShardsList(), replies);
+            public void onNext(SearchRequests batch) {
+                for (SearchRequest request : batch.getRequestsList()) {
+                    searchSteps.add(request);
+                    if (request.hasStart() && !holdsSearches && !answer(request, replies)) {
+                        return;
+                    }
                 }
             }
 
@@ -144,23 +164,61 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
         };
     }
 
-    private void search(List<ShardAt> shards, StreamObserver<SearchResponse> replies) {
+    /** Gives every query the same hits. Returns false if it has failed the stream. */
+    private boolean answer(SearchRequest request, StreamObserver<SearchResponses> replies) {
         if (down) {
             replies.onError(Status.UNAVAILABLE.asRuntimeException());
-            return;
+            return false;
         }
-        SearchSummary.Builder summary = SearchSummary.newBuilder();
-        shards.stream().map(ShardAt::getShard).filter(notServing::contains).forEach(summary::addMissingShards);
-        for (ShardAt shard : summary.getMissingShardsCount() == 0 ? shards : List.<ShardAt>of()) {
-            summary.putPositions(shard.getShard(), position);
-            for (Hit hit : hits.getOrDefault(shard.getShard(), List.of())) {
-                replies.onNext(SearchResponse.newBuilder().addHits(hit).build());
-                if (!nextFailures.isEmpty()) {
-                    replies.onError(nextFailures.remove());
-                    return;
+        List<Integer> shards = Lists.transform(request.getStart().getShardsList(), ShardAt::getShard);
+        SearchResponse.Builder last = SearchResponse.newBuilder().setLast(true);
+        shards.stream().filter(notServing::contains).forEach(last::addMissingShards);
+        if (last.getMissingShardsCount() == 0) {
+            send(
+                    request,
+                    SearchResponse.newBuilder().addAllPositions(Collections.nCopies(shards.size(), position)),
+                    replies);
+            List<Hit> found = shards.stream()
+                    .flatMap(shard -> hits.getOrDefault(shard, List.of()).stream())
+                    .toList();
+            for (int query = 0; query < request.getStart().getQueriesCount(); query++) {
+                for (Hit hit : found) {
+                    send(
+                            request,
+                            SearchResponse.newBuilder()
+                                    .addReports(QueryReport.newBuilder()
+                                            .setQuery(query)
+                                            .addHits(hit)),
+                            replies);
+                    if (!nextFailures.isEmpty()) {
+                        replies.onError(nextFailures.remove());
+                        return false;
+                    }
                 }
+                last.addReportsBuilder()
+                        .setQuery(query)
+                        .setCount(found.size())
+                        .setStats(SearchStats.getDefaultInstance());
             }
         }
-        replies.onNext(SearchResponse.newBuilder().setSummary(summary).build());
+        send(request, last, replies);
+        return true;
+    }
+
+    private static void send(
+            SearchRequest start, SearchResponse.Builder response, StreamObserver<SearchResponses> replies) {
+        replies.onNext(SearchResponses.newBuilder()
+                .addResponses(response.setSearchId(start.getSearchId()))
+                .build());
+    }
+
+    /** Sends a response of a held search, on the newest stream. */
+    public void respond(SearchRequest start, SearchResponse.Builder response) {
+        send(start, response, Iterables.getLast(searchStreams));
+    }
+
+    /** Waits for the next step of a search to arrive. */
+    public SearchRequest nextStep() {
+        return Threads.take(searchSteps);
     }
 }

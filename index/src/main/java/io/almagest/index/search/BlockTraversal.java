@@ -37,7 +37,13 @@ final class BlockTraversal {
     private final long deferUntil;
     private long measureAt;
 
+    /** The best-first phase lasts until this many blocks have been visited. It is -1 once that phase has visited its last. */
+    private long bestFirstUntil;
+
     private int blocksToSweep;
+
+    /** Those blocks of the stride being swept that are still to be visited, as bits of the frontier's group. */
+    private long unvisited;
 
     BlockTraversal(
             SegmentSearch[] segments,
@@ -63,6 +69,9 @@ final class BlockTraversal {
         this.measureAt = collector.k() == 0 ? 0 : CostModel.blocksBeforeFirstRadius(collector.k(), distanceCost);
         // Looser bounds leave so many survivors that fetching cheap ones one by one costs more than deferring saves.
         this.deferUntil = (allBoxes || measureAt >= DEFERRAL_FACTOR ? DEFERRAL_FACTOR : 1) * measureAt;
+        // Shells locate a block less well than boxes do, so the radius takes longer to converge.
+        long least = allBoxes ? MIN_BEST_FIRST_BLOCKS : Math.max(MIN_BEST_FIRST_BLOCKS, blocks / 8);
+        this.bestFirstUntil = collector.k() == 0 ? 0 : Math.max(least, 4 * measureAt);
     }
 
     /** Adds a segment that has a pruner. */
@@ -70,38 +79,54 @@ final class BlockTraversal {
         frontier.addGroups(segment, radius.outer());
     }
 
-    /** Visits a fixed number of blocks by ascending bound, to shrink the radius. A range search visits none. */
-    void bestFirst() {
-        // Shells locate a block less well than boxes do, so the radius takes longer to converge.
-        long least = allBoxes ? MIN_BEST_FIRST_BLOCKS : Math.max(MIN_BEST_FIRST_BLOCKS, blocks / 8);
-        long limit = collector.k() == 0 ? 0 : Math.max(least, 4 * measureAt);
-        for (int block;
-                counter.visitedBlocks < limit && (block = frontier.takeBest(radius.outer())) != Frontier.END; ) {
-            visit(block);
+    /** A step of the {@link Phase} that visits a fixed number of blocks by ascending bound. A range search visits none. */
+    boolean stepBestFirst() {
+        if (verifier.measureDue()) {
+            return true;
         }
-        verifier.flushScattered();
-        verifier.measureDeferred(collector.k());
-        blocksToSweep = frontier.switchToSweep(radius.outer());
+        if (bestFirstUntil < 0) {
+            blocksToSweep = frontier.switchToSweep(radius.outer());
+            return false;
+        }
+        int block = counter.visitedBlocks < bestFirstUntil ? frontier.takeBest(radius.outer()) : Frontier.END;
+        if (block != Frontier.END) {
+            visit(block);
+        } else {
+            bestFirstUntil = -1;
+            verifier.flushScattered();
+            verifier.makeDue(collector.k());
+        }
+        return true;
     }
 
     boolean gainsBySharedSweep() {
         return allBoxes && (long) SHARED_SWEEP_DENSITY * blocksToSweep >= blocks;
     }
 
-    /** Visits the remaining blocks before {@code end}, a multiple of {@link Frontier#STRIDE}, in memory order. */
-    void sweepTo(int end, Int16PrefilterCache cache) {
-        for (long stride; (stride = frontier.takeStride(end, radius.outer())) != 0; ) {
-            int first = frontier.group() * BLOCK;
-            SegmentSearch segment = SegmentSearch.segmentOfBlock(first, segments);
-            collector.checkpoint();
-            long rest = segment.sparse
-                    ? stride
-                    : requireNonNull(segment.pruner)
-                            .pruneBlocksCoarsely((first - segment.firstBlock) / BLOCK, stride, radius.outer(), cache);
-            for (; rest != 0; rest &= rest - 1) {
-                visit(first + Long.numberOfTrailingZeros(rest));
-            }
+    /**
+     * A step through the remaining blocks in memory order. Returns false if none is left before {@code end}, a multiple of
+     * {@link Frontier#STRIDE}.
+     */
+    boolean stepSweep(int end, Int16PrefilterCache cache) {
+        if (verifier.measureDue()) {
+            return true;
         }
+        if (unvisited != 0) {
+            visit(frontier.group() * BLOCK + Long.numberOfTrailingZeros(unvisited));
+            unvisited &= unvisited - 1;
+            return true;
+        }
+        long stride = frontier.takeStride(end, radius.outer());
+        if (stride == 0) {
+            return false;
+        }
+        int first = frontier.group() * BLOCK;
+        SegmentSearch segment = SegmentSearch.segmentOfBlock(first, segments);
+        unvisited = segment.sparse
+                ? stride
+                : requireNonNull(segment.pruner)
+                        .pruneBlocksCoarsely((first - segment.firstBlock) / BLOCK, stride, radius.outer(), cache);
+        return true;
     }
 
     private void visit(int block) {
@@ -109,12 +134,12 @@ final class BlockTraversal {
         boundAndVerify(segment, block - segment.firstBlock);
         if (counter.visitedBlocks == measureAt) {
             measureAt *= 2;
-            verifier.measureDeferred(collector.k());
+            verifier.makeDue(collector.k());
         }
     }
 
     private void boundAndVerify(SegmentSearch segment, int block) {
-        collector.checkpoint();
+
         long candidates = counter.visit(segment, block);
         boolean deferring = counter.visitedBlocks <= deferUntil;
         if (segment.sparse || (!deferring && !segment.shouldBoundObjects())) {

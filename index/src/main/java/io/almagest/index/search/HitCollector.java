@@ -19,7 +19,4 @@ public interface HitCollector {
 
     /** Takes an object that was within the radius when it was measured. The radius may have shrunk since. */
     void collect(String id, double distance);
-
-    /** Called before each block: the place to send hits on, or to notice a cancellation. */
-    default void checkpoint() {}
 }

@@ -11,7 +11,6 @@ import io.almagest.index.term.Condition;
 import io.almagest.index.term.TermSet;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 
 /** Searches any number of segments of one space as if they were one. Immutable, and safe for any thread. */
@@ -25,8 +24,11 @@ public final class IndexSearcher {
     }
 
     public static IndexSearcher of(Space space, List<Segment> segments) {
-        return new IndexSearcher(
-                space, segments.stream().map(SegmentCandidates::all).toList());
+        List<SegmentCandidates> all = new ArrayList<>(segments.size());
+        for (Segment segment : segments) {
+            all.add(SegmentCandidates.all(segment));
+        }
+        return new IndexSearcher(space, all);
     }
 
     /** Searches only the objects that meet a condition. */
@@ -54,7 +56,7 @@ public final class IndexSearcher {
 
     public SearchCounts search(IndexQuery query, HitCollector collector) {
         Search search = start(query, collector);
-        search.bestFirst();
+        while (search.step()) {}
         return search.finish();
     }
 
@@ -74,29 +76,15 @@ public final class IndexSearcher {
 
     /** Runs a batch on this thread, each query with the collector at its position. Queries share their sweeps in tiles. */
     public List<SearchCounts> searchAll(List<IndexQuery> queries, List<? extends HitCollector> collectors) {
-        List<SearchCounts> counts = new ArrayList<>();
-        for (int from = 0; from < queries.size(); from += TiledSearch.TILE) {
-            counts.addAll(TiledSearch.run(IntStream.range(from, Math.min(queries.size(), from + TiledSearch.TILE))
-                    .mapToObj(i -> start(queries.get(i), collectors.get(i)))
-                    .iterator()));
-        }
-        return counts;
+        List<PausableSearch> searches = IntStream.range(0, queries.size())
+                .mapToObj(i -> new PausableSearch(
+                        () -> this, () -> queries.get(i), collectors.get(i), PausableSearch.Gate.OPEN))
+                .toList();
+        TiledSearch.split(searches, 1).forEach(tile -> TiledSearch.run(tile, () -> false));
+        return searches.stream().map(PausableSearch::counts).toList();
     }
 
-    /** Splits {@link #searchAll} into tasks for this many threads. Their results, in order, are those of the whole batch. */
-    public List<Callable<List<SearchCounts>>> tasks(
-            List<IndexQuery> queries, List<? extends HitCollector> collectors, int threads) {
-        int size = Math.max(1, Math.min(TiledSearch.TILE, (queries.size() + threads - 1) / threads));
-        List<Callable<List<SearchCounts>>> tasks = new ArrayList<>();
-        for (int start = 0; start < queries.size(); start += size) {
-            int from = start;
-            int to = Math.min(queries.size(), from + size);
-            tasks.add(() -> searchAll(queries.subList(from, to), collectors.subList(from, to)));
-        }
-        return tasks;
-    }
-
-    private Search start(IndexQuery query, HitCollector collector) {
+    Search start(IndexQuery query, HitCollector collector) {
         query.pruning().checkExactIn(space);
         return new Search(space, query, collector, segments);
     }

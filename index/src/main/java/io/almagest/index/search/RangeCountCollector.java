@@ -12,14 +12,13 @@ import org.jspecify.annotations.Nullable;
 public final class RangeCountCollector implements HitCollector {
     private final double radius;
     private final @Nullable Consumer<String> ids;
-    private final Runnable checkpoint;
+
     private long count;
 
     /** Each member goes to {@code ids}, unless that is null. */
-    public RangeCountCollector(double radius, @Nullable Consumer<String> ids, Runnable checkpoint) {
+    public RangeCountCollector(double radius, @Nullable Consumer<String> ids) {
         this.radius = radius;
         this.ids = ids;
-        this.checkpoint = checkpoint;
     }
 
     public long count() {
@@ -45,10 +44,5 @@ public final class RangeCountCollector implements HitCollector {
         for (; ids != null && slots != 0; slots &= slots - 1) {
             ids.accept(segment.id(block * BlockKernels.BLOCK + Long.numberOfTrailingZeros(slots)));
         }
-    }
-
-    @Override
-    public void checkpoint() {
-        checkpoint.run();
     }
 }

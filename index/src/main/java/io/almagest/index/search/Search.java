@@ -4,7 +4,9 @@ import io.almagest.index.bound.Int16PrefilterCache;
 import io.almagest.index.bound.ScratchArrays;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.Space;
+import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Queue;
 
 /**
  * One query on its way through the phases of a search. For one thread.
@@ -19,43 +21,60 @@ import java.util.List;
  *       early.
  * </ol>
  *
- * <p>The constructor plans. Then call {@link #bestFirst}, optionally {@link #sweepTo} in steps, and {@link #finish}.
+ * <p>The constructor plans. Then call {@link #step} until it returns false, and {@link #finish}.
  */
 final class Search {
     private final ScratchArrays scratch = new ScratchArrays();
     private final SearchCounter counter = new SearchCounter();
-    private final HitCollector collector;
-    private final SearchPlanner planner;
+    private final Queue<Phase> phases = new ArrayDeque<>();
     private final SegmentSearch[] segments;
-    private final PruningRadius radius;
-    private final Verifier verifier;
     private final BlockTraversal traversal;
+    private final Phase sweep;
+
+    /** A shared sweep has covered the blocks before this one. */
+    private int sweptTo;
 
     Search(Space space, IndexQuery query, HitCollector collector, List<SegmentCandidates> candidates) {
-        this.collector = collector;
-        this.planner = new SearchPlanner(space, query, scratch, counter);
+        SearchPlanner planner = new SearchPlanner(space, query, scratch, counter);
+        double distanceCost = space.referenceCost(query.point());
         this.segments = planner.plan(candidates, collector.radius());
-        this.radius = new PruningRadius(space, query.point(), segments, collector);
-        this.verifier = new Verifier(segments, collector, radius, counter);
-        this.traversal =
-                new BlockTraversal(segments, space.referenceCost(query.point()), collector, radius, verifier, counter);
-    }
+        PruningRadius radius = new PruningRadius(space, query.point(), segments, collector);
+        Verifier verifier = new Verifier(segments, distanceCost, collector, radius, counter);
+        this.traversal = new BlockTraversal(segments, distanceCost, collector, radius, verifier, counter);
+        Int16PrefilterCache cache = new Int16PrefilterCache(1);
+        this.sweep = () -> traversal.stepSweep(endBlock(), cache);
 
-    void bestFirst() {
         for (SegmentSearch segment : segments) {
             if (segment.pruner != null && collector instanceof RangeCountCollector range) {
-                new RangeCounting(range, radius, verifier, counter)
-                        .count(segment, planner.upperBounds(segment, radius.inner()));
+                phases.add(new RangeCounting(
+                        segment, planner.upperBounds(segment, radius.inner()), range, radius, verifier, counter));
             } else if (segment.pruner != null) {
                 traversal.add(segment);
             }
         }
-        traversal.bestFirst();
+        phases.add(traversal::stepBestFirst);
+        phases.add(sweep);
+        phases.add(verifier::drain);
+        for (SegmentSearch segment : segments) {
+            if (segment.source != null) {
+                phases.add(new SourceSearch(segment, segment.source, collector, verifier, counter));
+            } else if (segment.pruner == null) {
+                phases.add(new SegmentScan(segment, verifier, counter));
+            }
+        }
     }
 
-    /** Whether it has enough blocks left, under a pruner that can share them, to sweep in step with other queries. */
-    boolean gainsBySharedSweep() {
-        return traversal.gainsBySharedSweep();
+    /** Does about one block's work. Returns false once the search is over. */
+    boolean step() {
+        if (!phases.element().step()) {
+            phases.remove();
+        }
+        return !phases.isEmpty();
+    }
+
+    /** Whether its sweep is next, with enough blocks left, under a pruner that can share them, to gain by sharing it. */
+    boolean awaitsSharedSweep() {
+        return phases.peek() == sweep && sweptTo < endBlock() && traversal.gainsBySharedSweep();
     }
 
     /** The block number that follows the last segment's. */
@@ -63,32 +82,25 @@ final class Search {
         return segments.length == 0 ? 0 : segments[segments.length - 1].endBlock;
     }
 
-    /** Sweeps the blocks before {@code end}, a multiple of {@link Frontier#STRIDE}. */
-    void sweepTo(int end, Int16PrefilterCache cache) {
-        traversal.sweepTo(end, cache);
+    int sweptTo() {
+        return sweptTo;
+    }
+
+    /** A step of a shared sweep. Returns false once it has reached {@code end}, a multiple of {@link Frontier#STRIDE}. */
+    boolean stepSweep(int end, Int16PrefilterCache cache) {
+        if (sweptTo < Math.min(end, endBlock()) && traversal.stepSweep(Math.min(end, endBlock()), cache)) {
+            return true;
+        }
+        sweptTo = Math.max(sweptTo, end);
+        return false;
+    }
+
+    long distanceComputations() {
+        return counter.distanceComputations;
     }
 
     SearchCounts finish() {
-        sweepTo(endBlock(), new Int16PrefilterCache(1));
-        verifier.measureDeferred(Integer.MAX_VALUE);
-        for (SegmentSearch segment : segments) {
-            if (segment.source != null) {
-                new SourceSearch(segment, collector, verifier, counter).run(segment.source);
-            } else if (segment.pruner == null) {
-                scan(segment);
-            }
-            verifier.flushScattered();
-        }
         scratch.close();
         return counter.total(segments);
-    }
-
-    private void scan(SegmentSearch segment) {
-        for (int block = 0, end = segment.blockCount(); block < end; block++) {
-            if (segment.candidates.in(block) != 0) {
-                collector.checkpoint();
-                verifier.measureBlock(segment, block, counter.visit(segment, block));
-            }
-        }
     }
 }

@@ -2,43 +2,68 @@ package io.almagest.index.search;
 
 import io.almagest.index.bound.Int16PrefilterCache;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
-import java.util.function.Supplier;
+import java.util.function.BooleanSupplier;
 
 /**
- * Runs a <em>tile</em>: several queries over the same segments, on one thread. Each does its best-first phase alone, and
- * most then finish alone. Those that still need much of the data sweep it in lockstep, so that a block is read from
- * memory once for all of them.
+ * Runs a <em>tile</em>: several searches on one thread. Each does its best-first phase alone, and most then finish alone. Those
+ * that still need much of the data sweep it in lockstep, so that a block of their segments is read from memory once for all.
  */
-final class TiledSearch {
+public final class TiledSearch {
     /** The most queries in a tile: enough to amortise fetching a block. */
-    static final int TILE = 128;
+    public static final int TILE = 128;
 
     private TiledSearch() {}
 
-    /** Takes the searches lazily, so that one that finishes alone can pass its scratch arrays on to the next. */
-    static List<SearchCounts> run(Iterator<Search> searches) {
-        List<Supplier<SearchCounts>> results = new ArrayList<>();
-        List<Search> sweeping = new ArrayList<>();
-        searches.forEachRemaining(search -> {
-            search.bestFirst();
-            if (search.gainsBySharedSweep()) {
-                sweeping.add(search);
-                results.add(search::finish);
-            } else {
-                SearchCounts counts = search.finish();
-                results.add(() -> counts);
+    /** Cuts a batch into tiles of about equal size, at least one for each thread if there are enough queries. */
+    public static <T> List<List<T>> split(List<T> queries, int threads) {
+        int count = Math.min(queries.size(), Math.max(threads, (queries.size() + TILE - 1) / TILE));
+        List<List<T>> tiles = new ArrayList<>(count);
+        for (long i = 0; i < count; i++) {
+            tiles.add(queries.subList((int) (i * queries.size() / count), (int) ((i + 1) * queries.size() / count)));
+        }
+        return tiles;
+    }
+
+    /**
+     * Runs a turn, until no search {@link PausableSearch#canRun can run} or the time is up. The searches hold all the state, so
+     * the next turn may be with other ones.
+     *
+     * @param timeIsUp is asked after each step, so every turn makes progress
+     */
+    public static void run(List<PausableSearch> searches, BooleanSupplier timeIsUp) {
+        List<PausableSearch> sweeping = new ArrayList<>();
+        for (PausableSearch search : searches) {
+            if (!search.runUntilSharedSweep(timeIsUp)) {
+                return;
             }
-        });
-        Int16PrefilterCache cache = new Int16PrefilterCache(Frontier.STRIDE);
-        for (int end = Frontier.STRIDE;
-                !sweeping.isEmpty() && end <= sweeping.get(0).endBlock();
-                end += Frontier.STRIDE) {
-            for (Search search : sweeping) {
-                search.sweepTo(end, cache);
+            if (search.canRun()) {
+                sweeping.add(search);
             }
         }
-        return results.stream().map(Supplier::get).toList();
+        if (sweeping.size() > 1 && !sweepTogether(new ArrayList<>(sweeping), timeIsUp)) {
+            return;
+        }
+        for (PausableSearch search : sweeping) {
+            if (!search.runAlone(timeIsUp)) {
+                return;
+            }
+        }
+    }
+
+    /** Returns false if the time ran out. */
+    private static boolean sweepTogether(List<PausableSearch> sweeping, BooleanSupplier timeIsUp) {
+        Int16PrefilterCache cache = new Int16PrefilterCache(Frontier.STRIDE);
+        int end = sweeping.stream().mapToInt(PausableSearch::sweptTo).min().orElseThrow();
+        while (!sweeping.isEmpty()) {
+            end += Frontier.STRIDE;
+            for (PausableSearch search : sweeping) {
+                if (!search.sweepTo(end, cache, timeIsUp)) {
+                    return false;
+                }
+            }
+            sweeping.removeIf(search -> !search.canRun() || !search.awaitsSharedSweep());
+        }
+        return true;
     }
 }

@@ -3,6 +3,7 @@ package io.almagest.index.search;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.index.space.InvalidInputException;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
@@ -11,22 +12,22 @@ import org.jspecify.annotations.Nullable;
 /** Keeps the k nearest of the objects that it is offered. For one thread. */
 public final class TopKCollector implements HitCollector {
     private final int k;
-    private final Runnable checkpoint;
+
     private final PriorityQueue<Neighbour> farthestFirst = new PriorityQueue<>(Comparator.reverseOrder());
     private byte @Nullable [] lastId;
     private double radius;
 
     public TopKCollector(int k) {
-        this(k, Double.POSITIVE_INFINITY, () -> {});
+        this(k, Double.POSITIVE_INFINITY);
     }
 
-    /** Keeps no object that is farther than {@code maxDistance}, and runs {@code checkpoint} before each block. */
-    public TopKCollector(int k, double maxDistance, Runnable checkpoint) {
+    /** Keeps no object that is farther than {@code maxDistance}. */
+    public TopKCollector(int k, double maxDistance) {
         if (k < 1) {
             throw new InvalidInputException("k is " + k + "; it must be at least 1");
         }
         this.k = k;
-        this.checkpoint = checkpoint;
+
         this.radius = maxDistance;
     }
 
@@ -53,11 +54,6 @@ public final class TopKCollector implements HitCollector {
         offer(id, distance);
     }
 
-    @Override
-    public void checkpoint() {
-        checkpoint.run();
-    }
-
     /** Returns whether the object is among the k nearest so far. */
     public boolean offer(String id, double distance) {
         if (distance > radius) {
@@ -79,6 +75,8 @@ public final class TopKCollector implements HitCollector {
 
     /** The hits, nearest first. */
     public List<Neighbour> hits() {
-        return farthestFirst.stream().sorted().toList();
+        Neighbour[] hits = farthestFirst.toArray(new Neighbour[0]);
+        Arrays.sort(hits);
+        return List.of(hits);
     }
 }

@@ -3,6 +3,7 @@ package io.almagest.index.search;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.bound.BlockPruner;
+import io.almagest.index.cost.CostModel;
 
 /**
  * The refinement step: measures the candidates that survive pruning, and hands the hits to the collector. An object is
@@ -19,8 +20,11 @@ final class Verifier {
     private final BoundHeap deferred = new BoundHeap();
 
     // Deferred survivors lie anywhere in memory, so several are taken and prefetched at once.
-    private final int[] taken = new int[10];
-    private final double[] takenBounds = new double[taken.length];
+    private final int[] taken;
+    private final double[] takenBounds;
+
+    /** How many deferred survivors are due to be measured. */
+    private int due;
 
     /** Candidates of sparse segments, which lie far apart and so are also prefetched several at once. */
     private final int[] scattered = new int[16];
@@ -28,7 +32,15 @@ final class Verifier {
     private int scatteredCount;
     private long hits;
 
-    Verifier(SegmentSearch[] segments, HitCollector collector, PruningRadius radius, SearchCounter counter) {
+    Verifier(
+            SegmentSearch[] segments,
+            double distanceCost,
+            HitCollector collector,
+            PruningRadius radius,
+            SearchCounter counter) {
+        // An expensive distance hides its own fetch, and is a whole step of the search.
+        this.taken = new int[distanceCost < CostModel.EXPENSIVE_DISTANCE ? 10 : 1];
+        this.takenBounds = new double[taken.length];
         this.segments = segments;
         this.collector = collector;
         this.radius = radius;
@@ -43,22 +55,36 @@ final class Verifier {
         }
     }
 
-    /** Measures up to {@code most} deferred survivors, least bound first, while any is within the radius. */
-    void measureDeferred(int most) {
-        for (int measured = 0; measured < most && deferred.hasWithin(radius.outer()); ) {
-            int count = 0;
-            for (; count < taken.length && measured < most && deferred.hasWithin(radius.outer()); measured++) {
-                takenBounds[count] = deferred.leastBound();
-                taken[count++] = deferred.take();
-            }
-            for (int i = 0; i < count; i++) {
-                prefetchGlobalSlot(taken[i], 2 * hits >= counter.distanceComputations);
-            }
-            for (int i = 0; i < count && takenBounds[i] <= radius.outer(); i++) {
-                collector.checkpoint();
-                measureGlobalSlot(taken[i]);
-            }
+    /** Has {@link #measureDue} measure up to this many deferred survivors. */
+    void makeDue(int survivors) {
+        due = survivors;
+    }
+
+    /** Measures a few of the survivors that are due, least bound first. Returns false if none was due and within the radius. */
+    boolean measureDue() {
+        int count = 0;
+        for (; count < taken.length && due > 0 && deferred.hasWithin(radius.outer()); due--) {
+            takenBounds[count] = deferred.leastBound();
+            taken[count++] = deferred.take();
         }
+        if (count == 0) {
+            due = 0;
+            return false;
+        }
+        for (int i = 0; i < count; i++) {
+            prefetchGlobalSlot(taken[i], 2 * hits >= counter.distanceComputations);
+        }
+        for (int i = 0; i < count && takenBounds[i] <= radius.outer(); i++) {
+            measureGlobalSlot(taken[i]);
+        }
+        return true;
+    }
+
+    /** A step of the {@link Phase} that measures every deferred survivor that is still within the radius. */
+    boolean drain() {
+        flushScattered();
+        due = taken.length;
+        return measureDue();
     }
 
     /** Measures these candidates of a block. In a sparse segment, some may wait for {@link #flushScattered}. */

@@ -16,7 +16,7 @@ public interface CandidateSource {
         /** The slots of a block that are neither deleted nor excluded by a pre-filter. */
         long candidatesIn(int block);
 
-        /** Computes the distances to those of {@code slots} that are candidates. It may throw to cancel the search. */
+        /** Computes the distances to those of {@code slots} that are candidates. */
         void offer(int block, long slots);
     }
 
@@ -24,8 +24,9 @@ public interface CandidateSource {
     String label();
 
     /**
-     * Offers every slot that may be within the sink's radius, and none twice. The likeliest hits should come first, so
-     * that the radius shrinks early.
+     * Offers some more slots, and returns false once it has offered every slot that may be within the sink's radius, none
+     * of them twice. The likeliest hits should come first, so that the radius shrinks early. A search can pause only between
+     * calls, so each should take microseconds.
      */
-    void offerTo(Sink sink);
+    boolean offerMore(Sink sink);
 }

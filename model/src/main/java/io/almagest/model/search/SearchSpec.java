@@ -10,6 +10,7 @@ import io.almagest.node.v1.SearchStart;
 import io.almagest.v1.Filter;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnRequest;
+import io.almagest.v1.RangeBatchRequest;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangeRequest;
 import java.util.Optional;
@@ -74,6 +75,15 @@ public record SearchSpec(
     }
 
     public static SearchSpec of(RangeRequest request) {
+        return new SearchSpec(
+                new Range(request.getRadius(), request.getOutput()),
+                pruning(request.getBound(), request.getPairs(), request.getRecall()),
+                filter(request.hasFilter(), request.getFilter()),
+                request.getIncludePayload(),
+                request.getExplain());
+    }
+
+    public static SearchSpec of(RangeBatchRequest request) {
         return new SearchSpec(
                 new Range(request.getRadius(), request.getOutput()),
                 pruning(request.getBound(), request.getPairs(), request.getRecall()),

@@ -14,7 +14,7 @@ public final class WireResults {
     }
 
     /** One node's statistics. With {@code explain} they include its funnel, from all objects to the distances computed. */
-    static SearchStats stats(SearchCounts cost, boolean explain, long nanoseconds) {
+    public static SearchStats stats(SearchCounts cost, boolean explain, long nanoseconds) {
         SearchStats.Builder stats = SearchStats.newBuilder()
                 .setObjects(cost.objects())
                 .setDistanceComputations(cost.distanceComputations())

@@ -244,9 +244,16 @@ public final class Replica implements AutoCloseable {
      * time.
      */
     public Optional<ShardView> view(ShardAt wanted, Deadline wait) {
-        return (wanted.getStale() ? failure().isEmpty() : isServing())
-                ? shard.view(wanted.getPosition(), wait)
-                : Optional.empty();
+        return mayAnswer(wanted) ? shard.view(wanted.getPosition(), wait) : Optional.empty();
+    }
+
+    /** Such a view if there is one to be had without blocking. */
+    public Optional<ShardView> viewNow(ShardAt wanted) {
+        return mayAnswer(wanted) ? shard.viewNow(wanted.getPosition()) : Optional.empty();
+    }
+
+    private boolean mayAnswer(ShardAt wanted) {
+        return wanted.getStale() ? failure().isEmpty() : isServing();
     }
 
     /**

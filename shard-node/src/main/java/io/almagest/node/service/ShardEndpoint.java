@@ -1,11 +1,13 @@
 package io.almagest.node.service;
 
-import io.almagest.cluster.metrics.Metrics;
+import static io.almagest.node.search.ShardViews.catchUpDeadline;
+
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.raft.Replica;
 import io.almagest.node.raft.Replicas;
+import io.almagest.node.search.SearchHost;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.v1.BuildIndexRequest;
@@ -18,8 +20,8 @@ import io.almagest.node.v1.HandOverRequest;
 import io.almagest.node.v1.HandOverResponse;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
-import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchRequests;
+import io.almagest.node.v1.SearchResponses;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.node.v1.ShardServiceGrpc;
@@ -37,26 +39,19 @@ import java.util.concurrent.TimeUnit;
 
 /** Serves the node protocol from the replicas of one node. */
 public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
-    /**
-     * How long a read waits for a serving replica to apply the requested index, before the coordinator fails over to
-     * another.
-     */
-    private static final Duration CATCH_UP_WAIT = Duration.ofMillis(500);
 
     private final String nodeId;
     private final Replicas replicas;
     private final RpcExecutor rpcExecutor;
-    private final BatchExecutor batchExecutor;
-    private final Metrics metrics;
-    private final SearchScheduler scheduler = new SearchScheduler();
+    private final ReplicaViews views;
+    private final SearchHost searches;
 
-    public ShardEndpoint(
-            String nodeId, Replicas replicas, RpcExecutor rpcExecutor, BatchExecutor batchExecutor, Metrics metrics) {
-        this.metrics = metrics;
+    public ShardEndpoint(String nodeId, Replicas replicas, RpcExecutor rpcExecutor, SearchHost searches) {
         this.nodeId = nodeId;
         this.replicas = replicas;
         this.rpcExecutor = rpcExecutor;
-        this.batchExecutor = batchExecutor;
+        this.views = new ReplicaViews(replicas);
+        this.searches = searches;
     }
 
     @Override
@@ -70,21 +65,14 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     @Override
-    public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
-        SearchInbox inbox = new SearchInbox();
-        rpcExecutor.streaming(replies, out -> {
-            try (NodeSearch search = new NodeSearch(inbox, out, batchExecutor, scheduler.admit(), metrics)) {
-                Deadline wait = catchUpDeadline();
-                search.run((collectionId, shard) -> view(collectionId, shard, wait));
-            }
-        });
-        return inbox;
+    public StreamObserver<SearchRequests> search(StreamObserver<SearchResponses> replies) {
+        return searches.serve(replies);
     }
 
     @Override
     public void read(ReadRequest request, StreamObserver<ReadResponse> replies) {
         rpcExecutor.streaming(replies, out -> {
-            try (ShardView view = view(request.getCollectionId(), request.getShard(), catchUpDeadline())
+            try (ShardView view = views.awaitView(request.getCollectionId(), request.getShard(), catchUpDeadline())
                     .orElseThrow(ShardEndpoint::notServing)) {
                 ShardReads.stream(request, view, out);
             }
@@ -104,7 +92,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     private ShardReport withChecksum(ShardReport report) {
-        return view(
+        return views.awaitView(
                         report.getCollectionId(),
                         ShardAt.newBuilder()
                                 .setShard(report.getShard())
@@ -176,17 +164,8 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
         });
     }
 
-    private Optional<ShardView> view(String collectionId, ShardAt shard, Deadline wait) {
-        return replicas.running(new ShardKey(collectionId, shard.getShard()))
-                .flatMap(replica -> replica.view(shard, wait));
-    }
-
     private Replica running(String collectionId, int shard) {
         return replicas.running(new ShardKey(collectionId, shard)).orElseThrow(ShardEndpoint::notServing);
-    }
-
-    private static Deadline catchUpDeadline() {
-        return Deadline.after(CATCH_UP_WAIT.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     private static StatusRuntimeException notServing() {

@@ -34,7 +34,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -60,7 +59,7 @@ public final class Shard implements AutoCloseable {
     /**
      * Guards what readers see. A writer holds the shard's monitor throughout, and this lock only while it publishes.
      */
-    private final Object publishLock = new Object();
+    private final PublishLock publishLock = new PublishLock();
 
     /** The store snapshot that readers get; null once the shard is closed. */
     private @Nullable StoreView published;
@@ -112,7 +111,7 @@ public final class Shard implements AutoCloseable {
         WriteReceipt receipt = store.apply(
                 command, entry, deleteCondition.map(this::deleteFromStore).orElse(0L));
         StoreView next = store.view();
-        synchronized (publishLock) {
+        publishLock.publish(() -> {
             if (current != null) {
                 current.index().write(upserts, command.getDeletesList());
                 deleteCondition.ifPresent(current.index()::delete);
@@ -120,7 +119,7 @@ public final class Shard implements AutoCloseable {
             }
             publish(next);
             advanceTo(entry);
-        }
+        });
         if (current != null) {
             current.maintenance().limitBuffers();
         }
@@ -159,10 +158,7 @@ public final class Shard implements AutoCloseable {
 
     /** Advances the applied position to this entry, never backwards, and wakes the readers that wait for it. */
     public synchronized void advanceTo(LogPosition entry) {
-        synchronized (publishLock) {
-            position = entry.index() > position.index() ? entry : position;
-            publishLock.notifyAll();
-        }
+        publishLock.publish(() -> position = entry.index() > position.index() ? entry : position);
     }
 
     /** Flushes the store, and returns the position that is now durable. */
@@ -239,11 +235,11 @@ public final class Shard implements AutoCloseable {
             copy.closeAndDelete();
             return;
         }
-        synchronized (publishLock) {
+        publishLock.publish(() -> {
             stopServing();
             publish(copy.view());
             position = copy.applied();
-        }
+        });
         store.closeAndDelete();
         store = copy;
     }
@@ -323,20 +319,21 @@ public final class Shard implements AutoCloseable {
      * A view that the caller must close; empty unless the shard is being served, and reaches this log position in time.
      */
     public Optional<ShardView> view(long minPosition, Deadline wait) {
-        synchronized (publishLock) {
-            while (served != null && position.index() < minPosition && !wait.isExpired()) {
-                try {
-                    TimeUnit.NANOSECONDS.timedWait(publishLock, wait.timeRemaining(TimeUnit.NANOSECONDS));
-                } catch (InterruptedException e) {
-                    throw Threads.cancelled();
-                }
-            }
-            Served current = served;
-            return current == null || published == null || position.index() < minPosition
-                    ? Optional.empty()
-                    : Optional.of(new ShardView(
-                            current.space(), current.index().snapshot(), published.retain(), position.index()));
-        }
+        return publishLock.read(
+                () -> served != null && position.index() < minPosition, wait, () -> publishedView(minPosition));
+    }
+
+    /** Such a view if there is one to be had at once. Never blocks, and so is also empty while a write is being published. */
+    public Optional<ShardView> viewNow(long minPosition) {
+        return publishLock.tryRead(() -> publishedView(minPosition));
+    }
+
+    private Optional<ShardView> publishedView(long minPosition) {
+        Served current = served;
+        return current == null || published == null || position.index() < minPosition
+                ? Optional.empty()
+                : Optional.of(new ShardView(
+                        current.space(), current.index().snapshot(), published.retain(), position.index()));
     }
 
     /** Indexes everything written so far, on the indexer's threads. */
@@ -349,13 +346,13 @@ public final class Shard implements AutoCloseable {
 
     @Override
     public synchronized void close() {
-        synchronized (publishLock) {
-            if (published == null) {
-                return;
-            }
+        if (published == null) {
+            return;
+        }
+        publishLock.publish(() -> {
             stopServing();
             publish(null);
-        }
+        });
         store.close();
     }
 

@@ -1,0 +1,97 @@
+package io.almagest.coordinator.search;
+
+import static java.util.Objects.requireNonNull;
+
+import io.almagest.cluster.server.ErrorCode;
+import io.almagest.cluster.server.Threads;
+import io.almagest.coordinator.routing.Route;
+import io.almagest.index.bound.Bound;
+import io.almagest.index.cost.CostModel;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.space.InvalidInputException;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.ValueSchema;
+import io.almagest.model.Limits;
+import io.almagest.model.Values;
+import io.almagest.model.search.SearchSpec;
+import io.almagest.node.v1.Query;
+import io.almagest.node.v1.SearchStart;
+import io.almagest.v1.Value;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A request's queries, validated against their collection and ready to be broadcast to the shard nodes. */
+final class PreparedQueries {
+    // A batch goes to the nodes in parts, each limited in its queries, in its hits and in its bytes.
+    private static final int MAX_QUERIES_PER_PART = 256;
+    private static final int MAX_HITS_PER_PART = 32_768;
+    private static final int MAX_BYTES_PER_PART = Limits.CHUNK_BYTES;
+
+    private final Route route;
+    private final SearchSpec spec;
+    private final List<Value> values;
+    private final List<Point> points = new ArrayList<>();
+
+    /** Throws unless every value can be searched for. */
+    PreparedQueries(Route route, SearchInput input, List<Value> values) {
+        input.spec().pruning().checkExactIn(route.space());
+        this.route = route;
+        this.spec = route.collection().getIndexFault().isEmpty()
+                ? input.spec()
+                : input.spec().asScan();
+        this.values = values;
+        ValueSchema schema = route.schema();
+        for (Value value : values) {
+            try {
+                Point point = Values.toQueryPoint(value, route.space(), schema);
+                Limits.check("the query's size in bytes", value.getSerializedSize(), 0, Limits.OBJECT_BYTES);
+                points.add(point);
+            } catch (InvalidInputException invalid) {
+                String field = input.fieldOf(points.size());
+                throw ErrorCode.invalidField(field, invalid.at(field));
+            }
+        }
+    }
+
+    /** The message that starts a part on a node, without its shards. The query-to-pivot distances are computed here. */
+    SearchStart toStart(int firstQuery) {
+        PivotSet pivots = route.pivots();
+        SearchStart.Builder start =
+                spec.toStart().setCollectionId(route.collection().getId()).setPivotEpoch(route.pivotEpoch());
+        int end = Math.min(values.size(), firstQuery + maxQueriesPerPart());
+        for (int number = firstQuery, bytes = 0; number < end && bytes < MAX_BYTES_PER_PART; number++) {
+            Threads.checkCancelled();
+            Query.Builder query = Query.newBuilder().setValue(values.get(number));
+            if (usesPivots()) {
+                for (double distance : requireNonNull(pivots).distancesFrom(points.get(number))) {
+                    query.addPivotDistances(distance);
+                }
+            }
+            start.addQueries(query);
+            bytes += values.get(number).getSerializedSize();
+        }
+        return start.build();
+    }
+
+    private int maxQueriesPerPart() {
+        return spec.goal() instanceof SearchSpec.Nearest nearest
+                ? Math.min(MAX_QUERIES_PER_PART, MAX_HITS_PER_PART / nearest.k())
+                : MAX_QUERIES_PER_PART;
+    }
+
+    private boolean usesPivots() {
+        return route.pivots() != null && spec.pruning().bound() != Bound.NONE;
+    }
+
+    boolean isApproximate() {
+        return spec.pruning().isApproximateIn(route.space());
+    }
+
+    /** Whether a kNN's distances are so expensive that its nodes do better to wait for each other's radius. */
+    boolean gainsByRounds(int query) {
+        return usesPivots()
+                && spec.goal() instanceof SearchSpec.Nearest nearest
+                && nearest.maxDistance() == Double.POSITIVE_INFINITY
+                && route.space().referenceCost(points.get(query)) >= CostModel.EXPENSIVE_DISTANCE;
+    }
+}

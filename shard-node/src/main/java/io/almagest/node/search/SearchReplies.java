@@ -1,0 +1,99 @@
+package io.almagest.node.search;
+
+import io.almagest.cluster.server.ErrorCode;
+import io.almagest.model.Limits;
+import io.almagest.node.v1.SearchResponse;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.grpc.protobuf.StatusProto;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The responses of one search, with credit-based flow control. HTTP/2's own would stall every search of the stream for the sake
+ * of one slow reader. Safe for any thread.
+ */
+final class SearchReplies {
+    private final long searchId;
+    private final Consumer<SearchResponse> stream;
+    private final Consumer<String> onRefusal;
+    private final Consumer<Status.Code> onEnd;
+    private List<Long> positions = List.of();
+    private volatile boolean ended;
+    private long credit = Limits.SEARCH_WINDOW_BYTES;
+
+    /**
+     * @param onRefusal gets the reason of a failure
+     * @param onEnd runs once, after the last response if there is one
+     */
+    SearchReplies(
+            long searchId, Consumer<SearchResponse> stream, Consumer<String> onRefusal, Consumer<Status.Code> onEnd) {
+        this.onRefusal = onRefusal;
+        this.searchId = searchId;
+        this.stream = stream;
+        this.onEnd = onEnd;
+    }
+
+    /** Has the first response say which log positions are searched. */
+    synchronized void setPositions(List<Long> positions) {
+        this.positions = positions;
+    }
+
+    boolean hasEnded() {
+        return ended;
+    }
+
+    synchronized boolean hasCredit() {
+        return credit > 0 && !ended;
+    }
+
+    synchronized void addCredit(long bytes) {
+        credit += bytes;
+    }
+
+    /** Sends a response, even without credit; or drops it, if the search has ended. */
+    synchronized void send(SearchResponse.Builder response) {
+        if (!ended) {
+            SearchResponse built =
+                    response.setSearchId(searchId).addAllPositions(positions).build();
+            positions = List.of();
+            credit -= built.getSerializedSize();
+            stream.accept(built);
+        }
+    }
+
+    void sendLast(SearchResponse.Builder response) {
+        end(response, Status.Code.OK);
+    }
+
+    void fail(Throwable cause) {
+        StatusRuntimeException failure = ErrorCode.explain(cause);
+        if (!ended) {
+            ErrorCode.reasonOf(failure.getStatus(), failure.getTrailers()).ifPresent(onRefusal);
+        }
+        end(
+                SearchResponse.newBuilder()
+                        .setFailure(StatusProto.fromStatusAndTrailers(failure.getStatus(), failure.getTrailers())
+                                .toByteString()),
+                failure.getStatus().getCode());
+    }
+
+    /** Ends the search with no response, for a coordinator that no longer listens. */
+    void abandon(Status.Code outcome) {
+        end(null, outcome);
+    }
+
+    private void end(SearchResponse.@Nullable Builder last, Status.Code outcome) {
+        synchronized (this) {
+            if (ended) {
+                return;
+            }
+            if (last != null) {
+                send(last.setLast(true));
+            }
+            ended = true;
+        }
+        onEnd.accept(outcome);
+    }
+}
