@@ -17,7 +17,9 @@ if [ "${java_version:-0}" -lt 17 ]; then
   exit 1
 fi
 
-simd_flags='--add-modules=jdk.incubator.vector'
+# Vector API code is very slow until C2 has compiled it, so its kernels get there after a twentieth of the usual calls.
+simd_flags='--add-modules=jdk.incubator.vector -XX:CompileCommand=quiet'
+simd_flags="$simd_flags -XX:CompileCommand=CompileThresholdScaling,io.almagest.index.kernel.Simd*::*,0.05"
 jvm_flags=''
 if [ "$java_version" -ge 24 ]; then
   jvm_flags='--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow'

@@ -77,9 +77,9 @@ public final class JvmCommand {
         return new JvmCommand(prefix, flags, classPath, environment, destination);
     }
 
-    /** A process, not yet started, that runs the {@code almagest} command. */
+    /** A process, not yet started, that runs the {@code almagest} command. A server skips its warm-up unless told otherwise. */
     public ProcessBuilder almagest(List<?> arguments) {
-        return mainClass(Main.class, arguments);
+        return withEnvironment("ALMAGEST_WARM_UP", "0").mainClass(Main.class, arguments);
     }
 
     /** A process, not yet started, that runs a main class with the string form of each argument. */

@@ -3,8 +3,10 @@ package io.almagest.integration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.net.HostAndPort;
 import io.almagest.client.Almagest;
 import io.almagest.client.BulkWriter;
+import io.almagest.client.Data;
 import io.almagest.client.RemoteCollection;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
@@ -12,6 +14,7 @@ import io.almagest.rig.ProcessCluster;
 import io.almagest.rig.ServerArguments;
 import io.almagest.rig.ServerProcess;
 import io.almagest.v1.DataObject;
+import java.lang.ProcessBuilder.Redirect;
 import java.net.ServerSocket;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -96,6 +99,31 @@ class ProcessesTest {
 
         assertThat(Run.of(Map.of(), "count", "c", "--server", second.address()).succeeded())
                 .isEqualTo("50\n");
+    }
+
+    @Test
+    void standaloneWarmsUpUnseenAndSearchesItsNodeThroughNoSocket() throws Exception {
+        Path log = directory.resolve("log");
+        ServerProcess server = processes.add(ServerProcess.start(
+                TestJvm.COMMAND
+                        .withFlags("-Dorg.slf4j.simpleLogger.defaultLogLevel=info")
+                        .withStandardError(Redirect.to(log.toFile())),
+                ServerArguments.standalone(directory.resolve("data"))
+                        .onFreePorts()
+                        .with("--warm-up", 5)));
+        try (Almagest almagest = Almagest.connect(server.address())) {
+            assertThat(Files.readString(log)).contains("Warmed up").doesNotContain("WARN");
+            assertThat(almagest.status().getShardsList()).isEmpty();
+            RemoteCollection points = almagest.create("c", "euclidean");
+            points.upsert(List.of(Data.object("a", Data.vector(1))));
+
+            assertThat(points.knn(Data.vector(0), 1).getHitsCount()).isOne();
+            assertThat(TcpPorts.connected(server.pid()))
+                    .contains(HostAndPort.fromString(server.address()).getPort())
+                    .doesNotContain(
+                            HostAndPort.fromString(almagest.status().getNodes(0).getAddress())
+                                    .getPort());
+        }
     }
 
     @Test

@@ -7,18 +7,22 @@ import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
 import io.almagest.cluster.server.Threads;
+import io.almagest.cluster.warmup.SampleCollection;
+import io.almagest.cluster.warmup.WarmUp;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.coordinator.CoordinatorWarmUp;
 import io.almagest.index.Spaces;
 import io.almagest.model.Limits;
 import io.almagest.node.NodeBudget;
 import io.almagest.node.ShardNode;
+import io.almagest.node.search.NodeWarmUp;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** ZooKeeper, a coordinator and shard nodes in this process, talking over real sockets. */
+/** ZooKeeper, a coordinator and shard nodes in this process, where the coordinator calls the nodes with no socket. */
 public final class StandaloneCluster implements AutoCloseable {
     private static final int MAX_NODES = 16;
 
@@ -80,6 +84,12 @@ public final class StandaloneCluster implements AutoCloseable {
         Limits.check("the number of nodes", nodes, 1, MAX_NODES);
         return Resources.start(resources ->
                 new StandaloneCluster(resources, directory, listenAddress, nodes, maxReplicas, spaces, context));
+    }
+
+    /** Warms up both sides of the query path together. */
+    public static void warmUp(WarmUp warmUp) {
+        SampleCollection sample = new SampleCollection();
+        CoordinatorWarmUp.run(warmUp, sample, NodeWarmUp.sampleNode(warmUp, sample));
     }
 
     /** The coordinator's host:port. */

@@ -5,7 +5,9 @@ import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
+import io.almagest.cluster.warmup.WarmUp;
 import io.almagest.coordinator.Coordinator;
+import io.almagest.coordinator.CoordinatorWarmUp;
 import io.almagest.model.Limits;
 import java.time.Duration;
 import picocli.CommandLine.Command;
@@ -38,6 +40,9 @@ public final class CoordinatorCommand extends ServerCommand {
     @Mixin
     PluginOptions plugins;
 
+    @Mixin
+    WarmUpOption warmUp;
+
     @Override
     int port() {
         return port;
@@ -46,8 +51,10 @@ public final class CoordinatorCommand extends ServerCommand {
     @Override
     StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context) {
         Duration gracePeriod = Duration.ofSeconds(Limits.check("--grace", grace, 1, Integer.MAX_VALUE));
+        Duration warmUpLimit = warmUp.limit();
         Coordinator coordinator = resources.add(Coordinator.start(
                 new Coordinator.Settings(zooKeeper, listenAddress, plugins.spaces(), gracePeriod, context)));
+        WarmUp.run(warmUpLimit, CoordinatorWarmUp::run);
         return new StartedServer(coordinator.address(), coordinator.routes());
     }
 }

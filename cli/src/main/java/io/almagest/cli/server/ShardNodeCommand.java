@@ -6,9 +6,12 @@ import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
+import io.almagest.cluster.warmup.WarmUp;
 import io.almagest.node.NodeBudget;
 import io.almagest.node.ShardNode;
+import io.almagest.node.search.NodeWarmUp;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -47,6 +50,9 @@ public final class ShardNodeCommand extends ServerCommand {
     @Mixin
     PluginOptions plugins;
 
+    @Mixin
+    WarmUpOption warmUp;
+
     @Override
     int port() {
         return port;
@@ -62,6 +68,9 @@ public final class ShardNodeCommand extends ServerCommand {
                 plugins.spaces(),
                 NodeBudget.ofProcess(1).withMaxReplicas(capacity.value()),
                 context);
-        return new StartedServer(resources.add(ShardNode.start(settings)).address(), Routes.NONE);
+        Duration warmUpLimit = warmUp.limit();
+        ShardNode node = resources.add(ShardNode.start(settings));
+        WarmUp.run(warmUpLimit, NodeWarmUp::run);
+        return new StartedServer(node.address(), Routes.NONE);
     }
 }

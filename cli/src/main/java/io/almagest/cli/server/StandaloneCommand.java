@@ -5,8 +5,10 @@ import io.almagest.cluster.process.StartedServer;
 import io.almagest.cluster.server.ListenAddress;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.ServerContext;
+import io.almagest.cluster.warmup.WarmUp;
 import io.almagest.standalone.StandaloneCluster;
 import java.nio.file.Path;
+import java.time.Duration;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -40,6 +42,9 @@ public final class StandaloneCommand extends ServerCommand {
     @Mixin
     PluginOptions plugins;
 
+    @Mixin
+    WarmUpOption warmUp;
+
     @Override
     int port() {
         return port;
@@ -47,8 +52,10 @@ public final class StandaloneCommand extends ServerCommand {
 
     @Override
     StartedServer start(Resources resources, ListenAddress listenAddress, ServerContext context) {
+        Duration warmUpLimit = warmUp.limit();
         StandaloneCluster cluster = resources.add(StandaloneCluster.start(
                 dataDirectory, listenAddress, nodes, capacity.value(), plugins.spaces(), context));
+        WarmUp.run(warmUpLimit, StandaloneCluster::warmUp);
         return new StartedServer(cluster.address(), cluster.routes());
     }
 }
