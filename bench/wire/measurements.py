@@ -67,9 +67,12 @@ def alternate(cluster: Cluster, seconds: float) -> tuple[list[Call], list[Call]]
 
 def one_and_sixteen_callers(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
     """Also asks the nodes how long they searched, since the rest of a call's time is the query path's."""
+    # The many go first, since they warm a JVM up sooner. Explaining goes last, since it deoptimizes some code.
+    many = under_load(cluster, pace, warm_up, 16)
     alone = under_load(cluster, pace, warm_up, 1)
     with cluster.channel() as channel:
         search = cluster.knn(channel, cluster.workload.name, explain=True)
+        callers.drive([search], len(cluster.truth), LEAST_WARM_UP_SECONDS * pace.warm_up_scale)
         calls = [timed(search, query) for query in range(EXPLAINED_QUERIES)]
     callers.check(cluster, calls)
     inside = [max(node.microseconds for node in call.reply.stats.nodes) / 1000 for call in calls]
@@ -78,7 +81,7 @@ def one_and_sixteen_callers(cluster: Cluster, pace: Pace, warm_up: float) -> Fig
         **alone,
         figures.at(1, figures.NODE_SEARCH): statistics.median(inside),
         figures.at(1, figures.OUTSIDE_SEARCH): statistics.median(outside),
-        **under_load(cluster, pace, warm_up, 16),
+        **many,
     }
 
 

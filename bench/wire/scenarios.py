@@ -114,7 +114,7 @@ SCENARIOS = [
         "standalone against Redis and pgvector",
         Setup("embeddings", STANDALONE),
         measurements.one_and_sixteen_callers,
-        warm_up_seconds=25,
+        warm_up_seconds=40,
         targets=lead_over_servers(2.5),
     ),
     Scenario(
@@ -122,7 +122,7 @@ SCENARIOS = [
         "three node processes",
         Setup("embeddings", nodes=3),
         measurements.one_and_sixteen_callers,
-        warm_up_seconds=30,
+        warm_up_seconds=40,
         targets=[],
     ),
     Scenario(
@@ -130,7 +130,7 @@ SCENARIOS = [
         "standalone against Redis and pgvector",
         Setup("fashion", STANDALONE),
         measurements.one_and_sixteen_callers,
-        warm_up_seconds=25,
+        warm_up_seconds=40,
         targets=lead_over_servers(10),
     ),
     Scenario(
