@@ -74,7 +74,7 @@ SCENARIOS = [
         "three node processes, 64 callers",
         Setup("places", nodes=3),
         measurements.many_callers,
-        warm_up_seconds=90,
+        warm_up_seconds=110,
         targets=[share_of_release(at(64, figures.CPU), 1 / 5)],
     ),
     Scenario(

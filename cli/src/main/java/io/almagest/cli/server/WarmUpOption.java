@@ -11,7 +11,7 @@ final class WarmUpOption {
     @Option(
             names = "--warm-up",
             paramLabel = "SECONDS",
-            defaultValue = "8",
+            defaultValue = "4",
             description =
                     "The most time to spend on compiling the search code before 'ready'; 0 skips it (default: ${DEFAULT-VALUE}).")
     int seconds;
