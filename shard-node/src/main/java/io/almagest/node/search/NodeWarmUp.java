@@ -54,7 +54,6 @@ public final class NodeWarmUp {
 
     /** Starts a node that searches the sample, for a coordinator in this process to call. */
     public static BindableService sampleNode(WarmUp warmUp, SampleCollection sample) {
-
         SearchHost host = warmUp.add(SearchHost.start(
                 new SampleShard(sample.model().space(), sample.index()), Runnable::run, new Metrics()));
         return new ShardServiceGrpc.ShardServiceImplBase() {
