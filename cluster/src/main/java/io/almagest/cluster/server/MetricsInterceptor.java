@@ -23,7 +23,7 @@ public record MetricsInterceptor(Metrics metrics) implements ServerInterceptor {
                 || call.getMethodDescriptor().getType() == MethodDescriptor.MethodType.BIDI_STREAMING) {
             return next.startCall(call, headers);
         }
-        Metered<Q, R> metered = new Metered<>(call, name.substring(name.lastIndexOf('.') + 1), metrics);
+        Metered<Q, R> metered = new Metered<>(call, labelOf(call.getMethodDescriptor()), metrics);
         return new SimpleForwardingServerCallListener<>(next.startCall(metered, headers)) {
             @Override
             public void onCancel() {
@@ -32,6 +32,12 @@ public record MetricsInterceptor(Metrics metrics) implements ServerInterceptor {
                 super.onCancel();
             }
         };
+    }
+
+    /** A method's name in the metrics, such as {@code ShardService/Search}. */
+    public static String labelOf(MethodDescriptor<?, ?> method) {
+        String name = method.getFullMethodName();
+        return name.substring(name.lastIndexOf('.') + 1);
     }
 
     private static final class Metered<Q, R> extends SimpleForwardingServerCall<Q, R> {

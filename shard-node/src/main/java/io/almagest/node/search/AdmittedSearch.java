@@ -1,11 +1,13 @@
 package io.almagest.node.search;
 
 import io.almagest.cluster.server.InlinePolicy;
+import io.almagest.cluster.server.MetricsInterceptor;
 import io.almagest.node.shard.SearchView;
 import io.almagest.node.v1.SearchRequest;
 import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.node.v1.ShardAt;
+import io.almagest.node.v1.ShardServiceGrpc;
 import io.grpc.Deadline;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * search ends. Safe for any thread.
  */
 final class AdmittedSearch {
-    private static final String METHOD = "Search";
+    private static final String METHOD = MetricsInterceptor.labelOf(ShardServiceGrpc.getSearchMethod());
 
     private final long began = System.nanoTime();
     private final SearchHost host;
