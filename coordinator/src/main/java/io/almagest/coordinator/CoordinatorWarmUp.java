@@ -10,11 +10,11 @@ import io.almagest.coordinator.routing.Router;
 import io.almagest.coordinator.service.SearchEndpoint;
 import io.almagest.model.Limits;
 import io.almagest.node.v1.QueryReport;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchRequests;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchResponses;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnRequest;
@@ -57,16 +57,16 @@ public final class CoordinatorWarmUp {
     /** Answers each search at once, with hits whose distances depend on its query. */
     private static final class CannedNode extends ShardServiceGrpc.ShardServiceImplBase {
         @Override
-        public StreamObserver<SearchRequests> search(StreamObserver<SearchResponses> responses) {
-            ((ServerCallStreamObserver<SearchResponses>) responses).setOnCancelHandler(() -> {});
+        public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> responses) {
+            ((ServerCallStreamObserver<SearchResponse>) responses).setOnCancelHandler(() -> {});
             return new StreamObserver<>() {
                 @Override
-                public void onNext(SearchRequests batch) {
-                    SearchResponses.Builder answers = SearchResponses.newBuilder();
-                    batch.getRequestsList().stream()
-                            .filter(SearchRequest::hasStart)
+                public void onNext(SearchRequest batch) {
+                    SearchResponse.Builder answers = SearchResponse.newBuilder();
+                    batch.getStepsList().stream()
+                            .filter(SearchStep::hasStart)
                             .map(CannedNode::answer)
-                            .forEach(answers::addResponses);
+                            .forEach(answers::addReplies);
                     responses.onNext(answers.build());
                 }
 
@@ -80,7 +80,7 @@ public final class CoordinatorWarmUp {
             };
         }
 
-        private static SearchResponse answer(SearchRequest request) {
+        private static SearchReply answer(SearchStep request) {
             SearchStart start = request.getStart();
             int shard = start.getShards(0).getShard();
             QueryReport.Builder report = QueryReport.newBuilder()
@@ -90,7 +90,7 @@ public final class CoordinatorWarmUp {
                         .setId(Integer.toString(2 * hit + shard))
                         .setDistance(start.getQueries(0).getPivotDistances(hit + shard)));
             }
-            return SearchResponse.newBuilder()
+            return SearchReply.newBuilder()
                     .setSearchId(request.getSearchId())
                     .addPositions(1)
                     .addReports(report)

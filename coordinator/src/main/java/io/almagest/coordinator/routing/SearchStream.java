@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.almagest.cluster.server.BatchingWriter;
 import io.almagest.cluster.server.ErrorCode;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchRequests;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchResponses;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 public final class SearchStream {
     /** Hears of one search, on the stream's loop, until its last response or its failure. It must not throw. */
     public interface Listener {
-        void onResponse(SearchResponse response);
+        void onResponse(SearchReply response);
 
         void onFailure(StatusRuntimeException failure);
     }
@@ -42,8 +42,8 @@ public final class SearchStream {
 
     private final Executor loop;
     private final Map<Long, Listener> searches = new HashMap<>();
-    private final ClientCall<SearchRequests, SearchResponses> call;
-    private final BatchingWriter<SearchRequest> writer;
+    private final ClientCall<SearchRequest, SearchResponse> call;
+    private final BatchingWriter<SearchStep> writer;
     private long lastId;
     private @Nullable StatusRuntimeException closedBy;
 
@@ -60,7 +60,7 @@ public final class SearchStream {
                 loop,
                 () -> !isClosed() && call.isReady(),
                 requests -> call.sendMessage(
-                        SearchRequests.newBuilder().addAllRequests(requests).build()));
+                        SearchRequest.newBuilder().addAllSteps(requests).build()));
         call.start(new Demultiplexer(), new Metadata());
         call.request(PREFETCHED_MESSAGES);
     }
@@ -77,13 +77,13 @@ public final class SearchStream {
             // A call on a channel that has been shut down may close as it starts.
             loop.execute(this::failSearches);
         } else {
-            send(lastId, SearchRequest.newBuilder().setStart(start));
+            send(lastId, SearchStep.newBuilder().setStart(start));
         }
         return lastId;
     }
 
     /** Sends a step of a search, unless that has ended. */
-    public void send(long id, SearchRequest.Builder step) {
+    public void send(long id, SearchStep.Builder step) {
         if (searches.containsKey(id)) {
             writer.add(step.setSearchId(id).build());
         }
@@ -95,24 +95,22 @@ public final class SearchStream {
             boolean startUnsent = writer.discard(step -> step.getSearchId() == id && step.hasStart());
             writer.discard(step -> step.getSearchId() == id);
             if (!startUnsent) {
-                writer.add(SearchRequest.newBuilder()
-                        .setSearchId(id)
-                        .setCancel(true)
-                        .build());
+                writer.add(
+                        SearchStep.newBuilder().setSearchId(id).setCancel(true).build());
             }
         }
     }
 
-    private final class Demultiplexer extends ClientCall.Listener<SearchResponses> {
+    private final class Demultiplexer extends ClientCall.Listener<SearchResponse> {
         @Override
         public void onReady() {
             writer.flush();
         }
 
         @Override
-        public void onMessage(SearchResponses batch) {
+        public void onMessage(SearchResponse batch) {
             call.request(1);
-            for (SearchResponse response : batch.getResponsesList()) {
+            for (SearchReply response : batch.getRepliesList()) {
                 Listener listener = response.getLast()
                         ? searches.remove(response.getSearchId())
                         : searches.get(response.getSearchId());
@@ -141,7 +139,7 @@ public final class SearchStream {
         failed.forEach(listener -> listener.onFailure(requireNonNull(closedBy)));
     }
 
-    private static StatusRuntimeException failureOf(SearchResponse response) {
+    private static StatusRuntimeException failureOf(SearchReply response) {
         try {
             return StatusProto.toStatusRuntimeException(com.google.rpc.Status.parseFrom(response.getFailure()));
         } catch (InvalidProtocolBufferException e) {

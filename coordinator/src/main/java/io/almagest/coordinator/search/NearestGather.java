@@ -8,9 +8,9 @@ import io.almagest.index.search.TopKCollector;
 import io.almagest.model.search.WireResults;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.QueryReport;
-import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.SearchStats;
@@ -57,7 +57,7 @@ final class NearestGather extends ScatterGather {
     }
 
     @Override
-    void gather(NodeCall from, SearchResponse response) {
+    void gather(NodeCall from, SearchReply response) {
         from.consumed(response);
         for (Hit hit : response.getPayloadsList()) {
             payloads.put(hit.getId(), fetchBudget == null ? hit : fetchBudget.charge(hit));
@@ -102,7 +102,7 @@ final class NearestGather extends ScatterGather {
             if (node.hasEnded()) {
                 checkState(ids.getIdsCount() == 0, "a node has ended a search without all its payloads");
             } else {
-                node.send(SearchRequest.newBuilder().setFetch(ids));
+                node.send(SearchStep.newBuilder().setFetch(ids));
                 awaitedFetches++;
             }
         }

@@ -5,9 +5,9 @@ import io.almagest.coordinator.routing.SearchStream;
 import io.almagest.model.Limits;
 import io.almagest.model.search.WireResults;
 import io.almagest.node.v1.QueryReport;
-import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.v1.SearchStats;
 import io.grpc.StatusRuntimeException;
 
@@ -45,7 +45,7 @@ final class NodeCall implements SearchStream.Listener {
     }
 
     @Override
-    public void onResponse(SearchResponse response) {
+    public void onResponse(SearchReply response) {
         responded = true;
         ended = response.getLast();
         owner.onResponse(this, response);
@@ -57,17 +57,17 @@ final class NodeCall implements SearchStream.Listener {
     }
 
     /** Lets the node send as much again. Credit goes back a chunk at a time, so a small search needs none. */
-    void consumed(SearchResponse response) {
+    void consumed(SearchReply response) {
         if (!ended) {
             uncreditedBytes += response.getSerializedSize();
             if (uncreditedBytes >= Limits.SEARCH_CHUNK_BYTES) {
-                send(SearchRequest.newBuilder().setCredit(uncreditedBytes));
+                send(SearchStep.newBuilder().setCredit(uncreditedBytes));
                 uncreditedBytes = 0;
             }
         }
     }
 
-    void send(SearchRequest.Builder step) {
+    void send(SearchStep.Builder step) {
         stream.send(id, step);
     }
 

@@ -2,7 +2,7 @@ package io.almagest.coordinator.search;
 
 import com.google.common.math.IntMath;
 import io.almagest.node.v1.QueryReport;
-import io.almagest.node.v1.SearchRequest;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.SharedRadii;
 import io.almagest.node.v1.SharedRadius;
 import java.math.RoundingMode;
@@ -68,7 +68,7 @@ final class RadiusExchange {
             reporter.ended |= report.hasStats();
             addUpdates(report.getQuery(), updates);
         }
-        updates.forEach((node, radii) -> node.send(SearchRequest.newBuilder().setRadii(radii)));
+        updates.forEach((node, radii) -> node.send(SearchStep.newBuilder().setRadii(radii)));
     }
 
     private void addUpdates(int query, Map<NodeCall, SharedRadii.Builder> updates) {

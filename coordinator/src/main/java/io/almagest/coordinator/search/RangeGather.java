@@ -3,7 +3,7 @@ package io.almagest.coordinator.search;
 import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.model.Limits;
 import io.almagest.node.v1.QueryReport;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.v1.RangePart;
 import io.almagest.v1.RangeResponse;
 import java.util.ArrayDeque;
@@ -20,7 +20,7 @@ final class RangeGather extends ScatterGather {
     /** A node may be this many full responses ahead: its window, and one that it began with credit left. */
     private static final int RESPONSES_AHEAD = Limits.SEARCH_WINDOW_BYTES / Limits.SEARCH_CHUNK_BYTES + 1;
 
-    private record Received(NodeCall from, SearchResponse response) {}
+    private record Received(NodeCall from, SearchReply response) {}
 
     private final RangeSearch search;
     private final MemoryLimiter.Reservation memory = MemoryLimiter.current();
@@ -48,7 +48,7 @@ final class RangeGather extends ScatterGather {
     }
 
     @Override
-    void gather(NodeCall from, SearchResponse response) {
+    void gather(NodeCall from, SearchReply response) {
         inbox.add(new Received(from, response));
         inboxBytes += response.getSerializedSize();
         // Any node may run ahead with responses this large. Charging for that now sheds a call at its start, not

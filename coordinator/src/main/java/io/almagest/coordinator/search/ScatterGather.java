@@ -2,7 +2,7 @@ package io.almagest.coordinator.search;
 
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.ShardsUnavailableException;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
 import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ abstract sealed class ScatterGather implements AutoCloseable permits NearestGath
     }
 
     /** Takes a node's response. The node sends more only as far as its responses are {@link NodeCall#consumed}. */
-    abstract void gather(NodeCall from, SearchResponse response);
+    abstract void gather(NodeCall from, SearchReply response);
 
     /** Answers a part that no node is asked about: it has no queries, or all its shards are missing. */
     abstract void gatherNothing();
@@ -45,7 +45,7 @@ abstract sealed class ScatterGather implements AutoCloseable permits NearestGath
         }
     }
 
-    final void onResponse(NodeCall from, SearchResponse response) {
+    final void onResponse(NodeCall from, SearchReply response) {
         step(() -> {
             if (response.getMissingShardsCount() > 0) {
                 failOver(part.read()

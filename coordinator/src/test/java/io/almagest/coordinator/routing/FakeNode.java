@@ -10,10 +10,10 @@ import io.almagest.node.v1.DescribeResponse;
 import io.almagest.node.v1.QueryReport;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchRequests;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchResponses;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.node.v1.WriteRequest;
@@ -63,8 +63,8 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     /** Searches get no response but what the test gives to {@link #respond}. */
     public volatile boolean holdsSearches;
 
-    public final List<StreamObserver<SearchResponses>> searchStreams = new CopyOnWriteArrayList<>();
-    public final BlockingQueue<SearchRequest> searchSteps = new LinkedBlockingQueue<>();
+    public final List<StreamObserver<SearchResponse>> searchStreams = new CopyOnWriteArrayList<>();
+    public final BlockingQueue<SearchStep> searchSteps = new LinkedBlockingQueue<>();
 
     /** Runs when a write or a read arrives. */
     public Runnable onCall = () -> {};
@@ -141,12 +141,12 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     @Override
-    public StreamObserver<SearchRequests> search(StreamObserver<SearchResponses> replies) {
+    public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
         searchStreams.add(replies);
         return new StreamObserver<>() {
             @Override
-            public void onNext(SearchRequests batch) {
-                for (SearchRequest request : batch.getRequestsList()) {
+            public void onNext(SearchRequest batch) {
+                for (SearchStep request : batch.getStepsList()) {
                     searchSteps.add(request);
                     if (request.hasStart() && !holdsSearches && !answer(request, replies)) {
                         return;
@@ -165,18 +165,18 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     /** Gives every query the same hits. Returns false if it has failed the stream. */
-    private boolean answer(SearchRequest request, StreamObserver<SearchResponses> replies) {
+    private boolean answer(SearchStep request, StreamObserver<SearchResponse> replies) {
         if (down) {
             replies.onError(Status.UNAVAILABLE.asRuntimeException());
             return false;
         }
         List<Integer> shards = Lists.transform(request.getStart().getShardsList(), ShardAt::getShard);
-        SearchResponse.Builder last = SearchResponse.newBuilder().setLast(true);
+        SearchReply.Builder last = SearchReply.newBuilder().setLast(true);
         shards.stream().filter(notServing::contains).forEach(last::addMissingShards);
         if (last.getMissingShardsCount() == 0) {
             send(
                     request,
-                    SearchResponse.newBuilder().addAllPositions(Collections.nCopies(shards.size(), position)),
+                    SearchReply.newBuilder().addAllPositions(Collections.nCopies(shards.size(), position)),
                     replies);
             List<Hit> found = shards.stream()
                     .flatMap(shard -> hits.getOrDefault(shard, List.of()).stream())
@@ -185,7 +185,7 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
                 for (Hit hit : found) {
                     send(
                             request,
-                            SearchResponse.newBuilder()
+                            SearchReply.newBuilder()
                                     .addReports(QueryReport.newBuilder()
                                             .setQuery(query)
                                             .addHits(hit)),
@@ -205,20 +205,19 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
         return true;
     }
 
-    private static void send(
-            SearchRequest start, SearchResponse.Builder response, StreamObserver<SearchResponses> replies) {
-        replies.onNext(SearchResponses.newBuilder()
-                .addResponses(response.setSearchId(start.getSearchId()))
+    private static void send(SearchStep start, SearchReply.Builder response, StreamObserver<SearchResponse> replies) {
+        replies.onNext(SearchResponse.newBuilder()
+                .addReplies(response.setSearchId(start.getSearchId()))
                 .build());
     }
 
     /** Sends a response of a held search, on the newest stream. */
-    public void respond(SearchRequest start, SearchResponse.Builder response) {
+    public void respond(SearchStep start, SearchReply.Builder response) {
         send(start, response, Iterables.getLast(searchStreams));
     }
 
     /** Waits for the next step of a search to arrive. */
-    public SearchRequest nextStep() {
+    public SearchStep nextStep() {
         return Threads.take(searchSteps);
     }
 }

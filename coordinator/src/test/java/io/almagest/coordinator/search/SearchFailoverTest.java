@@ -16,9 +16,9 @@ import io.almagest.coordinator.routing.FakeNode;
 import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.routing.SearchStream;
-import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeBatchRequest;
 import io.almagest.v1.RangePart;
@@ -79,7 +79,7 @@ class SearchFailoverTest extends SearchFixture {
         BlockingQueue<Object> outcomes = new LinkedBlockingQueue<>();
         SearchStream.Listener listener = new SearchStream.Listener() {
             @Override
-            public void onResponse(SearchResponse response) {
+            public void onResponse(SearchReply response) {
                 outcomes.add(response);
             }
 
@@ -114,7 +114,7 @@ class SearchFailoverTest extends SearchFixture {
         create("a");
         a.holdsSearches = true;
         Future<KnnResponse> response = async().knn(nearest(1).build());
-        SearchRequest start = a.nextStep();
+        SearchStep start = a.nextStep();
 
         a.frozen = true;
         cluster.poll();
@@ -203,14 +203,14 @@ class SearchFailoverTest extends SearchFixture {
         a.holdsSearches = true;
         var stream = SearchServiceGrpc.newBlockingV2Stub(channel)
                 .rangeBatch(rangeOfEach(3).build());
-        SearchRequest first = a.nextStep();
+        SearchStep first = a.nextStep();
         a.respond(first, response(ended(0, 1), found(1, 2), ended(2, 3)));
         assertThat(stream.read().getPartsList())
                 .extracting(RangePart::getQuery, RangePart::getLast)
                 .containsExactly(tuple(0, false), tuple(1, false), tuple(2, false), tuple(0, true));
 
         a.respond(first, failure(ErrorCode.SHARD_UNAVAILABLE.because("it has moved")));
-        SearchRequest second = a.nextStep();
+        SearchStep second = a.nextStep();
         a.respond(second, response(ended(0, 2, 4), ended(1, 3)).setLast(true));
 
         assertThat(second.getStart().getQueriesCount()).isEqualTo(2);
@@ -226,7 +226,7 @@ class SearchFailoverTest extends SearchFixture {
     void aNodeThatShedsASearchEndsItOnTheOthersAndKeepsItsStream() {
         createHeld();
         Future<KnnResponse> response = async().knn(nearest(1).build());
-        SearchRequest onB = b.nextStep();
+        SearchStep onB = b.nextStep();
 
         a.respond(a.nextStep(), failure(ErrorCode.OVERLOADED.because("busy")));
 
@@ -240,8 +240,8 @@ class SearchFailoverTest extends SearchFixture {
         assertThat(a.searchStreams).hasSize(1);
     }
 
-    private static SearchResponse.Builder failure(StatusRuntimeException failure) {
-        return SearchResponse.newBuilder()
+    private static SearchReply.Builder failure(StatusRuntimeException failure) {
+        return SearchReply.newBuilder()
                 .setLast(true)
                 .setFailure(StatusProto.fromThrowable(failure).toByteString());
     }

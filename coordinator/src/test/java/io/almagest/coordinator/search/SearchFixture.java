@@ -8,7 +8,7 @@ import io.almagest.coordinator.routing.ReadConsistency;
 import io.almagest.coordinator.routing.ReadContext;
 import io.almagest.coordinator.service.SearchEndpoint;
 import io.almagest.node.v1.QueryReport;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnBatchRequest;
 import io.almagest.v1.KnnRequest;
@@ -132,8 +132,8 @@ abstract class SearchFixture {
         return found(query, distances).setStats(SearchStats.getDefaultInstance());
     }
 
-    static SearchResponse.Builder response(QueryReport.Builder... reports) {
-        SearchResponse.Builder response = SearchResponse.newBuilder();
+    static SearchReply.Builder response(QueryReport.Builder... reports) {
+        SearchReply.Builder response = SearchReply.newBuilder();
         List.of(reports).forEach(response::addReports);
         return response;
     }

@@ -16,7 +16,7 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
 import io.almagest.model.Limits;
 import io.almagest.node.v1.Ids;
-import io.almagest.node.v1.SearchRequest;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.SharedRadius;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnResponse;
@@ -56,7 +56,7 @@ class SearchProtocolTest extends SearchFixture {
         assertThat(b.searchSteps)
                 .filteredOn(step -> !step.hasRadii())
                 .hasSize(20)
-                .allMatch(SearchRequest::hasStart);
+                .allMatch(SearchStep::hasStart);
     }
 
     @Test
@@ -90,8 +90,8 @@ class SearchProtocolTest extends SearchFixture {
     void aLoneQuerysRadiusGoesOnlyToANodeThatHasShownItIsSlow() {
         createHeld();
         Future<KnnResponse> answer = async().knn(nearest(2).build());
-        SearchRequest onA = a.nextStep();
-        SearchRequest onB = b.nextStep();
+        SearchStep onA = a.nextStep();
+        SearchStep onB = b.nextStep();
 
         a.respond(onA, response(ended(0, 3, 5)).setLast(true));
         b.respond(onB, response(found(0, 4)));
@@ -106,7 +106,7 @@ class SearchProtocolTest extends SearchFixture {
     void aBatchSharesARadiusForEachQuery() {
         createHeld();
         var unused = async().knnBatch(nearestOfEach(3, 2).build());
-        SearchRequest onA = a.nextStep();
+        SearchStep onA = a.nextStep();
         assertThat(b.nextStep().getStart().getSharesRadius()).isTrue();
 
         a.respond(onA, response(ended(0, 1, 3), found(1, 9), found(2, 5, 7)));
@@ -122,8 +122,8 @@ class SearchProtocolTest extends SearchFixture {
         var unused = async().knn(nearest(4)
                 .setQuery(Value.newBuilder().setText("long ".repeat(400)))
                 .build());
-        SearchRequest onA = a.nextStep();
-        SearchRequest onB = b.nextStep();
+        SearchStep onA = a.nextStep();
+        SearchStep onB = b.nextStep();
         assertThat(onA.getStart().getDistanceLimit()).isEqualTo(2);
 
         a.respond(onA, response(found(0, 5, 7).setEndsRound(true)));
@@ -150,7 +150,7 @@ class SearchProtocolTest extends SearchFixture {
                 .toArray();
         Future<KnnResponse> answer =
                 async().knn(nearest(2).setIncludePayload(true).build());
-        SearchRequest onB = b.nextStep();
+        SearchStep onB = b.nextStep();
         Hit nearest = withPayload(hits(1).get(0));
         Hit second = withPayload(hits(inShard1).get(0));
 
@@ -171,7 +171,7 @@ class SearchProtocolTest extends SearchFixture {
         Hit nearest = withPayload(hits(1).get(0));
 
         a.respond(a.nextStep(), response(ended(0, 1)).addPayloads(nearest).setLast(true));
-        SearchRequest onB = b.nextStep();
+        SearchStep onB = b.nextStep();
         b.respond(onB, response(ended(0, 2)));
 
         assertThat(b.nextStep())
@@ -189,7 +189,7 @@ class SearchProtocolTest extends SearchFixture {
 
         answer.cancel(true);
 
-        assertThat(List.of(a.nextStep(), b.nextStep())).allMatch(SearchRequest::getCancel);
+        assertThat(List.of(a.nextStep(), b.nextStep())).allMatch(SearchStep::getCancel);
     }
 
     @Test
@@ -197,7 +197,7 @@ class SearchProtocolTest extends SearchFixture {
         create("a");
         a.holdsSearches = true;
         var slow = SearchServiceGrpc.newBlockingV2Stub(channel).range(range().build());
-        SearchRequest start = a.nextStep();
+        SearchStep start = a.nextStep();
         for (int chunk = 0; chunk < 4; chunk++) {
             a.respond(
                     start,
@@ -207,7 +207,7 @@ class SearchProtocolTest extends SearchFixture {
 
         assertThat(blocking().knn(nearest(1).build()).getHitsList()).isEqualTo(hits(1));
         // The stub asks for one message ahead.
-        assertThat(a.searchSteps).filteredOn(SearchRequest::hasCredit).hasSize(1);
+        assertThat(a.searchSteps).filteredOn(SearchStep::hasCredit).hasSize(1);
 
         a.searchSteps.clear();
         for (int chunk = 1; chunk < 4; chunk++) {

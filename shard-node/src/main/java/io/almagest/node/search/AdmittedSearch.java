@@ -3,9 +3,9 @@ package io.almagest.node.search;
 import io.almagest.cluster.server.InlinePolicy;
 import io.almagest.cluster.server.MetricsInterceptor;
 import io.almagest.node.shard.SearchView;
-import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.grpc.Deadline;
@@ -30,7 +30,7 @@ final class AdmittedSearch {
     private final ViewSet views = new ViewSet();
     private volatile @Nullable NodeSearch search;
 
-    AdmittedSearch(SearchHost host, SearchRequest request, Consumer<SearchResponse> stream, Runnable onEnd) {
+    AdmittedSearch(SearchHost host, SearchStep request, Consumer<SearchReply> stream, Runnable onEnd) {
         this.host = host;
         this.start = request.getStart();
         this.onEnd = onEnd;
@@ -66,7 +66,7 @@ final class AdmittedSearch {
     /** Searches nothing unless every shard has a view, since the coordinator would only have to ask again. */
     private void awaitViews() {
         Deadline deadline = ShardViews.catchUpDeadline();
-        SearchResponse.Builder refusal = SearchResponse.newBuilder();
+        SearchReply.Builder refusal = SearchReply.newBuilder();
         for (ShardAt shard : start.getShardsList().subList(views.size(), start.getShardsCount())) {
             host.shards
                     .awaitView(start.getCollectionId(), shard, deadline)
@@ -86,7 +86,7 @@ final class AdmittedSearch {
         begun.begin();
     }
 
-    void onRequest(SearchRequest request) {
+    void onRequest(SearchStep request) {
         NodeSearch running = search;
         if (request.hasCancel()) {
             cancel();

@@ -16,9 +16,9 @@ import io.almagest.model.search.SearchSpec;
 import io.almagest.model.search.WireResults;
 import io.almagest.node.v1.Query;
 import io.almagest.node.v1.QueryReport;
-import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.v1.Hit;
 import io.almagest.v1.SearchStats;
@@ -204,7 +204,7 @@ final class NodeSearch {
     }
 
     private void report(List<QueryTask> turn) {
-        SearchResponse.Builder response = SearchResponse.newBuilder();
+        SearchReply.Builder response = SearchReply.newBuilder();
         int bytes = 0;
         for (QueryTask task : turn) {
             while (task.hasReport() && replies.hasCredit()) {
@@ -213,7 +213,7 @@ final class NodeSearch {
                 bytes += report.getSerializedSize();
                 if (bytes >= Limits.SEARCH_CHUNK_BYTES) {
                     send(response);
-                    response = SearchResponse.newBuilder();
+                    response = SearchReply.newBuilder();
                     bytes = 0;
                 }
             }
@@ -228,7 +228,7 @@ final class NodeSearch {
         return (spec.includePayload() && !start.hasK() ? views.addPayload(hit) : hit).build();
     }
 
-    private void send(SearchResponse.Builder response) {
+    private void send(SearchReply.Builder response) {
         int ending = 0;
         for (int i = 0; i < response.getReportsCount(); i++) {
             ending += response.getReports(i).hasStats() ? 1 : 0;
@@ -249,7 +249,7 @@ final class NodeSearch {
     }
 
     /** Adds the payloads of all of a lone query's candidates, or none. */
-    private boolean addSmallPayloads(SearchResponse.Builder response) {
+    private boolean addSmallPayloads(SearchReply.Builder response) {
         if (tasks.size() > 1 || start.getK() > MAX_K_WITH_PAYLOADS) {
             return false;
         }
@@ -262,7 +262,7 @@ final class NodeSearch {
     }
 
     /** Takes a step from the coordinator, other than a start or a cancellation. */
-    synchronized void onRequest(SearchRequest request) {
+    synchronized void onRequest(SearchStep request) {
         switch (request.getStepCase()) {
             case RADII ->
                 request.getRadii()

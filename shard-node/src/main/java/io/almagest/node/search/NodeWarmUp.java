@@ -11,11 +11,11 @@ import io.almagest.cluster.warmup.WarmUp;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Space;
 import io.almagest.node.shard.SearchView;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchRequests;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchResponses;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.v1.DataObject;
@@ -36,7 +36,7 @@ public final class NodeWarmUp {
         SampleCollection sample = new SampleCollection();
         BindableService node = sampleNode(warmUp, sample);
         Responses responses = new Responses();
-        StreamObserver<SearchRequests> stream = ShardServiceGrpc.newStub(
+        StreamObserver<SearchRequest> stream = ShardServiceGrpc.newStub(
                         warmUp.serveOnLoopback(server -> server.addService(node))
                                 .apply(0))
                 .withExecutor(EventLoops.executor(0))
@@ -44,9 +44,8 @@ public final class NodeWarmUp {
         List<SearchStart> starts = sample.starts();
         warmUp.repeat(number -> {
             ListenableFuture<?> ended = responses.expect(number);
-            stream.onNext(SearchRequests.newBuilder()
-                    .addRequests(
-                            SearchRequest.newBuilder().setSearchId(number).setStart(starts.get(number % starts.size())))
+            stream.onNext(SearchRequest.newBuilder()
+                    .addSteps(SearchStep.newBuilder().setSearchId(number).setStart(starts.get(number % starts.size())))
                     .build());
             return ended;
         });
@@ -58,23 +57,23 @@ public final class NodeWarmUp {
                 new SampleShard(sample.model().space(), sample.index()), Runnable::run, new Metrics()));
         return new ShardServiceGrpc.ShardServiceImplBase() {
             @Override
-            public StreamObserver<SearchRequests> search(StreamObserver<SearchResponses> responses) {
+            public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> responses) {
                 return host.serve(responses);
             }
         };
     }
 
     /** Says when each search has ended. It belongs to the first event loop. */
-    private static final class Responses implements StreamObserver<SearchResponses> {
-        private final Map<Long, SettableFuture<SearchResponse>> open = new HashMap<>();
+    private static final class Responses implements StreamObserver<SearchResponse> {
+        private final Map<Long, SettableFuture<SearchReply>> open = new HashMap<>();
 
         ListenableFuture<?> expect(long searchId) {
             return open.computeIfAbsent(searchId, unused -> SettableFuture.create());
         }
 
         @Override
-        public void onNext(SearchResponses batch) {
-            for (SearchResponse response : batch.getResponsesList()) {
+        public void onNext(SearchResponse batch) {
+            for (SearchReply response : batch.getRepliesList()) {
                 if (!response.getFailure().isEmpty()) {
                     onError(new IllegalStateException(response.getFailure().toStringUtf8()));
                 } else if (response.getLast()) {

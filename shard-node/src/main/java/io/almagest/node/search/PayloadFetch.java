@@ -1,7 +1,7 @@
 package io.almagest.node.search;
 
 import io.almagest.model.Limits;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.v1.Hit;
 import java.util.Iterator;
 import java.util.List;
@@ -23,7 +23,7 @@ final class PayloadFetch extends Job {
     }
 
     /** Adds payloads to a response until that has about {@link Limits#SEARCH_CHUNK_BYTES} of them. */
-    static void read(Iterator<String> ids, ViewSet views, SearchResponse.Builder response) {
+    static void read(Iterator<String> ids, ViewSet views, SearchReply.Builder response) {
         for (int bytes = 0; bytes < Limits.SEARCH_CHUNK_BYTES && ids.hasNext(); ) {
             Hit hit = views.addPayload(Hit.newBuilder().setId(ids.next())).build();
             response.addPayloads(hit);
@@ -43,7 +43,7 @@ final class PayloadFetch extends Job {
     }
 
     private void sendChunk() {
-        SearchResponse.Builder response = SearchResponse.newBuilder();
+        SearchReply.Builder response = SearchReply.newBuilder();
         read(ids, views, response);
         if (ids.hasNext()) {
             replies.send(response);

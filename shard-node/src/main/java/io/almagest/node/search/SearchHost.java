@@ -5,8 +5,8 @@ import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.EventLoops;
 import io.almagest.cluster.server.InlinePolicy;
 import io.almagest.cluster.server.Threads;
-import io.almagest.node.v1.SearchRequests;
-import io.almagest.node.v1.SearchResponses;
+import io.almagest.node.v1.SearchRequest;
+import io.almagest.node.v1.SearchResponse;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
@@ -64,11 +64,11 @@ public final class SearchHost implements AutoCloseable {
     }
 
     /** Serves a coordinator's stream, on the event loop that it arrived on. */
-    public StreamObserver<SearchRequests> serve(StreamObserver<SearchResponses> stream) {
-        return serve((ServerCallStreamObserver<SearchResponses>) stream, EventLoops.executor(EventLoops.current()));
+    public StreamObserver<SearchRequest> serve(StreamObserver<SearchResponse> stream) {
+        return serve((ServerCallStreamObserver<SearchResponse>) stream, EventLoops.executor(EventLoops.current()));
     }
 
-    SearchSession serve(ServerCallStreamObserver<SearchResponses> stream, Executor loop) {
+    SearchSession serve(ServerCallStreamObserver<SearchResponse> stream, Executor loop) {
         SearchSession session = new SearchSession(this, stream, loop);
         sessions.add(session);
         session.closeIfDrained();

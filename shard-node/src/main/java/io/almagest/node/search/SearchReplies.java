@@ -2,7 +2,7 @@ package io.almagest.node.search;
 
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.model.Limits;
-import io.almagest.node.v1.SearchResponse;
+import io.almagest.node.v1.SearchReply;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.protobuf.StatusProto;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SearchReplies {
     private final long searchId;
-    private final Consumer<SearchResponse> stream;
+    private final Consumer<SearchReply> stream;
     private final Consumer<String> onRefusal;
     private final Consumer<Status.Code> onEnd;
     private List<Long> positions = List.of();
@@ -28,7 +28,7 @@ final class SearchReplies {
      * @param onEnd runs once, after the last response if there is one
      */
     SearchReplies(
-            long searchId, Consumer<SearchResponse> stream, Consumer<String> onRefusal, Consumer<Status.Code> onEnd) {
+            long searchId, Consumer<SearchReply> stream, Consumer<String> onRefusal, Consumer<Status.Code> onEnd) {
         this.onRefusal = onRefusal;
         this.searchId = searchId;
         this.stream = stream;
@@ -53,9 +53,9 @@ final class SearchReplies {
     }
 
     /** Sends a response, even without credit; or drops it, if the search has ended. */
-    synchronized void send(SearchResponse.Builder response) {
+    synchronized void send(SearchReply.Builder response) {
         if (!ended) {
-            SearchResponse built =
+            SearchReply built =
                     response.setSearchId(searchId).addAllPositions(positions).build();
             positions = List.of();
             credit -= built.getSerializedSize();
@@ -63,7 +63,7 @@ final class SearchReplies {
         }
     }
 
-    void sendLast(SearchResponse.Builder response) {
+    void sendLast(SearchReply.Builder response) {
         end(response, Status.Code.OK);
     }
 
@@ -73,7 +73,7 @@ final class SearchReplies {
             ErrorCode.reasonOf(failure.getStatus(), failure.getTrailers()).ifPresent(onRefusal);
         }
         end(
-                SearchResponse.newBuilder()
+                SearchReply.newBuilder()
                         .setFailure(StatusProto.fromStatusAndTrailers(failure.getStatus(), failure.getTrailers())
                                 .toByteString()),
                 failure.getStatus().getCode());
@@ -84,7 +84,7 @@ final class SearchReplies {
         end(null, outcome);
     }
 
-    private void end(SearchResponse.@Nullable Builder last, Status.Code outcome) {
+    private void end(SearchReply.@Nullable Builder last, Status.Code outcome) {
         synchronized (this) {
             if (ended) {
                 return;

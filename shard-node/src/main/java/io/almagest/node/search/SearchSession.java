@@ -1,10 +1,10 @@
 package io.almagest.node.search;
 
 import io.almagest.cluster.server.BatchingWriter;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchRequests;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchResponses;
+import io.almagest.node.v1.SearchStep;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
@@ -15,17 +15,17 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The node's end of one coordinator's multiplexed search stream. Its searches end with it. Safe for any thread. */
-final class SearchSession implements StreamObserver<SearchRequests> {
+final class SearchSession implements StreamObserver<SearchRequest> {
     private final SearchHost host;
-    private final ServerCallStreamObserver<SearchResponses> stream;
-    private final BatchingWriter<SearchResponse> writer;
+    private final ServerCallStreamObserver<SearchResponse> stream;
+    private final BatchingWriter<SearchReply> writer;
     private final Map<Long, AdmittedSearch> searches = new ConcurrentHashMap<>();
     private final AtomicBoolean closing = new AtomicBoolean();
 
     /** Read and written on the loop alone. */
     private boolean closed;
 
-    SearchSession(SearchHost host, ServerCallStreamObserver<SearchResponses> stream, Executor loop) {
+    SearchSession(SearchHost host, ServerCallStreamObserver<SearchResponse> stream, Executor loop) {
         this.host = host;
         this.stream = stream;
         this.writer = new BatchingWriter<>(loop, stream::isReady, this::write);
@@ -34,16 +34,15 @@ final class SearchSession implements StreamObserver<SearchRequests> {
         stream.setOnCancelHandler(this::cancelAll);
     }
 
-    private void write(List<SearchResponse> responses) {
+    private void write(List<SearchReply> responses) {
         if (!closed) {
-            stream.onNext(
-                    SearchResponses.newBuilder().addAllResponses(responses).build());
+            stream.onNext(SearchResponse.newBuilder().addAllReplies(responses).build());
         }
     }
 
     @Override
-    public void onNext(SearchRequests batch) {
-        for (SearchRequest request : batch.getRequestsList()) {
+    public void onNext(SearchRequest batch) {
+        for (SearchStep request : batch.getStepsList()) {
             Long id = request.getSearchId();
             if (request.hasStart()) {
                 AdmittedSearch search = new AdmittedSearch(host, request, writer::add, () -> forget(id));

@@ -20,8 +20,8 @@ import io.almagest.node.v1.HandOverRequest;
 import io.almagest.node.v1.HandOverResponse;
 import io.almagest.node.v1.ReadRequest;
 import io.almagest.node.v1.ReadResponse;
-import io.almagest.node.v1.SearchRequests;
-import io.almagest.node.v1.SearchResponses;
+import io.almagest.node.v1.SearchRequest;
+import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.node.v1.ShardServiceGrpc;
@@ -65,7 +65,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     @Override
-    public StreamObserver<SearchRequests> search(StreamObserver<SearchResponses> replies) {
+    public StreamObserver<SearchRequest> search(StreamObserver<SearchResponse> replies) {
         return searches.serve(replies);
     }
 

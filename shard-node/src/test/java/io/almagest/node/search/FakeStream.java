@@ -1,21 +1,21 @@
 package io.almagest.node.search;
 
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchResponse;
-import io.almagest.node.v1.SearchResponses;
 import io.grpc.stub.ServerCallStreamObserver;
 import java.util.ArrayList;
 import java.util.List;
 
 /** A coordinator's stream, which keeps what the node writes to it. */
-final class FakeStream extends ServerCallStreamObserver<SearchResponses> {
-    final List<SearchResponse> responses = new ArrayList<>();
+final class FakeStream extends ServerCallStreamObserver<SearchResponse> {
+    final List<SearchReply> responses = new ArrayList<>();
     Throwable error;
     boolean ready = true;
     Runnable onReady;
 
     @Override
-    public void onNext(SearchResponses batch) {
-        responses.addAll(batch.getResponsesList());
+    public void onNext(SearchResponse batch) {
+        responses.addAll(batch.getRepliesList());
     }
 
     @Override

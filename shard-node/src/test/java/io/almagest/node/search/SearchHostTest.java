@@ -25,10 +25,10 @@ import io.almagest.node.shard.SearchView;
 import io.almagest.node.v1.Ids;
 import io.almagest.node.v1.Query;
 import io.almagest.node.v1.QueryReport;
+import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchRequest;
-import io.almagest.node.v1.SearchRequests;
-import io.almagest.node.v1.SearchResponse;
 import io.almagest.node.v1.SearchStart;
+import io.almagest.node.v1.SearchStep;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.SharedRadii;
 import io.almagest.node.v1.SharedRadius;
@@ -150,13 +150,12 @@ class SearchHostTest {
                 SearchSpec.of(RangeRequest.newBuilder().setRadius(OBJECTS).build()), 0);
     }
 
-    private void send(long id, SearchRequest.Builder step) {
-        session.onNext(
-                SearchRequests.newBuilder().addRequests(step.setSearchId(id)).build());
+    private void send(long id, SearchStep.Builder step) {
+        session.onNext(SearchRequest.newBuilder().addSteps(step.setSearchId(id)).build());
     }
 
     private long submit(SearchStart.Builder start) {
-        send(++lastId, SearchRequest.newBuilder().setStart(start));
+        send(++lastId, SearchStep.newBuilder().setStart(start));
         return lastId;
     }
 
@@ -173,7 +172,7 @@ class SearchHostTest {
     private void endRounds(long id, int query, double radius) {
         send(
                 id,
-                SearchRequest.newBuilder()
+                SearchStep.newBuilder()
                         .setRadii(SharedRadii.newBuilder()
                                 .addRadii(SharedRadius.newBuilder()
                                         .setQuery(query)
@@ -182,13 +181,13 @@ class SearchHostTest {
         runAll();
     }
 
-    private List<SearchResponse> responses(long id) {
+    private List<SearchReply> responses(long id) {
         return stream.responses.stream()
                 .filter(response -> response.getSearchId() == id)
                 .toList();
     }
 
-    private SearchResponse latest(long id) {
+    private SearchReply latest(long id) {
         return Iterables.getLast(responses(id));
     }
 
@@ -255,10 +254,10 @@ class SearchHostTest {
         assertThat(latest(id).getPayloadsList()).isEmpty();
         List<String> ids = Lists.transform(found(id, 0), String::valueOf);
 
-        send(id, SearchRequest.newBuilder().setFetch(Ids.newBuilder().addAllIds(ids)));
+        send(id, SearchStep.newBuilder().setFetch(Ids.newBuilder().addAllIds(ids)));
         runAll();
         assertThat(latest(id).getLast()).isFalse();
-        send(id, SearchRequest.newBuilder().setCredit(1 << 20));
+        send(id, SearchStep.newBuilder().setCredit(1 << 20));
         runAll();
 
         assertThat(responses(id).stream()
@@ -271,14 +270,14 @@ class SearchHostTest {
     void aSearchWithNoCreditHoldsNoWorkerAndGoesOnWhenItGetsSome() {
         long slow = run(everything());
         assertThat(responses(slow).stream()
-                        .mapToInt(SearchResponse::getSerializedSize)
+                        .mapToInt(SearchReply::getSerializedSize)
                         .sum())
                 .isBetween(Limits.SEARCH_WINDOW_BYTES, Limits.SEARCH_WINDOW_BYTES + 2 * Limits.SEARCH_CHUNK_BYTES);
 
         assertThat(found(run(nearest(1, 5)), 0)).startsWith(5);
 
         while (!latest(slow).getLast()) {
-            send(slow, SearchRequest.newBuilder().setCredit(Limits.SEARCH_CHUNK_BYTES));
+            send(slow, SearchStep.newBuilder().setCredit(Limits.SEARCH_CHUNK_BYTES));
             runAll();
         }
         assertThat(found(slow, 0)).isEqualTo(IntStream.range(0, OBJECTS).boxed().toList());
@@ -300,7 +299,7 @@ class SearchHostTest {
             assertThat(found(id, query)).startsWith(100 * query);
             assertThat(reports(id, query)).filteredOn(QueryReport::hasStats).hasSize(1);
         }
-        assertThat(responses(id)).filteredOn(SearchResponse::getLast).containsExactly(latest(id));
+        assertThat(responses(id)).filteredOn(SearchReply::getLast).containsExactly(latest(id));
     }
 
     @Test
@@ -369,7 +368,7 @@ class SearchHostTest {
         stream.responses.clear();
 
         List.of(parked, queued, waiting)
-                .forEach(id -> send(id, SearchRequest.newBuilder().setCancel(true)));
+                .forEach(id -> send(id, SearchStep.newBuilder().setCancel(true)));
         runAll();
 
         assertThat(stream.responses).isEmpty();
@@ -379,7 +378,7 @@ class SearchHostTest {
     void aSearchThatIsCancelledWhileItAwaitsAReplicaReleasesTheViewThatItThenGets() {
         shards.behind = true;
         long id = submit(nearest(1, 1));
-        shards.onAwait = () -> send(id, SearchRequest.newBuilder().setCancel(true));
+        shards.onAwait = () -> send(id, SearchStep.newBuilder().setCancel(true));
 
         blocked.remove().run();
 
