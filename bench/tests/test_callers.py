@@ -5,7 +5,7 @@ from unittest import TestCase
 from unittest.mock import patch
 
 from wire import callers, figures
-from wire.callers import Load, Pace, Search
+from wire.callers import Load, Pace, Run, Search
 from wire.peer_servers import measure_best
 from wire.processes import ProcessGroup
 from wire.scan import K
@@ -47,6 +47,12 @@ class CallersTest(TestCase):
             load = callers.measure(peer, 4, warm_up=0.01, seconds=0.01)
         self.assertAlmostEqual(load.cpu_ms, 2)
         self.assertEqual(load.recall, 1)
+
+    def test_cpu_is_also_divided_among_the_calls_of_another_program(self) -> None:
+        peer = FakePeer()
+        with peer.connect() as search, patch.object(peer.processes, "cpu_seconds", lambda: len(peer.calls) * 0.008):
+            load = callers.account(peer, lambda: Run([callers.timed(search, 0)], unchecked=3))
+        self.assertAlmostEqual(load.cpu_ms, 2)
 
     def test_a_peer_that_misses_neighbours_fails_the_run(self) -> None:
         with self.assertRaisesRegex(RuntimeError, "only 90.0%"):

@@ -14,7 +14,7 @@ from types import FrameType
 
 from workloads.catalog import WORKLOADS
 
-from wire import report
+from wire import ghz, report
 from wire.builds import RELEASE, TODAY, launcher
 from wire.callers import Pace
 from wire.cluster import Cluster
@@ -98,6 +98,8 @@ def prepare(scenarios: list[Scenario], systems: list[str]) -> None:
     for peer, programs in PEER_PROGRAMS.items():
         if peer in systems and any(peer in scenario.peers for scenario in scenarios):
             programs.require()
+    if any(scenario.needs_ghz for scenario in scenarios):
+        ghz.program()
     for name in dict.fromkeys(scenario.setup.workload for scenario in scenarios):
         GroundTruth(WORKLOADS[name])
 

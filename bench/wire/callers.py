@@ -47,6 +47,12 @@ class Call(NamedTuple):
     seconds: float
 
 
+class Run(NamedTuple):
+    calls: list[Call]
+    # How many more calls were made meanwhile, by a program that keeps no replies.
+    unchecked: int = 0
+
+
 @dataclass(frozen=True)
 class Load:
     """The outcome of a timed run. CPU time and context switches are for each call."""
@@ -110,10 +116,14 @@ def measure(server: Server, callers: int, warm_up: float, seconds: float) -> Loa
     with ExitStack() as connections:
         searches = [connections.enter_context(server.connect()) for _ in range(callers)]
         drive(searches, len(server.truth), warm_up)
+        return account(server, lambda: Run(drive(searches, len(server.truth), seconds)))
 
-        cpu, switches, began = server.processes.cpu_seconds(), psutil.cpu_stats().ctx_switches, time.perf_counter()
-        calls = drive(searches, len(server.truth), seconds)
-        elapsed, switches = time.perf_counter() - began, psutil.cpu_stats().ctx_switches - switches
-        cpu = server.processes.cpu_seconds() - cpu
-    count = len(calls)
+
+def account(server: Server, load: Callable[[], Run]) -> Load:
+    """Applies a load, and divides what it cost among its calls."""
+    cpu, switches, began = server.processes.cpu_seconds(), psutil.cpu_stats().ctx_switches, time.perf_counter()
+    calls, unchecked = load()
+    elapsed, switches = time.perf_counter() - began, psutil.cpu_stats().ctx_switches - switches
+    cpu = server.processes.cpu_seconds() - cpu
+    count = len(calls) + unchecked
     return Load(median_ms(calls), count / elapsed, cpu * 1000 / count, switches / count, check(server, calls))

@@ -33,23 +33,23 @@ class Cluster:
         self.processes = processes
         self.truth = GroundTruth(workload)
         self.warmed_seconds = 0.0
+        self.address = ""
         self._launcher = launcher
         self._nodes = nodes
         self._queries = read_values(workload.queries)
         self._requests = cache(self._encode_requests)
-        self._address = ""
 
     def start(self) -> float:
         """Returns the seconds from the first launch until the last server is ready. The nodes start together."""
         began = time.perf_counter()
         self.warmed_seconds = 0
         if self._nodes == STANDALONE:
-            self._address = await_address(self._launch_with_data("standalone", "standalone"))
+            self.address = await_address(self._launch_with_data("standalone", "standalone"))
         else:
             zookeeper = ["--zookeeper", await_address(self._launch_with_data("zookeeper", "zookeeper"))]
             for node in [self._launch_with_data(f"node-{n}", "shard-node", *zookeeper) for n in range(self._nodes)]:
                 await_address(node)
-            self._address = await_address(self._launch("coordinator", "coordinator", *zookeeper))
+            self.address = await_address(self._launch("coordinator", "coordinator", *zookeeper))
         return time.perf_counter() - began
 
     def _launch_with_data(self, name: str, *arguments: object) -> ServerProcess:
@@ -60,14 +60,14 @@ class Cluster:
 
     def command(self, *arguments: object) -> str:
         """Runs a client command of this build against the cluster, and returns its output."""
-        return run(self._launcher, *arguments, "--server", self._address)
+        return run(self._launcher, *arguments, "--server", self.address)
 
     def load(self, collection: str, *options: object) -> None:
         self.command("import", collection, self.workload.objects, "--distance", self.workload.distance, *options)
 
     def channel(self) -> grpc.Channel:
         """A channel with a connection of its own, which is open by the time that it is returned."""
-        channel = grpc.insecure_channel(self._address, [("grpc.use_local_subchannel_pool", 1)])
+        channel = grpc.insecure_channel(self.address, [("grpc.use_local_subchannel_pool", 1)])
         health_check(channel)(0)
         return channel
 
@@ -81,9 +81,11 @@ class Cluster:
         requests = self._requests(collection, explain)
         return lambda query: call(requests[query])
 
+    def knn_requests(self, collection: str, explain: bool = False) -> list[KnnRequest]:
+        return [KnnRequest(collection=collection, query=query, k=K, explain=explain) for query in self._queries]
+
     def _encode_requests(self, collection: str, explain: bool) -> list[bytes]:
-        requests = (KnnRequest(collection=collection, query=query, k=K, explain=explain) for query in self._queries)
-        return [request.SerializeToString() for request in requests]
+        return [request.SerializeToString() for request in self.knn_requests(collection, explain)]
 
     def knn_batches(self, channel: grpc.Channel, collection: str) -> Callable[[], list[KnnResponse]]:
         """Returns a function that sends all the queries, one batch after another."""

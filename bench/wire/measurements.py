@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wire import callers, figures
+from wire import callers, figures, ghz
 from wire.callers import Call, Pace, timed, without_gc
 from wire.cluster import Cluster, health_check
 from wire.figures import Figures
@@ -38,6 +38,10 @@ def under_load(cluster: Cluster, pace: Pace, warm_up: float, count: int) -> Figu
 
 def many_callers(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
     return under_load(cluster, pace, warm_up, 64)
+
+
+def many_ghz_callers(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
+    return figures.of_load(64, ghz.measure(cluster, 64, warm_up_due(cluster, pace, warm_up), pace.seconds))
 
 
 def against_health(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:

@@ -39,6 +39,7 @@ class Scenario:
     measure: Callable[[Cluster, Pace, float], Figures]
     warm_up_seconds: float
     targets: list[Target]
+    needs_ghz: bool = False
 
     @property
     def peers(self) -> list[str]:
@@ -71,11 +72,20 @@ SCENARIOS = [
     ),
     Scenario(
         "places-64",
-        "three node processes, 64 callers",
+        "three node processes, 64 callers from Python",
         Setup("places", nodes=3),
         measurements.many_callers,
         warm_up_seconds=110,
         targets=[share_of_release(at(64, figures.CPU), 1 / 5)],
+    ),
+    Scenario(
+        "places-ghz",
+        "three node processes, 64 callers from ghz",
+        Setup("places", nodes=3),
+        measurements.many_ghz_callers,
+        warm_up_seconds=170,
+        targets=[share_of_release(at(64, figures.CPU), 1 / 5)],
+        needs_ghz=True,
     ),
     Scenario(
         "places-restart",
