@@ -147,8 +147,10 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
             @Override
             public void onNext(SearchRequest batch) {
                 for (SearchStep request : batch.getStepsList()) {
+                    // Decided first, since a test that has seen the step may change it for the next search.
+                    boolean answers = request.hasStart() && !holdsSearches;
                     searchSteps.add(request);
-                    if (request.hasStart() && !holdsSearches && !answer(request, replies)) {
+                    if (answers && !answer(request, replies)) {
                         return;
                     }
                 }
