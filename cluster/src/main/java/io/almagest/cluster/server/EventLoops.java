@@ -53,6 +53,10 @@ public final class EventLoops {
         return Math.floorMod(Thread.currentThread().hashCode(), COUNT);
     }
 
+    public static boolean isOnLoop() {
+        return LOOPS.get(current()).inEventLoop();
+    }
+
     /** A task that a loop gives itself runs once it has handled the input that it is reading. */
     public static ScheduledExecutorService executor(int loop) {
         return LOOPS.get(loop);

@@ -34,12 +34,14 @@ public final class InlinePolicy {
      * @param traits a hash of what else decides their cost
      */
     public record Kind(String collectionId, int traits) {
-        /** Sizes count as equal if they have the same number of bits. */
+        /** Sizes and radii count as equal if they lie between the same powers of two. */
         public static Kind of(String collectionId, long pivotEpoch, SearchSpec spec, Value query, int blocks) {
             int traits = 31 * Long.hashCode(pivotEpoch)
                     + spec.pruning().bound().name().hashCode();
             traits = 2 * traits + (spec.includePayload() ? 1 : 0);
-            traits = 33 * traits + bits(spec.goal() instanceof SearchSpec.Nearest nearest ? nearest.k() : 0);
+            traits = spec.goal() instanceof SearchSpec.Nearest nearest
+                    ? 33 * (33 * traits + bits(nearest.k())) + Math.getExponent(nearest.maxDistance())
+                    : 33 * 33 * traits + Math.getExponent(spec.range().radius());
             traits = 33 * traits + bits(query.getSerializedSize());
             return new Kind(collectionId, 33 * traits + bits(blocks));
         }

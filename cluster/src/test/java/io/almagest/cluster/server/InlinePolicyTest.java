@@ -7,6 +7,7 @@ import io.almagest.index.Spaces;
 import io.almagest.index.space.Space;
 import io.almagest.model.search.SearchSpec;
 import io.almagest.v1.KnnRequest;
+import io.almagest.v1.RangeRequest;
 import io.almagest.v1.Value;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -60,6 +61,20 @@ class InlinePolicyTest {
                         InlinePolicy.Kind.of("c", 1, TEN, text(200), 100),
                         InlinePolicy.Kind.of("c", 1, TEN, text(20), 1000)))
                 .noneMatch(kind -> policy.isCheap(kind, SPACE));
+    }
+
+    @Test
+    void aWiderRangeIsAnotherKind() {
+        policy.record(range(2), CHEAP);
+
+        assertThat(policy.isCheap(range(3), SPACE)).isTrue();
+        assertThat(policy.isCheap(range(10), SPACE)).isFalse();
+    }
+
+    private static InlinePolicy.Kind range(double radius) {
+        SearchSpec spec =
+                SearchSpec.of(RangeRequest.newBuilder().setRadius(radius).build());
+        return InlinePolicy.Kind.of("c", 1, spec, text(20), 100);
     }
 
     @Test

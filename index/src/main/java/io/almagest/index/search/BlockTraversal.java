@@ -81,7 +81,7 @@ final class BlockTraversal {
 
     /** A step of the {@link Phase} that visits a fixed number of blocks by ascending bound. A range search visits none. */
     boolean stepBestFirst() {
-        if (verifier.measureDue()) {
+        if (verifier.measureWithinQuota()) {
             return true;
         }
         if (bestFirstUntil < 0) {
@@ -94,7 +94,7 @@ final class BlockTraversal {
         } else {
             bestFirstUntil = -1;
             verifier.flushScattered();
-            verifier.makeDue(collector.k());
+            verifier.setQuota(collector.k());
         }
         return true;
     }
@@ -108,7 +108,7 @@ final class BlockTraversal {
      * {@link Frontier#STRIDE}.
      */
     boolean stepSweep(int end, Int16PrefilterCache cache) {
-        if (verifier.measureDue()) {
+        if (verifier.measureWithinQuota()) {
             return true;
         }
         if (unvisited != 0) {
@@ -134,7 +134,7 @@ final class BlockTraversal {
         boundAndVerify(segment, block - segment.firstBlock);
         if (counter.visitedBlocks == measureAt) {
             measureAt *= 2;
-            verifier.makeDue(collector.k());
+            verifier.setQuota(collector.k());
         }
     }
 

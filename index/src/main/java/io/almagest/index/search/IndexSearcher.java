@@ -54,6 +54,15 @@ public final class IndexSearcher {
         return segments.stream().map(SegmentCandidates::segment).toList();
     }
 
+    /** Calibrates the segments for a recall below 1, which the first search that asks for one would do without a pause. */
+    public void calibrate(PruningOptions pruning) {
+        if (pruning.isApproximateIn(space)) {
+            segments().stream()
+                    .filter(segment -> segment.table() != null)
+                    .forEach(segment -> RecallCalibration.of(space, segment));
+        }
+    }
+
     public SearchCounts search(IndexQuery query, HitCollector collector) {
         Search search = start(query, collector);
         while (search.step()) {}

@@ -23,8 +23,8 @@ final class Verifier {
     private final int[] taken;
     private final double[] takenBounds;
 
-    /** How many deferred survivors are due to be measured. */
-    private int due;
+    /** How many more deferred survivors to measure before the traversal goes on. */
+    private int quota;
 
     /** Candidates of sparse segments, which lie far apart and so are also prefetched several at once. */
     private final int[] scattered = new int[16];
@@ -55,20 +55,20 @@ final class Verifier {
         }
     }
 
-    /** Has {@link #measureDue} measure up to this many deferred survivors. */
-    void makeDue(int survivors) {
-        due = survivors;
+    /** Has {@link #measureWithinQuota} measure up to this many deferred survivors. */
+    void setQuota(int survivors) {
+        quota = survivors;
     }
 
-    /** Measures a few of the survivors that are due, least bound first. Returns false if none was due and within the radius. */
-    boolean measureDue() {
+    /** Measures a few deferred survivors, least bound first. False if the quota is spent, or none is within the radius. */
+    boolean measureWithinQuota() {
         int count = 0;
-        for (; count < taken.length && due > 0 && deferred.hasWithin(radius.outer()); due--) {
+        for (; count < taken.length && quota > 0 && deferred.hasWithin(radius.outer()); quota--) {
             takenBounds[count] = deferred.leastBound();
             taken[count++] = deferred.take();
         }
         if (count == 0) {
-            due = 0;
+            quota = 0;
             return false;
         }
         for (int i = 0; i < count; i++) {
@@ -83,8 +83,8 @@ final class Verifier {
     /** A step of the {@link Phase} that measures every deferred survivor that is still within the radius. */
     boolean drain() {
         flushScattered();
-        due = taken.length;
-        return measureDue();
+        quota = taken.length;
+        return measureWithinQuota();
     }
 
     /** Measures these candidates of a block. In a sparse segment, some may wait for {@link #flushScattered}. */

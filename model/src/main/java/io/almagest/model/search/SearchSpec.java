@@ -98,10 +98,14 @@ public record SearchSpec(
                 start.hasK()
                         ? new Nearest(start.getK(), start.getMaxDistance())
                         : new Range(start.getRadius(), start.getOutput()),
-                pruning(start.getBound(), start.getPairs(), start.getRecall()),
+                pruningOf(start),
                 filter(start.hasFilter(), start.getFilter()),
                 start.getIncludePayload(),
                 start.getExplain());
+    }
+
+    public static PruningOptions pruningOf(SearchStart start) {
+        return pruning(start.getBound(), start.getPairs(), start.getRecall());
     }
 
     private static PruningOptions pruning(io.almagest.v1.Bound bound, int pairs, double recall) {

@@ -2,6 +2,8 @@ package io.almagest.node.search;
 
 import io.almagest.cluster.server.InlinePolicy;
 import io.almagest.cluster.server.MetricsInterceptor;
+import io.almagest.index.search.IndexSearcher;
+import io.almagest.model.search.SearchSpec;
 import io.almagest.node.shard.SearchView;
 import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
@@ -10,7 +12,6 @@ import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.grpc.Deadline;
 import io.grpc.Status;
-import io.grpc.StatusRuntimeException;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -39,11 +40,12 @@ final class AdmittedSearch {
         host.openSearches.incrementAndGet();
     }
 
-    /** Never blocks: if a replica must catch up first, or a large filter be parsed, another thread does that. */
+    /** Never blocks: another thread waits for a replica to catch up, parses a large filter, or calibrates for a recall. */
     void open() {
         orFail(() -> {
             host.admit();
-            if (start.getFilter().getSerializedSize() <= InlinePolicy.CHEAP_BYTES && openViewsNow()) {
+            boolean lowersRecall = start.getRecall() > 0 && start.getRecall() < 1;
+            if (!lowersRecall && start.getFilter().getSerializedSize() <= InlinePolicy.CHEAP_BYTES && openViewsNow()) {
                 begin();
             } else {
                 host.blockingThreads.execute(() -> orFail(this::awaitViews));
@@ -75,6 +77,7 @@ final class AdmittedSearch {
         if (refusal.getMissingShardsCount() > 0) {
             replies.sendLast(refusal);
         } else {
+            IndexSearcher.of(views.space(), views.segments()).calibrate(SearchSpec.pruningOf(start));
             begin();
         }
     }
@@ -112,23 +115,10 @@ final class AdmittedSearch {
     }
 
     private void release(Status.Code outcome) {
-        closeViews(outcome);
+        views.close();
         Optional.ofNullable(search).ifPresent(NodeSearch::releasePermits);
         host.openSearches.decrementAndGet();
         host.metrics.callEnded(METHOD, outcome, System.nanoTime() - began);
         onEnd.run();
-    }
-
-    /** A cancellation arrives on an event loop, and closing the last view of a dropped replica closes its database. */
-    private void closeViews(Status.Code outcome) {
-        if (outcome == Status.Code.CANCELLED && start.getIncludePayload()) {
-            try {
-                host.blockingThreads.execute(views::close);
-            } catch (StatusRuntimeException overloaded) {
-                views.close();
-            }
-        } else {
-            views.close();
-        }
     }
 }

@@ -23,7 +23,13 @@ abstract class Job {
         return null;
     }
 
-    /** Takes over the work of a job with the same {@link #sweepKey}. */
+    /** If the job is a share of a batch, a key that is equal for the other shares; otherwise null. */
+    @Nullable
+    Object batchKey() {
+        return null;
+    }
+
+    /** Takes over the work of a job with the same {@link #sweepKey} or {@link #batchKey}. */
     void absorb(Job other) {
         throw new UnsupportedOperationException();
     }

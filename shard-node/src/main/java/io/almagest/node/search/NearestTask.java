@@ -67,7 +67,7 @@ final class NearestTask extends QueryTask implements HitCollector {
     }
 
     @Override
-    void complete(QueryReport.Builder report) {
+    void addDetails(QueryReport.Builder report) {
         long limit = distanceLimit;
         if (!hasEnded() && hasEndedRound(limit)) {
             reportedLimit = limit;

@@ -37,7 +37,7 @@ final class NodeSearch {
     /** About how many hits the queries together may hold unreported. */
     private static final int UNREPORTED_HITS = 4096;
 
-    /** Up to this k, a lone query's payloads go with its final report, if they fit one response. That saves a round trip. */
+    /** Up to this k, a lone query's payloads go with its final report, if they fit one reply. That saves a round trip. */
     private static final int MAX_K_WITH_PAYLOADS = 64;
 
     private record SweepKey(String collectionId, List<Integer> shards) {}
@@ -51,16 +51,16 @@ final class NodeSearch {
     private final SweepKey sweepKey;
 
     /** Null unless the search may run on an event loop. */
-    private final InlinePolicy.@Nullable Kind kind;
+    private final InlinePolicy.@Nullable Kind inlineKind;
 
     private final List<QueryTask> tasks = new ArrayList<>();
     private final List<QueryTask> parked = new ArrayList<>();
     private @Nullable PayloadFetch parkedFetch;
 
-    // The queries are launched in waves, as wide as the node has permits for.
+    // A wave is the queries that are under way together, as many as the node had permits for.
     private int launched;
     private int permits;
-    private int ended;
+    private int endedQueries;
 
     /** @param views one for each shard of the start */
     NodeSearch(SearchHost host, SearchStart start, ViewSet views, SearchReplies replies) {
@@ -71,7 +71,7 @@ final class NodeSearch {
         this.replies = replies;
         List<Segment> segments = views.segments();
         this.searcher = new LocalSearcher(views.space(), segments, spec);
-        this.kind = mayRunInline() ? kindOf(segments) : null;
+        this.inlineKind = mayRunInline() ? kindOf(segments) : null;
         this.sweepKey =
                 new SweepKey(start.getCollectionId(), Lists.transform(start.getShardsList(), ShardAt::getShard));
         int maxUnreported = Math.max(BlockKernels.BLOCK, UNREPORTED_HITS / start.getQueriesCount());
@@ -89,22 +89,19 @@ final class NodeSearch {
             views.close();
         }
         List<QueryTask> wave = nextWave();
-        if (kind != null && !wave.isEmpty() && host.inlinePolicy.isCheap(kind, views.space())) {
+        if (inlineKind != null && !wave.isEmpty() && host.inlinePolicy.isCheap(inlineKind, views.space())) {
             Tile tile = new Tile(wave, false);
             if (tile.runTurn(new TimeSlice(System::nanoTime, 2 * InlinePolicy.CHEAP_NANOS))) {
                 host.scheduler.submit(tile);
             }
         } else {
-            submit(wave, tasks.size() == 1);
+            submit(wave, !isBatch());
         }
     }
 
-    /** A search cannot pause while it applies a filter, calibrates for a recall, or reads the payloads of a wide range. */
+    /** A search cannot pause while it applies a filter, or reads the payloads of a wide range. */
     private boolean mayRunInline() {
-        return start.getQueriesCount() == 1
-                && spec.filter().isEmpty()
-                && spec.pruning().recall() == 1
-                && (start.hasK() || !spec.includePayload());
+        return start.getQueriesCount() == 1 && spec.filter().isEmpty() && (start.hasK() || !spec.includePayload());
     }
 
     private InlinePolicy.Kind kindOf(List<Segment> segments) {
@@ -126,7 +123,8 @@ final class NodeSearch {
         if (hasEnded()) {
             return List.of();
         }
-        permits = host.queryPermits.acquireUpTo(tasks.size() - launched - 1);
+        int wanted = tasks.size() - launched - 1;
+        permits = start.hasK() ? host.queryPermits.acquireUpTo(wanted) : host.queryPermits.acquireForStream(wanted);
         int first = launched;
         launched += 1 + permits;
         return tasks.subList(first, launched);
@@ -161,6 +159,10 @@ final class NodeSearch {
         return sweepKey;
     }
 
+    boolean isBatch() {
+        return tasks.size() > 1;
+    }
+
     boolean hasEnded() {
         return replies.hasEnded();
     }
@@ -183,11 +185,11 @@ final class NodeSearch {
         } catch (RuntimeException | Error e) {
             replies.fail(e);
         }
-        if (kind != null) {
+        if (inlineKind != null) {
             QueryTask task = turn.get(0);
             task.nanos += System.nanoTime() - began;
             if (task.hasEnded()) {
-                host.inlinePolicy.record(kind, task.nanos);
+                host.inlinePolicy.record(inlineKind, task.nanos);
             }
         }
         if (!hasEnded()) {
@@ -204,22 +206,22 @@ final class NodeSearch {
     }
 
     private void report(List<QueryTask> turn) {
-        SearchReply.Builder response = SearchReply.newBuilder();
+        SearchReply.Builder reply = SearchReply.newBuilder();
         int bytes = 0;
         for (QueryTask task : turn) {
             while (task.hasReport() && replies.hasCredit()) {
                 QueryReport report = task.takeReport(Limits.SEARCH_CHUNK_BYTES - bytes, this::toHit);
-                response.addReports(report);
+                reply.addReports(report);
                 bytes += report.getSerializedSize();
                 if (bytes >= Limits.SEARCH_CHUNK_BYTES) {
-                    send(response);
-                    response = SearchReply.newBuilder();
+                    send(reply);
+                    reply = SearchReply.newBuilder();
                     bytes = 0;
                 }
             }
         }
-        if (response.getReportsCount() > 0) {
-            send(response);
+        if (reply.getReportsCount() > 0) {
+            send(reply);
         }
     }
 
@@ -228,35 +230,35 @@ final class NodeSearch {
         return (spec.includePayload() && !start.hasK() ? views.addPayload(hit) : hit).build();
     }
 
-    private void send(SearchReply.Builder response) {
+    private void send(SearchReply.Builder reply) {
         int ending = 0;
-        for (int i = 0; i < response.getReportsCount(); i++) {
-            ending += response.getReports(i).hasStats() ? 1 : 0;
+        for (int i = 0; i < reply.getReportsCount(); i++) {
+            ending += reply.getReports(i).hasStats() ? 1 : 0;
         }
-        boolean awaitsFetch = spec.includePayload() && start.hasK() && !(ending > 0 && addSmallPayloads(response));
-        // Under the monitor, so that the last response follows those of the other tiles.
+        boolean awaitsFetch = spec.includePayload() && start.hasK() && !(ending > 0 && addSmallPayloads(reply));
+        // Under the monitor, so that the last reply follows those of the other tiles.
         synchronized (this) {
-            ended += ending;
-            if (ended == tasks.size() && !awaitsFetch) {
-                replies.sendLast(response);
+            endedQueries += ending;
+            if (endedQueries == tasks.size() && !awaitsFetch) {
+                replies.sendLast(reply);
                 return;
             }
-            replies.send(response);
-            if (ended == launched && launched < tasks.size()) {
+            replies.send(reply);
+            if (endedQueries == launched && launched < tasks.size()) {
                 submit(nextWave(), false);
             }
         }
     }
 
     /** Adds the payloads of all of a lone query's candidates, or none. */
-    private boolean addSmallPayloads(SearchReply.Builder response) {
-        if (tasks.size() > 1 || start.getK() > MAX_K_WITH_PAYLOADS) {
+    private boolean addSmallPayloads(SearchReply.Builder reply) {
+        if (isBatch() || start.getK() > MAX_K_WITH_PAYLOADS) {
             return false;
         }
         Iterator<String> ids = ((NearestTask) tasks.get(0)).candidateIds().iterator();
-        PayloadFetch.read(ids, views, response);
+        PayloadFetch.read(ids, views, reply);
         if (ids.hasNext()) {
-            response.clearPayloads();
+            reply.clearPayloads();
         }
         return !ids.hasNext();
     }

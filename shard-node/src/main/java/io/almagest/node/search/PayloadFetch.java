@@ -22,16 +22,16 @@ final class PayloadFetch extends Job {
         this.replies = replies;
     }
 
-    /** Adds payloads to a response until that has about {@link Limits#SEARCH_CHUNK_BYTES} of them. */
-    static void read(Iterator<String> ids, ViewSet views, SearchReply.Builder response) {
+    /** Adds payloads to a reply until that has about {@link Limits#SEARCH_CHUNK_BYTES} of them. */
+    static void read(Iterator<String> ids, ViewSet views, SearchReply.Builder reply) {
         for (int bytes = 0; bytes < Limits.SEARCH_CHUNK_BYTES && ids.hasNext(); ) {
             Hit hit = views.addPayload(Hit.newBuilder().setId(ids.next())).build();
-            response.addPayloads(hit);
+            reply.addPayloads(hit);
             bytes += hit.getSerializedSize();
         }
     }
 
-    /** A turn sends one response. */
+    /** A turn sends one reply. */
     @Override
     boolean runTurn(BooleanSupplier timeIsUp) {
         try {
@@ -43,12 +43,12 @@ final class PayloadFetch extends Job {
     }
 
     private void sendChunk() {
-        SearchReply.Builder response = SearchReply.newBuilder();
-        read(ids, views, response);
+        SearchReply.Builder reply = SearchReply.newBuilder();
+        read(ids, views, reply);
         if (ids.hasNext()) {
-            replies.send(response);
+            replies.send(reply);
         } else {
-            replies.sendLast(response);
+            replies.sendLast(reply);
         }
     }
 

@@ -38,7 +38,7 @@ abstract sealed class QueryTask implements PausableSearch.Gate permits NearestTa
     abstract boolean hasEarlyReport();
 
     /** Adds what is particular to this kind of query, to a report that leaves no hit unreported. */
-    abstract void complete(QueryReport.Builder report);
+    abstract void addDetails(QueryReport.Builder report);
 
     final PausableSearch search() {
         if (search == null) {
@@ -78,7 +78,7 @@ abstract sealed class QueryTask implements PausableSearch.Gate permits NearestTa
             if (ended) {
                 report.setStats(owner.account(search().counts(), nanos));
             }
-            complete(report);
+            addDetails(report);
         }
         return report.build();
     }

@@ -25,7 +25,7 @@ final class RangeTask extends QueryTask {
     }
 
     @Override
-    void complete(QueryReport.Builder report) {
+    void addDetails(QueryReport.Builder report) {
         report.setCount(hasEnded() ? hits.count() : 0);
     }
 }

@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The responses of one search, with credit-based flow control. HTTP/2's own would stall every search of the stream for the sake
+ * The replies of one search, with credit-based flow control. HTTP/2's own would stall every search of the stream for the sake
  * of one slow reader. Safe for any thread.
  */
 final class SearchReplies {
@@ -25,7 +25,7 @@ final class SearchReplies {
 
     /**
      * @param onRefusal gets the reason of a failure
-     * @param onEnd runs once, after the last response if there is one
+     * @param onEnd runs once, after the last reply if there is one
      */
     SearchReplies(
             long searchId, Consumer<SearchReply> stream, Consumer<String> onRefusal, Consumer<Status.Code> onEnd) {
@@ -35,7 +35,7 @@ final class SearchReplies {
         this.onEnd = onEnd;
     }
 
-    /** Has the first response say which log positions are searched. */
+    /** Has the first reply say which log positions are searched. */
     synchronized void setPositions(List<Long> positions) {
         this.positions = positions;
     }
@@ -52,19 +52,19 @@ final class SearchReplies {
         credit += bytes;
     }
 
-    /** Sends a response, even without credit; or drops it, if the search has ended. */
-    synchronized void send(SearchReply.Builder response) {
+    /** Sends a reply, even without credit; or drops it, if the search has ended. */
+    synchronized void send(SearchReply.Builder reply) {
         if (!ended) {
             SearchReply built =
-                    response.setSearchId(searchId).addAllPositions(positions).build();
+                    reply.setSearchId(searchId).addAllPositions(positions).build();
             positions = List.of();
             credit -= built.getSerializedSize();
             stream.accept(built);
         }
     }
 
-    void sendLast(SearchReply.Builder response) {
-        end(response, Status.Code.OK);
+    void sendLast(SearchReply.Builder reply) {
+        end(reply, Status.Code.OK);
     }
 
     void fail(Throwable cause) {
@@ -79,7 +79,7 @@ final class SearchReplies {
                 failure.getStatus().getCode());
     }
 
-    /** Ends the search with no response, for a coordinator that no longer listens. */
+    /** Ends the search with no reply, for a coordinator that no longer listens. */
     void abandon(Status.Code outcome) {
         end(null, outcome);
     }

@@ -7,7 +7,9 @@ import java.util.ArrayDeque;
 import java.util.Iterator;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +34,7 @@ final class SearchScheduler {
     private final Queue<Job> queue = new ArrayDeque<>();
 
     /** Exponential moving average of a job's total wait, sampled at each turn. */
-    private volatile long meanWaitNanos;
+    private long meanWaitNanos;
 
     private int idleWorkers;
 
@@ -46,15 +48,17 @@ final class SearchScheduler {
         return workers;
     }
 
-    /** Load shedding: refuses a new search while many wait and the mean wait is high, and the coordinators then send fewer. */
-    void admit() {
-        if (meanWaitNanos > SHED_WAIT.toNanos() && waitingSearches() >= Limits.SEARCHES_NEVER_SHED) {
+    /** Load shedding: refuses a new search while many wait and the wait is long, and the coordinators then send fewer. */
+    synchronized void admit() {
+        // The mean stands still while every worker is stuck in a turn.
+        long wait = queue.isEmpty() ? 0 : Math.max(meanWaitNanos, nanoClock.getAsLong() - queue.element().queuedAt);
+        if (wait > SHED_WAIT.toNanos() && waitingSearches() >= Limits.SEARCHES_NEVER_SHED) {
             throw ErrorCode.OVERLOADED.because("a shard node is at its limit: searches wait over "
                     + SHED_WAIT.toMillis() + " ms for a core; try again shortly");
         }
     }
 
-    private synchronized long waitingSearches() {
+    private long waitingSearches() {
         return queue.stream().flatMap(Job::searches).distinct().count();
     }
 
@@ -117,24 +121,26 @@ final class SearchScheduler {
     private Job takeNext() {
         Job job = queue.remove();
         job.waitedNanos += nanoClock.getAsLong() - job.queuedAt;
-        long mean = meanWaitNanos;
-        meanWaitNanos = mean + (Math.min(job.waitedNanos, SMOOTHING / 2 * SHED_WAIT.toNanos()) - mean) / SMOOTHING;
+        meanWaitNanos += (Math.min(job.waitedNanos, SMOOTHING / 2 * SHED_WAIT.toNanos()) - meanWaitNanos) / SMOOTHING;
 
-        Object key = job.sweepKey();
-        if (key != null && !queue.isEmpty()) {
-            shareSweep(job, key);
-        }
+        // Queries that sweep the same data share the sweep, but leave idle workers their share.
+        merge(job, Job::sweepKey, waiting -> Math.min(MAX_MERGED - 1, waiting / (idleWorkers + 1)));
+        // A batch whose queries resume one by one would otherwise get a turn for each.
+        merge(job, Job::batchKey, waiting -> waiting - (workers - 1));
         return job;
     }
 
-    /** Merges the waiting jobs that sweep the same data into this one, but leaves idle workers their share. */
-    private void shareSweep(Job job, Object key) {
-        long alike =
-                queue.stream().filter(other -> key.equals(other.sweepKey())).count();
-        long wanted = Math.min(MAX_MERGED - 1, alike / (idleWorkers + 1));
+    /** Has a job absorb some of the waiting jobs that have its key. {@code share} says how many, given their number. */
+    private void merge(Job job, Function<Job, @Nullable Object> keyOf, LongUnaryOperator share) {
+        Object key = queue.isEmpty() ? null : keyOf.apply(job);
+        if (key == null) {
+            return;
+        }
+        long wanted = share.applyAsLong(
+                queue.stream().filter(other -> key.equals(keyOf.apply(other))).count());
         for (Iterator<Job> waiting = queue.iterator(); wanted > 0; ) {
             Job other = waiting.next();
-            if (key.equals(other.sweepKey())) {
+            if (key.equals(keyOf.apply(other))) {
                 job.absorb(other);
                 waiting.remove();
                 wanted--;

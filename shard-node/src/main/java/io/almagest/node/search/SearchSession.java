@@ -34,9 +34,9 @@ final class SearchSession implements StreamObserver<SearchRequest> {
         stream.setOnCancelHandler(this::cancelAll);
     }
 
-    private void write(List<SearchReply> responses) {
+    private void write(List<SearchReply> replies) {
         if (!closed) {
-            stream.onNext(SearchResponse.newBuilder().addAllReplies(responses).build());
+            stream.onNext(SearchResponse.newBuilder().addAllReplies(replies).build());
         }
     }
 

@@ -43,11 +43,14 @@ final class Tile extends Job {
         }
         long nanosEach = (System.nanoTime() - began) / tasks.size();
         tasks.forEach(task -> task.nanos += nanosEach);
-        return atSweep || report();
+        if (!atSweep) {
+            report();
+        }
+        return !tasks.isEmpty();
     }
 
     /** Has each search report on its queries, and keeps those that can go on. */
-    private boolean report() {
+    private void report() {
         List<QueryTask> runnable = new ArrayList<>();
         for (int from = 0, to; from < tasks.size(); from = to) {
             NodeSearch owner = tasks.get(from).owner;
@@ -65,7 +68,6 @@ final class Tile extends Job {
                 tasks.add(task);
             }
         }
-        return !tasks.isEmpty();
     }
 
     @Override
@@ -80,8 +82,15 @@ final class Tile extends Job {
     }
 
     @Override
+    @Nullable
+    Object batchKey() {
+        NodeSearch owner = tasks.get(0).owner;
+        return owner.isBatch() ? owner : null;
+    }
+
+    @Override
     void absorb(Job other) {
-        merged = true;
+        merged = batchKey() == null;
         tasks.addAll(((Tile) other).tasks);
     }
 }

@@ -5,6 +5,8 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.ErrorCode;
+import io.almagest.cluster.server.EventLoops;
+import io.almagest.cluster.server.Threads;
 import io.almagest.node.v1.StoreEntry;
 import io.almagest.stored.v1.ReplicaChecksum;
 import io.almagest.stored.v1.WriteCommand;
@@ -214,14 +216,24 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     void release() {
-        if (refCount.decrementAndGet() == 0) {
-            db.close();
-            maintenance.release();
-            noWal.close();
-            open = false;
-            if (deleteOnClose) {
-                Disk.delete(directory);
-            }
+        if (refCount.decrementAndGet() != 0) {
+            return;
+        }
+        if (EventLoops.isOnLoop()) {
+            // A search has outlived its replica, and closing waits for the disk.
+            Threads.named("close-store").newThread(this::closeDatabase).start();
+        } else {
+            closeDatabase();
+        }
+    }
+
+    private void closeDatabase() {
+        db.close();
+        maintenance.release();
+        noWal.close();
+        open = false;
+        if (deleteOnClose) {
+            Disk.delete(directory);
         }
     }
 

@@ -170,6 +170,11 @@ class SearchHostTest {
     }
 
     private void endRounds(long id, int query, double radius) {
+        sendRadius(id, query, radius);
+        runAll();
+    }
+
+    private void sendRadius(long id, int query, double radius) {
         send(
                 id,
                 SearchStep.newBuilder()
@@ -178,7 +183,6 @@ class SearchHostTest {
                                         .setQuery(query)
                                         .setRadius(radius)
                                         .setDistanceLimit(Long.MAX_VALUE))));
-        runAll();
     }
 
     private List<SearchReply> responses(long id) {
@@ -300,6 +304,41 @@ class SearchHostTest {
             assertThat(reports(id, query)).filteredOn(QueryReport::hasStats).hasSize(1);
         }
         assertThat(responses(id)).filteredOn(SearchReply::getLast).containsExactly(latest(id));
+    }
+
+    @Test
+    void aBatchWhoseQueriesResumeOneByOneGetsATurnForEachWorker() {
+        long batch = run(nearest(1, 0, 1, 2, 3).setBound(Bound.BOUND_NONE).setDistanceLimit(1));
+        IntStream.range(0, 4).forEach(query -> sendRadius(batch, query, Double.POSITIVE_INFINITY));
+        long lone = submit(nearest(1, 5));
+
+        IntStream.range(0, scheduler.workers() + 1).forEach(turn -> scheduler.runNext());
+
+        assertThat(found(lone, 0)).startsWith(5);
+        runAll();
+        IntStream.range(0, 4).forEach(query -> assertThat(found(batch, query)).startsWith(query));
+    }
+
+    @Test
+    void aBatchOfRangesThatIsNotReadLeavesPermitsToOthers() {
+        long slow = run(withQueries(SearchSpec.of(everything().build()), 0, 1, 2, 3));
+
+        int free = permits.acquireUpTo(3);
+        permits.release(free);
+        send(slow, SearchStep.newBuilder().setCancel(true));
+
+        assertThat(free).isEqualTo(2);
+    }
+
+    @Test
+    void aSearchForALowerRecallIsPreparedOnAnotherThread() {
+        long id = run(nearest(1, 5).setRecall(0.9));
+        assertThat(stream.responses).isEmpty();
+
+        blocked.remove().run();
+        runAll();
+
+        assertThat(found(id, 0)).startsWith(5);
     }
 
     @Test

@@ -95,6 +95,14 @@ class SearchSchedulerTest {
     }
 
     @Test
+    void loadIsShedWhileNoWorkerEndsItsTurn() {
+        IntStream.range(0, 100).forEach(job -> submit("job", 1, null));
+        now += 1_000_000_000;
+
+        assertThatThrownBy(scheduler::admit).hasMessageContaining("RESOURCE_EXHAUSTED");
+    }
+
+    @Test
     void theJobsOfAFewSearchesAreNeverALoadToShed() {
         Object batch = new Object();
         IntStream.range(0, 100).forEach(job -> scheduler.submit(new FakeJob("tile", 20, batch, null)));

@@ -3,6 +3,7 @@ package io.almagest.node.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.primitives.Floats;
+import io.almagest.cluster.server.EventLoops;
 import io.almagest.cluster.server.Resources;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.space.Datum;
@@ -19,6 +20,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.Options;
@@ -54,6 +56,23 @@ class StorageTest {
                 .map(File::toPath)
                 .filter(file -> file.toString().endsWith(".sst"))
                 .toList();
+    }
+
+    @Test
+    @Timeout(60)
+    void aDroppedStoreIsDeletedOnceAnEventLoopHasClosedItsLastView() {
+        ObjectStore store =
+                resources.add(new Storage(root.resolve("native"), 32 << 20, 0)).open(root.resolve("dropped"));
+        StoreView view = store.view();
+        store.closeAndDelete();
+        assertThat(root.resolve("dropped")).exists();
+
+        EventLoops.executor(0).execute(view::close);
+
+        while (root.resolve("dropped").toFile().exists()) {
+            Threads.sleep(Duration.ofMillis(10));
+        }
+        assertThat(store.isOpen()).isFalse();
     }
 
     @Test
