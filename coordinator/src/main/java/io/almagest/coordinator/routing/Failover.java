@@ -90,6 +90,13 @@ final class Failover {
         unreachableNodes.clear();
     }
 
+    /** Lets every replica be tried again, with the whole timeout. */
+    void reset() {
+        sinceFirstRound.reset();
+        failedAttempts.clear();
+        unreachableNodes.clear();
+    }
+
     private static Duration timeout(Route route, int shard) {
         return route.isReplicated(shard) ? REPLICATED_TIMEOUT : SINGLE_REPLICA_TIMEOUT;
     }

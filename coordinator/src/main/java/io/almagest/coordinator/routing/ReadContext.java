@@ -95,6 +95,11 @@ public final class ReadContext {
         }
     }
 
+    /** For a long read that has made progress. The shards that it has skipped stay so. */
+    public void forgetFailures() {
+        failover.reset();
+    }
+
     public Route route() {
         return failover.route();
     }

@@ -30,9 +30,9 @@ import org.jspecify.annotations.Nullable;
  * closes, they all fail. It belongs to one event loop.
  */
 public final class SearchStream {
-    /** Hears of one search, on the stream's loop, until its last response or its failure. It must not throw. */
+    /** Hears of one search, on the stream's loop, until its last reply or its failure. It must not throw. */
     public interface Listener {
-        void onResponse(SearchReply response);
+        void onReply(SearchReply reply);
 
         void onFailure(StatusRuntimeException failure);
     }
@@ -110,17 +110,16 @@ public final class SearchStream {
         @Override
         public void onMessage(SearchResponse batch) {
             call.request(1);
-            for (SearchReply response : batch.getRepliesList()) {
-                Listener listener = response.getLast()
-                        ? searches.remove(response.getSearchId())
-                        : searches.get(response.getSearchId());
+            for (SearchReply reply : batch.getRepliesList()) {
+                Listener listener =
+                        reply.getLast() ? searches.remove(reply.getSearchId()) : searches.get(reply.getSearchId());
                 if (listener == null) {
                     continue;
                 }
-                if (response.getFailure().isEmpty()) {
-                    listener.onResponse(response);
+                if (reply.getFailure().isEmpty()) {
+                    listener.onReply(reply);
                 } else {
-                    listener.onFailure(failureOf(response));
+                    listener.onFailure(failureOf(reply));
                 }
             }
         }
@@ -139,9 +138,9 @@ public final class SearchStream {
         failed.forEach(listener -> listener.onFailure(requireNonNull(closedBy)));
     }
 
-    private static StatusRuntimeException failureOf(SearchReply response) {
+    private static StatusRuntimeException failureOf(SearchReply reply) {
         try {
-            return StatusProto.toStatusRuntimeException(com.google.rpc.Status.parseFrom(response.getFailure()));
+            return StatusProto.toStatusRuntimeException(com.google.rpc.Status.parseFrom(reply.getFailure()));
         } catch (InvalidProtocolBufferException e) {
             return ErrorCode.explain(e);
         }

@@ -5,15 +5,15 @@ import io.grpc.StatusRuntimeException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request, answered part by part. If a replica fails, the queries that have no answer yet start again on others.
+ * One request, answered sub-batch by sub-batch. If a replica fails, the queries that have no answer yet start again on others.
  */
 abstract sealed class DistributedSearch permits NearestSearch, RangeSearch {
     final SearchCall<?> call;
     final SearchInput input;
-    private final PartPlanner planner;
+    private final SubBatchPlanner planner;
     private @Nullable ScatterGather attempt;
 
-    DistributedSearch(SearchCall<?> call, SearchInput input, PartPlanner planner) {
+    DistributedSearch(SearchCall<?> call, SearchInput input, SubBatchPlanner planner) {
         this.call = call;
         this.input = input;
         this.planner = planner;
@@ -22,24 +22,29 @@ abstract sealed class DistributedSearch permits NearestSearch, RangeSearch {
     /** How many queries have been answered. They are the first ones. */
     abstract int answered();
 
-    /** An attempt at a part, which calls {@link #proceed} once it has answered all its queries. */
-    abstract ScatterGather attemptAt(Part part);
+    boolean hasResults() {
+        return answered() > 0;
+    }
+
+    /** An attempt at a sub-batch, which calls {@link #proceed} once it has answered all its queries. */
+    abstract ScatterGather attemptAt(SubBatch subBatch);
 
     /** Ends the call, after the last answer. */
     abstract void finish();
 
     void start() {
         call.onEnd(this::release);
-        planner.planNow().ifPresentOrElse(this::scatter, this::planNextPart);
+        planner.planNow().ifPresentOrElse(this::scatter, this::planNextSubBatch);
     }
 
-    private void planNextPart() {
+    private void planNextSubBatch() {
         int firstQuery = answered();
-        call.offload(() -> planner.plan(firstQuery), this::scatter);
+        boolean hasResults = hasResults();
+        call.offload(() -> planner.plan(firstQuery, hasResults), this::scatter);
     }
 
-    private void scatter(Part part) {
-        ScatterGather begun = attemptAt(part);
+    private void scatter(SubBatch subBatch) {
+        ScatterGather begun = attemptAt(subBatch);
         attempt = begun;
         begun.scatter();
     }
@@ -49,18 +54,19 @@ abstract sealed class DistributedSearch permits NearestSearch, RangeSearch {
         if (answered() == input.queries().size()) {
             finish();
         } else {
-            planNextPart();
+            planner.forgetFailures();
+            planNextSubBatch();
         }
     }
 
     /** Starts again without the replica that failed. Throws the failure if no other would do better. */
-    final void failOver(Part part, StatusRuntimeException failure) {
+    final void failOver(SubBatch subBatch, StatusRuntimeException failure) {
         closeAttempt();
         if (!(failure instanceof ShardsUnavailableException unavailable)) {
             throw failure;
         }
-        part.read().recoverFrom(unavailable);
-        planNextPart();
+        subBatch.read().recoverFrom(unavailable);
+        planNextSubBatch();
     }
 
     private void closeAttempt() {

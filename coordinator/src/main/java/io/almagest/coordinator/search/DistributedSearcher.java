@@ -80,7 +80,7 @@ public final class DistributedSearcher {
             Supplier<SearchInput> request,
             Function<List<RangePart>, List<R>> toReplies) {
         SearchCall<R> call = new SearchCall<>(client, blockingThreads);
-        call.watchReader();
+        call.enableBackpressure();
         start(
                 call,
                 filter,
@@ -104,7 +104,7 @@ public final class DistributedSearcher {
                 input -> search.apply(input).start()));
     }
 
-    private PartPlanner plannerOf(SearchInput input) {
-        return new PartPlanner(router, inlinePolicy, input);
+    private SubBatchPlanner plannerOf(SearchInput input) {
+        return new SubBatchPlanner(router, inlinePolicy, input);
     }
 }

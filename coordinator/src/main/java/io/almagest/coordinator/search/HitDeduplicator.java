@@ -2,6 +2,7 @@ package io.almagest.coordinator.search;
 
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.v1.Hit;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -19,9 +20,12 @@ public final class HitDeduplicator implements AutoCloseable {
     private static final int ENTRY_BYTES = 96;
 
     private final AtomicLong freeBytes;
-    private Set<String> sentIds = new HashSet<>();
+
+    /** One attempt repeats no id, so its own need only be listed. A large set would stall the event loop each time it grew. */
+    private List<String> idsOfThisAttempt = new ArrayList<>();
+
+    private Set<String> idsOfEarlierAttempts = new HashSet<>();
     private boolean tracking = true;
-    private boolean isRetry;
     private long bytes;
     private long count;
 
@@ -39,13 +43,15 @@ public final class HitDeduplicator implements AutoCloseable {
             throw ErrorCode.SHARD_UNAVAILABLE.because("a replica failed after " + count
                     + " hits, which are too many to remember and go on from; ask again");
         }
-        isRetry = count > 0;
+        idsOfEarlierAttempts.addAll(idsOfThisAttempt);
+        idsOfThisAttempt = new ArrayList<>();
     }
 
     /** Returns the hits that have not been sent, and marks them as sent. */
     List<Hit> filterUnsent(List<Hit> hits) {
-        List<Hit> fresh =
-                hits.stream().filter(hit -> !sentIds.contains(hit.getId())).toList();
+        List<Hit> fresh = hits.stream()
+                .filter(hit -> !idsOfEarlierAttempts.contains(hit.getId()))
+                .toList();
         count += fresh.size();
         if (tracking) {
             track(fresh);
@@ -54,14 +60,14 @@ public final class HitDeduplicator implements AutoCloseable {
     }
 
     private void track(List<Hit> hits) {
-        hits.forEach(hit -> sentIds.add(hit.getId()));
+        hits.forEach(hit -> idsOfThisAttempt.add(hit.getId()));
         long more = hits.stream()
                 .mapToLong(hit -> ENTRY_BYTES + hit.getId().length())
                 .sum();
         bytes += more;
         tracking = freeBytes.addAndGet(-more) >= 0;
         // A retry will meet the earlier attempts' hits again, so it must keep their ids even over budget.
-        if (!tracking && !isRetry) {
+        if (!tracking && idsOfEarlierAttempts.isEmpty()) {
             close();
         }
     }
@@ -74,6 +80,7 @@ public final class HitDeduplicator implements AutoCloseable {
     public void close() {
         freeBytes.addAndGet(bytes);
         bytes = 0;
-        sentIds = new HashSet<>();
+        idsOfThisAttempt = new ArrayList<>();
+        idsOfEarlierAttempts = new HashSet<>();
     }
 }

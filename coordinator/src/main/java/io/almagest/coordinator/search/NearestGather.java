@@ -40,15 +40,15 @@ final class NearestGather extends ScatterGather {
     private int awaitedFetches;
     private @Nullable ReplyBudget fetchBudget;
 
-    NearestGather(NearestSearch search, Part part) {
-        super(search, part);
+    NearestGather(NearestSearch search, SubBatch subBatch) {
+        super(search, subBatch);
         this.search = search;
-        this.nearest = new TopKCollector[part.size()];
-        this.stats = new SearchStats.Builder[part.size()];
-        Arrays.setAll(nearest, query -> new TopKCollector(part.start().getK()));
-        Arrays.setAll(stats, part::initialStats);
-        this.radii = new RadiusExchange(part, nodes, query -> nearest[query].radius());
-        this.awaitedReports = part.size() * nodes.size();
+        this.nearest = new TopKCollector[subBatch.size()];
+        this.stats = new SearchStats.Builder[subBatch.size()];
+        Arrays.setAll(nearest, query -> new TopKCollector(subBatch.start().getK()));
+        Arrays.setAll(stats, subBatch::initialStats);
+        this.radii = new RadiusExchange(subBatch, nodes, query -> nearest[query].radius());
+        this.awaitedReports = subBatch.size() * nodes.size();
     }
 
     @Override
@@ -57,22 +57,22 @@ final class NearestGather extends ScatterGather {
     }
 
     @Override
-    void gather(NodeCall from, SearchReply response) {
-        from.consumed(response);
-        for (Hit hit : response.getPayloadsList()) {
+    void gather(NodeCall from, SearchReply reply) {
+        from.consumed(reply);
+        for (Hit hit : reply.getPayloadsList()) {
             payloads.put(hit.getId(), fetchBudget == null ? hit : fetchBudget.charge(hit));
             payloadBytes += hit.getSerializedSize();
         }
         if (fetchBudget != null) {
-            if (response.getLast() && --awaitedFetches == 0) {
+            if (reply.getLast() && --awaitedFetches == 0) {
                 search.onGathered(this);
             }
             return;
         }
-        response.getReportsList().forEach(report -> merge(from, report));
+        reply.getReportsList().forEach(report -> merge(from, report));
         if (awaitedReports > 0) {
-            radii.exchange(from, response.getReportsList());
-        } else if (!part.start().getIncludePayload() || !fetchPayloads()) {
+            radii.exchange(from, reply.getReportsList());
+        } else if (!subBatch.start().getIncludePayload() || !fetchPayloads()) {
             search.onGathered(this);
         }
     }
@@ -88,14 +88,14 @@ final class NearestGather extends ScatterGather {
         }
     }
 
-    /** Asks each node that awaits a fetch for its final hits' payloads, if only for none. Returns whether any node does. */
+    /** Sends each node that has not ended a fetch, since even an empty one releases its snapshot. False if all have ended. */
     private boolean fetchPayloads() {
         Map<Integer, List<String>> wanted = Arrays.stream(nearest)
                 .flatMap(collector -> collector.hits().stream())
                 .map(Neighbour::id)
                 .filter(id -> !payloads.containsKey(id))
                 .distinct()
-                .collect(Collectors.groupingBy(part.read().route()::shardOf));
+                .collect(Collectors.groupingBy(subBatch.read().route()::shardOf));
         for (NodeCall node : nodes) {
             Ids.Builder ids = Ids.newBuilder();
             node.assignment.shards().forEach(shard -> ids.addAllIds(wanted.getOrDefault(shard.getShard(), List.of())));
@@ -121,12 +121,12 @@ final class NearestGather extends ScatterGather {
 
     /** The responses, charged to the request's budget. Any one thread may call it, once all has been gathered. */
     List<KnnResponse> answers() {
-        List<KnnResponse> answers = new ArrayList<>(part.size());
-        for (int query = 0; query < part.size(); query++) {
+        List<KnnResponse> answers = new ArrayList<>(subBatch.size());
+        for (int query = 0; query < subBatch.size(); query++) {
             KnnResponse.Builder answer = KnnResponse.newBuilder()
-                    .setExact(part.isExact())
-                    .setStale(part.read().isStale())
-                    .addAllMissingShards(part.read().missingShards())
+                    .setExact(subBatch.isExact())
+                    .setStale(subBatch.read().isStale())
+                    .addAllMissingShards(subBatch.read().missingShards())
                     .setStats(stats[query]);
             for (Neighbour found : nearest[query].hits()) {
                 Hit payload = payloads.get(found.id());

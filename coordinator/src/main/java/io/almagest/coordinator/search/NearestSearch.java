@@ -18,7 +18,7 @@ final class NearestSearch extends DistributedSearch {
     private final Consumer<List<KnnResponse>> client;
     private final List<KnnResponse> answers = new ArrayList<>();
 
-    NearestSearch(SearchCall<?> call, SearchInput input, PartPlanner planner, Consumer<List<KnnResponse>> client) {
+    NearestSearch(SearchCall<?> call, SearchInput input, SubBatchPlanner planner, Consumer<List<KnnResponse>> client) {
         super(call, input, planner);
         this.client = client;
         this.budget = new ReplyBudget(
@@ -38,13 +38,13 @@ final class NearestSearch extends DistributedSearch {
     }
 
     @Override
-    ScatterGather attemptAt(Part part) {
-        return new NearestGather(this, part);
+    ScatterGather attemptAt(SubBatch subBatch) {
+        return new NearestGather(this, subBatch);
     }
 
-    /** Takes the answers of a part for which the nodes have sent all that is needed. */
+    /** Takes the answers of a sub-batch for which the nodes have sent all that is needed. */
     void onGathered(NearestGather gathered) {
-        boolean large = hitBytes(gathered.part.size()) + gathered.payloadBytes() > InlinePolicy.CHEAP_BYTES;
+        boolean large = hitBytes(gathered.subBatch.size()) + gathered.payloadBytes() > InlinePolicy.CHEAP_BYTES;
         call.compute(large, gathered::answers, more -> {
             answers.addAll(more);
             proceed();

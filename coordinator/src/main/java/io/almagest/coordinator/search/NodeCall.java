@@ -39,16 +39,16 @@ final class NodeCall implements SearchStream.Listener {
         return responded;
     }
 
-    /** Whether the node has sent its last response. */
+    /** Whether the node has sent its last reply. */
     boolean hasEnded() {
         return ended;
     }
 
     @Override
-    public void onResponse(SearchReply response) {
+    public void onReply(SearchReply reply) {
         responded = true;
-        ended = response.getLast();
-        owner.onResponse(this, response);
+        ended = reply.getLast();
+        owner.onReply(this, reply);
     }
 
     @Override
@@ -57,9 +57,9 @@ final class NodeCall implements SearchStream.Listener {
     }
 
     /** Lets the node send as much again. Credit goes back a chunk at a time, so a small search needs none. */
-    void consumed(SearchReply response) {
+    void consumed(SearchReply reply) {
         if (!ended) {
-            uncreditedBytes += response.getSerializedSize();
+            uncreditedBytes += reply.getSerializedSize();
             if (uncreditedBytes >= Limits.SEARCH_CHUNK_BYTES) {
                 send(SearchStep.newBuilder().setCredit(uncreditedBytes));
                 uncreditedBytes = 0;

@@ -22,10 +22,10 @@ import java.util.List;
 
 /** A request's queries, validated against their collection and ready to be broadcast to the shard nodes. */
 final class PreparedQueries {
-    // A batch goes to the nodes in parts, each limited in its queries, in its hits and in its bytes.
-    private static final int MAX_QUERIES_PER_PART = 256;
-    private static final int MAX_HITS_PER_PART = 32_768;
-    private static final int MAX_BYTES_PER_PART = Limits.CHUNK_BYTES;
+    // A batch goes to the nodes in sub-batches, each limited in its queries, in its hits and in its bytes.
+    private static final int MAX_QUERIES_PER_SUB_BATCH = 256;
+    private static final int MAX_HITS_PER_SUB_BATCH = 32_768;
+    private static final int MAX_BYTES_PER_SUB_BATCH = Limits.CHUNK_BYTES;
 
     private final Route route;
     private final SearchSpec spec;
@@ -53,13 +53,13 @@ final class PreparedQueries {
         }
     }
 
-    /** The message that starts a part on a node, without its shards. The query-to-pivot distances are computed here. */
+    /** The message that starts a sub-batch on a node, without its shards. The query-to-pivot distances are computed here. */
     SearchStart toStart(int firstQuery) {
         PivotSet pivots = route.pivots();
         SearchStart.Builder start =
                 spec.toStart().setCollectionId(route.collection().getId()).setPivotEpoch(route.pivotEpoch());
         int end = Math.min(values.size(), firstQuery + maxQueriesPerPart());
-        for (int number = firstQuery, bytes = 0; number < end && bytes < MAX_BYTES_PER_PART; number++) {
+        for (int number = firstQuery, bytes = 0; number < end && bytes < MAX_BYTES_PER_SUB_BATCH; number++) {
             Threads.checkCancelled();
             Query.Builder query = Query.newBuilder().setValue(values.get(number));
             if (usesPivots()) {
@@ -75,8 +75,8 @@ final class PreparedQueries {
 
     private int maxQueriesPerPart() {
         return spec.goal() instanceof SearchSpec.Nearest nearest
-                ? Math.min(MAX_QUERIES_PER_PART, MAX_HITS_PER_PART / nearest.k())
-                : MAX_QUERIES_PER_PART;
+                ? Math.min(MAX_QUERIES_PER_SUB_BATCH, MAX_HITS_PER_SUB_BATCH / nearest.k())
+                : MAX_QUERIES_PER_SUB_BATCH;
     }
 
     private boolean usesPivots() {

@@ -16,7 +16,7 @@ import java.util.function.IntToDoubleFunction;
  * Tells the nodes of a kNN search the k-th best distance that they have found together, so that each prunes with it.
  *
  * <p>Where distances are expensive, a query begins in <em>rounds</em>: each node computes a limited number, and waits until
- * all have reported. Otherwise they would each spend, in the time that a message takes, what one search needs in all.
+ * all have reported. Without rounds, each would compute a whole search's distances before the shared radius arrived.
  */
 final class RadiusExchange {
     /** Each round costs a round trip, and the radius changes little after these. */
@@ -37,15 +37,15 @@ final class RadiusExchange {
     /** By query, and then by node. */
     private final Progress[][] progress;
 
-    RadiusExchange(Part part, List<NodeCall> nodes, IntToDoubleFunction radiusOf) {
+    RadiusExchange(SubBatch subBatch, List<NodeCall> nodes, IntToDoubleFunction radiusOf) {
         this.nodes = nodes;
         this.radiusOf = radiusOf;
         // The first round measures just enough objects to give a radius, and each later one doubles the total.
-        this.firstDistanceLimit = nodes.size() > 1 && part.gainsByRounds()
-                ? IntMath.divide(part.start().getK(), nodes.size(), RoundingMode.UP)
+        this.firstDistanceLimit = nodes.size() > 1 && subBatch.gainsByRounds()
+                ? IntMath.divide(subBatch.start().getK(), nodes.size(), RoundingMode.UP)
                 : 0;
-        this.roundsEnded = new int[part.size()];
-        this.progress = new Progress[part.size()][nodes.size()];
+        this.roundsEnded = new int[subBatch.size()];
+        this.progress = new Progress[subBatch.size()][nodes.size()];
         for (Progress[] query : progress) {
             Arrays.setAll(query, node -> new Progress());
         }

@@ -1,6 +1,5 @@
 package io.almagest.coordinator.search;
 
-import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.model.Limits;
 import io.almagest.node.v1.QueryReport;
 import io.almagest.node.v1.SearchReply;
@@ -13,17 +12,16 @@ import java.util.List;
 import java.util.Queue;
 
 /**
- * Passes the nodes' range hits to the client as fast as it reads them. Responses wait here while it does not, and their nodes
+ * Passes the nodes' range hits to the client as fast as it reads them. Replies wait here while it does not, and their nodes
  * get no credit for more, so a slow reader slows only its own search.
  */
 final class RangeGather extends ScatterGather {
-    /** A node may be this many full responses ahead: its window, and one that it began with credit left. */
-    private static final int RESPONSES_AHEAD = Limits.SEARCH_WINDOW_BYTES / Limits.SEARCH_CHUNK_BYTES + 1;
+    /** A node may be this many full replies ahead: its window, and one that it began with credit left. */
+    private static final int REPLIES_AHEAD = Limits.SEARCH_WINDOW_BYTES / Limits.SEARCH_CHUNK_BYTES + 1;
 
-    private record Received(NodeCall from, SearchReply response) {}
+    private record Received(NodeCall from, SearchReply reply) {}
 
     private final RangeSearch search;
-    private final MemoryLimiter.Reservation memory = MemoryLimiter.current();
     private final Queue<Received> inbox = new ArrayDeque<>();
     private final RangeResponse.Builder[] summaries;
 
@@ -31,33 +29,27 @@ final class RangeGather extends ScatterGather {
     private final int[] endedOn;
 
     private long inboxBytes;
-    private long chargedBytes;
 
-    RangeGather(RangeSearch search, Part part) {
-        super(search, part);
+    RangeGather(RangeSearch search, SubBatch subBatch) {
+        super(search, subBatch);
         this.search = search;
-        this.endedOn = new int[part.size()];
-        this.summaries = new RangeResponse.Builder[part.size()];
+        this.endedOn = new int[subBatch.size()];
+        this.summaries = new RangeResponse.Builder[subBatch.size()];
         Arrays.setAll(
                 summaries,
                 query -> RangeResponse.newBuilder()
-                        .setStats(part.initialStats(query))
-                        .setExact(part.isExact())
-                        .setStale(part.read().isStale())
-                        .addAllMissingShards(part.read().missingShards()));
+                        .setStats(subBatch.initialStats(query))
+                        .setExact(subBatch.isExact())
+                        .setStale(subBatch.read().isStale())
+                        .addAllMissingShards(subBatch.read().missingShards()));
     }
 
     @Override
-    void gather(NodeCall from, SearchReply response) {
-        inbox.add(new Received(from, response));
-        inboxBytes += response.getSerializedSize();
-        // Any node may run ahead with responses this large. Charging for that now sheds a call at its start, not
-        // midway.
-        long needed = Math.max(inboxBytes, (long) response.getSerializedSize() * RESPONSES_AHEAD * nodes.size());
-        if (needed > chargedBytes) {
-            memory.chargeReply(needed - chargedBytes);
-            chargedBytes = needed;
-        }
+    void gather(NodeCall from, SearchReply reply) {
+        inbox.add(new Received(from, reply));
+        inboxBytes += reply.getSerializedSize();
+        // Any node may run ahead with replies this large. Reserving for that now sheds a call early, if at all.
+        search.reserve(Math.max(inboxBytes, (long) reply.getSerializedSize() * REPLIES_AHEAD * nodes.size()));
         search.call.whenReady(this::drain);
     }
 
@@ -68,10 +60,10 @@ final class RangeGather extends ScatterGather {
                 return;
             }
             Received next = inbox.remove();
-            inboxBytes -= next.response().getSerializedSize();
-            next.from().consumed(next.response());
+            inboxBytes -= next.reply().getSerializedSize();
+            next.from().consumed(next.reply());
             List<RangePart> out = new ArrayList<>();
-            next.response().getReportsList().forEach(report -> add(next.from(), report, out));
+            next.reply().getReportsList().forEach(report -> add(next.from(), report, out));
             send(out);
         }
     }
@@ -79,7 +71,7 @@ final class RangeGather extends ScatterGather {
     private void add(NodeCall from, QueryReport report, List<RangePart> out) {
         int query = report.getQuery();
         if (report.getHitsCount() > 0) {
-            search.addHits(part.firstQuery() + query, report.getHitsList(), out);
+            search.addHits(subBatch.firstQuery() + query, report.getHitsList(), out);
         }
         if (report.hasStats()) {
             from.addStats(summaries[query].getStatsBuilder(), report);
@@ -90,12 +82,12 @@ final class RangeGather extends ScatterGather {
 
     /** Sends these messages, and after them the summaries that are due. */
     private void send(List<RangePart> out) {
-        int next = search.answered() - part.firstQuery();
-        for (; next < part.size() && endedOn[next] == nodes.size(); next++) {
+        int next = search.answered() - subBatch.firstQuery();
+        for (; next < subBatch.size() && endedOn[next] == nodes.size(); next++) {
             out.add(search.endQuery(summaries[next]));
         }
         search.send(out);
-        if (next == part.size()) {
+        if (next == subBatch.size()) {
             search.proceed();
         }
     }
@@ -109,6 +101,5 @@ final class RangeGather extends ScatterGather {
     public void close() {
         super.close();
         inbox.clear();
-        memory.chargeReply(-chargedBytes);
     }
 }

@@ -1,6 +1,7 @@
 package io.almagest.coordinator.search;
 
 import com.google.common.collect.Lists;
+import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.v1.Hit;
 import io.almagest.v1.RangeOutput;
 import io.almagest.v1.RangePart;
@@ -17,9 +18,11 @@ final class RangeSearch extends DistributedSearch {
     /** For the queries that have begun and not ended, by position. They outlast a failed attempt. */
     private final Map<Integer, HitDeduplicator> deduplicators = new HashMap<>();
 
+    private final MemoryLimiter.Reservation memory = MemoryLimiter.current();
+    private long chargedBytes;
     private int answered;
 
-    RangeSearch(SearchCall<?> call, SearchInput input, PartPlanner planner, Consumer<List<RangePart>> client) {
+    RangeSearch(SearchCall<?> call, SearchInput input, SubBatchPlanner planner, Consumer<List<RangePart>> client) {
         super(call, input, planner);
         this.client = client;
     }
@@ -30,9 +33,22 @@ final class RangeSearch extends DistributedSearch {
     }
 
     @Override
-    ScatterGather attemptAt(Part part) {
+    boolean hasResults() {
+        return super.hasResults() || !deduplicators.isEmpty();
+    }
+
+    /** Holds memory for this many bytes of replies until the call ends, so that it is not shed between two attempts. */
+    void reserve(long bytes) {
+        if (bytes > chargedBytes) {
+            memory.chargeReply(bytes - chargedBytes);
+            chargedBytes = bytes;
+        }
+    }
+
+    @Override
+    ScatterGather attemptAt(SubBatch subBatch) {
         deduplicators.values().forEach(HitDeduplicator::beginAttempt);
-        return new RangeGather(this, part);
+        return new RangeGather(this, subBatch);
     }
 
     /** Adds a message to {@code out} with those of a query's hits that have not been sent, if there are any. */

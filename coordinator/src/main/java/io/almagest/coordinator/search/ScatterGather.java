@@ -8,30 +8,30 @@ import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** One attempt at a {@link Part}: it starts a search on each assigned node, and passes their responses to a subclass. */
+/** One attempt at a {@link SubBatch}: it starts a search on each assigned node, and passes their replies to a subclass. */
 abstract sealed class ScatterGather implements AutoCloseable permits NearestGather, RangeGather {
-    final Part part;
+    final SubBatch subBatch;
     final List<NodeCall> nodes = new ArrayList<>();
     private final DistributedSearch search;
     private boolean closed;
 
-    ScatterGather(DistributedSearch search, Part part) {
+    ScatterGather(DistributedSearch search, SubBatch subBatch) {
         this.search = search;
-        this.part = part;
-        for (ReadContext.NodeAssignment assignment : part.assignments()) {
+        this.subBatch = subBatch;
+        for (ReadContext.NodeAssignment assignment : subBatch.assignments()) {
             nodes.add(new NodeCall(nodes.size(), assignment, this));
         }
     }
 
-    /** Takes a node's response. The node sends more only as far as its responses are {@link NodeCall#consumed}. */
-    abstract void gather(NodeCall from, SearchReply response);
+    /** Takes a node's reply. The node sends more only as far as its replies are {@link NodeCall#consumed}. */
+    abstract void gather(NodeCall from, SearchReply reply);
 
-    /** Answers a part that no node is asked about: it has no queries, or all its shards are missing. */
+    /** Answers a sub-batch that no node is asked about: it has no queries, or all its shards are missing. */
     abstract void gatherNothing();
 
     /** The message that starts the search, without a node's shards. */
     SearchStart.Builder start() {
-        return part.start().toBuilder();
+        return subBatch.start().toBuilder();
     }
 
     final void scatter() {
@@ -45,31 +45,32 @@ abstract sealed class ScatterGather implements AutoCloseable permits NearestGath
         }
     }
 
-    final void onResponse(NodeCall from, SearchReply response) {
+    final void onReply(NodeCall from, SearchReply reply) {
         step(() -> {
-            if (response.getMissingShardsCount() > 0) {
-                failOver(part.read()
+            if (reply.getMissingShardsCount() > 0) {
+                failOver(subBatch.read()
                         .route()
                         .refusedBy(
                                 from.assignment.node(),
-                                response.getMissingShardsList(),
+                                reply.getMissingShardsList(),
                                 ShardsUnavailableException.NOT_SERVING));
                 return;
             }
-            for (int i = 0; i < response.getPositionsCount(); i++) {
-                part.read().advanceWatermark(from.assignment.shards().get(i).getShard(), response.getPositions(i));
+            for (int i = 0; i < reply.getPositionsCount(); i++) {
+                subBatch.read().advanceWatermark(from.assignment.shards().get(i).getShard(), reply.getPositions(i));
             }
-            gather(from, response);
+            gather(from, reply);
         });
     }
 
     final void onFailure(NodeCall from, StatusRuntimeException failure) {
-        step(() -> failOver(
-                part.read().route().classifyFailure(from.assignment.node(), from.assignment.shardNumbers(), failure)));
+        step(() -> failOver(subBatch.read()
+                .route()
+                .classifyFailure(from.assignment.node(), from.assignment.shardNumbers(), failure)));
     }
 
     private void failOver(StatusRuntimeException failure) {
-        search.failOver(part, failure);
+        search.failOver(subBatch, failure);
     }
 
     private void step(Runnable step) {

@@ -26,7 +26,7 @@ final class SearchCall<R> {
     private final Executor blockingThreads;
     private Runnable onEnd = () -> {};
     private @Nullable Future<?> offloaded;
-    private @Nullable Runnable awaitingReader;
+    private @Nullable Runnable onClientReady;
     private @Nullable Future<?> stallTimer;
     private boolean ended;
 
@@ -38,7 +38,7 @@ final class SearchCall<R> {
     }
 
     /** For a streaming call, which may then use {@link #whenReady}. Must be called from the service's method. */
-    void watchReader() {
+    void enableBackpressure() {
         client.setOnReadyHandler(() -> submit(this::resume));
     }
 
@@ -99,9 +99,9 @@ final class SearchCall<R> {
 
     /** Runs a step once the stream {@link #isReady}, in place of any that waits for that. A long stall fails the call. */
     void whenReady(Runnable step) {
-        awaitingReader = step;
+        onClientReady = step;
         resume();
-        if (awaitingReader != null && stallTimer == null && !ended) {
+        if (onClientReady != null && stallTimer == null && !ended) {
             stallTimer = loop.schedule(
                     () -> run(() -> fail(FlowControlledStream.stalled())),
                     FlowControlledStream.STALL_LIMIT.toMillis(),
@@ -110,9 +110,9 @@ final class SearchCall<R> {
     }
 
     private void resume() {
-        Runnable step = awaitingReader;
+        Runnable step = onClientReady;
         if (step != null && client.isReady()) {
-            awaitingReader = null;
+            onClientReady = null;
             stopStallTimer();
             step.run();
         }

@@ -19,6 +19,7 @@ import io.almagest.coordinator.routing.SearchStream;
 import io.almagest.node.v1.SearchReply;
 import io.almagest.node.v1.SearchStart;
 import io.almagest.node.v1.SearchStep;
+import io.almagest.v1.KnnBatchResponse;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeBatchRequest;
 import io.almagest.v1.RangePart;
@@ -79,7 +80,7 @@ class SearchFailoverTest extends SearchFixture {
         BlockingQueue<Object> outcomes = new LinkedBlockingQueue<>();
         SearchStream.Listener listener = new SearchStream.Listener() {
             @Override
-            public void onResponse(SearchReply response) {
+            public void onReply(SearchReply response) {
                 outcomes.add(response);
             }
 
@@ -220,6 +221,44 @@ class SearchFailoverTest extends SearchFixture {
                         part -> part.getResponse().getHitsList(),
                         part -> part.getResponse().getCount())
                 .containsExactly(tuple(1, hits(4), 0L), tuple(1, List.of(), 2L), tuple(2, List.of(), 1L));
+    }
+
+    @Test
+    void aBatchDoesNotGoOnInACollectionThatHasReplacedItsOwn() {
+        create("a");
+        a.holdsSearches = true;
+        Future<?> batch = async().knnBatch(nearestOfEach(257, 1).build());
+        answerAll(a.nextStep());
+        SearchStep second = a.nextStep();
+
+        cluster.publish("id-2", "a");
+        a.holdsSearches = false;
+        a.respond(second, failure(ErrorCode.SHARD_UNAVAILABLE.because("it is gone")));
+
+        assertThatThrownBy(() -> Threads.await(batch)).hasMessageContainingAll("NOT_FOUND", "created again");
+    }
+
+    @Test
+    void eachSubBatchHasTheWholeTimeForRetries() {
+        create("a");
+        a.holdsSearches = true;
+        Future<KnnBatchResponse> batch = async().knnBatch(nearestOfEach(257, 1).build());
+
+        for (int subBatch = 0; subBatch < 2; subBatch++) {
+            // Each backoff takes 50 ms, and a shard with one replica is given up after 3 s.
+            for (int refusal = 0; refusal < 40; refusal++) {
+                a.respond(a.nextStep(), failure(ErrorCode.SHARD_UNAVAILABLE.because("not yet")));
+            }
+            answerAll(a.nextStep());
+        }
+
+        assertThat(Threads.await(batch).getResultsCount()).isEqualTo(257);
+    }
+
+    private void answerAll(SearchStep start) {
+        SearchReply.Builder reply = SearchReply.newBuilder().setLast(true);
+        IntStream.range(0, start.getStart().getQueriesCount()).forEach(query -> reply.addReports(ended(query, 1)));
+        a.respond(start, reply);
     }
 
     @Test

@@ -1,5 +1,7 @@
 package io.almagest.coordinator.search;
 
+import static java.util.Objects.requireNonNull;
+
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.InlinePolicy;
 import io.almagest.coordinator.objects.ObjectReader;
@@ -15,8 +17,8 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Routes one request, validates its queries, and makes its {@link Part}s. For one thread at a time. */
-final class PartPlanner {
+/** Routes one request, validates its queries, and makes its {@link SubBatch}s. For one thread at a time. */
+final class SubBatchPlanner {
     private final Router router;
     private final InlinePolicy inlinePolicy;
     private final SearchInput input;
@@ -24,14 +26,14 @@ final class PartPlanner {
     private @Nullable PreparedQueries queries;
     private List<Value> values = List.of();
 
-    PartPlanner(Router router, InlinePolicy inlinePolicy, SearchInput input) {
+    SubBatchPlanner(Router router, InlinePolicy inlinePolicy, SearchInput input) {
         this.router = router;
         this.inlinePolicy = inlinePolicy;
         this.input = input;
     }
 
-    /** The only part of a lone query, if making it is cheap and waits for nothing. */
-    Optional<Part> planNow() {
+    /** The only sub-batch of a lone query, if making it is cheap and waits for nothing. */
+    Optional<SubBatch> planNow() {
         if (input.queries().size() != 1 || !input.queryId().isEmpty()) {
             return Optional.empty();
         }
@@ -45,8 +47,12 @@ final class PartPlanner {
                 });
     }
 
-    /** The part that begins with this query. It may wait for ZooKeeper, for read barriers and for replicas. */
-    Part plan(int firstQuery) {
+    /**
+     * The sub-batch that begins with this query. It may wait for ZooKeeper, for read barriers and for replicas.
+     *
+     * @param hasResults whether the request already has some, which must not be mixed with another collection's
+     */
+    SubBatch plan(int firstQuery, boolean hasResults) {
         if (values.isEmpty()) {
             values = input.queryId().isEmpty() ? input.queries() : List.of(storedValue());
         }
@@ -58,14 +64,23 @@ final class PartPlanner {
             try {
                 return plan(firstQuery, current, () -> current.run(ReadContext::assignReplicas));
             } catch (CollectionReplacedException replaced) {
+                if (hasResults) {
+                    throw ErrorCode.NO_SUCH_COLLECTION.because(
+                            "'" + input.collection() + "' was dropped and created again during the search; ask again");
+                }
                 read = null;
                 queries = null;
             }
         }
     }
 
+    /** Gives the next sub-batch its own retries, since the last one has been answered. */
+    void forgetFailures() {
+        requireNonNull(read).forgetFailures();
+    }
+
     /** Validates before it assigns, so that a bad query is refused as such even while shards are down. */
-    private Part plan(int firstQuery, ReadContext current, Supplier<List<ReadContext.NodeAssignment>> assignments) {
+    private SubBatch plan(int firstQuery, ReadContext current, Supplier<List<ReadContext.NodeAssignment>> assignments) {
         long began = System.nanoTime();
         boolean timed = queries == null && values.size() == 1;
         PreparedQueries prepared = queries != null ? queries : new PreparedQueries(current.route(), input, values);
@@ -75,8 +90,8 @@ final class PartPlanner {
             inlinePolicy.record(kindOf(current.route()), System.nanoTime() - began);
         }
         return values.isEmpty()
-                ? new Part(0, start, current, List.of(), false, false)
-                : new Part(
+                ? new SubBatch(0, start, current, List.of(), false, false)
+                : new SubBatch(
                         firstQuery,
                         start,
                         current,

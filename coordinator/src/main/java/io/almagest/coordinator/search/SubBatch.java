@@ -12,7 +12,7 @@ import java.util.List;
  * @param start what every node is sent, besides its shards
  * @param approximate whether pruning may drop hits, since the request asks for a recall below 1
  */
-record Part(
+record SubBatch(
         int firstQuery,
         SearchStart start,
         ReadContext read,
