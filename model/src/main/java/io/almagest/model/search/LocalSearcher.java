@@ -1,6 +1,7 @@
 package io.almagest.model.search;
 
 import com.google.common.base.Suppliers;
+import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.IndexQuery;
 import io.almagest.index.search.IndexSearcher;
@@ -34,6 +35,11 @@ public final class LocalSearcher {
         this.index = Suppliers.memoize(() -> spec.filter()
                 .map(filter -> IndexSearcher.of(space, segments, filter.condition()))
                 .orElseGet(() -> IndexSearcher.of(space, segments)));
+    }
+
+    /** Does now what the first search for a recall below 1 would otherwise do in one long turn. */
+    public static void calibrate(Space space, List<Segment> segments, PruningOptions pruning) {
+        IndexSearcher.of(space, segments).calibrate(pruning);
     }
 
     /** A query for the caller to run in turns. No work is done until the first. */

@@ -2,7 +2,7 @@ package io.almagest.node.search;
 
 import io.almagest.cluster.server.InlinePolicy;
 import io.almagest.cluster.server.MetricsInterceptor;
-import io.almagest.index.search.IndexSearcher;
+import io.almagest.model.search.LocalSearcher;
 import io.almagest.model.search.SearchSpec;
 import io.almagest.node.shard.SearchView;
 import io.almagest.node.v1.SearchReply;
@@ -77,7 +77,7 @@ final class AdmittedSearch {
         if (refusal.getMissingShardsCount() > 0) {
             replies.sendLast(refusal);
         } else {
-            IndexSearcher.of(views.space(), views.segments()).calibrate(SearchSpec.pruningOf(start));
+            LocalSearcher.calibrate(views.space(), views.segments(), SearchSpec.pruningOf(start));
             begin();
         }
     }
