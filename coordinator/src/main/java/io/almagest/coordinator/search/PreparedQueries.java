@@ -58,7 +58,7 @@ final class PreparedQueries {
         PivotSet pivots = route.pivots();
         SearchStart.Builder start =
                 spec.toStart().setCollectionId(route.collection().getId()).setPivotEpoch(route.pivotEpoch());
-        int end = Math.min(values.size(), firstQuery + maxQueriesPerPart());
+        int end = Math.min(values.size(), firstQuery + maxQueriesPerSubBatch());
         for (int number = firstQuery, bytes = 0; number < end && bytes < MAX_BYTES_PER_SUB_BATCH; number++) {
             Threads.checkCancelled();
             Query.Builder query = Query.newBuilder().setValue(values.get(number));
@@ -73,7 +73,7 @@ final class PreparedQueries {
         return start.build();
     }
 
-    private int maxQueriesPerPart() {
+    private int maxQueriesPerSubBatch() {
         return spec.goal() instanceof SearchSpec.Nearest nearest
                 ? Math.min(MAX_QUERIES_PER_SUB_BATCH, MAX_HITS_PER_SUB_BATCH / nearest.k())
                 : MAX_QUERIES_PER_SUB_BATCH;
