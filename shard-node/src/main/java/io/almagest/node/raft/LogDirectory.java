@@ -3,12 +3,15 @@ package io.almagest.node.raft;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.almagest.cluster.server.Disk;
+import io.almagest.node.shard.ChecksummedFile;
 import io.almagest.node.store.DamageException;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.util.Arrays;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
@@ -59,7 +62,32 @@ final class LogDirectory {
         }
     }
 
-    /** Makes the latest term and vote durable, and the directory itself. */
+    /**
+     * Makes the latest term and vote durable, and the directory itself. It also keeps a copy of them, since Ratis
+     * replaces its file with an empty one if it next writes on a full disk.
+     */
+    synchronized void syncVote() throws IOException {
+        byte[] vote = Files.readAllBytes(voteFile());
+        if (termOf(vote).isEmpty()) {
+            throw new IOException(voteFile() + " could not be written");
+        }
+        if (!Arrays.equals(vote, ChecksummedFile.read(voteCopy()).orElse(null))) {
+            Disk.replace(voteCopy(), ChecksummedFile.withChecksum(vote));
+        }
+        sync();
+    }
+
+    /** For an election that is won, and so cannot be refused. If the copy cannot be renewed, it must not be used again. */
+    synchronized void syncOwnVote() throws IOException {
+        try {
+            syncVote();
+        } catch (IOException e) {
+            Files.deleteIfExists(voteCopy());
+            sync();
+        }
+    }
+
+    /** Makes the directory durable, with the files that it has now. */
     void sync() throws IOException {
         Disk.sync(current);
         Disk.sync(group);
@@ -67,12 +95,17 @@ final class LogDirectory {
 
     /**
      * Raises the recorded term to that of the last entry, if a power cut undid its last change. The replica may have
-     * voted in that term, so it is recorded as having voted for itself.
+     * voted in that term, so it is recorded as having voted for itself. A vote file that is empty first goes back to
+     * its copy, since no vote has been sent and no election won after that was made.
      *
      * @param soleMember whether the replica is the only voter, and so can do without a vote file that is damaged
      */
     void restoreTerm(long lastTerm, String nodeId, boolean soleMember) throws IOException {
-        OptionalLong recorded = recordedTerm();
+        Optional<byte[]> copy = Files.size(voteFile()) == 0 ? ChecksummedFile.read(voteCopy()) : Optional.empty();
+        if (copy.isPresent()) {
+            Disk.replace(voteFile(), copy.get());
+        }
+        OptionalLong recorded = termOf(Files.readAllBytes(voteFile()));
         if (recorded.isEmpty() && !soleMember) {
             throw new DamageException(voteFile() + " is corrupted");
         }
@@ -81,11 +114,10 @@ final class LogDirectory {
         }
     }
 
-    private OptionalLong recordedTerm() throws IOException {
+    private static OptionalLong termOf(byte[] voteFile) throws IOException {
         Properties vote = new Properties();
-        String text = new String(Files.readAllBytes(voteFile()), UTF_8);
         try {
-            vote.load(new StringReader(text));
+            vote.load(new StringReader(new String(voteFile, UTF_8)));
             return vote.containsKey(VOTE)
                     ? OptionalLong.of(Long.parseLong(vote.getProperty(TERM)))
                     : OptionalLong.empty();
@@ -112,5 +144,9 @@ final class LogDirectory {
 
     private Path voteFile() {
         return current.resolve("raft-meta");
+    }
+
+    private Path voteCopy() {
+        return group.resolve("vote");
     }
 }

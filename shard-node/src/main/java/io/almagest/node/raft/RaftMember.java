@@ -119,7 +119,11 @@ final class RaftMember implements AutoCloseable {
                 placement.getFounding() ? placement.getNodesList() : List.of());
         resources.add(() -> ThreadGroups.discard(division.getThreadGroup()));
         resources.add(() -> host.stop(key));
-        log.sync();
+        if (soleMember) {
+            log.sync();
+        } else {
+            log.syncVote();
+        }
         machine.purge(!isSoleMember());
         // What was applied is committed, whether or not a quorum is up to confirm it.
         division.getRaftLog().updateCommitIndex(applied, division.getInfo().getCurrentTerm(), false);
@@ -365,7 +369,7 @@ final class RaftMember implements AutoCloseable {
 
         @Override
         public void syncVote() throws IOException {
-            log.sync();
+            log.syncVote();
         }
 
         /**

@@ -19,6 +19,8 @@ import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftGroupMemberId;
+import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.storage.RaftStorage;
@@ -148,6 +150,21 @@ final class ShardStateMachine extends BaseStateMachine {
             return CompletableFuture.completedFuture(null);
         } catch (IOException e) {
             return CompletableFuture.failedFuture(e);
+        }
+    }
+
+    /** Ratis calls this before a new leader sends anything. It must never vote for another in that term. */
+    @Override
+    public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
+        if (self.getPeerId().equals(leader)
+                && division()
+                        .filter(own -> own.getRaftConf().getAllPeers().size() > 1)
+                        .isPresent()) {
+            try {
+                log.syncOwnVote();
+            } catch (IOException e) {
+                fail(e);
+            }
         }
     }
 
