@@ -7,26 +7,18 @@ import argparse
 import itertools
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from types import FrameType
 
 from workloads.catalog import WORKLOADS
 
 from wire import ghz, report
-from wire.builds import RELEASE, TODAY, launcher
+from wire.builds import RELEASE, TODAY
 from wire.callers import Pace
-from wire.cluster import Cluster
-from wire.processes import process_group
+from wire.runner import run, run_side_by_side
 from wire.scan import GroundTruth
-from wire.scenarios import PEER_PROGRAMS, PEERS, SCENARIOS, Scenario, Setup
-from wire.targets import Results
+from wire.scenarios import PEER_PROGRAMS, PEERS, SCENARIOS, Scenario
 
 SYSTEMS = [TODAY, RELEASE, *PEERS]
-
-# Calls have no deadlines, since those would be part of what is measured. A step that hangs is ended after this long.
-GRACE_SECONDS = 600
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -55,44 +47,6 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-@contextmanager
-def step(description: str, planned_seconds: float = 0) -> Iterator[None]:
-    """Announces a step, and fails it if it takes far longer than planned."""
-    limit = round(GRACE_SECONDS + 10 * planned_seconds)
-
-    def time_out(number: int, frame: FrameType | None) -> None:
-        raise RuntimeError(f"{description} took more than {limit} s")
-
-    print(f"{description}...", file=sys.stderr)
-    signal.signal(signal.SIGALRM, time_out)
-    signal.alarm(limit)
-    try:
-        yield
-    finally:
-        signal.alarm(0)
-
-
-def run(setup: Setup, scenarios: list[Scenario], systems: list[str], pace: Pace) -> list[tuple[Scenario, Results]]:
-    """Runs scenarios that share a setup, on one system after another so that they never compete."""
-    workload = WORKLOADS[setup.workload]
-    outcomes: list[tuple[Scenario, Results]] = [(scenario, {}) for scenario in scenarios]
-    for build in (build for build in (TODAY, RELEASE) if build in systems):
-        with process_group() as processes:
-            cluster = Cluster(launcher(build), setup.nodes, workload, processes)
-            with step(f"{build}: starting a cluster for {workload.name}"):
-                cluster.start()
-                if setup.imported:
-                    cluster.load(workload.name)
-            for scenario, results in outcomes:
-                with step(f"{build}: {scenario.name}", scenario.warm_up_seconds * pace.warm_up_scale + pace.seconds):
-                    results[build] = scenario.measure(cluster, pace, scenario.warm_up_seconds)
-    for scenario, results in outcomes:
-        for peer in (peer for peer in scenario.peers if peer in systems):
-            with step(f"{peer}: {scenario.name}", scenario.warm_up_seconds * pace.warm_up_scale + pace.seconds):
-                results[peer] = PEERS[peer](workload, pace)
-    return [(scenario, results) for scenario, results in outcomes if results]
-
-
 def prepare(scenarios: list[Scenario], systems: list[str]) -> None:
     """Finds what is missing now, and not a quarter of an hour into the run."""
     for peer, programs in PEER_PROGRAMS.items():
@@ -117,7 +71,8 @@ def main() -> None:
     pace = Pace(arguments.warm_up, arguments.seconds)
     finished = []
     for setup, scenarios in itertools.groupby(chosen, lambda scenario: scenario.setup):
-        for scenario, results in run(setup, list(scenarios), arguments.systems, pace):
+        runner = run_side_by_side if setup.side_by_side else run
+        for scenario, results in runner(setup, list(scenarios), arguments.systems, pace):
             report.show(scenario, results)
             finished.append((scenario, results))
         if arguments.out:

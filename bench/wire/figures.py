@@ -1,5 +1,7 @@
 """The names of what is measured."""
 
+import statistics
+
 from wire.callers import Load
 
 Figures = dict[str, float | str]
@@ -42,3 +44,7 @@ def of_load(callers: int, load: Load) -> Figures:
         at(callers, SWITCHES): load.context_switches,
         at(callers, RECALL): load.recall,
     }
+
+
+def medians(runs: list[Figures]) -> Figures:
+    return {measure: statistics.median(float(run[measure]) for run in runs) for measure in runs[0]}

@@ -45,15 +45,19 @@ def many_ghz_callers(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
 
 
 def against_health(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
-    """Times searches and health checks on one channel, and then searches alone, to count what they cost."""
+    """Also runs searches alone, to count what they cost."""
+    return {
+        **health_between_searches(cluster, pace, warm_up),
+        **figures.of_load(1, callers.measure(cluster, 1, 0, pace.seconds)),
+    }
+
+
+def health_between_searches(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
+    """Times searches and health checks on one channel."""
     alternate(cluster, warm_up_due(cluster, pace, warm_up))
     searches, checks = alternate(cluster, pace.seconds)
     callers.check(cluster, searches)
-    return {
-        figures.SEARCH_BESIDE_HEALTH: callers.median_ms(searches),
-        figures.HEALTH: callers.median_ms(checks),
-        **figures.of_load(1, callers.measure(cluster, 1, 0, pace.seconds)),
-    }
+    return {figures.SEARCH_BESIDE_HEALTH: callers.median_ms(searches), figures.HEALTH: callers.median_ms(checks)}
 
 
 def alternate(cluster: Cluster, seconds: float) -> tuple[list[Call], list[Call]]:

@@ -29,6 +29,8 @@ class Setup:
     nodes: int
     # Whether the workload is imported for the scenario, with the default settings.
     imported: bool = True
+    # Whether both builds run at once and are measured in short turns, so that the host's drift cancels out.
+    side_by_side: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,8 @@ class Scenario:
         return [peer for peer in PEERS if any(peer in target.needs for target in self.targets)]
 
 
-def health_targets(limit: float) -> list[Target]:
-    return [
-        ratio("median ÷ a health check's", figures.SEARCH_BESIDE_HEALTH, figures.HEALTH, limit),
-        share_of_release(figures.HEALTH, 1),
-    ]
+def times_a_health_check(limit: float) -> Target:
+    return ratio("median ÷ a health check's", figures.SEARCH_BESIDE_HEALTH, figures.HEALTH, limit)
 
 
 def lead_over_servers(least: float) -> list[Target]:
@@ -68,7 +67,7 @@ SCENARIOS = [
         Setup("places", nodes=3),
         measurements.against_health,
         warm_up_seconds=80,
-        targets=[*health_targets(3), at_most(at(1, figures.SWITCHES), 25)],
+        targets=[times_a_health_check(3), at_most(at(1, figures.SWITCHES), 25)],
     ),
     Scenario(
         "places-64",
@@ -101,7 +100,7 @@ SCENARIOS = [
         Setup("places", STANDALONE),
         measurements.against_health,
         warm_up_seconds=40,
-        targets=health_targets(1.6),
+        targets=[times_a_health_check(1.6)],
     ),
     Scenario(
         "count",
@@ -118,6 +117,22 @@ SCENARIOS = [
         measurements.after_restart,
         warm_up_seconds=0,
         targets=[excess_over_release(figures.READY, 5)],
+    ),
+    Scenario(
+        "health",
+        "health checks between searches of places, both builds side by side on three nodes",
+        Setup("places", nodes=3, side_by_side=True),
+        measurements.health_between_searches,
+        warm_up_seconds=60,
+        targets=[share_of_release(figures.HEALTH, 1)],
+    ),
+    Scenario(
+        "health-standalone",
+        "the same, in standalone",
+        Setup("places", STANDALONE, side_by_side=True),
+        measurements.health_between_searches,
+        warm_up_seconds=40,
+        targets=[share_of_release(figures.HEALTH, 1)],
     ),
     Scenario(
         "embeddings",
