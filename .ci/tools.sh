@@ -38,7 +38,13 @@ fi
 (cd "$tools" && apt-get download -qq prometheus 2>/dev/null && dpkg-deb --extract prometheus_*.deb prometheus)
 export PROMETHEUS_BIN=$tools/prometheus/usr/bin
 
+# For the lint of SymSpell's benchmark, whose crate needs a newer Rust than Debian's.
+if ! { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1; then
+  micromamba create --quiet --yes --prefix "$tools/rust" --override-channels --channel conda-forge rust
+  PATH=$tools/rust/bin:$PATH
+fi
+
 python3 -m venv "$tools"
 pip install --quiet --disable-pip-version-check --no-compile ruff==0.17.8 mypy==2.5.0 \
-  "$(grep ^numpy bench/peers/requirements.txt)" -r formats/src/test/python/requirements.txt -r examples/python/requirements.txt
+  "$(grep ^numpy bench/workloads/requirements.txt)" -r formats/src/test/python/requirements.txt -r examples/python/requirements.txt
 npm install --silent --prefix "$tools" @bufbuild/buf@1.76.0 prettier@3.10.3

@@ -72,7 +72,7 @@ final class RecallExperiment {
             TopKCollector nearest = new TopKCollector(10);
             RangeCollector range = new RangeCollector(radius);
             distances += index.search(
-                            new IndexQuery(dataset.space().point(query), new PruningOptions(Bound.AUTO, 0, recall)),
+                            new IndexQuery(dataset.space().point(query), new PruningOptions(Bound.TRIANGLE, 0, recall)),
                             Double.isNaN(radius) ? nearest : range)
                     .distanceComputations();
             hits.add(Double.isNaN(radius) ? nearest.hits() : range.hits());

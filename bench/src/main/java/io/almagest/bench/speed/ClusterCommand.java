@@ -74,11 +74,13 @@ public final class ClusterCommand implements Callable<Integer> {
                 check(points, dataset, 20);
             }
             IndexSearcher index = dataset.index();
-            figures[i][2] = Timing.bestMicrosPerQuery(
-                    dataset.queries().size(),
-                    () -> dataset.queries()
-                            .forEach(query -> index.nearest(
-                                    query, Workload.K, PruningOptions.by(io.almagest.index.bound.Bound.AUTO))));
+            figures[i][2] = Timing.best(
+                            Timing.FULL,
+                            dataset.queries().size(),
+                            () -> dataset.queries().stream()
+                                    .map(query -> index.nearest(query, Workload.K, PruningOptions.AUTO))
+                                    .toList())
+                    .micros();
         }
         List<String> names = List.of("seconds to import", "MB of mapped index", "microseconds a query");
         for (int i = 0; i < names.size(); i++) {

@@ -5,6 +5,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -17,14 +18,17 @@ final class CpuProfile {
     static final List<String> JVM_FLAGS =
             List.of("-XX:+UnlockDiagnosticVMOptions", "-XX:+DebugNonSafepoints", "-Dalmagest.profile=true");
 
-    static final boolean ENABLED = Boolean.getBoolean("almagest.profile");
+    private static final boolean ENABLED = Boolean.getBoolean("almagest.profile");
 
     private static final Pattern INNERMOST_ALMAGEST_FRAME = Pattern.compile(".*io/almagest/(?:[a-z]+/)+([^; ]+)");
-    private static final int TOP_METHODS = 10;
+    private static final int TOP_METHODS = 16;
 
     private CpuProfile() {}
 
-    static void print(String title, Runnable pass) {
+    static void printIfEnabled(String title, Supplier<?> pass) {
+        if (!ENABLED) {
+            return;
+        }
         Map<String, Long> samples = sample(pass)
                 .lines()
                 .collect(Collectors.groupingBy(
@@ -41,10 +45,10 @@ final class CpuProfile {
     }
 
     /** Profiles the pass, and returns collapsed stacks: on each line, the frames from the outermost and a sample count. */
-    private static String sample(Runnable pass) {
+    private static String sample(Supplier<?> pass) {
         try {
             AsyncProfiler.getInstance().execute("start,event=itimer,interval=1ms");
-            var unused = Timing.bestMicrosPerQuery(1, pass);
+            var unused = Timing.best(Timing.FULL.dividedBy(2), 1, pass);
             AsyncProfiler.getInstance().stop();
             return AsyncProfiler.getInstance().execute("collapsed");
         } catch (IOException e) {

@@ -14,17 +14,47 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
+import java.util.Locale;
 
-/** Hands a task's data, queries and ground truth to the peers: the Python libraries that we compare with. They print their own timings. */
-final class Peers {
-    private Peers() {}
+/**
+ * Which peers to time. Most are Python libraries, which get a task's data, queries and ground truth as files, and print
+ * their own timings.
+ */
+enum Peers {
+    NONE,
+    EXACT,
+    ALL;
 
-    static void run(List<String> command, Workload.Task task, List<List<Neighbour>> groundTruth, Path directory)
-            throws IOException, InterruptedException {
+    void run(Workload.Task task, List<List<Neighbour>> groundTruth) throws IOException, InterruptedException {
+        if (this == NONE || task.dataset().queries().get(0) instanceof Datum.Signature) {
+            return;
+        }
+        new JavaPeers(task, groundTruth).run();
+        Path root = Path.of(System.getProperty("almagest.root"));
+        Path directory = root.resolve("target").resolve("peer-data");
+        writeTask(task, groundTruth, directory);
+        Datum first = task.dataset().objects().get(0);
+        Process python = new ProcessBuilder(
+                        root.resolve("bench").resolve("run-python").toString(),
+                        "peers",
+                        name().toLowerCase(Locale.ROOT),
+                        task.name(),
+                        directory.toString(),
+                        first.kind().name(),
+                        task.dataset().space().name(),
+                        "" + first.dimension(),
+                        "" + task.radius())
+                .inheritIO()
+                .start();
+        if (python.waitFor() != 0) {
+            throw new IllegalStateException("the peers failed on " + task.name());
+        }
+    }
+
+    private static void writeTask(Workload.Task task, List<List<Neighbour>> groundTruth, Path directory)
+            throws IOException {
         Dataset dataset = task.dataset();
         Files.createDirectories(directory);
         write(dataset.objects(), directory.resolve("objects"));
@@ -37,7 +67,6 @@ final class Peers {
                                         ? 0
                                         : hits.get(hits.size() - 1).distance()))
                         .toList());
-        Files.deleteIfExists(directory.resolve("matrix"));
         if (dataset.space().name().equals("quadratic-form")) {
             Files.write(
                     directory.resolve("matrix"),
@@ -45,30 +74,29 @@ final class Peers {
                             .map(row -> Doubles.join(" ", row))
                             .toList());
         }
-        List<String> arguments = new ArrayList<>(command);
-        arguments.addAll(List.of(
-                task.name(), directory.toString(), "" + dataset.objects().get(0).dimension(), "" + task.radius()));
-        ProcessBuilder python = new ProcessBuilder(arguments).inheritIO();
-        // These variables pin OpenBLAS to an older, slower kernel.
-        python.environment().keySet().removeAll(Set.of("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"));
-        if (python.start().waitFor() != 0) {
-            throw new IllegalStateException("the peers failed on " + task.name());
-        }
     }
 
-    /** Writes texts as lines, and vectors as little-endian floats. */
     private static void write(List<Datum> values, Path file) throws IOException {
         try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
             for (Datum value : values) {
-                if (value instanceof Datum.Dense vector) {
-                    ByteBuffer bytes = ByteBuffer.allocate(Float.BYTES * vector.dimension())
-                            .order(ByteOrder.LITTLE_ENDIAN);
-                    bytes.asFloatBuffer().put(vector.values());
-                    out.write(bytes.array());
-                } else {
-                    out.write((((Datum.Text) value).text() + "\n").getBytes(UTF_8));
-                }
+                out.write(bytesOf(value));
             }
         }
+    }
+
+    /** Texts and sets are lines, vectors little-endian floats, and bit strings their bytes. */
+    private static byte[] bytesOf(Datum value) {
+        return switch (value.kind()) {
+            case VECTOR -> {
+                ByteBuffer bytes =
+                        ByteBuffer.allocate(Float.BYTES * value.dimension()).order(ByteOrder.LITTLE_ENDIAN);
+                bytes.asFloatBuffer().put(((Datum.Dense) value).values());
+                yield bytes.array();
+            }
+            case TEXT -> (((Datum.Text) value).text() + "\n").getBytes(UTF_8);
+            case SET -> (String.join(" ", ((Datum.Members) value).members()) + "\n").getBytes(UTF_8);
+            case BITS -> ((Datum.Bits) value).data();
+            case SIGNATURE -> throw new IllegalArgumentException("no peer searches signatures");
+        };
     }
 }

@@ -2,6 +2,7 @@ package io.almagest.bench.speed;
 
 import io.almagest.bench.report.Plots;
 import io.almagest.bench.report.ResultTable;
+import io.almagest.index.bound.Bound;
 import io.almagest.rig.JvmCommand;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -33,8 +34,16 @@ public final class SpeedCommand implements Callable<Integer> {
             description = "Where to write speed.csv and speed.svg (default: ${DEFAULT-VALUE}).")
     Path out;
 
-    @Option(names = "--no-peers", description = "Time only what runs in Java.")
+    @Option(names = "--no-peers", description = "Time only Almagest.")
     boolean noPeers;
+
+    @Option(
+            names = "--bounds",
+            paramLabel = "BOUND",
+            split = ",",
+            arity = "0..1",
+            description = "The bounds to time beside auto, if any (default: ${DEFAULT-VALUE}).")
+    List<Bound> bounds = List.of(Bound.NONE, Bound.TRIANGLE, Bound.PTOLEMAIC, Bound.COMBINED, Bound.SIMPLEX);
 
     @Option(names = "--no-approximate", description = "Leave out hnswlib, whose indexes take minutes to build.")
     boolean exactOnly;
@@ -46,7 +55,7 @@ public final class SpeedCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         List<Timing> timings = new ArrayList<>();
         for (Workload workload : workloads) {
-            timings.addAll(time(workload, noPeers ? List.of() : peers(exactOnly ? "exact" : "all"), profile));
+            timings.addAll(time(workload, noPeers ? Peers.NONE : exactOnly ? Peers.EXACT : Peers.ALL));
         }
         ResultTable results =
                 new ResultTable("task", "method", "queries", "microseconds", "times ours", "recall", "detail");
@@ -66,22 +75,12 @@ public final class SpeedCommand implements Callable<Integer> {
         return 0;
     }
 
-    private static List<String> peers(String which) {
-        return List.of(
-                Path.of(System.getProperty("almagest.root"), "bench", "peers", "run")
-                        .toString(),
-                which);
-    }
-
-    private static List<Timing> time(Workload workload, List<String> peers, boolean profile)
-            throws IOException, InterruptedException {
-        List<String> arguments = new ArrayList<>(List.of(
-                workload.name(),
-                Path.of(System.getProperty("almagest.root"), "target", "peer-data")
-                        .toString()));
-        arguments.addAll(peers);
+    private List<Timing> time(Workload workload, Peers peers) throws IOException, InterruptedException {
+        List<String> arguments = new ArrayList<>(List.of(workload.name(), peers.name()));
+        bounds.forEach(bound -> arguments.add(bound.name()));
         Process run = JvmCommand.likeCurrentJvm()
                 .withFlags("-Xms6g", "-Xmx6g", "-XX:+AlwaysPreTouch")
+                .withFlags("-Dalmagest.root=" + System.getProperty("almagest.root"))
                 .withFlags(profile ? CpuProfile.JVM_FLAGS : List.of())
                 .mainClass(WorkloadRun.class, arguments)
                 .start();
@@ -113,7 +112,6 @@ public final class SpeedCommand implements Callable<Integer> {
         timings.stream()
                 .filter(timing -> !timing.method().startsWith(WorkloadRun.OURS)
                         && !timing.method().startsWith("hnswlib")
-                        && !timing.task().startsWith("signatures")
                         && timing.recall() >= EXACT_RECALL)
                 .forEach(peer -> ratios.merge(
                         peer.task(), Math.round(10 * peer.micros() / ourMicros(timings, peer)) / 10.0, Math::min));

@@ -1,30 +1,30 @@
 package io.almagest.bench.speed;
 
-import static java.util.Objects.requireNonNull;
-
 import io.almagest.bench.data.Dataset;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.IndexQuery;
 import io.almagest.index.search.IndexSearcher;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.RangeCollector;
+import io.almagest.index.search.SearchCounts;
 import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.Space;
 import java.io.IOException;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Collections;
+import java.time.Duration;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 
 /** Times one workload on one thread, in a JVM of its own, and prints a {@link Timing} on each line. */
 public final class WorkloadRun {
     static final String OURS = "almagest";
+
+    /** A slow bound gets as many queries as take about this long, and at least {@link #FEWEST_QUERIES}. */
+    private static final Duration PASS = Duration.ofMillis(300);
+
+    private static final int FEWEST_QUERIES = 8;
 
     private final Workload.Task task;
     private final IndexSearcher index;
@@ -36,108 +36,107 @@ public final class WorkloadRun {
         this.index = index;
         this.queries = task.dataset().queries();
         this.groundTruth = queries.parallelStream()
-                .map(query -> search(query, PruningOptions.by(Bound.NONE), new long[1]))
+                .map(query -> search(query, PruningOptions.by(Bound.NONE)))
                 .toList();
     }
 
-    /** Takes the workload, a directory for the peers' files, and the command that runs them, if any. */
+    /** Takes the workload, which {@link Peers} to run, and the bounds to time beside {@code auto}. */
     public static void main(String[] arguments) throws IOException, InterruptedException {
+        Workload workload = Workload.valueOf(arguments[0]);
+        Peers peers = workload.hasPeers() ? Peers.valueOf(arguments[1]) : Peers.NONE;
+        List<Bound> bounds = List.of(arguments).subList(2, arguments.length).stream()
+                .map(Bound::valueOf)
+                .toList();
         var indexes = new IdentityHashMap<Dataset, IndexSearcher>();
-        for (Workload.Task task : Workload.valueOf(arguments[0]).tasks()) {
+        for (Workload.Task task : workload.tasks()) {
             WorkloadRun run = new WorkloadRun(task, indexes.computeIfAbsent(task.dataset(), Dataset::index));
             System.gc();
-            run.timeOurs();
-            if (arguments.length > 2 && !(run.queries.get(0) instanceof Datum.Signature)) {
-                Peers.run(
-                        List.of(arguments).subList(2, arguments.length), task, run.groundTruth, Path.of(arguments[1]));
-            }
+            run.timeAuto(workload);
+            peers.run(task, run.groundTruth);
+            bounds.stream()
+                    .filter(bound -> bound.isExactIn(task.dataset().space().geometry()))
+                    .forEach(run::timeBound);
         }
     }
 
-    private void timeOurs() {
-        timeSingleQueries(OURS, Bound.AUTO, queries.size());
-        if (queries.get(0) instanceof Datum.Dense) {
-            timeAndReport(OURS, true, queries.size(), this::searchBatch, "");
-        }
-        if (queries.get(0) instanceof Datum.Signature) {
-            timeSingleQueries("almagest --bound ptolemaic", Bound.PTOLEMAIC, queries.size());
-            timeSingleQueries("almagest --bound triangle", Bound.TRIANGLE, queries.size());
-            timeSingleQueries("scan, same kernel", Bound.NONE, 16);
-        } else if (task.dataset().space().name().equals("euclidean")) {
-            PlainScan scan = new PlainScan(task.dataset().objects());
-            List<List<Neighbour>> answers = new ArrayList<>(Collections.nCopies(32, List.of()));
-            double micros = Timing.bestMicrosPerQuery(
-                    answers.size(),
-                    () -> IntStream.range(0, answers.size())
-                            .forEach(i -> answers.set(i, scan.nearest(queries.get(i), Workload.K))));
-            double recall = IntStream.range(0, answers.size())
-                            .mapToLong(i -> answers.get(i).stream()
-                                    .filter(hit -> Math.sqrt(hit.distance())
-                                            <= groundTruth
-                                                            .get(i)
-                                                            .get(Workload.K - 1)
-                                                            .distance()
-                                                    * (1 + 1e-5))
-                                    .count())
-                            .average()
-                            .orElseThrow()
-                    / Workload.K;
-            System.out.println(new Timing(task.name(), "float32 SIMD scan", false, micros, recall, "").line());
+    private void timeAuto(Workload workload) {
+        Duration duration = workload.hasPeers() ? Timing.FULL : Timing.FULL.dividedBy(2);
+        Supplier<List<List<Neighbour>>> singly = () -> searchEach(queries, PruningOptions.AUTO);
+        report(OURS, false, Timing.best(duration, queries.size(), singly), work(queries, PruningOptions.AUTO));
+        CpuProfile.printIfEnabled(task.name() + ", single", singly);
+        if (workload.hasPeers()) {
+            report(OURS, true, Timing.best(duration, queries.size(), this::searchBatch), "");
+            CpuProfile.printIfEnabled(task.name() + ", batch", this::searchBatch);
         }
     }
 
-    private void timeSingleQueries(String method, Bound bound, int count) {
-        long[] distances = new long[1];
-        Supplier<List<List<Neighbour>>> pass = () -> {
-            distances[0] = 0;
-            return queries.subList(0, count).stream()
-                    .map(query -> search(query, PruningOptions.by(bound), distances))
-                    .toList();
-        };
-        var unused = pass.get();
-        int pivots = requireNonNull(index.segments().get(0).table()).pivots().size();
-        timeAndReport(
-                method,
+    private void timeBound(Bound bound) {
+        PruningOptions pruning = PruningOptions.by(bound);
+        double trialMicros = Timing.best(
+                        Timing.BRIEF.dividedBy(4),
+                        FEWEST_QUERIES,
+                        () -> searchEach(queries.subList(0, FEWEST_QUERIES), pruning))
+                .micros();
+        int count = (int) Math.max(FEWEST_QUERIES, Math.min(queries.size(), PASS.toNanos() / 1e3 / trialMicros));
+        List<Datum> some = queries.subList(0, count);
+        report(
+                OURS + " --bound " + bound.label(),
                 false,
-                count,
-                pass,
-                distances[0] / count + " distances" + (bound == Bound.NONE ? "" : ", " + pivots + " pivots"));
+                Timing.best(Timing.BRIEF, count, () -> searchEach(some, pruning)),
+                work(some, pruning));
     }
 
-    private void timeAndReport(
-            String method, boolean batched, int count, Supplier<List<List<Neighbour>>> pass, String detail) {
-        AtomicReference<List<List<Neighbour>>> answers = new AtomicReference<>();
-        double micros = Timing.bestMicrosPerQuery(count, () -> answers.set(pass.get()));
-        if (!groundTruth.subList(0, count).equals(answers.get())) {
+    private void report(String method, boolean batched, Timing.Best<List<List<Neighbour>>> best, String detail) {
+        if (!groundTruth.subList(0, best.answers().size()).equals(best.answers())) {
             throw new IllegalStateException(method + " differs from a scan on " + task.name());
         }
-        System.out.println(new Timing(task.name(), method, batched, micros, 1, detail).line());
-        if (CpuProfile.ENABLED && method.equals(OURS)) {
-            CpuProfile.print(task.name() + (batched ? ", batch" : ", single"), () -> answers.set(pass.get()));
-        }
+        System.out.println(new Timing(task.name(), method, batched, best.micros(), 1, detail).line());
     }
 
-    private List<Neighbour> search(Datum query, PruningOptions pruning, long[] distances) {
-        IndexQuery prepared = new IndexQuery(task.dataset().space().point(query), pruning);
-        if (task.isKnn()) {
-            TopKCollector nearest = new TopKCollector(Workload.K);
-            distances[0] += index.search(prepared, nearest).distanceComputations();
-            return nearest.hits();
-        }
-        RangeCollector range = new RangeCollector(task.radius());
-        distances[0] += index.search(prepared, range).distanceComputations();
-        return range.hits();
+    /** The mean number of distances, and what pruned the other objects. */
+    private String work(List<Datum> some, PruningOptions pruning) {
+        List<SearchCounts> counts = some.stream()
+                .map(query -> index.search(prepare(query, pruning), newCollector()))
+                .toList();
+        long distances =
+                counts.stream().mapToLong(SearchCounts::distanceComputations).sum() / counts.size();
+        List<String> bounds = counts.stream()
+                .flatMap(count -> count.dropped().keySet().stream())
+                .distinct()
+                .toList();
+        return distances + " distances" + (bounds.isEmpty() ? "" : "; " + String.join(", ", bounds));
+    }
+
+    private List<List<Neighbour>> searchEach(List<Datum> some, PruningOptions pruning) {
+        return some.stream().map(query -> search(query, pruning)).toList();
+    }
+
+    private List<Neighbour> search(Datum query, PruningOptions pruning) {
+        HitCollector collector = newCollector();
+        index.search(prepare(query, pruning), collector);
+        return hitsOf(collector);
     }
 
     private List<List<Neighbour>> searchBatch() {
-        Space space = task.dataset().space();
-        List<TopKCollector> nearest =
-                queries.stream().map(query -> new TopKCollector(Workload.K)).toList();
+        List<HitCollector> collectors =
+                queries.stream().map(query -> newCollector()).toList();
         index.searchAll(
                 queries.stream()
-                        .map(query -> new IndexQuery(space.point(query), PruningOptions.AUTO))
+                        .map(query -> prepare(query, PruningOptions.AUTO))
                         .toList(),
-                nearest);
-        return nearest.stream().map(TopKCollector::hits).toList();
+                collectors);
+        return collectors.stream().map(WorkloadRun::hitsOf).toList();
+    }
+
+    private IndexQuery prepare(Datum query, PruningOptions pruning) {
+        return new IndexQuery(task.dataset().space().point(query), pruning);
+    }
+
+    private HitCollector newCollector() {
+        return task.isKnn() ? new TopKCollector(Workload.K) : new RangeCollector(task.radius());
+    }
+
+    private static List<Neighbour> hitsOf(HitCollector collector) {
+        return collector instanceof TopKCollector nearest ? nearest.hits() : ((RangeCollector) collector).hits();
     }
 }
