@@ -21,18 +21,31 @@ class ApproximateSearchTest {
     void recallIsWhatWasAskedAtNoMoreCost(SpaceKind kind, double recall) {
         Random random = new Random(1);
         Fixture fixture = Fixture.indexed(kind.create(10, random), kind.values(6000, Shape.UNIFORM, 10, random), 16);
+        Bound bound = kind == SpaceKind.LEVENSHTEIN ? Bound.TRIANGLE : Bound.AUTO;
         long[] exact = new long[2];
         long[] approximate = new long[2];
 
         for (Datum query : kind.values(150, Shape.UNIFORM, 10, random)) {
             double radius =
                     fixture.knn(query, 10, PruningOptions.by(Bound.NONE)).get(9).distance();
-            tally(fixture, query, radius, new PruningOptions(Bound.AUTO, 0, 1), exact);
-            tally(fixture, query, radius, new PruningOptions(Bound.AUTO, 0, recall), approximate);
+            tally(fixture, query, radius, new PruningOptions(bound, 0, 1), exact);
+            tally(fixture, query, radius, new PruningOptions(bound, 0, recall), approximate);
         }
 
         assertThat((double) approximate[0] / exact[0]).isGreaterThanOrEqualTo(recall - 0.01);
         assertThat(approximate[1]).isLessThan(exact[1]);
+    }
+
+    @Test
+    void autoIsExactWhereTheSpaceHasAnIndexOfItsOwn() {
+        Random random = new Random(1);
+        SpaceKind kind = SpaceKind.LEVENSHTEIN;
+        Fixture fixture = Fixture.indexed(kind.create(10, random), kind.values(6000, Shape.UNIFORM, 10, random), 16);
+
+        for (Datum query : kind.values(20, Shape.UNIFORM, 10, random)) {
+            assertThat(fixture.knn(query, 50, new PruningOptions(Bound.AUTO, 0, 0.5)))
+                    .isEqualTo(fixture.scan(query).subList(0, 50));
+        }
     }
 
     @Test
@@ -48,8 +61,8 @@ class ApproximateSearchTest {
 
         for (String word : words.subList(0, 300)) {
             Datum typo = new Datum.Text(word.substring(0, 2) + "a" + word.substring(2));
-            tally(fixture, typo, 1, new PruningOptions(Bound.AUTO, 0, 1), exact);
-            tally(fixture, typo, 1, new PruningOptions(Bound.AUTO, 0, 0.9), approximate);
+            tally(fixture, typo, 1, new PruningOptions(Bound.TRIANGLE, 0, 1), exact);
+            tally(fixture, typo, 1, new PruningOptions(Bound.TRIANGLE, 0, 0.9), approximate);
         }
 
         assertThat(approximate[0]).isEqualTo(exact[0]).isGreaterThanOrEqualTo(300);

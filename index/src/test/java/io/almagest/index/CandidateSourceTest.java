@@ -1,159 +1,183 @@
 package io.almagest.index;
 
-import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
-import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.search.HitCollector;
+import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.SearchCounts;
 import io.almagest.index.search.TopKCollector;
-import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.Datum;
-import io.almagest.index.space.DistanceComputer;
-import io.almagest.index.space.Geometry;
-import io.almagest.index.space.Point;
-import io.almagest.index.space.PointStore;
-import io.almagest.index.space.Space;
-import io.almagest.index.term.Condition;
-import java.util.Comparator;
-import java.util.Iterator;
-import java.util.Map;
-import java.util.Optional;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
 import java.util.Random;
-import java.util.Set;
-import java.util.function.IntToDoubleFunction;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A space that brings its own way of searching gets deletes, filters, ties and counts from the search. */
+/** The spaces' own indexes, on enough objects for several chunks of an inverted index, and for hash tables. */
 class CandidateSourceTest {
-    private static final Space PLAIN = Fixture.space("manhattan");
-
-    /** Manhattan distance, searched outwards from the query along the first coordinate. */
-    private static final class SortedSpace implements Space {
-        @Override
-        public Optional<CandidateSource> candidateSource(Point query, PointStore store, double radius) {
-            float origin = encode(query).getFloat(0);
-            IntToDoubleFunction bound = slot -> Math.abs(store.records().getFloat(store.start(slot)) - origin);
-            Iterator<Integer> slots = IntStream.range(0, store.size())
-                    .boxed()
-                    .sorted(Comparator.comparingDouble(bound::applyAsDouble))
-                    .iterator();
-            return Optional.of(new CandidateSource() {
-                @Override
-                public String label() {
-                    return "sorted";
-                }
-
-                @Override
-                public boolean offerMore(Sink sink) {
-                    int slot = slots.next();
-                    if (bound.applyAsDouble(slot) > sink.radius()) {
-                        return false;
-                    }
-                    sink.offer(slot / BLOCK, 1L << slot);
-                    return slots.hasNext();
-                }
-            });
-        }
-
-        @Override
-        public String name() {
-            return PLAIN.name();
-        }
-
-        @Override
-        public Geometry geometry() {
-            return PLAIN.geometry();
-        }
-
-        @Override
-        public Set<Datum.Kind> kinds() {
-            return PLAIN.kinds();
-        }
-
-        @Override
-        public Point point(Datum datum) {
-            return PLAIN.point(datum);
-        }
-
-        @Override
-        public double distance(Point query, Point object) {
-            return PLAIN.distance(query, object);
-        }
-
-        @Override
-        public double relativeError(Point like) {
-            return PLAIN.relativeError(like);
-        }
-
-        @Override
-        public double indexCost(Point like) {
-            return PLAIN.indexCost(like);
-        }
-
-        @Override
-        public Int32Slice encode(Point point) {
-            return PLAIN.encode(point);
-        }
-
-        @Override
-        public Point decode(PointStore store, int slot) {
-            return PLAIN.decode(store, slot);
-        }
-
-        @Override
-        public DistanceComputer distanceComputer(Point query, PointStore store) {
-            return PLAIN.distanceComputer(query, store);
-        }
-    }
-
     private final Random random = new Random(1);
 
-    /** On a grid of whole numbers, so that most distances tie. */
-    private Datum next() {
-        return Fixture.vector(random.nextInt(200), random.nextInt(4));
+    @TempDir
+    Path directory;
+
+    /** Makes most values anew, and the others by changing an earlier one a little, so that there are near neighbours. */
+    private <T> Supplier<List<T>> withNearCopies(Supplier<List<T>> fresh) {
+        List<List<T>> made = new ArrayList<>();
+        return () -> {
+            List<T> value = new ArrayList<>(
+                    made.isEmpty() || random.nextBoolean() ? fresh.get() : made.get(random.nextInt(made.size())));
+            List<T> other = fresh.get();
+            for (int edits = random.nextInt(3); edits > 0 && !value.isEmpty() && !other.isEmpty(); edits--) {
+                value.remove(random.nextInt(value.size()));
+                if (random.nextBoolean()) {
+                    value.add(random.nextInt(value.size() + 1), other.get(random.nextInt(other.size())));
+                }
+            }
+            made.add(value);
+            return value;
+        };
     }
 
-    private Fixture changedAfterIndexing() {
-        Fixture fixture = Fixture.indexed(
-                new SortedSpace(), Stream.generate(this::next).limit(3000).toList(), 8);
-        fixture.write(
-                Map.of("late", next()),
-                random.ints(500, 0, 3000).mapToObj(Integer::toString).toList());
-        return fixture;
+    private Supplier<Datum> bitStrings(int length, double density) {
+        Supplier<List<Integer>> ones = withNearCopies(() -> IntStream.range(0, length)
+                .filter(bit -> random.nextDouble() < density)
+                .boxed()
+                .toList());
+        return () -> {
+            BitSet bits = new BitSet();
+            ones.get().forEach(bits::set);
+            return new Datum.Bits(Arrays.copyOf(bits.toByteArray(), (length + 7) / 8), length);
+        };
     }
 
-    /** With few ids the condition is a pre-filter, and with many a post-filter. */
+    /** A few members are common and most are rare. Names that differ in their last two letters have one hash code. */
+    private Supplier<Datum> sets(int largest, int universe) {
+        Supplier<List<String>> members = withNearCopies(() -> Stream.generate(
+                        () -> (int) Math.pow(universe, random.nextDouble()) + (random.nextBoolean() ? "Aa" : "BB"))
+                .limit(random.nextInt(largest + 1))
+                .toList());
+        return () -> new Datum.Members(members.get());
+    }
+
+    private Supplier<Datum> texts(int longest, String alphabet) {
+        int[] letters = alphabet.codePoints().toArray();
+        Supplier<List<String>> text = withNearCopies(() -> random.ints(random.nextInt(longest + 1), 0, letters.length)
+                .mapToObj(letter -> Character.toString(letters[letter]))
+                .toList());
+        return () -> new Datum.Text(String.join("", text.get()));
+    }
+
+    private Fixture assertEqualsScan(String distance, Supplier<Datum> values, int objects, Datum... oddQueries) {
+        Scenario scenario = new Scenario(Fixture.space(distance), values, objects, 2, directory);
+        scenario.assertEqualsScan(Stream.concat(Stream.generate(values).limit(6), Stream.of(oddQueries))
+                .toList());
+        return scenario.fixture;
+    }
+
+    /** Checks which method searches the large segment, and that it measures under a tenth of the objects. */
+    private static void assertPrunes(Fixture fixture, Datum query, HitCollector collector, String method) {
+        SearchCounts counts = fixture.search(query, PruningOptions.AUTO, collector);
+        assertThat(counts.dropped().get(method)).as("%s", counts).isGreaterThan(counts.objects() * 8 / 10);
+        assertThat(counts.distanceComputations()).isLessThan(counts.objects() / 10);
+    }
+
     @ParameterizedTest
-    @ValueSource(ints = {0, 80, 2000})
-    void answersEqualAScan(int passingIds) {
-        Fixture fixture = changedAfterIndexing();
-        if (passingIds > 0) {
-            Set<String> ids =
-                    random.ints(passingIds, 0, 3000).mapToObj(Integer::toString).collect(Collectors.toSet());
-            fixture.condition = new Condition.IdIn(ids);
-            fixture.meaning = (id, terms) -> ids.contains(id);
-        }
-        for (int i = 0; i < 10; i++) {
-            fixture.assertEqualsScan(next(), 1 + random.nextInt(30));
-        }
+    @CsvSource({
+        "hamming, 7, 0.5",
+        "hamming, 64, 0.5",
+        "jaccard, 64, 0.5",
+        "hamming, 166, 0.3",
+        "jaccard, 256, 0.7",
+        "jaccard, 512, 0.02",
+        "hamming, 512, 0.002",
+        "hamming, 100, 0.95"
+    })
+    void bitStringsEqualAScan(String distance, int length, double density) {
+        assertEqualsScan(
+                distance, bitStrings(length, density), 18_000, new Datum.Bits(new byte[(length + 7) / 8], length));
     }
 
     @Test
-    void onlyAutoUsesTheSourceAndCreditsItByName() {
-        Fixture fixture = changedAfterIndexing();
+    void denseBitStringsAreHashedOnlyAtSmallRadii() {
+        Supplier<Datum> values = bitStrings(64, 0.5);
+        Fixture fixture = new Scenario(Fixture.space("hamming"), values, 60_000, 2, directory).fixture;
+        for (int radius = 0; radius <= 7; radius++) {
+            for (Datum query : Stream.generate(values).limit(8).toList()) {
+                assertThat(fixture.range(query, radius, PruningOptions.AUTO))
+                        .isEqualTo(fixture.range(query, radius, PruningOptions.by(Bound.NONE)));
+            }
+            assertPrunes(fixture, values.get(), new RangeCollector(radius), "multi-index hashing");
+        }
+        assertPrunes(fixture, values.get(), new RangeCollector(16), "overlap");
+        assertPrunes(fixture, values.get(), new TopKCollector(10), "overlap");
+    }
 
-        SearchCounts auto = fixture.search(next(), PruningOptions.AUTO, new TopKCollector(5));
-        SearchCounts triangle = fixture.search(next(), PruningOptions.by(Bound.TRIANGLE), new TopKCollector(5));
+    @ParameterizedTest
+    @CsvSource({"jaccard, 4, 30", "jaccard, 20, 50000", "hamming, 20, 50000", "jaccard, 80, 10000000"})
+    void setsEqualAScan(String distance, int largest, int universe) {
+        Supplier<Datum> values = sets(largest, universe);
+        Fixture fixture = assertEqualsScan(
+                distance,
+                values,
+                largest > 50 ? 9000 : 26_000,
+                new Datum.Members(List.of()),
+                new Datum.Members(List.of("unheard of")));
 
-        assertThat(auto.distanceComputations()).isBetween(5L, 200L);
-        assertThat(auto.dropped()).isEqualTo(Map.of("sorted", fixture.objects.size() - auto.distanceComputations()));
-        assertThat(triangle.dropped()).containsOnlyKeys("triangle");
+        assertPrunes(fixture, values.get(), new TopKCollector(3), "overlap");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "10, abcdefghijklmnopqrstuvwxyz, 26000",
+        "12, aé😀ж, 9000",
+        "150, ACGT, 1500",
+        "200, abcdefghijklmnop, 1500",
+        "70, a, 1000"
+    })
+    void textsEqualAScan(int longest, String alphabet, int objects) {
+        Supplier<Datum> values = texts(longest, alphabet);
+        Fixture fixture =
+                assertEqualsScan("levenshtein", values, objects, new Datum.Text(""), new Datum.Text("#".repeat(300)));
+
+        assertPrunes(fixture, values.get(), new RangeCollector(1), "q-grams");
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void placesEqualAScan(Shape shape) {
+        assertEqualsScan("euclidean", () -> shape.next(3, random), 3000, Shape.MIXED_SCALES.next(3, random));
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void fewerDimensionsUseTheTreeToo(int dimension) {
+        Supplier<Datum> values = () -> Shape.UNIFORM.next(dimension, random);
+        Fixture fixture = assertEqualsScan("euclidean", values, 3000);
+
+        assertPrunes(fixture, values.get(), new TopKCollector(10), "k-d tree");
+    }
+
+    @Test
+    void anExplicitBoundUsesNoSource() {
+        Supplier<Datum> values = sets(10, 100);
+        Fixture fixture = Fixture.indexed(
+                Fixture.space("jaccard"), Stream.generate(values).limit(500).collect(Collectors.toList()), 8);
+
+        assertThat(fixture.search(values.get(), PruningOptions.by(Bound.TRIANGLE), new TopKCollector(5))
+                        .dropped())
+                .containsOnlyKeys("triangle");
     }
 }

@@ -167,8 +167,8 @@ final class Fixture {
         return searcher().search(new IndexQuery(space.point(query), pruning), collector);
     }
 
-    void searchAll(List<Datum> queries, List<TopKCollector> collectors) {
-        searcher()
+    List<SearchCounts> searchAll(List<Datum> queries, List<TopKCollector> collectors) {
+        return searcher()
                 .searchAll(
                         queries.stream()
                                 .map(query -> new IndexQuery(space.point(query), PruningOptions.AUTO))
@@ -182,7 +182,7 @@ final class Fixture {
     }
 
     /** Runs the queries as a tile whose turns last one step, in another order each turn. */
-    void searchStepByStep(List<Datum> queries, List<? extends HitCollector> collectors) {
+    List<SearchCounts> searchStepByStep(List<Datum> queries, List<? extends HitCollector> collectors) {
         List<PausableSearch> tile = new ArrayList<>();
         for (int i = 0; i < queries.size(); i++) {
             tile.add(pausable(queries.get(i), collectors.get(i), PausableSearch.Gate.OPEN));
@@ -191,7 +191,7 @@ final class Fixture {
             TiledSearch.run(tile, () -> true);
             Collections.rotate(tile, 1);
         }
-        tile.forEach(PausableSearch::counts);
+        return tile.stream().map(PausableSearch::counts).toList();
     }
 
     IndexSearcher searcher() {

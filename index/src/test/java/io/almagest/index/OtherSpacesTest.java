@@ -11,6 +11,7 @@ import io.almagest.index.analysis.GeometryAudit;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.kernel.Similarity;
+import io.almagest.index.search.Neighbour;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Point;
@@ -117,7 +118,13 @@ class OtherSpacesTest {
                         .collect(Collectors.joining());
         for (int trial = 0; trial < 400; trial++) {
             String a = text.get();
-            String b = trial % 2 == 0 ? text.get() : "c" + a.substring(2).replaceFirst("ж", "");
+            int shift = random.nextInt(a.length());
+            String b = List.of(
+                            text.get(),
+                            "c" + a.substring(2).replaceFirst("ж", ""),
+                            a.substring(shift) + "x".repeat(shift),
+                            "x".repeat(shift) + a.substring(0, a.length() - shift / 2))
+                    .get(trial % 4);
             int[] row = IntStream.rangeClosed(0, b.length()).toArray();
             for (int i = 1; i <= a.length(); i++) {
                 int[] above = row.clone();
@@ -129,6 +136,14 @@ class OtherSpacesTest {
                 }
             }
             assertThat(edits(a, b)).as("%s to %s", a, b).isEqualTo(row[b.length()]);
+
+            // With a radius, only a band of the table is computed.
+            Fixture stored = Fixture.holding(space("levenshtein"), List.of(new Datum.Text(b)));
+            for (int radius : new int[] {row[b.length()] - 1, row[b.length()], row[b.length()] + 1}) {
+                assertThat(stored.range(new Datum.Text(a), radius, PruningOptions.AUTO))
+                        .as("%s to %s within %s", a, b, radius)
+                        .isEqualTo(radius < row[b.length()] ? List.of() : List.of(new Neighbour("0", row[b.length()])));
+            }
         }
     }
 

@@ -33,6 +33,22 @@ class VectorWidthTest {
     }
 
     @Test
+    void aTileEqualsAScan() {
+        for (int pivots : new int[] {4, 72}) {
+            Fixture fixture =
+                    Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(4000, 70, random), pivots);
+            List<Datum> queries = Shape.UNIFORM.sample(9, 70, random);
+            List<TopKCollector> nearest =
+                    queries.stream().map(query -> new TopKCollector(3)).toList();
+            fixture.searchAll(queries, nearest);
+            assertThat(nearest.stream().map(TopKCollector::hits))
+                    .isEqualTo(queries.stream()
+                            .map(query -> fixture.scan(query).subList(0, 3))
+                            .toList());
+        }
+    }
+
+    @Test
     void aSearchThroughThePrefilterEqualsAScan() {
         Fixture fixture = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(20_000, 30, random), 36);
         for (Datum query : Shape.UNIFORM.sample(3, 30, random)) {

@@ -14,7 +14,7 @@ public interface BlockPruner {
     long boundBlocks(int group, double radius);
 
     /** During a sweep, may drop some of a group's blocks by a cheaper test than {@link #boundObjects}. Returns the rest. */
-    default long pruneBlocksCoarsely(int group, long blocks, double radius, Int16PrefilterCache cache) {
+    default long pruneBlocksCoarsely(int group, long blocks, double radius) {
         return blocks;
     }
 
@@ -27,10 +27,8 @@ public interface BlockPruner {
     /** About how far a block's centre is from the query. It is no bound; it orders the blocks whose bound is 0. */
     double centreDistance(int block);
 
-    /** Roughly what {@link #boundObjects} has cost so far, or 0 if the pruner limits its own effort. */
-    default double spentNanos() {
-        return 0;
-    }
+    /** Roughly what {@link #boundObjects} has cost so far. */
+    double spentNanos();
 
     /** Whether it bounds blocks by boxes, which are tight. Looser bounds need a longer best-first phase. */
     default boolean boundsByBoxes() {

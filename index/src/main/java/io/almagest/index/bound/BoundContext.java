@@ -1,5 +1,6 @@
 package io.almagest.index.bound;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.LinearBounds;
 import io.almagest.index.pivot.PivotTable;
 
@@ -15,6 +16,7 @@ final class BoundContext {
     private final ColumnCache entries;
     private final ColumnCache innerRadii;
     private final ColumnCache outerRadii;
+    private long objectTests;
 
     BoundContext(QueryPivots query, PivotTable table, boolean roots, ScratchArrays scratch) {
         this.table = table;
@@ -27,6 +29,12 @@ final class BoundContext {
 
     void raiseObjects(int block, LinearBounds tests, int from, int to, float[] bounds) {
         ColumnCache.raise(block, tests, from, to, entries, entries, bounds);
+        objectTests += to - from;
+    }
+
+    /** Roughly what {@link #raiseObjects} has cost so far. */
+    double spentNanos() {
+        return objectTests * CostModel.LINEAR_TEST + entries.columnsLoaded * CostModel.PIVOT_COLUMN;
     }
 
     void raiseBlocks(int group, LinearBounds tests, float[] bounds) {

@@ -10,6 +10,7 @@ import java.util.Arrays;
 /** The pivot columns of the current block or group, each copied out of its table when a test first needs it. */
 final class ColumnCache {
     final float[] loaded;
+    long columnsLoaded;
 
     private final Int32Slice table;
     private final boolean roots;
@@ -39,6 +40,7 @@ final class ColumnCache {
 
     /** Copies the columns that {@link #want} has prefetched. */
     void load(int block) {
+        columnsLoaded += wantedCount;
         for (; wantedCount > 0; wantedCount--) {
             int pivot = wanted[wantedCount - 1];
             table.read((block * blockOf.length + pivot) * BLOCK, loaded, pivot * BLOCK, BLOCK);

@@ -22,6 +22,7 @@ public final class PivotPruner implements BlockPruner {
     private static final float[] ZEROS = new float[BLOCK];
 
     private final PivotTable table;
+    private final BoundContext plain;
     private final List<String> labels;
     private final BoundStage[] stages;
     private final long[] pruned;
@@ -50,8 +51,8 @@ public final class PivotPruner implements BlockPruner {
         this.queryRow = query.inUnitsOf(table.unit());
         this.centre = new float[queryRow.length];
         boolean auto = pruning.bound() == Bound.AUTO;
-        Bound bound = !auto ? pruning.bound() : geometry.isPtolemaic() ? Bound.PTOLEMAIC : Bound.TRIANGLE;
-        BoundContext plain = new BoundContext(query, table, false, scratch);
+        Bound bound = auto ? strongestIn(geometry) : pruning.bound();
+        this.plain = new BoundContext(query, table, false, scratch);
         boolean roots = bound != Bound.TRIANGLE && !geometry.isPtolemaic();
         Map<String, BoundStage> named = new LinkedHashMap<>();
         // Ptolemy on square roots is weaker than the triangle bound, and so goes second.
@@ -81,6 +82,15 @@ public final class PivotPruner implements BlockPruner {
         this.blocksOnly =
                 auto && threshold == null && bound == Bound.TRIANGLE && !FixedStage.isWorthOneRound(distanceCost);
         this.pruned = new long[stages.length];
+    }
+
+    /** A Hilbert space gets here only if its scales differ so much that the simplex fails, and then the triangle bound adds much. */
+    private static Bound strongestIn(Geometry geometry) {
+        return switch (geometry) {
+            case METRIC -> Bound.TRIANGLE;
+            case PTOLEMAIC, PTOLEMAIC_METRIC -> Bound.PTOLEMAIC;
+            case HILBERT -> Bound.COMBINED;
+        };
     }
 
     @Override
@@ -127,6 +137,11 @@ public final class PivotPruner implements BlockPruner {
         return Math.sqrt(Kernels.INSTANCE.squaredDistance(
                         queryRow, table.centre(block, centre), 0, Float.POSITIVE_INFINITY))
                 * table.unit();
+    }
+
+    @Override
+    public double spentNanos() {
+        return plain.spentNanos();
     }
 
     @Override

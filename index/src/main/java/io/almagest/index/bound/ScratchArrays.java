@@ -23,6 +23,9 @@ public final class ScratchArrays implements AutoCloseable {
     /** Returns every lent array to the pool. */
     @Override
     public void close() {
+        if (lent.isEmpty()) {
+            return;
+        }
         Deque<float[]> spare = SPARE.get();
         lent.stream().limit(KEPT - spare.size()).forEach(spare::push);
         lent.clear();

@@ -20,16 +20,20 @@ public final class SimplexPruner implements BlockPruner {
 
     private static final float[] ZEROS = new float[BLOCK];
 
-    private final SimplexTable table;
-    private final Int16PrefilterPass prefilter;
-    private final float[] query;
+    final SimplexTable table;
+    private final PrefilterPass prefilter;
+
+    /** The query's apex, arranged in layers, and its length. */
+    final float[] query;
+
+    final double length;
+
     private final double queryError;
     private final double inverseUnit;
 
     /** A float sum of n squares errs by n + 2 roundings at most; this allows twice that. */
     private final double sumError;
 
-    private final int[] layer = new int[QuantizedBlock.sizeInInts(QuantizedBlock.MAX_COLUMNS)];
     private final float[] sums = new float[BLOCK];
     private final float[] squares = new float[BLOCK];
     private final float[] centred = new float[QuantizedBlock.MAX_COLUMNS];
@@ -48,15 +52,25 @@ public final class SimplexPruner implements BlockPruner {
         double scale = requireNonNull(pivotTable.pivots().basis()).unit() * inverseUnit;
         double[] placed = pivots.apex().coordinates();
         this.query = new float[placed.length];
-        double length = 0;
+        double squares = 0;
         for (int c = 0; c < placed.length; c++) {
             query[c] = (float) Math.max(-FARTHEST, Math.min(FARTHEST, placed[c] * scale));
-            length += (double) query[c] * query[c];
+            squares += (double) query[c] * query[c];
         }
+        double first = 0;
+        for (int c = 0; c < table.columns(0); c++) {
+            first += (double) query[c] * query[c];
+        }
+        this.length = Math.sqrt(first);
         this.queryError =
-                pivots.apex().error() * scale + 2 * Rounding.FLOAT_UNIT * Math.sqrt(length) + Float.MIN_NORMAL;
-        this.prefilter = new Int16PrefilterPass(table, query, distanceCost);
+                pivots.apex().error() * scale + 2 * Rounding.FLOAT_UNIT * Math.sqrt(squares) + Float.MIN_NORMAL;
+        this.prefilter = new PrefilterPass(table, query, distanceCost);
         this.sumError = 2 * (placed.length + 8) * Rounding.FLOAT_UNIT;
+    }
+
+    /** How far from the query's apex that of an object within this ideal distance can be. */
+    double inTableUnits(double radius) {
+        return radius * inverseUnit + queryError;
     }
 
     @Override
@@ -75,8 +89,8 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     @Override
-    public long pruneBlocksCoarsely(int group, long blocks, double radius, Int16PrefilterCache cache) {
-        return prefilter.run(group, blocks, radius * inverseUnit + queryError, cache);
+    public long pruneBlocksCoarsely(int group, long blocks, double radius) {
+        return prefilter.run(group, blocks, inTableUnits(radius));
     }
 
     @Override
@@ -94,23 +108,23 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     private long boundByLayers(int block, double radius) {
-        // Where nearly every layer gets read, prefetching them all halves the wait for memory.
-        if (table.layerCount() > 2 && 4 * layersRead > 3 * blocksRead++ * table.layerCount()) {
-            prefetched |= table.prefetch(block);
-        }
+        blocksRead++;
         for (int depth = 0; depth < table.layerCount(); depth++) {
-            table.read(block, depth, layer);
+            // In a wide layer, the kernel alone would wait for one cache miss after another.
+            prefetched |= table.layerCount() > 2 ? table.prefetch(block, depth) : 0;
+            int start = table.start(block, depth);
             layersRead++;
             if (!BlockKernels.INSTANCE.addSquares(
                     query,
-                    depth * QuantizedBlock.MAX_COLUMNS,
+                    SimplexTable.firstColumn(depth),
                     table.columns(depth),
-                    layer,
+                    table.layers(),
+                    start,
                     centred,
                     depth == 0 ? ZEROS : sums,
                     sums,
                     squares,
-                    limitFor(radius, QuantizedBlock.slack(layer)))) {
+                    limitFor(radius, QuantizedBlock.slack(table.layers(), start)))) {
                 return 0;
             }
         }
@@ -146,7 +160,7 @@ public final class SimplexPruner implements BlockPruner {
 
     @Override
     public double spentNanos() {
-        return layersRead * CostModel.SIMPLEX_LAYER;
+        return blocksRead == 0 ? 0 : blocksRead * CostModel.simplexLayersNanos((double) layersRead / blocksRead);
     }
 
     @Override

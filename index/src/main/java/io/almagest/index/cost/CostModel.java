@@ -1,5 +1,8 @@
 package io.almagest.index.cost;
 
+import io.almagest.index.kernel.BitSlicedCounters;
+import io.almagest.index.kernel.BlockKernels;
+
 /**
  * What the steps of a search cost, in nanoseconds on one core, and the choices that follow from that. A space states
  * the cost of its own distance in the same unit. The figures are rough: they steer effort and never change an answer.
@@ -15,10 +18,15 @@ public final class CostModel {
     private static final double ORDERED_VISIT = 400;
 
     /** One triangle or Ptolemaic test on the 64 objects of a block. */
-    private static final double LINEAR_TEST = 10;
+    public static final double LINEAR_TEST = 10;
 
-    /** One layer of the simplex table for the 64 objects of a block. */
-    public static final double SIMPLEX_LAYER = 120;
+    /** Fetching the distances from the 64 objects of a block to one pivot. */
+    public static final double PIVOT_COLUMN = 40;
+
+    /** The first layer of the simplex table for the 64 objects of a block, and each later one. */
+    private static final double FIRST_LAYER = 120;
+
+    private static final double LATER_LAYER = 160;
 
     /** Fetching an object from memory when several are prefetched together. */
     private static final double BATCHED_FETCH = 30;
@@ -32,8 +40,17 @@ public final class CostModel {
     /** One simplex coordinate of one object, in a sweep. */
     public static final double SIMPLEX_COORDINATE = 1.2 / 16;
 
+    /** The same in the 4-bit pre-filter. */
+    public static final double INT4_COORDINATE = 1.5 / 64;
+
     /** The triangle test of one object on one pivot, in a sweep. */
     public static final double TRIANGLE_PIVOT = 5.0 / 16;
+
+    /** Counting one token of a query in a chunk of an inverted index. */
+    public static final double TOKEN_IN_CHUNK = 40;
+
+    /** Finding a bucket of a hash table, and fetching its first slot. */
+    public static final double HASH_PROBE = 40;
 
     /** From this cost of a distance on, a round trip between nodes to agree on a radius saves more than it takes. */
     public static final double EXPENSIVE_DISTANCE = 2000;
@@ -68,8 +85,29 @@ public final class CostModel {
         return scattered(objects, distanceCost) < blocks * 2 * OBJECT_BOUNDS;
     }
 
-    private static double scattered(int objects, double distanceCost) {
+    /** Whether a distance of this cost mostly waits for its object to be fetched. */
+    public static boolean isBoundByMemory(double distanceCost) {
+        return distanceCost >= 50 && isCheap(distanceCost);
+    }
+
+    /** Whether a distance of this cost is quicker to compute than to put off for a shorter radius. */
+    public static boolean isCheap(double distanceCost) {
+        return distanceCost < 2 * DEFERRED_SURVIVOR;
+    }
+
+    /** Measuring objects that lie far apart, several of which are fetched at once. */
+    public static double scattered(int objects, double distanceCost) {
         return objects * (distanceCost + BATCHED_FETCH);
+    }
+
+    /** Counting so many tokens for every object of an inverted index. */
+    public static double overlapNanos(int objects, double tokens) {
+        return Math.ceil((double) objects / BitSlicedCounters.COUNT) * tokens * TOKEN_IN_CHUNK;
+    }
+
+    /** Multiplying the vectors of a block, fetched from memory, by those of so many queries. */
+    public static double productNanos(int queries, int dimension) {
+        return dimension * (20 + 0.65 * queries);
     }
 
     /** The 16-bit pre-filter of one block whose apexes have this many coordinates. */
@@ -77,9 +115,22 @@ public final class CostModel {
         return 24 + 3.0 * dimension;
     }
 
+    /** The same for the 4-bit pre-filter. */
+    public static double int4PrefilterNanos(int dimension) {
+        return 30 + BlockKernels.BLOCK * INT4_COORDINATE * dimension;
+    }
+
+    /** Bounding the objects of a block by its first layers. */
+    public static double simplexLayersNanos(double layers) {
+        return FIRST_LAYER + (layers - 1) * LATER_LAYER;
+    }
+
     /** Up to how many survivors of the pre-filter are cheaper to measure than to bound by all of a block's layers. */
     public static int survivorsWorthMeasuring(int layers, double distanceCost) {
-        return (int) (layers * SIMPLEX_LAYER / (3 * (distanceCost + LONE_FETCH)));
+        return (int)
+                (isBoundByMemory(distanceCost)
+                        ? simplexLayersNanos(layers) / distanceCost
+                        : simplexLayersNanos(layers) / (3 * (distanceCost + LONE_FETCH)));
     }
 
     /** What a query pays for its pivots: a distance to each, and the projection of those onto the simplex. */

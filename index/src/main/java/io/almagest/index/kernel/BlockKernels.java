@@ -30,18 +30,19 @@ public interface BlockKernels {
     void squaredBoxDistances(float[] query, int columns, float[] boxes, float[] squares);
 
     /**
-     * Adds one {@link QuantizedBlock} to the running squared distances from the query. Sets {@code sums} to
+     * Adds the {@link QuantizedBlock} at {@code start} to the running squared distances from the query. Sets {@code sums} to
      * {@code before} plus the squared distance over the layer's coordinates, or a little less, and {@code squares} to
      * that sum plus the squared difference of the residuals. Returns whether any square is within the limit. Unlike the
      * other kernels, this one may give a slightly negative result.
      *
-     * @param centred scratch space for 16 floats
+     * @param centred scratch space for {@link QuantizedBlock#MAX_COLUMNS} floats
      */
     boolean addSquares(
             float[] query,
             int offset,
             int columns,
-            int[] quantized,
+            KernelInput table,
+            int start,
             float[] centred,
             float[] before,
             float[] sums,
@@ -52,7 +53,14 @@ public interface BlockKernels {
      * Sets {@code halfSquares} to half the squared distance from the query to each point of an {@link Int16Prefilter},
      * modulo 2¹⁶ and minus 2¹⁵ so that the results compare as signed shorts. Returns whether any is at most the limit.
      */
-    boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halfSquares);
+    boolean halfSquaredDistances(
+            Int16Prefilter.Query query, KernelInput table, int start, int limit, short[] halfSquares);
+
+    /**
+     * A bit for each point of the {@link Int4Prefilter} block at {@code start} whose q·x̂ + radius·e − (|x̂|² − e²)/2 is at least
+     * {@code least}.
+     */
+    long withinByInt4(Int4Prefilter.Query query, KernelInput table, int start, float radius, float least);
 
     /**
      * A bit for each text of a block whose {@link CharacterBags bag distance} from the query is at most {@code edits}.

@@ -63,13 +63,13 @@ public final class Int16Prefilter {
             this.quantizationError = Math.sqrt(error);
         }
 
-        /** Returns a bit for each point that may be within the radius. The block must be of this query's level. */
-        public long within(int[] block, double radius) {
-            double steps = (radius + quantizationError + Float.intBitsToFloat(block[1])) * inverseStep;
+        /** Returns a bit for each point that may be within the radius. The block at {@code start} must be of this query's level. */
+        public long within(KernelInput table, int start, double radius) {
+            double steps = (radius + quantizationError + table.slice.getFloat(start + 1)) * inverseStep;
             double maxHalfSquare = steps * steps / 2 + 2;
             int limit = (maxHalfSquare < 0xFFFF ? (int) maxHalfSquare : 0xFFFF) + Short.MIN_VALUE;
             long within = 0;
-            if (BlockKernels.INSTANCE.halfSquaredDistances(this, block, limit, halfSquares)) {
+            if (BlockKernels.INSTANCE.halfSquaredDistances(this, table, start, limit, halfSquares)) {
                 for (int i = 0; i < halfSquares.length; i++) {
                     within |= (long) ((halfSquares[i] - limit - 1) >>> 31) << i;
                 }
@@ -84,8 +84,8 @@ public final class Int16Prefilter {
         return columns(dimension) + dimension * INTS_PER_COLUMN;
     }
 
-    public static int level(int[] block) {
-        return block[0];
+    public static int level(KernelInput table, int start) {
+        return table.slice.getInt(start);
     }
 
     /**
@@ -174,7 +174,7 @@ public final class Int16Prefilter {
         block[start + lane / 2] |= ((int) value & 0xFFFF) << (lane % 2 * 16);
     }
 
-    static short lane(int[] block, int start, int lane) {
-        return (short) (block[start + lane / 2] >> (lane % 2 * 16));
+    static short lane(KernelInput table, int start, int lane) {
+        return (short) (table.slice.getInt(start + lane / 2) >> (lane % 2 * 16));
     }
 }

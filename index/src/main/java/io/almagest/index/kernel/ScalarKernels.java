@@ -13,12 +13,13 @@ final class ScalarKernels implements Kernels {
     }
 
     @Override
-    public float squaredDistance(float[] query, int[] rows, int offset, float step, float limit) {
+    public float squaredDistance(float[] query, KernelInput rows, int offset, float step, float limit) {
         int ints = query.length / 4;
         float sum = 0;
         for (int i = 0; i < ints && sum <= limit; i++) {
             for (int quarter = 0; quarter < 4; quarter++) {
-                float difference = query[quarter * ints + i] - step * (float) (rows[offset + i] << (24 - 8 * quarter));
+                float difference = query[quarter * ints + i]
+                        - step * (float) (rows.slice.getInt(offset + i) << (24 - 8 * quarter));
                 sum += difference * difference;
             }
         }

@@ -22,7 +22,7 @@ import jdk.incubator.vector.VectorOperators;
  */
 final class SimdBlockKernels implements BlockKernels {
     /** The bit of each object in its half of a block's bitmap. */
-    private static final int[] BITS =
+    static final int[] BITS =
             IntStream.range(0, BLOCK).map(i -> 1 << (i % Integer.SIZE)).toArray();
 
     /** A sliding mask: a vector loaded from the right offset has ones in just its first lanes. */
@@ -141,15 +141,18 @@ final class SimdBlockKernels implements BlockKernels {
             float[] query,
             int offset,
             int columns,
-            int[] quantized,
+            KernelInput table,
+            int start,
             float[] centred,
             float[] before,
             float[] sums,
             float[] squares,
             float limit) {
         int last = columns - 1;
-        float square = centre(query, offset, last, quantized, centred) * QuantizedBlock.SHRINK;
-        float step = QuantizedBlock.step(quantized);
+        float square = centre(query, offset, last, table, start, centred) * QuantizedBlock.SHRINK;
+        float step = QuantizedBlock.step(table, start);
+        Object source = table.vectors;
+        int codes = start + QuantizedBlock.codes(columns);
         boolean any = false;
         for (int i = 0; i < QuantizedBlock.INTS_PER_COLUMN; i += LANES) {
             FloatVector dot0 = FloatVector.zero(FLOATS);
@@ -158,8 +161,7 @@ final class SimdBlockKernels implements BlockKernels {
             FloatVector dot3 = FloatVector.zero(FLOATS);
             for (int c = 0; c < last; c++) {
                 FloatVector y = FloatVector.broadcast(FLOATS, centred[c]);
-                IntVector packed = IntVector.fromArray(
-                        INTS, quantized, QuantizedBlock.CODES + c * QuantizedBlock.INTS_PER_COLUMN + i);
+                IntVector packed = VectorLoads.ints(source, codes + c * QuantizedBlock.INTS_PER_COLUMN + i);
                 dot0 = y.fma((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0), dot0);
                 dot1 = y.fma((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0), dot1);
                 dot2 = y.fma((FloatVector) packed.lanewise(LSHL, 8).convert(I2F, 0), dot2);
@@ -171,12 +173,12 @@ final class SimdBlockKernels implements BlockKernels {
             dot3.intoArray(squares, i + 48);
         }
         for (int i = 0; i < BLOCK; i += LANES) {
-            IntVector packed = IntVector.fromArray(
-                    INTS, quantized, QuantizedBlock.sizeInInts(last) + i % QuantizedBlock.INTS_PER_COLUMN);
+            IntVector packed = VectorLoads.ints(
+                    source, codes + last * QuantizedBlock.INTS_PER_COLUMN + i % QuantizedBlock.INTS_PER_COLUMN);
             FloatVector residual = ((FloatVector) packed.lanewise(LSHL, 24 - 8 * (i / QuantizedBlock.INTS_PER_COLUMN))
                             .convert(I2F, 0))
                     .fma(-step, centred[last]);
-            FloatVector norms = IntVector.fromArray(INTS, quantized, QuantizedBlock.NORMS + i)
+            FloatVector norms = VectorLoads.ints(source, start + QuantizedBlock.NORMS + i)
                     .reinterpretAsFloats()
                     .add(square);
             FloatVector sum = FloatVector.fromArray(FLOATS, squares, i)
@@ -194,11 +196,13 @@ final class SimdBlockKernels implements BlockKernels {
      * Sets {@code centred} to the query minus the layer's centres, and returns the squared length of its first
      * {@code coordinates} components.
      */
-    private static float centre(float[] query, int offset, int coordinates, int[] quantized, float[] centred) {
+    private static float centre(
+            float[] query, int offset, int coordinates, KernelInput table, int start, float[] centred) {
         FloatVector squares = FloatVector.zero(FLOATS);
-        for (int c = 0; c < QuantizedBlock.MAX_COLUMNS; c += LANES) {
+        for (int c = 0; c <= coordinates; c += LANES) {
             FloatVector y = FloatVector.fromArray(FLOATS, query, offset + c)
-                    .sub(IntVector.fromArray(INTS, quantized, c).reinterpretAsFloats());
+                    .sub(VectorLoads.ints(table.vectors, start + QuantizedBlock.CENTRES + c)
+                            .reinterpretAsFloats());
             y.intoArray(centred, c);
             squares = y.mul(FloatVector.fromArray(
                             FLOATS, ONES_THEN_ZEROS, QuantizedBlock.MAX_COLUMNS - coordinates + c))
@@ -213,12 +217,14 @@ final class SimdBlockKernels implements BlockKernels {
      * registers.
      */
     @Override
-    public boolean halfSquaredDistances(Int16Prefilter.Query query, int[] prefilter, int limit, short[] halfSquares) {
+    public boolean halfSquaredDistances(
+            Int16Prefilter.Query query, KernelInput table, int start, int limit, short[] halfSquares) {
+        Object source = table.vectors;
         short[] q = query.coordinates;
         ShortVector centre = ShortVector.zero(SHORTS);
         for (int c = 0; c < q.length; c += 2 * LANES) {
             centre = centre.add(ShortVector.fromArray(SHORTS, q, c)
-                    .mul(IntVector.fromArray(INTS, prefilter, Int16Prefilter.CENTRE + c / 2)
+                    .mul(VectorLoads.ints(source, start + Int16Prefilter.CENTRE + c / 2)
                             .reinterpretAsShorts()));
         }
         int shared = query.halfSquare - centre.reduceLanes(VectorOperators.ADD) + Short.MIN_VALUE;
@@ -230,19 +236,18 @@ final class SimdBlockKernels implements BlockKernels {
             ShortVector high = ShortVector.zero(SHORTS);
             for (int c = 0; c < dimension; c++) {
                 ShortVector y = ShortVector.broadcast(SHORTS, q[c]);
-                ShortVector pairs = IntVector.fromArray(
-                                INTS, prefilter, columns + c * Int16Prefilter.INTS_PER_COLUMN + i)
+                ShortVector pairs = VectorLoads.ints(source, start + columns + c * Int16Prefilter.INTS_PER_COLUMN + i)
                         .reinterpretAsShorts();
                 whole = whole.add(pairs.mul(y));
                 high = high.add(pairs.lanewise(VectorOperators.ASHR, 8).mul(y));
             }
-            ShortVector first = IntVector.fromArray(INTS, prefilter, Int16Prefilter.HALF_SQUARES + i)
+            ShortVector first = VectorLoads.ints(source, start + Int16Prefilter.HALF_SQUARES + i)
                     .reinterpretAsShorts()
                     .add((short) (shared + 128 * query.sum))
                     .sub(whole)
                     .add(high.lanewise(LSHL, 8));
-            ShortVector second = IntVector.fromArray(
-                            INTS, prefilter, Int16Prefilter.HALF_SQUARES + Int16Prefilter.INTS_PER_COLUMN + i)
+            ShortVector second = VectorLoads.ints(
+                            source, start + Int16Prefilter.HALF_SQUARES + Int16Prefilter.INTS_PER_COLUMN + i)
                     .reinterpretAsShorts()
                     .add((short) shared)
                     .sub(high);
@@ -251,6 +256,66 @@ final class SimdBlockKernels implements BlockKernels {
             any |= first.min(second).compare(VectorOperators.LE, (short) limit).anyTrue();
         }
         return any;
+    }
+
+    @Override
+    public long withinByInt4(Int4Prefilter.Query query, KernelInput table, int start, float radius, float least) {
+        sumInt4Products(query, table.vectors, start);
+        int end = start + query.multipliers.length / 4 * Int4Prefilter.ROW;
+        return Integer.toUnsignedLong(runWithin(query, 0, table.vectors, end, radius, least))
+                | (long) runWithin(query, Int4Prefilter.ROW, table.vectors, end + query.gap, radius, least)
+                        << Integer.SIZE;
+    }
+
+    private static void sumInt4Products(Int4Prefilter.Query query, Object source, int start) {
+        int[] multipliers = query.multipliers;
+        int gap = query.gap;
+        for (int i = 0; i < Int4Prefilter.ROW; i += LANES) {
+            ShortVector firstSum = ShortVector.broadcast(SHORTS, query.bias);
+            ShortVector secondSum = firstSum;
+            for (int c = 0; c < multipliers.length; c += 4) {
+                ShortVector first = VectorLoads.ints(source, start + i + c * (Int4Prefilter.ROW / 4))
+                        .reinterpretAsShorts();
+                ShortVector second = VectorLoads.ints(source, start + gap + i + c * (Int4Prefilter.ROW / 4))
+                        .reinterpretAsShorts();
+                ShortVector y0 = IntVector.broadcast(INTS, multipliers[c]).reinterpretAsShorts();
+                ShortVector y1 = IntVector.broadcast(INTS, multipliers[c + 1]).reinterpretAsShorts();
+                ShortVector y2 = IntVector.broadcast(INTS, multipliers[c + 2]).reinterpretAsShorts();
+                ShortVector y3 = IntVector.broadcast(INTS, multipliers[c + 3]).reinterpretAsShorts();
+                firstSum = firstSum.add(first.mul(y0)
+                        .add(first.lanewise(VectorOperators.ASHR, 4).mul(y1))
+                        .add(first.lanewise(VectorOperators.ASHR, 8).mul(y2))
+                        .add(first.lanewise(VectorOperators.ASHR, 12).mul(y3)));
+                secondSum = secondSum.add(second.mul(y0)
+                        .add(second.lanewise(VectorOperators.ASHR, 4).mul(y1))
+                        .add(second.lanewise(VectorOperators.ASHR, 8).mul(y2))
+                        .add(second.lanewise(VectorOperators.ASHR, 12).mul(y3)));
+            }
+            firstSum.reinterpretAsInts().intoArray(query.sums, i);
+            secondSum.reinterpretAsInts().intoArray(query.sums, Int4Prefilter.ROW + i);
+        }
+    }
+
+    /** Tests the points of a run, whose sums start at {@code first}, and whose rows end at {@code end}. */
+    private static int runWithin(
+            Int4Prefilter.Query query, int first, Object source, int end, float radius, float least) {
+        IntVector below = IntVector.zero(INTS);
+        for (int i = 0; i < Int4Prefilter.POINTS; i += LANES) {
+            FloatVector sum = (FloatVector) IntVector.fromArray(INTS, query.sums, first + i % Int4Prefilter.ROW)
+                    .lanewise(LSHL, i < Int4Prefilter.ROW ? 16 : 0)
+                    .lanewise(VectorOperators.ASHR, 16)
+                    .convert(I2F, 0);
+            below = below.or(sum.mul(query.scale)
+                    .sub(VectorLoads.ints(source, end + i).reinterpretAsFloats())
+                    .add(VectorLoads.ints(source, end + Int4Prefilter.POINTS + i)
+                            .reinterpretAsFloats()
+                            .mul(radius))
+                    .sub(least)
+                    .reinterpretAsInts()
+                    .lanewise(VectorOperators.ASHR, 31)
+                    .and(IntVector.fromArray(INTS, BITS, i)));
+        }
+        return ~below.reduceLanes(VectorOperators.OR);
     }
 
     @Override

@@ -54,7 +54,8 @@ final class SimdKernels implements Kernels {
     }
 
     @Override
-    public float squaredDistance(float[] query, int[] rows, int offset, float step, float limit) {
+    public float squaredDistance(float[] query, KernelInput rows, int offset, float step, float limit) {
+        Object source = rows.vectors;
         int ints = query.length / 4;
         FloatVector minusStep = FloatVector.broadcast(FLOATS, -step);
         float sum = 0;
@@ -62,7 +63,7 @@ final class SimdKernels implements Kernels {
             FloatVector even = FloatVector.zero(FLOATS);
             FloatVector odd = FloatVector.zero(FLOATS);
             for (int j = i; j < Math.min(ints, i + LIMIT_CHECK_INTERVAL / 2); j += LANES) {
-                IntVector packed = IntVector.fromArray(INTS, rows, offset + j);
+                IntVector packed = VectorLoads.ints(source, offset + j);
                 FloatVector d0 = ((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0))
                         .fma(minusStep, FloatVector.fromArray(FLOATS, query, j));
                 FloatVector d1 = ((FloatVector) packed.lanewise(LSHL, 16).convert(I2F, 0))

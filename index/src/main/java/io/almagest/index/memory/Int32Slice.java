@@ -6,8 +6,7 @@ import java.nio.FloatBuffer;
 import java.nio.IntBuffer;
 
 /**
- * A fixed-length array of ints or floats over a byte buffer; positions and lengths count ints. Kernels work on Java
- * arrays, so readers copy what they need into scratch space. A slice is written before it is shared, and is then safe
+ * A fixed-length array of ints or floats over a byte buffer; positions and lengths count ints. A slice is written before it is shared, and is then safe
  * for any thread.
  */
 public final class Int32Slice {
@@ -30,8 +29,25 @@ public final class Int32Slice {
         return new Int32Slice(ByteBuffer.allocate(Math.multiplyExact(count, Integer.BYTES)));
     }
 
-    /** A view of the slice's bytes, to write to a file. */
-    ByteBuffer bytes() {
+    /** A copy of these ints, on the heap. */
+    public static Int32Slice of(int[] values) {
+        Int32Slice slice = onHeap(values.length);
+        slice.write(0, values);
+        return slice;
+    }
+
+    /** This slice if it has room for {@code more} ints after the first {@code used}; otherwise a larger copy of those. */
+    public Int32Slice withRoom(int used, int more) {
+        if (used + more <= count()) {
+            return this;
+        }
+        Int32Slice larger = onHeap(Math.max(used + more, 2 * used));
+        larger.copy(0, this, 0, used);
+        return larger;
+    }
+
+    /** A view of the slice's bytes, to write to a file or to load vectors from. */
+    public ByteBuffer bytes() {
         return bytes.duplicate();
     }
 
@@ -75,6 +91,30 @@ public final class Int32Slice {
             seen |= getInt(at + i);
         }
         return seen;
+    }
+
+    /**
+     * Prefetches a range of this length at each of the first {@code count} starts. Taking one cache line of each in turn keeps
+     * more misses in flight than one range after another would.
+     */
+    public int prefetch(int[] starts, int count, int length) {
+        int seen = 0;
+        for (int line = 0; line < length + INTS_PER_CACHE_LINE - 1; line += INTS_PER_CACHE_LINE) {
+            int offset = Math.min(line, length - 1);
+            for (int i = 0; i < count; i++) {
+                seen |= getInt(starts[i] + offset);
+            }
+        }
+        return seen;
+    }
+
+    /** Binary search: the first position of an ascending range whose int is at least {@code value}, or {@code to}. */
+    public int firstAtLeast(int from, int to, int value) {
+        int first = from;
+        for (int length = to - from; length > 0; length /= 2) {
+            first += getInt(first + length / 2) < value ? length - length / 2 : 0;
+        }
+        return first;
     }
 
     public void putInt(int at, int value) {

@@ -2,9 +2,8 @@ package io.almagest.index.pivot;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
+import io.almagest.index.kernel.SortKeys;
 import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.LongStream;
 
 /**
  * Orders objects as the leaves of a k-d tree, so that each block, and each group of blocks, is compact. The order
@@ -19,32 +18,32 @@ final class BlockLayout {
     /** Each object's position in the low half, under its key for the current split. */
     private final long[] keys;
 
-    private BlockLayout(float[][] rows, int columns) {
+    private BlockLayout(float[][] rows, int columns, int[] objects) {
         this.rows = rows;
         this.columns = Math.min(columns, rows[0].length);
-        this.keys = LongStream.range(0, rows.length).toArray();
+        this.keys = Arrays.stream(objects).asLongStream().toArray();
     }
 
-    /** Splits on the first {@code columns} of the rows. */
-    static int[] arrange(float[][] rows, int columns) {
-        BlockLayout layout = new BlockLayout(rows, columns);
-        layout.split(0, rows.length);
+    /** Reorders some rows' positions by their first {@code columns}. The first {@code usual} of them stay before the rest. */
+    static int[] arrange(float[][] rows, int columns, int[] objects, int usual) {
+        BlockLayout layout = new BlockLayout(rows, columns, objects);
+        layout.split(0, usual);
+        layout.split(usual, objects.length);
         return Arrays.stream(layout.keys).mapToInt(key -> (int) key).toArray();
     }
 
     private void split(int from, int to) {
-        if (to - from <= BLOCK) {
+        if (from / BLOCK >= (to - 1) / BLOCK) {
             return;
         }
         int column = widestColumn(from, to);
         for (int i = from; i < to; i++) {
             int object = (int) keys[i];
-            int bits = Float.floatToRawIntBits(rows[object][column]);
-            keys[i] = (long) (bits < 0 ? bits ^ Integer.MAX_VALUE : bits) << 32 | object;
+            keys[i] = SortKeys.of(rows[object][column], object);
         }
-        int whole = to - from > BLOCK * BLOCK ? BLOCK * BLOCK : BLOCK;
-        int middle = from + (to - from + whole - 1) / whole / 2 * whole;
-        select(from, to - 1, middle);
+        int whole = from / (BLOCK * BLOCK) < (to - 1) / (BLOCK * BLOCK) ? BLOCK * BLOCK : BLOCK;
+        int middle = (from / whole + (to + whole - 1) / whole) / 2 * whole;
+        SortKeys.select(keys, from, to, middle);
         split(from, middle);
         split(middle, to);
     }
@@ -68,28 +67,5 @@ final class BlockLayout {
             widest = squares[c] > squares[widest] ? c : widest;
         }
         return widest;
-    }
-
-    /** Quickselect: afterwards no key before {@code rank} exceeds any from it on. The keys are distinct. */
-    private void select(int low, int high, int rank) {
-        SplittableRandom random = new SplittableRandom(rank);
-        while (low < high) {
-            long pivot = keys[random.nextInt(low, high + 1)];
-            int i = low;
-            int j = high;
-            while (i <= j) {
-                if (keys[i] < pivot) {
-                    i++;
-                } else if (keys[j] > pivot) {
-                    j--;
-                } else {
-                    long key = keys[i];
-                    keys[i++] = keys[j];
-                    keys[j--] = key;
-                }
-            }
-            high = rank <= j ? j : high;
-            low = rank > j ? (rank >= i ? i : high) : low;
-        }
     }
 }

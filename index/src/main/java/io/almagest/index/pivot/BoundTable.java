@@ -27,8 +27,11 @@ public interface BoundTable {
         /** Adds the next object, by its distance to each pivot. */
         void add(double[] pivotDistances, Rounding rounding);
 
-        /** For each slot, the position of the object to put there, if this table wants a say in the blocks' layout. */
-        default Optional<int[]> layout() {
+        /**
+         * For each slot, the position of the object to put there, if this table wants a say in the blocks' layout. The
+         * arguments are as in {@link BlockLayout#arrange}.
+         */
+        default Optional<int[]> layout(int[] objects, int usual) {
             return Optional.empty();
         }
 

@@ -13,7 +13,7 @@ import java.util.Map;
  * means average noise away, so that they span the directions in which the data varies most.
  */
 final class KMeans {
-    private static final int ROUNDS = 4;
+    static final int ROUNDS = 4;
 
     private KMeans() {}
 

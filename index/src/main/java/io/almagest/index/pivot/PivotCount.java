@@ -8,6 +8,7 @@ import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
@@ -26,8 +27,14 @@ public final class PivotCount {
     /** A block is read if any of its objects survives; they are alike, so that is less than 64 times as likely. */
     private static final double BLOCK_SPREAD = 12;
 
-    /** The nanoseconds to spend on distances between sampled pairs. */
-    private static final double MEASURING_TIME = 2e8;
+    /** The share of the time that goes to distances between sampled pairs. */
+    private static final double MEASURING_SHARE = 0.2;
+
+    /** The fewest objects from which a count can be estimated. */
+    private static final int MIN_OBJECTS = OBJECTS / 4;
+
+    /** How far quantizing to 4 bits moves an apex, as a share of the usual distance between objects. */
+    private static final double INT4_ERROR = 0.07;
 
     /** A larger count must bring the cost below this share of the best so far, to be worth its memory. */
     private static final double MIN_GAIN = 0.95;
@@ -39,12 +46,17 @@ public final class PivotCount {
     private final long objects;
     private final int queries;
     private final double radius;
+    private final double usualDistance;
+
+    /** How many more distances the trials may compute. */
+    private double budget;
 
     private PivotCount(Space space, List<Datum> sample, long objects) {
         this.space = space;
         this.points = sample.stream().limit(OBJECTS).map(space::point).toList();
         this.objects = objects;
-        this.queries = (int) Math.max(16, Math.min(128, MEASURING_TIME / OBJECTS / space.indexCost(points.get(0))));
+        this.budget = PivotSample.affordableDistances(space, sample);
+        this.queries = (int) Math.max(16, Math.min(128, MEASURING_SHARE * budget / OBJECTS));
         double[] distances = pairs().mapToDouble(
                         pair -> space.indexDistance(points.get(pair.object()), points.get(pair.query())))
                 .sorted()
@@ -52,12 +64,18 @@ public final class PivotCount {
         // The radius of a kNN query in the whole collection, as a quantile of the sample; at least its fourth distance.
         this.radius =
                 distances[(int) Math.min(distances.length - 1, Math.max(3, (long) K * distances.length / objects))];
+        this.usualDistance = distances[distances.length / 2];
     }
 
     /** Pivots for a collection of {@code objects}, of which this is a sample; {@code count} of them unless that is 0. */
     public static List<Datum> choose(
-            Space space, List<Datum> sample, long objects, PivotSelection selection, int count, long seed) {
-        if (count != 0 || sample.size() < OBJECTS / 4) {
+            Space space, List<Datum> drawn, long objects, PivotSelection selection, int count, long seed) {
+        List<Datum> sample = PivotSample.trim(space, drawn, count != 0 ? count : COUNTS[0]);
+        // There must be time to try the two least counts, or there is nothing to compare.
+        double leastDistances = (double) Math.min(OBJECTS, sample.size()) * (COUNTS[0] + COUNTS[1]);
+        if (count != 0
+                || sample.size() < MIN_OBJECTS
+                || leastDistances > PivotSample.affordableDistances(space, sample)) {
             return selection.choose(space, sample, count != 0 ? count : COUNTS[0], seed);
         }
         List<Datum> shuffled = new ArrayList<>(sample);
@@ -94,12 +112,23 @@ public final class PivotCount {
             boundingCost += added
                     * (hilbert ? CostModel.SIMPLEX_COORDINATE : CostModel.TRIANGLE_PIVOT)
                     * Math.min(1, BLOCK_SPREAD * surviving);
-            double fixedCost = CostModel.queryPivotNanos(count, space.indexCost(typical)) + objects * boundingCost;
-            if (fixedCost > MIN_GAIN * leastCost) {
+            double queryCost = CostModel.queryPivotNanos(count, space.indexCost(typical));
+            // A query that must sweep everything has a second way: the 4-bit pre-filter, which leaves more survivors.
+            double sweepCost = hilbert && !SimplexTable.hasInt16Prefilter(count)
+                    ? count * CostModel.INT4_COORDINATE
+                    : Double.POSITIVE_INFINITY;
+            budget -= count * (points.size() + count / 2.0);
+            if (queryCost + objects * Math.min(boundingCost, sweepCost) > MIN_GAIN * leastCost || budget < 0) {
                 break;
             }
-            surviving = survivingShare(new PivotSet(space, 0, pivots.subList(0, count)));
-            double cost = fixedCost + objects * surviving * distanceCost;
+            double[] bounds = pairBounds(new PivotSet(space, 0, pivots.subList(0, count)));
+            surviving = shareAtMost(bounds, radius);
+            double cost = queryCost
+                    + objects
+                            * Math.min(
+                                    boundingCost + surviving * distanceCost,
+                                    sweepCost
+                                            + shareAtMost(bounds, radius + INT4_ERROR * usualDistance) * distanceCost);
             if (cost < MIN_GAIN * leastCost) {
                 leastCost = cost;
                 best = count;
@@ -108,7 +137,11 @@ public final class PivotCount {
         return best;
     }
 
-    private double survivingShare(PivotSet pivots) {
+    private static double shareAtMost(double[] bounds, double limit) {
+        return (double) Arrays.stream(bounds).filter(bound -> bound <= limit).count() / bounds.length;
+    }
+
+    private double[] pairBounds(PivotSet pivots) {
         SimplexBasis basis = pivots.basis();
         List<double[]> rows = points.stream()
                 .map(point -> basis == null
@@ -120,9 +153,7 @@ public final class PivotCount {
                         ? triangleBound(rows.get(pair.query()), rows.get(pair.object()))
                         : Math.sqrt(Kernels.INSTANCE.squaredDistance(rows.get(pair.query()), rows.get(pair.object())))
                                 * basis.unit())
-                .map(bound -> bound <= radius ? 1 : 0)
-                .average()
-                .orElseThrow();
+                .toArray();
     }
 
     private static double triangleBound(double[] q, double[] o) {

@@ -31,19 +31,29 @@ public enum PivotSelection {
         List<Datum> shuffled = new ArrayList<>(sample);
         Collections.shuffle(shuffled, random);
         List<Point> points = shuffled.stream().map(space::point).toList();
+        double budget = PivotSample.affordableDistances(space, shuffled);
         if (this == INCREMENTAL
                 || (this == CENTROIDS && space.mean(sample.subList(0, 1)).isEmpty())) {
-            List<Integer> candidates = firstDistinct(space, points, Math.max(128, 3 * count));
-            int used = Math.max(Math.min(points.size(), INCREMENTAL_SAMPLE), Collections.max(candidates) + 1);
+            // Every candidate is measured against every object, so both shrink alike to fit half of the time.
+            int wanted = Math.max(128, 3 * count);
+            int objects = Math.min(points.size(), INCREMENTAL_SAMPLE);
+            double share = Math.min(1, Math.sqrt(budget / 2 / wanted / objects));
+            List<Integer> candidates =
+                    firstDistinct(space, points, share * wanted < 2 * count ? count : (int) (share * wanted));
+            if (share * wanted < 2 * count) {
+                return pick(shuffled, candidates);
+            }
+            int used = Math.max((int) (share * objects), Collections.max(candidates) + 1);
             return pick(
                     shuffled,
                     new IncrementalSelection(space, points.subList(0, used), candidates, random).choose(count));
         }
         List<Datum> chosen = pick(shuffled, firstDistinct(space, points, count));
-        if (this == RANDOM) {
+        int used = (int) Math.min(points.size(), budget / KMeans.ROUNDS / count);
+        if (this == RANDOM || used < Math.min(points.size(), 2 * count)) {
             return chosen;
         }
-        List<Datum> means = KMeans.refine(space, shuffled, points, chosen);
+        List<Datum> means = KMeans.refine(space, shuffled.subList(0, used), points.subList(0, used), chosen);
         return pick(means, firstDistinct(space, means.stream().map(space::point).toList(), count));
     }
 

@@ -18,7 +18,7 @@ public final class PivotSet {
     private final Space space;
     private final long epoch;
     private final List<Point> pivots;
-    private final double absoluteError;
+    private final double indexError;
     private final double[] pairDistances;
     private final Rounding pairRounding;
     private final double[][] inversePairDistances;
@@ -41,9 +41,8 @@ public final class PivotSet {
         this.epoch = epoch;
         this.pairDistances = pairDistances.clone();
         this.pivots = values.stream().map(space::point).toList();
-        this.absoluteError =
-                pivots.stream().mapToDouble(Point::absoluteError).max().orElseThrow();
-        this.pairRounding = new Rounding(space.relativeError(pivots.get(0)), 2 * absoluteError);
+        this.indexError = pivots.stream().mapToDouble(Point::indexError).max().orElseThrow();
+        this.pairRounding = new Rounding(space.relativeError(pivots.get(0)), 2 * indexError);
         this.inversePairDistances = new double[size()][size()];
         double[][] matrix = new double[size()][size()];
         for (int p = 0; p < size(); p++) {
@@ -64,6 +63,10 @@ public final class PivotSet {
                 .flatMapToDouble(
                         p -> IntStream.range(0, p).mapToDouble(s -> space.indexDistance(points.get(p), points.get(s))))
                 .toArray();
+    }
+
+    public Space space() {
+        return space;
     }
 
     public long epoch() {
@@ -104,7 +107,7 @@ public final class PivotSet {
 
     /** The rounding of {@link #distancesFrom}. */
     public Rounding roundingFrom(Point point) {
-        return Rounding.between(space, point, absoluteError);
+        return new Rounding(space.relativeError(point), point.indexError() + indexError);
     }
 
     /** Equal for sets whose tables are interchangeable, across restarts and versions of the eigenvalue solver. */

@@ -23,6 +23,8 @@ public final class PivotTable {
     private final PivotSet pivots;
     private final double unit;
     private final Rounding rounding;
+    private final double objectError;
+    private final int size;
     private final Int32Slice entries;
     private final Int32Slice innerRadii;
     private final Int32Slice outerRadii;
@@ -35,6 +37,8 @@ public final class PivotTable {
         this.pivots = pivots;
         this.unit = header.getDouble(0);
         this.rounding = new Rounding(header.getDouble(2), header.getDouble(4));
+        this.objectError = header.getDouble(6);
+        this.size = header.getInt(8);
         this.entries = sections.next();
         this.innerRadii = sections.next();
         this.outerRadii = sections.next();
@@ -52,13 +56,15 @@ public final class PivotTable {
         return new PivotTable(pivots, sections);
     }
 
-    static void write(float[][] rows, double unit, Rounding rounding, SectionAllocator allocator) {
+    static void write(float[][] rows, double unit, Rounding rounding, double objectError, SectionAllocator allocator) {
         int pivots = rows[0].length;
         int blocks = blocksOf(rows.length);
-        Int32Slice header = allocator.allocate(6);
+        Int32Slice header = allocator.allocate(9);
         header.putDouble(0, unit);
         header.putDouble(2, rounding.relative());
         header.putDouble(4, rounding.absolute());
+        header.putDouble(6, objectError);
+        header.putInt(8, rows.length);
         Int32Slice entries = allocator.allocate(blocks * pivots * BLOCK);
         Int32Slice inner = allocator.allocate(groupsOf(blocks) * pivots * BLOCK);
         Int32Slice outer = allocator.allocate(inner.count());
@@ -124,6 +130,16 @@ public final class PivotTable {
     /** The rounding of an entry times {@link #unit}, before it was narrowed to a float's precision. */
     public Rounding rounding() {
         return rounding;
+    }
+
+    /** The greatest {@link io.almagest.index.space.Point#absoluteError} of its objects. */
+    public double objectError() {
+        return objectError;
+    }
+
+    /** How many of the segment's slots it covers. Any that follow hold extreme outliers; see {@link TableBuilder}. */
+    public int size() {
+        return size;
     }
 
     int blockCount() {

@@ -38,10 +38,19 @@ final class ScaledRows {
         units[size++] = unit;
     }
 
-    /** Rescales all rows to the largest of their units, and returns it. Idempotent. */
-    double unify() {
-        double unit = Arrays.stream(units).max().orElseThrow();
-        for (int row = 0; row < size; row++) {
+    /** The mean of a row's values. */
+    double mean(int row) {
+        double sum = 0;
+        for (float value : rows[row]) {
+            sum += value;
+        }
+        return sum / rows[row].length * units[row];
+    }
+
+    /** Rescales some rows to the largest of their units, and returns it. Idempotent. */
+    double unify(int[] chosen) {
+        double unit = Arrays.stream(chosen).mapToDouble(row -> units[row]).max().orElseThrow();
+        for (int row : chosen) {
             double shrink = units[row] / unit;
             for (int i = 0; shrink != 1 && i < rows[row].length; i++) {
                 rows[row][i] = (float) (rows[row][i] * shrink);

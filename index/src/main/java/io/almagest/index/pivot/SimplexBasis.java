@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.Rounding;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -18,10 +17,13 @@ import org.ejml.interfaces.decomposition.EigenDecomposition_F64;
  * axes, and then its altitude above their span. Two such <em>apexes</em> are no farther apart than their points. This
  * is the n-simplex projection of Connor, Vadicamo and Rabitti, in the axes of classical multidimensional scaling.
  *
- * <p>For weights c that sum to 0, −½·Σcᵢ·xpᵢ² is the inner product of x with the vector Σcᵢpᵢ, plus a constant. The
- * rows C are chosen so that those vectors are orthonormal: C·G·Cᵀ = I for the pivots' Gram matrix G. An axis along
- * which the pivots hardly spread would multiply rounding errors, so it is dropped, and its share goes to the altitude.
- * That is why dependent pivots are safe. Immutable.
+ * <p>For weights c that sum to 0, −½·Σcᵢ·xpᵢ² is the inner product of x with the vector Σcᵢpᵢ, plus a constant. Those
+ * vectors make a linear map P, and need not be orthonormal. It is enough that P lengthens nothing: the altitude √(|x|² −
+ * |Px|²) is then a seminorm, so |Px − Py|² and the squared difference of the altitudes sum to at most |x − y|².
+ *
+ * <p>The pivots' Gram matrix is known only to within some g. So an eigenvector is divided by √(λ + 2g) and not by √λ, as in
+ * ridge regression. An axis along which the pivots hardly spread fades out, and its share goes to the altitude. That is why
+ * dependent pivots are safe. Immutable.
  */
 public final class SimplexBasis {
     /**
@@ -32,19 +34,21 @@ public final class SimplexBasis {
     @SuppressWarnings("ArrayRecordComponent")
     public record Apex(double[] coordinates, double error) {}
 
-    /** How far from orthonormal the rounding of the pivots' distances may leave the axes that are kept. */
-    private static final double SKEW_BUDGET = 1e-5;
+    @SuppressWarnings("ArrayRecordComponent")
+    private record Eigenpair(double value, double[] vector) {}
+
+    /** The altitude is left at 0 if its rounding may exceed this share of the distance between neighbouring pivots. */
+    private static final double MAX_ALTITUDE_ERROR = 0.05;
 
     private final double unit;
     private final double[] rowMeans;
     private final double halfMean;
-    private final double largestSquare;
     private final double pivotSquareError;
     private final double[][] axes;
+    private final double[] axisNorms;
     private final double axesNorm;
-
-    /** Bounds the norm of C·G·Cᵀ − I for the true G. It is measured, so nothing rests on the solver's accuracy. */
-    private final double skew;
+    private final boolean hasAltitude;
+    private final boolean precise;
 
     SimplexBasis(double[][] pairDistances, Rounding rounding) {
         int n = pairDistances.length;
@@ -53,13 +57,12 @@ public final class SimplexBasis {
                 .max()
                 .orElseThrow();
         this.unit = largest < Double.MIN_NORMAL ? 1 : Math.scalb(1.0, Math.getExponent(largest));
-        this.largestSquare = square(largest / unit);
         double[][] squares = Arrays.stream(pairDistances)
                 .map(row -> Arrays.stream(row).map(gap -> square(gap / unit)).toArray())
                 .toArray(double[][]::new);
         this.rowMeans = Arrays.stream(squares).mapToDouble(SimplexBasis::mean).toArray();
         this.halfMean = mean(rowMeans) / 2;
-        this.pivotSquareError = squareError(largestSquare, rounding);
+        this.pivotSquareError = squareError(square(largest / unit), rounding);
 
         double[][] gram = new double[n][n];
         for (int i = 0; i < n; i++) {
@@ -68,12 +71,14 @@ public final class SimplexBasis {
             }
         }
         double gramError = n * pivotSquareError;
-        double[][] kept = axesOf(gram, gramError);
-        double measured = skewOf(kept, gram) + square(norm(kept)) * gramError;
-        boolean sound = measured < 100 * SKEW_BUDGET;
-        this.axes = sound ? kept : new double[0][];
-        this.skew = sound ? measured : 0;
-        this.axesNorm = norm(axes);
+        this.axes = axesOf(gram, gramError);
+        this.axisNorms = Arrays.stream(axes).mapToDouble(SimplexBasis::norm).toArray();
+        this.axesNorm = norm(axisNorms);
+
+        double spacing = squaredSpacing(squares);
+        // By the sums in place, for a point that is as far out on each axis as a typical pivot.
+        this.hasAltitude = 4 * (1 + axes.length) * pivotSquareError <= square(MAX_ALTITUDE_ERROR) * spacing;
+        this.precise = gramError <= spacing;
     }
 
     /** Bounds the error of a squared distance up to {@code square}: the space's own, plus that of a few sums over the pivots. */
@@ -83,44 +88,61 @@ public final class SimplexBasis {
                 + Double.MIN_NORMAL;
     }
 
+    /** The median squared distance from a pivot to the nearest other. */
+    private static double squaredSpacing(double[][] squares) {
+        return Arrays.stream(squares)
+                .mapToDouble(row ->
+                        Arrays.stream(row).filter(square -> square > 0).min().orElse(Double.POSITIVE_INFINITY))
+                .sorted()
+                .toArray()[squares.length / 2];
+    }
+
+    /** The rows of weights, widest axis first. */
     private static double[][] axesOf(double[][] gram, double gramError) {
         EigenDecomposition_F64<DMatrixRMaj> eigen = DecompositionFactory_DDRM.eig(gram.length, true, true);
         if (!eigen.decompose(new DMatrixRMaj(gram))) {
             return new double[0][];
         }
-        List<Integer> widestFirst = IntStream.range(0, gram.length)
-                .boxed()
-                .sorted(Comparator.comparingDouble(i -> -eigen.getEigenvalue(i).real))
+        List<Eigenpair> pairs = IntStream.range(0, gram.length)
+                .filter(i -> eigen.getEigenvalue(i).real > 2 * gramError)
+                .mapToObj(i -> new Eigenpair(
+                        eigen.getEigenvalue(i).real, centred(requireNonNull(eigen.getEigenVector(i)).data)))
+                .sorted(Comparator.comparingDouble(Eigenpair::value).reversed())
                 .toList();
-        List<double[]> axes = new ArrayList<>();
-        double spent = 0;
-        for (int i : widestFirst) {
-            double eigenvalue = eigen.getEigenvalue(i).real;
-            spent += gramError / eigenvalue;
-            if (!(eigenvalue > 0 && spent <= SKEW_BUDGET)) {
-                break;
-            }
-            double[] direction = requireNonNull(eigen.getEigenVector(i)).data;
-            double mean = mean(direction);
-            axes.add(Arrays.stream(direction)
-                    .map(weight -> (weight - mean) / Math.sqrt(eigenvalue))
-                    .toArray());
+        if (!(residual(pairs, gram, gramError) <= gramError / 2)) {
+            return new double[0][];
         }
-        return axes.toArray(double[][]::new);
+        return pairs.stream()
+                .map(pair -> Arrays.stream(pair.vector())
+                        .map(weight -> weight / Math.sqrt(pair.value() + 2 * gramError))
+                        .toArray())
+                .toArray(double[][]::new);
     }
 
-    private static double skewOf(double[][] axes, double[][] gram) {
+    /**
+     * The norm of V(G + gI)Vᵀ − (Λ + gI), measured so that nothing rests on the solver's accuracy. The true Gram matrix is at
+     * most G + gI. So if this is at most g/2, with as much again for its own rounding, the map lengthens nothing.
+     */
+    private static double residual(List<Eigenpair> pairs, double[][] gram, double gramError) {
         double squares = 0;
-        for (int i = 0; i < axes.length; i++) {
-            double[] axis = axes[i];
-            double[] image = Arrays.stream(gram)
-                    .mapToDouble(row -> Kernels.INSTANCE.dot(row, axis))
-                    .toArray();
-            for (int j = 0; j < axes.length; j++) {
-                squares += square(Kernels.INSTANCE.dot(image, axes[j]) - (i == j ? 1 : 0));
+        for (int i = 0; i < pairs.size(); i++) {
+            double[] vector = pairs.get(i).vector();
+            double[] image = new double[gram.length];
+            Arrays.setAll(image, p -> Kernels.INSTANCE.dot(gram[p], vector) + gramError * vector[p]);
+            for (int j = 0; j < pairs.size(); j++) {
+                double expected = i == j ? pairs.get(i).value() + gramError : 0;
+                squares += square(Kernels.INSTANCE.dot(image, pairs.get(j).vector()) - expected);
             }
         }
         return Math.sqrt(squares);
+    }
+
+    /**
+     * False if rounding may have erased the axes along which neighbouring pivots differ, as when a few pivots are a million times
+     * as far out. The bound is still exact then, but weak.
+     */
+    public boolean isPrecise() {
+        return precise;
     }
 
     /** The number of coordinates, the altitude included. */
@@ -146,27 +168,32 @@ public final class SimplexBasis {
         }
         double[] apex = new double[dimension()];
         double inSpan = 0;
+        double leverage = 0;
         for (int axis = 0; axis < axes.length; axis++) {
             apex[axis] = Kernels.INSTANCE.dot(axes[axis], centred);
             inSpan += square(apex[axis]);
+            leverage += Math.abs(apex[axis]) * axisNorms[axis];
         }
-        // The squared distance to the pivots' mean, less the part of it that lies in their span.
-        double altitude = Math.sqrt(Math.max(0, total / centred.length - halfMean - inSpan));
-        apex[axes.length] = altitude;
 
+        // A coordinate errs by at most its axis's norm times inputError.
         double entryError = squareError(largest, rounding) + pivotSquareError;
-        double inputError = axesNorm * Math.sqrt(centred.length) * entryError / 2;
-        double spanError = inputError + skew * (Math.sqrt(inSpan) + inputError);
-        double altitudeSquareError = 2 * entryError + spanError * (2 * Math.sqrt(inSpan) + spanError);
-        // |√a − √b| is at most √|a − b|, and at most |a − b|/√a.
-        double error = spanError + Math.min(Math.sqrt(altitudeSquareError), altitudeSquareError / altitude);
-        return Double.isFinite(error + altitude)
+        double inputError = Math.sqrt(centred.length) * entryError / 2;
+        double error = axesNorm * inputError;
+        if (hasAltitude) {
+            // The squared distance to the pivots' mean, less the part of it that lies in their span.
+            double altitude = Math.sqrt(Math.max(0, total / centred.length - halfMean - inSpan));
+            double squareError = 2 * entryError + 2 * leverage * inputError + square(error);
+            // |√a − √b| is at most √|a − b|, and at most |a − b|/√a.
+            error += Math.min(Math.sqrt(squareError), squareError / altitude);
+            apex[axes.length] = altitude;
+        }
+        return Double.isFinite(error + inSpan + apex[axes.length])
                 ? new Apex(apex, error)
                 : new Apex(new double[apex.length], Double.POSITIVE_INFINITY);
     }
 
     int fingerprint() {
-        return Arrays.deepHashCode(axes);
+        return Arrays.deepHashCode(axes) + (hasAltitude ? 1 : 0);
     }
 
     /** In one fixed order, so that the axes are the same on every machine. */
@@ -178,10 +205,13 @@ public final class SimplexBasis {
         return sum / values.length;
     }
 
-    private static double norm(double[][] rows) {
-        return Math.sqrt(Arrays.stream(rows)
-                .mapToDouble(row -> Kernels.INSTANCE.dot(row, row))
-                .sum());
+    private static double[] centred(double[] values) {
+        double mean = mean(values);
+        return Arrays.stream(values).map(value -> value - mean).toArray();
+    }
+
+    private static double norm(double[] vector) {
+        return Math.sqrt(Kernels.INSTANCE.dot(vector, vector));
     }
 
     private static double square(double x) {

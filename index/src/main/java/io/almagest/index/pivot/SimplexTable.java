@@ -3,6 +3,8 @@ package io.almagest.index.pivot;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.kernel.Int4Prefilter;
+import io.almagest.index.kernel.KernelInput;
 import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
 import java.util.Iterator;
@@ -10,19 +12,28 @@ import java.util.Iterator;
 /**
  * The apexes of a segment's objects, quantized to 8 bits a coordinate, in multiples of {@link #unit}. Immutable.
  *
- * <p>A block's apexes are cut into <em>layers</em>, each a {@link QuantizedBlock} of 15 coordinates and a residual: the norm
+ * <p>A block's apexes are cut into <em>layers</em>, each a {@link QuantizedBlock} of some coordinates and a residual: the norm
  * of all the coordinates that follow. So any prefix of the layers gives a lower bound, and most blocks are pruned
- * after the first few. Each block has a bounding box around its first layer, and so has each group of 64 blocks. Each block
- * also has an {@link Int16Prefilter}, which is faster where nearly all blocks have no survivor.
+ * after the first few. The table holds one layer of every block, and then the next, so a sweep reads nothing that it skips.
+ *
+ * <p>Each block has a bounding box around its first layer, and so has each group of 64 blocks. Each block also has
+ * a pre-filter, which is faster where most blocks have hardly a survivor: an {@link Int16Prefilter} or an {@link Int4Prefilter}.
  */
 public final class SimplexTable implements BoundTable {
-    private static final int PER_LAYER = QuantizedBlock.MAX_COLUMNS - 1;
+    /** The first layer is narrow, since the boxes span it, and since it is all that data of a low dimension needs. */
+    static final int FIRST_COLUMNS = 16;
+
+    private static final int LATER_COLUMNS = QuantizedBlock.MAX_COLUMNS;
+
+    /** With more coordinates, the 16-bit pre-filter quantizes too coarsely, and the 4-bit one reads half as much. */
+    private static final int MAX_INT16_DIMENSION = 64;
 
     private final double unit;
     private final int dimension;
-    private final int blockWords;
+    private final int blocks;
     private final Int32Slice layers;
-    private final Int32Slice prefilters;
+    private final KernelInput layerInput;
+    private final KernelInput prefilters;
 
     // On the heap, because every query reads them: 2 bytes an object.
     private final float[][] blockBoxes;
@@ -32,8 +43,9 @@ public final class SimplexTable implements BoundTable {
         this.unit = sections.next().getDouble(0) * basis.unit();
         this.dimension = basis.dimension();
         this.layers = sections.next();
-        this.prefilters = sections.next();
-        this.blockWords = layers.count() / blocks;
+        this.layerInput = new KernelInput(layers);
+        this.prefilters = new KernelInput(sections.next());
+        this.blocks = blocks;
         this.blockBoxes = load(sections.next());
         this.groupBoxes = load(sections.next());
     }
@@ -48,24 +60,47 @@ public final class SimplexTable implements BoundTable {
     }
 
     static int layerCount(int dimension) {
-        return Math.max(1, (dimension - 1 + PER_LAYER - 1) / PER_LAYER);
+        return 1 + Math.max(0, dimension - FIRST_COLUMNS + LATER_COLUMNS - 2) / (LATER_COLUMNS - 1);
+    }
+
+    /** Where a layer starts in an apex that is arranged {@link #inLayers}. */
+    public static int firstColumn(int layer) {
+        return layer == 0 ? 0 : FIRST_COLUMNS + (layer - 1) * LATER_COLUMNS;
+    }
+
+    /** How many coordinates the earlier layers hold. */
+    private static int firstCoordinate(int layer) {
+        return firstColumn(layer) - layer;
     }
 
     static int columns(int dimension, int layer) {
-        return Math.min(PER_LAYER, dimension - 1 - layer * PER_LAYER) + 1;
+        return Math.min(layer == 0 ? FIRST_COLUMNS : LATER_COLUMNS, dimension - firstCoordinate(layer));
     }
 
-    /** Rearranges an apex into layers of 16 columns: 15 coordinates and their residual. */
+    /** Where a block's layer starts in a table of so many blocks. */
+    static int start(int dimension, int blocks, int block, int layer) {
+        int before = layer == 0
+                ? 0
+                : QuantizedBlock.sizeInInts(FIRST_COLUMNS) + (layer - 1) * QuantizedBlock.sizeInInts(LATER_COLUMNS);
+        return blocks * before + block * QuantizedBlock.sizeInInts(columns(dimension, layer));
+    }
+
+    static boolean hasInt16Prefilter(int dimension) {
+        return dimension <= MAX_INT16_DIMENSION;
+    }
+
+    /** Rearranges an apex into layers, each of its coordinates and then their residual. */
     public static double[] inLayers(double[] apex) {
         int layers = layerCount(apex.length);
-        double[] columns = new double[layers * QuantizedBlock.MAX_COLUMNS];
+        double[] columns =
+                new double[firstColumn(layers - 1) + QuantizedBlock.padded(columns(apex.length, layers - 1))];
         double rest = apex[apex.length - 1] * apex[apex.length - 1];
         for (int layer = layers - 1; layer >= 0; layer--) {
             int coordinates = columns(apex.length, layer) - 1;
-            columns[layer * QuantizedBlock.MAX_COLUMNS + coordinates] = Math.sqrt(rest);
+            columns[firstColumn(layer) + coordinates] = Math.sqrt(rest);
             for (int c = 0; c < coordinates; c++) {
-                double coordinate = apex[layer * PER_LAYER + c];
-                columns[layer * QuantizedBlock.MAX_COLUMNS + c] = coordinate;
+                double coordinate = apex[firstCoordinate(layer) + c];
+                columns[firstColumn(layer) + c] = coordinate;
                 rest += coordinate * coordinate;
             }
         }
@@ -76,9 +111,13 @@ public final class SimplexTable implements BoundTable {
     public float[] withoutResiduals(float[] columns) {
         float[] apex = new float[dimension];
         for (int layer = 0; layer < layerCount(); layer++) {
-            System.arraycopy(columns, layer * QuantizedBlock.MAX_COLUMNS, apex, layer * PER_LAYER, columns(layer));
+            System.arraycopy(columns, firstColumn(layer), apex, firstCoordinate(layer), columns(layer));
         }
         return apex;
+    }
+
+    public boolean hasInt16Prefilter() {
+        return hasInt16Prefilter(dimension);
     }
 
     /** The number of coordinates, the altitude included. */
@@ -99,21 +138,22 @@ public final class SimplexTable implements BoundTable {
         return columns(dimension, layer);
     }
 
-    public void read(int block, int layer, int[] into) {
-        layers.read(start(block, layer), into, 0, QuantizedBlock.sizeInInts(columns(layer)));
+    public KernelInput layers() {
+        return layerInput;
     }
 
-    public void readPrefilter(int block, int[] into) {
-        prefilters.read(block * Int16Prefilter.sizeInInts(dimension), into, 0, Int16Prefilter.sizeInInts(dimension));
+    /** Where a block's layer starts in {@link #layers}. */
+    public int start(int block, int layer) {
+        return start(dimension, blocks, block, layer);
     }
 
-    /** Prefetches all the layers of a block. The caller must keep the result; see {@link Int32Slice#prefetch}. */
-    public int prefetch(int block) {
-        return layers.prefetch(start(block, 0), blockWords);
+    public KernelInput prefilters() {
+        return prefilters;
     }
 
-    private int start(int block, int layer) {
-        return block * blockWords + layer * QuantizedBlock.sizeInInts(QuantizedBlock.MAX_COLUMNS);
+    /** Prefetches a block's layer. The caller must keep the result; see {@link Int32Slice#prefetch}. */
+    public int prefetch(int block, int layer) {
+        return layers.prefetch(start(block, layer), QuantizedBlock.sizeInInts(columns(layer)));
     }
 
     /** The boxes of a group's blocks. Each holds its objects' true apexes, whatever was rounded. */

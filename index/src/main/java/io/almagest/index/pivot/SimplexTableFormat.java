@@ -2,7 +2,6 @@ package io.almagest.index.pivot;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Rounding;
@@ -47,14 +46,17 @@ final class SimplexTableFormat implements BoundTable.Format {
         }
 
         @Override
-        public Optional<int[]> layout() {
-            apexes.unify();
-            return Optional.of(BlockLayout.arrange(apexes.rows, QuantizedBlock.MAX_COLUMNS - 1));
+        public Optional<int[]> layout(int[] objects, int usual) {
+            if (!basis.isPrecise()) {
+                return Optional.empty();
+            }
+            apexes.unify(objects);
+            return Optional.of(BlockLayout.arrange(apexes.rows, SimplexTable.FIRST_COLUMNS - 1, objects, usual));
         }
 
         @Override
         public void write(int[] order, SectionAllocator allocator) {
-            double unit = apexes.unify();
+            double unit = apexes.unify(order);
             double[] errorsInUnits = Arrays.stream(order)
                     .mapToDouble(object -> errors[object] / unit)
                     .toArray();

@@ -3,14 +3,13 @@ package io.almagest.index.pivot;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.kernel.Int4Prefilter;
 import io.almagest.index.kernel.Int8Quantizer;
-import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 
 /** Quantizes apexes into a {@link SimplexTable}, and stores the quantization error as each layer's slack. */
 final class SimplexTableWriter {
@@ -25,7 +24,10 @@ final class SimplexTableWriter {
     /** No coordinate may exceed 1. */
     SimplexTableWriter(float[][] apexes, double[] errors) {
         this.apexes = apexes;
-        this.errors = errors;
+        // Narrowing to floats moved an apex by one float rounding of its norm, and decoding may too; 4 is generous.
+        this.errors = new double[errors.length];
+        Arrays.setAll(
+                this.errors, slot -> errors[slot] + 4 * Rounding.FLOAT_UNIT * norm(apexes[slot]) + Float.MIN_NORMAL);
         this.dimension = apexes[0].length;
         this.firstColumns = SimplexTable.columns(dimension, 0);
     }
@@ -33,14 +35,17 @@ final class SimplexTableWriter {
     void write(double unit, SectionAllocator allocator) {
         int blocks = PivotTable.blocksOf(apexes.length);
         int layerCount = SimplexTable.layerCount(dimension);
-        int blockWords = IntStream.range(0, layerCount)
-                .map(layer -> QuantizedBlock.sizeInInts(SimplexTable.columns(dimension, layer)))
-                .sum();
         allocator.allocate(2).putDouble(0, unit);
-        Int32Slice layers = allocator.allocate(blocks * blockWords);
-        Int32Slice prefilters = allocator.allocate(blocks * Int16Prefilter.sizeInInts(dimension));
+        Int32Slice layers = allocator.allocate(SimplexTable.start(dimension, blocks, blocks, layerCount - 1));
+        Int32Slice prefilters = allocator.allocate(
+                SimplexTable.hasInt16Prefilter(dimension)
+                        ? blocks * Int16Prefilter.sizeInInts(dimension)
+                        : Int4Prefilter.sizeInInts(dimension, blocks));
         Int32Slice blockBoxes = allocator.allocate(PivotTable.groupsOf(blocks) * 2 * firstColumns * BLOCK);
         Int32Slice groupBoxes = allocator.allocate(PivotTable.superGroupsOf(blocks) * 2 * firstColumns * BLOCK);
+        if (!SimplexTable.hasInt16Prefilter(dimension)) {
+            Int4Prefilter.write(apexes, errors, prefilters);
+        }
         double[][] objects = new double[BLOCK][];
         for (int block = 0; block < blocks; block++) {
             double error = 0;
@@ -52,16 +57,12 @@ final class SimplexTableWriter {
                 double[] apex = new double[dimension];
                 Arrays.setAll(apex, c -> apexes[slot][c]);
                 objects[i] = SimplexTable.inLayers(apex);
-                // Narrowing to floats moved the apex by one float rounding of its norm, and decoding may too; 4 is
-                // generous.
-                error = Math.max(
-                        error,
-                        errors[slot]
-                                + 4 * Rounding.FLOAT_UNIT * Math.sqrt(Kernels.INSTANCE.dot(apex, apex))
-                                + Float.MIN_NORMAL);
+                error = Math.max(error, errors[slot]);
             }
-            writeLayers(objects, error, layers, block * blockWords);
-            prefilters.write(block * Int16Prefilter.sizeInInts(dimension), Int16Prefilter.pack(points, error));
+            writeLayers(objects, error, layers, block);
+            if (SimplexTable.hasInt16Prefilter(dimension)) {
+                prefilters.write(block * Int16Prefilter.sizeInInts(dimension), Int16Prefilter.pack(points, error));
+            }
             for (int c = 0; c < firstColumns; c++) {
                 double[] range = rangeOf(objects, c);
                 float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));
@@ -72,13 +73,21 @@ final class SimplexTableWriter {
         }
     }
 
+    private static double norm(float[] apex) {
+        double square = 0;
+        for (float coordinate : apex) {
+            square += (double) coordinate * coordinate;
+        }
+        return Math.sqrt(square);
+    }
+
     private void widen(Int32Slice boxes, int box, int column, float low, float high, boolean first) {
         int at = (box / BLOCK * firstColumns + column) * 2 * BLOCK + box % BLOCK;
         boxes.putFloat(at, first ? low : Math.min(low, boxes.getFloat(at)));
         boxes.putFloat(at + BLOCK, first ? high : Math.max(high, boxes.getFloat(at + BLOCK)));
     }
 
-    private void writeLayers(double[][] objects, double error, Int32Slice layers, int at) {
+    private void writeLayers(double[][] objects, double error, Int32Slice layers, int block) {
         double[] moved = new double[BLOCK];
         double decodingError = 0;
         for (int layer = 0; layer < SimplexTable.layerCount(dimension); layer++) {
@@ -86,7 +95,7 @@ final class SimplexTableWriter {
             float[] centres = new float[columns];
             double widest = 0;
             for (int c = 0; c < columns; c++) {
-                double[] range = rangeOf(objects, layer * QuantizedBlock.MAX_COLUMNS + c);
+                double[] range = rangeOf(objects, SimplexTable.firstColumn(layer) + c);
                 centres[c] = (float) ((range[0] + range[1]) / 2);
                 widest = Math.max(widest, Math.max(range[1] - centres[c], centres[c] - range[0]));
             }
@@ -94,7 +103,7 @@ final class SimplexTableWriter {
             double[][] offsets = new double[columns][BLOCK];
             for (int c = 0; c < columns; c++) {
                 for (int i = 0; i < BLOCK; i++) {
-                    offsets[c][i] = objects[i][layer * QuantizedBlock.MAX_COLUMNS + c] - centres[c];
+                    offsets[c][i] = objects[i][SimplexTable.firstColumn(layer) + c] - centres[c];
                 }
             }
             int[] words = QuantizedBlock.pack(centres, offsets, step);
@@ -110,8 +119,7 @@ final class SimplexTableWriter {
             // offset.
             decodingError += 2 * Int8Quantizer.decodingError(step, columns);
             QuantizedBlock.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
-            layers.write(at, words);
-            at += words.length;
+            layers.write(SimplexTable.start(dimension, PivotTable.blocksOf(apexes.length), block, layer), words);
         }
     }
 

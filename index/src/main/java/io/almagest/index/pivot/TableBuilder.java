@@ -3,18 +3,37 @@ package io.almagest.index.pivot;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
-/** Builds a segment's tables: collects each object's distances to the pivots, then arranges the objects into blocks. For one thread. */
+/**
+ * Builds a segment's tables: collects each object's distances to the pivots, then arranges the objects into blocks. For one
+ * thread.
+ *
+ * <p>{@link Outliers} would widen the boxes and coarsen the quantization of every block that held one, so they get the last
+ * blocks to themselves. The extreme ones would set the unit or the error allowance of the whole table. They are left out of
+ * it, in the last slots of the segment, and a search scans them.
+ */
 public final class TableBuilder {
     /** Every kind of {@link BoundTable}, in the order of their sections. */
     static final List<BoundTable.Format> FORMATS = List.of(new SimplexTableFormat());
 
+    // From so many times the usual distance to the pivots, an object is an outlier, and an extreme one.
+    private static final double OUTLIER = 6;
+    private static final double EXTREME = 0x1p20;
+
     private final PivotSet pivots;
     private final ScaledRows distances;
     private final List<BoundTable.Writer> boundTables;
+
+    // For each object: its mean distance to the pivots, its own absolute error, and that of its distances.
+    private final double[] remoteness;
+    private final double[] objectErrors;
+    private final double[] entryErrors;
     private double relativeError;
-    private double absoluteError;
+    private int size;
 
     public TableBuilder(PivotSet pivots, int objects) {
         this.pivots = pivots;
@@ -23,6 +42,9 @@ public final class TableBuilder {
                 .filter(format -> format.appliesTo(pivots))
                 .map(format -> format.writer(pivots, objects))
                 .toList();
+        this.remoteness = new double[objects];
+        this.objectErrors = new double[objects];
+        this.entryErrors = new double[objects];
     }
 
     public PivotSet pivots() {
@@ -35,35 +57,59 @@ public final class TableBuilder {
         Rounding rounding = pivots.roundingFrom(object);
         distances.add(measured);
         boundTables.forEach(table -> table.add(measured, rounding));
-        widenError(rounding);
+        describeLast(object.absoluteError(), rounding);
     }
 
     /** Whether {@link #copy} is allowed. A bound's table needs the distances more precisely than a pivot table keeps them. */
-    public boolean canCopy() {
-        return boundTables.isEmpty();
+    public boolean canCopy(PivotTable table, int slot) {
+        return boundTables.isEmpty() && slot < table.size();
     }
 
-    /** Adds an object that another table has already measured against the same pivots. */
+    /**
+     * Adds an object that another table has already measured against the same pivots. It takes that table's errors, since
+     * only in Hilbert spaces, whose tables are never copied, do points have errors of their own.
+     */
     public void copy(PivotTable table, int slot) {
         distances.add(table.row(slot), table.unit());
-        widenError(table.rounding());
+        describeLast(table.objectError(), table.rounding());
     }
 
-    private void widenError(Rounding rounding) {
+    private void describeLast(double objectError, Rounding rounding) {
+        remoteness[size] = distances.mean(size);
+        objectErrors[size] = objectError;
+        entryErrors[size++] = rounding.absolute();
         relativeError = Math.max(relativeError, rounding.relative());
-        absoluteError = Math.max(absoluteError, rounding.absolute());
     }
 
     /** Writes the tables for {@link PivotTable#read}. Returns, for each slot, the position at which its object was added. */
     public int[] write(SectionAllocator allocator) {
-        double unit = distances.unify();
+        Outliers outliers = new Outliers(remoteness, objectErrors);
+        int[] usual = objects(object -> !outliers.exceeds(object, OUTLIER));
+        int[] tabled = concat(
+                usual, objects(object -> outliers.exceeds(object, OUTLIER) && !outliers.exceeds(object, EXTREME)));
+        double unit = distances.unify(tabled);
         int[] order = boundTables.stream()
-                .flatMap(table -> table.layout().stream())
+                .flatMap(table -> table.layout(tabled, usual.length).stream())
                 .findFirst()
-                .orElseGet(() -> BlockLayout.arrange(distances.rows, pivots.size()));
-        Rounding rounding = new Rounding(relativeError, absoluteError + 2 * unit * Float.MIN_VALUE);
-        PivotTable.write(distances.inOrder(order), unit, rounding, allocator);
+                .orElseGet(() -> BlockLayout.arrange(distances.rows, pivots.size(), tabled, usual.length));
+        Rounding rounding = new Rounding(relativeError, greatest(entryErrors, order) + 2 * unit * Float.MIN_VALUE);
+        PivotTable.write(distances.inOrder(order), unit, rounding, greatest(objectErrors, order), allocator);
         boundTables.forEach(table -> table.write(order, allocator));
-        return order;
+        return concat(order, objects(object -> outliers.exceeds(object, EXTREME)));
+    }
+
+    private int[] objects(IntPredicate wanted) {
+        return IntStream.range(0, size).filter(wanted).toArray();
+    }
+
+    private static int[] concat(int[] first, int[] second) {
+        return IntStream.concat(Arrays.stream(first), Arrays.stream(second)).toArray();
+    }
+
+    private static double greatest(double[] values, int[] objects) {
+        return Arrays.stream(objects)
+                .mapToDouble(object -> values[object])
+                .max()
+                .orElseThrow();
     }
 }

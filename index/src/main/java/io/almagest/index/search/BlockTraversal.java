@@ -4,7 +4,6 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockPruner;
-import io.almagest.index.bound.Int16PrefilterCache;
 import io.almagest.index.cost.CostModel;
 
 /**
@@ -14,15 +13,18 @@ import io.almagest.index.cost.CostModel;
  * measured, each time that the number of visited blocks has doubled. The more a distance costs, the longer this lasts.
  * For one thread.
  */
-final class BlockTraversal {
+final class BlockTraversal implements SharedSweep.Member {
     /** Deferral lasts for this many times {@link CostModel#blocksBeforeFirstRadius} blocks. */
     private static final int DEFERRAL_FACTOR = 16;
 
     /** The best-first phase visits at least this many blocks. */
     private static final int MIN_BEST_FIRST_BLOCKS = 24;
 
-    /** A query joins a shared sweep if at least one block in this many is still to be visited. */
+    // A query joins a shared sweep if at least one block in so many is still to be visited. Long vectors have deep
+    // tables,
+    // which are worth sharing sooner.
     private static final int SHARED_SWEEP_DENSITY = 3;
+    private static final int DEEP_SHARED_SWEEP_DENSITY = 12;
 
     private final SegmentSearch[] segments;
     private final HitCollector collector;
@@ -31,6 +33,10 @@ final class BlockTraversal {
     private final SearchCounter counter;
     private final Frontier frontier;
     private final boolean allBoxes;
+
+    /** Whether the vectors are long, so that a block is costly to bound and its box says little. */
+    private final boolean deep;
+
     private final long blocks;
 
     // Both count visited blocks, and are 0 in a range search, which defers nothing.
@@ -44,6 +50,12 @@ final class BlockTraversal {
 
     /** Those blocks of the stride being swept that are still to be visited, as bits of the frontier's group. */
     private long unvisited;
+
+    /** Those of them that a {@link SharedSweep} has tested, and the objects that it has left in each. */
+    private long tested;
+
+    private final long[] shortlists = new long[Frontier.STRIDE];
+    private final long[] bounded = new long[Frontier.STRIDE];
 
     BlockTraversal(
             SegmentSearch[] segments,
@@ -65,12 +77,15 @@ final class BlockTraversal {
             total += segment.blockCount();
         }
         this.allBoxes = boxes;
+        this.deep = boxes && CostModel.isBoundByMemory(segments[0].distanceCost);
         this.blocks = total;
         this.measureAt = collector.k() == 0 ? 0 : CostModel.blocksBeforeFirstRadius(collector.k(), distanceCost);
         // Looser bounds leave so many survivors that fetching cheap ones one by one costs more than deferring saves.
         this.deferUntil = (allBoxes || measureAt >= DEFERRAL_FACTOR ? DEFERRAL_FACTOR : 1) * measureAt;
         // Shells locate a block less well than boxes do, so the radius takes longer to converge.
-        long least = allBoxes ? MIN_BEST_FIRST_BLOCKS : Math.max(MIN_BEST_FIRST_BLOCKS, blocks / 8);
+        long least = allBoxes
+                ? (deep ? MIN_BEST_FIRST_BLOCKS / 3 : MIN_BEST_FIRST_BLOCKS)
+                : Math.max(MIN_BEST_FIRST_BLOCKS, blocks / 8);
         this.bestFirstUntil = collector.k() == 0 ? 0 : Math.max(least, 4 * measureAt);
     }
 
@@ -100,14 +115,15 @@ final class BlockTraversal {
     }
 
     boolean gainsBySharedSweep() {
-        return allBoxes && (long) SHARED_SWEEP_DENSITY * blocksToSweep >= blocks;
+        long density = deep ? DEEP_SHARED_SWEEP_DENSITY : SHARED_SWEEP_DENSITY;
+        return allBoxes && density * blocksToSweep >= blocks;
     }
 
     /**
      * A step through the remaining blocks in memory order. Returns false if none is left before {@code end}, a multiple of
      * {@link Frontier#STRIDE}.
      */
-    boolean stepSweep(int end, Int16PrefilterCache cache) {
+    boolean stepSweep(int end) {
         if (verifier.measureWithinQuota()) {
             return true;
         }
@@ -116,17 +132,63 @@ final class BlockTraversal {
             unvisited &= unvisited - 1;
             return true;
         }
-        long stride = frontier.takeStride(end, radius.outer());
-        if (stride == 0) {
+        if (!takeStride(end)) {
             return false;
         }
-        int first = frontier.group() * BLOCK;
-        SegmentSearch segment = SegmentSearch.segmentOfBlock(first, segments);
-        unvisited = segment.sparse
-                ? stride
-                : requireNonNull(segment.pruner)
-                        .pruneBlocksCoarsely((first - segment.firstBlock) / BLOCK, stride, radius.outer(), cache);
+        if (!segment().sparse) {
+            unvisited = requireNonNull(segment().pruner)
+                    .pruneBlocksCoarsely(firstBlock() / BLOCK, unvisited, radius.outer());
+        }
         return true;
+    }
+
+    private boolean takeStride(int end) {
+        unvisited = frontier.takeStride(end, radius.outer());
+        tested = 0;
+        return unvisited != 0;
+    }
+
+    /** Joins a shared sweep with its next stride before {@code end}, unless it is still busy with the last. */
+    void join(SharedSweep sweep, int end) {
+        if (unvisited == 0) {
+            takeStride(end);
+            if (frontier.group() >= 0 && !segment().sparse) {
+                sweep.add(this);
+            }
+        }
+    }
+
+    @Override
+    public SegmentSearch segment() {
+        return SegmentSearch.segmentOfBlock(frontier.group() * BLOCK, segments);
+    }
+
+    @Override
+    public long blocks() {
+        return unvisited;
+    }
+
+    @Override
+    public int firstBlock() {
+        return frontier.group() * BLOCK - segment().firstBlock;
+    }
+
+    @Override
+    public double radius() {
+        return collector.radius();
+    }
+
+    @Override
+    public double pruningRadius() {
+        return radius.outer();
+    }
+
+    @Override
+    public void accept(int block, long survivors, long shortlisted) {
+        unvisited &= survivors == 0 ? ~(1L << block) : -1;
+        tested |= 1L << block;
+        bounded[block % Frontier.STRIDE] = survivors;
+        shortlists[block % Frontier.STRIDE] = shortlisted;
     }
 
     private void visit(int block) {
@@ -142,6 +204,12 @@ final class BlockTraversal {
 
         long candidates = counter.visit(segment, block);
         boolean deferring = counter.visitedBlocks <= deferUntil;
+        if ((tested & 1L << block) != 0 && (!deferring || CostModel.isCheap(segment.distanceCost))) {
+            long shortlisted = candidates & shortlists[block % Frontier.STRIDE];
+            counter.distanceComputations += Long.bitCount(candidates & bounded[block % Frontier.STRIDE] & ~shortlisted);
+            measure(segment, block, shortlisted);
+            return;
+        }
         if (segment.sparse || (!deferring && !segment.shouldBoundObjects())) {
             verifier.measureBlock(segment, block, candidates);
             return;
@@ -152,6 +220,15 @@ final class BlockTraversal {
         if (survivors != 0 && deferring) {
             verifier.defer(segment, pruner, block, survivors);
         } else if (survivors != 0) {
+            measure(segment, block, survivors);
+        }
+    }
+
+    /** A few long vectors are fetched sooner together with those of the next blocks. */
+    private void measure(SegmentSearch segment, int block, long survivors) {
+        if (allBoxes && CostModel.isBoundByMemory(segment.distanceCost)) {
+            verifier.measureScattered(segment, block, survivors);
+        } else {
             verifier.measureBlock(segment, block, survivors);
         }
     }

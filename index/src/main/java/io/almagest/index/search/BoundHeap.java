@@ -9,7 +9,9 @@ import java.util.Arrays;
 final class BoundHeap {
     private static final long PRIORITY = 0xFFFF_FFFF_0000_0000L;
 
-    private long[] heap = new long[128];
+    private static final long[] EMPTY = {};
+
+    private long[] heap = EMPTY;
     private int size;
 
     /** Dropping the low bits of a positive double rounds it down, so it remains a lower bound. */
@@ -23,7 +25,7 @@ final class BoundHeap {
 
     private void add(long entry) {
         if (size == heap.length) {
-            heap = Arrays.copyOf(heap, 4 * size);
+            heap = Arrays.copyOf(heap, Math.max(128, 4 * size));
         }
         rise(size++, entry);
     }

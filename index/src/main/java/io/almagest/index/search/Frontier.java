@@ -38,7 +38,7 @@ final class Frontier {
 
     void addGroups(SegmentSearch segment, double radius) {
         BlockPruner pruner = requireNonNull(segment.pruner);
-        int groups = PivotTable.groupsOf(segment.blockCount());
+        int groups = PivotTable.groupsOf(segment.indexedBlocks());
         for (int first = 0; first < groups; first += BLOCK) {
             for (long rest = pruner.boundGroups(first / BLOCK, radius) & SegmentSearch.maskBelow(first, groups);
                     rest != 0;

@@ -1,5 +1,6 @@
 package io.almagest.index.search;
 
+import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.IndexLoader;
@@ -59,6 +60,8 @@ public final class IndexSearcher {
         if (pruning.isApproximateIn(space)) {
             segments().stream()
                     .filter(segment -> segment.table() != null)
+                    .filter(segment -> pruning.bound() != Bound.AUTO
+                            || segment.points().candidateIndex().isEmpty())
                     .forEach(segment -> RecallCalibration.of(space, segment));
         }
     }

@@ -2,8 +2,8 @@ package io.almagest.index.search;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.bound.Int16PrefilterCache;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -76,8 +76,18 @@ public final class PausableSearch {
     }
 
     /** Runs a turn of a shared sweep, as far as the block {@code end}. Returns false if the time ran out. */
-    boolean sweepTo(int end, Int16PrefilterCache cache, BooleanSupplier timeIsUp) {
-        return run(running -> running.stepSweep(end, cache), timeIsUp);
+    boolean sweepTo(int end, BooleanSupplier timeIsUp) {
+        return run(running -> running.stepSweep(end), timeIsUp);
+    }
+
+    /** Does some work for it that is no turn. Like a turn, that is skipped if it cannot run, and a failure ends it. */
+    void perform(Consumer<Search> work) {
+        run(
+                running -> {
+                    work.accept(running);
+                    return false;
+                },
+                () -> false);
     }
 
     /** The first block that a shared sweep has yet to cover. */

@@ -1,5 +1,6 @@
 package io.almagest.index.search;
 
+import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
@@ -15,8 +16,8 @@ final class PruningRadius {
     PruningRadius(Space space, Point query, SegmentSearch[] segments, HitCollector collector) {
         double objectError = 0;
         for (SegmentSearch segment : segments) {
-            objectError =
-                    Math.max(objectError, segment.candidates.segment().points().absoluteError());
+            PivotTable table = segment.candidates.segment().table();
+            objectError = Math.max(objectError, table == null ? 0 : table.objectError());
         }
         this.space = space;
         this.collector = collector;

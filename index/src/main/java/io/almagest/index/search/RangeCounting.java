@@ -44,7 +44,7 @@ final class RangeCounting implements Phase {
             near &= near - 1;
             return true;
         }
-        if (++group * BLOCK >= segment.blockCount()) {
+        if (++group * BLOCK >= segment.indexedBlocks()) {
             verifier.flushScattered();
             return false;
         }

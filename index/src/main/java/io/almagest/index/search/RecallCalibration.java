@@ -86,8 +86,9 @@ final class RecallCalibration {
                 IntToDoubleFunction bounds = ApproximateStage.rawBounds(pivots, table, scratch);
                 for (Neighbour hit : nearest.hits()) {
                     double distance = space.toIdealScale(hit.distance());
-                    if (distance > 0) {
-                        pairs.add(new Pair(distance, bounds.applyAsDouble(segment.slotOf(hit.id())) / distance));
+                    int slot = segment.slotOf(hit.id());
+                    if (distance > 0 && slot < table.size()) {
+                        pairs.add(new Pair(distance, bounds.applyAsDouble(slot) / distance));
                     }
                 }
             }

@@ -1,12 +1,14 @@
 package io.almagest.index.search;
 
-import io.almagest.index.bound.Int16PrefilterCache;
+import static java.util.Objects.requireNonNull;
+
 import io.almagest.index.bound.ScratchArrays;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.Space;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One query on its way through the phases of a search. For one thread.
@@ -26,10 +28,12 @@ import java.util.Queue;
 final class Search {
     private final ScratchArrays scratch = new ScratchArrays();
     private final SearchCounter counter = new SearchCounter();
-    private final Queue<Phase> phases = new ArrayDeque<>();
+    private final Queue<Phase> phases = new ArrayDeque<>(4);
     private final SegmentSearch[] segments;
-    private final BlockTraversal traversal;
-    private final Phase sweep;
+
+    // Both are null if no segment has blocks to traverse.
+    private @Nullable BlockTraversal traversal;
+    private @Nullable Phase sweep;
 
     /** A shared sweep has covered the blocks before this one. */
     private int sweptTo;
@@ -37,28 +41,31 @@ final class Search {
     Search(Space space, IndexQuery query, HitCollector collector, List<SegmentCandidates> candidates) {
         SearchPlanner planner = new SearchPlanner(space, query, scratch, counter);
         double distanceCost = space.referenceCost(query.point());
-        this.segments = planner.plan(candidates, collector.radius());
+        this.segments = planner.plan(candidates, collector);
         PruningRadius radius = new PruningRadius(space, query.point(), segments, collector);
         Verifier verifier = new Verifier(segments, distanceCost, collector, radius, counter);
-        this.traversal = new BlockTraversal(segments, distanceCost, collector, radius, verifier, counter);
-        Int16PrefilterCache cache = new Int16PrefilterCache(1);
-        this.sweep = () -> traversal.stepSweep(endBlock(), cache);
-
         for (SegmentSearch segment : segments) {
             if (segment.pruner != null && collector instanceof RangeCountCollector range) {
                 phases.add(new RangeCounting(
                         segment, planner.upperBounds(segment, radius.inner()), range, radius, verifier, counter));
             } else if (segment.pruner != null) {
+                if (traversal == null) {
+                    traversal = new BlockTraversal(segments, distanceCost, collector, radius, verifier, counter);
+                }
                 traversal.add(segment);
             }
         }
-        phases.add(traversal::stepBestFirst);
-        phases.add(sweep);
-        phases.add(verifier::drain);
+        if (traversal != null) {
+            BlockTraversal blocks = traversal;
+            sweep = () -> blocks.stepSweep(endBlock());
+            phases.add(blocks::stepBestFirst);
+            phases.add(sweep);
+            phases.add(verifier::drain);
+        }
         for (SegmentSearch segment : segments) {
             if (segment.source != null) {
                 phases.add(new SourceSearch(segment, segment.source, collector, verifier, counter));
-            } else if (segment.pruner == null) {
+            } else if (segment.indexedSlots < segment.slots()) {
                 phases.add(new SegmentScan(segment, verifier, counter));
             }
         }
@@ -66,7 +73,7 @@ final class Search {
 
     /** Does about one block's work. Returns false once the search is over. */
     boolean step() {
-        if (!phases.element().step()) {
+        if (!phases.isEmpty() && !phases.element().step()) {
             phases.remove();
         }
         return !phases.isEmpty();
@@ -74,7 +81,7 @@ final class Search {
 
     /** Whether its sweep is next, with enough blocks left, under a pruner that can share them, to gain by sharing it. */
     boolean awaitsSharedSweep() {
-        return phases.peek() == sweep && sweptTo < endBlock() && traversal.gainsBySharedSweep();
+        return traversal != null && phases.peek() == sweep && sweptTo < endBlock() && traversal.gainsBySharedSweep();
     }
 
     /** The block number that follows the last segment's. */
@@ -86,9 +93,16 @@ final class Search {
         return sweptTo;
     }
 
+    /** Takes the stride that ends at {@code end} into a shared sweep, unless it has passed that. */
+    void join(SharedSweep shared, int end) {
+        if (sweptTo < end && end <= endBlock()) {
+            requireNonNull(traversal).join(shared, end);
+        }
+    }
+
     /** A step of a shared sweep. Returns false once it has reached {@code end}, a multiple of {@link Frontier#STRIDE}. */
-    boolean stepSweep(int end, Int16PrefilterCache cache) {
-        if (sweptTo < Math.min(end, endBlock()) && traversal.stepSweep(Math.min(end, endBlock()), cache)) {
+    boolean stepSweep(int end) {
+        if (sweptTo < Math.min(end, endBlock()) && requireNonNull(traversal).stepSweep(Math.min(end, endBlock()))) {
             return true;
         }
         sweptTo = Math.max(sweptTo, end);

@@ -16,12 +16,18 @@ final class SearchCounter {
     private long postFilteredOut;
     private final Map<String, Long> prunedBySource = new LinkedHashMap<>(2);
 
-    /** Counts a visit to a block, and returns its candidates. */
+    /** Counts a visit to an indexed block, and returns its candidates. */
     long visit(SegmentSearch segment, int block) {
-        long candidates = segment.candidates.in(block);
+        long candidates = segment.indexedIn(block);
         visitedBlocks++;
         visitedObjects += Long.bitCount(candidates);
         return candidates;
+    }
+
+    /** Counts the scan of some candidates of a block. One that is partly indexed counts only as a visit does. */
+    void scan(SegmentSearch segment, int block, long candidates) {
+        visitedBlocks += block < segment.indexedBlocks() ? 0 : 1;
+        visitedObjects += Long.bitCount(candidates);
     }
 
     /** Applies the post-filter to some candidates of a block. Counts those that fail it, and returns the rest. */

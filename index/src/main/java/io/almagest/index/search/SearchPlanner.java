@@ -13,7 +13,7 @@ import io.almagest.index.bound.UpperBounds;
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
-import io.almagest.index.pivot.SimplexTable;
+import io.almagest.index.pivot.SimplexBasis;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.CandidateSource;
@@ -39,15 +39,15 @@ final class SearchPlanner {
         this.counter = counter;
     }
 
-    SegmentSearch[] plan(List<SegmentCandidates> segments, double radius) {
+    SegmentSearch[] plan(List<SegmentCandidates> segments, HitCollector collector) {
         SegmentSearch[] plans = new SegmentSearch[segments.size()];
         for (int i = 0; i < plans.length; i++) {
-            plans[i] = plan(segments.get(i), radius, i == 0 ? 0 : plans[i - 1].endBlock);
+            plans[i] = plan(segments.get(i), collector, i == 0 ? 0 : plans[i - 1].endBlock);
         }
         return plans;
     }
 
-    private SegmentSearch plan(SegmentCandidates candidates, double radius, int firstBlock) {
+    private SegmentSearch plan(SegmentCandidates candidates, HitCollector collector, int firstBlock) {
         Segment segment = candidates.segment();
         DistanceComputer computer = space.distanceComputer(query.point(), segment.points());
         boolean auto = query.pruning().bound() == Bound.AUTO;
@@ -55,9 +55,11 @@ final class SearchPlanner {
                 || (auto
                         && candidates.prefilteredOut() > 0
                         && CostModel.scanBeatsBlockBounds(candidates.count(), segment.blockCount(), computer.cost()));
-        CandidateSource source = auto && !scan
-                ? space.candidateSource(query.point(), segment.points(), radius).orElse(null)
-                : null;
+        CandidateSource source =
+                auto && !scan && !segment.points().candidateIndex().isEmpty()
+                        ? space.candidateSource(query.point(), segment.points(), collector.k(), collector.radius())
+                                .orElse(null)
+                        : null;
         PivotTable table = segment.table();
         BlockPruner pruner =
                 scan || source != null || table == null ? null : prunerFor(segment, table, computer.cost());
@@ -67,8 +69,8 @@ final class SearchPlanner {
     private BlockPruner prunerFor(Segment segment, PivotTable table, double distanceCost) {
         PruningOptions pruning = query.pruning();
         QueryPivots pivots = distancesTo(table.pivots());
-        if (pruning.bound() == Bound.SIMPLEX
-                || (pruning.bound() == Bound.AUTO && table.boundTable(SimplexTable.class) != null)) {
+        SimplexBasis basis = table.pivots().basis();
+        if (pruning.bound() == Bound.SIMPLEX || (pruning.bound() == Bound.AUTO && basis != null && basis.isPrecise())) {
             return new SimplexPruner(pivots, table, distanceCost);
         }
         DoubleUnaryOperator thresholds = pruning.isApproximateIn(space)

@@ -1,6 +1,8 @@
 package io.almagest.index.search;
 
-/** Measures every candidate of a segment, a block at a time. For one thread. */
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+/** Measures every candidate of a segment that no index covers, a block at a time. For one thread. */
 final class SegmentScan implements Phase {
     private final SegmentSearch segment;
     private final Verifier verifier;
@@ -11,14 +13,18 @@ final class SegmentScan implements Phase {
         this.segment = segment;
         this.verifier = verifier;
         this.counter = counter;
+        this.next = segment.indexedSlots / BLOCK;
     }
 
     @Override
     public boolean step() {
         for (int end = segment.blockCount(); next < end; ) {
             int block = next++;
-            if (segment.candidates.in(block) != 0) {
-                verifier.measureBlock(segment, block, counter.visit(segment, block));
+            long candidates =
+                    segment.candidates.in(block) & ~(block < segment.indexedBlocks() ? segment.indexedIn(block) : 0);
+            if (candidates != 0) {
+                counter.scan(segment, block, candidates);
+                verifier.measureBlock(segment, block, candidates);
                 return true;
             }
         }

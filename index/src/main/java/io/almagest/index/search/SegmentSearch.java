@@ -34,8 +34,11 @@ final class SegmentSearch {
     /** Whether a pre-filter has left so few candidates in each block that they are best measured one by one. */
     final boolean sparse;
 
+    /** How many slots the pruner or the source covers. The rest are scanned. */
+    final int indexedSlots;
+
     private final boolean adaptive;
-    private final double distanceCost;
+    final double distanceCost;
     private int visits;
     private long pruned;
 
@@ -56,6 +59,8 @@ final class SegmentSearch {
         this.source = source;
         this.firstBlock = firstBlock;
         this.endBlock = firstBlock + PivotTable.groupsOf(blockCount()) * BLOCK;
+        PivotTable table = candidates.segment().table();
+        this.indexedSlots = pruner != null && table != null ? table.size() : source != null ? slots() : 0;
         this.adaptive = adaptive;
         this.distanceCost = computer.cost();
         this.sparse = candidates.prefilteredOut() > 0
@@ -80,6 +85,19 @@ final class SegmentSearch {
         return segments[low];
     }
 
+    int slots() {
+        return candidates.segment().points().size();
+    }
+
+    int indexedBlocks() {
+        return PivotTable.blocksOf(indexedSlots);
+    }
+
+    /** The candidates of one of the {@link #indexedBlocks} that the pruner covers. */
+    long indexedIn(int block) {
+        return candidates.in(block) & maskBelow(block * BLOCK, indexedSlots);
+    }
+
     int blockCount() {
         return candidates.segment().blockCount();
     }
@@ -87,7 +105,7 @@ final class SegmentSearch {
     /** Bounds the group that starts at this block number, and returns those of its blocks that may hold a hit. */
     long blocksWithin(int block, double radius) {
         int first = block - firstBlock;
-        long near = requireNonNull(pruner).boundBlocks(first / BLOCK, radius) & maskBelow(first, blockCount());
+        long near = requireNonNull(pruner).boundBlocks(first / BLOCK, radius) & maskBelow(first, indexedBlocks());
         for (long rest = candidates.prefilteredOut() > 0 ? near : 0; rest != 0; rest &= rest - 1) {
             near ^= candidates.in(first + Long.numberOfTrailingZeros(rest)) == 0 ? rest & -rest : 0;
         }

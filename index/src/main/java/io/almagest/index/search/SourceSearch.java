@@ -1,5 +1,8 @@
 package io.almagest.index.search;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.space.CandidateSource;
 
 /** Searches one segment by its space's own {@link CandidateSource}. For one thread. */
@@ -9,6 +12,7 @@ final class SourceSearch implements Phase, CandidateSource.Sink {
     private final HitCollector collector;
     private final Verifier verifier;
     private final SearchCounter counter;
+    private final boolean acceptsAll;
     private long offered;
 
     SourceSearch(
@@ -22,16 +26,17 @@ final class SourceSearch implements Phase, CandidateSource.Sink {
         this.collector = collector;
         this.verifier = verifier;
         this.counter = counter;
+        this.acceptsAll = segment.candidates.areAllSlots();
     }
 
     @Override
     public boolean step() {
-        if (source.offerMore(this)) {
-            return true;
-        }
+        boolean more = source.offerMore(this);
         verifier.flushScattered();
-        counter.searchedBy(source.label(), segment, offered);
-        return false;
+        if (!more) {
+            counter.searchedBy(source.label(), segment, offered);
+        }
+        return more;
     }
 
     @Override
@@ -40,15 +45,31 @@ final class SourceSearch implements Phase, CandidateSource.Sink {
     }
 
     @Override
-    public long candidatesIn(int block) {
-        return segment.candidates.in(block);
+    public int k() {
+        return collector.k();
     }
 
     @Override
-    public void offer(int block, long slots) {
+    public double distanceCost() {
+        return CostModel.scattered(1, segment.distanceCost);
+    }
 
-        long candidates = slots & candidatesIn(block);
-        offered += Long.bitCount(candidates);
-        verifier.measureBlock(segment, block, candidates);
+    @Override
+    public boolean accepts(int slot) {
+        return acceptsAll
+                || segment.candidates.matches(slot / BLOCK, segment.candidates.in(slot / BLOCK) & 1L << slot) != 0;
+    }
+
+    @Override
+    public void offer(int slot, double leastDistance) {
+        int block = slot / BLOCK;
+        long candidate = segment.candidates.in(block) & 1L << slot;
+        if (candidate != 0 && leastDistance >= collector.radius()) {
+            candidate &= ~verifier.losingTies(segment, block * BLOCK, candidate);
+        }
+        if (candidate != 0) {
+            offered++;
+            verifier.measureScattered(segment, block, candidate);
+        }
     }
 }

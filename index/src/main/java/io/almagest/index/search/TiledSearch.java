@@ -1,13 +1,13 @@
 package io.almagest.index.search;
 
-import io.almagest.index.bound.Int16PrefilterCache;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 
 /**
  * Runs a <em>tile</em>: several searches on one thread. Each does its best-first phase alone, and most then finish alone. Those
- * that still need much of the data sweep it in lockstep, so that a block of their segments is read from memory once for all.
+ * that still need much of the data sweep it in lockstep, so that a block of their segments is read from memory once for all,
+ * and is tested for all by a {@link SharedSweep}.
  */
 public final class TiledSearch {
     /** The most queries in a tile: enough to amortise fetching a block. */
@@ -53,12 +53,15 @@ public final class TiledSearch {
 
     /** Returns false if the time ran out. */
     private static boolean sweepTogether(List<PausableSearch> sweeping, BooleanSupplier timeIsUp) {
-        Int16PrefilterCache cache = new Int16PrefilterCache(Frontier.STRIDE);
+        SharedSweep shared = new SharedSweep();
         int end = sweeping.stream().mapToInt(PausableSearch::sweptTo).min().orElseThrow();
         while (!sweeping.isEmpty()) {
             end += Frontier.STRIDE;
+            int strideEnd = end;
+            sweeping.forEach(search -> search.perform(running -> running.join(shared, strideEnd)));
+            shared.run();
             for (PausableSearch search : sweeping) {
-                if (!search.sweepTo(end, cache, timeIsUp)) {
+                if (!search.sweepTo(end, timeIsUp)) {
                     return false;
                 }
             }

@@ -1,9 +1,11 @@
 package io.almagest.index.search;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
+import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockPruner;
 import io.almagest.index.cost.CostModel;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The refinement step: measures the candidates that survive pruning, and hands the hits to the collector. An object is
@@ -11,6 +13,8 @@ import io.almagest.index.cost.CostModel;
  * one thread.
  */
 final class Verifier {
+    private static final int SCATTERED_BATCH = 24;
+
     private final SegmentSearch[] segments;
     private final HitCollector collector;
     private final PruningRadius radius;
@@ -26,10 +30,11 @@ final class Verifier {
     /** How many more deferred survivors to measure before the traversal goes on. */
     private int quota;
 
-    /** Candidates of sparse segments, which lie far apart and so are also prefetched several at once. */
-    private final int[] scattered = new int[16];
-
+    // Slots of one segment that lie far apart, and so are also prefetched several at once.
+    private final int[] scattered = new int[SCATTERED_BATCH];
     private int scatteredCount;
+    private @Nullable SegmentSearch scatteredIn;
+
     private long hits;
 
     Verifier(
@@ -89,13 +94,11 @@ final class Verifier {
 
     /** Measures these candidates of a block. In a sparse segment, some may wait for {@link #flushScattered}. */
     void measureBlock(SegmentSearch segment, int block, long candidates) {
-        long slots = counter.postFilter(segment, block, candidates);
-        for (; segment.sparse && slots != 0; slots &= slots - 1) {
-            scattered[scatteredCount++] = (segment.firstBlock + block) * BLOCK + Long.numberOfTrailingZeros(slots);
-            if (scatteredCount == scattered.length) {
-                flushScattered();
-            }
+        if (segment.sparse) {
+            measureScattered(segment, block, candidates);
+            return;
         }
+        long slots = counter.postFilter(segment, block, candidates);
         if (slots == 0) {
             return;
         }
@@ -116,18 +119,39 @@ final class Verifier {
         // Where distances are whole numbers, most survivors can at best tie with the k-th hit, and then their ids
         // decide.
         long tied = listed == 0 || collector.k() == 0 ? 0 : segment.computer.noCloserThan(listed, limit);
-        byte[] lastId = tied == 0 ? null : collector.lastId();
-        return lastId == null ? listed : listed & ~segment.candidates.segment().idsAfter(firstSlot, tied, lastId);
+        return tied == 0 ? listed : listed & ~losingTies(segment, firstSlot, tied);
+    }
+
+    /** Those of a block's slots that would not be hits at exactly the radius, because of their ids. */
+    long losingTies(SegmentSearch segment, int firstSlot, long slots) {
+        byte[] lastId = collector.lastId();
+        return lastId == null ? 0 : segment.candidates.segment().idsAfter(firstSlot, slots, lastId);
+    }
+
+    /** Measures candidates that lie far from the previous ones. Some may wait for {@link #flushScattered}. */
+    @SuppressWarnings("ReferenceEquality")
+    void measureScattered(SegmentSearch segment, int block, long candidates) {
+        if (segment != scatteredIn) {
+            flushScattered();
+            scatteredIn = segment;
+        }
+        for (long slots = counter.postFilter(segment, block, candidates); slots != 0; slots &= slots - 1) {
+            scattered[scatteredCount++] = block * BLOCK + Long.numberOfTrailingZeros(slots);
+            if (scatteredCount == scattered.length) {
+                flushScattered();
+            }
+        }
     }
 
     void flushScattered() {
-        for (int i = 0; i < scatteredCount; i++) {
-            prefetchGlobalSlot(scattered[i], false);
+        if (scatteredCount > 0) {
+            SegmentSearch segment = requireNonNull(scatteredIn);
+            segment.computer.prefetch(scattered, scatteredCount);
+            for (int i = 0; i < scatteredCount; i++) {
+                measure(segment, scattered[i]);
+            }
+            scatteredCount = 0;
         }
-        for (int i = 0; i < scatteredCount; i++) {
-            measureGlobalSlot(scattered[i]);
-        }
-        scatteredCount = 0;
     }
 
     private void prefetchGlobalSlot(int globalSlot, boolean likelyHit) {

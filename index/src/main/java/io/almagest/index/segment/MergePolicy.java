@@ -126,7 +126,9 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
         long bytes = 0;
         for (int i = 0; i < segments.size(); i++) {
             Segment segment = segments.get(i);
-            bytes += segment.liveCount() * segment.bytesPerObject(pivots.size());
+            bytes += segment.liveCount()
+                    * (segment.bytesPerObject(pivots.size())
+                            + Math.round(pivots.space().candidateIndexBytes(segment.points())));
             if (i > 0 && bytes > maxSegmentBytes) {
                 return segments.subList(0, i);
             }

@@ -1,9 +1,8 @@
 package io.almagest.index.segment;
 
-import static java.util.Objects.requireNonNull;
-
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.pivot.TableBuilder;
 import io.almagest.index.space.Space;
 import java.util.List;
@@ -33,8 +32,10 @@ final class SegmentBuilder {
             if (Thread.currentThread().isInterrupted()) {
                 throw new CancellationException("interrupted while indexing");
             }
-            if (tables.canCopy() && object.segment().isIndexedBy(pivots)) {
-                tables.copy(requireNonNull(object.segment().table()), object.slot());
+            PivotTable table =
+                    object.segment().isIndexedBy(pivots) ? object.segment().table() : null;
+            if (table != null && tables.canCopy(table, object.slot())) {
+                tables.copy(table, object.slot());
             } else {
                 tables.measure(space.decode(object.segment().points(), object.slot()));
             }

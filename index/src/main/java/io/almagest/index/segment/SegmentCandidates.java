@@ -50,6 +50,11 @@ public final class SegmentCandidates {
         return candidates.liveCount();
     }
 
+    /** Whether no slot is deleted, and none can fail the filter. */
+    public boolean areAllSlots() {
+        return postFilter == null && count() == segment.slots();
+    }
+
     /** How many live objects the pre-filter has excluded. */
     public int prefilteredOut() {
         return segment.liveCount() - candidates.liveCount();

@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
  *  1  header            the pivot set's fingerprint (long), and the number of sections before the ids (int)
  *
  *     {@link PivotTable}, once the segment is indexed
- *  2  table header      the unit, and the relative and absolute error of an entry (doubles)
+ *  2  table header      the unit, the relative and absolute error of an entry, and the objects' greatest absolute
+ *                       error (doubles); and how many slots the tables cover (int)
  *  3  entries           b × p × 64 floats: from each object to each pivot
  *  4  inner radii       g × p × 64 floats: each block's least entry for each pivot
  *  5  outer radii       likewise, its greatest
@@ -37,8 +38,8 @@ import org.jspecify.annotations.Nullable;
  *
  *     Then each {@link BoundTable} that applies. {@link SimplexTable}, in Hilbert spaces:
  *  8  simplex header    the unit (double)
- *  9  layers            for each block, its apexes quantized to 8 bits
- * 10  pre-filters       for each block, its apexes for the 16-bit pre-filter
+ *  9  layers            for each layer and then each block, the apexes quantized to 8 bits
+ * 10  pre-filters       for each block, its apexes for the 16-bit pre-filter or, in many dimensions, the 4-bit one
  * 11  block boxes       floats: a bounding box for each block
  * 12  group boxes       likewise for each group
  *
@@ -54,15 +55,17 @@ import org.jspecify.annotations.Nullable;
  * 21  terms by slot     the term numbers of each slot
  *
  *     {@link PointStore}
- * 23  store header      the records' common length or 0 (int), padding, and their greatest absolute error (double)
+ * 23  store header      the records' common length, or 0 (int)
  * 24  records           the values, as their space encodes them
  * 25  record ends       n ints
- * 26  sketch            the space's own summary of the records; it may be empty
+ * 26  errors            n doubles, or one for all: each point's absolute error
+ * 27  sketch            the space's own summary of the records; it may be empty
+ * 28  candidate index   any number of sections, which {@code SetIndex}, {@code QGramIndex} and {@code KdTree} list
  * </pre>
  */
 final class SegmentFormat {
     /** Raise it with any change to what a section holds, the records and sketches of every space included. */
-    static final int VERSION = 3;
+    static final int VERSION = 4;
 
     private static final int FINGERPRINT_AT = 0;
     private static final int IDS_SECTION_AT = 2;

@@ -1,5 +1,8 @@
 package io.almagest.index.space;
 
+import java.util.List;
+import java.util.Optional;
+
 /** Computes distances from one query to the points of one {@link PointStore}, without allocating. For one thread. */
 public interface DistanceComputer {
     /** Returns the reference distance if that is at most {@code radius}, and otherwise any greater number. */
@@ -13,8 +16,20 @@ public interface DistanceComputer {
         return slots;
     }
 
+    /** A way to shortlist blocks for all these computers at once, if the space has one. They share this one's store. */
+    default Optional<SharedShortlist> sharedShortlist(List<DistanceComputer> computers) {
+        return Optional.empty();
+    }
+
     /** Prefetches a point whose distance will soon be computed. */
     default void prefetch(int slot) {}
+
+    /** Prefetches the points in the first {@code count} slots, which lie far apart. */
+    default void prefetch(int[] slots, int count) {
+        for (int i = 0; i < count; i++) {
+            prefetch(slots[i]);
+        }
+    }
 
     /**
      * Of the slots that the last {@link #shortlist} kept, returns those whose distance is certainly at least the

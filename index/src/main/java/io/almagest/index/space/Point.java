@@ -6,4 +6,9 @@ public interface Point {
     default double absoluteError() {
         return 0;
     }
+
+    /** Likewise for an index distance, where that is less. */
+    default double indexError() {
+        return absoluteError();
+    }
 }

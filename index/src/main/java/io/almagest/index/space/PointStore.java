@@ -1,17 +1,24 @@
 package io.almagest.index.space;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stored points of a segment: a record, encoded by the {@link Space}, in each numbered slot, and the space's
- * {@link Space#sketch sketch} of them. Immutable.
+ * The stored points of a segment: a record, encoded by the {@link Space}, in each numbered slot, and what the space derives
+ * from them once the store is sealed. Immutable.
  */
 public final class PointStore {
-    public static final PointStore EMPTY = new PointStore(Int32Slice.NONE, Int32Slice.NONE, Int32Slice.NONE, 0, 0, 0);
+    public static final PointStore EMPTY =
+            new PointStore(Int32Slice.NONE, Int32Slice.NONE, 0, 0, PointErrors.NONE, List.of());
+
+    /** The hardware prefetcher streams the rest of a longer record. */
+    private static final int PREFETCHED_INTS = 128;
 
     /** A slot of some store. */
     public record Slot(PointStore store, int slot) {}
@@ -21,34 +28,37 @@ public final class PointStore {
     /** Where each record ends. It is not read if all records have one length. */
     private final Int32Slice ends;
 
-    private final Int32Slice sketch;
     private final int size;
 
     /** The length of every record, or 0 if they differ. */
     private final int width;
 
-    private final double absoluteError;
+    private final PointErrors errors;
+    private final Int32Slice sketch;
+    private final List<Int32Slice> candidateIndex;
     private volatile Object @Nullable [] decoded;
 
+    /** @param derived the sketch and then the candidate index; empty until the store is sealed */
     private PointStore(
-            Int32Slice records, Int32Slice ends, Int32Slice sketch, int size, int width, double absoluteError) {
+            Int32Slice records, Int32Slice ends, int size, int width, PointErrors errors, List<Int32Slice> derived) {
         this.records = records;
         this.ends = ends;
-        this.sketch = sketch;
         this.size = size;
         this.width = width;
-        this.absoluteError = absoluteError;
+        this.errors = errors;
+        this.sketch = derived.isEmpty() ? Int32Slice.NONE : derived.get(0);
+        this.candidateIndex = derived.isEmpty() ? derived : List.copyOf(derived.subList(1, derived.size()));
     }
 
     /** Copies records into the sections of a new store, in this order. */
     public static void write(Space space, List<Slot> slots, SectionAllocator allocator) {
         long total =
                 slots.stream().mapToLong(from -> from.store.length(from.slot)).sum();
-        Int32Slice header = allocator.allocate(4);
+        Int32Slice header = allocator.allocate(1);
         Int32Slice records = allocator.allocate(Math.toIntExact(total));
         Int32Slice ends = allocator.allocate(slots.size());
         int width = slots.get(0).store.length(slots.get(0).slot);
-        double error = 0;
+        double[] errors = new double[slots.size()];
         for (int slot = 0, end = 0; slot < slots.size(); slot++) {
             Slot from = slots.get(slot);
             int length = from.store.length(from.slot);
@@ -56,19 +66,24 @@ public final class PointStore {
             end += length;
             ends.putInt(slot, end);
             width = length == width ? width : 0;
-            error = Math.max(error, from.store.absoluteError);
+            errors[slot] = from.store.absoluteError(from.slot);
         }
         header.putInt(0, width);
-        header.putDouble(2, error);
-        space.sketch(new PointStore(records, ends, Int32Slice.NONE, slots.size(), width, error), allocator);
+        PointStore written =
+                new PointStore(records, ends, slots.size(), width, PointErrors.write(errors, allocator), List.of());
+        space.sketch(written, allocator);
+        space.writeCandidateIndex(written, allocator);
     }
 
-    /** Takes the sections that {@link #write} allocated. */
+    /** Takes the sections that {@link #write} allocated, which must be the last. */
     public static PointStore read(Iterator<Int32Slice> sections) {
         Int32Slice header = sections.next();
         Int32Slice records = sections.next();
         Int32Slice ends = sections.next();
-        return new PointStore(records, ends, sections.next(), ends.count(), header.getInt(0), header.getDouble(2));
+        PointErrors errors = PointErrors.read(sections.next());
+        List<Int32Slice> derived = new ArrayList<>();
+        sections.forEachRemaining(derived::add);
+        return new PointStore(records, ends, ends.count(), header.getInt(0), errors, derived);
     }
 
     /**
@@ -77,22 +92,12 @@ public final class PointStore {
      */
     public PointStore with(Int32Slice record, double error) {
         int start = size == 0 ? 0 : ends.getInt(size - 1);
-        Int32Slice grownRecords = ensureCapacity(records, start, record.count());
-        Int32Slice grownEnds = ensureCapacity(ends, size, 1);
+        Int32Slice grownRecords = records.withRoom(start, record.count());
+        Int32Slice grownEnds = ends.withRoom(size, 1);
         grownRecords.copy(start, record, 0, record.count());
         grownEnds.putInt(size, start + record.count());
         int commonWidth = size == 0 || record.count() == width ? record.count() : 0;
-        return new PointStore(
-                grownRecords, grownEnds, Int32Slice.NONE, size + 1, commonWidth, Math.max(absoluteError, error));
-    }
-
-    private static Int32Slice ensureCapacity(Int32Slice slice, int used, int more) {
-        if (used + more <= slice.count()) {
-            return slice;
-        }
-        Int32Slice larger = Int32Slice.onHeap(Math.max(used + more, 2 * used));
-        larger.copy(0, slice, 0, used);
-        return larger;
+        return new PointStore(grownRecords, grownEnds, size + 1, commonWidth, errors.with(size, error), List.of());
     }
 
     public int size() {
@@ -116,6 +121,19 @@ public final class PointStore {
         return width != 0 || size == 0 ? width : ends.getInt(size - 1) / size;
     }
 
+    /** A copy of a record. */
+    public int[] readInts(int slot) {
+        int[] record = new int[length(slot)];
+        records.read(start(slot), record, 0, record.length);
+        return record;
+    }
+
+    /** Prefetches a record from this offset on. The caller must keep the result; see {@link Int32Slice#prefetch}. */
+    public int prefetch(int slot, int offset) {
+        int length = Math.min(length(slot) - offset, PREFETCHED_INTS);
+        return length == 0 ? 0 : records.prefetch(start(slot) + offset, length);
+    }
+
     /** Whether a slot's record equals {@code record}, bit for bit. */
     public boolean holds(int slot, Int32Slice record) {
         return length(slot) == record.count() && records.matches(start(slot), record, 0, record.count());
@@ -126,9 +144,19 @@ public final class PointStore {
         return sketch;
     }
 
-    /** The greatest {@link Point#absoluteError} of the stored points. */
-    public double absoluteError() {
-        return absoluteError;
+    /** The sections that {@link Space#writeCandidateIndex} wrote. There are none while the store is a write buffer. */
+    public List<Int32Slice> candidateIndex() {
+        return candidateIndex;
+    }
+
+    /** A point's {@link Point#absoluteError}. */
+    public double absoluteError(int slot) {
+        return errors.of(slot);
+    }
+
+    /** At least a point's {@link #absoluteError}, and quicker to read: in a sealed store, the greatest in its block. */
+    public double errorAllowance(int slot) {
+        return errors.inBlock(slot / BLOCK);
     }
 
     /** A cache with an entry for each slot, where a space that computes on Java objects may keep its decoded points. */

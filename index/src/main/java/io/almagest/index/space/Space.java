@@ -16,7 +16,8 @@ import java.util.Set;
  *
  * <ul>
  *   <li>{@code toIdealScale(distance(x, y))} is within ε·D + α of D, and
- *   <li>{@code indexDistance(x, y)} is too, and its square is within 3ε·D² + α² of D².
+ *   <li>{@code indexDistance(x, y)} is too, and its square is within 3ε·D² + α² of D²; here α is even the sum of
+ *       their {@link Point#indexError}.
  * </ul>
  */
 public interface Space {
@@ -88,13 +89,22 @@ public interface Space {
     /** Prepares to compute distances from one query to the points of one store. */
     DistanceComputer distanceComputer(Point query, PointStore store);
 
+    /** Writes the sections, if any, that the {@link #candidateSource} of a sealed store reads. */
+    default void writeCandidateIndex(PointStore store, SectionAllocator allocator) {}
+
+    /** An upper estimate of what {@link #writeCandidateIndex} takes for each point of a store that is not empty, in bytes. */
+    default double candidateIndexBytes(PointStore store) {
+        return 0;
+    }
+
     /**
-     * A search method specific to this space, which the bound {@code auto} then uses in place of pivots. The source's
-     * data belongs in the {@link #sketch}.
+     * A search method specific to this space, which the bound {@code auto} then uses in place of pivots. It is asked for only
+     * if the store has a {@link PointStore#candidateIndex}.
      *
+     * @param k how many neighbours are wanted, or 0 for a range
      * @param radius the radius that the search starts with; infinite for most kNN searches
      */
-    default Optional<CandidateSource> candidateSource(Point query, PointStore store, double radius) {
+    default Optional<CandidateSource> candidateSource(Point query, PointStore store, int k, double radius) {
         return Optional.empty();
     }
 

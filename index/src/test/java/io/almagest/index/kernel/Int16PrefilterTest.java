@@ -1,8 +1,10 @@
 package io.almagest.index.kernel;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
+import static io.almagest.index.kernel.PrefilterPoints.distance;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.almagest.index.memory.Int32Slice;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -16,21 +18,15 @@ class Int16PrefilterTest {
     private final Random random = new Random(1);
 
     private float[] near(float[] centre, double spread) {
-        float[] point = new float[centre.length];
-        for (int c = 0; c < point.length; c++) {
-            point[c] = (float) (centre[c] + spread * (random.nextDouble() - 0.5));
-        }
-        return point;
+        return PrefilterPoints.near(centre, spread, random);
     }
 
     private float[][] blockAround(float[] centre, double spread) {
         return Stream.generate(() -> near(centre, spread)).limit(BLOCK).toArray(float[][]::new);
     }
 
-    private static double distance(float[] a, float[] b) {
-        return Math.sqrt(IntStream.range(0, a.length)
-                .mapToDouble(c -> Math.pow((double) a[c] - b[c], 2))
-                .sum());
+    private static KernelInput pack(float[][] points, double error) {
+        return new KernelInput(Int32Slice.of(Int16Prefilter.pack(points, error)));
     }
 
     @ParameterizedTest
@@ -38,12 +34,12 @@ class Int16PrefilterTest {
     void aPointAtExactlyTheRadiusIsKeptAtAnyScale(int dimension) {
         for (double spread : new double[] {0, 1e-12, 1e-7, 1e-3, 0.1, 1}) {
             float[][] points = blockAround(near(new float[dimension], 1), spread);
-            int[] prefilter = Int16Prefilter.pack(points, 0);
+            KernelInput prefilter = pack(points, 0);
             for (double away : new double[] {0, spread / 100, spread, 30 * spread, 1e4, 1e16}) {
                 for (int i = 0; i < BLOCK; i++) {
                     float[] query = near(points[i], away);
-                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter))
-                            .within(prefilter, distance(query, points[i]));
+                    long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter, 0))
+                            .within(prefilter, 0, distance(query, points[i]));
                     assertThat((kept >>> i) & 1)
                             .as("spread %s, query %s from point %s", spread, away, i)
                             .isOne();
@@ -57,13 +53,13 @@ class Int16PrefilterTest {
     void nothingMuchFartherThanTheRadiusIsKept(int dimension) {
         float[] centre = near(new float[dimension], 1);
         float[][] points = blockAround(centre, 0.1);
-        int[] prefilter = Int16Prefilter.pack(points, 0);
+        KernelInput prefilter = pack(points, 0);
         float[] query = near(centre, 0.1);
         double radius = Stream.of(points)
                 .mapToDouble(point -> distance(query, point))
                 .sorted()
                 .toArray()[2];
-        long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter)).within(prefilter, radius);
+        long kept = new Int16Prefilter.Query(query, Int16Prefilter.level(prefilter, 0)).within(prefilter, 0, radius);
         assertThat(IntStream.range(0, BLOCK).filter(i -> ((kept >>> i) & 1) == 1))
                 .hasSizeBetween(3, BLOCK / 2)
                 .allMatch(i -> distance(query, points[i]) < 1.1 * radius);
@@ -74,11 +70,11 @@ class Int16PrefilterTest {
         float[][] points = blockAround(new float[20], 0.1);
         float[] query = near(new float[20], 0.1);
         double distance = distance(query, points[0]);
-        int[] exact = Int16Prefilter.pack(points, 0);
-        int[] inexact = Int16Prefilter.pack(points, distance / 2);
-        Int16Prefilter.Query quantized = new Int16Prefilter.Query(query, Int16Prefilter.level(exact));
+        KernelInput exact = pack(points, 0);
+        KernelInput inexact = pack(points, distance / 2);
+        Int16Prefilter.Query quantized = new Int16Prefilter.Query(query, Int16Prefilter.level(exact, 0));
 
-        assertThat(quantized.within(exact, distance / 2) & 1).isZero();
-        assertThat(quantized.within(inexact, distance / 2) & 1).isOne();
+        assertThat(quantized.within(exact, 0, distance / 2) & 1).isZero();
+        assertThat(quantized.within(inexact, 0, distance / 2) & 1).isOne();
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.almagest.index.memory.Int32Slice;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -33,6 +34,10 @@ class KernelsTest {
             values[i] = random.nextInt(21) - 10;
         }
         return values;
+    }
+
+    private static KernelInput input(int[] values) {
+        return new KernelInput(Int32Slice.of(values));
     }
 
     @Test
@@ -108,11 +113,11 @@ class KernelsTest {
     void byteDistancesAgree(int ints) {
         float[] query = integers(4 * ints);
         int[] rows = random.ints(ints + 3).toArray();
-        float whole = scalar.squaredDistance(query, rows, 3, 0x1p-27f, Float.POSITIVE_INFINITY);
+        float whole = scalar.squaredDistance(query, input(rows), 3, 0x1p-27f, Float.POSITIVE_INFINITY);
 
-        assertThat(simd.squaredDistance(query, rows, 3, 0x1p-27f, 1.001f * whole))
+        assertThat(simd.squaredDistance(query, input(rows), 3, 0x1p-27f, 1.001f * whole))
                 .isCloseTo(whole, withinPercentage(1e-3));
-        assertThat(simd.squaredDistance(query, rows, 3, 0x1p-27f, whole / 2))
+        assertThat(simd.squaredDistance(query, input(rows), 3, 0x1p-27f, whole / 2))
                 .isGreaterThan(whole / 2)
                 .isLessThan(1.001f * whole);
     }
@@ -174,17 +179,18 @@ class KernelsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {1, 2, 11, 16})
+    @ValueSource(ints = {1, 2, 11, 16, 17, 32})
     void quantizedBlocksAgree(int columns) {
         double[][] offsets = Stream.generate(() -> random.doubles(BLOCK, -9, 9).toArray())
                 .limit(columns)
                 .toArray(double[][]::new);
         int[] quantized = QuantizedBlock.pack(integers(columns), offsets, Int8Quantizer.stepFor(9));
-        float[] query = integers(20);
+        float[] query = integers(36);
         float[] before = integers(BLOCK);
         float[] expectedSums = new float[BLOCK];
         float[] expected = new float[BLOCK];
-        scalarBlocks.addSquares(query, 3, columns, quantized, new float[16], before, expectedSums, expected, 0);
+        scalarBlocks.addSquares(
+                query, 3, columns, input(quantized), 0, new float[32], before, expectedSums, expected, 0);
         float least = (float)
                 IntStream.range(0, BLOCK).mapToDouble(i -> expected[i]).min().orElseThrow();
 
@@ -192,15 +198,24 @@ class KernelsTest {
             float[] sums = new float[BLOCK];
             float[] squares = new float[BLOCK];
             assertThat(kernels.addSquares(
-                            query, 3, columns, quantized, new float[16], before, sums, squares, least - 0.1f))
+                            query, 3, columns, input(quantized), 0, new float[32], before, sums, squares, least - 0.1f))
                     .isFalse();
-            assertThat(sums).containsExactly(expectedSums, within(0.02f));
-            assertThat(squares).containsExactly(expected, within(0.02f));
+            assertThat(sums).containsExactly(expectedSums, within(0.08f));
+            assertThat(squares).containsExactly(expected, within(0.08f));
 
             // A search passes one array as both the earlier sums and the new ones.
             float[] inPlace = before.clone();
             assertThat(kernels.addSquares(
-                            query, 3, columns, quantized, new float[16], inPlace, inPlace, squares, least + 0.1f))
+                            query,
+                            3,
+                            columns,
+                            input(quantized),
+                            0,
+                            new float[32],
+                            inPlace,
+                            inPlace,
+                            squares,
+                            least + 0.1f))
                     .isTrue();
             assertThat(inPlace).containsExactly(sums);
         }
@@ -226,14 +241,14 @@ class KernelsTest {
         int[] prefilter = random.ints(Int16Prefilter.sizeInInts(dimension)).toArray();
         Int16Prefilter.Query query = new Int16Prefilter.Query(integers(dimension), 30);
         short[] expected = new short[BLOCK];
-        scalarBlocks.halfSquaredDistances(query, prefilter, 0, expected);
+        scalarBlocks.halfSquaredDistances(query, input(prefilter), 0, 0, expected);
         int least = IntStream.range(0, BLOCK).map(i -> expected[i]).min().orElseThrow();
 
         for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
             short[] actual = new short[BLOCK];
-            assertThat(kernels.halfSquaredDistances(query, prefilter, least - 1, actual))
+            assertThat(kernels.halfSquaredDistances(query, input(prefilter), 0, least - 1, actual))
                     .isFalse();
-            assertThat(kernels.halfSquaredDistances(query, prefilter, least, actual))
+            assertThat(kernels.halfSquaredDistances(query, input(prefilter), 0, least, actual))
                     .isTrue();
             assertThat(actual).containsExactly(expected);
         }

@@ -38,13 +38,13 @@ class SegmentFormatTest {
     void theSectionsAreInTheStatedOrder() {
         List<Integer> sizes = sectionSizes(new PivotSet(SPACE, 1, List.of(vector(0), vector(13), vector(99))));
 
-        assertThat(SegmentFormat.VERSION).isEqualTo(3);
-        assertThat(sizes).hasSize(26);
+        assertThat(SegmentFormat.VERSION).isEqualTo(4);
+        assertThat(sizes).hasSize(27);
         assertThat(sizes.subList(0, 8))
                 .containsExactly(
-                        3, 6, BLOCKS * PIVOTS * 64, PIVOTS * 64, PIVOTS * 64, BLOCKS * PIVOTS, BLOCKS * PIVOTS, 2);
+                        3, 9, BLOCKS * PIVOTS * 64, PIVOTS * 64, PIVOTS * 64, BLOCKS * PIVOTS, BLOCKS * PIVOTS, 2);
         assertThat(sizes.subList(12, 16)).containsExactly(SLOTS, SLOTS, 2 * SLOTS, 512);
-        assertThat(sizes.subList(18, 25)).containsExactly(7 + 1, SLOTS, SLOTS + 1, SLOTS, 4, 4 * SLOTS, SLOTS);
-        assertThat(sectionSizes(null).subList(1, 15)).as("with no pivots").isEqualTo(sizes.subList(12, 26));
+        assertThat(sizes.subList(18, 26)).containsExactly(7 + 1, SLOTS, SLOTS + 1, SLOTS, 1, 4 * SLOTS, SLOTS, 2);
+        assertThat(sectionSizes(null).subList(1, 16)).as("with no pivots").isEqualTo(sizes.subList(12, 27));
     }
 }

@@ -44,7 +44,7 @@ final class AdmittedSearch {
     void open() {
         orFail(() -> {
             host.admit();
-            boolean lowersRecall = start.getRecall() > 0 && start.getRecall() < 1;
+            boolean lowersRecall = SearchSpec.pruningOf(start).recall() < 1;
             if (!lowersRecall && start.getFilter().getSerializedSize() <= InlinePolicy.CHEAP_BYTES && openViewsNow()) {
                 begin();
             } else {

@@ -1,6 +1,8 @@
 package io.almagest.index.space.set;
 
 import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
@@ -8,6 +10,7 @@ import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
+import java.util.Optional;
 import java.util.Set;
 
 /** Hamming: how many bits or members differ. Jaccard (1 − Tanimoto): that count over the size of the union. */
@@ -52,9 +55,24 @@ public final class SetSpace implements Space {
         return distance(SetRecords.size(a), SetRecords.size(b), SetRecords.intersectionSize(a, b, b.length));
     }
 
-    private double distance(int sizeA, int sizeB, int intersectionSize) {
+    double distance(int sizeA, int sizeB, int intersectionSize) {
         int union = sizeA + sizeB - intersectionSize;
         return jaccard && union > 0 ? (double) (union - intersectionSize) / union : union - intersectionSize;
+    }
+
+    /** The size filter: sets of these sizes are nearest when one contains the other. */
+    double leastDistance(int sizeA, int sizeB) {
+        return distance(sizeA, sizeB, Math.min(sizeA, sizeB));
+    }
+
+    /** At least the number of bits in which a bit string of this size differs from any within the radius. */
+    double greatestDifference(int size, double radius) {
+        if (!jaccard) {
+            return radius;
+        }
+        // The difference d is at most the radius times the union, and the union at most size + d. The margin covers
+        // rounding.
+        return radius < 0.5 ? radius * size / (1 - radius) + 1e-6 : Double.POSITIVE_INFINITY;
     }
 
     @Override
@@ -69,42 +87,31 @@ public final class SetSpace implements Space {
 
     @Override
     public Int32Slice encode(Point point) {
-        Int32Slice record = Int32Slice.onHeap(((Encoded) point).record().length);
-        record.write(0, ((Encoded) point).record());
-        return record;
+        return Int32Slice.of(((Encoded) point).record());
     }
 
     @Override
     public Point decode(PointStore store, int slot) {
-        int[] record = new int[store.length(slot)];
-        store.records().read(store.start(slot), record, 0, record.length);
-        return new Encoded(record);
+        return new Encoded(store.readInts(slot));
     }
 
     @Override
-    public DistanceComputer distanceComputer(Point point, PointStore store) {
-        int[] query = ((Encoded) point).record();
-        int querySize = SetRecords.size(query);
-        return new DistanceComputer() {
-            private int[] object = new int[query.length];
+    public DistanceComputer distanceComputer(Point query, PointStore store) {
+        return new SetDistanceComputer(this, ((Encoded) query).record(), store);
+    }
 
-            @Override
-            public double distance(int slot, double radius) {
-                int size = store.records().getInt(store.start(slot));
-                // Size filter: sets of these sizes are nearest when one contains the other.
-                if (SetSpace.this.distance(querySize, size, Math.min(querySize, size)) > radius) {
-                    return Double.POSITIVE_INFINITY;
-                }
-                int length = store.length(slot);
-                object = length <= object.length ? object : new int[2 * length];
-                store.records().read(store.start(slot), object, 0, length);
-                return SetSpace.this.distance(querySize, size, SetRecords.intersectionSize(query, object, length));
-            }
+    @Override
+    public void writeCandidateIndex(PointStore store, SectionAllocator allocator) {
+        SetIndex.write(store, allocator);
+    }
 
-            @Override
-            public double cost() {
-                return 20 + store.meanLength();
-            }
-        };
+    @Override
+    public double candidateIndexBytes(PointStore store) {
+        return SetIndex.bytesPerObject(store.meanLength(), SetRecords.bitLength(store, 0) != 0);
+    }
+
+    @Override
+    public Optional<CandidateSource> candidateSource(Point query, PointStore store, int k, double radius) {
+        return Optional.of(SetIndex.source(this, ((Encoded) query).record(), store, radius));
     }
 }

@@ -212,7 +212,6 @@ public final class SignatureSpace implements Space {
     private final class SignatureDistanceComputer implements DistanceComputer {
         private final Prepared query;
         private final PointStore store;
-        private final Rounding rounding;
         private float[] rows = new float[0];
 
         SignatureDistanceComputer(Prepared query, PointStore store) {
@@ -221,7 +220,6 @@ public final class SignatureSpace implements Space {
             }
             this.query = query;
             this.store = store;
-            this.rounding = Rounding.between(SignatureSpace.this, query, store.absoluteError());
         }
 
         @Override
@@ -237,6 +235,7 @@ public final class SignatureSpace implements Space {
                     selfProduct,
                     scale,
                     Kernels.INSTANCE.similaritySum(similarity, alpha, query.columns(), rows, length));
+            Rounding rounding = Rounding.between(SignatureSpace.this, query, store.absoluteError(slot));
             return rounding.lower(estimate) > rounding.upper(radius)
                     ? Double.POSITIVE_INFINITY
                     : distanceFromProducts(

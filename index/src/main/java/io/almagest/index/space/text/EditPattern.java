@@ -36,12 +36,16 @@ final class EditPattern {
         }
     }
 
+    int length() {
+        return length;
+    }
+
     int words() {
         return words;
     }
 
     long[] newScratch() {
-        return new long[words == 1 ? 0 : 2 * words];
+        return new long[words <= 2 ? 0 : 2 * words];
     }
 
     /** The distance to a text if that is at most {@code limit}, and otherwise any greater number. */
@@ -52,7 +56,9 @@ final class EditPattern {
         }
         return words == 1
                 ? singleWordDistance(text, textLength, limit)
-                : multiWordDistance(text, textLength, limit, scratch);
+                : words == 2
+                        ? twoWordDistance(text, textLength, limit)
+                        : multiWordDistance(text, textLength, limit, scratch);
     }
 
     /**
@@ -74,29 +80,64 @@ final class EditPattern {
         return score;
     }
 
+    /** The same for a pattern of two longs, as most sentences are. Its column stays in registers. */
+    private int twoWordDistance(int[] text, int textLength, int limit) {
+        long lowUp = -1;
+        long lowDown = 0;
+        long highUp = -1;
+        long highDown = 0;
+        int score = Math.abs(length - textLength);
+        for (int j = 0, row = length - textLength; j < textLength && score <= limit; j++, row++) {
+            int masks = 2 * rowOf(text[j]);
+            long equal = positions[masks];
+            long lowLevel = (((equal & lowUp) + lowUp) ^ lowUp) | equal | lowDown;
+            long lowRise = lowDown | ~(lowLevel | lowUp);
+            long lowFall = lowLevel & lowUp;
+            lowUp = (lowFall << 1) | ~(lowLevel | (lowRise << 1) | 1);
+            lowDown = ((lowRise << 1) | 1) & lowLevel;
+
+            equal = positions[masks + 1] | (lowFall >>> 63);
+            long highLevel = (((equal & highUp) + highUp) ^ highUp) | equal | highDown;
+            long highRise = ((highDown | ~(highLevel | highUp)) << 1) | (lowRise >>> 63);
+            highUp = ((highLevel & highUp) << 1) | (lowFall >>> 63) | ~(highLevel | highRise);
+            highDown = highRise & highLevel;
+            score += row < 0 ? 0 : (int) ((~(row < Long.SIZE ? lowLevel : highLevel) >>> row) & 1);
+        }
+        return score;
+    }
+
+    /**
+     * Follows the same diagonal, and advances only the words within Ukkonen's band: the rows that a path of at most
+     * {@code limit} edits can reach in each column. Cells outside it are taken to be as large as they can be, which changes no
+     * result within the limit.
+     */
     private int multiWordDistance(int[] text, int textLength, int limit, long[] column) {
         Arrays.fill(column, 0, words, -1);
         Arrays.fill(column, words, 2 * words, 0);
-        int score = length;
-        for (int j = 0; j < textLength && score - (textLength - j) <= limit; j++) {
-            int row = rowOf(text[j]) * words;
+        int longer = length - textLength;
+        int score = Math.abs(longer);
+        int spare = (Math.min(limit, Math.max(length, textLength)) - score) / 2 + 1;
+        int above = Math.min(0, longer) - spare;
+        int below = Math.max(0, longer) + spare;
+        for (int j = 0, row = longer; j < textLength && score <= limit; j++, row++) {
+            int masks = rowOf(text[j]) * words;
+            int lastWord = Math.min(length - 1, j + below) / Long.SIZE;
             long riseCarry = 1;
             long fallCarry = 0;
-            for (int word = 0; word < words; word++) {
+            for (int word = Math.max(0, j + above) / Long.SIZE; word <= lastWord; word++) {
                 long up = column[word];
                 long down = column[words + word];
-                long equal = positions[row + word] | fallCarry;
+                long equal = positions[masks + word] | fallCarry;
                 long level = (((equal & up) + up) ^ up) | equal | down;
+                score += word == row >> 6 ? (int) ((~level >>> row) & 1) : 0;
                 long rise = down | ~(level | up);
                 long fall = level & up;
                 long shiftedRise = (rise << 1) | riseCarry;
                 column[word] = (fall << 1) | fallCarry | ~(level | shiftedRise);
                 column[words + word] = shiftedRise & level;
-                int top = word == words - 1 ? (length - 1) % Long.SIZE : Long.SIZE - 1;
-                riseCarry = (rise >>> top) & 1;
-                fallCarry = (fall >>> top) & 1;
+                riseCarry = rise >>> 63;
+                fallCarry = fall >>> 63;
             }
-            score += (int) (riseCarry - fallCarry);
         }
         return score;
     }

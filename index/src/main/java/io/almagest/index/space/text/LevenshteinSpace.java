@@ -6,6 +6,7 @@ import io.almagest.index.kernel.BlockKernels;
 import io.almagest.index.kernel.CharacterBags;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.Geometry;
@@ -13,14 +14,19 @@ import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
 import java.text.Normalizer;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The fewest insertions, deletions and substitutions of code points that turn one text into another, both taken in
- * Normalization Form C. A record is those code points, and the sketch is the texts' {@link CharacterBags}.
+ * Normalization Form C. A record is those code points, the sketch is the texts' {@link CharacterBags}, and the
+ * candidate index is a {@link QGramIndex}.
  */
 public final class LevenshteinSpace implements Space {
+    /** For a text up to this length, a loop is faster than setting up a bulk copy. */
+    private static final int LONGEST_COPIED_BY_LOOP = 24;
+
     private static final class TextPoint implements Point {
         final int[] codePoints;
 
@@ -86,27 +92,34 @@ public final class LevenshteinSpace implements Space {
 
     @Override
     public Int32Slice encode(Point point) {
-        Int32Slice record = Int32Slice.onHeap(((TextPoint) point).codePoints.length);
-        record.write(0, ((TextPoint) point).codePoints);
-        return record;
+        return Int32Slice.of(((TextPoint) point).codePoints);
     }
 
     @Override
     public Point decode(PointStore store, int slot) {
-        return new TextPoint(codePoints(store, slot));
+        return new TextPoint(store.readInts(slot));
     }
 
-    private static int[] codePoints(PointStore store, int slot) {
-        int[] codePoints = new int[store.length(slot)];
-        store.records().read(store.start(slot), codePoints, 0, codePoints.length);
-        return codePoints;
+    @Override
+    public void writeCandidateIndex(PointStore store, SectionAllocator allocator) {
+        QGramIndex.write(store, allocator);
+    }
+
+    @Override
+    public double candidateIndexBytes(PointStore store) {
+        return QGramIndex.bytesPerObject(store.meanLength());
+    }
+
+    @Override
+    public Optional<CandidateSource> candidateSource(Point query, PointStore store, int k, double radius) {
+        return Optional.of(QGramIndex.source(((TextPoint) query).codePoints, store));
     }
 
     @Override
     public void sketch(PointStore store, SectionAllocator allocator) {
         Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * CharacterBags.INTS);
         for (int slot = 0; slot < store.size(); slot++) {
-            int[] bag = CharacterBags.of(codePoints(store, slot));
+            int[] bag = CharacterBags.of(store.readInts(slot));
             for (int column = 0; column < bag.length; column++) {
                 bags.putInt((slot / BLOCK * bag.length + column) * BLOCK + slot % BLOCK, bag[column]);
             }
@@ -145,17 +158,23 @@ public final class LevenshteinSpace implements Space {
 
             @Override
             public void prefetch(int slot) {
-                prefetched |= store.length(slot) == 0 ? 0 : store.records().getInt(store.start(slot));
+                prefetched |= store.prefetch(slot, 0);
             }
 
             @Override
             public double distance(int slot, double radius) {
                 int length = store.length(slot);
+                if (Math.abs(length - pattern.length()) > radius) {
+                    return Double.POSITIVE_INFINITY;
+                }
                 text = length <= text.length ? text : new int[2 * length];
                 int start = store.start(slot);
-                // For a short text, this loop is faster than setting up a bulk copy.
-                for (int i = 0; i < length; i++) {
-                    text[i] = store.records().getInt(start + i);
+                if (length > LONGEST_COPIED_BY_LOOP) {
+                    store.records().read(start, text, 0, length);
+                } else {
+                    for (int i = 0; i < length; i++) {
+                        text[i] = store.records().getInt(start + i);
+                    }
                 }
                 return pattern.distance(text, length, (int) radius, scratch);
             }

@@ -4,6 +4,9 @@ import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
+import io.almagest.index.space.SharedShortlist;
+import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,21 +14,18 @@ import org.jspecify.annotations.Nullable;
  * embedding, then on its embedding in floats, and only then by the reference distance.
  */
 final class EmbeddingDistanceComputer implements DistanceComputer {
-    /** The hardware prefetcher streams the rest of a longer record. */
-    private static final int PREFETCHED_INTS = 128;
-
     private final EuclideanEmbeddingSpace space;
     private final VectorPoint query;
-    private final PointStore store;
-    private final float[] floatQuery;
+    final PointStore store;
+    final float[] floatQuery;
     private final @Nullable QuantizedVectors quantized;
     private final double queryLength;
-    private final Rounding rounding;
-    private final int embeddingOffset;
+    final int embeddingOffset;
     private final float[] embedding;
     private final float[] vector;
     private final SparseDifference difference = new SparseDifference();
     private double radius = Double.NaN;
+    private double objectError;
     private double pruningRadius;
     private float limit;
     private long measured;
@@ -43,7 +43,6 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         FloatVectors.checkLength(embeddingOffset + floatQuery.length, store);
         this.quantized = store.sketch().count() == 0 ? null : new QuantizedVectors(store.sketch(), floatQuery);
         this.queryLength = Math.sqrt(Kernels.INSTANCE.dot(query.embedded(), query.embedded()));
-        this.rounding = Rounding.between(space, query, store.absoluteError());
         this.embedding = new float[floatQuery.length];
         this.vector = space.isIdentityEmbedding() ? embedding : new float[query.values().length];
     }
@@ -52,7 +51,16 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
     public void prefetch(int slot) {
         prefetched |= quantized != null && quantizedPassPays()
                 ? quantized.prefetch(slot)
-                : store.records().prefetch(store.start(slot), Math.min(store.length(slot), PREFETCHED_INTS));
+                : store.prefetch(slot, embeddingOffset);
+    }
+
+    @Override
+    public void prefetch(int[] slots, int count) {
+        if (quantized != null && quantizedPassPays()) {
+            prefetched |= quantized.prefetch(slots, count);
+        } else {
+            DistanceComputer.super.prefetch(slots, count);
+        }
     }
 
     /**
@@ -65,9 +73,10 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
 
     @Override
     public double distance(int slot, double radius) {
-        if (radius != this.radius) {
-            setRadius(radius);
+        if (space.isIdentityEmbedding() && vector.length <= KdTree.MAX_DIMENSION) {
+            return space.referenceDistance(query, FloatVectors.read(store, slot, vector), difference);
         }
+        double pruningRadius = pruningRadius(slot, radius);
         boolean quantizedFirst = quantizedPassPays();
         measured++;
         if (quantized != null && quantizedFirst && quantized.isSurelyBeyond(slot, pruningRadius)) {
@@ -89,9 +98,27 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         return 35 + embedding.length / (quantized == null ? 4.0 : 6.0);
     }
 
-    private void setRadius(double newRadius) {
+    @Override
+    public Optional<SharedShortlist> sharedShortlist(List<DistanceComputer> computers) {
+        return floatQuery.length > EmbeddingProduct.MAX_DIMENSION
+                ? Optional.empty()
+                : Optional.of(new EmbeddingProduct(computers.stream()
+                        .map(EmbeddingDistanceComputer.class::cast)
+                        .toList()));
+    }
+
+    /** How far the embedding in floats of an object of this slot's block can be from the query's, if it is a hit. */
+    double pruningRadius(int slot, double newRadius) {
+        if (newRadius != radius || store.errorAllowance(slot) != objectError) {
+            setRadius(newRadius, store.errorAllowance(slot));
+        }
+        return pruningRadius;
+    }
+
+    private void setRadius(double newRadius, double newObjectError) {
         radius = newRadius;
-        pruningRadius = rounding.upper(space.toIdealScale(radius));
+        objectError = newObjectError;
+        pruningRadius = Rounding.between(space, query, objectError).upper(space.toIdealScale(radius));
         if (!space.isIdentityEmbedding()) {
             // Rounding to floats moves a point by FLOAT_UNIT of its length, and an object within the pruning
             // radius is no longer than |q| plus that radius.

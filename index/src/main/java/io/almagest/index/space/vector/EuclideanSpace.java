@@ -1,5 +1,11 @@
 package io.almagest.index.space.vector;
 
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.space.CandidateSource;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.PointStore;
+import java.util.Optional;
+
 /** √Σ(xᵢ − yᵢ)². */
 public final class EuclideanSpace extends EuclideanEmbeddingSpace {
     /** From this length the sum uses four accumulators, so that no addition waits for the previous one. */
@@ -50,6 +56,27 @@ public final class EuclideanSpace extends EuclideanEmbeddingSpace {
     @Override
     double absoluteError(float[] vector) {
         return 0;
+    }
+
+    @Override
+    public void writeCandidateIndex(PointStore store, SectionAllocator allocator) {
+        if (store.length(0) <= KdTree.MAX_DIMENSION) {
+            KdTree.write(store, allocator);
+        }
+    }
+
+    @Override
+    public double candidateIndexBytes(PointStore store) {
+        return store.length(0) <= KdTree.MAX_DIMENSION ? KdTree.BYTES_PER_OBJECT : 0;
+    }
+
+    /** A range may hold any number of hits, and those are quicker to read in blocks. */
+    @Override
+    public Optional<CandidateSource> candidateSource(Point query, PointStore store, int k, double radius) {
+        double[] vector = ((VectorPoint) query).embedded();
+        return k == 0 || k > KdTreeSource.MAX_K
+                ? Optional.empty()
+                : Optional.of(new KdTreeSource(KdTree.read(store.candidateIndex(), vector.length), vector, k));
     }
 
     private static double square(double x) {

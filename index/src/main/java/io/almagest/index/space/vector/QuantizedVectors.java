@@ -1,35 +1,41 @@
 package io.almagest.index.space.vector;
 
 import io.almagest.index.kernel.Int8Quantizer;
+import io.almagest.index.kernel.KernelInput;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
+import java.util.Arrays;
 
 /**
  * Vectors quantized to 8 bits a component, each with its quantization error: the distance by which that moved it. A
  * search is memory-bound, and most survivors of a bound can be rejected from these with a quarter of the reads.
  *
- * <p>The sketch is the vectors' mean, and then each vector's step, error and codes. An instance computes from one
+ * <p>The sketch is the vectors' centre, and then each vector's step, error and codes. An instance computes from one
  * query, on one thread.
  */
 final class QuantizedVectors {
     /** Shorter vectors gain less than their padding costs. */
     private static final int MIN_DIMENSION = 48;
 
+    private static final int CENTRE_SAMPLE = 127;
     private static final int HEADER = 2;
 
     private final Int32Slice sketch;
     private final int rowsStart;
-    private final int[] row;
+    private final KernelInput input;
+    private final int rowLength;
     private final float[] centredQuery;
     private final double centringError;
+    private int[] starts = {};
 
     QuantizedVectors(Int32Slice sketch, float[] query) {
         this.sketch = sketch;
+        this.input = new KernelInput(sketch);
         this.rowsStart = query.length;
-        this.row = new int[HEADER + intsFor(query.length)];
+        this.rowLength = HEADER + intsFor(query.length);
         this.centredQuery = new float[4 * intsFor(query.length)];
         sketch.read(0, centredQuery, 0, query.length);
         for (int i = 0; i < query.length; i++) {
@@ -45,14 +51,23 @@ final class QuantizedVectors {
      * overflow makes the limit infinite.
      */
     boolean isSurelyBeyond(int slot, double pruningRadius) {
-        sketch.read(rowsStart + slot * row.length, row, 0, row.length);
+        int start = rowsStart + slot * rowLength;
         float limit = FloatVectors.maxComputedSquare(
-                pruningRadius + centringError + Float.intBitsToFloat(row[1]), centredQuery.length);
-        return Kernels.INSTANCE.squaredDistance(centredQuery, row, HEADER, Float.intBitsToFloat(row[0]), limit) > limit;
+                pruningRadius + centringError + sketch.getFloat(start + 1), centredQuery.length);
+        return Kernels.INSTANCE.squaredDistance(centredQuery, input, start + HEADER, sketch.getFloat(start), limit)
+                > limit;
     }
 
     int prefetch(int slot) {
-        return sketch.prefetch(rowsStart + slot * row.length, row.length);
+        return sketch.prefetch(rowsStart + slot * rowLength, rowLength);
+    }
+
+    int prefetch(int[] slots, int count) {
+        starts = count <= starts.length ? starts : new int[slots.length];
+        for (int i = 0; i < count; i++) {
+            starts[i] = rowsStart + slots[i] * rowLength;
+        }
+        return sketch.prefetch(starts, count, rowLength);
     }
 
     private static int intsFor(int length) {
@@ -66,29 +81,34 @@ final class QuantizedVectors {
             return;
         }
         float[] vector = new float[length];
-        double[] sums = new double[length];
-        for (int slot = 0; slot < store.size(); slot++) {
-            store.records().read(store.start(slot) + offset, vector, 0, length);
-            for (int i = 0; i < length; i++) {
-                sums[i] += vector[i];
-            }
-        }
-        float[] mean = new float[length];
-        for (int i = 0; i < length; i++) {
-            mean[i] = (float) (sums[i] / store.size());
-        }
+        float[] centre = centreOf(store, offset, length);
         int[] row = new int[HEADER + intsFor(length)];
         Int32Slice sketch = allocator.allocate(length + store.size() * row.length);
-        sketch.write(0, mean);
+        sketch.write(0, centre);
         double[] centred = new double[4 * intsFor(length)];
         for (int slot = 0; slot < store.size(); slot++) {
             store.records().read(store.start(slot) + offset, vector, 0, length);
             for (int i = 0; i < length; i++) {
-                centred[i] = (double) vector[i] - mean[i];
+                centred[i] = (double) vector[i] - centre[i];
             }
             encodeRow(centred, row);
             sketch.write(length + slot * row.length, row);
         }
+    }
+
+    /** The median of each component in a sample. Unlike a mean, no outlier can drag it away from all the other vectors. */
+    private static float[] centreOf(PointStore store, int offset, int length) {
+        float[] centre = new float[length];
+        float[] sample = new float[Math.min(store.size(), CENTRE_SAMPLE)];
+        for (int i = 0; i < length; i++) {
+            for (int drawn = 0; drawn < sample.length; drawn++) {
+                int slot = (int) ((long) drawn * store.size() / sample.length);
+                sample[drawn] = store.records().getFloat(store.start(slot) + offset + i);
+            }
+            Arrays.sort(sample);
+            centre[i] = sample[sample.length / 2];
+        }
+        return centre;
     }
 
     private static void encodeRow(double[] centred, int[] row) {

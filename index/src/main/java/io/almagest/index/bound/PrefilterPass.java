@@ -4,18 +4,27 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.Int16Prefilter;
+import io.almagest.index.kernel.Int4Prefilter;
 import io.almagest.index.pivot.SimplexTable;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the {@link Int16Prefilter} ahead of the simplex bound, for as long as that saves more time than it takes. It pays
+ * Runs the table's pre-filter ahead of the simplex bound, for as long as that saves more time than it takes. It pays
  * where most blocks have no survivor. For one thread.
  */
-final class Int16PrefilterPass {
-    private static final Int16Prefilter.Query[] NONE = {};
+final class PrefilterPass {
+    /** Returns a bit for each object of a block that may be within a radius. */
+    private interface Prefilter {
+        long within(int block, double radius);
+    }
+
     private static final long[] NO_SURVIVORS = {};
 
     /** The pre-filter runs while it has saved the cost of this many blocks. */
     private static final int MIN_SAVED_BLOCKS = 4;
+
+    /** The 4-bit pre-filter is quick only as a stream, so it needs this many blocks of a stride. */
+    private static final int MIN_INT4_BLOCKS = 12;
 
     /** The savings are capped, so that the choice adapts as the search moves from near blocks to far ones. */
     private static final int MAX_SAVED_BLOCKS = 32;
@@ -24,7 +33,9 @@ final class Int16PrefilterPass {
     private final float[] query;
     private final double nanosPerBlock;
     private final int worthMeasuring;
-    private Int16Prefilter.Query[] byLevel = NONE;
+
+    /** Made on first use. */
+    private @Nullable Prefilter prefilter;
 
     /** The time that the pre-filter has saved, net of its cost. While it is off, what it would have saved. */
     private double savedNanos;
@@ -38,28 +49,32 @@ final class Int16PrefilterPass {
     private long[] survivors = NO_SURVIVORS;
 
     /** @param query its apex, arranged in layers */
-    Int16PrefilterPass(SimplexTable table, float[] query, double distanceCost) {
+    PrefilterPass(SimplexTable table, float[] query, double distanceCost) {
         this.table = table;
         this.query = query;
-        this.nanosPerBlock = CostModel.int16PrefilterNanos(table.dimension());
+        this.nanosPerBlock = table.hasInt16Prefilter()
+                ? CostModel.int16PrefilterNanos(table.dimension())
+                : CostModel.int4PrefilterNanos(table.dimension());
         this.worthMeasuring = CostModel.survivorsWorthMeasuring(table.layerCount(), distanceCost);
     }
 
     /** Returns those of a group's blocks that may have an apex within the radius, which is in the table's units. */
-    long run(int groupNumber, long blocks, double radius, Int16PrefilterCache cache) {
-        if (savedNanos < MIN_SAVED_BLOCKS * nanosPerBlock) {
+    long run(int groupNumber, long blocks, double radius) {
+        if ((!table.hasInt16Prefilter() && Long.bitCount(blocks) < MIN_INT4_BLOCKS)
+                || savedNanos < MIN_SAVED_BLOCKS * nanosPerBlock) {
             return blocks;
         }
-        if (byLevel.length == 0) {
-            byLevel = new Int16Prefilter.Query[Int16Prefilter.LEVELS];
+        if (prefilter == null) {
+            float[] apex = table.withoutResiduals(query);
+            prefilter =
+                    table.hasInt16Prefilter() ? int16(apex) : new Int4Prefilter.Query(apex, table.prefilters())::within;
             survivors = new long[BLOCK];
         }
         int blocksSparedLayers = 0;
         long passed = 0;
         for (long rest = blocks; rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
-            int[] prefilter = cache.read(table, groupNumber * BLOCK + i);
-            survivors[i] = queryAt(Int16Prefilter.level(prefilter)).within(prefilter, radius);
+            survivors[i] = prefilter.within(groupNumber * BLOCK + i, radius);
             passed |= survivors[i] == 0 ? 0 : 1L << i;
             blocksSparedLayers += areWorthMeasuring(survivors[i]) ? 1 : 0;
         }
@@ -69,11 +84,16 @@ final class Int16PrefilterPass {
         return passed;
     }
 
-    private Int16Prefilter.Query queryAt(int level) {
-        if (byLevel[level] == null) {
-            byLevel[level] = new Int16Prefilter.Query(table.withoutResiduals(query), level);
-        }
-        return byLevel[level];
+    private Prefilter int16(float[] apex) {
+        Int16Prefilter.Query[] byLevel = new Int16Prefilter.Query[Int16Prefilter.LEVELS];
+        int size = Int16Prefilter.sizeInInts(apex.length);
+        return (block, radius) -> {
+            int level = Int16Prefilter.level(table.prefilters(), block * size);
+            if (byLevel[level] == null) {
+                byLevel[level] = new Int16Prefilter.Query(apex, level);
+            }
+            return byLevel[level].within(table.prefilters(), block * size, radius);
+        };
     }
 
     /** The objects of a block that passed the last {@link #run}, or 0 if the block was not in it. */
@@ -88,7 +108,7 @@ final class Int16PrefilterPass {
 
     /** Learns from a block that was bounded by this many layers, with no pre-filter. */
     void observe(int layers, boolean empty) {
-        double nanos = layers * CostModel.SIMPLEX_LAYER;
+        double nanos = CostModel.simplexLayersNanos(layers);
         nanosPerEmptyBlock = empty ? (nanosPerEmptyBlock + nanos) / 2 : nanosPerEmptyBlock;
         save((empty ? nanos : 0) - nanosPerBlock);
     }

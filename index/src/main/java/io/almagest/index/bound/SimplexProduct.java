@@ -1,0 +1,141 @@
+package io.almagest.index.bound;
+
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+import static io.almagest.index.kernel.ProductKernels.ROWS;
+
+import io.almagest.index.kernel.ExpandedSquare;
+import io.almagest.index.kernel.ProductKernels;
+import io.almagest.index.kernel.QuantizedBlock;
+import io.almagest.index.pivot.SimplexTable;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The simplex bound for many queries at once, as a matrix product. A block's layers are decoded once, and multiplied by the
+ * apexes of the queries that still have a survivor in it. So the deeper layers meet ever fewer queries. For one thread.
+ */
+public final class SimplexProduct {
+    /** The queries are tested after a layer only if that drops at least this share of them. */
+    private static final double MIN_DROPPED = 0.2;
+
+    /** Every layer is tested in one block of this many, to keep those shares current. */
+    private static final int TRIAL_INTERVAL = 16;
+
+    private final SimplexTable table;
+    private final List<SimplexPruner> queries;
+
+    // For each query: its coordinates, its residual at each layer, its length, and its radius in the table's units.
+    private final float[] rows;
+    private final float[] queryResiduals;
+    private final double[] lengths;
+    private final double[] radii;
+
+    // The current block: its decoded coordinates, with the last layer's residuals after them; half the squared length
+    // of the
+    // coordinates; and that with the residuals.
+    private final float[] panel;
+    private final float[] halfSquares = new float[BLOCK];
+    private final float[] wholeHalfSquares = new float[BLOCK];
+
+    private final float[] centres = new float[QuantizedBlock.MAX_COLUMNS];
+    private final float[] products;
+
+    // The queries that still have a survivor; and for each of those, its residual and its threshold at the current
+    // layer.
+    private final int[] alive;
+    private final float[] weights;
+    private final float[] thresholds;
+
+    /** For each layer, a moving average of the share of queries that its test dropped. */
+    private final double[] dropped;
+
+    private int blocks;
+
+    @SuppressWarnings("UnusedVariable")
+    private int prefetched;
+
+    /** The queries must be on one table. */
+    public SimplexProduct(List<SimplexPruner> queries) {
+        this.table = queries.get(0).table;
+        this.queries = queries;
+        this.rows = new float[queries.size() * table.dimension()];
+        this.queryResiduals = new float[queries.size() * table.layerCount()];
+        this.lengths = new double[queries.size()];
+        this.radii = new double[queries.size()];
+        for (int q = 0; q < queries.size(); q++) {
+            float[] layered = queries.get(q).query;
+            System.arraycopy(table.withoutResiduals(layered), 0, rows, q * table.dimension(), table.dimension());
+            for (int depth = 0; depth < table.layerCount(); depth++) {
+                queryResiduals[q * table.layerCount() + depth] =
+                        layered[SimplexTable.firstColumn(depth) + table.columns(depth) - 1];
+            }
+            lengths[q] = queries.get(q).length;
+        }
+        this.panel = new float[table.dimension() * BLOCK];
+        this.products = new float[queries.size() * BLOCK];
+        this.alive = new int[queries.size() + ROWS];
+        this.weights = new float[alive.length];
+        this.thresholds = new float[alive.length];
+        this.dropped = new double[table.layerCount()];
+    }
+
+    /** Sets a query's radius, as an ideal distance. Returns false if the product is of no use at that radius. */
+    public boolean setRadius(int query, double radius) {
+        radii[query] = queries.get(query).inTableUnits(radius);
+        return ExpandedSquare.isUsable(lengths[query], radii[query], table.dimension());
+    }
+
+    /** Clears from each query's candidates in a block those that are beyond its radius. */
+    public void boundObjects(int block, long[] candidates) {
+        int count = 0;
+        for (int q = 0; q < queries.size(); q++) {
+            alive[count] = q;
+            count += candidates[q] == 0 ? 0 : 1;
+        }
+        boolean trial = blocks++ % TRIAL_INTERVAL == 0;
+        Arrays.fill(halfSquares, 0);
+        for (int depth = 0, multiplied = 0, decoded = 0; depth < table.layerCount() && count > 0; depth++) {
+            int start = table.start(block, depth);
+            prefetched |= table.prefetch(block, depth);
+            ProductKernels.INSTANCE.decode(table.layers(), start, table.columns(depth), panel, decoded, centres);
+            decoded += table.columns(depth) - 1;
+            if (trial || dropped[depth] >= MIN_DROPPED || depth + 1 == table.layerCount()) {
+                int filled = (count + ROWS - 1) / ROWS * ROWS;
+                Arrays.fill(alive, count, filled, alive[count - 1]);
+                ProductKernels.INSTANCE.multiply(
+                        panel, multiplied, decoded, rows, table.dimension(), alive, filled, products);
+                ProductKernels.INSTANCE.addHalfSquares(panel, multiplied, decoded, halfSquares, halfSquares);
+                ProductKernels.INSTANCE.addHalfSquares(panel, decoded, decoded + 1, halfSquares, wholeHalfSquares);
+                multiplied = decoded;
+                int left = test(depth, decoded, QuantizedBlock.slack(table.layers(), start), count, candidates);
+                dropped[depth] += (1 - (double) left / count - dropped[depth]) / 4;
+                count = left;
+            }
+        }
+    }
+
+    /** Drops the queries that have no survivor at this depth, and returns how many are left. */
+    private int test(int depth, int residuals, float slack, int count, long[] candidates) {
+        int layers = table.layerCount();
+        int dimension = table.dimension();
+        for (int j = 0; j < count; j++) {
+            weights[j] = queryResiduals[alive[j] * layers + depth];
+            thresholds[j] = ExpandedSquare.threshold(lengths[alive[j]], radii[alive[j]] + slack, dimension);
+        }
+        int left = 0;
+        for (int first = 0; first < count; first += ROWS) {
+            int any = ProductKernels.INSTANCE.anyAtLeast(
+                    products, alive, first, weights, panel, residuals, wholeHalfSquares, thresholds);
+            for (int j = first; j < Math.min(first + ROWS, count); j++, any >>= 1) {
+                int q = alive[j];
+                candidates[q] &= depth + 1 == layers && (any & 1) != 0
+                        ? ProductKernels.INSTANCE.atLeast(
+                                products, q, weights[j], panel, residuals, wholeHalfSquares, thresholds[j])
+                        : -(any & 1);
+                alive[left] = q;
+                left += any & 1;
+            }
+        }
+        return left;
+    }
+}
