@@ -7,8 +7,10 @@ import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.RangeCollector;
 import io.almagest.index.search.SearchCounts;
+import io.almagest.index.search.TiledSearch;
 import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
+import io.almagest.index.term.Condition;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,6 +20,7 @@ import java.util.Random;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -168,6 +171,46 @@ class CandidateSourceTest {
         Fixture fixture = assertEqualsScan("euclidean", values, 3000);
 
         assertPrunes(fixture, values.get(), new TopKCollector(10), "k-d tree");
+    }
+
+    @Test
+    void aPlaceFarFromAllTheDataReadsFewLeaves() {
+        Fixture fixture = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(20_000, 2, random), 2);
+
+        assertPrunes(fixture, Fixture.vector(10, 10), new TopKCollector(10), "k-d tree");
+    }
+
+    @Test
+    void aFewMatchesAreScannedAndAWideRangeIsCountedByPivots() {
+        Supplier<Datum> values = texts(10, "abcdefghij");
+        Fixture fixture = Fixture.indexed(
+                Fixture.space("levenshtein"),
+                Stream.generate(values).limit(20_000).toList(),
+                8);
+        assertThat(fixture.members(values.get(), 20, new ArrayList<>()).includedObjects())
+                .isEqualTo(20_000);
+
+        fixture.condition = new Condition.IdIn(
+                IntStream.range(0, 300).mapToObj(Integer::toString).collect(Collectors.toSet()));
+
+        assertThat(fixture.search(values.get(), PruningOptions.AUTO, new TopKCollector(10))
+                        .dropped())
+                .containsOnlyKeys("filter");
+    }
+
+    @Test
+    void aSearchOfLongTextsCanPauseAfterEachDistance() {
+        Supplier<Datum> values = () -> new Datum.Text(
+                random.ints(400, 'a', 'z').mapToObj(Character::toString).collect(Collectors.joining()));
+        Fixture fixture = Fixture.indexed(
+                Fixture.space("levenshtein"), Stream.generate(values).limit(200).toList(), 2);
+        List<Long> seen = new ArrayList<>();
+
+        TiledSearch.run(
+                List.of(fixture.pausable(values.get(), new TopKCollector(3), distances -> seen.add(distances))),
+                () -> false);
+
+        assertThat(seen).containsAll(LongStream.range(0, 100).boxed().toList());
     }
 
     @Test

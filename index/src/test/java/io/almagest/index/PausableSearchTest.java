@@ -93,9 +93,9 @@ class PausableSearchTest {
 
     @Test
     void tilesAreOfEqualSizeAndKeepEveryThreadBusy() {
-        List<Integer> batch = IntStream.range(0, 300).boxed().toList();
+        List<Integer> batch = IntStream.range(0, 600).boxed().toList();
 
-        assertThat(TiledSearch.split(batch, 2)).extracting(List::size).containsExactly(100, 100, 100);
+        assertThat(TiledSearch.split(batch, 2)).extracting(List::size).containsExactly(200, 200, 200);
         assertThat(TiledSearch.split(batch.subList(0, 3), 2)).containsExactly(List.of(0), List.of(1, 2));
         assertThat(TiledSearch.split(batch.subList(0, 1), 2)).containsExactly(List.of(0));
     }

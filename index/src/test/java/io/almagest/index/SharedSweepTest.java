@@ -4,10 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.pivot.PivotSelection;
+import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.search.IndexQuery;
+import io.almagest.index.search.IndexSearcher;
+import io.almagest.index.search.Neighbour;
+import io.almagest.index.search.PausableSearch;
 import io.almagest.index.search.SearchCounts;
+import io.almagest.index.search.TiledSearch;
 import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.Point;
+import io.almagest.index.space.Space;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -74,6 +85,74 @@ class SharedSweepTest {
         IntStream.range(0, queries.size())
                 .forEach(i -> assertThat(nearest.get(i).hits())
                         .isEqualTo(noise.knn(queries.get(i), 1, PruningOptions.by(Bound.NONE))));
+    }
+
+    /** They are too few for a product. */
+    @Test
+    void twoQueriesKeepTheirOwnPrefilters() {
+        Fixture noise = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(20_000, 30, random), 36);
+        List<Datum> queries = Shape.UNIFORM.sample(2, 30, random);
+
+        assertThat(noise.searchAll(queries, List.of(new TopKCollector(3), new TopKCollector(3))))
+                .containsExactlyElementsOf(queries.stream()
+                        .map(query -> noise.search(query, PruningOptions.AUTO, new TopKCollector(3)))
+                        .toList());
+    }
+
+    @Test
+    void aTileMayHoldQueriesOnDifferentSnapshots() {
+        Fixture fixture = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(6000, 30, random), 36);
+        List<PausableSearch> tile = new ArrayList<>();
+        List<TopKCollector> found = new ArrayList<>();
+        List<List<Neighbour>> expected = new ArrayList<>();
+        for (int queries : new int[] {1, 7, 4}) {
+            IndexSearcher snapshot = fixture.searcher();
+            for (Datum query : Shape.UNIFORM.sample(queries, 30, random)) {
+                found.add(new TopKCollector(3));
+                expected.add(fixture.scan(query).subList(0, 3));
+                tile.add(new PausableSearch(
+                        () -> snapshot,
+                        () -> new IndexQuery(fixture.space.point(query), PruningOptions.AUTO),
+                        found.get(tile.size()),
+                        PausableSearch.Gate.OPEN));
+            }
+            fixture.write(Fixture.named(Shape.UNIFORM.sample(3000, 30, random)), List.of());
+            fixture.index.forceMerge();
+        }
+
+        TiledSearch.run(tile, () -> false);
+
+        assertThat(found.stream().map(TopKCollector::hits)).isEqualTo(expected);
+    }
+
+    /** The first axes of their simplex hold nearly as much of the variance as any axes can. */
+    @Test
+    void theDefaultPivotsPutTheWidestAxesFirst() {
+        Space space = Fixture.space("euclidean");
+        List<Datum> sample = Stream.generate(() -> Fixture.vector(IntStream.range(0, 200)
+                        .mapToDouble(c -> random.nextGaussian() * Math.pow(0.98, c))
+                        .toArray()))
+                .limit(3000)
+                .toList();
+        PivotSet pivots = new PivotSet(space, 1, PivotSelection.DEFAULT.choose(space, sample, 64, 1));
+        double[] variances = new double[63];
+        for (Datum value : sample) {
+            Point point = space.point(value);
+            double[] apex = pivots.basis()
+                    .place(pivots.distancesFrom(point), pivots.roundingFrom(point))
+                    .coordinates();
+            Arrays.setAll(
+                    variances,
+                    axis -> variances[axis]
+                            + Math.pow(apex[axis] * pivots.basis().unit(), 2) / sample.size());
+        }
+
+        for (int axes : new int[] {15, 63}) {
+            double most = IntStream.range(0, axes)
+                    .mapToDouble(c -> Math.pow(0.98, 2 * c))
+                    .sum();
+            assertThat(Arrays.stream(variances, 0, axes).sum()).isGreaterThan(0.98 * most);
+        }
     }
 
     /** More queries than one panel holds, and more coordinates than one pass multiplies. */

@@ -230,7 +230,7 @@ class EveryDistanceTest extends SharedCluster {
 
         assertThat(Run.of(server, "search", "words", "--query", "sitten", "--radius", 1, "--explain")
                         .succeeded())
-                .contains("{\"text\":\"kitten\"}", "dropped by triangle");
+                .contains("{\"text\":\"kitten\"}", "dropped by q-grams");
         assertThat(Run.of(server, "search", "words", "--query", "sitten", "--radius", 1, "--ids-only")
                         .succeeded())
                 .isEqualTo("0\n1\n");

@@ -62,7 +62,8 @@ final class PreparedQueries {
         for (int number = firstQuery, bytes = 0; number < end && bytes < MAX_BYTES_PER_SUB_BATCH; number++) {
             Threads.checkCancelled();
             Query.Builder query = Query.newBuilder().setValue(values.get(number));
-            if (usesPivots()) {
+            if (usesPivots()
+                    && !(spec.pruning().bound() == Bound.AUTO && route.space().prefersCandidateSource())) {
                 for (double distance : requireNonNull(pivots).distancesFrom(points.get(number))) {
                     query.addPivotDistances(distance);
                 }

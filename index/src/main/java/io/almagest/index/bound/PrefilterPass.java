@@ -58,12 +58,14 @@ final class PrefilterPass {
         this.worthMeasuring = CostModel.survivorsWorthMeasuring(table.layerCount(), distanceCost);
     }
 
+    /** Whether it is worth running on these blocks of a stride. */
+    boolean pays(long blocks) {
+        return savedNanos >= MIN_SAVED_BLOCKS * nanosPerBlock
+                && (table.hasInt16Prefilter() || Long.bitCount(blocks) >= MIN_INT4_BLOCKS);
+    }
+
     /** Returns those of a group's blocks that may have an apex within the radius, which is in the table's units. */
     long run(int groupNumber, long blocks, double radius) {
-        if ((!table.hasInt16Prefilter() && Long.bitCount(blocks) < MIN_INT4_BLOCKS)
-                || savedNanos < MIN_SAVED_BLOCKS * nanosPerBlock) {
-            return blocks;
-        }
         if (prefilter == null) {
             float[] apex = table.withoutResiduals(query);
             prefilter =

@@ -15,7 +15,7 @@ import java.util.List;
  * apexes of the queries that still have a survivor in it. So the deeper layers meet ever fewer queries. For one thread.
  */
 public final class SimplexProduct {
-    /** The queries are tested after a layer only if that drops at least this share of them. */
+    /** The queries are tested before the last layer only if that drops at least this share of them. */
     private static final double MIN_DROPPED = 0.2;
 
     /** Every layer is tested in one block of this many, to keep those shares current. */
@@ -30,9 +30,8 @@ public final class SimplexProduct {
     private final double[] lengths;
     private final double[] radii;
 
-    // The current block: its decoded coordinates, with the last layer's residuals after them; half the squared length
-    // of the
-    // coordinates; and that with the residuals.
+    // The current block: its coordinates so far, and then their residuals; and half its squares, without and with
+    // those.
     private final float[] panel;
     private final float[] halfSquares = new float[BLOCK];
     private final float[] wholeHalfSquares = new float[BLOCK];
@@ -40,8 +39,7 @@ public final class SimplexProduct {
     private final float[] centres = new float[QuantizedBlock.MAX_COLUMNS];
     private final float[] products;
 
-    // The queries that still have a survivor; and for each of those, its residual and its threshold at the current
-    // layer.
+    // The queries that still have a survivor, with their residuals and thresholds at the current layer.
     private final int[] alive;
     private final float[] weights;
     private final float[] thresholds;
@@ -50,6 +48,8 @@ public final class SimplexProduct {
     private final double[] dropped;
 
     private int blocks;
+    private long layersRead;
+    private int prefetchedLayers;
 
     @SuppressWarnings("UnusedVariable")
     private int prefetched;
@@ -85,6 +85,14 @@ public final class SimplexProduct {
         return ExpandedSquare.isUsable(lengths[query], radii[query], table.dimension());
     }
 
+    /** Prefetches, of some blocks of a group, as many layers as are usually read. */
+    public void prefetch(int group, long blocksOfGroup) {
+        prefetchedLayers = blocks == 0 ? 0 : (int) (layersRead / blocks);
+        for (int depth = 0; depth < prefetchedLayers; depth++) {
+            prefetched |= table.prefetch(group, blocksOfGroup, depth);
+        }
+    }
+
     /** Clears from each query's candidates in a block those that are beyond its radius. */
     public void boundObjects(int block, long[] candidates) {
         int count = 0;
@@ -96,7 +104,8 @@ public final class SimplexProduct {
         Arrays.fill(halfSquares, 0);
         for (int depth = 0, multiplied = 0, decoded = 0; depth < table.layerCount() && count > 0; depth++) {
             int start = table.start(block, depth);
-            prefetched |= table.prefetch(block, depth);
+            prefetched |= depth < prefetchedLayers ? 0 : table.prefetch(block, depth);
+            layersRead++;
             ProductKernels.INSTANCE.decode(table.layers(), start, table.columns(depth), panel, decoded, centres);
             decoded += table.columns(depth) - 1;
             if (trial || dropped[depth] >= MIN_DROPPED || depth + 1 == table.layerCount()) {

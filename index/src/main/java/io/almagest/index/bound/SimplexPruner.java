@@ -90,7 +90,7 @@ public final class SimplexPruner implements BlockPruner {
 
     @Override
     public long pruneBlocksCoarsely(int group, long blocks, double radius) {
-        return prefilter.run(group, blocks, inTableUnits(radius));
+        return prefilter.pays(blocks) ? prefilter.run(group, blocks, inTableUnits(radius)) : blocks;
     }
 
     @Override

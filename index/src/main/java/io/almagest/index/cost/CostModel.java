@@ -49,6 +49,12 @@ public final class CostModel {
     /** Counting one token of a query in a chunk of an inverted index. */
     public static final double TOKEN_IN_CHUNK = 40;
 
+    /** Reading one object's overlaps out of their counters, and bounding it by them. */
+    public static final double OVERLAP_BOUND = 25;
+
+    /** Searching a k-d tree, for each point that is nearer than the last hit. */
+    public static final double TREE_NEIGHBOUR = 30;
+
     /** Finding a bucket of a hash table, and fetching its first slot. */
     public static final double HASH_PROBE = 40;
 

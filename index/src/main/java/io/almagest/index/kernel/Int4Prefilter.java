@@ -120,15 +120,19 @@ public final class Int4Prefilter {
         return start(dimension, 2 * blocks);
     }
 
-    /** Quantizes points whose coordinates are at most 1. Each may be its {@code errors} entry from its true position. */
-    public static void write(float[][] points, double[] errors, Int32Slice section) {
+    /**
+     * Quantizes points whose coordinates are at most 1. Each may be its {@code errors} entry from its true position.
+     *
+     * @param usual how many points come before the outliers, and so decide the steps
+     */
+    public static void write(float[][] points, double[] errors, int usual, Int32Slice section) {
         int dimension = points[0].length;
         float[] centres = new float[dimension];
         float[] steps = new float[dimension];
-        float[] sample = new float[Math.min(SAMPLE, points.length)];
+        float[] sample = new float[Math.min(SAMPLE, usual)];
         for (int c = 0; c < dimension; c++) {
             for (int i = 0; i < sample.length; i++) {
-                sample[i] = points[(int) ((long) i * points.length / sample.length)][c];
+                sample[i] = points[(int) ((long) i * usual / sample.length)][c];
             }
             Arrays.sort(sample);
             // The wider quantiles serve a coordinate that has long tails, or is mostly constant.

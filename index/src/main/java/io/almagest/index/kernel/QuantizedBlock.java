@@ -1,9 +1,9 @@
 package io.almagest.index.kernel;
 
 /**
- * One layer of a block's simplex coordinates, quantized to 8 bits in one array of ints: for each of 64 objects, up to
+ * One layer of a block's simplex coordinates, quantized to 8 bits in a run of ints: for each of 64 objects, up to
  * 31 coordinates and then a residual, the length of the coordinates that later layers hold. An object's value in a
- * column is the column's centre plus an offset in {@link Int8Quantizer}. The array holds each object's squared
+ * column is the column's centre plus an offset in {@link Int8Quantizer}. The run holds each object's squared
  * offset over the coordinates, the quantization step, the {@link #slack}, the centres padded to whole vectors, and the offsets.
  *
  * <p>With y the query minus the centres and x an object's offsets, the kernels compute |y − x|² as |y|² + |x|² − 2y·x,

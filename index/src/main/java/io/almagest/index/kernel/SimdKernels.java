@@ -14,7 +14,7 @@ import jdk.incubator.vector.VectorOperators;
 
 /** The kernels on the Vector API. */
 final class SimdKernels implements Kernels {
-    /** The components summed between two checks of the limit, each of which costs a reduction across the lanes. */
+    /** The floats, or ints of codes, summed between two checks of the limit, each of which costs a reduction across the lanes. */
     private static final int LIMIT_CHECK_INTERVAL = 128;
 
     @Override
@@ -59,10 +59,10 @@ final class SimdKernels implements Kernels {
         int ints = query.length / 4;
         FloatVector minusStep = FloatVector.broadcast(FLOATS, -step);
         float sum = 0;
-        for (int i = 0; i < ints && sum <= limit; i += LIMIT_CHECK_INTERVAL / 2) {
+        for (int i = 0; i < ints && sum <= limit; i += LIMIT_CHECK_INTERVAL) {
             FloatVector even = FloatVector.zero(FLOATS);
             FloatVector odd = FloatVector.zero(FLOATS);
-            for (int j = i; j < Math.min(ints, i + LIMIT_CHECK_INTERVAL / 2); j += LANES) {
+            for (int j = i; j < Math.min(ints, i + LIMIT_CHECK_INTERVAL); j += LANES) {
                 IntVector packed = VectorLoads.ints(source, offset + j);
                 FloatVector d0 = ((FloatVector) packed.lanewise(LSHL, 24).convert(I2F, 0))
                         .fma(minusStep, FloatVector.fromArray(FLOATS, query, j));

@@ -101,7 +101,7 @@ public final class OverlapCounter {
 
     /** Counts enough further tokens to be worth a test of the objects against this overlap. */
     void countMore(int overlap) {
-        // An object may lack the spare tokens, and lacks at least every second rare one.
+        // An object may lack the spare tokens. Most lack over half of the rarer ones, so twice as many rule them out.
         int spare = starts.length - overlap;
         int end = Math.max(2 * counted, 2 * spare + ADDENDS);
         end = 3 * end > 2 * starts.length ? starts.length : end;
@@ -160,7 +160,7 @@ public final class OverlapCounter {
         counters.keepAtLeast(low, best);
     }
 
-    /** A bit for each of the 32 objects in a word of the chunk that may be within the radius. None is below this size. */
+    /** A bit for each of the 32 objects in a word of the chunk that may be within the radius. None is below {@code leastSize}. */
     int within(int word, int leastSize, double radius) {
         int overlap = requiredOverlap(leastSize, radius);
         return overlap > starts.length ? 0 : counters.atLeast(word, overlap - uncounted());

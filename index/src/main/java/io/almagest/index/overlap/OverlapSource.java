@@ -3,6 +3,7 @@ package io.almagest.index.overlap;
 import static io.almagest.index.kernel.BitKernels.WORDS;
 import static io.almagest.index.overlap.OverlapCounter.CHUNK;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.BitSlicedCounters;
 import io.almagest.index.space.CandidateSource;
 import java.util.Arrays;
@@ -23,6 +24,8 @@ public final class OverlapSource implements CandidateSource {
     /** How much farther each round reaches than the last. */
     private static final double BAND_GROWTH = 1.3;
 
+    private static final int TYPICAL_ROUNDS = 6;
+
     /**
      * What a space knows of one query.
      *
@@ -38,7 +41,7 @@ public final class OverlapSource implements CandidateSource {
     private final OverlapCounter[] counters;
     private final int chunks;
 
-    // Earlier rounds have offered the bounds up to the first, and this one offers those up to the second.
+    // This round offers the objects whose bounds are above offeredUpTo, and at most band.
     private double offeredUpTo = Double.NEGATIVE_INFINITY;
     private double band = Double.NaN;
 
@@ -65,6 +68,16 @@ public final class OverlapSource implements CandidateSource {
     @Override
     public String label() {
         return label;
+    }
+
+    /** The fewer objects pass a filter, the wider a kNN search's radius stays, and the more are bounded one by one. */
+    @Override
+    public double cost(int k, double share) {
+        boolean inRounds = k > 0 && query.firstBand() < Double.POSITIVE_INFINITY;
+        double tokens = Arrays.stream(counters).mapToInt(OverlapCounter::tokens).sum();
+        double bounded = k == 0 ? 0 : Math.min(order.count(), (inRounds ? 200.0 : 10.0) * k / share);
+        return (inRounds ? TYPICAL_ROUNDS : 1) * CostModel.overlapNanos(order.count(), tokens)
+                + bounded * CostModel.OVERLAP_BOUND;
     }
 
     @Override
@@ -162,23 +175,26 @@ public final class OverlapSource implements CandidateSource {
         }
     }
 
-    /** Bounds survivors one by one, under the radius as it is by now, until about a word's worth has been offered. */
+    /** Bounds survivors one by one, under the radius as it is by now, until a step's worth has been offered. */
     private void offerSurvivors(Sink sink) {
-        for (int offered = 0; offered < Integer.SIZE && skipEmptyWords(); word++) {
+        int budget = sink.distanceCost() < CostModel.EXPENSIVE_DISTANCE ? Integer.SIZE : 1;
+        while (budget > 0 && skipEmptyWords()) {
             double limit = Math.min(band, sink.radius());
             int bits = survivors[word];
             int leastSize = order.size(firstRank + word * Integer.SIZE);
             for (OverlapCounter counter : counters) {
                 bits &= counter.within(word, leastSize, limit);
             }
-            for (; bits != 0; bits &= bits - 1) {
+            for (; bits != 0 && budget > 0; bits &= bits - 1) {
                 int offset = word * Integer.SIZE + Integer.numberOfTrailingZeros(bits);
                 double least = leastDistance(offset);
                 if (least > offeredUpTo && least <= limit) {
                     sink.offer(order.slot(firstRank + offset), least);
-                    offered++;
+                    budget--;
                 }
             }
+            survivors[word] = bits;
+            word += bits == 0 ? 1 : 0;
         }
     }
 

@@ -35,7 +35,10 @@ public interface BoundTable {
             return Optional.empty();
         }
 
-        /** Allocates and fills its sections. For each slot, {@code order} gives the position at which its object was added. */
-        void write(int[] order, SectionAllocator allocator);
+        /**
+         * Allocates and fills its sections. For each slot, {@code order} gives the position at which its object was added. The
+         * first {@code usual} slots hold no outlier.
+         */
+        void write(int[] order, int usual, SectionAllocator allocator);
     }
 }

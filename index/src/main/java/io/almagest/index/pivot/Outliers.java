@@ -1,11 +1,12 @@
 package io.almagest.index.pivot;
 
 import java.util.Arrays;
+import java.util.SplittableRandom;
 
 /**
  * Tells which of some objects are out of all proportion to the rest, such as rows with a missing-value code. Each is
  * described by its <em>remoteness</em>, a distance from the bulk of the data, and by its absolute error. The yardstick for both
- * is the upper quartile, so at most a quarter are outliers by either.
+ * is the upper quartile, so at most about a quarter are outliers by either.
  */
 final class Outliers {
     /** A greater error than this many times the usual is an outlier's, unless it is negligible anyway. */
@@ -32,7 +33,8 @@ final class Outliers {
 
     private static double upperQuartile(double[] values) {
         double[] sample = new double[Math.min(SAMPLE, values.length)];
-        Arrays.setAll(sample, i -> values[(int) ((long) i * values.length / sample.length)]);
+        SplittableRandom random = new SplittableRandom(0);
+        Arrays.setAll(sample, i -> values[values.length == sample.length ? i : random.nextInt(values.length)]);
         Arrays.sort(sample);
         return sample[sample.length * 3 / 4];
     }

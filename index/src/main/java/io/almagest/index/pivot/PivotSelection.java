@@ -49,11 +49,13 @@ public enum PivotSelection {
                     new IncrementalSelection(space, points.subList(0, used), candidates, random).choose(count));
         }
         List<Datum> chosen = pick(shuffled, firstDistinct(space, points, count));
-        int used = (int) Math.min(points.size(), budget / KMeans.ROUNDS / count);
+        int used = (int) Math.min(points.size(), 2 * budget / (KMeans.ROUNDS + PrincipalAxes.PASSES) / count);
         if (this == RANDOM || used < Math.min(points.size(), 2 * count)) {
             return chosen;
         }
-        List<Datum> means = KMeans.refine(space, shuffled.subList(0, used), points.subList(0, used), chosen);
+        List<Datum> values = shuffled.subList(0, used);
+        List<Datum> means =
+                PrincipalAxes.align(space, values, KMeans.refine(space, values, points.subList(0, used), chosen));
         return pick(means, firstDistinct(space, means.stream().map(space::point).toList(), count));
     }
 

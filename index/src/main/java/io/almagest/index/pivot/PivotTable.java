@@ -142,6 +142,7 @@ public final class PivotTable {
         return size;
     }
 
+    /** The blocks that it covers, which may be fewer than the segment's. */
     int blockCount() {
         return centres.count() / pivots.size();
     }

@@ -76,12 +76,15 @@ public final class SimplexBasis {
         this.axesNorm = norm(axisNorms);
 
         double spacing = squaredSpacing(squares);
-        // By the sums in place, for a point that is as far out on each axis as a typical pivot.
+        // What place() gives as the altitude's squared error, for a point as far out on each axis as a typical pivot.
         this.hasAltitude = 4 * (1 + axes.length) * pivotSquareError <= square(MAX_ALTITUDE_ERROR) * spacing;
-        this.precise = gramError <= spacing;
+        this.precise = gramError <= spacing && (axes.length > 0 || largest == 0);
     }
 
-    /** Bounds the error of a squared distance up to {@code square}: the space's own, plus that of a few sums over the pivots. */
+    /**
+     * Bounds the error of a squared distance up to {@code square}: the space's own, plus that of a few sums over the pivots. There
+     * is no cross term, since a space's absolute error bounds the root of a square's.
+     */
     private double squareError(double square, Rounding rounding) {
         return (4 * rounding.relative() + 8 * (rowMeans.length + 8) * Rounding.DOUBLE_UNIT) * square
                 + 2 * square(rounding.absolute() / unit)
@@ -121,7 +124,8 @@ public final class SimplexBasis {
 
     /**
      * The norm of V(G + gI)Vᵀ − (Λ + gI), measured so that nothing rests on the solver's accuracy. The true Gram matrix is at
-     * most G + gI. So if this is at most g/2, with as much again for its own rounding, the map lengthens nothing.
+     * most G + gI. So the map lengthens nothing if this is at most g. Half of that is kept back for this sum's own
+     * rounding, since g already allows eight times what sums over the pivots can lose.
      */
     private static double residual(List<Eigenpair> pairs, double[][] gram, double gramError) {
         double squares = 0;

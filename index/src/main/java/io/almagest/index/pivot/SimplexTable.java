@@ -156,6 +156,19 @@ public final class SimplexTable implements BoundTable {
         return layers.prefetch(start(block, layer), QuantizedBlock.sizeInInts(columns(layer)));
     }
 
+    /** Prefetches one layer of some blocks of a group. Memory delivers a long run several times as fast as one block's layer. */
+    public int prefetch(int group, long blocksOfGroup, int layer) {
+        int seen = 0;
+        for (long rest = blocksOfGroup; rest != 0; ) {
+            int first = Long.numberOfTrailingZeros(rest);
+            int run = Long.numberOfTrailingZeros(~(rest >>> first));
+            seen |= layers.prefetch(
+                    start(group * BLOCK + first, layer), run * QuantizedBlock.sizeInInts(columns(layer)));
+            rest &= rest + Long.lowestOneBit(rest);
+        }
+        return seen;
+    }
+
     /** The boxes of a group's blocks. Each holds its objects' true apexes, whatever was rounded. */
     public float[] blockBoxes(int group) {
         return blockBoxes[group];

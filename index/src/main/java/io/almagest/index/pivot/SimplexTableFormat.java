@@ -55,12 +55,12 @@ final class SimplexTableFormat implements BoundTable.Format {
         }
 
         @Override
-        public void write(int[] order, SectionAllocator allocator) {
+        public void write(int[] order, int usual, SectionAllocator allocator) {
             double unit = apexes.unify(order);
             double[] errorsInUnits = Arrays.stream(order)
                     .mapToDouble(object -> errors[object] / unit)
                     .toArray();
-            new SimplexTableWriter(apexes.inOrder(order), errorsInUnits).write(unit, allocator);
+            new SimplexTableWriter(apexes.inOrder(order), errorsInUnits).write(unit, usual, allocator);
         }
     }
 }

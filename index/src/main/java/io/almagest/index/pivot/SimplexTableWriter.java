@@ -32,7 +32,7 @@ final class SimplexTableWriter {
         this.firstColumns = SimplexTable.columns(dimension, 0);
     }
 
-    void write(double unit, SectionAllocator allocator) {
+    void write(double unit, int usual, SectionAllocator allocator) {
         int blocks = PivotTable.blocksOf(apexes.length);
         int layerCount = SimplexTable.layerCount(dimension);
         allocator.allocate(2).putDouble(0, unit);
@@ -44,7 +44,7 @@ final class SimplexTableWriter {
         Int32Slice blockBoxes = allocator.allocate(PivotTable.groupsOf(blocks) * 2 * firstColumns * BLOCK);
         Int32Slice groupBoxes = allocator.allocate(PivotTable.superGroupsOf(blocks) * 2 * firstColumns * BLOCK);
         if (!SimplexTable.hasInt16Prefilter(dimension)) {
-            Int4Prefilter.write(apexes, errors, prefilters);
+            Int4Prefilter.write(apexes, errors, usual, prefilters);
         }
         double[][] objects = new double[BLOCK][];
         for (int block = 0; block < blocks; block++) {

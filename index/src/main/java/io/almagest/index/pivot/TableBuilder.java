@@ -12,8 +12,8 @@ import java.util.stream.IntStream;
  * Builds a segment's tables: collects each object's distances to the pivots, then arranges the objects into blocks. For one
  * thread.
  *
- * <p>{@link Outliers} would widen the boxes and coarsen the quantization of every block that held one, so they get the last
- * blocks to themselves. The extreme ones would set the unit or the error allowance of the whole table. They are left out of
+ * <p>{@link Outliers} would widen the boxes and coarsen the quantization of every block that held one, so they come
+ * last, together. The extreme ones would set the unit or the error allowance of the whole table. They are left out of
  * it, in the last slots of the segment, and a search scans them.
  */
 public final class TableBuilder {
@@ -67,7 +67,7 @@ public final class TableBuilder {
 
     /**
      * Adds an object that another table has already measured against the same pivots. It takes that table's errors, since
-     * only in Hilbert spaces, whose tables are never copied, do points have errors of their own.
+     * only in Hilbert spaces, whose tables are never copied, do the errors differ from point to point.
      */
     public void copy(PivotTable table, int slot) {
         distances.add(table.row(slot), table.unit());
@@ -94,7 +94,7 @@ public final class TableBuilder {
                 .orElseGet(() -> BlockLayout.arrange(distances.rows, pivots.size(), tabled, usual.length));
         Rounding rounding = new Rounding(relativeError, greatest(entryErrors, order) + 2 * unit * Float.MIN_VALUE);
         PivotTable.write(distances.inOrder(order), unit, rounding, greatest(objectErrors, order), allocator);
-        boundTables.forEach(table -> table.write(order, allocator));
+        boundTables.forEach(table -> table.write(order, usual.length, allocator));
         return concat(order, objects(object -> outliers.exceeds(object, EXTREME)));
     }
 

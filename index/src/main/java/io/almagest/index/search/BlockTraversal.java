@@ -4,6 +4,7 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.bound.BlockPruner;
+import io.almagest.index.bound.SimplexPruner;
 import io.almagest.index.cost.CostModel;
 
 /**
@@ -13,16 +14,14 @@ import io.almagest.index.cost.CostModel;
  * measured, each time that the number of visited blocks has doubled. The more a distance costs, the longer this lasts.
  * For one thread.
  */
-final class BlockTraversal implements SharedSweep.Member {
+final class BlockTraversal {
     /** Deferral lasts for this many times {@link CostModel#blocksBeforeFirstRadius} blocks. */
     private static final int DEFERRAL_FACTOR = 16;
 
     /** The best-first phase visits at least this many blocks. */
     private static final int MIN_BEST_FIRST_BLOCKS = 24;
 
-    // A query joins a shared sweep if at least one block in so many is still to be visited. Long vectors have deep
-    // tables,
-    // which are worth sharing sooner.
+    // A query joins a shared sweep if at least one block in so many is left. Long vectors are worth sharing sooner.
     private static final int SHARED_SWEEP_DENSITY = 3;
     private static final int DEEP_SHARED_SWEEP_DENSITY = 12;
 
@@ -40,22 +39,16 @@ final class BlockTraversal implements SharedSweep.Member {
     private final long blocks;
 
     // Both count visited blocks, and are 0 in a range search, which defers nothing.
-    private final long deferUntil;
+    private long deferUntil;
     private long measureAt;
 
     /** The best-first phase lasts until this many blocks have been visited. It is -1 once that phase has visited its last. */
     private long bestFirstUntil;
 
+    private boolean probed;
     private int blocksToSweep;
 
-    /** Those blocks of the stride being swept that are still to be visited, as bits of the frontier's group. */
-    private long unvisited;
-
-    /** Those of them that a {@link SharedSweep} has tested, and the objects that it has left in each. */
-    private long tested;
-
-    private final long[] shortlists = new long[Frontier.STRIDE];
-    private final long[] bounded = new long[Frontier.STRIDE];
+    private final Stride stride = new Stride();
 
     BlockTraversal(
             SegmentSearch[] segments,
@@ -127,68 +120,45 @@ final class BlockTraversal implements SharedSweep.Member {
         if (verifier.measureWithinQuota()) {
             return true;
         }
-        if (unvisited != 0) {
-            visit(frontier.group() * BLOCK + Long.numberOfTrailingZeros(unvisited));
-            unvisited &= unvisited - 1;
-            return true;
+        if (stride.unvisited == 0) {
+            stride.reset(frontier.takeStride(end, radius.outer()));
+            if (stride.unvisited == 0) {
+                return false;
+            }
         }
-        if (!takeStride(end)) {
-            return false;
+        int first = frontier.group() * BLOCK;
+        if (stride.needsPrefilter) {
+            stride.needsPrefilter = false;
+            prefilter(SegmentSearch.segmentOfBlock(first, segments), first);
         }
-        if (!segment().sparse) {
-            unvisited = requireNonNull(segment().pruner)
-                    .pruneBlocksCoarsely(firstBlock() / BLOCK, unvisited, radius.outer());
+        if (stride.unvisited != 0) {
+            visit(first + Long.numberOfTrailingZeros(stride.unvisited));
+            stride.unvisited &= stride.unvisited - 1;
         }
         return true;
     }
 
-    private boolean takeStride(int end) {
-        unvisited = frontier.takeStride(end, radius.outer());
-        tested = 0;
-        return unvisited != 0;
-    }
-
-    /** Joins a shared sweep with its next stride before {@code end}, unless it is still busy with the last. */
-    void join(SharedSweep sweep, int end) {
-        if (unvisited == 0) {
-            takeStride(end);
-            if (frontier.group() >= 0 && !segment().sparse) {
-                sweep.add(this);
-            }
+    private void prefilter(SegmentSearch segment, int first) {
+        long untested = stride.untested();
+        if (untested != 0 && !segment.sparse) {
+            long passed = requireNonNull(segment.pruner)
+                    .pruneBlocksCoarsely((first - segment.firstBlock) / BLOCK, untested, radius.outer());
+            stride.unvisited &= ~untested | passed;
         }
     }
 
-    @Override
-    public SegmentSearch segment() {
-        return SegmentSearch.segmentOfBlock(frontier.group() * BLOCK, segments);
-    }
-
-    @Override
-    public long blocks() {
-        return unvisited;
-    }
-
-    @Override
-    public int firstBlock() {
-        return frontier.group() * BLOCK - segment().firstBlock;
-    }
-
-    @Override
-    public double radius() {
-        return collector.radius();
-    }
-
-    @Override
-    public double pruningRadius() {
-        return radius.outer();
-    }
-
-    @Override
-    public void accept(int block, long survivors, long shortlisted) {
-        unvisited &= survivors == 0 ? ~(1L << block) : -1;
-        tested |= 1L << block;
-        bounded[block % Frontier.STRIDE] = survivors;
-        shortlists[block % Frontier.STRIDE] = shortlisted;
+    /** Joins a shared sweep of the stride that ends at {@code end}. */
+    void join(SharedSweep sweep, int end) {
+        if (stride.unvisited == 0) {
+            stride.reset(frontier.takeStride(end, radius.outer()));
+        }
+        int group = (end - 1) / BLOCK;
+        SegmentSearch segment = SegmentSearch.segmentOfBlock(end - 1, segments);
+        if (segment.pruner instanceof SimplexPruner && !segment.sparse) {
+            long blocks = frontier.group() == group ? stride.untested() & Frontier.strideAt(end - Frontier.STRIDE) : 0;
+            sweep.add(new SharedSweep.Member(
+                    segment, group * BLOCK - segment.firstBlock, blocks, collector.radius(), radius.outer(), stride));
+        }
     }
 
     private void visit(int block) {
@@ -204,9 +174,9 @@ final class BlockTraversal implements SharedSweep.Member {
 
         long candidates = counter.visit(segment, block);
         boolean deferring = counter.visitedBlocks <= deferUntil;
-        if ((tested & 1L << block) != 0 && (!deferring || CostModel.isCheap(segment.distanceCost))) {
-            long shortlisted = candidates & shortlists[block % Frontier.STRIDE];
-            counter.distanceComputations += Long.bitCount(candidates & bounded[block % Frontier.STRIDE] & ~shortlisted);
+        if (stride.isTested(block) && (!deferring || CostModel.isCheap(segment.distanceCost))) {
+            long shortlisted = candidates & stride.shortlisted(block);
+            counter.distanceComputations += Long.bitCount(candidates & stride.survivors(block) & ~shortlisted);
             measure(segment, block, shortlisted);
             return;
         }
@@ -222,11 +192,32 @@ final class BlockTraversal implements SharedSweep.Member {
         } else if (survivors != 0) {
             measure(segment, block, survivors);
         }
+        if (survivors == candidates) {
+            stopOrderingIfNothingPrunes(segment);
+        }
+    }
+
+    /**
+     * If the bound spares no object even far from the query, everything will be measured, and that is quickest in memory order.
+     * It is asked once, as soon as there is a radius.
+     */
+    private void stopOrderingIfNothingPrunes(SegmentSearch segment) {
+        if (probed
+                || bestFirstUntil <= 0
+                || radius.outer() == Double.POSITIVE_INFINITY
+                || !CostModel.isCheap(segment.distanceCost)) {
+            return;
+        }
+        probed = true;
+        if (segment.prunesNothing(radius.outer())) {
+            deferUntil = 0;
+            bestFirstUntil = Math.min(bestFirstUntil, 0);
+        }
     }
 
     /** A few long vectors are fetched sooner together with those of the next blocks. */
     private void measure(SegmentSearch segment, int block, long survivors) {
-        if (allBoxes && CostModel.isBoundByMemory(segment.distanceCost)) {
+        if (deep && Long.bitCount(survivors) < BLOCK / 4) {
             verifier.measureScattered(segment, block, survivors);
         } else {
             verifier.measureBlock(segment, block, survivors);

@@ -117,9 +117,14 @@ final class Frontier {
             }
         }
         int start = Long.numberOfTrailingZeros(near) / STRIDE * STRIDE;
-        long stride = group * BLOCK + start >= end ? 0 : near & (((1L << STRIDE) - 1) << start);
+        long stride = group * BLOCK + start >= end ? 0 : near & strideAt(start);
         near ^= stride;
         return stride;
+    }
+
+    /** The blocks of the stride that starts at this one, as bits of its group. */
+    static long strideAt(int block) {
+        return ((1L << STRIDE) - 1) << block;
     }
 
     int group() {

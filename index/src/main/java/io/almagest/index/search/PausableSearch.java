@@ -90,6 +90,11 @@ public final class PausableSearch {
                 () -> false);
     }
 
+    /** The state of the shared sweeps that it leads, which is costly to prepare and so lasts from turn to turn. */
+    SharedSweep sharedSweep() {
+        return requireNonNull(search).sharedSweep();
+    }
+
     /** The first block that a shared sweep has yet to cover. */
     int sweptTo() {
         return requireNonNull(search).sweptTo();
@@ -112,10 +117,14 @@ public final class PausableSearch {
             }
         } catch (Exception | Error e) {
             // A plug-in in another JVM language may throw a checked exception.
-            failure = e;
-            search = null;
+            fail(e);
         }
         return true;
+    }
+
+    void fail(Throwable cause) {
+        failure = cause;
+        search = null;
     }
 
     private boolean step(Search running) {

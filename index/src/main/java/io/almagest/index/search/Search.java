@@ -6,6 +6,7 @@ import io.almagest.index.bound.ScratchArrays;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.Space;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
@@ -19,8 +20,8 @@ import org.jspecify.annotations.Nullable;
  *       count of a range needs no order, and searches its indexed segments whole here, by {@link RangeCounting}.
  *   <li><b>Sweep.</b> It visits the remaining blocks in memory order, which is several times quicker to read.
  *   <li><b>Drain.</b> It measures the deferred survivors that are still within the radius.
- *   <li><b>Scan.</b> It searches the segments with no pruner. They come last, since a short radius abandons more distances
- *       early.
+ *   <li><b>Sources.</b> It searches the segments that have a candidate source, a step of each in turn.
+ *   <li><b>Scan.</b> It measures what no index covers. That comes last, since a short radius abandons more distances early.
  * </ol>
  *
  * <p>The constructor plans. Then call {@link #step} until it returns false, and {@link #finish}.
@@ -37,6 +38,8 @@ final class Search {
 
     /** A shared sweep has covered the blocks before this one. */
     private int sweptTo;
+
+    private @Nullable SharedSweep sharedSweep;
 
     Search(Space space, IndexQuery query, HitCollector collector, List<SegmentCandidates> candidates) {
         SearchPlanner planner = new SearchPlanner(space, query, scratch, counter);
@@ -62,10 +65,17 @@ final class Search {
             phases.add(sweep);
             phases.add(verifier::drain);
         }
+        List<Phase> sources = new ArrayList<>(segments.length);
         for (SegmentSearch segment : segments) {
             if (segment.source != null) {
-                phases.add(new SourceSearch(segment, segment.source, collector, verifier, counter));
-            } else if (segment.indexedSlots < segment.slots()) {
+                sources.add(new SourceSearch(segment, segment.source, collector, verifier, counter));
+            }
+        }
+        if (!sources.isEmpty()) {
+            phases.add(sources.size() == 1 ? sources.get(0) : new RoundRobin(sources));
+        }
+        for (SegmentSearch segment : segments) {
+            if (segment.indexedSlots < segment.slots()) {
                 phases.add(new SegmentScan(segment, verifier, counter));
             }
         }
@@ -87,6 +97,13 @@ final class Search {
     /** The block number that follows the last segment's. */
     int endBlock() {
         return segments.length == 0 ? 0 : segments[segments.length - 1].endBlock;
+    }
+
+    SharedSweep sharedSweep() {
+        if (sharedSweep == null) {
+            sharedSweep = new SharedSweep();
+        }
+        return sharedSweep;
     }
 
     int sweptTo() {

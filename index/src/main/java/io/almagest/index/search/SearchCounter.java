@@ -38,10 +38,13 @@ final class SearchCounter {
     }
 
     /** Counts a segment that a candidate source has searched. All its blocks count as visited. */
-    void searchedBy(String source, SegmentSearch segment, long offered) {
+    void searchedBy(String source, SegmentSearch segment, long offered, long rejected) {
+        // A source does not know which of the objects that it rejected were deleted.
+        long measured = Math.min(rejected, segment.candidates.count() - offered);
+        distanceComputations += measured;
         visitedBlocks += segment.blockCount();
         visitedObjects += segment.candidates.count();
-        prunedBySource.merge(source, segment.candidates.count() - offered, Long::sum);
+        prunedBySource.merge(source, segment.candidates.count() - offered - measured, Long::sum);
     }
 
     SearchCounts total(SegmentSearch[] segments) {

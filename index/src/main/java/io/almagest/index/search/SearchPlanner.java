@@ -18,14 +18,20 @@ import io.almagest.index.segment.Segment;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.DistanceComputer;
+import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Space;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Decides how one query searches each segment. For one thread. */
 final class SearchPlanner {
+    // A range is wide if, of so many evenly spaced objects, so many are within it.
+    private static final int PROBES = 8;
+    private static final int PROBES_WITHIN = 3;
+
     private final Space space;
     private final IndexQuery query;
     private final ScratchArrays scratch;
@@ -55,15 +61,34 @@ final class SearchPlanner {
                 || (auto
                         && candidates.prefilteredOut() > 0
                         && CostModel.scanBeatsBlockBounds(candidates.count(), segment.blockCount(), computer.cost()));
-        CandidateSource source =
-                auto && !scan && !segment.points().candidateIndex().isEmpty()
-                        ? space.candidateSource(query.point(), segment.points(), collector.k(), collector.radius())
-                                .orElse(null)
-                        : null;
+        CandidateSource source = auto && !scan ? sourceFor(segment, collector, computer) : null;
+        if (source != null && candidates.prefilteredOut() > 0) {
+            double share = (double) candidates.count() / segment.points().size();
+            scan = CostModel.scattered(candidates.count(), computer.cost()) < source.cost(collector.k(), share);
+            source = scan ? null : source;
+        }
         PivotTable table = segment.table();
         BlockPruner pruner =
                 scan || source != null || table == null ? null : prunerFor(segment, table, computer.cost());
         return new SegmentSearch(candidates, computer, pruner, source, firstBlock, auto);
+    }
+
+    /** A range that takes in much of the data is left to the pivots, which read it in blocks, and can count it unmeasured. */
+    private @Nullable CandidateSource sourceFor(Segment segment, HitCollector collector, DistanceComputer computer) {
+        PointStore points = segment.points();
+        if (points.candidateIndex().isEmpty() || (collector.k() == 0 && isWide(collector.radius(), points, computer))) {
+            return null;
+        }
+        return space.candidateSource(query.point(), points, collector.k(), collector.radius())
+                .orElse(null);
+    }
+
+    private static boolean isWide(double radius, PointStore points, DistanceComputer computer) {
+        int within = 0;
+        for (long i = 0; i < PROBES && within + PROBES - i >= PROBES_WITHIN; i++) {
+            within += computer.distance((int) ((2 * i + 1) * points.size() / (2 * PROBES)), radius) <= radius ? 1 : 0;
+        }
+        return within >= PROBES_WITHIN;
     }
 
     private BlockPruner prunerFor(Segment segment, PivotTable table, double distanceCost) {

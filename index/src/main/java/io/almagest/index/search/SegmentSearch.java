@@ -19,6 +19,8 @@ final class SegmentSearch {
     /** An adaptive search bounds this many blocks before it judges the bound, and one in this many ever after. */
     private static final int TRIAL_BLOCKS = 32;
 
+    private static final int PROBED_BLOCKS = 3;
+
     final SegmentCandidates candidates;
     final DistanceComputer computer;
 
@@ -120,13 +122,27 @@ final class SegmentSearch {
                 || requireNonNull(pruner).spentNanos() <= pruned * distanceCost;
     }
 
+    /** Under {@code auto}: whether the bound leaves nearly all objects of a few evenly spaced blocks within the radius. */
+    boolean prunesNothing(double radius) {
+        boolean nothing = adaptive;
+        for (int i = 0; nothing && i < PROBED_BLOCKS; i++) {
+            int block = (int) ((2L * i + 1) * indexedBlocks() / (2 * PROBED_BLOCKS));
+            long survivors = requireNonNull(pruner).boundObjects(block, indexedIn(block), radius);
+            nothing = Long.bitCount(indexedIn(block) & ~survivors) <= BLOCK / 16;
+        }
+        visits = nothing ? Math.max(visits, TRIAL_BLOCKS) : visits;
+        return nothing;
+    }
+
     void countPruned(long slots) {
         pruned += Long.bitCount(slots);
     }
 
-    /** Prefetches an object's value, and its id too if it is likely to be a hit. */
-    void prefetch(int slot, boolean likelyHit) {
-        computer.prefetch(slot);
-        prefetched |= likelyHit ? candidates.segment().prefetchId(slot) : 0;
+    /** Prefetches the values in the first {@code count} slots, and their ids too if they are likely to be hits. */
+    void prefetch(int[] slots, int count, boolean likelyHits) {
+        computer.prefetch(slots, count);
+        for (int i = 0; likelyHits && i < count; i++) {
+            prefetched |= candidates.segment().prefetchId(slots[i]);
+        }
     }
 }

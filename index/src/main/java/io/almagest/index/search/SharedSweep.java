@@ -5,38 +5,42 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import io.almagest.index.bound.SimplexProduct;
 import io.almagest.index.bound.SimplexPruner;
 import io.almagest.index.kernel.ProductKernels;
-import io.almagest.index.space.PointStore;
 import io.almagest.index.space.SharedShortlist;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Tests one stride of blocks for all the queries of a tile, by matrix products: first of their apexes, and where that leaves
- * too many survivors, of the vectors themselves. For one thread.
+ * too many survivors, of the vectors themselves. A block that it does not test for a query is left to that query's own pruner.
+ * For one thread at a time.
  */
 final class SharedSweep {
     /** While the simplex bound leaves too much, it is tried on one block in this many. */
     private static final int TRIAL_INTERVAL = 16;
 
-    /** One query's part in a stride. */
-    interface Member {
-        SegmentSearch segment();
-
-        /** The blocks that it has yet to visit, as bits of their group. */
-        long blocks();
-
-        /** The number of the group's first block in its segment. */
-        int firstBlock();
-
-        /** The collector's radius. */
-        double radius();
-
-        /** The same as an ideal distance. */
-        double pruningRadius();
-
+    /** Receives the results for one query. */
+    interface Results {
         /** Takes the candidates of a block that the bound has left, and those of them that must still be measured. */
         void accept(int block, long survivors, long shortlisted);
+    }
+
+    /**
+     * One query's part in a stride.
+     *
+     * @param firstBlock the number in its segment of the first block of the stride's group
+     * @param blocks those to test, as bits of that group
+     * @param pruningRadius the collector's radius as an ideal distance
+     */
+    record Member(
+            SegmentSearch segment, int firstBlock, long blocks, double radius, double pruningRadius, Results results) {
+        @SuppressWarnings("ReferenceEquality")
+        boolean sharesBlocksWith(Member other) {
+            return segment.candidates.segment().points()
+                            == other.segment.candidates.segment().points()
+                    && firstBlock == other.firstBlock;
+        }
     }
 
     private final List<Member> members = new ArrayList<>();
@@ -45,38 +49,42 @@ final class SharedSweep {
     private List<SegmentSearch> prepared = List.of();
     private @Nullable SimplexProduct simplex;
     private @Nullable SharedShortlist shortlist;
-    private int blocksWithoutSimplex;
 
-    /** Adds a query. One that is on another segment than the first, as in a later snapshot, is left to itself. */
-    @SuppressWarnings("ReferenceEquality")
+    /** How many blocks in a row have needed the product of the vectors. */
+    private int weaklyBounded;
+
+    /** Adds a query whose segment has a {@link SimplexPruner}. One with no blocks keeps the products as they are prepared. */
     void add(Member member) {
-        if (member.segment().pruner instanceof SimplexPruner
-                && (members.isEmpty()
-                        || (pointsOf(member) == pointsOf(members.get(0))
-                                && member.firstBlock() == members.get(0).firstBlock()))) {
-            members.add(member);
+        members.add(member);
+    }
+
+    /** Tests the blocks of the queries that have been added, and forgets those. Returns false if the time ran out. */
+    boolean run(BooleanSupplier timeIsUp) {
+        try {
+            keepMajority();
+            return members.stream().filter(member -> member.blocks() != 0).count() < ProductKernels.ROWS
+                    || testBlocks(prepare(), timeIsUp);
+        } finally {
+            members.clear();
         }
     }
 
-    private static PointStore pointsOf(Member member) {
-        return member.segment().candidates.segment().points();
-    }
-
-    /** Tests the blocks of the queries that have been added, and then forgets those. */
-    void run() {
-        try {
-            if (members.size() >= ProductKernels.ROWS) {
-                testBlocks(prepare());
-            }
-        } finally {
-            members.clear();
+    /** Queries on different snapshots may be in different segments. Boyer and Moore's vote finds the one that most are in. */
+    private void keepMajority() {
+        int winner = 0;
+        for (int i = 1, lead = 1; i < members.size(); i++) {
+            winner = lead == 0 ? i : winner;
+            lead += members.get(i).sharesBlocksWith(members.get(winner)) ? 1 : -1;
+        }
+        if (!members.isEmpty()) {
+            Member majority = members.get(winner);
+            members.removeIf(member -> !member.sharesBlocksWith(majority));
         }
     }
 
     private SimplexProduct prepare() {
         List<SegmentSearch> segments = members.stream().map(Member::segment).toList();
         if (simplex == null || !segments.equals(prepared)) {
-            prepared = segments;
             simplex = new SimplexProduct(segments.stream()
                     .map(segment -> (SimplexPruner) segment.pruner)
                     .toList());
@@ -85,20 +93,26 @@ final class SharedSweep {
                     .sharedShortlist(
                             segments.stream().map(segment -> segment.computer).toList())
                     .orElse(null);
+            prepared = segments;
         }
         return simplex;
     }
 
-    private void testBlocks(SimplexProduct product) {
+    private boolean testBlocks(SimplexProduct product, BooleanSupplier timeIsUp) {
         int count = members.size();
         long[] blocks = new long[count];
         double[] radii = new double[count];
+        boolean[] allCandidates = new boolean[count];
         long wanted = 0;
         for (int q = 0; q < count; q++) {
             Member member = members.get(q);
             blocks[q] = product.setRadius(q, member.pruningRadius()) ? member.blocks() : 0;
             radii[q] = member.radius();
+            allCandidates[q] = member.segment().candidates.areAllSlots();
             wanted |= blocks[q];
+        }
+        if (weaklyBounded == 0) {
+            product.prefetch(members.get(0).firstBlock() / BLOCK, wanted);
         }
         long[] survivors = new long[count];
         long[] shortlisted = new long[count];
@@ -106,31 +120,44 @@ final class SharedSweep {
             int block = members.get(0).firstBlock() + Long.numberOfTrailingZeros(wanted);
             long bit = Long.lowestOneBit(wanted);
             for (int q = 0; q < count; q++) {
-                survivors[q] = (blocks[q] & bit) == 0 ? 0 : -1;
+                survivors[q] = (blocks[q] & bit) == 0
+                        ? 0
+                        : allCandidates[q] ? -1 : members.get(q).segment().indexedIn(block);
             }
             testBlock(product, block, survivors, shortlisted, radii);
             for (int q = 0; q < count; q++) {
                 if ((blocks[q] & bit) != 0) {
-                    members.get(q).accept(block, survivors[q], shortlisted[q]);
+                    members.get(q).results().accept(block, survivors[q], shortlisted[q]);
                 }
             }
+            if (wanted != bit && timeIsUp.getAsBoolean()) {
+                return false;
+            }
         }
+        return true;
     }
 
     private void testBlock(SimplexProduct product, int block, long[] survivors, long[] shortlisted, double[] radii) {
-        if (blocksWithoutSimplex % TRIAL_INTERVAL == 0) {
+        if (weaklyBounded % TRIAL_INTERVAL == 0) {
             product.boundObjects(block, survivors);
         }
+        System.arraycopy(survivors, 0, shortlisted, 0, survivors.length);
+        double before = measuringCost(survivors);
+        if (shortlist == null || before <= shortlist.cost()) {
+            weaklyBounded = 0;
+            return;
+        }
+        shortlist.shortlist(block * BLOCK, shortlisted, radii);
+        // Where the product of the vectors leaves much too, as it does for a query that it cannot serve, the bound is
+        // needed.
+        weaklyBounded = measuringCost(shortlisted) < shortlist.cost() / 4 ? weaklyBounded + 1 : 0;
+    }
+
+    private double measuringCost(long[] slots) {
         long pairs = 0;
-        for (int q = 0; q < survivors.length; q++) {
-            shortlisted[q] = survivors[q];
-            pairs += Long.bitCount(survivors[q]);
+        for (long bits : slots) {
+            pairs += Long.bitCount(bits);
         }
-        if (shortlist != null && pairs * prepared.get(0).distanceCost > shortlist.cost()) {
-            shortlist.shortlist(block * BLOCK, shortlisted, radii);
-            blocksWithoutSimplex++;
-        } else {
-            blocksWithoutSimplex = 0;
-        }
+        return pairs * prepared.get(0).distanceCost;
     }
 }

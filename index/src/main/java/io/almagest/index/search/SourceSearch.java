@@ -14,6 +14,7 @@ final class SourceSearch implements Phase, CandidateSource.Sink {
     private final SearchCounter counter;
     private final boolean acceptsAll;
     private long offered;
+    private long rejected;
 
     SourceSearch(
             SegmentSearch segment,
@@ -34,7 +35,7 @@ final class SourceSearch implements Phase, CandidateSource.Sink {
         boolean more = source.offerMore(this);
         verifier.flushScattered();
         if (!more) {
-            counter.searchedBy(source.label(), segment, offered);
+            counter.searchedBy(source.label(), segment, offered, rejected);
         }
         return more;
     }
@@ -58,6 +59,11 @@ final class SourceSearch implements Phase, CandidateSource.Sink {
     public boolean accepts(int slot) {
         return acceptsAll
                 || segment.candidates.matches(slot / BLOCK, segment.candidates.in(slot / BLOCK) & 1L << slot) != 0;
+    }
+
+    @Override
+    public void countRejected(int objects) {
+        rejected += objects;
     }
 
     @Override

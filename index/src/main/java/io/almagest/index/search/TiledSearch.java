@@ -11,7 +11,7 @@ import java.util.function.BooleanSupplier;
  */
 public final class TiledSearch {
     /** The most queries in a tile: enough to amortise fetching a block. */
-    public static final int TILE = 128;
+    public static final int TILE = 256;
 
     private TiledSearch() {}
 
@@ -37,14 +37,14 @@ public final class TiledSearch {
             if (!search.runUntilSharedSweep(timeIsUp)) {
                 return;
             }
-            if (search.canRun()) {
+            if (search.canRun() && search.awaitsSharedSweep()) {
                 sweeping.add(search);
             }
         }
-        if (sweeping.size() > 1 && !sweepTogether(new ArrayList<>(sweeping), timeIsUp)) {
+        if (sweeping.size() > 1 && !sweepTogether(sweeping, timeIsUp)) {
             return;
         }
-        for (PausableSearch search : sweeping) {
+        for (PausableSearch search : searches) {
             if (!search.runAlone(timeIsUp)) {
                 return;
             }
@@ -53,13 +53,15 @@ public final class TiledSearch {
 
     /** Returns false if the time ran out. */
     private static boolean sweepTogether(List<PausableSearch> sweeping, BooleanSupplier timeIsUp) {
-        SharedSweep shared = new SharedSweep();
+        SharedSweep shared = sweeping.get(0).sharedSweep();
         int end = sweeping.stream().mapToInt(PausableSearch::sweptTo).min().orElseThrow();
         while (!sweeping.isEmpty()) {
             end += Frontier.STRIDE;
             int strideEnd = end;
             sweeping.forEach(search -> search.perform(running -> running.join(shared, strideEnd)));
-            shared.run();
+            if (!testStride(shared, sweeping, timeIsUp)) {
+                return false;
+            }
             for (PausableSearch search : sweeping) {
                 if (!search.sweepTo(end, timeIsUp)) {
                     return false;
@@ -68,5 +70,15 @@ public final class TiledSearch {
             sweeping.removeIf(search -> !search.canRun() || !search.awaitsSharedSweep());
         }
         return true;
+    }
+
+    /** A failure of the shared work, such as running out of memory, ends all the searches that share it. */
+    private static boolean testStride(SharedSweep shared, List<PausableSearch> sweeping, BooleanSupplier timeIsUp) {
+        try {
+            return shared.run(timeIsUp);
+        } catch (RuntimeException | Error e) {
+            sweeping.forEach(search -> search.fail(e));
+            return true;
+        }
     }
 }

@@ -25,6 +25,7 @@ final class Verifier {
 
     // Deferred survivors lie anywhere in memory, so several are taken and prefetched at once.
     private final int[] taken;
+    private final int[] takenSlots;
     private final double[] takenBounds;
 
     /** How many more deferred survivors to measure before the traversal goes on. */
@@ -45,6 +46,7 @@ final class Verifier {
             SearchCounter counter) {
         // An expensive distance hides its own fetch, and is a whole step of the search.
         this.taken = new int[distanceCost < CostModel.EXPENSIVE_DISTANCE ? 10 : 1];
+        this.takenSlots = new int[taken.length];
         this.takenBounds = new double[taken.length];
         this.segments = segments;
         this.collector = collector;
@@ -76,9 +78,7 @@ final class Verifier {
             quota = 0;
             return false;
         }
-        for (int i = 0; i < count; i++) {
-            prefetchGlobalSlot(taken[i], 2 * hits >= counter.distanceComputations);
-        }
+        prefetchTaken(count);
         for (int i = 0; i < count && takenBounds[i] <= radius.outer(); i++) {
             measureGlobalSlot(taken[i]);
         }
@@ -116,8 +116,7 @@ final class Verifier {
     private long shortlist(SegmentSearch segment, int firstSlot, long slots) {
         double limit = collector.radius();
         long listed = segment.computer.shortlist(firstSlot, slots, limit);
-        // Where distances are whole numbers, most survivors can at best tie with the k-th hit, and then their ids
-        // decide.
+        // Where distances are whole numbers, most survivors can at best tie with the k-th hit, and then ids decide.
         long tied = listed == 0 || collector.k() == 0 ? 0 : segment.computer.noCloserThan(listed, limit);
         return tied == 0 ? listed : listed & ~losingTies(segment, firstSlot, tied);
     }
@@ -128,7 +127,7 @@ final class Verifier {
         return lastId == null ? 0 : segment.candidates.segment().idsAfter(firstSlot, slots, lastId);
     }
 
-    /** Measures candidates that lie far from the previous ones. Some may wait for {@link #flushScattered}. */
+    /** Measures candidates that lie far from the previous ones, with no shortlist. Some may wait for {@link #flushScattered}. */
     @SuppressWarnings("ReferenceEquality")
     void measureScattered(SegmentSearch segment, int block, long candidates) {
         if (segment != scatteredIn) {
@@ -146,7 +145,7 @@ final class Verifier {
     void flushScattered() {
         if (scatteredCount > 0) {
             SegmentSearch segment = requireNonNull(scatteredIn);
-            segment.computer.prefetch(scattered, scatteredCount);
+            segment.prefetch(scattered, scatteredCount, false);
             for (int i = 0; i < scatteredCount; i++) {
                 measure(segment, scattered[i]);
             }
@@ -154,9 +153,16 @@ final class Verifier {
         }
     }
 
-    private void prefetchGlobalSlot(int globalSlot, boolean likelyHit) {
-        SegmentSearch segment = SegmentSearch.segmentOfBlock(globalSlot / BLOCK, segments);
-        segment.prefetch(globalSlot - segment.firstBlock * BLOCK, likelyHit);
+    /** Each run of them in one segment is prefetched together. */
+    private void prefetchTaken(int count) {
+        for (int i = 0; i < count; ) {
+            SegmentSearch segment = SegmentSearch.segmentOfBlock(taken[i] / BLOCK, segments);
+            int run = 0;
+            for (; i < count && taken[i] / BLOCK >= segment.firstBlock && taken[i] / BLOCK < segment.endBlock; i++) {
+                takenSlots[run++] = taken[i] - segment.firstBlock * BLOCK;
+            }
+            segment.prefetch(takenSlots, run, 2 * hits >= counter.distanceComputations);
+        }
     }
 
     private void measureGlobalSlot(int globalSlot) {

@@ -21,15 +21,21 @@ public interface CandidateSource {
 
         /** Has a slot measured, if it is accepted and could be a hit at a reference distance of {@code leastDistance} or more. */
         void offer(int slot, double leastDistance);
+
+        /** Counts objects whose values the source has compared with the query itself, and will not offer. */
+        void countRejected(int objects);
     }
 
-    /** The name under which {@code --explain} counts the objects that were never measured. */
+    /** Roughly what the search takes, in nanoseconds, if only this share of the objects passes its filter. */
+    double cost(int k, double share);
+
+    /** The name under which {@code --explain} counts the objects that it prunes. */
     String label();
 
     /**
      * Offers some more slots, and returns false once it has offered every slot that may be a hit, none of them twice. The
      * likeliest hits should come first, so that the radius shrinks early. A search can pause only between calls, so each
-     * should offer at most about a block of 64.
+     * should offer at most about a block of 64, and just one if distances are expensive.
      */
     boolean offerMore(Sink sink);
 }

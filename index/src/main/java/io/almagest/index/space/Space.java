@@ -108,8 +108,21 @@ public interface Space {
         return Optional.empty();
     }
 
+    /** Whether {@code auto} nearly always has a {@link #candidateSource}, so that distances to the pivots would go unused. */
+    default boolean prefersCandidateSource() {
+        return false;
+    }
+
     /** The centroid of these values, if the space has such a thing. It need not be exact. */
     default Optional<Datum> mean(List<Datum> values) {
+        return Optional.empty();
+    }
+
+    /**
+     * A value's coordinates in the Euclidean space of the ideal distance, provided that a vector of coordinates is itself a value,
+     * and lands there or nearby. The caller may change the array.
+     */
+    default Optional<double[]> cartesian(Datum value) {
         return Optional.empty();
     }
 

@@ -30,7 +30,7 @@ class Int4PrefilterTest {
         double[] errors = new double[points.length];
         Arrays.fill(errors, error);
         Int32Slice section = Int32Slice.onHeap(Int4Prefilter.sizeInInts(points[0].length, 3));
-        Int4Prefilter.write(points, errors, section);
+        Int4Prefilter.write(points, errors, points.length, section);
         return new KernelInput(section);
     }
 

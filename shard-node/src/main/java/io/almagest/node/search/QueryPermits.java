@@ -20,9 +20,9 @@ final class QueryPermits {
         this.free = new AtomicInteger(permits);
     }
 
-    /** As many as an eighth of this much heap holds, and enough for two tiles. */
+    /** As many as an eighth of this much heap holds, and enough for a full tile. */
     static QueryPermits forHeap(long bytes) {
-        return new QueryPermits((int) Math.max(2 * TiledSearch.TILE, Math.min(1 << 16, bytes / 8 / QUERY_BYTES)));
+        return new QueryPermits((int) Math.max(TiledSearch.TILE, Math.min(1 << 16, bytes / 8 / QUERY_BYTES)));
     }
 
     /** Never blocks, and returns how many it acquired. */

@@ -46,14 +46,17 @@ final class MultiIndexHash {
         return section.count() == 0 ? Optional.empty() : Optional.of(new MultiIndexHash(section, objects));
     }
 
-    /** @param ones how many bits are set in all the strings, each of which has this length, or 0 if they are sets */
+    /**
+     * @param length that of the bit strings, or 0 for sets
+     * @param ones how many bits are set in all of them
+     */
     static void write(PointStore store, int length, long ones, SectionAllocator allocator) {
         double density = (double) ones / store.size() / Math.max(1, length);
         if (length == 0 || store.size() < MIN_OBJECTS || density < MIN_DENSITY || density > 1 - MIN_DENSITY) {
             allocator.allocate(0);
             return;
         }
-        // Pieces this wide leave about one object in a bucket. Up to three bits less may give another piece.
+        // Pieces are one to three bits narrower than log₂ of the count, which leaves a few objects in each bucket.
         int widest = Integer.SIZE - 1 - Integer.numberOfLeadingZeros(store.size());
         int pieces = Math.max(1, Math.min(MAX_PIECES, length / (widest - 3)));
         int width = Math.min(widest - 1, length / pieces);

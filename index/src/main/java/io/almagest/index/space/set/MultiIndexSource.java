@@ -1,5 +1,6 @@
 package io.almagest.index.space.set;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.PointStore;
@@ -50,6 +51,11 @@ final class MultiIndexSource implements CandidateSource {
     }
 
     @Override
+    public double cost(int k, double share) {
+        return CostModel.HASH_PROBE * buckets.length / 3;
+    }
+
+    @Override
     public boolean offerMore(Sink sink) {
         int count = readEntries();
         for (int i = 0; i < count; i++) {
@@ -57,7 +63,9 @@ final class MultiIndexSource implements CandidateSource {
         }
         for (int i = 0; i < count; i++) {
             double distance = computer.betweenBitStrings(slots[i]);
-            if (distance <= sink.radius() && isFirstFoundBy(pieces[i], slots[i])) {
+            if (distance > sink.radius()) {
+                sink.countRejected(1);
+            } else if (isFirstFoundBy(pieces[i], slots[i])) {
                 sink.offer(slots[i], distance);
             }
         }

@@ -23,9 +23,8 @@ final class SetIndex {
 
     /** An upper estimate for one object with a record of this length. */
     static double bytesPerObject(int recordLength, boolean bits) {
-        // A member takes at least two ints of a record, and may have two buckets. The postings of bit strings are at
-        // most
-        // about as large as they are, and hash tables take ten bytes for a piece of at least ten bits.
+        // The postings of bit strings are about as large as they are, and a piece of ten bits or more takes ten bytes.
+        // A member takes at least two ints of a record, and may have two buckets.
         return Integer.BYTES
                 + (bits
                         ? Integer.BYTES * recordLength + 10 * Math.min(MultiIndexHash.MAX_PIECES, 3 * recordLength)

@@ -70,8 +70,7 @@ public final class SetSpace implements Space {
         if (!jaccard) {
             return radius;
         }
-        // The difference d is at most the radius times the union, and the union at most size + d. The margin covers
-        // rounding.
+        // The difference d is at most the radius times the union, which is at most size + d. 1e-6 covers rounding.
         return radius < 0.5 ? radius * size / (1 - radius) + 1e-6 : Double.POSITIVE_INFINITY;
     }
 
@@ -108,6 +107,11 @@ public final class SetSpace implements Space {
     @Override
     public double candidateIndexBytes(PointStore store) {
         return SetIndex.bytesPerObject(store.meanLength(), SetRecords.bitLength(store, 0) != 0);
+    }
+
+    @Override
+    public boolean prefersCandidateSource() {
+        return true;
     }
 
     @Override

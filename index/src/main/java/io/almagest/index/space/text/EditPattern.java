@@ -117,14 +117,14 @@ final class EditPattern {
         int longer = length - textLength;
         int score = Math.abs(longer);
         int spare = (Math.min(limit, Math.max(length, textLength)) - score) / 2 + 1;
-        int above = Math.min(0, longer) - spare;
-        int below = Math.max(0, longer) + spare;
+        int firstOffset = Math.min(0, longer) - spare;
+        int lastOffset = Math.max(0, longer) + spare;
         for (int j = 0, row = longer; j < textLength && score <= limit; j++, row++) {
             int masks = rowOf(text[j]) * words;
-            int lastWord = Math.min(length - 1, j + below) / Long.SIZE;
+            int lastWord = Math.min(length - 1, j + lastOffset) / Long.SIZE;
             long riseCarry = 1;
             long fallCarry = 0;
-            for (int word = Math.max(0, j + above) / Long.SIZE; word <= lastWord; word++) {
+            for (int word = Math.max(0, j + firstOffset) / Long.SIZE; word <= lastWord; word++) {
                 long up = column[word];
                 long down = column[words + word];
                 long equal = positions[masks + word] | fallCarry;

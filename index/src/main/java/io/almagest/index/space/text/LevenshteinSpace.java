@@ -111,6 +111,11 @@ public final class LevenshteinSpace implements Space {
     }
 
     @Override
+    public boolean prefersCandidateSource() {
+        return true;
+    }
+
+    @Override
     public Optional<CandidateSource> candidateSource(Point query, PointStore store, int k, double radius) {
         return Optional.of(QGramIndex.source(((TextPoint) query).codePoints, store));
     }

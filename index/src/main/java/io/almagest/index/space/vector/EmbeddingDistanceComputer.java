@@ -1,5 +1,7 @@
 package io.almagest.index.space.vector;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.DistanceComputer;
 import io.almagest.index.space.PointStore;
@@ -47,11 +49,26 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         this.vector = space.isIdentityEmbedding() ? embedding : new float[query.values().length];
     }
 
+    /** Most of a block is read as a stream, which needs no prefetching. */
+    @Override
+    public long shortlist(int first, long slots, double radius) {
+        if (quantized == null || Long.bitCount(slots) < BLOCK / 4 || radius == Double.POSITIVE_INFINITY) {
+            return slots;
+        }
+        double blockRadius = pruningRadius(first, radius);
+        long listed = slots;
+        for (long rest = slots; rest != 0; rest &= rest - 1) {
+            QuantizedVectors.Verdict verdict = quantized.compare(first + Long.numberOfTrailingZeros(rest), blockRadius);
+            listed ^= verdict == QuantizedVectors.Verdict.BEYOND ? rest & -rest : 0;
+        }
+        return listed;
+    }
+
     @Override
     public void prefetch(int slot) {
         prefetched |= quantized != null && quantizedPassPays()
                 ? quantized.prefetch(slot)
-                : store.prefetch(slot, embeddingOffset);
+                : store.prefetch(slot, radius < Double.POSITIVE_INFINITY ? embeddingOffset : 0);
     }
 
     @Override
@@ -77,19 +94,24 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
             return space.referenceDistance(query, FloatVectors.read(store, slot, vector), difference);
         }
         double pruningRadius = pruningRadius(slot, radius);
-        boolean quantizedFirst = quantizedPassPays();
+        QuantizedVectors.Verdict verdict = quantized != null && quantizedPassPays()
+                ? quantized.compare(slot, pruningRadius)
+                : QuantizedVectors.Verdict.UNSURE;
         measured++;
-        if (quantized != null && quantizedFirst && quantized.isSurelyBeyond(slot, pruningRadius)) {
-            rejected++;
-            return Double.POSITIVE_INFINITY;
-        }
-        store.records().read(store.start(slot) + embeddingOffset, embedding, 0, embedding.length);
-        if (Kernels.INSTANCE.squaredDistance(floatQuery, embedding, 0, limit) > limit) {
+        boolean inFloats = verdict == QuantizedVectors.Verdict.UNSURE && radius < Double.POSITIVE_INFINITY;
+        if (verdict == QuantizedVectors.Verdict.BEYOND || (inFloats && isBeyondInFloats(slot))) {
             rejected++;
             return Double.POSITIVE_INFINITY;
         }
         return space.referenceDistance(
-                query, space.isIdentityEmbedding() ? vector : FloatVectors.read(store, slot, vector), difference);
+                query,
+                inFloats && space.isIdentityEmbedding() ? vector : FloatVectors.read(store, slot, vector),
+                difference);
+    }
+
+    private boolean isBeyondInFloats(int slot) {
+        store.records().read(store.start(slot) + embeddingOffset, embedding, 0, embedding.length);
+        return Kernels.INSTANCE.squaredDistance(floatQuery, embedding, 0, limit) > limit;
     }
 
     /** The cost is one cache miss, and then memory bandwidth. */

@@ -14,11 +14,11 @@ import java.util.stream.IntStream;
 
 /**
  * Compares many queries with a block of embeddings by a matrix product in floats, for data that no bound prunes. The queries
- * are the panels, so the records need no transposing. Both are centred on the first query, which keeps an offset in the data
+ * are the panels, so the records need no transposing. Both are centred on the queries' median, which keeps an offset in the data
  * from cancelling.
  */
 final class EmbeddingProduct implements SharedShortlist {
-    /** Above this, the panels would take megabytes. */
+    /** At this, a tile's panels and rows take 5 MiB. */
     static final int MAX_DIMENSION = 4096;
 
     /** The coordinates that are multiplied at a time. So many columns of a panel fit the L1 cache. */
@@ -30,7 +30,6 @@ final class EmbeddingProduct implements SharedShortlist {
     private final List<EmbeddingDistanceComputer> queries;
     private final PointStore store;
     private final int dimension;
-    private final float[] origin;
     private final double[] lengths;
     private final float[] halfSquares = new float[BLOCK];
     private final float[] thresholds = new float[BLOCK];
@@ -40,18 +39,27 @@ final class EmbeddingProduct implements SharedShortlist {
     // Made on first use, since a bound usually leaves nothing to do.
     private float[][] panels = {};
     private float[] rows = {};
+    private float[] origin = {};
 
     EmbeddingProduct(List<EmbeddingDistanceComputer> queries) {
         this.queries = queries;
         this.store = queries.get(0).store;
-        this.origin = queries.get(0).floatQuery;
-        this.dimension = origin.length;
+        this.dimension = queries.get(0).floatQuery.length;
         this.lengths = new double[queries.size()];
     }
 
     private void transposeQueries() {
         panels = new float[(queries.size() + BLOCK - 1) / BLOCK][dimension * BLOCK];
         rows = new float[BLOCK * dimension];
+        origin = new float[dimension];
+        float[] sample = new float[Math.min(queries.size(), 7)];
+        for (int c = 0; c < dimension; c++) {
+            for (int i = 0; i < sample.length; i++) {
+                sample[i] = queries.get(i * queries.size() / sample.length).floatQuery[c];
+            }
+            Arrays.sort(sample);
+            origin[c] = sample[sample.length / 2];
+        }
         double[] centred = new double[dimension];
         for (int q = 0; q < queries.size(); q++) {
             float[] query = queries.get(q).floatQuery;
@@ -77,6 +85,9 @@ final class EmbeddingProduct implements SharedShortlist {
         for (int panel = 0; panel < panels.length; panel++) {
             int count = Math.min(BLOCK, queries.size() - panel * BLOCK);
             long tested = setThresholds(first, panel * BLOCK, count, radii);
+            if (tested == 0) {
+                continue;
+            }
             for (int from = 0; from < dimension; from += DEPTH) {
                 ProductKernels.INSTANCE.multiply(
                         panels[panel],
@@ -88,6 +99,8 @@ final class EmbeddingProduct implements SharedShortlist {
                         BLOCK,
                         products);
             }
+            // The lanes are the queries here, so their thresholds are the kernel's least, and an object's is the
+            // margin.
             Arrays.fill(within, 0);
             for (int i = 0, any = 0; i < objects; i++, any >>= 1) {
                 if (i % ProductKernels.ROWS == 0) {

@@ -2,6 +2,7 @@ package io.almagest.index.space.vector;
 
 import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.CandidateSource;
+import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.PointStore;
 import java.util.Optional;
@@ -56,6 +57,11 @@ public final class EuclideanSpace extends EuclideanEmbeddingSpace {
     @Override
     double absoluteError(float[] vector) {
         return 0;
+    }
+
+    @Override
+    public Optional<double[]> cartesian(Datum value) {
+        return Optional.of(embed(FloatVectors.of(value)));
     }
 
     @Override

@@ -12,7 +12,8 @@ import java.util.stream.IntStream;
  * pivots would be known. Immutable.
  *
  * <p>The tree is implicit. A node covers a range of leaves, and splits it at the middle one, by whose number it is found. The
- * first section has each node's axis and splitting value. The second has each point's three coordinates, filled up with zeros,
+ * first section has each node's axis, its splitting value, and the least and greatest of its points on each
+ * axis. The second has each point's three coordinates, filled up with zeros,
  * and its slot, leaf by leaf.
  */
 record KdTree(Int32Slice nodes, Int32Slice points, int dimension) {
@@ -21,9 +22,13 @@ record KdTree(Int32Slice nodes, Int32Slice points, int dimension) {
     /** The length of a point, in ints. */
     static final int POINT = MAX_DIMENSION + 1;
 
+    /** The length of a node, in ints, and where its box starts. */
+    static final int NODE = 2 + 2 * MAX_DIMENSION;
+
+    static final int BOX = 2;
     static final int LEAF = 8;
 
-    static final double BYTES_PER_OBJECT = Integer.BYTES * (POINT + 2.0 / LEAF);
+    static final double BYTES_PER_OBJECT = Integer.BYTES * (POINT + (double) NODE / LEAF);
 
     /** The widest axis is judged from at most this many points. */
     private static final int SAMPLE = 64;
@@ -35,7 +40,7 @@ record KdTree(Int32Slice nodes, Int32Slice points, int dimension) {
     static void write(PointStore store, SectionAllocator allocator) {
         int dimension = store.length(0);
         KdTree tree = new KdTree(
-                allocator.allocate(2 * ((store.size() + LEAF - 1) / LEAF)),
+                allocator.allocate(NODE * ((store.size() + LEAF - 1) / LEAF)),
                 allocator.allocate(POINT * store.size()),
                 dimension);
         float[] vectors = new float[dimension * store.size()];
@@ -60,8 +65,19 @@ record KdTree(Int32Slice nodes, Int32Slice points, int dimension) {
         }
         int middle = middle(firstLeaf, endLeaf);
         SortKeys.select(keys, from, to, middle * LEAF);
-        nodes.putInt(2 * middle, axis);
-        nodes.putFloat(2 * middle + 1, vectors[(int) keys[middle * LEAF] * dimension + axis]);
+        nodes.putInt(NODE * middle, axis);
+        nodes.putFloat(NODE * middle + 1, vectors[(int) keys[middle * LEAF] * dimension + axis]);
+        for (int c = 0; c < dimension; c++) {
+            float least = Float.POSITIVE_INFINITY;
+            float greatest = Float.NEGATIVE_INFINITY;
+            for (int i = from; i < to; i++) {
+                float value = vectors[(int) keys[i] * dimension + c];
+                least = value < least ? value : least;
+                greatest = value > greatest ? value : greatest;
+            }
+            nodes.putFloat(NODE * middle + BOX + 2 * c, least);
+            nodes.putFloat(NODE * middle + BOX + 2 * c + 1, greatest);
+        }
         split(vectors, keys, firstLeaf, middle);
         split(vectors, keys, middle, endLeaf);
     }
@@ -89,6 +105,6 @@ record KdTree(Int32Slice nodes, Int32Slice points, int dimension) {
     }
 
     int leaves() {
-        return nodes.count() / 2;
+        return nodes.count() / NODE;
     }
 }

@@ -1,5 +1,6 @@
 package io.almagest.index.space.vector;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.CandidateSource;
 import java.util.Arrays;
@@ -20,9 +21,7 @@ final class KdTreeSource implements CandidateSource {
     private final KdTree tree;
     private final double[] query;
 
-    // The subtrees that are still to be searched, as a stack: each one's first and end leaf, and the square of the
-    // query's
-    // distance from the farthest splitting plane that lies between them.
+    // A stack of the subtrees that are left: each one's first and end leaf, and a bound on its squared distance.
     private final int[] ranges;
     private final double[] gaps;
     private int depth = 1;
@@ -31,6 +30,9 @@ final class KdTreeSource implements CandidateSource {
     private final double[] squares;
     private final int[] slots;
     private int size;
+
+    /** How many points have been compared with the query, and not offered. */
+    private int notOffered;
 
     /** The greatest square that can still matter. */
     private double limit = Double.POSITIVE_INFINITY;
@@ -52,19 +54,43 @@ final class KdTreeSource implements CandidateSource {
     }
 
     @Override
+    public double cost(int k, double share) {
+        return CostModel.TREE_NEIGHBOUR * k / share;
+    }
+
+    @Override
     public boolean offerMore(Sink sink) {
         double radius = sink.radius();
         limit = Math.min(limit, radius * radius * MARGIN);
         for (int leaves = 0; depth > 0 && leaves < LEAVES_PER_STEP; ) {
-            if (gaps[--depth] <= limit) {
+            if (gaps[--depth] <= limit && boxIsWithinLimit()) {
                 searchLeaf(descend(), sink);
                 leaves++;
             }
         }
         for (int i = 0; depth == 0 && i < size; i++) {
-            sink.offer(slots[i], 0);
+            offer(slots[i], sink);
+        }
+        if (depth == 0) {
+            sink.countRejected(notOffered);
         }
         return depth > 0;
+    }
+
+    /** Tests the subtree that was just popped. Splitting planes alone would prune nothing for a query far from all the data. */
+    private boolean boxIsWithinLimit() {
+        int first = ranges[2 * depth];
+        int end = ranges[2 * depth + 1];
+        int box = KdTree.NODE * KdTree.middle(first, end) + KdTree.BOX;
+        double square = 0;
+        for (int axis = 0; end - first > 1 && axis < KdTree.MAX_DIMENSION; axis++) {
+            double below = tree.nodes().getFloat(box + 2 * axis) - query[axis];
+            double above = query[axis] - tree.nodes().getFloat(box + 2 * axis + 1);
+            // At most one is positive, and x + |x| is 2·max(x, 0) with no branch.
+            double gap = ((below + Math.abs(below)) + (above + Math.abs(above))) / 2;
+            square += gap * gap;
+        }
+        return square <= limit;
     }
 
     /** Goes from the subtree that was just popped to its leaf nearest the query, and pushes the other halves on the way. */
@@ -75,7 +101,7 @@ final class KdTreeSource implements CandidateSource {
         double least = gaps[depth];
         while (end - first > 1) {
             int middle = KdTree.middle(first, end);
-            double gap = query[nodes.getInt(2 * middle)] - nodes.getFloat(2 * middle + 1);
+            double gap = query[nodes.getInt(KdTree.NODE * middle)] - nodes.getFloat(KdTree.NODE * middle + 1);
             // All ones if the query is in the lower half. A branch would be mispredicted every second time.
             int lower = (int) (Double.doubleToRawLongBits(gap) >> 63);
             ranges[2 * depth] = first + ((middle - first) & lower);
@@ -93,6 +119,7 @@ final class KdTreeSource implements CandidateSource {
         double y = query[1];
         double z = query[2];
         int end = Math.min((leaf + 1) * KdTree.LEAF * KdTree.POINT, points.count());
+        notOffered += end / KdTree.POINT - leaf * KdTree.LEAF;
         for (int at = leaf * KdTree.LEAF * KdTree.POINT; at < end; at += KdTree.POINT) {
             // Two reads of a long are quicker than four of an int.
             long xy = points.getLong(at);
@@ -108,11 +135,16 @@ final class KdTreeSource implements CandidateSource {
         }
     }
 
+    private void offer(int slot, Sink sink) {
+        notOffered--;
+        sink.offer(slot, 0);
+    }
+
     /** Whatever drops out of the k best, but may tie with the last of them, is offered at once. */
     private void keep(int slot, double square, Sink sink) {
         int k = slots.length;
         if (size == k && square >= squares[k - 1]) {
-            sink.offer(slot, 0);
+            offer(slot, sink);
             return;
         }
         int droppedSlot = slots[k - 1];
@@ -128,7 +160,7 @@ final class KdTreeSource implements CandidateSource {
             limit = Math.min(limit, squares[k - 1] * MARGIN);
         }
         if (droppedSquare <= limit) {
-            sink.offer(droppedSlot, 0);
+            offer(droppedSlot, sink);
         }
     }
 }

@@ -46,16 +46,27 @@ final class QuantizedVectors {
         this.centringError = 2 * Rounding.FLOAT_UNIT * Math.sqrt(square + Float.MIN_NORMAL);
     }
 
-    /**
-     * Whether a vector is certainly beyond the radius, by the triangle inequality through its quantized form. Any
-     * overflow makes the limit infinite.
-     */
-    boolean isSurelyBeyond(int slot, double pruningRadius) {
+    /** Where a vector lies against a radius, by the triangle inequality through its quantized form. */
+    enum Verdict {
+        BEYOND,
+        UNSURE,
+        /** It is only a forecast, which saves a test in floats. */
+        LIKELY_WITHIN
+    }
+
+    /** Any overflow makes the limit infinite. */
+    Verdict compare(int slot, double pruningRadius) {
         int start = rowsStart + slot * rowLength;
         float limit = FloatVectors.maxComputedSquare(
                 pruningRadius + centringError + sketch.getFloat(start + 1), centredQuery.length);
-        return Kernels.INSTANCE.squaredDistance(centredQuery, input, start + HEADER, sketch.getFloat(start), limit)
-                > limit;
+        float square =
+                Kernels.INSTANCE.squaredDistance(centredQuery, input, start + HEADER, sketch.getFloat(start), limit);
+        if (square > limit) {
+            return Verdict.BEYOND;
+        }
+        return Math.sqrt(square) + sketch.getFloat(start + 1) / 4 < pruningRadius
+                ? Verdict.LIKELY_WITHIN
+                : Verdict.UNSURE;
     }
 
     int prefetch(int slot) {

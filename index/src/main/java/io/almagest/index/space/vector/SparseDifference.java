@@ -12,8 +12,8 @@ final class SparseDifference {
     SparseDifference of(float[] x, float[] y) {
         if (positions.length < x.length) {
             positions = new int[x.length];
-            values = new double[x.length];
         }
+        dense(x.length);
         int count = 0;
         for (int i = 0; i < x.length; i++) {
             positions[count] = i;
@@ -22,6 +22,12 @@ final class SparseDifference {
         }
         size = count;
         return this;
+    }
+
+    /** Lends its array for a dense vector of this length, which ends the difference that it held. */
+    double[] dense(int length) {
+        values = values.length < length ? new double[length] : values;
+        return values;
     }
 
     double dot(double[] row) {

@@ -47,14 +47,20 @@ public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
     }
 
     @Override
+    public Optional<double[]> cartesian(Datum value) {
+        return Optional.of(embed(FloatVectors.of(value)));
+    }
+
+    @Override
     double referenceDistance(VectorPoint query, float[] object, SparseDifference scratch) {
-        double largest = largest(object);
-        double inverseNorm = inverseNorm(object, largest);
+        double[] from = query.embedded();
+        double[] scaled = scratch.dense(object.length);
+        double inverseNorm = scaleDown(object, scaled);
         double toVector = 0;
         double toOpposite = 0;
         for (int i = 0; i < object.length; i++) {
-            double u = query.embedded()[i];
-            double v = object[i] / largest * inverseNorm;
+            double u = from[i];
+            double v = scaled[i] * inverseNorm;
             toVector += (u - v) * (u - v);
             toOpposite += (u + v) * (u + v);
         }
@@ -63,14 +69,12 @@ public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
                 : 2 * toVector / (toVector + toOpposite);
     }
 
-    /** Dividing by the largest component first gives all multiples of a vector exactly the same unit vector. */
     @Override
     double[] embed(float[] vector) {
-        double largest = largest(vector);
-        double inverseNorm = inverseNorm(vector, largest);
         double[] unit = new double[vector.length];
+        double inverseNorm = scaleDown(vector, unit);
         for (int i = 0; i < vector.length; i++) {
-            unit[i] = vector[i] / largest * inverseNorm;
+            unit[i] *= inverseNorm;
         }
         return unit;
     }
@@ -92,11 +96,21 @@ public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
         return Float.intBitsToFloat(largest);
     }
 
-    private static double inverseNorm(float[] vector, double largest) {
+    /**
+     * Divides a vector by its largest component, which gives all its multiples exactly the same unit vector, and returns the
+     * inverse of the result's norm. The division has a loop of its own, so that the JIT vectorises it.
+     */
+    private static double scaleDown(float[] vector, double[] scaled) {
+        double largest = largest(vector);
+        for (int i = 0; i < vector.length; i++) {
+            scaled[i] = vector[i];
+        }
+        for (int i = 0; i < vector.length; i++) {
+            scaled[i] /= largest;
+        }
         double sum = 0;
-        for (float component : vector) {
-            double scaled = component / largest;
-            sum += scaled * scaled;
+        for (int i = 0; i < vector.length; i++) {
+            sum += scaled[i] * scaled[i];
         }
         return 1 / StrictMath.sqrt(sum);
     }
