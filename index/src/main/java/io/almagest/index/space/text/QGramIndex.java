@@ -106,7 +106,8 @@ final class QGramIndex {
     private static OverlapCounter counter(Postings postings, int[] query, int q) {
         return new OverlapCounter(postings, tokens(query, q), (length, overlap) -> {
             int destroyed = Math.max(length, query.length) + q - 1 - overlap;
-            return (destroyed + q - 1) / q;
+            int edits = (destroyed + q - 1) / q;
+            return edits;
         });
     }
 }
