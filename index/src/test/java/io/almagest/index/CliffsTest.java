@@ -12,7 +12,6 @@ import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Geometry;
 import io.almagest.index.space.Space;
-import io.almagest.index.space.plugin.Distance;
 import io.almagest.index.space.plugin.PluginSpace;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -162,37 +161,13 @@ class CliffsTest {
     }
 
     private static Space costing(double nanos, AtomicLong distances) {
-        return new PluginSpace<>(new Distance<float[]>() {
-            @Override
-            public String name() {
-                return "costly";
-            }
-
-            @Override
-            public Geometry geometry() {
-                return Geometry.METRIC;
-            }
-
-            @Override
-            public Datum.Kind kind() {
-                return Datum.Kind.VECTOR;
-            }
-
-            @Override
-            public float[] prepare(Datum datum) {
-                return ((Datum.Dense) datum).values();
-            }
-
-            @Override
-            public double between(float[] a, float[] b) {
-                distances.incrementAndGet();
-                return Math.sqrt(TestDistance.squaredEuclidean(a, b));
-            }
-
-            @Override
-            public double cost() {
-                return nanos;
-            }
-        });
+        return new PluginSpace<>(new TestDistance(
+                "costly",
+                Geometry.METRIC,
+                (a, b) -> {
+                    distances.incrementAndGet();
+                    return Math.sqrt(TestDistance.squaredEuclidean(a, b));
+                },
+                nanos));
     }
 }

@@ -153,6 +153,11 @@ final class Scenario {
         }
 
         @Override
+        public boolean wantsHitsEarly() {
+            return true;
+        }
+
+        @Override
         public byte[] lastId() {
             return radius() == own.radius() ? own.lastId() : null;
         }

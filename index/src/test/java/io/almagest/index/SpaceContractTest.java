@@ -7,9 +7,12 @@ import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.Neighbour;
 import io.almagest.index.search.TopKCollector;
 import io.almagest.index.space.Datum;
+import io.almagest.index.space.DistanceEstimator;
 import io.almagest.index.space.Point;
+import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -51,6 +54,38 @@ class SpaceContractTest {
             assertThat(rounding.lower(reference)).isLessThanOrEqualTo(rounding.upper(space.indexDistance(a, b)));
             assertThat(rounding.upper(reference)).isGreaterThanOrEqualTo(rounding.lower(space.indexDistance(a, b)));
         }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"EUCLIDEAN", "COSINE", "ANGULAR", "WEIGHTED", "QUADRATIC", "MAHALANOBIS"})
+    void anEstimateEnclosesTheReferenceDistance(SpaceKind kind) {
+        Random random = new Random(1);
+        Space space = kind.create(50, random);
+        int estimated = 0;
+        for (Shape shape : Shape.values()) {
+            List<Datum> values = new ArrayList<>(kind.values(60, shape, 50, random));
+            float[] opposite = ((Datum.Dense) values.get(0)).values().clone();
+            IntStream.range(0, opposite.length).forEach(i -> opposite[i] = -opposite[i]);
+            values.add(new Datum.Dense(opposite));
+            PointStore store = Fixture.indexed(space, values, 2)
+                    .index
+                    .snapshot()
+                    .segments()
+                    .get(0)
+                    .points();
+            Point query = space.point(values.get(0));
+            DistanceEstimator estimator =
+                    space.distanceComputer(query, store).estimator().orElse(null);
+            for (int slot = 0; estimator != null && slot < store.size(); slot++) {
+                double distance = space.distance(query, space.decode(store, slot));
+                assertThat(estimator.exactDistance(slot)).isEqualTo(distance);
+                if (estimator.estimate(slot, distance)) {
+                    assertThat(distance).as("%s", shape).isBetween(estimator.lower(), estimator.upper());
+                    estimated++;
+                }
+            }
+        }
+        assertThat(estimated).isGreaterThan(100);
     }
 
     @ParameterizedTest

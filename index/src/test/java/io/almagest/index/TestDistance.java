@@ -7,8 +7,12 @@ import java.util.function.ToDoubleBiFunction;
 import java.util.stream.IntStream;
 
 /** A plug-in on vectors that claims whatever it is told to. */
-record TestDistance(String name, Geometry geometry, ToDoubleBiFunction<float[], float[]> formula)
+record TestDistance(String name, Geometry geometry, ToDoubleBiFunction<float[], float[]> formula, double cost)
         implements Distance<float[]> {
+    TestDistance(String name, Geometry geometry, ToDoubleBiFunction<float[], float[]> formula) {
+        this(name, geometry, formula, 1000);
+    }
+
     static double squaredEuclidean(float[] a, float[] b) {
         return IntStream.range(0, a.length)
                 .mapToDouble(i -> Math.pow((double) a[i] - b[i], 2))

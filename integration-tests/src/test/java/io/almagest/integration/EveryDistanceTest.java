@@ -252,6 +252,12 @@ class EveryDistanceTest extends SharedCluster {
                 .startsWith("{\"query\":0,\"count\":2,\"exact\":true");
         assertThat(Run.of(server, "analyze", "words").succeeded())
                 .containsPattern("triangular triples +1.0000")
-                .contains("902 of 902", "ptolemaic on roots", "Indexing will");
+                .contains("902 of 902", "ptolemaic on roots", "searched by an inverted index");
+        Path line = Files.write(
+                files.resolve("line.csv"),
+                Stream.generate(() -> random.nextFloat() + ",0.5").limit(900).toList());
+        assertThat(Run.of(server, "analyze", "--data", line, "--distance", "euclidean")
+                        .succeeded())
+                .contains("Indexing will pay");
     }
 }

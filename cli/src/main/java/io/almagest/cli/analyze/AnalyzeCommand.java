@@ -121,6 +121,11 @@ public final class AnalyzeCommand extends ClientCommand {
         terminal.result("\nThe share of distances left to compute, within the radius of the " + K + " nearest:\n");
         double best =
                 printPruningPower(space, values, SpaceDefinitions.toSelection(settings.getPivotSelection()), terminal);
+        if (space.prefersCandidateSource()) {
+            terminal.result("\nThese shares hold only under --bound. By default, " + space.name()
+                    + " is searched by an inverted index, which needs no pivots.");
+            return;
+        }
         terminal.result("\n" + verdict(best)
                 + (objects > 2L * values.size()
                         ? " Among all the objects the nearest are nearer, so expect better."

@@ -30,8 +30,7 @@ public final class SimplexProduct {
     private final double[] lengths;
     private final double[] radii;
 
-    // The current block: its coordinates so far, and then their residuals; and half its squares, without and with
-    // those.
+    // The current block: its coordinates so far, then their residuals; and half squares without and with those.
     private final float[] panel;
     private final float[] halfSquares = new float[BLOCK];
     private final float[] wholeHalfSquares = new float[BLOCK];

@@ -69,7 +69,7 @@ public final class Int16Prefilter {
             double maxHalfSquare = steps * steps / 2 + 2;
             int limit = (maxHalfSquare < 0xFFFF ? (int) maxHalfSquare : 0xFFFF) + Short.MIN_VALUE;
             long within = 0;
-            if (BlockKernels.INSTANCE.halfSquaredDistances(this, table, start, limit, halfSquares)) {
+            if (PrefilterKernels.INSTANCE.halfSquaredDistances(this, table, start, limit, halfSquares)) {
                 for (int i = 0; i < halfSquares.length; i++) {
                     within |= (long) ((halfSquares[i] - limit - 1) >>> 31) << i;
                 }

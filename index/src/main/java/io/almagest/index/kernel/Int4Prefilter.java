@@ -95,7 +95,7 @@ public final class Int4Prefilter {
             double least = halfSquare * (1 - MARGIN)
                     - (radius * radius / 2 + productError) * (1 + MARGIN)
                     - 1 / (LARGE * LARGE);
-            return BlockKernels.INSTANCE.withinByInt4(
+            return PrefilterKernels.INSTANCE.withinByInt4(
                     this, table, start(dimension, block), (float) radius, (float) least);
         }
     }

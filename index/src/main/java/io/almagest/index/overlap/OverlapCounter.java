@@ -26,8 +26,7 @@ public final class OverlapCounter {
     private final Postings postings;
     private final Bound bound;
 
-    // For each token that some object holds, rarest first: where its postings start, and how many they are. Lists come
-    // before bitmaps.
+    // For each token that some object holds, rarest first and so lists first: where its postings start, and how many.
     private final int[] starts;
     private final int[] counts;
     private final int lists;

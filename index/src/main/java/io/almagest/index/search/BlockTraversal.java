@@ -45,7 +45,9 @@ final class BlockTraversal {
     /** The best-first phase lasts until this many blocks have been visited. It is -1 once that phase has visited its last. */
     private long bestFirstUntil;
 
+    /** Whether {@link #stopOrderingIfNothingPrunes} has made its test. */
     private boolean probed;
+
     private int blocksToSweep;
 
     private final Stride stride = new Stride();
@@ -171,7 +173,6 @@ final class BlockTraversal {
     }
 
     private void boundAndVerify(SegmentSearch segment, int block) {
-
         long candidates = counter.visit(segment, block);
         boolean deferring = counter.visitedBlocks <= deferUntil;
         if (stride.isTested(block) && (!deferring || CostModel.isCheap(segment.distanceCost))) {

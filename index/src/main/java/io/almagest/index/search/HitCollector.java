@@ -17,6 +17,11 @@ public interface HitCollector {
         return null;
     }
 
+    /** Whether a kNN's hits are wanted as they are found, as for a radius that other nodes share. Otherwise they may come last. */
+    default boolean wantsHitsEarly() {
+        return false;
+    }
+
     /** Takes an object that was within the radius when it was measured. The radius may have shrunk since. */
     void collect(String id, double distance);
 }

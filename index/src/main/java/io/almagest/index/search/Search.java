@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  *   <li><b>Sweep.</b> It visits the remaining blocks in memory order, which is several times quicker to read.
  *   <li><b>Drain.</b> It measures the deferred survivors that are still within the radius.
  *   <li><b>Sources.</b> It searches the segments that have a candidate source, a step of each in turn.
- *   <li><b>Scan.</b> It measures what no index covers. That comes last, since a short radius abandons more distances early.
+ *   <li><b>Scan.</b> It measures what no index covers. That comes late, since a short radius abandons more distances early.
+ *   <li><b>Finalists.</b> It computes the reference distances that it has put off; see {@link Finalists}.
  * </ol>
  *
  * <p>The constructor plans. Then call {@link #step} until it returns false, and {@link #finish}.
@@ -41,10 +42,12 @@ final class Search {
 
     private @Nullable SharedSweep sharedSweep;
 
-    Search(Space space, IndexQuery query, HitCollector collector, List<SegmentCandidates> candidates) {
+    Search(Space space, IndexQuery query, HitCollector given, List<SegmentCandidates> candidates) {
         SearchPlanner planner = new SearchPlanner(space, query, scratch, counter);
         double distanceCost = space.referenceCost(query.point());
-        this.segments = planner.plan(candidates, collector);
+        this.segments = planner.plan(candidates, given);
+        Finalists finalists = Finalists.appliesTo(segments, given) ? new Finalists(segments, given) : null;
+        HitCollector collector = finalists != null ? finalists : given;
         PruningRadius radius = new PruningRadius(space, query.point(), segments, collector);
         Verifier verifier = new Verifier(segments, distanceCost, collector, radius, counter);
         for (SegmentSearch segment : segments) {
@@ -78,6 +81,9 @@ final class Search {
             if (segment.indexedSlots < segment.slots()) {
                 phases.add(new SegmentScan(segment, verifier, counter));
             }
+        }
+        if (finalists != null) {
+            phases.add(finalists);
         }
     }
 

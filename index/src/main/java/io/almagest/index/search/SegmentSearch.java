@@ -9,6 +9,7 @@ import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.segment.SegmentCandidates;
 import io.almagest.index.space.CandidateSource;
 import io.almagest.index.space.DistanceComputer;
+import io.almagest.index.space.DistanceEstimator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,7 @@ final class SegmentSearch {
 
     final SegmentCandidates candidates;
     final DistanceComputer computer;
+    final @Nullable DistanceEstimator estimator;
 
     // At most one of these is set. With neither, the segment is scanned.
     final @Nullable BlockPruner pruner;
@@ -57,6 +59,7 @@ final class SegmentSearch {
             boolean adaptive) {
         this.candidates = candidates;
         this.computer = computer;
+        this.estimator = adaptive ? computer.estimator().orElse(null) : null;
         this.pruner = pruner;
         this.source = source;
         this.firstBlock = firstBlock;
@@ -136,6 +139,11 @@ final class SegmentSearch {
 
     void countPruned(long slots) {
         pruned += Long.bitCount(slots);
+    }
+
+    void prefetchFinalist(int slot) {
+        requireNonNull(estimator).prefetchExact(slot);
+        prefetched |= candidates.segment().prefetchId(slot);
     }
 
     /** Prefetches the values in the first {@code count} slots, and their ids too if they are likely to be hits. */

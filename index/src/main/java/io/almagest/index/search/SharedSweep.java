@@ -148,8 +148,7 @@ final class SharedSweep {
             return;
         }
         shortlist.shortlist(block * BLOCK, shortlisted, radii);
-        // Where the product of the vectors leaves much too, as it does for a query that it cannot serve, the bound is
-        // needed.
+        // If this product leaves much too, as for a query that it cannot serve, the bound is still needed.
         weaklyBounded = measuringCost(shortlisted) < shortlist.cost() / 4 ? weaklyBounded + 1 : 0;
     }
 

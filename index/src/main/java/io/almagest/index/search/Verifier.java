@@ -161,7 +161,8 @@ final class Verifier {
             for (; i < count && taken[i] / BLOCK >= segment.firstBlock && taken[i] / BLOCK < segment.endBlock; i++) {
                 takenSlots[run++] = taken[i] - segment.firstBlock * BLOCK;
             }
-            segment.prefetch(takenSlots, run, 2 * hits >= counter.distanceComputations);
+            segment.prefetch(
+                    takenSlots, run, 2 * hits >= counter.distanceComputations && !(collector instanceof Finalists));
         }
     }
 
@@ -172,6 +173,9 @@ final class Verifier {
 
     private void measure(SegmentSearch segment, int slot) {
         counter.distanceComputations++;
+        if (collector instanceof Finalists finalists && finalists.consider(segment, slot)) {
+            return;
+        }
         double limit = collector.radius();
         double distance = segment.computer.distance(slot, limit);
         if (distance <= limit) {

@@ -16,6 +16,11 @@ public interface DistanceComputer {
         return slots;
     }
 
+    /** A way to estimate the same distances, if the store has one. */
+    default Optional<DistanceEstimator> estimator() {
+        return Optional.empty();
+    }
+
     /** A way to shortlist blocks for all these computers at once, if the space has one. They share this one's store. */
     default Optional<SharedShortlist> sharedShortlist(List<DistanceComputer> computers) {
         return Optional.empty();

@@ -241,10 +241,10 @@ class KernelsTest {
         int[] prefilter = random.ints(Int16Prefilter.sizeInInts(dimension)).toArray();
         Int16Prefilter.Query query = new Int16Prefilter.Query(integers(dimension), 30);
         short[] expected = new short[BLOCK];
-        scalarBlocks.halfSquaredDistances(query, input(prefilter), 0, 0, expected);
+        new ScalarPrefilterKernels().halfSquaredDistances(query, input(prefilter), 0, 0, expected);
         int least = IntStream.range(0, BLOCK).map(i -> expected[i]).min().orElseThrow();
 
-        for (BlockKernels kernels : List.of(scalarBlocks, simdBlocks)) {
+        for (PrefilterKernels kernels : List.of(new ScalarPrefilterKernels(), new SimdPrefilterKernels())) {
             short[] actual = new short[BLOCK];
             assertThat(kernels.halfSquaredDistances(query, input(prefilter), 0, least - 1, actual))
                     .isFalse();

@@ -97,6 +97,11 @@ final class NearestTask extends QueryTask implements HitCollector {
     }
 
     @Override
+    public boolean wantsHitsEarly() {
+        return sharesRadius;
+    }
+
+    @Override
     public void collect(String id, double distance) {
         if (nearest.offer(id, distance)) {
             unreported.add(new Neighbour(id, distance));

@@ -4,6 +4,7 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.DistanceComputer;
+import io.almagest.index.space.DistanceEstimator;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.SharedShortlist;
@@ -16,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  * embedding, then on its embedding in floats, and only then by the reference distance.
  */
 final class EmbeddingDistanceComputer implements DistanceComputer {
-    private final EuclideanEmbeddingSpace space;
-    private final VectorPoint query;
+    final EuclideanEmbeddingSpace space;
+    final VectorPoint query;
     final PointStore store;
     final float[] floatQuery;
     private final @Nullable QuantizedVectors quantized;
@@ -58,8 +59,8 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         double blockRadius = pruningRadius(first, radius);
         long listed = slots;
         for (long rest = slots; rest != 0; rest &= rest - 1) {
-            QuantizedVectors.Verdict verdict = quantized.compare(first + Long.numberOfTrailingZeros(rest), blockRadius);
-            listed ^= verdict == QuantizedVectors.Verdict.BEYOND ? rest & -rest : 0;
+            double estimate = quantized.distance(first + Long.numberOfTrailingZeros(rest), blockRadius);
+            listed ^= estimate == Double.POSITIVE_INFINITY ? rest & -rest : 0;
         }
         return listed;
     }
@@ -68,7 +69,7 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
     public void prefetch(int slot) {
         prefetched |= quantized != null && quantizedPassPays()
                 ? quantized.prefetch(slot)
-                : store.prefetch(slot, radius < Double.POSITIVE_INFINITY ? embeddingOffset : 0);
+                : store.prefetch(slot, embeddingOffset);
     }
 
     @Override
@@ -91,22 +92,34 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
     @Override
     public double distance(int slot, double radius) {
         if (space.isIdentityEmbedding() && vector.length <= KdTree.MAX_DIMENSION) {
-            return space.referenceDistance(query, FloatVectors.read(store, slot, vector), difference);
+            return exactDistance(slot);
         }
         double pruningRadius = pruningRadius(slot, radius);
-        QuantizedVectors.Verdict verdict = quantized != null && quantizedPassPays()
-                ? quantized.compare(slot, pruningRadius)
-                : QuantizedVectors.Verdict.UNSURE;
+        boolean quantizedFirst = quantizedPassPays();
         measured++;
-        boolean inFloats = verdict == QuantizedVectors.Verdict.UNSURE && radius < Double.POSITIVE_INFINITY;
-        if (verdict == QuantizedVectors.Verdict.BEYOND || (inFloats && isBeyondInFloats(slot))) {
+        if ((quantized != null && quantizedFirst && quantized.distance(slot, pruningRadius) == Double.POSITIVE_INFINITY)
+                || isBeyondInFloats(slot)) {
             rejected++;
             return Double.POSITIVE_INFINITY;
         }
-        return space.referenceDistance(
-                query,
-                inFloats && space.isIdentityEmbedding() ? vector : FloatVectors.read(store, slot, vector),
-                difference);
+        return space.isIdentityEmbedding() ? space.referenceDistance(query, vector, difference) : exactDistance(slot);
+    }
+
+    @Override
+    public Optional<DistanceEstimator> estimator() {
+        return quantized != null && queryLength < QuantizedEstimator.UNCLAMPED
+                ? Optional.of(new QuantizedEstimator(this, quantized))
+                : Optional.empty();
+    }
+
+    /** Counts a point that an estimator has dealt with. Like a rejection, that has read its quantized vector alone. */
+    void countEstimate() {
+        measured++;
+        rejected++;
+    }
+
+    double exactDistance(int slot) {
+        return space.referenceDistance(query, FloatVectors.read(store, slot, vector), difference);
     }
 
     private boolean isBeyondInFloats(int slot) {
@@ -137,15 +150,16 @@ final class EmbeddingDistanceComputer implements DistanceComputer {
         return pruningRadius;
     }
 
+    /** Rounding to floats moves a point by FLOAT_UNIT of its length, and an object is no longer than |q| plus its distance. */
+    double narrowingError(double distance) {
+        return space.isIdentityEmbedding() ? 0 : 3 * Rounding.FLOAT_UNIT * (queryLength + distance) + Float.MIN_NORMAL;
+    }
+
     private void setRadius(double newRadius, double newObjectError) {
         radius = newRadius;
         objectError = newObjectError;
         pruningRadius = Rounding.between(space, query, objectError).upper(space.toIdealScale(radius));
-        if (!space.isIdentityEmbedding()) {
-            // Rounding to floats moves a point by FLOAT_UNIT of its length, and an object within the pruning
-            // radius is no longer than |q| plus that radius.
-            pruningRadius += 3 * Rounding.FLOAT_UNIT * (queryLength + pruningRadius) + Float.MIN_NORMAL;
-        }
+        pruningRadius += narrowingError(pruningRadius);
         limit = FloatVectors.maxComputedSquare(pruningRadius, floatQuery.length);
     }
 }

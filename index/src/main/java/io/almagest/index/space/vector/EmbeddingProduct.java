@@ -99,8 +99,7 @@ final class EmbeddingProduct implements SharedShortlist {
                         BLOCK,
                         products);
             }
-            // The lanes are the queries here, so their thresholds are the kernel's least, and an object's is the
-            // margin.
+            // The lanes are queries here, so an object's half square takes the place of the margin.
             Arrays.fill(within, 0);
             for (int i = 0, any = 0; i < objects; i++, any >>= 1) {
                 if (i % ProductKernels.ROWS == 0) {

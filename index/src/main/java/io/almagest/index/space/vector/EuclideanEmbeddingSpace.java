@@ -38,6 +38,11 @@ abstract class EuclideanEmbeddingSpace implements Space {
     /** The vector's {@link Point#absoluteError}. */
     abstract double absoluteError(float[] vector);
 
+    /** The inverse of {@link #toIdealScale}. */
+    double fromIdealScale(double distance) {
+        return distance;
+    }
+
     /** Whether {@link #embed} only widens to double, so that a record needs no second copy. */
     boolean isIdentityEmbedding() {
         return false;

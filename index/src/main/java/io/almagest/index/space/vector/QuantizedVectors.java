@@ -46,27 +46,25 @@ final class QuantizedVectors {
         this.centringError = 2 * Rounding.FLOAT_UNIT * Math.sqrt(square + Float.MIN_NORMAL);
     }
 
-    /** Where a vector lies against a radius, by the triangle inequality through its quantized form. */
-    enum Verdict {
-        BEYOND,
-        UNSURE,
-        /** It is only a forecast, which saves a test in floats. */
-        LIKELY_WITHIN
-    }
-
-    /** Any overflow makes the limit infinite. */
-    Verdict compare(int slot, double pruningRadius) {
+    /**
+     * Returns about the distance to a vector, to within {@link #errorOf}; or infinity if it is certainly beyond the radius, by the
+     * triangle inequality through its quantized form. An overflow gives NaN.
+     */
+    double distance(int slot, double pruningRadius) {
         int start = rowsStart + slot * rowLength;
         float limit = FloatVectors.maxComputedSquare(
                 pruningRadius + centringError + sketch.getFloat(start + 1), centredQuery.length);
         float square =
                 Kernels.INSTANCE.squaredDistance(centredQuery, input, start + HEADER, sketch.getFloat(start), limit);
-        if (square > limit) {
-            return Verdict.BEYOND;
-        }
-        return Math.sqrt(square) + sketch.getFloat(start + 1) / 4 < pruningRadius
-                ? Verdict.LIKELY_WITHIN
-                : Verdict.UNSURE;
+        return square > limit ? Double.POSITIVE_INFINITY : Float.isFinite(square) ? Math.sqrt(square) : Double.NaN;
+    }
+
+    /** The errors of quantizing and centring; that of the kernel's n + 2 roundings, doubled; and more than underflow can lose. */
+    double errorOf(int slot, double distance) {
+        return sketch.getFloat(rowsStart + slot * rowLength + 1)
+                + centringError
+                + (centredQuery.length + 2) * Rounding.FLOAT_UNIT * distance
+                + 0x1p-60;
     }
 
     int prefetch(int slot) {

@@ -33,6 +33,11 @@ public final class UnitVectorSpace extends EuclideanEmbeddingSpace {
     }
 
     @Override
+    double fromIdealScale(double chord) {
+        return angular ? 2 * Math.asin(Math.min(1, chord / 2)) : chord * chord / 2;
+    }
+
+    @Override
     public void check(Datum datum) {
         super.check(datum);
         if (largest(((Datum.Dense) datum).values()) == 0) {
