@@ -20,6 +20,10 @@ fi
 # Vector API code is very slow until C2 has compiled it, so its kernels get there after a twentieth of the usual calls.
 simd_flags='--add-modules=jdk.incubator.vector -XX:CompileCommand=quiet'
 simd_flags="$simd_flags -XX:CompileCommand=CompileThresholdScaling,io.almagest.index.kernel.Simd*::*,0.05"
+# The kernels that read buffers must be compiled on their own; see VectorLoads.
+for kernel in SimdKernels::quantizedSquaredDistance SimdProductKernels::decode 'SimdPrefilterKernels::*'; do
+  simd_flags="$simd_flags -XX:CompileCommand=dontinline,io.almagest.index.kernel.$kernel"
+done
 jvm_flags=''
 if [ "$java_version" -ge 24 ]; then
   jvm_flags='--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow'

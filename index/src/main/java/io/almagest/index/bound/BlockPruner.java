@@ -35,6 +35,11 @@ public interface BlockPruner {
         return false;
     }
 
+    /** Whether bounding a block's objects may read many layers, of which its box covers only the first. */
+    default boolean isDeep() {
+        return false;
+    }
+
     /** The name of its first bound, which is credited with every pruned object that no later bound claims. */
     String label();
 

@@ -111,7 +111,7 @@ public final class SimplexPruner implements BlockPruner {
         blocksRead++;
         for (int depth = 0; depth < table.layerCount(); depth++) {
             // In a wide layer, the kernel alone would wait for one cache miss after another.
-            prefetched |= table.layerCount() > 2 ? table.prefetch(block, depth) : 0;
+            prefetched |= isDeep() ? table.prefetch(block, depth) : 0;
             int start = table.start(block, depth);
             layersRead++;
             if (!BlockKernels.INSTANCE.addSquares(
@@ -166,6 +166,11 @@ public final class SimplexPruner implements BlockPruner {
     @Override
     public boolean boundsByBoxes() {
         return true;
+    }
+
+    @Override
+    public boolean isDeep() {
+        return table.layerCount() > 2;
     }
 
     @Override

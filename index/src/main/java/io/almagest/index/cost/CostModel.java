@@ -58,6 +58,9 @@ public final class CostModel {
     /** Finding a bucket of a hash table, and fetching its first slot. */
     public static final double HASH_PROBE = 40;
 
+    /** Rejecting a vector of about 90 dimensions. From here on, fetching a vector costs more than all else about it. */
+    public static final double LONG_VECTOR = 50;
+
     /** From this cost of a distance on, a round trip between nodes to agree on a radius saves more than it takes. */
     public static final double EXPENSIVE_DISTANCE = 2000;
 
@@ -92,8 +95,8 @@ public final class CostModel {
     }
 
     /** Whether a distance of this cost mostly waits for its object to be fetched. */
-    public static boolean isBoundByMemory(double distanceCost) {
-        return distanceCost >= 50 && isCheap(distanceCost);
+    private static boolean isBoundByMemory(double distanceCost) {
+        return distanceCost >= LONG_VECTOR && isCheap(distanceCost);
     }
 
     /** Whether a distance of this cost is quicker to compute than to put off for a shorter radius. */

@@ -18,7 +18,7 @@ public interface Kernels {
      * Like {@link #squaredDistance(float[], float[], int, float)}, for a row quantized by {@link Int8Quantizer}. The
      * query's length is a multiple of 64.
      */
-    float squaredDistance(float[] query, KernelInput rows, int offset, float step, float limit);
+    float quantizedSquaredDistance(float[] query, KernelInput rows, int offset, float step, float limit);
 
     /** Returns the squared Euclidean distance between two arrays of one length. */
     double squaredDistance(double[] a, double[] b);

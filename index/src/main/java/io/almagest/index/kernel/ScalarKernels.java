@@ -13,7 +13,7 @@ final class ScalarKernels implements Kernels {
     }
 
     @Override
-    public float squaredDistance(float[] query, KernelInput rows, int offset, float step, float limit) {
+    public float quantizedSquaredDistance(float[] query, KernelInput rows, int offset, float step, float limit) {
         int ints = query.length / 4;
         float sum = 0;
         for (int i = 0; i < ints && sum <= limit; i++) {

@@ -14,44 +14,33 @@ final class SimdBitKernels implements BitKernels {
     public void add(KernelInput bitmaps, int[] starts, int[] planes) {
         Object source = bitmaps.vectors;
         for (int word = 0; word < WORDS; word += LANES) {
+            // The loads come first, while C2 still has the budget to inline them.
+            IntVector in0 = VectorLoads.ints(source, starts[0] + word);
+            IntVector in1 = VectorLoads.ints(source, starts[1] + word);
+            IntVector in2 = VectorLoads.ints(source, starts[2] + word);
+            IntVector in3 = VectorLoads.ints(source, starts[3] + word);
+            IntVector in4 = VectorLoads.ints(source, starts[4] + word);
+            IntVector in5 = VectorLoads.ints(source, starts[5] + word);
+            IntVector in6 = VectorLoads.ints(source, starts[6] + word);
+            IntVector in7 = VectorLoads.ints(source, starts[7] + word);
             IntVector ones = IntVector.fromArray(INTS, planes, word);
             IntVector twos = IntVector.fromArray(INTS, planes, WORDS + word);
             IntVector fours = IntVector.fromArray(INTS, planes, 2 * WORDS + word);
 
-            IntVector a = VectorLoads.ints(source, starts[0] + word);
-            IntVector b = VectorLoads.ints(source, starts[1] + word);
-            IntVector twosA = a.and(b).or(ones.and(a.lanewise(XOR, b)));
-            ones = ones.lanewise(XOR, a.lanewise(XOR, b));
-
-            a = VectorLoads.ints(source, starts[2] + word);
-            b = VectorLoads.ints(source, starts[3] + word);
-            IntVector twosB = a.and(b).or(ones.and(a.lanewise(XOR, b)));
-            ones = ones.lanewise(XOR, a.lanewise(XOR, b));
-
-            a = twosA;
-            b = twosB;
-            IntVector foursA = a.and(b).or(twos.and(a.lanewise(XOR, b)));
-            twos = twos.lanewise(XOR, a.lanewise(XOR, b));
-
-            a = VectorLoads.ints(source, starts[4] + word);
-            b = VectorLoads.ints(source, starts[5] + word);
-            IntVector twosC = a.and(b).or(ones.and(a.lanewise(XOR, b)));
-            ones = ones.lanewise(XOR, a.lanewise(XOR, b));
-
-            a = VectorLoads.ints(source, starts[6] + word);
-            b = VectorLoads.ints(source, starts[7] + word);
-            IntVector twosD = a.and(b).or(ones.and(a.lanewise(XOR, b)));
-            ones = ones.lanewise(XOR, a.lanewise(XOR, b));
-
-            a = twosC;
-            b = twosD;
-            IntVector foursB = a.and(b).or(twos.and(a.lanewise(XOR, b)));
-            twos = twos.lanewise(XOR, a.lanewise(XOR, b));
-
-            a = foursA;
-            b = foursB;
-            IntVector carry = a.and(b).or(fours.and(a.lanewise(XOR, b)));
-            fours = fours.lanewise(XOR, a.lanewise(XOR, b));
+            IntVector twosA = in0.and(in1).or(ones.and(in0.lanewise(XOR, in1)));
+            ones = ones.lanewise(XOR, in0.lanewise(XOR, in1));
+            IntVector twosB = in2.and(in3).or(ones.and(in2.lanewise(XOR, in3)));
+            ones = ones.lanewise(XOR, in2.lanewise(XOR, in3));
+            IntVector foursA = twosA.and(twosB).or(twos.and(twosA.lanewise(XOR, twosB)));
+            twos = twos.lanewise(XOR, twosA.lanewise(XOR, twosB));
+            IntVector twosC = in4.and(in5).or(ones.and(in4.lanewise(XOR, in5)));
+            ones = ones.lanewise(XOR, in4.lanewise(XOR, in5));
+            IntVector twosD = in6.and(in7).or(ones.and(in6.lanewise(XOR, in7)));
+            ones = ones.lanewise(XOR, in6.lanewise(XOR, in7));
+            IntVector foursB = twosC.and(twosD).or(twos.and(twosC.lanewise(XOR, twosD)));
+            twos = twos.lanewise(XOR, twosC.lanewise(XOR, twosD));
+            IntVector carry = foursA.and(foursB).or(fours.and(foursA.lanewise(XOR, foursB)));
+            fours = fours.lanewise(XOR, foursA.lanewise(XOR, foursB));
 
             ones.intoArray(planes, word);
             twos.intoArray(planes, WORDS + word);

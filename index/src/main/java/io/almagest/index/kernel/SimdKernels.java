@@ -54,7 +54,7 @@ final class SimdKernels implements Kernels {
     }
 
     @Override
-    public float squaredDistance(float[] query, KernelInput rows, int offset, float step, float limit) {
+    public float quantizedSquaredDistance(float[] query, KernelInput rows, int offset, float step, float limit) {
         Object source = rows.vectors;
         int ints = query.length / 4;
         FloatVector minusStep = FloatVector.broadcast(FLOATS, -step);

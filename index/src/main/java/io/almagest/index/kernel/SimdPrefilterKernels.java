@@ -93,8 +93,9 @@ final class SimdPrefilterKernels implements PrefilterKernels {
                         .add(second.lanewise(VectorOperators.ASHR, 8).mul(y2))
                         .add(second.lanewise(VectorOperators.ASHR, 12).mul(y3)));
             }
-            firstSum.reinterpretAsInts().intoArray(query.sums, i);
-            secondSum.reinterpretAsInts().intoArray(query.sums, Int4Prefilter.ROW + i);
+            // Not reinterpretAsInts, which JDK 17 compiles well only while at most two kinds of vector call it.
+            ((IntVector) firstSum.reinterpretShape(INTS, 0)).intoArray(query.sums, i);
+            ((IntVector) secondSum.reinterpretShape(INTS, 0)).intoArray(query.sums, Int4Prefilter.ROW + i);
         }
     }
 

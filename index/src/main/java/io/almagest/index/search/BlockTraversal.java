@@ -33,7 +33,7 @@ final class BlockTraversal {
     private final Frontier frontier;
     private final boolean allBoxes;
 
-    /** Whether the vectors are long, so that a block is costly to bound and its box says little. */
+    /** Whether a block is costly to bound and its box says little, while a distance is cheap: the case of long vectors. */
     private final boolean deep;
 
     private final long blocks;
@@ -66,15 +66,19 @@ final class BlockTraversal {
         this.counter = counter;
         this.frontier = new Frontier(segments);
         boolean boxes = true;
+        boolean anyDeep = false;
         long total = 0;
         for (SegmentSearch segment : segments) {
             boxes &= segment.pruner == null || segment.pruner.boundsByBoxes();
+            anyDeep |= segment.pruner != null && segment.pruner.isDeep();
             total += segment.blockCount();
         }
         this.allBoxes = boxes;
-        this.deep = boxes && CostModel.isBoundByMemory(segments[0].distanceCost);
+        this.deep = boxes && anyDeep && CostModel.isCheap(segments[0].distanceCost);
         this.blocks = total;
-        this.measureAt = collector.k() == 0 ? 0 : CostModel.blocksBeforeFirstRadius(collector.k(), distanceCost);
+        this.measureAt = collector.k() == 0
+                ? 0
+                : CostModel.blocksBeforeFirstRadius(collector.k(), deep ? segments[0].distanceCost : distanceCost);
         // Looser bounds leave so many survivors that fetching cheap ones one by one costs more than deferring saves.
         this.deferUntil = (allBoxes || measureAt >= DEFERRAL_FACTOR ? DEFERRAL_FACTOR : 1) * measureAt;
         // Shells locate a block less well than boxes do, so the radius takes longer to converge.

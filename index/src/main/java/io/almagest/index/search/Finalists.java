@@ -3,6 +3,7 @@ package io.almagest.index.search;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
+import io.almagest.index.cost.CostModel;
 import io.almagest.index.space.DistanceEstimator;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -37,10 +38,11 @@ final class Finalists implements HitCollector, Phase {
         Arrays.fill(upperBounds, Double.POSITIVE_INFINITY);
     }
 
+    /** A short vector is fetched about as quickly as its estimate, which would only add to the work for each final hit. */
     static boolean appliesTo(SegmentSearch[] segments, HitCollector collector) {
         boolean estimable = false;
         for (SegmentSearch segment : segments) {
-            estimable |= segment.estimator != null;
+            estimable |= segment.estimator != null && segment.distanceCost >= CostModel.LONG_VECTOR;
         }
         return estimable && collector.k() > 0 && collector.k() <= MAX_K && !collector.wantsHitsEarly();
     }

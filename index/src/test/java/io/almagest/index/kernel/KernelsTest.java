@@ -113,11 +113,11 @@ class KernelsTest {
     void byteDistancesAgree(int ints) {
         float[] query = integers(4 * ints);
         int[] rows = random.ints(ints + 3).toArray();
-        float whole = scalar.squaredDistance(query, input(rows), 3, 0x1p-27f, Float.POSITIVE_INFINITY);
+        float whole = scalar.quantizedSquaredDistance(query, input(rows), 3, 0x1p-27f, Float.POSITIVE_INFINITY);
 
-        assertThat(simd.squaredDistance(query, input(rows), 3, 0x1p-27f, 1.001f * whole))
+        assertThat(simd.quantizedSquaredDistance(query, input(rows), 3, 0x1p-27f, 1.001f * whole))
                 .isCloseTo(whole, withinPercentage(1e-3));
-        assertThat(simd.squaredDistance(query, input(rows), 3, 0x1p-27f, whole / 2))
+        assertThat(simd.quantizedSquaredDistance(query, input(rows), 3, 0x1p-27f, whole / 2))
                 .isGreaterThan(whole / 2)
                 .isLessThan(1.001f * whole);
     }

@@ -54,8 +54,8 @@ final class QuantizedVectors {
         int start = rowsStart + slot * rowLength;
         float limit = FloatVectors.maxComputedSquare(
                 pruningRadius + centringError + sketch.getFloat(start + 1), centredQuery.length);
-        float square =
-                Kernels.INSTANCE.squaredDistance(centredQuery, input, start + HEADER, sketch.getFloat(start), limit);
+        float square = Kernels.INSTANCE.quantizedSquaredDistance(
+                centredQuery, input, start + HEADER, sketch.getFloat(start), limit);
         return square > limit ? Double.POSITIVE_INFINITY : Float.isFinite(square) ? Math.sqrt(square) : Double.NaN;
     }
 
