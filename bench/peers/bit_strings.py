@@ -76,7 +76,7 @@ def fpsim2(task: Task, objects: Bytes, queries: Bytes, farthest: list[float]) ->
 
     def within(radii: list[float], n: int) -> Answers:
         return [
-            engine.similarity(prepared[i], 1 - radii[i] - 1e-7)["mol_id"][: K if task.is_knn else None]
+            engine.similarity(prepared[i], 1 - radii[i] - 1e-4)["mol_id"][: K if task.is_knn else None]
             for i in range(n)
         ]
 

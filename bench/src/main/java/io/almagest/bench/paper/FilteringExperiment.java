@@ -117,12 +117,11 @@ final class FilteringExperiment {
                         ptolemaic - neither,
                         neither);
             }
-            Plots.bars(
+            Plots.stackedBars(
                     out.resolve("split-" + dimension + ".svg"),
                     new Plots.Titles("Which bound filters: uniform, " + dimension + " dimensions", "pivots", "objects"),
                     counts.stream().map(String::valueOf).toList(),
-                    series(results, name, List.of("ptolemaic only", "both", "triangle only", "neither")),
-                    true);
+                    series(results, name, List.of("ptolemaic only", "both", "triangle only", "neither")));
         }
         Plots.lines(
                 out.resolve("power.svg"),

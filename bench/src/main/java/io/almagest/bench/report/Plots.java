@@ -43,15 +43,11 @@ public final class Plots {
         save(chart, titles, file);
     }
 
-    public static void bars(
-            Path file, Titles titles, List<String> categories, Map<String, List<Double>> series, boolean stacked)
+    public static void stackedBars(Path file, Titles titles, List<String> categories, Map<String, List<Double>> series)
             throws IOException {
-        CategoryChart chart = new CategoryChart(stacked ? 480 : 900, 360);
+        CategoryChart chart = new CategoryChart(480, 360);
         series.forEach((name, y) -> chart.addSeries(name, categories, y));
-        chart.getStyler().setStacked(stacked).setYAxisDecimalPattern("#,###.#").setPlotGridVerticalLinesVisible(false);
-        if (!stacked) {
-            chart.getStyler().setLabelsVisible(true).setLabelsPosition(0.5).setLabelsFont(FONT);
-        }
+        chart.getStyler().setStacked(true).setYAxisDecimalPattern("#,###.#").setPlotGridVerticalLinesVisible(false);
         save(chart, titles, file);
     }
 

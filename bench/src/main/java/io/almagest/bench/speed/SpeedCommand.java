@@ -1,6 +1,5 @@
 package io.almagest.bench.speed;
 
-import io.almagest.bench.report.Plots;
 import io.almagest.bench.report.ResultTable;
 import io.almagest.index.bound.Bound;
 import io.almagest.rig.JvmCommand;
@@ -9,9 +8,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -21,9 +18,6 @@ import picocli.CommandLine.Option;
         name = "speed",
         description = "Time Almagest and its peers on the same data, queries and thread, and check every answer.")
 public final class SpeedCommand implements Callable<Integer> {
-    /** The recall from which a peer counts as exact: in float32 it may swap two neighbours that nearly tie. */
-    private static final double EXACT_RECALL = 0.999;
-
     @Option(names = "--only", paramLabel = "WORKLOAD", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
     List<Workload> workloads = List.of(Workload.values());
 
@@ -31,7 +25,7 @@ public final class SpeedCommand implements Callable<Integer> {
             names = "--out",
             paramLabel = "DIR",
             defaultValue = "target/bench",
-            description = "Where to write speed.csv and speed.svg (default: ${DEFAULT-VALUE}).")
+            description = "Where to write speed.csv (default: ${DEFAULT-VALUE}).")
     Path out;
 
     @Option(names = "--no-peers", description = "Time only Almagest.")
@@ -71,7 +65,6 @@ public final class SpeedCommand implements Callable<Integer> {
         }
         results.print();
         results.save(out.resolve("speed.csv"));
-        plot(timings);
         return 0;
     }
 
@@ -105,24 +98,5 @@ public final class SpeedCommand implements Callable<Integer> {
                 .min(Comparator.comparing(timing -> timing.batched() != other.batched()))
                 .orElseThrow()
                 .micros();
-    }
-
-    private void plot(List<Timing> timings) throws IOException {
-        Map<String, Double> ratios = new LinkedHashMap<>();
-        timings.stream()
-                .filter(timing -> !timing.method().startsWith(WorkloadRun.OURS)
-                        && !timing.method().startsWith("hnswlib")
-                        && timing.recall() >= EXACT_RECALL)
-                .forEach(peer -> ratios.merge(
-                        peer.task(), Math.round(10 * peer.micros() / ourMicros(timings, peer)) / 10.0, Math::min));
-        if (!ratios.isEmpty()) {
-            Plots.bars(
-                    out.resolve("speed.svg"),
-                    new Plots.Titles(
-                            "Against the closest exact peer, singly or in batches, on one thread", "", "times as fast"),
-                    List.copyOf(ratios.keySet()),
-                    Map.of("Almagest", List.copyOf(ratios.values())),
-                    false);
-        }
     }
 }

@@ -25,6 +25,10 @@ final class VectorLoads {
     /** Takes that source and an offset in bytes. */
     private static final MethodHandle LOAD;
 
+    /** A cast to this tells C2 the vector's class. Otherwise it would need a type profile, which a busy JVM may not have gathered. */
+    private static final Class<? extends IntVector> EXACT_CLASS =
+            IntVector.SPECIES_PREFERRED.vectorType().asSubclass(IntVector.class);
+
     static {
         try {
             if (Runtime.version().feature() < 19) {
@@ -70,7 +74,7 @@ final class VectorLoads {
     /** The vector at a position that counts ints. It is short, so that C2 always inlines it and never boxes the vector. */
     static IntVector ints(Object source, int at) {
         try {
-            return (IntVector) LOAD.invokeExact(source, at * Integer.BYTES);
+            return EXACT_CLASS.cast((IntVector) LOAD.invokeExact(source, at * Integer.BYTES));
         } catch (Throwable e) {
             throw unchecked(e);
         }

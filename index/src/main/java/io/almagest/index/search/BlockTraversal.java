@@ -21,6 +21,9 @@ final class BlockTraversal {
     /** The best-first phase visits at least this many blocks. */
     private static final int MIN_BEST_FIRST_BLOCKS = 24;
 
+    /** The first block may be one of outliers, whose radius says nothing about the bound. */
+    private static final int BLOCKS_BEFORE_PROBE = 4;
+
     // A query joins a shared sweep if at least one block in so many is left. Long vectors are worth sharing sooner.
     private static final int SHARED_SWEEP_DENSITY = 3;
     private static final int DEEP_SHARED_SWEEP_DENSITY = 12;
@@ -204,11 +207,12 @@ final class BlockTraversal {
 
     /**
      * If the bound spares no object even far from the query, everything will be measured, and that is quickest in memory order.
-     * It is asked once, as soon as there is a radius.
+     * It is asked once, when the radius has had a few blocks to settle.
      */
     private void stopOrderingIfNothingPrunes(SegmentSearch segment) {
         if (probed
                 || bestFirstUntil <= 0
+                || counter.visitedBlocks <= BLOCKS_BEFORE_PROBE
                 || radius.outer() == Double.POSITIVE_INFINITY
                 || !CostModel.isCheap(segment.distanceCost)) {
             return;
