@@ -30,7 +30,7 @@ def report(task: Task) -> None:
 
     referee = Referee(task, distance)
     if task.distance == "jaccard":
-        referee.report("FPSim2", fpsim2(task, objects, queries, referee.farthest))
+        referee.report("FPSim2", fpsim2(task, objects, queries))
         return
     referee.report("Faiss IndexBinaryFlat", faiss_flat(task, objects, queries), batched=True)
     radius = int(max(referee.farthest) if task.is_knn else task.radius)
@@ -62,7 +62,7 @@ def faiss_multi_hash(task: Task, objects: Bytes, queries: Bytes, radius: int) ->
         yield f"{pieces} × {index.b} bits, {index.nflip} flips", partial(ask_faiss, task, index, queries)
 
 
-def fpsim2(task: Task, objects: Bytes, queries: Bytes, farthest: list[float]) -> Settings:
+def fpsim2(task: Task, objects: Bytes, queries: Bytes) -> Settings:
     """FPSim2 builds its file from molecules, so the fingerprints are added to an empty one."""
     with TemporaryDirectory() as directory:
         file = str(Path(directory, "fingerprints.h5"))
@@ -70,19 +70,16 @@ def fpsim2(task: Task, objects: Bytes, queries: Bytes, farthest: list[float]) ->
         with tables.open_file(file, "a") as database:
             rows = (CreateFromFPSText(bits.tobytes().hex()) for bits in objects)
             database.root.fps.append([process_fp(row, position) for position, row in enumerate(rows)])
+            # The file is sorted by this index, which is in order only if it is made after the rows.
+            database.root.fps.cols.popcnt.remove_index()
+            database.root.fps.cols.popcnt.create_csindex()
         sort_db_file(file)
         engine = FPSim2Engine(file)
     prepared = [CreateFromFPSText(bits.tobytes().hex()) for bits in queries]
 
-    def within(radii: list[float], n: int) -> Answers:
-        return [
-            engine.similarity(prepared[i], 1 - radii[i] - 1e-4)["mol_id"][: K if task.is_knn else None]
-            for i in range(n)
-        ]
+    def search(n: int) -> Answers:
+        if task.is_knn:
+            return [engine.top_k(query, K, threshold=0)["mol_id"] for query in prepared[:n]]
+        return [engine.similarity(query, 1 - task.radius - 1e-7)["mol_id"] for query in prepared[:n]]
 
-    if task.is_knn:
-        yield "top_k", lambda n: [engine.top_k(query, K, threshold=0)["mol_id"] for query in prepared[:n]]
-        # Its top_k misses neighbours. A threshold that no user could know is the best that it can do exactly.
-        yield "given each query's true 10th similarity", partial(within, farthest)
-    else:
-        yield "", partial(within, [task.radius] * len(prepared))
+    yield "", search

@@ -83,10 +83,10 @@ class Referee:
                 return best / count * 1e6, self.recall(answers)
 
     def report(self, method: str, settings: Settings, batched: bool = False) -> None:
-        """Prints the line of the fastest setting that is exact, or if none is, of the fastest."""
+        """Prints the line of the fastest setting that is exact, or if none is, of the one with the best recall."""
         with threadpool_limits(1):
             results = [(*self.measure(search), setting) for setting, search in settings]
-        micros, recall, setting = min(results, key=lambda result: (result[1] < EXACT_RECALL, result[0]))
+        micros, recall, setting = min(results, key=lambda result: (-min(result[1], EXACT_RECALL), result[0]))
         self.print_line(method, batched, micros, recall, setting)
 
     def print_line(self, method: str, batched: bool, micros: float, recall: float, setting: str) -> None:
