@@ -24,8 +24,13 @@ class Timing(NamedTuple):
 
 
 def measure(workload: Workload, pace: Pace) -> Figures:
+    return in_own_process(__name__, workload.name, len(GroundTruth(workload)), pace.seconds)
+
+
+def in_own_process(module: str, *arguments: object) -> Figures:
+    """Runs a module that prints a Timing, under the fastest kernel."""
     kernel = openblas.fastest_kernel()
-    command = [sys.executable, "-m", __name__, workload.name, str(len(GroundTruth(workload))), str(pace.seconds)]
+    command = [sys.executable, "-m", module, *map(str, arguments)]
     output = subprocess.run(command, env=openblas.environment(kernel), stdout=subprocess.PIPE, check=True).stdout
     timing = Timing(*map(float, output.split()))
     if timing.recall < LEAST_RECALL:

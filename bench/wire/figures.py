@@ -23,6 +23,7 @@ FIRST_CALLS = "median of the first 1,000 calls, ms"
 WALL_TIME = "best run, s"
 COMMAND_CPU = "command's CPU a run, s"
 SERVERS_CPU = "servers' CPU a run, s"
+PAIRS = "pairs"
 BATCH_CALLS = "the same queries as bare KnnBatch calls, s"
 
 

@@ -63,7 +63,7 @@ def run(setup: Setup, scenarios: list[Scenario], systems: list[str], pace: Pace)
     for scenario, results in outcomes:
         for peer in (peer for peer in scenario.peers if peer in systems):
             with step(f"{peer}: {scenario.name}", scenario.warm_up_seconds * pace.warm_up_scale + pace.seconds):
-                results[peer] = PEERS[peer](workload, pace)
+                results[peer] = scenario.peer_jobs.get(peer, PEERS[peer])(workload, pace)
     return [(scenario, results) for scenario, results in outcomes if results]
 
 

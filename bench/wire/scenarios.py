@@ -1,18 +1,20 @@
 """What is measured, on which cluster, after how much warm-up, and against which targets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from workloads.catalog import Workload
 
-from wire import faiss_flat, figures, measurements, pgvector, redis_flat
+from wire import faiss_flat, figures, joins, measurements, pgvector, redis_flat
 from wire.callers import Pace
 from wire.cluster import STANDALONE, Cluster
 from wire.figures import Figures, at, distances
 from wire.programs import POSTGRESQL, REDIS
 from wire.targets import Target, at_most, excess_over_release, lead_in_rate, lead_in_time, ratio, share_of_release
 
-PEERS: dict[str, Callable[[Workload, Pace], Figures]] = {
+Peer = Callable[[Workload, Pace], Figures]
+
+PEERS: dict[str, Peer] = {
     "redis": redis_flat.measure,
     "pgvector": pgvector.measure,
     "faiss": faiss_flat.measure,
@@ -42,6 +44,8 @@ class Scenario:
     warm_up_seconds: float
     targets: list[Target]
     needs_ghz: bool = False
+    # How peers are measured, where that is not as in PEERS.
+    peer_jobs: dict[str, Peer] = field(default_factory=dict)
 
     @property
     def peers(self) -> list[str]:
@@ -141,6 +145,24 @@ SCENARIOS = [
         measurements.one_and_sixteen_callers,
         warm_up_seconds=40,
         targets=lead_over_servers(2.5),
+    ),
+    Scenario(
+        "graph",
+        "the whole process of `graph` on the embeddings, against Faiss's search alone",
+        Setup("embeddings", STANDALONE),
+        joins.graph,
+        warm_up_seconds=0,
+        targets=[lead_in_time(figures.WALL_TIME, ("faiss",), 1)],
+        peer_jobs={"faiss": joins.faiss_graph},
+    ),
+    Scenario(
+        "duplicates",
+        "the same for `duplicates`",
+        Setup("embeddings", STANDALONE),
+        joins.duplicates,
+        warm_up_seconds=0,
+        targets=[lead_in_time(figures.WALL_TIME, ("faiss",), 1)],
+        peer_jobs={"faiss": joins.faiss_duplicates},
     ),
     Scenario(
         "embeddings-cluster",

@@ -27,6 +27,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Long vectors, which lone queries sweep through the 4-bit pre-filter, and tiles through matrix products. */
 class SharedSweepTest {
@@ -123,6 +124,51 @@ class SharedSweepTest {
         TiledSearch.run(tile, () -> false);
 
         assertThat(found.stream().map(TopKCollector::hits)).isEqualTo(expected);
+    }
+
+    /** Strides of every width, with turns that end inside them, and queries that leave a tile and come back. */
+    @ParameterizedTest
+    @ValueSource(ints = {3, 40, 400})
+    void interruptedStridesEqualAScan(int stepsPerTurn) {
+        Fixture noise = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(17_000, 30, random), 36);
+        List<Datum> queries = Shape.UNIFORM.sample(9, 30, random);
+        List<TopKCollector> nearest =
+                queries.stream().map(query -> new TopKCollector(40)).toList();
+        List<PausableSearch> all = IntStream.range(0, queries.size())
+                .mapToObj(i -> noise.pausable(queries.get(i), nearest.get(i), PausableSearch.Gate.OPEN))
+                .toList();
+
+        while (!all.stream().allMatch(PausableSearch::isFinished)) {
+            TiledSearch.run(
+                    all.stream().filter(search -> random.nextInt(3) > 0).toList(),
+                    () -> random.nextInt(stepsPerTurn) == 0);
+        }
+
+        assertThat(nearest.stream().map(TopKCollector::hits))
+                .isEqualTo(queries.stream()
+                        .map(query -> noise.scan(query).subList(0, 40))
+                        .toList());
+    }
+
+    @Test
+    void aBatchWhoseGateClosesCountsOnlyWholeAnswers() {
+        Fixture fixture = Fixture.indexed(Fixture.space("euclidean"), Shape.UNIFORM.sample(2000, 4, random), 8);
+        List<Datum> queries = Shape.UNIFORM.sample(600, 4, random);
+        List<TopKCollector> nearest =
+                queries.stream().map(query -> new TopKCollector(3)).toList();
+
+        List<SearchCounts> counts = fixture.searcher()
+                .searchAll(
+                        queries.stream()
+                                .map(query -> new IndexQuery(fixture.space.point(query), PruningOptions.AUTO))
+                                .toList(),
+                        nearest,
+                        distances -> nearest.get(300).radius() == Double.POSITIVE_INFINITY);
+
+        assertThat(counts).hasSizeBetween(200, 300).allMatch(each -> each.pivotDistances() == 8);
+        IntStream.range(0, counts.size())
+                .forEach(i -> assertThat(nearest.get(i).hits())
+                        .isEqualTo(fixture.knn(queries.get(i), 3, PruningOptions.by(Bound.NONE))));
     }
 
     /** The first axes of their simplex hold nearly as much of the variance as any axes can. */

@@ -82,14 +82,35 @@ class JobsTest extends SharedCluster {
                         .values())
                 .hasSize(700 * 699 / 2)
                 .allMatch(times -> times == 1);
+        List<String> expected = IntStream.range(0, 300 * 700)
+                .mapToObj(i -> i / 700 + "," + (i % 700 + 1) + "," + i % 700 + "," + i % 700 + ".0,")
+                .toList();
         assertThat(cluster.run("search", name, "--queries", queries, "--radius", 700, "--format", "csv")
                         .succeeded()
                         .lines()
                         .skip(1)
                         .toList())
-                .isEqualTo(IntStream.range(0, 300 * 700)
-                        .mapToObj(i -> i / 700 + "," + (i % 700 + 1) + "," + i % 700 + "," + i % 700 + ".0,")
-                        .toList());
+                .isEqualTo(expected);
+        Path data = Files.write(
+                directory.resolve("data.csv"),
+                IntStream.range(0, 700).mapToObj(id -> "" + id).toList());
+        assertThat(cluster.run(
+                                "search",
+                                "--data",
+                                data,
+                                "--distance",
+                                "euclidean",
+                                "--queries",
+                                queries,
+                                "--radius",
+                                700,
+                                "--format",
+                                "csv")
+                        .succeeded()
+                        .lines()
+                        .skip(1)
+                        .toList())
+                .isEqualTo(expected);
     }
 
     @Test

@@ -90,11 +90,17 @@ public final class SpeedCommand implements Callable<Integer> {
         return timings;
     }
 
-    /** Almagest's time on the same task as {@code other}, in the same mode (single or batched) if it was timed in that mode. */
+    /**
+     * Almagest's time on the same task as {@code other}, in the same mode (single or batched) if it was timed in that mode. An
+     * explicit bound is held against the {@code auto} that took turns with it.
+     */
     private static double ourMicros(List<Timing> timings, Timing other) {
+        String ours = other.method().startsWith(WorkloadRun.WITH_BOUND)
+                ? WorkloadRun.WITH_BOUND + Bound.AUTO.label()
+                : WorkloadRun.OURS;
         return timings.stream()
                 .filter(timing ->
-                        timing.task().equals(other.task()) && timing.method().equals(WorkloadRun.OURS))
+                        timing.task().equals(other.task()) && timing.method().equals(ours))
                 .min(Comparator.comparing(timing -> timing.batched() != other.batched()))
                 .orElseThrow()
                 .micros();

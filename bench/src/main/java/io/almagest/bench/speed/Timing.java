@@ -2,7 +2,11 @@ package io.almagest.bench.speed;
 
 import com.google.common.base.Splitter;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BinaryOperator;
 import java.util.function.Supplier;
 
 /** One method's result on one task. */
@@ -12,6 +16,11 @@ record Timing(String task, String method, boolean batched, double micros, double
 
     /** For code that has mostly run before. */
     static final Duration BRIEF = Duration.ofMillis(800);
+
+    private static final int TURNS = 4;
+
+    /** One run over so many queries. */
+    record Pass<T>(int queries, Supplier<T> run) {}
 
     /** The time for each query in the fastest pass, and the answers of the last. */
     record Best<T>(double micros, T answers) {}
@@ -28,6 +37,21 @@ record Timing(String task, String method, boolean batched, double micros, double
                 return new Best<>(micros, answers);
             }
         }
+    }
+
+    /** The same for several methods, which take turns. Each gets about this long in all, and at least one pass in each turn. */
+    static <T> List<Best<T>> bestInTurns(Duration duration, List<Pass<T>> passes) {
+        Map<Integer, Best<T>> fastest = new TreeMap<>();
+        for (int turn = 0; turn < TURNS; turn++) {
+            for (int i = 0; i < passes.size(); i++) {
+                Best<T> timing = best(
+                        duration.dividedBy(TURNS),
+                        passes.get(i).queries(),
+                        passes.get(i).run());
+                fastest.merge(i, timing, BinaryOperator.minBy(Comparator.comparingDouble(Best::micros)));
+            }
+        }
+        return List.copyOf(fastest.values());
     }
 
     static Timing parse(String line) {

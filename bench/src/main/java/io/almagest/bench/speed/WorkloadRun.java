@@ -16,10 +16,13 @@ import java.time.Duration;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Times one workload on one thread, in a JVM of its own, and prints a {@link Timing} on each line. */
 public final class WorkloadRun {
     static final String OURS = "almagest";
+    static final String WITH_BOUND = OURS + " --bound ";
 
     /** A slow bound gets as many queries as take about this long, and at least {@link #FEWEST_QUERIES}. */
     private static final Duration PASS = Duration.ofMillis(300);
@@ -53,9 +56,12 @@ public final class WorkloadRun {
             System.gc();
             run.timeAuto(workload);
             peers.run(task, run.groundTruth);
-            bounds.stream()
-                    .filter(bound -> bound.isExactIn(task.dataset().space().geometry()))
-                    .forEach(run::timeBound);
+            if (!bounds.isEmpty()) {
+                run.compareBounds(Stream.concat(Stream.of(Bound.AUTO), bounds.stream())
+                        .distinct()
+                        .filter(bound -> bound.isExactIn(task.dataset().space().geometry()))
+                        .toList());
+            }
         }
     }
 
@@ -70,20 +76,29 @@ public final class WorkloadRun {
         }
     }
 
-    private void timeBound(Bound bound) {
-        PruningOptions pruning = PruningOptions.by(bound);
-        double trialMicros = Timing.best(
+    /** The bounds take turns, so that the machine's drift meets them all alike. */
+    private void compareBounds(List<Bound> bounds) {
+        List<PruningOptions> options = bounds.stream().map(PruningOptions::by).toList();
+        List<List<Datum>> shares = options.stream().map(this::queriesFor).toList();
+        List<Timing.Best<List<List<Neighbour>>>> timings = Timing.bestInTurns(
+                Timing.BRIEF,
+                IntStream.range(0, bounds.size())
+                        .mapToObj(i -> new Timing.Pass<>(
+                                shares.get(i).size(), () -> searchEach(shares.get(i), options.get(i))))
+                        .toList());
+        for (int i = 0; i < bounds.size(); i++) {
+            report(WITH_BOUND + bounds.get(i).label(), false, timings.get(i), work(shares.get(i), options.get(i)));
+        }
+    }
+
+    private List<Datum> queriesFor(PruningOptions pruning) {
+        double micros = Timing.best(
                         Timing.BRIEF.dividedBy(4),
                         FEWEST_QUERIES,
                         () -> searchEach(queries.subList(0, FEWEST_QUERIES), pruning))
                 .micros();
-        int count = (int) Math.max(FEWEST_QUERIES, Math.min(queries.size(), PASS.toNanos() / 1e3 / trialMicros));
-        List<Datum> some = queries.subList(0, count);
-        report(
-                OURS + " --bound " + bound.label(),
-                false,
-                Timing.best(Timing.BRIEF, count, () -> searchEach(some, pruning)),
-                work(some, pruning));
+        return queries.subList(0, (int)
+                Math.max(FEWEST_QUERIES, Math.min(queries.size(), PASS.toNanos() / 1e3 / micros)));
     }
 
     private void report(String method, boolean batched, Timing.Best<List<List<Neighbour>>> best, String detail) {

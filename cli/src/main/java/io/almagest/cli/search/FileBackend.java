@@ -31,7 +31,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Consumer;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.ObjIntConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -100,12 +101,8 @@ final class FileBackend implements SearchBackend {
 
     @Override
     public List<KnnResponse> nearest(List<Value> values, SearchSpec spec) {
-        LocalSearcher searcher = searcherFor(spec);
-        List<IndexQuery> queries = IntStream.range(0, values.size())
-                .mapToObj(i -> query(values.get(i), i, spec))
-                .toList();
         List<KnnResponse> responses = new ArrayList<>();
-        for (KnnResponse.Builder response : searcher.nearest(queries)) {
+        for (KnnResponse.Builder response : searcherFor(spec).nearest(queries(values, spec))) {
             response.getHitsBuilderList().forEach(this::addPayload);
             responses.add(
                     response.setExact(!spec.pruning().isApproximateIn(space)).build());
@@ -115,18 +112,48 @@ final class FileBackend implements SearchBackend {
 
     @Override
     public RangeResponse within(Value value, SearchSpec spec) {
-        RangeResponse.Builder merged =
-                RangeResponse.newBuilder().setExact(!spec.pruning().isApproximateIn(space));
-        Consumer<Hit.Builder> hits = spec.range().output() == RangeOutput.RANGE_OUTPUT_IDS
-                ? hit -> merged.addIds(hit.getId())
-                : hit -> merged.addHits(addPayload(hit));
-        return merged.mergeFrom(
-                        searcherFor(spec).range(query(value, 0, spec), hits).build())
-                .build();
+        return within(List.of(value), spec, Long.MAX_VALUE).get(0);
+    }
+
+    @Override
+    public List<RangeResponse> withinEach(List<Value> values, SearchSpec spec) {
+        return within(values, spec, RangeBuffer.MAX_BYTES);
+    }
+
+    /** Stops once the hits take more than so many bytes, and returns the answers to the first queries. */
+    private List<RangeResponse> within(List<Value> values, SearchSpec spec, long maxBytes) {
+        List<RangeResponse.Builder> answers = values.stream()
+                .map(value ->
+                        RangeResponse.newBuilder().setExact(!spec.pruning().isApproximateIn(space)))
+                .toList();
+        AtomicLong bytes = new AtomicLong();
+        ObjIntConsumer<Hit.Builder> receiver = (found, query) -> {
+            boolean idsOnly = spec.range().output() == RangeOutput.RANGE_OUTPUT_IDS;
+            Hit hit = (idsOnly ? found : addPayload(found)).build();
+            bytes.addAndGet(hit.getSerializedSize() + RangeBuffer.HIT_OVERHEAD_BYTES);
+            if (idsOnly) {
+                answers.get(query).addIds(hit.getId());
+            } else {
+                answers.get(query).addHits(hit);
+            }
+        };
+        List<RangeResponse.Builder> summaries =
+                searcherFor(spec).within(queries(values, spec), receiver, distances -> bytes.get() <= maxBytes);
+        return IntStream.range(0, summaries.size())
+                .mapToObj(query -> answers.get(query)
+                        .mergeFrom(summaries.get(query).build())
+                        .build())
+                .toList();
     }
 
     private LocalSearcher searcherFor(SearchSpec spec) {
         return new LocalSearcher(space, segments, spec);
+    }
+
+    private List<IndexQuery> queries(List<Value> values, SearchSpec spec) {
+        return IntStream.range(0, values.size())
+                .mapToObj(i -> query(values.get(i), i, spec))
+                .toList();
     }
 
     private IndexQuery query(Value value, int position, SearchSpec spec) {

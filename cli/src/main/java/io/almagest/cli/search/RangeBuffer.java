@@ -15,14 +15,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.function.Function;
 
 /** Gathers the interleaved parts of a batch of range queries into whole answers, in bounded memory. For one thread. */
 public final class RangeBuffer {
-    private static final int MAX_BYTES = 16 << 20;
+    static final int MAX_BYTES = 16 << 20;
 
     /** About what a hit takes on the heap beyond its size on the wire. */
-    private static final int HIT_OVERHEAD_BYTES = 100;
+    static final int HIT_OVERHEAD_BYTES = 100;
 
     /** Thrown at the client to cancel the stream. */
     private static final class FullException extends RuntimeException {}
@@ -57,18 +56,6 @@ public final class RangeBuffer {
             }
         }
         return buffer.answers;
-    }
-
-    /** Answers queries one at a time, for as long as the answers fit the buffer. */
-    static List<RangeResponse> collect(List<Value> queries, Function<Value, RangeResponse> search) {
-        List<RangeResponse> answers = new ArrayList<>();
-        long bytes = 0;
-        while (answers.size() < queries.size() && bytes <= MAX_BYTES) {
-            RangeResponse answer = search.apply(queries.get(answers.size()));
-            answers.add(answer);
-            bytes += heapBytes(answer);
-        }
-        return answers;
     }
 
     static RangeBatchRequest.Builder toBatch(RangeRequest search) {

@@ -39,7 +39,5 @@ interface SearchBackend {
     RangeResponse within(Value query, SearchSpec spec);
 
     /** Runs range queries, and returns the answers to as many of the first as fit a {@link RangeBuffer}. */
-    default List<RangeResponse> withinEach(List<Value> queries, SearchSpec spec) {
-        return RangeBuffer.collect(queries, query -> within(query, spec));
-    }
+    List<RangeResponse> withinEach(List<Value> queries, SearchSpec spec);
 }

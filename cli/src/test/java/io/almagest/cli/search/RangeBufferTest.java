@@ -9,9 +9,7 @@ import io.almagest.v1.RangeBatchRequest;
 import io.almagest.v1.RangePart;
 import io.almagest.v1.RangeRequest;
 import io.almagest.v1.RangeResponse;
-import io.almagest.v1.Value;
 import io.grpc.Status;
-import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -100,13 +98,5 @@ class RangeBufferTest {
     void aCallThatFailsAtOnceIsThrownUnlessTheServerOnlyLacksBatches() {
         assertThatThrownBy(() -> failingAfter(Status.UNAVAILABLE)).hasMessage("UNAVAILABLE");
         assertThat(failingAfter(Status.UNIMPLEMENTED)).isEmpty();
-    }
-
-    @Test
-    void singleQueriesStopWhenTheBufferIsFull() {
-        RangeResponse large = answer("x".repeat(1 << 20));
-
-        assertThat(RangeBuffer.collect(Collections.nCopies(100, Value.getDefaultInstance()), query -> large))
-                .hasSize(16);
     }
 }

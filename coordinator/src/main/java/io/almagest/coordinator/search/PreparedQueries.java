@@ -55,23 +55,40 @@ final class PreparedQueries {
 
     /** The message that starts a sub-batch on a node, without its shards. The query-to-pivot distances are computed here. */
     SearchStart toStart(int firstQuery) {
-        PivotSet pivots = route.pivots();
         SearchStart.Builder start =
                 spec.toStart().setCollectionId(route.collection().getId()).setPivotEpoch(route.pivotEpoch());
-        int end = Math.min(values.size(), firstQuery + maxQueriesPerSubBatch());
-        for (int number = firstQuery, bytes = 0; number < end && bytes < MAX_BYTES_PER_SUB_BATCH; number++) {
+        int end = endOfSubBatch(firstQuery);
+        for (int first = firstQuery; first < end; first += PivotSet.POINTS_AT_A_TIME) {
             Threads.checkCancelled();
-            Query.Builder query = Query.newBuilder().setValue(values.get(number));
-            if (usesPivots()
-                    && !(spec.pruning().bound() == Bound.AUTO && route.space().prefersCandidateSource())) {
-                for (double distance : requireNonNull(pivots).distancesFrom(points.get(number))) {
+            double[][] distances =
+                    pivotDistances(points.subList(first, Math.min(end, first + PivotSet.POINTS_AT_A_TIME)));
+            for (int i = 0; i < distances.length; i++) {
+                Query.Builder query = Query.newBuilder().setValue(values.get(first + i));
+                for (double distance : distances[i]) {
                     query.addPivotDistances(distance);
                 }
+                start.addQueries(query);
             }
-            start.addQueries(query);
-            bytes += values.get(number).getSerializedSize();
         }
         return start.build();
+    }
+
+    private int endOfSubBatch(int firstQuery) {
+        int limit = Math.min(values.size(), firstQuery + maxQueriesPerSubBatch());
+        int end = firstQuery;
+        for (int bytes = 0; end < limit && bytes < MAX_BYTES_PER_SUB_BATCH; end++) {
+            bytes += values.get(end).getSerializedSize();
+        }
+        return end;
+    }
+
+    /** Each row is empty if the nodes are unlikely to use the pivots. */
+    private double[][] pivotDistances(List<Point> some) {
+        return usesPivots()
+                        && !(spec.pruning().bound() == Bound.AUTO
+                                && route.space().prefersCandidateSource())
+                ? requireNonNull(route.pivots()).distancesFromEach(some)
+                : new double[some.size()][0];
     }
 
     private int maxQueriesPerSubBatch() {

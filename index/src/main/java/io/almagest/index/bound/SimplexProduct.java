@@ -108,30 +108,32 @@ public final class SimplexProduct {
             ProductKernels.INSTANCE.decode(table.layers(), start, table.columns(depth), panel, decoded, centres);
             decoded += table.columns(depth) - 1;
             if (trial || dropped[depth] >= MIN_DROPPED || depth + 1 == table.layerCount()) {
-                int filled = (count + ROWS - 1) / ROWS * ROWS;
-                Arrays.fill(alive, count, filled, alive[count - 1]);
-                ProductKernels.INSTANCE.multiply(
-                        panel, multiplied, decoded, rows, table.dimension(), alive, filled, products);
                 ProductKernels.INSTANCE.addHalfSquares(panel, multiplied, decoded, halfSquares, halfSquares);
                 ProductKernels.INSTANCE.addHalfSquares(panel, decoded, decoded + 1, halfSquares, wholeHalfSquares);
+                float slack = QuantizedBlock.slack(table.layers(), start);
+                int left = multiplyAndTest(depth, multiplied, decoded, slack, count, candidates);
                 multiplied = decoded;
-                int left = test(depth, decoded, QuantizedBlock.slack(table.layers(), start), count, candidates);
                 dropped[depth] += (1 - (double) left / count - dropped[depth]) / 4;
                 count = left;
             }
         }
     }
 
-    /** Drops the queries that have no survivor at this depth, and returns how many are left. */
-    private int test(int depth, int residuals, float slack, int count, long[] candidates) {
+    /**
+     * Adds the coordinates from {@code from} up to the column of {@code residuals} to the products, drops the queries that have no
+     * survivor at this depth, and returns how many are left. A few rows are tested at a time, while their products are in the L1 cache.
+     */
+    private int multiplyAndTest(int depth, int from, int residuals, float slack, int count, long[] candidates) {
         int layers = table.layerCount();
         int dimension = table.dimension();
+        Arrays.fill(alive, count, count + ROWS, alive[count - 1]);
         for (int j = 0; j < count; j++) {
             weights[j] = queryResiduals[alive[j] * layers + depth];
             thresholds[j] = ExpandedSquare.threshold(lengths[alive[j]], radii[alive[j]] + slack, dimension);
         }
         int left = 0;
         for (int first = 0; first < count; first += ROWS) {
+            ProductKernels.INSTANCE.multiply(panel, from, residuals, rows, dimension, alive, first, products);
             int any = ProductKernels.INSTANCE.anyAtLeast(
                     products, alive, first, weights, panel, residuals, wholeHalfSquares, thresholds);
             for (int j = first; j < Math.min(first + ROWS, count); j++, any >>= 1) {

@@ -13,14 +13,14 @@ public interface ProductKernels {
     ProductKernels INSTANCE = KernelChoice.isSimd() ? new SimdProductKernels() : new ScalarProductKernels();
 
     /**
-     * For each of the first {@code count} of the {@code chosen} rows, sets the 64 {@code products} from 64·row on to its inner
+     * For each of the {@link #ROWS} chosen rows from {@code first} on, sets the 64 {@code products} from 64·row on to its inner
      * products with the panel's points over the coordinates up to {@code to}. Unless {@code from} is 0, they must hold those
      * over the coordinates before it.
      *
      * @param stride the length of a row
-     * @param count a multiple of {@link #ROWS}; a row may be repeated within its four to fill them
+     * @param chosen row numbers; the last may be repeated to fill the four
      */
-    void multiply(float[] panel, int from, int to, float[] rows, int stride, int[] chosen, int count, float[] products);
+    void multiply(float[] panel, int from, int to, float[] rows, int stride, int[] chosen, int first, float[] products);
 
     /**
      * Returns a bit for each i below 64 at which {@code products[64·row + i] + weight·panel[64·column + i]} is at least {@code least[i] +

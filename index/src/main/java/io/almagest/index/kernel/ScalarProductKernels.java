@@ -8,10 +8,10 @@ import java.util.Arrays;
 final class ScalarProductKernels implements ProductKernels {
     @Override
     public void multiply(
-            float[] panel, int from, int to, float[] rows, int stride, int[] chosen, int count, float[] products) {
-        for (int j = 0; j < count; j++) {
+            float[] panel, int from, int to, float[] rows, int stride, int[] chosen, int first, float[] products) {
+        for (int j = first; j < first + ROWS; j++) {
             int row = chosen[j];
-            if (j % ROWS > 0 && row == chosen[j - 1]) {
+            if (j > first && row == chosen[j - 1]) {
                 continue;
             }
             if (from == 0) {

@@ -18,13 +18,11 @@ final class SimdProductKernels implements ProductKernels {
 
     @Override
     public void multiply(
-            float[] panel, int from, int to, float[] rows, int stride, int[] chosen, int count, float[] products) {
-        for (int first = 0; first < count; first += ROWS) {
-            if (4 * LANES == BLOCK) {
-                fourByFour(panel, from, to, rows, stride, chosen, first, products);
-            } else {
-                fourByTwo(panel, from, to, rows, stride, chosen, first, products);
-            }
+            float[] panel, int from, int to, float[] rows, int stride, int[] chosen, int first, float[] products) {
+        if (4 * LANES == BLOCK) {
+            fourByFour(panel, from, to, rows, stride, chosen, first, products);
+        } else {
+            fourByTwo(panel, from, to, rows, stride, chosen, first, products);
         }
     }
 

@@ -27,6 +27,9 @@ public final class PivotCount {
     /** A block is read if any of its objects survives; they are alike, so that is less than 64 times as likely. */
     private static final double BLOCK_SPREAD = 12;
 
+    /** Under the simplex bound, a kNN measures about this many times the survivors of its final radius, which it reaches late. */
+    private static final double EARLY_RADIUS_FACTOR = 2;
+
     /** The share of the time that goes to distances between sampled pairs. */
     private static final double MEASURING_SHARE = 0.2;
 
@@ -99,9 +102,10 @@ public final class PivotCount {
     private int cheapest(List<Datum> pivots) {
         Point typical = points.get(0);
         PointStore store = PointStore.EMPTY.with(space.encode(typical), 0);
-        double distanceCost = space.distanceComputer(typical, store).cost()
-                + (space.geometry() == Geometry.HILBERT ? CostModel.DEFERRED_SURVIVOR : 0);
         boolean hilbert = space.geometry() == Geometry.HILBERT;
+        double distanceCost = space.distanceComputer(typical, store).cost();
+        double survivorCost =
+                hilbert ? EARLY_RADIUS_FACTOR * (distanceCost + CostModel.DEFERRED_SURVIVOR) : distanceCost;
         int best = COUNTS[0];
         double leastCost = Double.POSITIVE_INFINITY;
         double boundingCost = 0;
@@ -126,9 +130,9 @@ public final class PivotCount {
             double cost = queryCost
                     + objects
                             * Math.min(
-                                    boundingCost + surviving * distanceCost,
+                                    boundingCost + surviving * survivorCost,
                                     sweepCost
-                                            + shareAtMost(bounds, radius + INT4_ERROR * usualDistance) * distanceCost);
+                                            + shareAtMost(bounds, radius + INT4_ERROR * usualDistance) * survivorCost);
             if (cost < MIN_GAIN * leastCost) {
                 leastCost = cost;
                 best = count;

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 public final class PivotSet {
     public static final int MAX_SIZE = 512;
 
+    /** So many long vectors stay in the L1 cache while the pivots stream past. */
+    public static final int POINTS_AT_A_TIME = 4;
+
     private final Space space;
     private final long epoch;
     private final List<Point> pivots;
@@ -101,6 +104,19 @@ public final class PivotSet {
         double[] distances = new double[size()];
         for (int p = 0; p < distances.length; p++) {
             distances[p] = space.indexDistance(point, pivots.get(p));
+        }
+        return distances;
+    }
+
+    /** The same for each of several points. A few take each pivot in turn, since all the pivots may not fit the cache. */
+    public double[][] distancesFromEach(List<Point> points) {
+        double[][] distances = new double[points.size()][size()];
+        for (int first = 0; first < points.size(); first += POINTS_AT_A_TIME) {
+            for (int p = 0; p < size(); p++) {
+                for (int i = first; i < Math.min(points.size(), first + POINTS_AT_A_TIME); i++) {
+                    distances[i][p] = space.indexDistance(points.get(i), pivots.get(p));
+                }
+            }
         }
         return distances;
     }

@@ -15,18 +15,8 @@ import io.almagest.index.cost.CostModel;
  * For one thread.
  */
 final class BlockTraversal {
-    /** Deferral lasts for this many times {@link CostModel#blocksBeforeFirstRadius} blocks. */
-    private static final int DEFERRAL_FACTOR = 16;
-
-    /** The best-first phase visits at least this many blocks. */
-    private static final int MIN_BEST_FIRST_BLOCKS = 24;
-
     /** The first block may be one of outliers, whose radius says nothing about the bound. */
     private static final int BLOCKS_BEFORE_PROBE = 4;
-
-    // A query joins a shared sweep if at least one block in so many is left. Long vectors are worth sharing sooner.
-    private static final int SHARED_SWEEP_DENSITY = 3;
-    private static final int DEEP_SHARED_SWEEP_DENSITY = 12;
 
     private final SegmentSearch[] segments;
     private final HitCollector collector;
@@ -34,12 +24,7 @@ final class BlockTraversal {
     private final Verifier verifier;
     private final SearchCounter counter;
     private final Frontier frontier;
-    private final boolean allBoxes;
-
-    /** Whether a block is costly to bound and its box says little, while a distance is cheap: the case of long vectors. */
-    private final boolean deep;
-
-    private final long blocks;
+    private final TraversalPolicy policy;
 
     // Both count visited blocks, and are 0 in a range search, which defers nothing.
     private long deferUntil;
@@ -68,27 +53,10 @@ final class BlockTraversal {
         this.verifier = verifier;
         this.counter = counter;
         this.frontier = new Frontier(segments);
-        boolean boxes = true;
-        boolean anyDeep = false;
-        long total = 0;
-        for (SegmentSearch segment : segments) {
-            boxes &= segment.pruner == null || segment.pruner.boundsByBoxes();
-            anyDeep |= segment.pruner != null && segment.pruner.isDeep();
-            total += segment.blockCount();
-        }
-        this.allBoxes = boxes;
-        this.deep = boxes && anyDeep && CostModel.isCheap(segments[0].distanceCost);
-        this.blocks = total;
-        this.measureAt = collector.k() == 0
-                ? 0
-                : CostModel.blocksBeforeFirstRadius(collector.k(), deep ? segments[0].distanceCost : distanceCost);
-        // Looser bounds leave so many survivors that fetching cheap ones one by one costs more than deferring saves.
-        this.deferUntil = (allBoxes || measureAt >= DEFERRAL_FACTOR ? DEFERRAL_FACTOR : 1) * measureAt;
-        // Shells locate a block less well than boxes do, so the radius takes longer to converge.
-        long least = allBoxes
-                ? (deep ? MIN_BEST_FIRST_BLOCKS / 3 : MIN_BEST_FIRST_BLOCKS)
-                : Math.max(MIN_BEST_FIRST_BLOCKS, blocks / 8);
-        this.bestFirstUntil = collector.k() == 0 ? 0 : Math.max(least, 4 * measureAt);
+        this.policy = new TraversalPolicy(segments, collector.k(), distanceCost);
+        this.measureAt = policy.blocksBeforeFirstRadius();
+        this.deferUntil = policy.deferredBlocks();
+        this.bestFirstUntil = policy.bestFirstBlocks();
     }
 
     /** Adds a segment that has a pruner. */
@@ -117,8 +85,7 @@ final class BlockTraversal {
     }
 
     boolean gainsBySharedSweep() {
-        long density = deep ? DEEP_SHARED_SWEEP_DENSITY : SHARED_SWEEP_DENSITY;
-        return allBoxes && density * blocksToSweep >= blocks;
+        return policy.sharesSweep(blocksToSweep);
     }
 
     /**
@@ -129,11 +96,8 @@ final class BlockTraversal {
         if (verifier.measureWithinQuota()) {
             return true;
         }
-        if (stride.unvisited == 0) {
-            stride.reset(frontier.takeStride(end, radius.outer()));
-            if (stride.unvisited == 0) {
-                return false;
-            }
+        if (!refillStride(end, Frontier.STRIDE)) {
+            return false;
         }
         int first = frontier.group() * BLOCK;
         if (stride.needsPrefilter) {
@@ -147,6 +111,14 @@ final class BlockTraversal {
         return true;
     }
 
+    /** Takes the next stride, of this width, once the last is done. Returns false if no block is left before {@code end}. */
+    private boolean refillStride(int end, int width) {
+        if (stride.unvisited == 0) {
+            stride.reset(frontier.takeStride(end, width, radius.outer()));
+        }
+        return stride.unvisited != 0;
+    }
+
     private void prefilter(SegmentSearch segment, int first) {
         long untested = stride.untested();
         if (untested != 0 && !segment.sparse) {
@@ -156,15 +128,14 @@ final class BlockTraversal {
         }
     }
 
-    /** Joins a shared sweep of the stride that ends at {@code end}. */
-    void join(SharedSweep sweep, int end) {
-        if (stride.unvisited == 0) {
-            stride.reset(frontier.takeStride(end, radius.outer()));
-        }
+    /** Joins a shared sweep of the blocks from {@code start} up to {@code end}, which are in one group. */
+    void join(SharedSweep sweep, int start, int end) {
+        refillStride(end, end - start);
         int group = (end - 1) / BLOCK;
         SegmentSearch segment = SegmentSearch.segmentOfBlock(end - 1, segments);
         if (segment.pruner instanceof SimplexPruner && !segment.sparse) {
-            long blocks = frontier.group() == group ? stride.untested() & Frontier.strideAt(end - Frontier.STRIDE) : 0;
+            long blocks =
+                    frontier.group() == group ? stride.untested() & Frontier.blocksFrom(start % BLOCK, end - start) : 0;
             sweep.add(new SharedSweep.Member(
                     segment, group * BLOCK - segment.firstBlock, blocks, collector.radius(), radius.outer(), stride));
         }
@@ -224,9 +195,8 @@ final class BlockTraversal {
         }
     }
 
-    /** A few long vectors are fetched sooner together with those of the next blocks. */
     private void measure(SegmentSearch segment, int block, long survivors) {
-        if (deep && Long.bitCount(survivors) < BLOCK / 4) {
+        if (policy.fetchesLater(survivors)) {
             verifier.measureScattered(segment, block, survivors);
         } else {
             verifier.measureBlock(segment, block, survivors);

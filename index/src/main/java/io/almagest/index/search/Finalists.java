@@ -1,6 +1,5 @@
 package io.almagest.index.search;
 
-import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.cost.CostModel;
@@ -23,7 +22,7 @@ final class Finalists implements HitCollector, Phase {
     private final SegmentSearch[] segments;
     private final HitCollector collector;
 
-    /** Global slots, as in {@link Verifier}, by their lower bounds. */
+    /** Global slots, by their lower bounds. */
     private final BoundHeap waiting = new BoundHeap();
 
     /** The k least upper bounds, ascending. */
@@ -59,7 +58,7 @@ final class Finalists implements HitCollector, Phase {
         if (waiting.size() >= MAX_WAITING_PER_NEIGHBOUR * upperBounds.length) {
             return false;
         }
-        waiting.addBounded(segment.firstBlock * BLOCK + slot, estimator.lower());
+        waiting.addBounded(segment.globalSlot(slot), estimator.lower());
         double upper = estimator.upper();
         for (int place = upperBounds.length - 1; place >= 0 && upperBounds[place] > upper; place--) {
             upperBounds[place] = place > 0 ? Math.max(upper, upperBounds[place - 1]) : upper;
@@ -70,24 +69,36 @@ final class Finalists implements HitCollector, Phase {
     /** Prefetches those that are still within the radius, and then measures one at each step. */
     @Override
     public boolean step() {
-        for (int i = 0; !prefetched && i < waiting.size(); i++) {
-            if (waiting.boundAt(i) <= radius()) {
-                SegmentSearch segment = SegmentSearch.segmentOfBlock(waiting.numberAt(i) / BLOCK, segments);
-                segment.prefetchFinalist(waiting.numberAt(i) - segment.firstBlock * BLOCK);
-            }
+        if (!prefetched) {
+            prefetched = true;
+            prefetch();
         }
-        prefetched = true;
         if (!waiting.hasWithin(radius())) {
             return false;
         }
         int globalSlot = waiting.take();
-        SegmentSearch segment = SegmentSearch.segmentOfBlock(globalSlot / BLOCK, segments);
-        int slot = globalSlot - segment.firstBlock * BLOCK;
+        SegmentSearch segment = SegmentSearch.segmentOfSlot(globalSlot, segments);
+        int slot = segment.slotOf(globalSlot);
         double distance = requireNonNull(segment.estimator).exactDistance(slot);
         if (distance <= radius()) {
             collector.collect(segment.candidates.segment().id(slot), distance);
         }
         return true;
+    }
+
+    private void prefetch() {
+        int[] slots = new int[waiting.size()];
+        for (SegmentSearch segment : segments) {
+            int count = 0;
+            for (int i = 0; i < waiting.size(); i++) {
+                if (segment.holds(waiting.numberAt(i)) && waiting.boundAt(i) <= radius()) {
+                    slots[count++] = segment.slotOf(waiting.numberAt(i));
+                }
+            }
+            if (count > 0) {
+                segment.prefetchFinalists(slots, count);
+            }
+        }
     }
 
     @Override

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Frontier {
     static final int END = Integer.MAX_VALUE;
 
-    /** How many blocks are swept at a time. They fit the L2 cache, so the queries of a tile can share them. */
+    /** The narrowest stride: the blocks that are swept at a time. They fit the L2 cache, so queries can share them. */
     static final int STRIDE = 16;
 
     /** Marks a group, by its first block, among the blocks in the heap. */
@@ -103,8 +103,10 @@ final class Frontier {
     /**
      * The blocks of the next stride before {@code end} that may be within the radius, as bits of its {@link #group}; or 0 if
      * none is left.
+     *
+     * @param width a power of two, from {@link #STRIDE} to a whole group
      */
-    long takeStride(int end, double radius) {
+    long takeStride(int end, int width, double radius) {
         while (near == 0) {
             if (left == null || (group + 1) * BLOCK >= end) {
                 return 0;
@@ -116,15 +118,15 @@ final class Frontier {
                 near &= SegmentSearch.segmentOfBlock(group * BLOCK, segments).blocksWithin(group * BLOCK, radius);
             }
         }
-        int start = Long.numberOfTrailingZeros(near) / STRIDE * STRIDE;
-        long stride = group * BLOCK + start >= end ? 0 : near & strideAt(start);
+        int start = Long.numberOfTrailingZeros(near) & -width;
+        long stride = group * BLOCK + start >= end ? 0 : near & blocksFrom(start, width);
         near ^= stride;
         return stride;
     }
 
-    /** The blocks of the stride that starts at this one, as bits of its group. */
-    static long strideAt(int block) {
-        return ((1L << STRIDE) - 1) << block;
+    /** So many blocks of a group, from its block {@code first} on, as bits. */
+    static long blocksFrom(int first, int count) {
+        return -1L >>> (BLOCK - count) << first;
     }
 
     int group() {

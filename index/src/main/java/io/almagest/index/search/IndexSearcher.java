@@ -12,7 +12,6 @@ import io.almagest.index.term.Condition;
 import io.almagest.index.term.TermSet;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** Searches any number of segments of one space as if they were one. Immutable, and safe for any thread. */
 public final class IndexSearcher {
@@ -88,12 +87,21 @@ public final class IndexSearcher {
 
     /** Runs a batch on this thread, each query with the collector at its position. Queries share their sweeps in tiles. */
     public List<SearchCounts> searchAll(List<IndexQuery> queries, List<? extends HitCollector> collectors) {
-        List<PausableSearch> searches = IntStream.range(0, queries.size())
-                .mapToObj(i -> new PausableSearch(
-                        () -> this, () -> queries.get(i), collectors.get(i), PausableSearch.Gate.OPEN))
-                .toList();
-        TiledSearch.split(searches, 1).forEach(tile -> TiledSearch.run(tile, () -> false));
-        return searches.stream().map(PausableSearch::counts).toList();
+        return searchAll(queries, collectors, PausableSearch.Gate.OPEN);
+    }
+
+    /** The same, until the gate closes for good. Returns the counts of the searches before the first that is unfinished. */
+    public List<SearchCounts> searchAll(
+            List<IndexQuery> queries, List<? extends HitCollector> collectors, PausableSearch.Gate gate) {
+        List<SearchCounts> counts = new ArrayList<>(queries.size());
+        for (List<IndexQuery> tile : TiledSearch.split(queries, 1)) {
+            int end = counts.size() + tile.size();
+            counts.addAll(new QueryBatch(this, tile, collectors.subList(counts.size(), end), gate).run());
+            if (counts.size() < end) {
+                break;
+            }
+        }
+        return counts;
     }
 
     Search start(IndexQuery query, HitCollector collector) {

@@ -116,10 +116,10 @@ final class Search {
         return sweptTo;
     }
 
-    /** Takes the stride that ends at {@code end} into a shared sweep, unless it has passed that. */
-    void join(SharedSweep shared, int end) {
+    /** Takes the stride from {@code start} up to {@code end} into a shared sweep, unless it has passed that. */
+    void join(SharedSweep shared, int start, int end) {
         if (sweptTo < end && end <= endBlock()) {
-            requireNonNull(traversal).join(shared, end);
+            requireNonNull(traversal).join(shared, start, end);
         }
     }
 

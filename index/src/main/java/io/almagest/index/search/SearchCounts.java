@@ -22,4 +22,17 @@ public record SearchCounts(
         long visitedBlocks,
         long visitedObjects,
         long includedObjects,
-        Map<String, Long> dropped) {}
+        Map<String, Long> dropped) {
+
+    SearchCounts plusPivotDistances(int more) {
+        return new SearchCounts(
+                objects,
+                distanceComputations,
+                pivotDistances + more,
+                blocks,
+                visitedBlocks,
+                visitedObjects,
+                includedObjects,
+                dropped);
+    }
+}

@@ -90,6 +90,24 @@ final class SegmentSearch {
         return segments[low];
     }
 
+    /** The segment that holds this global slot. */
+    static SegmentSearch segmentOfSlot(int globalSlot, SegmentSearch[] segments) {
+        return segmentOfBlock(globalSlot / BLOCK, segments);
+    }
+
+    /** A slot's number across all the segments of the search. */
+    int globalSlot(int slot) {
+        return firstBlock * BLOCK + slot;
+    }
+
+    int slotOf(int globalSlot) {
+        return globalSlot - firstBlock * BLOCK;
+    }
+
+    boolean holds(int globalSlot) {
+        return globalSlot / BLOCK >= firstBlock && globalSlot / BLOCK < endBlock;
+    }
+
     int slots() {
         return candidates.segment().points().size();
     }
@@ -141,15 +159,20 @@ final class SegmentSearch {
         pruned += Long.bitCount(slots);
     }
 
-    void prefetchFinalist(int slot) {
-        requireNonNull(estimator).prefetchExact(slot);
-        prefetched |= candidates.segment().prefetchId(slot);
+    /** Prefetches all that makes hits of the first {@code count} slots. */
+    void prefetchFinalists(int[] slots, int count) {
+        prefetchIds(slots, count);
+        requireNonNull(estimator).prefetchExact(slots, count);
     }
 
     /** Prefetches the values in the first {@code count} slots, and their ids too if they are likely to be hits. */
     void prefetch(int[] slots, int count, boolean likelyHits) {
         computer.prefetch(slots, count);
-        for (int i = 0; likelyHits && i < count; i++) {
+        prefetchIds(slots, likelyHits ? count : 0);
+    }
+
+    private void prefetchIds(int[] slots, int count) {
+        for (int i = 0; i < count; i++) {
             prefetched |= candidates.segment().prefetchId(slots[i]);
         }
     }

@@ -22,7 +22,10 @@ final class SharedSweep {
 
     /** Receives the results for one query. */
     interface Results {
-        /** Takes the candidates of a block that the bound has left, and those of them that must still be measured. */
+        /** Takes the blocks, as bits of their group, in which the bound has left nothing. */
+        void drop(long blocks);
+
+        /** Takes the candidates of any other block that the bound has left, and those of them that must still be measured. */
         void accept(int block, long survivors, long shortlisted);
     }
 
@@ -111,30 +114,37 @@ final class SharedSweep {
             allCandidates[q] = member.segment().candidates.areAllSlots();
             wanted |= blocks[q];
         }
-        if (weaklyBounded == 0) {
-            product.prefetch(members.get(0).firstBlock() / BLOCK, wanted);
-        }
+        int firstBlock = members.get(0).firstBlock();
         long[] survivors = new long[count];
         long[] shortlisted = new long[count];
-        for (; wanted != 0; wanted &= wanted - 1) {
-            int block = members.get(0).firstBlock() + Long.numberOfTrailingZeros(wanted);
-            long bit = Long.lowestOneBit(wanted);
+        long untested = wanted;
+        for (long prefetched = 0;
+                untested != 0 && (untested == wanted || !timeIsUp.getAsBoolean());
+                untested &= untested - 1) {
+            int inGroup = Long.numberOfTrailingZeros(untested);
+            long bit = 1L << inGroup;
+            if (weaklyBounded == 0 && (prefetched & bit) == 0) {
+                prefetched = untested & Frontier.blocksFrom(inGroup, Frontier.STRIDE);
+                product.prefetch(firstBlock / BLOCK, prefetched);
+            }
+            int block = firstBlock + inGroup;
             for (int q = 0; q < count; q++) {
-                survivors[q] = (blocks[q] & bit) == 0
-                        ? 0
-                        : allCandidates[q] ? -1 : members.get(q).segment().indexedIn(block);
+                long candidates =
+                        allCandidates[q] ? -1 : members.get(q).segment().indexedIn(block);
+                survivors[q] = candidates & -(blocks[q] >>> inGroup & 1);
             }
             testBlock(product, block, survivors, shortlisted, radii);
             for (int q = 0; q < count; q++) {
-                if ((blocks[q] & bit) != 0) {
+                if (survivors[q] != 0) {
                     members.get(q).results().accept(block, survivors[q], shortlisted[q]);
+                    blocks[q] ^= bit;
                 }
             }
-            if (wanted != bit && timeIsUp.getAsBoolean()) {
-                return false;
-            }
         }
-        return true;
+        for (int q = 0; q < count; q++) {
+            members.get(q).results().drop(blocks[q] & ~untested);
+        }
+        return untested == 0;
     }
 
     private void testBlock(SimplexProduct product, int block, long[] survivors, long[] shortlisted, double[] radii) {

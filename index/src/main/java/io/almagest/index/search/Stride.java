@@ -1,5 +1,7 @@
 package io.almagest.index.search;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
 /** The blocks of a sweep's current stride that one query has yet to visit, with what a {@link SharedSweep} has found in them. */
 final class Stride implements SharedSweep.Results {
     /** As bits of the frontier's group, like {@link #tested}. */
@@ -28,22 +30,23 @@ final class Stride implements SharedSweep.Results {
     }
 
     @Override
+    public void drop(long blocks) {
+        unvisited &= ~blocks;
+    }
+
+    @Override
     public void accept(int block, long survivors, long shortlisted) {
-        if (survivors == 0) {
-            unvisited &= ~(1L << block);
-            return;
-        }
-        results = results.length > 0 ? results : new long[2 * Frontier.STRIDE];
+        results = results.length > 0 ? results : new long[2 * BLOCK];
         tested |= 1L << block;
-        results[2 * (block % Frontier.STRIDE)] = survivors;
-        results[2 * (block % Frontier.STRIDE) + 1] = shortlisted;
+        results[2 * (block % BLOCK)] = survivors;
+        results[2 * (block % BLOCK) + 1] = shortlisted;
     }
 
     long survivors(int block) {
-        return results[2 * (block % Frontier.STRIDE)];
+        return results[2 * (block % BLOCK)];
     }
 
     long shortlisted(int block) {
-        return results[2 * (block % Frontier.STRIDE) + 1];
+        return results[2 * (block % BLOCK) + 1];
     }
 }

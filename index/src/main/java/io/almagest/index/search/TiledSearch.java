@@ -1,5 +1,8 @@
 package io.almagest.index.search;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.kernel.ProductKernels;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -56,9 +59,10 @@ public final class TiledSearch {
         SharedSweep shared = sweeping.get(0).sharedSweep();
         int end = sweeping.stream().mapToInt(PausableSearch::sweptTo).min().orElseThrow();
         while (!sweeping.isEmpty()) {
-            end += Frontier.STRIDE;
+            int start = end;
+            end += strideWidth(start, sweeping.size());
             int strideEnd = end;
-            sweeping.forEach(search -> search.perform(running -> running.join(shared, strideEnd)));
+            sweeping.forEach(search -> search.perform(running -> running.join(shared, start, strideEnd)));
             if (!testStride(shared, sweeping, timeIsUp)) {
                 return false;
             }
@@ -70,6 +74,16 @@ public final class TiledSearch {
             sweeping.removeIf(search -> !search.canRun() || !search.awaitsSharedSweep());
         }
         return true;
+    }
+
+    /**
+     * A wide stride spares each query's bookkeeping, whose state has left the cache by its next turn. But its radius is fixed
+     * for the stride, so the first strides, in which that shrinks fastest, are narrow. So are those of too few queries for a product.
+     */
+    private static int strideWidth(int start, int queries) {
+        return start == 0 || queries < ProductKernels.ROWS
+                ? Frontier.STRIDE
+                : Math.min(BLOCK, Integer.lowestOneBit(start));
     }
 
     /** A failure of the shared work, such as running out of memory, ends all the searches that share it. */

@@ -58,7 +58,7 @@ final class Verifier {
     void defer(SegmentSearch segment, BlockPruner pruner, int block, long survivors) {
         for (long rest = counter.postFilter(segment, block, survivors); rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
-            deferred.addBounded((segment.firstBlock + block) * BLOCK + i, pruner.bound(i));
+            deferred.addBounded(segment.globalSlot(block * BLOCK + i), pruner.bound(i));
         }
     }
 
@@ -156,10 +156,10 @@ final class Verifier {
     /** Each run of them in one segment is prefetched together. */
     private void prefetchTaken(int count) {
         for (int i = 0; i < count; ) {
-            SegmentSearch segment = SegmentSearch.segmentOfBlock(taken[i] / BLOCK, segments);
+            SegmentSearch segment = SegmentSearch.segmentOfSlot(taken[i], segments);
             int run = 0;
-            for (; i < count && taken[i] / BLOCK >= segment.firstBlock && taken[i] / BLOCK < segment.endBlock; i++) {
-                takenSlots[run++] = taken[i] - segment.firstBlock * BLOCK;
+            for (; i < count && segment.holds(taken[i]); i++) {
+                takenSlots[run++] = segment.slotOf(taken[i]);
             }
             segment.prefetch(
                     takenSlots, run, 2 * hits >= counter.distanceComputations && !(collector instanceof Finalists));
@@ -167,8 +167,8 @@ final class Verifier {
     }
 
     private void measureGlobalSlot(int globalSlot) {
-        SegmentSearch segment = SegmentSearch.segmentOfBlock(globalSlot / BLOCK, segments);
-        measure(segment, globalSlot - segment.firstBlock * BLOCK);
+        SegmentSearch segment = SegmentSearch.segmentOfSlot(globalSlot, segments);
+        measure(segment, segment.slotOf(globalSlot));
     }
 
     private void measure(SegmentSearch segment, int slot) {

@@ -12,8 +12,8 @@ public interface DistanceEstimator {
 
     double upper();
 
-    /** Prefetches what {@link #exactDistance} reads. */
-    void prefetchExact(int slot);
+    /** Prefetches what {@link #exactDistance} reads, for the first {@code count} slots. */
+    void prefetchExact(int[] slots, int count);
 
     /** The reference distance, with no cheaper test first. */
     double exactDistance(int slot);

@@ -46,8 +46,10 @@ class ProductKernelsTest {
             }
         }
 
-        KERNELS.multiply(panel, 0, (depth + 1) / 2, rows, depth + 3, chosen, 8, products);
-        KERNELS.multiply(panel, (depth + 1) / 2, depth, rows, depth + 3, chosen, 8, products);
+        for (int first = 0; first < chosen.length; first += ProductKernels.ROWS) {
+            KERNELS.multiply(panel, 0, (depth + 1) / 2, rows, depth + 3, chosen, first, products);
+            KERNELS.multiply(panel, (depth + 1) / 2, depth, rows, depth + 3, chosen, first, products);
+        }
 
         assertThat(products).isEqualTo(expected);
     }

@@ -1,6 +1,7 @@
 package io.almagest.model.search;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Lists;
 import io.almagest.index.bound.PruningOptions;
 import io.almagest.index.search.HitCollector;
 import io.almagest.index.search.IndexQuery;
@@ -14,9 +15,10 @@ import io.almagest.index.space.Space;
 import io.almagest.v1.Hit;
 import io.almagest.v1.KnnResponse;
 import io.almagest.v1.RangeResponse;
+import io.almagest.v1.SearchStats;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.function.ObjIntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
@@ -49,39 +51,55 @@ public final class LocalSearcher {
 
     /** Answers a batch of kNN queries on all cores, in order. */
     public List<KnnResponse.Builder> nearest(List<IndexQuery> queries) {
-        long began = System.nanoTime();
+        return TiledSearch.split(queries, Runtime.getRuntime().availableProcessors()).parallelStream()
+                .map(this::nearestOnThisThread)
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    private List<KnnResponse.Builder> nearestOnThisThread(List<IndexQuery> queries) {
         List<TopKCollector> collectors = queries.stream()
                 .map(query ->
                         new TopKCollector(spec.nearest().k(), spec.nearest().maxDistance()))
                 .toList();
-        List<PausableSearch> searches = IntStream.range(0, queries.size())
-                .mapToObj(i -> pausable(() -> queries.get(i), collectors.get(i), PausableSearch.Gate.OPEN))
-                .toList();
-        TiledSearch.split(searches, Runtime.getRuntime().availableProcessors()).parallelStream()
-                .forEach(tile -> TiledSearch.run(tile, () -> false));
-
-        long nanosEach = (System.nanoTime() - began) / Math.max(1, queries.size());
         List<KnnResponse.Builder> responses = new ArrayList<>();
-        for (int i = 0; i < searches.size(); i++) {
-            KnnResponse.Builder response = KnnResponse.newBuilder()
-                    .setStats(WireResults.stats(searches.get(i).counts(), spec.explain(), nanosEach));
-            collectors.get(i).hits().forEach(hit -> response.addHits(WireResults.hit(hit)));
+        for (SearchStats stats : searchAll(queries, collectors, PausableSearch.Gate.OPEN)) {
+            KnnResponse.Builder response = KnnResponse.newBuilder().setStats(stats);
+            collectors.get(responses.size()).hits().forEach(hit -> response.addHits(WireResults.hit(hit)));
             responses.add(response);
         }
         return responses;
     }
 
     /**
-     * Answers a range query, and returns its count and statistics.
+     * Answers a batch of range queries on this thread, until the gate closes. Returns the count and statistics of each, up to the
+     * first that is unfinished.
      *
-     * @param hits gets each hit as it is found, in no order: with no distance if only ids are wanted, and none for a count
+     * @param hits gets each hit as it is found, in no order, with its query's position: with no distance if only ids are wanted,
+     *     and none for a count
      */
-    public RangeResponse.Builder range(IndexQuery query, Consumer<Hit.Builder> hits) {
+    public List<RangeResponse.Builder> within(
+            List<IndexQuery> queries, ObjIntConsumer<Hit.Builder> hits, PausableSearch.Gate gate) {
+        List<RangeHits> ranges = IntStream.range(0, queries.size())
+                .mapToObj(query -> new RangeHits(spec.range(), hit -> hits.accept(WireResults.hit(hit), query)))
+                .toList();
+        List<RangeResponse.Builder> responses = new ArrayList<>();
+        for (SearchStats stats : searchAll(queries, Lists.transform(ranges, RangeHits::collector), gate)) {
+            responses.add(RangeResponse.newBuilder()
+                    .setStats(stats)
+                    .setCount(ranges.get(responses.size()).count()));
+        }
+        return responses;
+    }
+
+    /** Each query is charged an equal share of the time. */
+    private List<SearchStats> searchAll(
+            List<IndexQuery> queries, List<? extends HitCollector> collectors, PausableSearch.Gate gate) {
         long began = System.nanoTime();
-        RangeHits range = new RangeHits(spec.range(), hit -> hits.accept(WireResults.hit(hit)));
-        SearchCounts counts = index.get().search(query, range.collector());
-        return RangeResponse.newBuilder()
-                .setStats(WireResults.stats(counts, spec.explain(), System.nanoTime() - began))
-                .setCount(range.count());
+        List<SearchCounts> counts = index.get().searchAll(queries, collectors, gate);
+        long nanosEach = (System.nanoTime() - began) / Math.max(1, queries.size());
+        return counts.stream()
+                .map(each -> WireResults.stats(each, spec.explain(), nanosEach))
+                .toList();
     }
 }

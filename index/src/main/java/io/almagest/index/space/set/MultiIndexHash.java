@@ -28,6 +28,9 @@ final class MultiIndexHash {
     /** The length of an entry, in ints. */
     static final int ENTRY = 2;
 
+    /** The ints for each bucket that {@link #buckets} returns. */
+    static final int BUCKET = 3;
+
     private static final int HEADER = 2;
 
     final Int32Slice section;
@@ -121,7 +124,7 @@ final class MultiIndexHash {
      * reading them would take longer than this.
      */
     Optional<int[]> buckets(Int32Slice query, int difference, double mostNanos, double nanosPerEntry) {
-        int[] buckets = new int[3 * Long.SIZE];
+        int[] buckets = new int[BUCKET * Long.SIZE];
         int size = 0;
         double nanos = 0;
         for (int piece = 0; piece < pieces; piece++) {

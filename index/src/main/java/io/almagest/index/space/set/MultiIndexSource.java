@@ -1,5 +1,7 @@
 package io.almagest.index.space.set;
 
+import static io.almagest.index.space.set.MultiIndexHash.BUCKET;
+
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.space.CandidateSource;
@@ -12,6 +14,9 @@ final class MultiIndexSource implements CandidateSource {
 
     /** How many ints of the tables one call reads at most. */
     private static final int STEP = 8192;
+
+    /** So many buckets are prefetched. */
+    private static final int BUCKETS_AHEAD = 16;
 
     private final MultiIndexHash hash;
     private final SetDistanceComputer computer;
@@ -52,7 +57,7 @@ final class MultiIndexSource implements CandidateSource {
 
     @Override
     public double cost(int k, double share) {
-        return CostModel.HASH_PROBE * buckets.length / 3;
+        return CostModel.HASH_PROBE * buckets.length / BUCKET;
     }
 
     @Override
@@ -76,7 +81,7 @@ final class MultiIndexSource implements CandidateSource {
     private int readEntries() {
         int count = 0;
         for (int budget = STEP; budget > 0 && count < BATCH && next < buckets.length; ) {
-            for (; prefetchedTo < Math.min(buckets.length, next + 3 * 16); prefetchedTo += 3) {
+            for (; prefetchedTo < Math.min(buckets.length, next + BUCKETS_AHEAD * BUCKET); prefetchedTo += BUCKET) {
                 prefetched |= hash.section.getInt(buckets[prefetchedTo + 1] - 1);
             }
             int piece = buckets[next];
@@ -92,7 +97,7 @@ final class MultiIndexSource implements CandidateSource {
             }
             budget -= MultiIndexHash.ENTRY + at - buckets[next + 1];
             buckets[next + 1] = at;
-            next += at == buckets[next + 2] ? 3 : 0;
+            next += at == buckets[next + 2] ? BUCKET : 0;
         }
         return count;
     }

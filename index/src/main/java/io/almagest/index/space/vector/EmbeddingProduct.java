@@ -89,15 +89,10 @@ final class EmbeddingProduct implements SharedShortlist {
                 continue;
             }
             for (int from = 0; from < dimension; from += DEPTH) {
-                ProductKernels.INSTANCE.multiply(
-                        panels[panel],
-                        from,
-                        Math.min(from + DEPTH, dimension),
-                        rows,
-                        dimension,
-                        ALL_ROWS,
-                        BLOCK,
-                        products);
+                int to = Math.min(from + DEPTH, dimension);
+                for (int row = 0; row < objects; row += ProductKernels.ROWS) {
+                    ProductKernels.INSTANCE.multiply(panels[panel], from, to, rows, dimension, ALL_ROWS, row, products);
+                }
             }
             // The lanes are queries here, so an object's half square takes the place of the margin.
             Arrays.fill(within, 0);

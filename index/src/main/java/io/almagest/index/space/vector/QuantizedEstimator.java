@@ -2,6 +2,7 @@ package io.almagest.index.space.vector;
 
 import io.almagest.index.space.DistanceEstimator;
 import io.almagest.index.space.Rounding;
+import java.util.Arrays;
 
 /** Encloses a reference distance by the distance to a {@link QuantizedVectors quantized} embedding, give or take every error between. */
 final class QuantizedEstimator implements DistanceEstimator {
@@ -57,8 +58,10 @@ final class QuantizedEstimator implements DistanceEstimator {
     }
 
     @Override
-    public void prefetchExact(int slot) {
-        prefetched |= computer.store.records().prefetch(computer.store.start(slot), computer.query.values().length);
+    public void prefetchExact(int[] slots, int count) {
+        int[] starts = new int[count];
+        Arrays.setAll(starts, i -> computer.store.start(slots[i]));
+        prefetched |= computer.store.records().prefetch(starts, count, computer.query.values().length);
     }
 
     @Override
