@@ -20,6 +20,9 @@ fi
 # Vector API code is very slow until C2 has compiled it, so its kernels get there after a twentieth of the usual calls.
 simd_flags='--add-modules=jdk.incubator.vector -XX:CompileCommand=quiet'
 simd_flags="$simd_flags -XX:CompileCommand=CompileThresholdScaling,io.almagest.index.kernel.Simd*::*,0.05"
+# C2 sums the failed type checks of every method that it inlines, once for each call. A kernel inlines the same few Vector API
+# methods hundreds of times, so a few failures there would pass the usual limit of 100, and C2 would then box its vectors for good.
+simd_flags="$simd_flags -XX:PerMethodTrapLimit=10000"
 # The kernels that read buffers must be compiled on their own; see VectorLoads.
 for kernel in SimdKernels::quantizedSquaredDistance SimdProductKernels::decode 'SimdPrefilterKernels::*'; do
   simd_flags="$simd_flags -XX:CompileCommand=dontinline,io.almagest.index.kernel.$kernel"

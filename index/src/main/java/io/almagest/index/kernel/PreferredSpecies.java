@@ -9,7 +9,6 @@ import jdk.incubator.vector.VectorSpecies;
 /**
  * The vector shapes that this JVM prefers on this CPU. Kernels spell out every vector operation: a large method runs
  * out of the JIT's inlining budget, and a helper that is not inlined boxes each vector that passes through it.
- * No kernel may use a second shape: C2 relies on type profiles that all kernels share, and mixed ones make it box vectors too.
  */
 final class PreferredSpecies {
     static final VectorSpecies<Float> FLOATS = FloatVector.SPECIES_PREFERRED;
