@@ -1,6 +1,6 @@
 """The commands that search a collection of embeddings for its own objects, and the same work in Faiss's flat index.
 
-Each is timed once, since it is long. The answers for a sample of the objects are checked against a scan.
+Each is timed once, with no warm-up, since it is long. The answers for a sample are checked against a scan.
 """
 
 import json
@@ -21,7 +21,7 @@ from wire.scan import Doubles, Hits, K
 # In cosine distance. Texts this near are rewordings of each other.
 RADIUS = 0.1
 
-SAMPLE = 200
+SAMPLE = 400
 TOLERANCE = 1e-9
 
 
@@ -40,8 +40,11 @@ def duplicates(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
     for pair in map(json.loads, run.reply.splitlines()):
         found[int(pair["a"])].append((pair["distance"], int(pair["b"])))
         found[int(pair["b"])].append((pair["distance"], int(pair["a"])))
-    for row, distances in scan_sample(cluster.workload.objects).items():
+    sample = scan_sample(cluster.workload.objects)
+    for row, distances in sample.items():
         require_equal(row, found[row], distances, np.sort(distances[distances <= RADIUS]))
+    if not any(found[row] for row in sample):
+        raise RuntimeError(f"no object of the sample has another within {RADIUS}, so no pair was checked")
     return {figures.WALL_TIME: run.seconds, figures.PAIRS: len(run.reply.splitlines())}
 
 

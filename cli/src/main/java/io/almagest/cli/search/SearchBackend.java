@@ -38,6 +38,6 @@ interface SearchBackend {
     /** Runs a range query, and returns all its hits in one message, in any order. */
     RangeResponse within(Value query, SearchSpec spec);
 
-    /** Runs range queries, and returns the answers to as many of the first as fit a {@link RangeBuffer}. */
+    /** Runs range queries. Returns the answers to the first ones only, or to none, if their hits overfill a {@link RangeBuffer}. */
     List<RangeResponse> withinEach(List<Value> queries, SearchSpec spec);
 }

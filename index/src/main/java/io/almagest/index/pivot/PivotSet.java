@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class PivotSet {
     public static final int MAX_SIZE = 512;
 
-    /** So many long vectors stay in the L1 cache while the pivots stream past. */
+    /** This many long vectors stay in the L1 cache while the pivots stream past. */
     public static final int POINTS_AT_A_TIME = 4;
 
     private final Space space;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Frontier {
     static final int END = Integer.MAX_VALUE;
 
-    /** The narrowest stride: the blocks that are swept at a time. They fit the L2 cache, so queries can share them. */
+    /** A stride is the blocks that are swept at a time. This is the narrowest, which fits the L2 cache. */
     static final int STRIDE = 16;
 
     /** Marks a group, by its first block, among the blocks in the heap. */
@@ -124,7 +124,7 @@ final class Frontier {
         return stride;
     }
 
-    /** So many blocks of a group, from its block {@code first} on, as bits. */
+    /** A run of blocks of a group, from its block {@code first} on, as bits. */
     static long blocksFrom(int first, int count) {
         return -1L >>> (BLOCK - count) << first;
     }

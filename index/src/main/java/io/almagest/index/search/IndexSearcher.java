@@ -54,6 +54,10 @@ public final class IndexSearcher {
         return segments.stream().map(SegmentCandidates::segment).toList();
     }
 
+    List<SegmentCandidates> candidates() {
+        return segments;
+    }
+
     /** Calibrates the segments for a recall below 1, which the first search that asks for one would do without a pause. */
     public void calibrate(PruningOptions pruning) {
         if (pruning.isApproximateIn(space)) {

@@ -4,6 +4,7 @@ import io.almagest.index.bound.Bound;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
 import io.almagest.index.segment.Segment;
+import io.almagest.index.segment.SegmentCandidates;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -31,10 +32,12 @@ final class QueryBatch {
         }
     }
 
-    /** The pivots of the first segment, if every query is likely to need its distances to them. */
+    /** The pivots of the first segment, if every query is likely to need its distances to them. A selective filter may spare those. */
     private static Optional<PivotSet> pivotsToMeasure(IndexSearcher index, List<IndexQuery> queries) {
-        return index.segments().stream()
+        return index.candidates().stream()
                 .findFirst()
+                .filter(candidates -> candidates.prefilteredOut() == 0)
+                .map(SegmentCandidates::segment)
                 .filter(segment -> queries.stream().allMatch(query -> needsPivots(query, segment)))
                 .map(Segment::table)
                 .map(PivotTable::pivots);

@@ -25,7 +25,7 @@ final class SharedSweep {
         /** Takes the blocks, as bits of their group, in which the bound has left nothing. */
         void drop(long blocks);
 
-        /** Takes the candidates of any other block that the bound has left, and those of them that must still be measured. */
+        /** Takes the survivors of a block that has some, and those of them that must still be measured. */
         void accept(int block, long survivors, long shortlisted);
     }
 

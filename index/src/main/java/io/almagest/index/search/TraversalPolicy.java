@@ -68,7 +68,7 @@ final class TraversalPolicy {
         return allBoxes && density * blocksLeft >= blocks;
     }
 
-    /** Whether these survivors of a block are fetched sooner together with those of the next blocks. */
+    /** Whether these survivors of a block are quicker to fetch together with those of the next blocks. */
     boolean fetchesLater(long survivors) {
         return longVectors && Long.bitCount(survivors) < BLOCK / 4;
     }

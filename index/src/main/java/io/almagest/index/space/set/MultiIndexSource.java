@@ -15,7 +15,7 @@ final class MultiIndexSource implements CandidateSource {
     /** How many ints of the tables one call reads at most. */
     private static final int STEP = 8192;
 
-    /** So many buckets are prefetched. */
+    /** This many buckets are prefetched. */
     private static final int BUCKETS_AHEAD = 16;
 
     private final MultiIndexHash hash;
