@@ -16,13 +16,11 @@ from wire import faiss_flat, figures
 from wire.callers import Pace, timed
 from wire.cluster import Cluster
 from wire.figures import Figures
-from wire.scan import Doubles, Hits, K
+from wire.join_scan import TOLERANCE, require_equal, scan_sample
+from wire.scan import K
 
 # In cosine distance. Texts this near are rewordings of each other.
 RADIUS = 0.1
-
-SAMPLE = 400
-TOLERANCE = 1e-9
 
 
 def graph(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
@@ -46,26 +44,6 @@ def duplicates(cluster: Cluster, pace: Pace, warm_up: float) -> Figures:
     if not any(found[row] for row in sample):
         raise RuntimeError(f"no object of the sample has another within {RADIUS}, so no pair was checked")
     return {figures.WALL_TIME: run.seconds, figures.PAIRS: len(run.reply.splitlines())}
-
-
-def scan_sample(file: Path) -> dict[int, Doubles]:
-    """The cosine distances from some evenly spaced objects to all. An object is infinitely far from itself."""
-    objects = np.load(file).astype(np.float64)
-    objects /= np.linalg.norm(objects, axis=1, keepdims=True)
-    rows = np.arange(0, len(objects), max(1, len(objects) // SAMPLE))
-    distances = 1 - objects[rows] @ objects.T
-    distances[np.arange(len(rows)), rows] = np.inf
-    return dict(zip(rows.tolist(), distances, strict=True))
-
-
-def require_equal(row: int, hits: Hits, distances: Doubles, expected: Doubles) -> None:
-    """Requires distinct objects, each at its true distance, and those distances to be the expected ones."""
-    found = sorted(hits)
-    if not len(expected) == len(found) == len({other for _, other in found}) or any(
-        max(abs(distance - distances[other]), abs(distance - true_distance)) > TOLERANCE
-        for (distance, other), true_distance in zip(found, expected, strict=True)
-    ):
-        raise RuntimeError(f"object {row} got {found}, but a scan finds the distances {expected.tolist()}")
 
 
 def faiss_graph(workload: Workload, pace: Pace) -> Figures:
@@ -94,8 +72,8 @@ def time_faiss(file: Path, job: str) -> faiss_flat.Timing:
     right = wanted = 0
     for row, distances in scan_sample(file).items():
         radius = np.sort(distances)[K - 1] if job == "graph" else RADIUS
-        count = K if job == "graph" else np.count_nonzero(distances <= radius)
-        right += min(count, np.count_nonzero(distances[found[row]] <= radius + TOLERANCE))
+        count = K if job == "graph" else int(np.count_nonzero(distances <= radius))
+        right += min(count, int(np.count_nonzero(distances[found[row]] <= radius + TOLERANCE)))
         wanted += count
     return faiss_flat.Timing(seconds, right / wanted)
 
