@@ -41,7 +41,7 @@ class ConditionTest {
     void anyHistoryUnderAnyConditionEqualsAScanOfTheMatches(
             @ForAll SpaceKind kind, @ForAll Shape shape, @ForAll long seed) {
         Random random = new Random(seed);
-        Fixture fixture = new Fixture(kind.create(4, random), new MergePolicy(40, 100_000));
+        Fixture fixture = new Fixture(kind.create(4, random), Fixture.policy(40, 100_000));
         fixture.tagging = () -> someTerms(random);
         for (int step = 0; step < 24; step++) {
             Map<String, Datum> objects = new LinkedHashMap<>();
@@ -115,7 +115,7 @@ class ConditionTest {
     @Test
     void everySelectivityEqualsAScanAndItsFunnelAddsUp() {
         Random random = new Random(1);
-        Fixture fixture = new Fixture(Fixture.space("euclidean"), MergePolicy.DEFAULT);
+        Fixture fixture = new Fixture(Fixture.space("euclidean"), MergePolicy.ON_HEAP);
         fixture.tagging = () -> termsOf(random.nextInt(NUMBERS));
         fixture.write(Fixture.named(Shape.UNIFORM.sample(20_000, 12, random)), List.of());
         fixture.choosePivots(PivotSelection.RANDOM, 16, 1);

@@ -77,6 +77,11 @@ final class Fixture {
         contents.forEach((id, value) -> points.put(id, space.point(value)));
     }
 
+    /** A merge may write up to four segments of this size. */
+    static MergePolicy policy(int bufferSize, long maxSegmentBytes) {
+        return new MergePolicy(bufferSize, maxSegmentBytes, 4 * maxSegmentBytes, maxSegmentBytes / 8);
+    }
+
     static Map<String, Datum> named(List<Datum> values) {
         Map<String, Datum> named = new LinkedHashMap<>();
         values.forEach(value -> named.put("'" + named.size() + "'", value));
@@ -98,7 +103,7 @@ final class Fixture {
     }
 
     static Fixture holding(Space space, List<Datum> values) {
-        Fixture fixture = new Fixture(space, MergePolicy.DEFAULT);
+        Fixture fixture = new Fixture(space, MergePolicy.ON_HEAP);
         Map<String, Datum> batch = new LinkedHashMap<>();
         values.forEach(value -> batch.put(Integer.toString(batch.size()), value));
         fixture.write(batch, List.of());

@@ -95,7 +95,7 @@ class HardNumbersTest {
 
     @Test
     void tiesAreBrokenByUtf8BytesAndNotByUtf16() {
-        Fixture fixture = new Fixture(PLANE, MergePolicy.DEFAULT);
+        Fixture fixture = new Fixture(PLANE, MergePolicy.ON_HEAP);
         fixture.write(Map.of("😀", vector(1, 1), "\uFFFD", vector(1, 1), "z", vector(1, 1)), List.of());
 
         assertThat(fixture.knn(vector(0, 0), 2, PruningOptions.by(Bound.AUTO)))

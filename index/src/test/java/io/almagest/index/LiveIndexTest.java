@@ -24,7 +24,7 @@ import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 
 class LiveIndexTest {
-    private static final MergePolicy SMALL_SEGMENTS = new MergePolicy(40, 30_000);
+    private static final MergePolicy SMALL_SEGMENTS = Fixture.policy(40, 30_000);
 
     @Property(tries = 40, seed = "7")
     void anyHistoryOfWritesMergesAndPivotsEqualsAScan(
@@ -96,7 +96,7 @@ class LiveIndexTest {
     @Test
     void mergingKeepsTheSegmentsFewAndReclaimsDeletes() {
         Random random = new Random(1);
-        Fixture fixture = new Fixture(Fixture.space("euclidean"), new MergePolicy(64, Long.MAX_VALUE));
+        Fixture fixture = new Fixture(Fixture.space("euclidean"), Fixture.policy(64, 1L << 40));
         fixture.usePivots(Shape.UNIFORM.sample(4, 2, random));
         for (int i = 0; i < 12_800; i++) {
             fixture.write(Map.of("" + i, Shape.UNIFORM.next(2, random)), List.of());

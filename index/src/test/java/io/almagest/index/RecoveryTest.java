@@ -1,8 +1,10 @@
 package io.almagest.index;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.almagest.index.pivot.PivotSet;
+import io.almagest.index.segment.IndexCommitter;
 import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.IndexRecovery;
 import io.almagest.index.segment.MergePolicy;
@@ -19,9 +21,14 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -29,7 +36,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The index's files are a cache: whatever has happened to them, the answers are those of the objects offered. */
 class RecoveryTest {
-    private static final MergePolicy POLICY = new MergePolicy(100, 200_000);
+    private static final MergePolicy POLICY = Fixture.policy(100, 100_000);
 
     @TempDir
     Path directory;
@@ -45,11 +52,27 @@ class RecoveryTest {
 
     private final Map<String, TermSet> terms = new HashMap<>();
 
+    private IndexCommitter reconcile(PivotSet under) {
+        return new IndexRecovery(space, POLICY, directory, under)
+                .reconcile(offer -> objects.keySet().forEach(id -> offer.accept(id, entryOf(id))));
+    }
+
+    private IndexEntry entryOf(String id) {
+        return new IndexEntry(space.point(objects.get(id)), terms.getOrDefault(id, TermSet.NONE));
+    }
+
     private Fixture recover(PivotSet under) {
-        IndexRecovery recovery = new IndexRecovery(space, POLICY, directory, under);
-        objects.forEach((id, value) ->
-                recovery.offer(id, new IndexEntry(space.point(value), terms.getOrDefault(id, TermSet.NONE))));
-        return new Fixture(space, recovery.finish(), objects);
+        return new Fixture(space, reconcile(under).index(), objects);
+    }
+
+    /** Resumes from a commit point, and notes which objects that looks up. */
+    private Optional<Fixture> resume(UUID commit, Set<String> changed, Set<String> lookedUp) {
+        return new IndexRecovery(space, POLICY, directory, pivots)
+                .resume(commit, changed, id -> {
+                    lookedUp.add(id);
+                    return objects.containsKey(id) ? Optional.of(entryOf(id)) : Optional.empty();
+                })
+                .map(resumed -> new Fixture(space, resumed.index(), objects));
     }
 
     private List<Path> files() throws IOException {
@@ -139,6 +162,76 @@ class RecoveryTest {
         assertExact(restarted);
         restarted.index.forceMerge();
         assertThat(restarted.index.snapshot().indexedObjects()).isEqualTo(3000);
+    }
+
+    @Test
+    void aCommitPointNeedsOnlyTheBufferedAndChangedObjects() {
+        IndexCommitter committer = reconcile(pivots);
+        committer.index().forceMerge();
+        objects.remove("'1'");
+        objects.put("buffered", Shape.UNIFORM.next(4, random));
+        committer.index().write(Map.of("buffered", entryOf("buffered")), List.of("'1'"));
+        UUID commit = UUID.randomUUID();
+        committer.commit(commit);
+        objects.remove("'2'");
+        objects.put("'3'", Shape.UNIFORM.next(4, random));
+
+        Set<String> lookedUp = new HashSet<>();
+        assertExact(resume(commit, Set.of("'2'", "'3'"), lookedUp).orElseThrow());
+        assertThat(lookedUp).containsExactlyInAnyOrder("buffered", "'2'", "'3'");
+    }
+
+    @Test
+    void theFilesOfACommitPointOutliveTheirMergeUntilTheNext() throws IOException {
+        IndexCommitter committer = reconcile(pivots);
+        UUID first = UUID.randomUUID();
+        committer.commit(first);
+        List<Path> committed = files();
+        committer.index().forceMerge();
+        assertThat(files()).containsAll(committed);
+        assertThat(committer.retiredBytes()).isPositive();
+
+        UUID second = UUID.randomUUID();
+        committer.commit(second);
+        committer.keepOnly(second);
+        assertThat(files())
+                .doesNotContainAnyElementsOf(committed)
+                .hasSize(committer.index().snapshot().segments().size() + 1);
+        assertThat(resume(first, Set.of(), new HashSet<>())).isEmpty();
+        assertExact(resume(second, Set.of(), new HashSet<>()).orElseThrow());
+    }
+
+    @Test
+    void aCommitPointIsNotUsedIfAnyOfItsFilesIsDamagedOrMissing() throws IOException {
+        IndexCommitter committer = reconcile(pivots);
+        committer.index().forceMerge();
+        UUID commit = UUID.randomUUID();
+        committer.commit(commit);
+        for (Path file : files()) {
+            byte[] intact = Files.readAllBytes(file);
+            Files.delete(file);
+            assertThat(resume(commit, Set.of(), new HashSet<>())).isEmpty();
+            byte[] flipped = intact.clone();
+            flipped[flipped.length - 1] ^= 1;
+            Files.write(file, flipped);
+            assertThat(resume(commit, Set.of(), new HashSet<>())).isEmpty();
+            Files.write(file, intact);
+        }
+        assertExact(resume(commit, Set.of(), new HashSet<>()).orElseThrow());
+    }
+
+    @Test
+    void aCancelledMergeLeavesNoFileAndLosesNothing() throws IOException {
+        Fixture fixture = recover(pivots);
+        List<Path> before = files();
+        assertThatThrownBy(() -> fixture.index.forceMerge(() -> {
+                    if (directory.toFile().list().length >= before.size() + 2) {
+                        throw new CancellationException();
+                    }
+                }))
+                .isInstanceOf(CancellationException.class);
+        assertThat(files()).isEqualTo(before);
+        assertExact(fixture);
     }
 
     @Test

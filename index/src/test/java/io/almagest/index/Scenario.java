@@ -38,8 +38,12 @@ final class Scenario {
 
     Scenario(Space space, Supplier<Datum> values, int objects, int pivots, Path directory) {
         this.objects = objects;
-        this.fixture =
-                new Fixture(space, new IndexRecovery(space, MergePolicy.DEFAULT, directory, null).finish(), Map.of());
+        this.fixture = new Fixture(
+                space,
+                new IndexRecovery(space, MergePolicy.ON_DISK, directory, null)
+                        .reconcile(offer -> {})
+                        .index(),
+                Map.of());
         write(values, 0, objects, List.of());
         fixture.choosePivots(PivotSelection.RANDOM, pivots, 1);
         fixture.index.forceMerge();

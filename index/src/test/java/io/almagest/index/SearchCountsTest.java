@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PruningOptions;
+import io.almagest.index.kernel.Int16Columns;
 import io.almagest.index.pivot.PivotCount;
 import io.almagest.index.pivot.PivotSelection;
 import io.almagest.index.pivot.PivotSet;
@@ -16,6 +17,7 @@ import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
@@ -71,16 +73,24 @@ class SearchCountsTest {
                 PIVOTS.stream().map(SPACE::point).map(pivots::distancesFrom).toArray(double[][]::new);
         double[] q = pivots.distancesFrom(SPACE.point(QUERIES.get(0)));
         double radius = FIXTURE.scan(QUERIES.get(0)).get(49).distance();
-        long survivors = VALUES.stream()
+        double[] bounds = VALUES.stream()
                 .map(value -> pivots.distancesFrom(SPACE.point(value)))
-                .filter(o -> IntStream.range(0, 400)
-                        .allMatch(i -> bound.of(q, o, i / 20, i % 20, gaps[i / 20][i % 20]) <= radius))
-                .count();
+                .mapToDouble(o -> IntStream.range(0, 400)
+                        .mapToDouble(i -> bound.of(q, o, i / 20, i % 20, gaps[i / 20][i % 20]))
+                        .max()
+                        .orElseThrow())
+                .toArray();
+        // A table entry may be off by one 16-bit step of the unit, 4, and Ptolemy's formula weighs two entries.
+        double quantization = 3 * 4 * Int16Columns.STEP;
 
         assertThat(FIXTURE.search(QUERIES.get(0), pruning, new RangeCollector(radius))
                         .distanceComputations())
                 .as("%s", pruning)
-                .isBetween(survivors, survivors + 2);
+                .isBetween(
+                        Arrays.stream(bounds).filter(least -> least <= radius).count(),
+                        Arrays.stream(bounds)
+                                .filter(least -> least <= radius + quantization)
+                                .count());
     }
 
     @Test

@@ -7,6 +7,9 @@ import java.util.Map;
  * and returns those that survive as a bit mask. Radii and bounds are ideal distances. For one thread.
  */
 public interface BlockPruner {
+    /** Bounds the super-groups of the segment, and returns those that may be within the radius. */
+    long boundSuperGroups(double radius);
+
     /** Bounds the 64 groups from 64·{@code superGroup} on, and returns those that may be within the radius. */
     long boundGroups(int superGroup, double radius);
 
@@ -21,7 +24,12 @@ public interface BlockPruner {
     /** Bounds the {@code candidates} objects of a block, and returns those that may be within the radius. */
     long boundObjects(int block, long candidates, double radius);
 
-    /** The lower bound on the i-th group, block or object of the last call. */
+    /** The same for a block that the search is not visiting, so that nothing counts as pruned. */
+    default long probeObjects(int block, long candidates, double radius) {
+        return boundObjects(block, candidates, radius);
+    }
+
+    /** The lower bound on the i-th super-group, group, block or object of the last call. */
     double bound(int i);
 
     /** About how far a block's centre is from the query. It is no bound; it orders the blocks whose bound is 0. */

@@ -22,9 +22,9 @@ final class BoundContext {
         this.table = table;
         this.nearQuery = query.nearest();
         this.inequalities = new Inequalities(query, table, roots);
-        this.entries = new ColumnCache(table.entries(), nearQuery.length, roots, scratch);
-        this.innerRadii = new ColumnCache(table.innerRadii(), nearQuery.length, roots, scratch);
-        this.outerRadii = new ColumnCache(table.outerRadii(), nearQuery.length, roots, scratch);
+        this.entries = new ColumnCache(table.entries(), table.isQuantized(), nearQuery.length, roots, scratch);
+        this.innerRadii = new ColumnCache(table.innerRadii(), false, nearQuery.length, roots, scratch);
+        this.outerRadii = new ColumnCache(table.outerRadii(), false, nearQuery.length, roots, scratch);
     }
 
     void raiseObjects(int block, LinearBounds tests, int from, int to, float[] bounds) {

@@ -94,6 +94,12 @@ public final class PivotPruner implements BlockPruner {
     }
 
     @Override
+    public long boundSuperGroups(double radius) {
+        return boundGroups(0, radius);
+    }
+
+    /** Only blocks have shells. */
+    @Override
     public long boundGroups(int superGroup, double radius) {
         Arrays.fill(bounds, 0);
         return -1;
@@ -125,6 +131,14 @@ public final class PivotPruner implements BlockPruner {
             survivors = left;
         }
         return survivors == 0 ? 0 : candidates & BlockKernels.INSTANCE.atMost(bounds, limit);
+    }
+
+    @Override
+    public long probeObjects(int block, long candidates, double radius) {
+        long[] before = pruned.clone();
+        long survivors = boundObjects(block, candidates, radius);
+        System.arraycopy(before, 0, pruned, 0, pruned.length);
+        return survivors;
     }
 
     @Override

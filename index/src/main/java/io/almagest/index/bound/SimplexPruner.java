@@ -74,6 +74,11 @@ public final class SimplexPruner implements BlockPruner {
     }
 
     @Override
+    public long boundSuperGroups(double radius) {
+        return boundBoxes(table.superGroupBoxes(), radius);
+    }
+
+    @Override
     public long boundGroups(int superGroup, double radius) {
         return boundBoxes(table.groupBoxes(superGroup), radius);
     }

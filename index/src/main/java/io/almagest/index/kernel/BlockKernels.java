@@ -17,6 +17,9 @@ public interface BlockKernels {
      */
     void raiseBounds(LinearBounds tests, int from, int to, float[] plusTable, float[] minusTable, float[] bounds);
 
+    /** Decodes a column of {@link Int16Columns} into 64 floats, from this offset on. */
+    void widen(int[] packed, float[] into, int offset);
+
     /** A bit for each bound that does not exceed {@code limit}. */
     long atMost(float[] bounds, float limit);
 

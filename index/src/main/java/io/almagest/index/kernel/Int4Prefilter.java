@@ -27,7 +27,8 @@ public final class Int4Prefilter {
     /** The step that suits a normal distribution best, as a share of the distance between its quartiles. */
     private static final double STEP_PER_QUARTILES = 0.335 / 1.349;
 
-    private static final int SAMPLE = 1024;
+    /** How many points suffice to choose the steps. */
+    public static final int SAMPLE = 1024;
 
     /** Covers the few float roundings of each term of the test. */
     private static final double MARGIN = 0x1p-20;
@@ -120,65 +121,80 @@ public final class Int4Prefilter {
         return start(dimension, 2 * blocks);
     }
 
-    /**
-     * Quantizes points whose coordinates are at most 1. Each may be its {@code errors} entry from its true position.
-     *
-     * @param usual how many points come before the outliers, and so decide the steps
-     */
-    public static void write(float[][] points, double[] errors, int usual, Int32Slice section) {
-        int dimension = points[0].length;
-        float[] centres = new float[dimension];
-        float[] steps = new float[dimension];
-        float[] sample = new float[Math.min(SAMPLE, usual)];
-        for (int c = 0; c < dimension; c++) {
-            for (int i = 0; i < sample.length; i++) {
-                sample[i] = points[(int) ((long) i * usual / sample.length)][c];
-            }
-            Arrays.sort(sample);
-            // The wider quantiles serve a coordinate that has long tails, or is mostly constant.
-            double quartiles = sample[sample.length * 3 / 4] - sample[sample.length / 4];
-            double bulk = sample[sample.length * 99 / 100] - sample[sample.length / 100];
-            steps[c] = (float) Math.max(1 / LARGE, Math.max(STEP_PER_QUARTILES * quartiles, bulk / 14));
-            centres[c] = (sample[sample.length * 99 / 100] + sample[sample.length / 100] + steps[c]) / 2;
-        }
-        section.write(1, centres);
-        section.write(1 + dimension, steps);
+    /** Quantizes points whose coordinates are at most 1, a block at a time. Threads may write different blocks at once. */
+    public static final class Writer {
+        private final int dimension;
+        private final int blocks;
+        private final Int32Slice section;
+        private final float[] centres;
+        private final float[] steps;
+        private final double[] inverseSteps;
 
-        int longest = 1;
-        int[] run = new int[runLength(dimension)];
-        int blocks = (points.length + BLOCK - 1) / BLOCK;
-        for (int first = 0; first < blocks * BLOCK; first += POINTS) {
-            Arrays.fill(run, 0);
-            for (int i = 0; i < POINTS; i++) {
-                int point = Math.min(first + i, points.length - 1);
-                longest = Math.max(longest, pack(points[point], errors[point], centres, steps, run, i));
+        /** @param sample some points that are no outliers, which decide the steps */
+        public Writer(float[][] sample, int blocks, Int32Slice section) {
+            this.dimension = sample[0].length;
+            this.blocks = blocks;
+            this.section = section;
+            this.centres = new float[dimension];
+            this.steps = new float[dimension];
+            this.inverseSteps = new double[dimension];
+            float[] values = new float[sample.length];
+            for (int c = 0; c < dimension; c++) {
+                for (int i = 0; i < values.length; i++) {
+                    values[i] = sample[i][c];
+                }
+                Arrays.sort(values);
+                // The wider quantiles serve a coordinate that has long tails, or is mostly constant.
+                double quartiles = values[values.length * 3 / 4] - values[values.length / 4];
+                double bulk = values[values.length * 99 / 100] - values[values.length / 100];
+                steps[c] = (float) Math.max(1 / LARGE, Math.max(STEP_PER_QUARTILES * quartiles, bulk / 14));
+                inverseSteps[c] = 1.0 / steps[c];
+                centres[c] = (values[values.length * 99 / 100] + values[values.length / 100] + steps[c]) / 2;
             }
-            section.write(start(dimension, first / BLOCK + first % BLOCK / POINTS * blocks), run);
+            section.write(1, centres);
+            section.write(1 + dimension, steps);
         }
-        section.putFloat(0, Math.nextUp((float) Math.sqrt(longest)));
-    }
 
-    /** Puts a point in place i of a run, and returns the squared length of its codes. */
-    private static int pack(float[] point, double error, float[] centres, float[] steps, int[] run, int i) {
-        int codeSquare = 0;
-        double square = 0;
-        double moved = 0;
-        for (int c = 0; c < point.length; c++) {
-            double centred = (double) point[c] - centres[c];
-            int code = Math.max(-8, Math.min(7, (int) Math.rint(centred / steps[c])));
-            double quantized = (double) code * steps[c];
-            run[c / 4 * ROW + i % ROW] |= ((c % 4 == 3 ? code : code + 8) & 15) << (4 * (c % 4) + 16 * (i / ROW));
-            codeSquare += code * code;
-            square += quantized * quantized;
-            moved += (centred - quantized) * (centred - quantized);
+        /** Writes a block's 64 points. Each may be its {@code errors} entry from its true position. */
+        public void write(int block, float[][] points, double[] errors) {
+            int longest = 1;
+            for (int half = 0; half < 2; half++) {
+                int[] run = new int[runLength(dimension)];
+                for (int i = 0; i < POINTS; i++) {
+                    longest = Math.max(longest, pack(points[half * POINTS + i], errors[half * POINTS + i], run, i));
+                }
+                section.write(start(dimension, block + half * blocks), run);
+            }
+            synchronized (this) {
+                section.putFloat(0, Math.max(section.getFloat(0), Math.nextUp((float) Math.sqrt(longest))));
+            }
         }
-        double wholeError = (Math.sqrt(moved) + error) * (1 + MARGIN);
-        boolean placed = wholeError < LARGE;
-        run[run.length - 2 * POINTS + i] = Float.floatToRawIntBits(
-                placed
-                        ? (float) ((square * (1 - MARGIN) - wholeError * wholeError * (1 + MARGIN)) / 2)
-                        : Float.NEGATIVE_INFINITY);
-        run[run.length - POINTS + i] = Float.floatToRawIntBits(placed ? Math.nextUp((float) wholeError) : 0);
-        return codeSquare;
+
+        /** Puts a point in place i of a run, and returns the squared length of its codes. */
+        private int pack(float[] point, double error, int[] run, int i) {
+            int codeSquare = 0;
+            double square = 0;
+            double moved = 0;
+            int lane = i % ROW;
+            int half = 16 * (i / ROW);
+            for (int c = 0; c < point.length; c++) {
+                double centred = (double) point[c] - centres[c];
+                double rounded = Math.rint(Math.max(-8, Math.min(7, centred * inverseSteps[c])));
+                double quantized = rounded * steps[c];
+                int code = (int) rounded;
+                run[(c >> 2) * ROW + lane] |= (((c & 3) == 3 ? code : code + 8) & 15) << (4 * (c & 3) + half);
+                codeSquare += code * code;
+                square += quantized * quantized;
+                moved += (centred - quantized) * (centred - quantized);
+            }
+            double wholeError = (Math.sqrt(moved) + error) * (1 + MARGIN);
+            boolean placed = wholeError < LARGE;
+            run[run.length - 2 * POINTS + i] = Float.floatToRawIntBits(
+                    placed
+                            ? (float) ((square * (1 - MARGIN) - wholeError * wholeError * (1 + MARGIN)) / 2)
+                            : Float.NEGATIVE_INFINITY);
+            run[run.length - POINTS + i] = Float.floatToRawIntBits(placed ? Math.nextUp((float) wholeError) : 0);
+            return codeSquare;
+        }
     }
 }

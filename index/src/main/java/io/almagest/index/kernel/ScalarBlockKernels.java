@@ -22,6 +22,14 @@ final class ScalarBlockKernels implements BlockKernels {
     }
 
     @Override
+    public void widen(int[] packed, float[] into, int offset) {
+        for (int i = 0; i < Int16Columns.LENGTH; i++) {
+            into[offset + i] = (packed[i] & 0xFFFF) * Int16Columns.STEP;
+            into[offset + Int16Columns.LENGTH + i] = (packed[i] >>> Short.SIZE) * Int16Columns.STEP;
+        }
+    }
+
+    @Override
     public long atMost(float[] bounds, float limit) {
         long within = 0;
         for (int i = 0; i < BLOCK; i++) {

@@ -76,6 +76,19 @@ final class SimdBlockKernels implements BlockKernels {
         }
     }
 
+    @Override
+    public void widen(int[] packed, float[] into, int offset) {
+        for (int i = 0; i < Int16Columns.LENGTH; i += LANES) {
+            IntVector pairs = IntVector.fromArray(INTS, packed, i);
+            ((FloatVector) pairs.and(0xFFFF).convert(I2F, 0))
+                    .mul(Int16Columns.STEP)
+                    .intoArray(into, offset + i);
+            ((FloatVector) pairs.lanewise(LSHR, Short.SIZE).convert(I2F, 0))
+                    .mul(Int16Columns.STEP)
+                    .intoArray(into, offset + Int16Columns.LENGTH + i);
+        }
+    }
+
     /** On JDK 17 a mask cannot become a long without boxing, so each lane contributes its own bit. */
     @Override
     public long atMost(float[] bounds, float limit) {

@@ -121,6 +121,13 @@ public final class Int32Slice {
         bytes.putInt(at * Integer.BYTES, value);
     }
 
+    /** Adds to an int, and returns the sum. */
+    public int add(int at, int addend) {
+        int sum = getInt(at) + addend;
+        putInt(at, sum);
+        return sum;
+    }
+
     public void putFloat(int at, float value) {
         bytes.putFloat(at * Integer.BYTES, value);
     }
@@ -135,6 +142,22 @@ public final class Int32Slice {
 
     public void write(int at, byte[] values) {
         bytes.put(at * Integer.BYTES, values);
+    }
+
+    /** The ints that a <em>byte string</em> takes: its length, and then its bytes. */
+    public static int sizeOfByteString(int length) {
+        return 1 + (length + Integer.BYTES - 1) / Integer.BYTES;
+    }
+
+    /** Returns the position after it. */
+    public int putByteString(int at, byte[] values) {
+        putInt(at, values.length);
+        write(at + 1, values);
+        return at + sizeOfByteString(values.length);
+    }
+
+    public byte[] getByteString(int at) {
+        return readBytes(at + 1, getInt(at));
     }
 
     public byte[] readBytes(int at, int length) {

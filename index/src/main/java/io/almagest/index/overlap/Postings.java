@@ -4,7 +4,7 @@ import io.almagest.index.kernel.BitKernels;
 import io.almagest.index.kernel.KernelInput;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
-import java.util.Arrays;
+import io.almagest.index.memory.Workspace;
 import java.util.Iterator;
 import java.util.function.IntFunction;
 
@@ -53,43 +53,50 @@ public final class Postings {
     public static void write(
             SizeOrder order, int buckets, IntFunction<int[]> tokensOfSlot, SectionAllocator allocator) {
         int mask = Integer.highestOneBit(Math.max(1, 2 * buckets - 1)) - 1;
-        int[] counts = new int[mask + 1];
-        forEachPosting(order, mask, tokensOfSlot, (bucket, rank) -> counts[bucket]++);
-
+        Workspace workspace = allocator.workspace();
+        Int32Slice counts = workspace.allocate(mask + 1L);
+        forEachPosting(order, mask, tokensOfSlot, workspace, (bucket, rank) -> counts.add(bucket, 1));
         int fewestInBitmap = fewestInBitmap(counts, order.count());
-        Int32Slice starts = allocator.allocate(mask + 2);
-        int end = 0;
+        Int32Slice starts = allocator.allocate(mask + 2L);
+        Int32Slice data = allocator.allocate(dataLength(counts, fewestInBitmap, order.count()) + BitKernels.WORDS);
         for (int bucket = 0; bucket <= mask; bucket++) {
-            end += counts[bucket] < fewestInBitmap ? counts[bucket] : 1 + bitmapWords(order.count());
-            starts.putInt(bucket + 1, end);
+            starts.putInt(
+                    bucket + 1, starts.getInt(bucket) + lengthOf(counts.getInt(bucket), fewestInBitmap, order.count()));
         }
-
-        Int32Slice data = allocator.allocate(end + BitKernels.WORDS);
-        forEachPosting(order, mask, tokensOfSlot, (bucket, rank) -> {
-            if (counts[bucket] < fewestInBitmap) {
+        forEachPosting(order, mask, tokensOfSlot, workspace, (bucket, rank) -> {
+            if (counts.getInt(bucket) < fewestInBitmap) {
                 // The count runs down to 0 as the list fills.
-                data.putInt(starts.getInt(bucket + 1) - counts[bucket]--, rank);
+                data.putInt(starts.getInt(bucket + 1) - counts.add(bucket, -1) - 1, rank);
             } else {
                 int word = starts.getInt(bucket) + 1 + rank / Integer.SIZE;
-                data.putInt(starts.getInt(bucket), counts[bucket]);
+                data.putInt(starts.getInt(bucket), counts.getInt(bucket));
                 data.putInt(word, data.getInt(word) | 1 << rank);
             }
         });
     }
 
     /** As many buckets get bitmaps as the space allows. Those with one object in 32 always do, since that saves space. */
-    private static int fewestInBitmap(int[] counts, int objects) {
-        long budget = Arrays.stream(counts).asLongStream().sum() * MAX_TOKEN_BYTES / Integer.BYTES;
+    private static int fewestInBitmap(Int32Slice counts, int objects) {
+        long budget = dataLength(counts, Integer.MAX_VALUE, objects) * MAX_TOKEN_BYTES / Integer.BYTES;
         for (int density = SPARSEST_BITMAP; density > Integer.SIZE; density /= 2) {
             int fewest = objects / density + 1;
-            long size = Arrays.stream(counts)
-                    .mapToLong(count -> count < fewest ? count : 1 + bitmapWords(objects))
-                    .sum();
-            if (size <= budget) {
+            if (dataLength(counts, fewest, objects) <= budget) {
                 return fewest;
             }
         }
         return bitmapWords(objects) + 1;
+    }
+
+    private static long dataLength(Int32Slice counts, int fewestInBitmap, int objects) {
+        long length = 0;
+        for (int bucket = 0; bucket < counts.count(); bucket++) {
+            length += lengthOf(counts.getInt(bucket), fewestInBitmap, objects);
+        }
+        return length;
+    }
+
+    private static int lengthOf(int count, int fewestInBitmap, int objects) {
+        return count < fewestInBitmap ? count : 1 + bitmapWords(objects);
     }
 
     private interface PostingConsumer {
@@ -98,13 +105,13 @@ public final class Postings {
 
     /** By ascending rank, and once for each object in a bucket. */
     private static void forEachPosting(
-            SizeOrder order, int mask, IntFunction<int[]> tokensOfSlot, PostingConsumer consumer) {
-        int[] lastRank = new int[mask + 1];
-        Arrays.fill(lastRank, -1);
+            SizeOrder order, int mask, IntFunction<int[]> tokensOfSlot, Workspace workspace, PostingConsumer consumer) {
+        Int32Slice nextRank = workspace.allocate(mask + 1L);
         for (int rank = 0; rank < order.count(); rank++) {
+            workspace.checkpoint(rank);
             for (int token : tokensOfSlot.apply(order.slot(rank))) {
-                if (lastRank[token & mask] != rank) {
-                    lastRank[token & mask] = rank;
+                if (nextRank.getInt(token & mask) <= rank) {
+                    nextRank.putInt(token & mask, rank + 1);
                     consumer.accept(token & mask, rank);
                 }
             }

@@ -2,7 +2,6 @@ package io.almagest.index.overlap;
 
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
@@ -27,22 +26,26 @@ public final class SizeOrder {
         this.ends = ends;
     }
 
+    /** A counting sort. */
     public static SizeOrder write(int count, IntUnaryOperator sizeOfSlot, SectionAllocator allocator) {
-        long[] keys = new long[count];
-        Arrays.setAll(keys, slot -> (long) sizeOfSlot.applyAsInt(slot) << Integer.SIZE | slot);
-        Arrays.sort(keys);
-        int[] runEnds = IntStream.rangeClosed(1, count)
-                .filter(end -> end == count || keys[end] >> Integer.SIZE != keys[end - 1] >> Integer.SIZE)
-                .toArray();
-        SizeOrder order = new SizeOrder(
-                allocator.allocate(count), allocator.allocate(runEnds.length), allocator.allocate(runEnds.length));
-        order.slots.write(0, Arrays.stream(keys).mapToInt(key -> (int) key).toArray());
-        order.sizes.write(
-                0,
-                Arrays.stream(runEnds)
-                        .map(end -> (int) (keys[end - 1] >> Integer.SIZE))
-                        .toArray());
-        order.ends.write(0, runEnds);
+        int greatest = IntStream.range(0, count).map(sizeOfSlot).max().orElseThrow();
+        Int32Slice bySize = allocator.workspace().allocate(greatest + 1L);
+        int distinct = 0;
+        for (int slot = 0; slot < count; slot++) {
+            distinct += bySize.add(sizeOfSlot.applyAsInt(slot), 1) == 1 ? 1 : 0;
+        }
+        SizeOrder order =
+                new SizeOrder(allocator.allocate(count), allocator.allocate(distinct), allocator.allocate(distinct));
+        for (int size = 0, run = 0, end = 0; size <= greatest; size++) {
+            if (bySize.getInt(size) > 0) {
+                end = bySize.add(size, end);
+                order.sizes.putInt(run, size);
+                order.ends.putInt(run++, end);
+            }
+        }
+        for (int slot = count - 1; slot >= 0; slot--) {
+            order.slots.putInt(bySize.add(sizeOfSlot.applyAsInt(slot), -1), slot);
+        }
         return order;
     }
 

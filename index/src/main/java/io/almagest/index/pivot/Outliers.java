@@ -2,6 +2,7 @@ package io.almagest.index.pivot;
 
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Tells which of some objects are out of all proportion to the rest, such as rows with a missing-value code. Each is
@@ -18,29 +19,30 @@ final class Outliers {
     /** The quartiles come from a sample of at most about this size. */
     private static final int SAMPLE = 4096;
 
-    private final double[] remoteness;
-    private final double[] errors;
+    private final IntToDoubleFunction remoteness;
+    private final IntToDoubleFunction errors;
     private final double usualRemoteness;
     private final double greatestError;
 
-    Outliers(double[] remoteness, double[] errors) {
+    Outliers(int objects, IntToDoubleFunction remoteness, IntToDoubleFunction errors) {
         this.remoteness = remoteness;
         this.errors = errors;
-        double quartile = upperQuartile(remoteness);
+        double quartile = upperQuartile(objects, remoteness);
         this.usualRemoteness = quartile > 0 ? quartile : Double.POSITIVE_INFINITY;
-        this.greatestError = Math.max(ERROR_RATIO * upperQuartile(errors), NEGLIGIBLE * usualRemoteness);
+        this.greatestError = Math.max(ERROR_RATIO * upperQuartile(objects, errors), NEGLIGIBLE * usualRemoteness);
     }
 
-    private static double upperQuartile(double[] values) {
-        double[] sample = new double[Math.min(SAMPLE, values.length)];
+    private static double upperQuartile(int objects, IntToDoubleFunction values) {
+        double[] sample = new double[Math.min(SAMPLE, objects)];
         SplittableRandom random = new SplittableRandom(0);
-        Arrays.setAll(sample, i -> values[values.length == sample.length ? i : random.nextInt(values.length)]);
+        Arrays.setAll(sample, i -> values.applyAsDouble(objects == sample.length ? i : random.nextInt(objects)));
         Arrays.sort(sample);
         return sample[sample.length * 3 / 4];
     }
 
     /** Whether an object is more than so many times as remote as is usual, or has an outlier's error. */
     boolean exceeds(int object, double ratio) {
-        return remoteness[object] > ratio * usualRemoteness || errors[object] > greatestError;
+        return remoteness.applyAsDouble(object) > ratio * usualRemoteness
+                || errors.applyAsDouble(object) > greatestError;
     }
 }

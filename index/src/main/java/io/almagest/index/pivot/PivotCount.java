@@ -1,5 +1,6 @@
 package io.almagest.index.pivot;
 
+import io.almagest.index.ball.Separation;
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.kernel.Kernels;
 import io.almagest.index.space.Datum;
@@ -11,7 +12,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
+import java.util.function.DoublePredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -39,8 +42,17 @@ public final class PivotCount {
     /** How far quantizing to 4 bits moves an apex, as a share of the usual distance between objects. */
     private static final double INT4_ERROR = 0.07;
 
-    /** A larger count must bring the cost below this share of the best so far, to be worth its memory. */
+    /** A larger count must bring the cost below this share of the best so far, for each step up from that, to be worth its memory. */
     private static final double MIN_GAIN = 0.95;
+
+    /** Segments with about this many objects in all are too small to have balls, so every query bounds them by pivots. */
+    private static final int OBJECTS_WITHOUT_BALLS = 1 << 15;
+
+    /**
+     * Streaming a whole cluster's vectors takes this share of the time that fetching them one by one would: about as long as
+     * reading a simplex coordinate for each of their components.
+     */
+    private static final double STREAMING_SHARE = 0.15;
 
     private record Pair(int query, int object) {}
 
@@ -51,6 +63,9 @@ public final class PivotCount {
     private final double radius;
     private final double usualDistance;
 
+    /** Between the {@link #pairs}. */
+    private final double[] pairDistances;
+
     /** How many more distances the trials may compute. */
     private double budget;
 
@@ -60,10 +75,10 @@ public final class PivotCount {
         this.objects = objects;
         this.budget = PivotSample.affordableDistances(space, sample);
         this.queries = (int) Math.max(16, Math.min(128, MEASURING_SHARE * budget / OBJECTS));
-        double[] distances = pairs().mapToDouble(
+        this.pairDistances = pairs().mapToDouble(
                         pair -> space.indexDistance(points.get(pair.object()), points.get(pair.query())))
-                .sorted()
                 .toArray();
+        double[] distances = Arrays.stream(pairDistances).sorted().toArray();
         // The radius of a kNN query in the whole collection, as a quantile of the sample; at least its fourth distance.
         this.radius =
                 distances[(int) Math.min(distances.length - 1, Math.max(3, (long) K * distances.length / objects))];
@@ -102,47 +117,105 @@ public final class PivotCount {
     private int cheapest(List<Datum> pivots) {
         Point typical = points.get(0);
         PointStore store = PointStore.EMPTY.with(space.encode(typical), 0);
-        boolean hilbert = space.geometry() == Geometry.HILBERT;
-        double distanceCost = space.distanceComputer(typical, store).cost();
-        double survivorCost =
-                hilbert ? EARLY_RADIUS_FACTOR * (distanceCost + CostModel.DEFERRED_SURVIVOR) : distanceCost;
+        List<Stratum> strata = strata(
+                store.meanLength(), space.distanceComputer(typical, store).cost());
         int best = COUNTS[0];
-        double leastCost = Double.POSITIVE_INFINITY;
-        double boundingCost = 0;
-        double surviving = 1;
+        double costToBeat = Double.POSITIVE_INFINITY;
         for (int i = 0; i < COUNTS.length && COUNTS[i] <= pivots.size(); i++) {
             int count = COUNTS[i];
             int added = count - (i == 0 ? 0 : COUNTS[i - 1]);
-            boundingCost += added
-                    * (hilbert ? CostModel.SIMPLEX_COORDINATE : CostModel.TRIANGLE_PIVOT)
-                    * Math.min(1, BLOCK_SPREAD * surviving);
+            costToBeat *= MIN_GAIN;
+            strata.forEach(stratum -> stratum.addPivots(count, added));
             double queryCost = CostModel.queryPivotNanos(count, space.indexCost(typical));
-            // A query that must sweep everything has a second way: the 4-bit pre-filter, which leaves more survivors.
-            double sweepCost = hilbert && !SimplexTable.hasInt16Prefilter(count)
-                    ? count * CostModel.INT4_COORDINATE
-                    : Double.POSITIVE_INFINITY;
             budget -= count * (points.size() + count / 2.0);
-            if (queryCost + objects * Math.min(boundingCost, sweepCost) > MIN_GAIN * leastCost || budget < 0) {
+            if (queryCost + strata.stream().mapToDouble(Stratum::leastCost).sum() > costToBeat || budget < 0) {
                 break;
             }
             double[] bounds = pairBounds(new PivotSet(space, 0, pivots.subList(0, count)));
-            surviving = shareAtMost(bounds, radius);
             double cost = queryCost
-                    + objects
-                            * Math.min(
-                                    boundingCost + surviving * survivorCost,
-                                    sweepCost
-                                            + shareAtMost(bounds, radius + INT4_ERROR * usualDistance) * survivorCost);
-            if (cost < MIN_GAIN * leastCost) {
-                leastCost = cost;
+                    + strata.stream()
+                            .mapToDouble(stratum -> stratum.cost(bounds))
+                            .sum();
+            if (cost < costToBeat) {
+                costToBeat = cost;
                 best = count;
             }
         }
         return best;
     }
 
-    private static double shareAtMost(double[] bounds, double limit) {
-        return (double) Arrays.stream(bounds).filter(bound -> bound <= limit).count() / bounds.length;
+    /** Among well-separated clusters, balls rule most objects out whatever the pivots are, and leave the query's own cluster. */
+    private List<Stratum> strata(int recordLength, double distanceCost) {
+        Separation.Histogram histogram = new Separation.Histogram(queries);
+        for (int pair = 0; pair < pairDistances.length; pair++) {
+            histogram.add(pair / (points.size() - queries), pairDistances[pair]);
+        }
+        Optional<Separation> separation =
+                Separation.isWorthSeeking(space, recordLength) ? histogram.widestGap(objects) : Optional.empty();
+        if (separation.isEmpty() || objects <= OBJECTS_WITHOUT_BALLS) {
+            return List.of(new Stratum(distance -> true, (double) objects, distanceCost, Double.POSITIVE_INFINITY));
+        }
+        double gap = separation.get().distance();
+        double scanCost = CostModel.isCheap(distanceCost) ? STREAMING_SHARE * distanceCost : distanceCost;
+        return List.of(
+                new Stratum(distance -> distance <= gap, separation.get().clusterSize(), distanceCost, scanCost),
+                new Stratum(distance -> distance > gap, OBJECTS_WITHOUT_BALLS, distanceCost, Double.POSITIVE_INFINITY));
+    }
+
+    /** The objects at some range of distances from a query, and what they cost it under the pivots that are being tried. */
+    private final class Stratum {
+        private final boolean hilbert = space.geometry() == Geometry.HILBERT;
+        private final int[] pairs;
+        private final double size;
+
+        // These costs are for each object.
+        private final double survivorCost;
+        private final double scanCost;
+        private double boundingCost;
+        private double sweepCost;
+
+        private double surviving = 1;
+
+        Stratum(DoublePredicate holds, double size, double distanceCost, double scanCost) {
+            this.pairs = IntStream.range(0, pairDistances.length)
+                    .filter(pair -> holds.test(pairDistances[pair]))
+                    .toArray();
+            this.size = size;
+            this.survivorCost =
+                    hilbert ? EARLY_RADIUS_FACTOR * (distanceCost + CostModel.DEFERRED_SURVIVOR) : distanceCost;
+            this.scanCost = scanCost;
+        }
+
+        void addPivots(int count, int added) {
+            boundingCost += added
+                    * (hilbert ? CostModel.SIMPLEX_COORDINATE : CostModel.TRIANGLE_PIVOT)
+                    * Math.min(1, BLOCK_SPREAD * surviving);
+            // A query that must sweep everything has a second way: the 4-bit pre-filter, which leaves more survivors.
+            sweepCost = hilbert && !SimplexTable.hasInt16Prefilter(count)
+                    ? count * CostModel.INT4_COORDINATE
+                    : Double.POSITIVE_INFINITY;
+        }
+
+        /** The cost if nothing survived. */
+        double leastCost() {
+            return size * Math.min(scanCost, Math.min(boundingCost, sweepCost));
+        }
+
+        double cost(double[] bounds) {
+            surviving = shareAtMost(bounds, radius);
+            double afterSweep = shareAtMost(bounds, radius + INT4_ERROR * usualDistance);
+            return size
+                    * Math.min(
+                            scanCost,
+                            Math.min(boundingCost + surviving * survivorCost, sweepCost + afterSweep * survivorCost));
+        }
+
+        private double shareAtMost(double[] bounds, double limit) {
+            return (double) Arrays.stream(pairs)
+                            .filter(pair -> bounds[pair] <= limit)
+                            .count()
+                    / pairs.length;
+        }
     }
 
     private double[] pairBounds(PivotSet pivots) {

@@ -52,8 +52,8 @@ final class PivotSample {
                                 witness -> space.indexDistance(points.get(i), points.get(witness * size / WITNESSES)))
                         .sorted()
                         .toArray()[WITNESSES / 2]);
-        Outliers outliers = new Outliers(
-                remoteness, points.stream().mapToDouble(Point::absoluteError).toArray());
+        Outliers outliers =
+                new Outliers(size, i -> remoteness[i], i -> points.get(i).absoluteError());
         return IntStream.range(0, size)
                 .filter(i -> !outliers.exceeds(i, MAX_REMOTENESS))
                 .mapToObj(sample::get)

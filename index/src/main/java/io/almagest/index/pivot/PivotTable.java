@@ -3,7 +3,6 @@ package io.almagest.index.pivot;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.memory.Int32Slice;
-import io.almagest.index.memory.SectionAllocator;
 import io.almagest.index.space.Rounding;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,7 +11,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The distance from each object of a segment to each pivot, as floats in multiples of {@link #unit}. No entry exceeds
+ * The distance from each object of a segment to each pivot, in multiples of {@link #unit}. No entry exceeds
  * 1, so arithmetic on them cannot overflow. Immutable.
  *
  * <p>A block holds 64 objects, a column for each pivot. Its <em>shell</em> around a pivot is the least and the
@@ -44,7 +43,7 @@ public final class PivotTable {
         this.outerRadii = sections.next();
         this.centres = sections.next();
         this.nearestPivots = sections.next();
-        for (BoundTable.Format format : TableBuilder.FORMATS) {
+        for (BoundTableFormat format : TableBuilder.FORMATS) {
             if (format.appliesTo(pivots)) {
                 boundTables.add(format.read(pivots, blockCount(), sections));
             }
@@ -54,44 +53,6 @@ public final class PivotTable {
     /** Takes the sections that a {@link TableBuilder} wrote for these pivots. */
     public static PivotTable read(PivotSet pivots, Iterator<Int32Slice> sections) {
         return new PivotTable(pivots, sections);
-    }
-
-    static void write(float[][] rows, double unit, Rounding rounding, double objectError, SectionAllocator allocator) {
-        int pivots = rows[0].length;
-        int blocks = blocksOf(rows.length);
-        Int32Slice header = allocator.allocate(9);
-        header.putDouble(0, unit);
-        header.putDouble(2, rounding.relative());
-        header.putDouble(4, rounding.absolute());
-        header.putDouble(6, objectError);
-        header.putInt(8, rows.length);
-        Int32Slice entries = allocator.allocate(blocks * pivots * BLOCK);
-        Int32Slice inner = allocator.allocate(groupsOf(blocks) * pivots * BLOCK);
-        Int32Slice outer = allocator.allocate(inner.count());
-        Int32Slice centres = allocator.allocate(blocks * pivots);
-        Int32Slice nearest = allocator.allocate(blocks * pivots);
-        float[] column = new float[BLOCK];
-        float[] centre = new float[pivots];
-        for (int block = 0; block < blocks; block++) {
-            int objects = Math.min(BLOCK, rows.length - block * BLOCK);
-            for (int p = 0; p < pivots; p++) {
-                float least = Float.MAX_VALUE;
-                float most = 0;
-                float sum = 0;
-                for (int i = 0; i < objects; i++) {
-                    column[i] = rows[block * BLOCK + i][p];
-                    least = Math.min(least, column[i]);
-                    most = Math.max(most, column[i]);
-                    sum += column[i];
-                }
-                entries.write((block * pivots + p) * BLOCK, column);
-                inner.putFloat((block / BLOCK * pivots + p) * BLOCK + block % BLOCK, least);
-                outer.putFloat((block / BLOCK * pivots + p) * BLOCK + block % BLOCK, most);
-                centre[p] = sum / objects;
-            }
-            centres.write(block * pivots, centre);
-            nearest.write(block * pivots, ascending(centre));
-        }
     }
 
     public static int blocksOf(int objects) {
@@ -104,7 +65,7 @@ public final class PivotTable {
     }
 
     /** A super-group is 64 groups, whose boxes are tested together. */
-    static int superGroupsOf(int blocks) {
+    public static int superGroupsOf(int blocks) {
         return groupsOf(groupsOf(blocks));
     }
 
@@ -147,6 +108,11 @@ public final class PivotTable {
         return centres.count() / pivots.size();
     }
 
+    /** Whether the {@link #entries} are {@link Int16Columns}, and not floats. The {@link #rounding} allows for that. */
+    public boolean isQuantized() {
+        return entries.count() < centres.count() * BLOCK;
+    }
+
     /** By block, then pivot, then object. */
     public Int32Slice entries() {
         return entries;
@@ -182,6 +148,7 @@ public final class PivotTable {
         return null;
     }
 
+    /** An object's entries, in a table that is not quantized. */
     float[] row(int slot) {
         float[] row = new float[pivots.size()];
         for (int p = 0; p < row.length; p++) {

@@ -16,7 +16,7 @@ import java.util.Iterator;
  * of all the coordinates that follow. So any prefix of the layers gives a lower bound, and most blocks are pruned
  * after the first few. The table holds one layer of every block, and then the next, so a sweep reads nothing that it skips.
  *
- * <p>Each block has a bounding box around its first layer, and so has each group of 64 blocks. Each block also has
+ * <p>Each block has a bounding box around its first layer, and so has each group and super-group. Each block also has
  * a pre-filter, which is faster where most blocks have hardly a survivor: an {@link Int16Prefilter} or an {@link Int4Prefilter}.
  */
 public final class SimplexTable implements BoundTable {
@@ -38,6 +38,7 @@ public final class SimplexTable implements BoundTable {
     // On the heap, because every query reads them: 2 bytes an object.
     private final float[][] blockBoxes;
     private final float[][] groupBoxes;
+    private final float[] superGroupBoxes;
 
     SimplexTable(SimplexBasis basis, int blocks, Iterator<Int32Slice> sections) {
         this.unit = sections.next().getDouble(0) * basis.unit();
@@ -48,6 +49,7 @@ public final class SimplexTable implements BoundTable {
         this.blocks = blocks;
         this.blockBoxes = load(sections.next());
         this.groupBoxes = load(sections.next());
+        this.superGroupBoxes = load(sections.next())[0];
     }
 
     private float[][] load(Int32Slice boxes) {
@@ -177,5 +179,10 @@ public final class SimplexTable implements BoundTable {
     /** The boxes of a super-group: the 64 groups from 64·{@code superGroup} on. */
     public float[] groupBoxes(int superGroup) {
         return groupBoxes[superGroup];
+    }
+
+    /** The boxes of the super-groups, of which a segment has at most 64. */
+    public float[] superGroupBoxes() {
+        return superGroupBoxes;
     }
 }

@@ -4,21 +4,23 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Workspace;
 import io.almagest.index.space.Rounding;
-import java.util.Arrays;
+import java.io.Writer;
 import java.util.Iterator;
 import java.util.Optional;
 
 /** Gives each segment of a Hilbert space a {@link SimplexTable}, and lays its blocks out by their apexes. */
-final class SimplexTableFormat implements BoundTable.Format {
+final class SimplexTableFormat implements BoundTableFormat {
+
     @Override
     public boolean appliesTo(PivotSet pivots) {
         return pivots.basis() != null;
     }
 
     @Override
-    public BoundTable.Writer writer(PivotSet pivots, int objects) {
-        return new Apexes(requireNonNull(pivots.basis()), objects);
+    public Writer writer(PivotSet pivots, int objects, Workspace workspace) {
+        return new Apexes(requireNonNull(pivots.basis()), objects, workspace);
     }
 
     @Override
@@ -26,41 +28,33 @@ final class SimplexTableFormat implements BoundTable.Format {
         return new SimplexTable(requireNonNull(pivots.basis()), blocks, sections);
     }
 
-    private static final class Apexes implements BoundTable.Writer {
+    private static final class Apexes implements BoundTableFormat.Writer {
         private final SimplexBasis basis;
         private final ScaledRows apexes;
-        private final double[] errors;
-        private int size;
+        private final Workspace workspace;
 
-        Apexes(SimplexBasis basis, int objects) {
+        Apexes(SimplexBasis basis, int objects, Workspace workspace) {
             this.basis = basis;
-            this.apexes = new ScaledRows(objects);
-            this.errors = new double[objects];
+            this.apexes = new ScaledRows(objects, basis.dimension(), workspace);
+            this.workspace = workspace;
         }
 
         @Override
-        public void add(double[] pivotDistances, Rounding rounding) {
+        public void add(int object, double[] pivotDistances, Rounding rounding) {
             SimplexBasis.Apex apex = basis.place(pivotDistances, rounding);
-            apexes.add(apex.coordinates());
-            errors[size++] = apex.error();
+            apexes.set(object, apex.coordinates(), apex.error());
         }
 
         @Override
-        public Optional<int[]> layout(int[] objects, int usual) {
-            if (!basis.isPrecise()) {
-                return Optional.empty();
-            }
-            apexes.unify(objects);
-            return Optional.of(BlockLayout.arrange(apexes.rows, SimplexTable.FIRST_COLUMNS - 1, objects, usual));
+        public Optional<BlockLayout> layout(Int32Slice order, int count) {
+            return basis.isPrecise()
+                    ? Optional.of(new BlockLayout(apexes, SimplexTable.FIRST_COLUMNS - 1, order, count, workspace))
+                    : Optional.empty();
         }
 
         @Override
-        public void write(int[] order, int usual, SectionAllocator allocator) {
-            double unit = apexes.unify(order);
-            double[] errorsInUnits = Arrays.stream(order)
-                    .mapToDouble(object -> errors[object] / unit)
-                    .toArray();
-            new SimplexTableWriter(apexes.inOrder(order), errorsInUnits).write(unit, usual, allocator);
+        public void write(SlotOrder order, SectionAllocator allocator) {
+            new SimplexTableWriter(apexes, order, allocator).write();
         }
     }
 }

@@ -5,130 +5,190 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import io.almagest.index.kernel.Int16Prefilter;
 import io.almagest.index.kernel.Int4Prefilter;
 import io.almagest.index.kernel.Int8Quantizer;
+import io.almagest.index.kernel.Kernels;
 import io.almagest.index.kernel.QuantizedBlock;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Workspace;
 import io.almagest.index.space.Rounding;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** Quantizes apexes into a {@link SimplexTable}, and stores the quantization error as each layer's slack. */
 final class SimplexTableWriter {
     /** Wider than any query can be from the origin, and still finite when squared. */
     private static final double EVERYWHERE = 0x1p61;
 
-    private final float[][] apexes;
-    private final double[] errors;
+    private static final int BLOCKS_PER_RANGE = 16;
+
+    private final ScaledRows apexes;
+    private final SlotOrder order;
+    private final double unit;
     private final int dimension;
     private final int firstColumns;
+    private final Workspace workspace;
+    private final Int32Slice layers;
+    private final Int32Slice prefilters;
+    private final Int32Slice blockBoxes;
+    private final Int32Slice groupBoxes;
+    private final Int32Slice superGroupBoxes;
 
-    /** No coordinate may exceed 1. */
-    SimplexTableWriter(float[][] apexes, double[] errors) {
+    /** Null if the table has the 16-bit pre-filter. */
+    private final Int4Prefilter.@Nullable Writer int4;
+
+    SimplexTableWriter(ScaledRows apexes, SlotOrder order, SectionAllocator allocator) {
         this.apexes = apexes;
-        // Narrowing to floats moved an apex by one float rounding of its norm, and decoding may too; 4 is generous.
-        this.errors = new double[errors.length];
-        Arrays.setAll(
-                this.errors, slot -> errors[slot] + 4 * Rounding.FLOAT_UNIT * norm(apexes[slot]) + Float.MIN_NORMAL);
-        this.dimension = apexes[0].length;
+        this.order = order;
+        this.unit = apexes.commonUnit(order);
+        this.dimension = apexes.width();
         this.firstColumns = SimplexTable.columns(dimension, 0);
-    }
-
-    void write(double unit, int usual, SectionAllocator allocator) {
-        int blocks = PivotTable.blocksOf(apexes.length);
-        int layerCount = SimplexTable.layerCount(dimension);
+        this.workspace = allocator.workspace();
+        int blocks = order.blocks();
+        boolean int16 = SimplexTable.hasInt16Prefilter(dimension);
         allocator.allocate(2).putDouble(0, unit);
-        Int32Slice layers = allocator.allocate(SimplexTable.start(dimension, blocks, blocks, layerCount - 1));
-        Int32Slice prefilters = allocator.allocate(
-                SimplexTable.hasInt16Prefilter(dimension)
-                        ? blocks * Int16Prefilter.sizeInInts(dimension)
+        this.layers = allocator.allocate(
+                SimplexTable.start(dimension, blocks, blocks, SimplexTable.layerCount(dimension) - 1));
+        this.prefilters = allocator.allocate(
+                int16
+                        ? (long) blocks * Int16Prefilter.sizeInInts(dimension)
                         : Int4Prefilter.sizeInInts(dimension, blocks));
-        Int32Slice blockBoxes = allocator.allocate(PivotTable.groupsOf(blocks) * 2 * firstColumns * BLOCK);
-        Int32Slice groupBoxes = allocator.allocate(PivotTable.superGroupsOf(blocks) * 2 * firstColumns * BLOCK);
-        if (!SimplexTable.hasInt16Prefilter(dimension)) {
-            Int4Prefilter.write(apexes, errors, usual, prefilters);
-        }
-        double[][] objects = new double[BLOCK][];
-        for (int block = 0; block < blocks; block++) {
-            double error = 0;
-            float[][] points = new float[BLOCK][];
-            for (int i = 0; i < BLOCK; i++) {
-                // The last block is filled up with copies of its last object.
-                int slot = Math.min(block * BLOCK + i, apexes.length - 1);
-                points[i] = apexes[slot];
-                double[] apex = new double[dimension];
-                Arrays.setAll(apex, c -> apexes[slot][c]);
-                objects[i] = SimplexTable.inLayers(apex);
-                error = Math.max(error, errors[slot]);
-            }
-            writeLayers(objects, error, layers, block);
-            if (SimplexTable.hasInt16Prefilter(dimension)) {
+        long childBoxes = 2L * firstColumns * BLOCK;
+        this.blockBoxes = allocator.allocate(PivotTable.groupsOf(blocks) * childBoxes);
+        this.groupBoxes = allocator.allocate(PivotTable.superGroupsOf(blocks) * childBoxes);
+        this.superGroupBoxes = allocator.allocate(childBoxes);
+        this.int4 = int16 ? null : new Int4Prefilter.Writer(usualSample(), blocks, prefilters);
+    }
+
+    void write() {
+        workspace.forRanges(order.blocks(), BLOCKS_PER_RANGE, this::writeBlocks);
+        enclose(blockBoxes, order.blocks(), groupBoxes);
+        enclose(groupBoxes, PivotTable.groupsOf(order.blocks()), superGroupBoxes);
+    }
+
+    private void writeBlocks(int from, int to) {
+        float[][] points = new float[BLOCK][dimension];
+        double[] errors = new double[BLOCK];
+        // The same apexes arranged in layers, with a row for each column.
+        double[][] columns = new double[SimplexTable.inLayers(new double[dimension]).length][BLOCK];
+        for (int block = from; block < to; block++) {
+            loadBlock(block, points, columns, errors);
+            double error = rangeOf(errors)[1];
+            writeBox(block, columns, error);
+            writeLayers(block, columns, error);
+            if (int4 == null) {
                 prefilters.write(block * Int16Prefilter.sizeInInts(dimension), Int16Prefilter.pack(points, error));
+            } else {
+                int4.write(block, points, errors);
             }
+        }
+    }
+
+    private float[][] usualSample() {
+        float[][] sample = new float[Math.min(Int4Prefilter.SAMPLE, order.usual())][dimension];
+        for (int i = 0; i < sample.length; i++) {
+            apexes.read(order.object((int) ((long) i * order.usual() / sample.length)), unit, sample[i]);
+        }
+        return sample;
+    }
+
+    /** Fills in a block's apexes in both arrangements, and how far each may be from the true one. */
+    private void loadBlock(int block, float[][] points, double[][] columns, double[] errors) {
+        apexes.readBlock(order, block, unit, points);
+        double[] apex = new double[dimension];
+        for (int i = 0; i < BLOCK; i++) {
+            for (int c = 0; c < dimension; c++) {
+                apex[c] = points[i][c];
+            }
+            double[] layered = SimplexTable.inLayers(apex);
+            for (int c = 0; c < layered.length; c++) {
+                columns[c][i] = layered[c];
+            }
+            // Narrowing to floats moved an apex by one float rounding of its norm, and decoding may too; 4 is generous.
+            errors[i] = apexes.error(order.paddedObject(block * BLOCK + i)) / unit
+                    + 4 * Rounding.FLOAT_UNIT * Math.sqrt(Kernels.INSTANCE.dot(apex, apex))
+                    + Float.MIN_NORMAL;
+        }
+    }
+
+    private void writeBox(int block, double[][] columns, double error) {
+        for (int c = 0; c < firstColumns; c++) {
+            double[] range = rangeOf(columns[c]);
+            blockBoxes.putFloat(lowOf(block, c), -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0])));
+            blockBoxes.putFloat(lowOf(block, c) + BLOCK, Rounding.floatAbove(Math.min(EVERYWHERE, range[1] + error)));
+        }
+    }
+
+    /** Where a box's least value in a column is. Its greatest is 64 floats on. */
+    private int lowOf(int box, int column) {
+        return (box / BLOCK * firstColumns + column) * 2 * BLOCK + box % BLOCK;
+    }
+
+    /** Gives each 64 of these boxes a parent that encloses them. */
+    private void enclose(Int32Slice children, int count, Int32Slice parents) {
+        for (int child = 0; child < count; child++) {
             for (int c = 0; c < firstColumns; c++) {
-                double[] range = rangeOf(objects, c);
-                float low = -Rounding.floatAbove(Math.min(EVERYWHERE, error - range[0]));
-                float high = Rounding.floatAbove(Math.min(EVERYWHERE, range[1] + error));
-                widen(blockBoxes, block, c, low, high, true);
-                widen(groupBoxes, block / BLOCK, c, low, high, block % BLOCK == 0);
+                float low = children.getFloat(lowOf(child, c));
+                float high = children.getFloat(lowOf(child, c) + BLOCK);
+                int at = lowOf(child / BLOCK, c);
+                boolean first = child % BLOCK == 0;
+                parents.putFloat(at, first ? low : Math.min(low, parents.getFloat(at)));
+                parents.putFloat(at + BLOCK, first ? high : Math.max(high, parents.getFloat(at + BLOCK)));
             }
         }
     }
 
-    private static double norm(float[] apex) {
-        double square = 0;
-        for (float coordinate : apex) {
-            square += (double) coordinate * coordinate;
-        }
-        return Math.sqrt(square);
-    }
-
-    private void widen(Int32Slice boxes, int box, int column, float low, float high, boolean first) {
-        int at = (box / BLOCK * firstColumns + column) * 2 * BLOCK + box % BLOCK;
-        boxes.putFloat(at, first ? low : Math.min(low, boxes.getFloat(at)));
-        boxes.putFloat(at + BLOCK, first ? high : Math.max(high, boxes.getFloat(at + BLOCK)));
-    }
-
-    private void writeLayers(double[][] objects, double error, Int32Slice layers, int block) {
+    /** Overwrites the columns with their quantization errors. */
+    private void writeLayers(int block, double[][] columns, double error) {
         double[] moved = new double[BLOCK];
         double decodingError = 0;
         for (int layer = 0; layer < SimplexTable.layerCount(dimension); layer++) {
-            int columns = SimplexTable.columns(dimension, layer);
-            float[] centres = new float[columns];
+            int count = SimplexTable.columns(dimension, layer);
+            int first = SimplexTable.firstColumn(layer);
+            double[][] offsets = Arrays.copyOfRange(columns, first, first + count);
+            float[] centres = new float[count];
             double widest = 0;
-            for (int c = 0; c < columns; c++) {
-                double[] range = rangeOf(objects, SimplexTable.firstColumn(layer) + c);
+            for (int c = 0; c < count; c++) {
+                double[] range = rangeOf(offsets[c]);
                 centres[c] = (float) ((range[0] + range[1]) / 2);
                 widest = Math.max(widest, Math.max(range[1] - centres[c], centres[c] - range[0]));
+                subtract(offsets[c], centres[c]);
             }
             float step = Int8Quantizer.stepFor(widest);
-            double[][] offsets = new double[columns][BLOCK];
-            for (int c = 0; c < columns; c++) {
-                for (int i = 0; i < BLOCK; i++) {
-                    offsets[c][i] = objects[i][SimplexTable.firstColumn(layer) + c] - centres[c];
-                }
-            }
             int[] words = QuantizedBlock.pack(centres, offsets, step);
-            double farthest = 0;
-            for (int i = 0; i < BLOCK; i++) {
-                for (int c = 0; c < columns - 1; c++) {
-                    moved[i] += offsets[c][i] * offsets[c][i];
-                }
-                // The residual counts for this layer only.
-                farthest = Math.max(farthest, moved[i] + offsets[columns - 1][i] * offsets[columns - 1][i]);
+            for (int c = 0; c < count - 1; c++) {
+                addSquares(offsets[c], moved);
             }
+            // The residual counts for this layer only.
+            double[] withResidual = moved.clone();
+            addSquares(offsets[count - 1], withResidual);
             // The kernel also rounds query − centre. That errs by one rounding of the result, and one of the stored
             // offset.
-            decodingError += 2 * Int8Quantizer.decodingError(step, columns);
-            QuantizedBlock.putSlack(words, Rounding.floatAbove(Math.sqrt(farthest) + decodingError + error));
-            layers.write(SimplexTable.start(dimension, PivotTable.blocksOf(apexes.length), block, layer), words);
+            decodingError += 2 * Int8Quantizer.decodingError(step, count);
+            QuantizedBlock.putSlack(
+                    words, Rounding.floatAbove(Math.sqrt(rangeOf(withResidual)[1]) + decodingError + error));
+            layers.write(SimplexTable.start(dimension, order.blocks(), block, layer), words);
         }
     }
 
-    private static double[] rangeOf(double[][] objects, int column) {
-        double[] range = {objects[0][column], objects[0][column]};
-        for (double[] object : objects) {
-            range[0] = object[column] < range[0] ? object[column] : range[0];
-            range[1] = object[column] > range[1] ? object[column] : range[1];
+    private static void subtract(double[] column, double centre) {
+        for (int i = 0; i < BLOCK; i++) {
+            column[i] -= centre;
         }
-        return range;
+    }
+
+    private static void addSquares(double[] column, double[] sums) {
+        for (int i = 0; i < BLOCK; i++) {
+            sums[i] += column[i] * column[i];
+        }
+    }
+
+    private static double[] rangeOf(double[] column) {
+        double least = column[0];
+        double greatest = column[0];
+        for (double value : column) {
+            least = Math.min(least, value);
+            greatest = Math.max(greatest, value);
+        }
+        return new double[] {least, greatest};
     }
 }

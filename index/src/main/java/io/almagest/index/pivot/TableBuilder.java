@@ -1,115 +1,189 @@
 package io.almagest.index.pivot;
 
+import static io.almagest.index.kernel.BlockKernels.BLOCK;
+
+import io.almagest.index.ball.BallTable;
+import io.almagest.index.ball.Cluster;
+import io.almagest.index.ball.LeaderClustering;
+import io.almagest.index.cost.CostModel;
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Workspace;
 import io.almagest.index.space.Point;
+import io.almagest.index.space.PointSequence;
 import io.almagest.index.space.Rounding;
-import java.util.Arrays;
+import io.almagest.index.space.Space;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.DoubleAccumulator;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Builds a segment's tables: collects each object's distances to the pivots, then arranges the objects into blocks. For one
- * thread.
+ * Builds the tables of a merge: collects each object's distances to the pivots, puts the objects in an order in which near
+ * ones are together, and writes the tables for each segment's part of that order. For one thread.
  *
- * <p>{@link Outliers} would widen the boxes and coarsen the quantization of every block that held one, so they come
- * last, together. The extreme ones would set the unit or the error allowance of the whole table. They are left out of
- * it, in the last slots of the segment, and a search scans them.
+ * <p>Well-separated clusters come first, one after another. {@link Outliers} would widen the boxes and coarsen the quantization of
+ * every block that held one, so they come last, together. The extreme ones would set the unit or the error allowance of the whole
+ * table. They are left out of it, in the last slots of the segment, and a search scans them.
  */
 public final class TableBuilder {
+
     /** Every kind of {@link BoundTable}, in the order of their sections. */
-    static final List<BoundTable.Format> FORMATS = List.of(new SimplexTableFormat());
+    static final List<BoundTableFormat> FORMATS = List.of(new SimplexTableFormat());
 
     // From so many times the usual distance to the pivots, an object is an outlier, and an extreme one.
     private static final double OUTLIER = 6;
     private static final double EXTREME = 0x1p20;
 
+    /** Before clustering, the objects are ordered down to leaves of this size, so that each leaf meets few clusters. */
+    private static final int COARSE_LEAF = 256;
+
+    private static final double NANOS_PER_RANGE = 1e6;
+
     private final PivotSet pivots;
+    private final PointSequence points;
+    private final Workspace workspace;
     private final ScaledRows distances;
-    private final List<BoundTable.Writer> boundTables;
+    private final List<BoundTableFormat.Writer> boundTables;
 
-    // For each object: its mean distance to the pivots, its own absolute error, and that of its distances.
-    private final double[] remoteness;
-    private final double[] objectErrors;
-    private final double[] entryErrors;
-    private double relativeError;
-    private int size;
+    // For each object, as doubles: its mean distance to the pivots, and its own absolute error.
+    private final Int32Slice remoteness;
+    private final Int32Slice objectErrors;
 
-    public TableBuilder(PivotSet pivots, int objects) {
+    private final DoubleAccumulator relativeError = new DoubleAccumulator(Math::max, 0);
+
+    // Set by arrange(): the new order, where its outliers and its extreme outliers start, and its clusters.
+    private final Int32Slice order;
+    private int usual;
+    private int tabled;
+    private List<Cluster> clusters = List.of();
+
+    public TableBuilder(PivotSet pivots, PointSequence points, Workspace workspace) {
         this.pivots = pivots;
-        this.distances = new ScaledRows(objects);
+        this.points = points;
+        this.workspace = workspace;
+        this.distances = new ScaledRows(points.size(), pivots.size(), workspace);
         this.boundTables = FORMATS.stream()
                 .filter(format -> format.appliesTo(pivots))
-                .map(format -> format.writer(pivots, objects))
+                .map(format -> format.writer(pivots, points.size(), workspace))
                 .toList();
-        this.remoteness = new double[objects];
-        this.objectErrors = new double[objects];
-        this.entryErrors = new double[objects];
+        this.remoteness = workspace.allocate(2L * points.size());
+        this.objectErrors = workspace.allocate(2L * points.size());
+        this.order = workspace.allocate(points.size());
     }
 
     public PivotSet pivots() {
         return pivots;
     }
 
-    /** Adds an object by measuring its distance to every pivot. */
-    public void measure(Point object) {
-        double[] measured = pivots.distancesFrom(object);
-        Rounding rounding = pivots.roundingFrom(object);
-        distances.add(measured);
-        boundTables.forEach(table -> table.add(measured, rounding));
-        describeLast(object.absoluteError(), rounding);
+    /** Gives each object its distances to the pivots. {@code tableOf} gives the table that has them at the object's slot, or null. */
+    private void addAll(IntFunction<@Nullable PivotTable> tableOf) {
+        Space space = pivots.space();
+        double nanosEach = CostModel.queryPivotNanos(pivots.size(), space.indexCost(points.decode(space, 0)));
+        workspace.forRanges(points.size(), 1 + (int) (NANOS_PER_RANGE / nanosEach), (from, to) -> {
+            for (int object = from; object < to; object++) {
+                PivotTable table = tableOf.apply(object);
+                // A bound's table needs the distances more precisely than a pivot table keeps them.
+                if (table != null && boundTables.isEmpty() && points.slot(object) < table.size()) {
+                    copy(object, table);
+                } else {
+                    measure(object);
+                }
+            }
+        });
     }
 
-    /** Whether {@link #copy} is allowed. A bound's table needs the distances more precisely than a pivot table keeps them. */
-    public boolean canCopy(PivotTable table, int slot) {
-        return boundTables.isEmpty() && slot < table.size();
+    private void measure(int object) {
+        Point point = points.decode(pivots.space(), object);
+        double[] measured = pivots.distancesFrom(point);
+        Rounding rounding = pivots.roundingFrom(point);
+        distances.set(object, measured, rounding.absolute());
+        for (BoundTableFormat.Writer table : boundTables) {
+            table.add(object, measured, rounding);
+        }
+        describe(object, point.absoluteError(), rounding);
+    }
+
+    /** It takes the table's errors, since only in Hilbert spaces, whose tables are never copied, do they differ from point to point. */
+    private void copy(int object, PivotTable table) {
+        distances.set(
+                object,
+                table.row(points.slot(object)),
+                table.unit(),
+                table.rounding().absolute());
+        describe(object, table.objectError(), table.rounding());
+    }
+
+    private void describe(int object, double objectError, Rounding rounding) {
+        remoteness.putDouble(2 * object, distances.mean(object));
+        objectErrors.putDouble(2 * object, objectError);
+        relativeError.accumulate(rounding.relative());
+    }
+
+    private double objectError(int object) {
+        return objectErrors.getDouble(2 * object);
     }
 
     /**
-     * Adds an object that another table has already measured against the same pivots. It takes that table's errors, since
-     * only in Hilbert spaces, whose tables are never copied, do the errors differ from point to point.
+     * Measures and orders the objects. Returns, for each place in the new order, the object's position among the points.
+     *
+     * @param tableOf for each position, a table that has already measured the object against these pivots, or null
      */
-    public void copy(PivotTable table, int slot) {
-        distances.add(table.row(slot), table.unit());
-        describeLast(table.objectError(), table.rounding());
-    }
-
-    private void describeLast(double objectError, Rounding rounding) {
-        remoteness[size] = distances.mean(size);
-        objectErrors[size] = objectError;
-        entryErrors[size++] = rounding.absolute();
-        relativeError = Math.max(relativeError, rounding.relative());
-    }
-
-    /** Writes the tables for {@link PivotTable#read}. Returns, for each slot, the position at which its object was added. */
-    public int[] write(SectionAllocator allocator) {
-        Outliers outliers = new Outliers(remoteness, objectErrors);
-        int[] usual = objects(object -> !outliers.exceeds(object, OUTLIER));
-        int[] tabled = concat(
-                usual, objects(object -> outliers.exceeds(object, OUTLIER) && !outliers.exceeds(object, EXTREME)));
-        double unit = distances.unify(tabled);
-        int[] order = boundTables.stream()
-                .flatMap(table -> table.layout(tabled, usual.length).stream())
+    public Int32Slice arrange(IntFunction<@Nullable PivotTable> tableOf) {
+        addAll(tableOf);
+        Outliers outliers = new Outliers(points.size(), object -> remoteness.getDouble(2 * object), this::objectError);
+        usual = append(0, object -> !outliers.exceeds(object, OUTLIER));
+        tabled = append(usual, object -> outliers.exceeds(object, OUTLIER) && !outliers.exceeds(object, EXTREME));
+        append(tabled, object -> outliers.exceeds(object, EXTREME));
+        BlockLayout layout = boundTables.stream()
+                .flatMap(table -> table.layout(order, tabled).stream())
                 .findFirst()
-                .orElseGet(() -> BlockLayout.arrange(distances.rows, pivots.size(), tabled, usual.length));
-        Rounding rounding = new Rounding(relativeError, greatest(entryErrors, order) + 2 * unit * Float.MIN_VALUE);
-        PivotTable.write(distances.inOrder(order), unit, rounding, greatest(objectErrors, order), allocator);
-        boundTables.forEach(table -> table.write(order, usual.length, allocator));
-        return concat(order, objects(object -> outliers.exceeds(object, EXTREME)));
+                .orElseGet(() -> new BlockLayout(distances, pivots.size(), order, tabled, workspace));
+        Optional<LeaderClustering> clustering = LeaderClustering.of(pivots.space(), points, workspace);
+        if (clustering.isPresent()) {
+            layout.arrange(List.of(usual), COARSE_LEAF);
+            clusters = clustering.get().group(order, usual);
+        }
+        layout.arrange(
+                Stream.concat(clusters.stream().map(Cluster::to), Stream.of(usual, tabled))
+                        .toList(),
+                BLOCK);
+        return order;
     }
 
-    private int[] objects(IntPredicate wanted) {
-        return IntStream.range(0, size).filter(wanted).toArray();
+    /** Puts the wanted objects in the order from a place on, and returns the place after them. */
+    private int append(int from, IntPredicate wanted) {
+        int end = from;
+        for (int object = 0; object < points.size(); object++) {
+            if (wanted.test(object)) {
+                order.putInt(end++, object);
+            }
+        }
+        return end;
     }
 
-    private static int[] concat(int[] first, int[] second) {
-        return IntStream.concat(Arrays.stream(first), Arrays.stream(second)).toArray();
-    }
-
-    private static double greatest(double[] values, int[] objects) {
-        return Arrays.stream(objects)
-                .mapToDouble(object -> values[object])
+    /** Writes the tables, for {@link PivotTable#read}, of the segment that takes this range of the new order. */
+    public void write(int from, int to, SectionAllocator allocator) {
+        // In a segment of outliers alone, they are what is usual.
+        int tableEnd = from < tabled ? Math.min(to, tabled) : to;
+        int usualEnd = from < usual ? Math.min(to, usual) : tableEnd;
+        SlotOrder slots = new SlotOrder(order, from, tableEnd - from, usualEnd - from);
+        SimplexBasis basis = pivots.basis();
+        double objectError = IntStream.range(0, slots.size())
+                .mapToDouble(slot -> objectError(slots.object(slot)))
                 .max()
                 .orElseThrow();
+        new PivotTableWriter(distances, slots, basis != null && basis.isPrecise(), allocator)
+                .write(relativeError.get(), objectError);
+        boundTables.forEach(table -> table.write(slots, allocator));
+    }
+
+    /** Writes the {@link BallTable} of that segment, if it has clusters. */
+    public void writeBalls(int from, int to, SectionAllocator allocator) {
+        BallTable.write(pivots.space(), clusters, points, from, to, allocator);
     }
 }

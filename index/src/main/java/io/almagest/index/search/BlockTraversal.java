@@ -61,7 +61,7 @@ final class BlockTraversal {
 
     /** Adds a segment that has a pruner. */
     void add(SegmentSearch segment) {
-        frontier.addGroups(segment, radius.outer());
+        frontier.add(segment, radius.outer());
     }
 
     /** A step of the {@link Phase} that visits a fixed number of blocks by ascending bound. A range search visits none. */
@@ -172,7 +172,7 @@ final class BlockTraversal {
             measure(segment, block, survivors);
         }
         if (survivors == candidates) {
-            stopOrderingIfNothingPrunes(segment);
+            stopOrderingIfNothingPrunes(segment, block);
         }
     }
 
@@ -180,7 +180,7 @@ final class BlockTraversal {
      * If the bound spares no object even far from the query, everything will be measured, and that is quickest in memory order.
      * It is asked once, when the radius has had a few blocks to settle.
      */
-    private void stopOrderingIfNothingPrunes(SegmentSearch segment) {
+    private void stopOrderingIfNothingPrunes(SegmentSearch segment, int block) {
         if (probed
                 || bestFirstUntil <= 0
                 || counter.visitedBlocks <= BLOCKS_BEFORE_PROBE
@@ -189,7 +189,7 @@ final class BlockTraversal {
             return;
         }
         probed = true;
-        if (segment.prunesNothing(radius.outer())) {
+        if (segment.prunesNothing(block, radius.outer())) {
             deferUntil = 0;
             bestFirstUntil = Math.min(bestFirstUntil, 0);
         }

@@ -3,7 +3,7 @@ package io.almagest.index.search;
 import java.util.Arrays;
 
 /**
- * A binary min-heap of group, block or object numbers by lower bound. An entry is one long: the high 32 bits of the bound,
+ * A binary min-heap of node or object numbers by lower bound. An entry is one long: the high 32 bits of the bound,
  * and then the number. Entries whose bound is 0 come before all others, in order of their estimated distance.
  */
 final class BoundHeap {

@@ -8,8 +8,9 @@ import io.almagest.index.pivot.PivotTable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The blocks that a search has yet to visit. In the best-first phase it is a heap of groups and blocks by lower bound, and
- * a group is expanded into its blocks when it reaches the top. In the sweep it is a bitmap of the blocks that are left.
+ * The blocks that a search has yet to visit. A segment is a tree of super-groups, groups and blocks. In the best-first phase
+ * the frontier is a heap of its nodes by lower bound, and a node is expanded into its children when it reaches the top. In the
+ * sweep it is a bitmap of the blocks that are left.
  */
 final class Frontier {
     static final int END = Integer.MAX_VALUE;
@@ -17,8 +18,10 @@ final class Frontier {
     /** A stride is the blocks that are swept at a time. This is the narrowest, which fits the L2 cache. */
     static final int STRIDE = 16;
 
-    /** Marks a group, by its first block, among the blocks in the heap. */
-    private static final int GROUP = Integer.MIN_VALUE;
+    // A node in the heap is the number of its first block, with one of these marks unless it is a block.
+    private static final int GROUP = 1 << 30;
+    private static final int SUPER_GROUP = 1 << 29;
+    private static final int FIRST_BLOCK = SUPER_GROUP - 1;
 
     private final SegmentSearch[] segments;
     private final BoundHeap heap = new BoundHeap();
@@ -36,21 +39,26 @@ final class Frontier {
         this.segments = segments;
     }
 
-    void addGroups(SegmentSearch segment, double radius) {
-        BlockPruner pruner = requireNonNull(segment.pruner);
-        int groups = PivotTable.groupsOf(segment.indexedBlocks());
-        for (int first = 0; first < groups; first += BLOCK) {
-            for (long rest = pruner.boundGroups(first / BLOCK, radius) & SegmentSearch.maskBelow(first, groups);
-                    rest != 0;
-                    rest &= rest - 1) {
-                int i = Long.numberOfTrailingZeros(rest);
-                int number = GROUP | (segment.firstBlock + (first + i) * BLOCK);
-                double bound = pruner.bound(i);
-                if (bound > 0) {
-                    heap.addBounded(number, bound);
-                } else {
-                    heap.addWithZeroBound(number, 0);
-                }
+    void add(SegmentSearch segment, double radius) {
+        if (PivotTable.superGroupsOf(segment.indexedBlocks()) == 1) {
+            addGroups(segment, segment.firstBlock, radius);
+        } else {
+            addNodes(segment, segment.superGroupsWithin(radius), SUPER_GROUP | segment.firstBlock, BLOCK * BLOCK);
+        }
+    }
+
+    private void addGroups(SegmentSearch segment, int firstBlock, double radius) {
+        addNodes(segment, segment.groupsWithin(firstBlock, radius), GROUP | firstBlock, BLOCK);
+    }
+
+    private void addNodes(SegmentSearch segment, long nodes, int first, int blocksPerNode) {
+        for (long rest = nodes; rest != 0; rest &= rest - 1) {
+            int i = Long.numberOfTrailingZeros(rest);
+            double bound = segment.nodeBound(i);
+            if (bound > 0) {
+                heap.addBounded(first + i * blocksPerNode, bound);
+            } else {
+                heap.addWithZeroBound(first + i * blocksPerNode, 0);
             }
         }
     }
@@ -58,21 +66,26 @@ final class Frontier {
     /** The block with the least bound, if that is within the radius, or {@link #END}. */
     int takeBest(double radius) {
         while (heap.hasWithin(radius)) {
-            int number = heap.take();
-            if (number >= 0) {
-                return number;
+            int node = heap.take();
+            int firstBlock = node & FIRST_BLOCK;
+            if (node == firstBlock) {
+                return node;
             }
-            expand(number & ~GROUP, radius);
+            SegmentSearch segment = SegmentSearch.segmentOfBlock(firstBlock, segments);
+            if ((node & GROUP) != 0) {
+                addBlocks(segment, firstBlock, radius);
+            } else {
+                addGroups(segment, firstBlock, radius);
+            }
         }
         return END;
     }
 
-    private void expand(int firstBlock, double radius) {
-        SegmentSearch segment = SegmentSearch.segmentOfBlock(firstBlock, segments);
+    private void addBlocks(SegmentSearch segment, int firstBlock, double radius) {
         BlockPruner pruner = requireNonNull(segment.pruner);
         for (long rest = segment.blocksWithin(firstBlock, radius); rest != 0; rest &= rest - 1) {
             int i = Long.numberOfTrailingZeros(rest);
-            double bound = pruner.bound(i);
+            double bound = segment.nodeBound(i);
             if (bound > 0) {
                 heap.addBounded(firstBlock + i, bound);
             } else {
@@ -89,15 +102,25 @@ final class Frontier {
         long[] groups = new long[segments[segments.length - 1].endBlock / BLOCK];
         int count = 0;
         for (int i = 0; i < heap.size(); i++) {
-            if (heap.boundAt(i) <= radius) {
-                int number = heap.numberAt(i);
-                groups[(number & ~GROUP) / BLOCK] |= number < 0 ? -1 : 1L << number;
-                count += number < 0 ? BLOCK : 1;
-            }
+            count += heap.boundAt(i) <= radius ? mark(heap.numberAt(i), groups, radius) : 0;
         }
         left = groups;
         radiusAtSwitch = radius;
         return count;
+    }
+
+    /** Sets the bits of a node's blocks, and returns how many. Of a super-group, only the groups within the radius count. */
+    private int mark(int node, long[] groups, double radius) {
+        int firstBlock = node & FIRST_BLOCK;
+        if ((node & SUPER_GROUP) == 0) {
+            groups[firstBlock / BLOCK] |= node == firstBlock ? 1L << node : -1;
+            return node == firstBlock ? 1 : BLOCK;
+        }
+        long within = SegmentSearch.segmentOfBlock(firstBlock, segments).groupsWithin(firstBlock, radius);
+        for (long rest = within; rest != 0; rest &= rest - 1) {
+            groups[firstBlock / BLOCK + Long.numberOfTrailingZeros(rest)] = -1;
+        }
+        return BLOCK * Long.bitCount(within);
     }
 
     /**

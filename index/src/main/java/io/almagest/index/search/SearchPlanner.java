@@ -2,6 +2,8 @@ package io.almagest.index.search;
 
 import static java.util.Objects.requireNonNull;
 
+import io.almagest.index.ball.BallTable;
+import io.almagest.index.bound.BallBounds;
 import io.almagest.index.bound.BlockPruner;
 import io.almagest.index.bound.Bound;
 import io.almagest.index.bound.PivotPruner;
@@ -70,7 +72,18 @@ final class SearchPlanner {
         PivotTable table = segment.table();
         BlockPruner pruner =
                 scan || source != null || table == null ? null : prunerFor(segment, table, computer.cost());
-        return new SegmentSearch(candidates, computer, pruner, source, firstBlock, auto);
+        BallBounds balls = pruner == null ? null : ballBoundsOf(segment);
+        return new SegmentSearch(candidates, computer, pruner, balls, source, firstBlock, auto);
+    }
+
+    /** The centres are pivots of their own clusters, and are counted as such. */
+    private @Nullable BallBounds ballBoundsOf(Segment segment) {
+        BallTable balls = segment.balls();
+        if (balls == null) {
+            return null;
+        }
+        counter.pivotDistances += balls.size();
+        return new BallBounds(space, query.point(), balls);
     }
 
     /** A range that takes in much of the data is left to the pivots, which read it in blocks, and can count it unmeasured. */

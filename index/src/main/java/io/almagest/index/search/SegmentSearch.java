@@ -3,6 +3,8 @@ package io.almagest.index.search;
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 import static java.util.Objects.requireNonNull;
 
+import io.almagest.index.ball.BallTable;
+import io.almagest.index.bound.BallBounds;
 import io.almagest.index.bound.BlockPruner;
 import io.almagest.index.cost.CostModel;
 import io.almagest.index.pivot.PivotTable;
@@ -30,6 +32,9 @@ final class SegmentSearch {
     final @Nullable BlockPruner pruner;
     final @Nullable CandidateSource source;
 
+    /** Bounds the nodes of the tree beside the pruner, if the segment has a pruner and covering balls. */
+    private final @Nullable BallBounds balls;
+
     /** The search's number for this segment's first block, and for the next segment's. */
     final int firstBlock;
 
@@ -54,6 +59,7 @@ final class SegmentSearch {
             SegmentCandidates candidates,
             DistanceComputer computer,
             @Nullable BlockPruner pruner,
+            @Nullable BallBounds balls,
             @Nullable CandidateSource source,
             int firstBlock,
             boolean adaptive) {
@@ -61,6 +67,7 @@ final class SegmentSearch {
         this.computer = computer;
         this.estimator = adaptive ? computer.estimator().orElse(null) : null;
         this.pruner = pruner;
+        this.balls = balls;
         this.source = source;
         this.firstBlock = firstBlock;
         this.endBlock = firstBlock + PivotTable.groupsOf(blockCount()) * BLOCK;
@@ -125,10 +132,36 @@ final class SegmentSearch {
         return candidates.segment().blockCount();
     }
 
+    /** Bounds the super-groups, and returns those that may hold a hit. */
+    long superGroupsWithin(double radius) {
+        long near = withinBalls(0, BLOCK * BLOCK, radius);
+        return near == 0 ? 0 : near & requireNonNull(pruner).boundSuperGroups(radius);
+    }
+
+    /** Bounds the super-group that starts at this block number, and returns those of its groups that may hold a hit. */
+    long groupsWithin(int block, double radius) {
+        int first = block - firstBlock;
+        long near = withinBalls(first, BLOCK, radius);
+        return near == 0 ? 0 : near & requireNonNull(pruner).boundGroups(first / (BLOCK * BLOCK), radius);
+    }
+
+    /** Of 64 nodes of so many blocks each, from the segment's block {@code first} on, those that exist and that no ball rules out. */
+    private long withinBalls(int first, int blocksPerNode, double radius) {
+        long nodes = maskBelow(first / blocksPerNode, (indexedBlocks() + blocksPerNode - 1) / blocksPerNode);
+        return balls == null ? nodes : nodes & balls.boundRuns(first * BLOCK, blocksPerNode * BLOCK, radius);
+    }
+
+    /** The lower bound on the i-th of the super-groups, groups or blocks that were bounded last, if it was returned. */
+    double nodeBound(int i) {
+        double bound = requireNonNull(pruner).bound(i);
+        return balls == null ? bound : Math.max(bound, balls.bound(i));
+    }
+
     /** Bounds the group that starts at this block number, and returns those of its blocks that may hold a hit. */
     long blocksWithin(int block, double radius) {
         int first = block - firstBlock;
-        long near = requireNonNull(pruner).boundBlocks(first / BLOCK, radius) & maskBelow(first, indexedBlocks());
+        long near = withinBalls(first, 1, radius);
+        near &= near == 0 ? 0 : requireNonNull(pruner).boundBlocks(first / BLOCK, radius);
         for (long rest = candidates.prefilteredOut() > 0 ? near : 0; rest != 0; rest &= rest - 1) {
             near ^= candidates.in(first + Long.numberOfTrailingZeros(rest)) == 0 ? rest & -rest : 0;
         }
@@ -143,12 +176,20 @@ final class SegmentSearch {
                 || requireNonNull(pruner).spentNanos() <= pruned * distanceCost;
     }
 
-    /** Under {@code auto}: whether the bound leaves nearly all objects of a few evenly spaced blocks within the radius. */
-    boolean prunesNothing(double radius) {
+    /**
+     * Under {@code auto}: whether the bound leaves nearly all objects of a few evenly spaced blocks within the radius. They are
+     * blocks of the ball that holds the visited block, or if there is none of the whole segment.
+     */
+    boolean prunesNothing(int visited, double radius) {
+        BallTable table = candidates.segment().balls();
+        int ball = table == null ? 0 : table.ballOf(visited * BLOCK);
+        boolean inBall = table != null && ball < table.size();
+        int first = inBall ? requireNonNull(table).start(ball) / BLOCK : 0;
+        int end = inBall ? PivotTable.blocksOf(requireNonNull(table).end(ball)) : indexedBlocks();
         boolean nothing = adaptive;
         for (int i = 0; nothing && i < PROBED_BLOCKS; i++) {
-            int block = (int) ((2L * i + 1) * indexedBlocks() / (2 * PROBED_BLOCKS));
-            long survivors = requireNonNull(pruner).boundObjects(block, indexedIn(block), radius);
+            int block = first + (int) ((2L * i + 1) * (end - first) / (2 * PROBED_BLOCKS));
+            long survivors = requireNonNull(pruner).probeObjects(block, indexedIn(block), radius);
             nothing = Long.bitCount(indexedIn(block) & ~survivors) <= BLOCK / 16;
         }
         visits = nothing ? Math.max(visits, TRIAL_BLOCKS) : visits;

@@ -7,9 +7,9 @@ import io.almagest.index.memory.SectionAllocator;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** The ids of a segment's slots, and the slot of each id. */
@@ -79,21 +79,21 @@ sealed interface IdTable {
      * @param table open addressing, at most half full: pairs of a hash and slot + 1
      */
     record Packed(Int32Slice starts, Int32Slice prefixes, Int32Slice texts, Int32Slice table) implements IdTable {
-        static void write(List<String> ids, SectionAllocator allocator) {
-            Int32Slice starts = allocator.allocate(ids.size());
-            Int32Slice prefixes = allocator.allocate(ids.size());
-            Int32Slice texts = allocator.allocate(
-                    ids.stream().mapToInt(id -> wordsFor(id.getBytes(UTF_8))).sum());
-            Packed packed =
-                    new Packed(starts, prefixes, texts, allocator.allocate(8 * Integer.highestOneBit(ids.size())));
-            for (int slot = 0, at = 0; slot < ids.size(); slot++) {
-                String id = ids.get(slot);
+        static void write(int count, IntFunction<String> idOf, SectionAllocator allocator) {
+            Int32Slice starts = allocator.allocate(count);
+            Int32Slice prefixes = allocator.allocate(count);
+            long length = 0;
+            for (int slot = 0; slot < count; slot++) {
+                length += Int32Slice.sizeOfByteString(idOf.apply(slot).getBytes(UTF_8).length);
+            }
+            Int32Slice texts = allocator.allocate(length);
+            Packed packed = new Packed(starts, prefixes, texts, allocator.allocate(8L * Integer.highestOneBit(count)));
+            for (int slot = 0, at = 0; slot < count; slot++) {
+                String id = idOf.apply(slot);
                 byte[] text = id.getBytes(UTF_8);
                 starts.putInt(slot, at);
                 prefixes.putInt(slot, prefixOf(text));
-                texts.putInt(at, text.length);
-                texts.write(at + 1, text);
-                at += wordsFor(text);
+                at = texts.putByteString(at, text);
                 int position = packed.positionOf(id);
                 packed.table.putInt(position, id.hashCode());
                 packed.table.putInt(position + 1, slot + 1);
@@ -104,14 +104,9 @@ sealed interface IdTable {
             return new Packed(sections.next(), sections.next(), sections.next(), sections.next());
         }
 
-        private static int wordsFor(byte[] text) {
-            return 1 + (text.length + 3) / 4;
-        }
-
         @Override
         public String get(int slot) {
-            int at = starts.getInt(slot);
-            return new String(texts.readBytes(at + 1, texts.getInt(at)), UTF_8);
+            return new String(texts.getByteString(starts.getInt(slot)), UTF_8);
         }
 
         @Override
@@ -152,8 +147,7 @@ sealed interface IdTable {
         }
 
         private boolean follows(int slot, byte[] id) {
-            int at = starts.getInt(slot);
-            return Arrays.compareUnsigned(texts.readBytes(at + 1, texts.getInt(at)), id) > 0;
+            return Arrays.compareUnsigned(texts.getByteString(starts.getInt(slot)), id) > 0;
         }
 
         @Override

@@ -3,9 +3,13 @@ package io.almagest.index.segment;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
 
 /** Writes many objects to an index in batches. If an id repeats, the last object wins. For one thread. */
 public final class IndexLoader {
@@ -14,13 +18,14 @@ public final class IndexLoader {
     private final Space space;
     private final LiveIndex index;
     private final Map<String, IndexEntry> batch = new LinkedHashMap<>();
+    private final List<String> deletes = new ArrayList<>();
 
     /** Loads a new index on the heap. */
     public IndexLoader(Space space) {
-        this(space, new LiveIndex(space, MergePolicy.DEFAULT));
+        this(space, new LiveIndex(space, MergePolicy.ON_HEAP));
     }
 
-    IndexLoader(Space space, LiveIndex index) {
+    public IndexLoader(Space space, LiveIndex index) {
         this.space = space;
         this.index = index;
     }
@@ -32,8 +37,20 @@ public final class IndexLoader {
         }
     }
 
+    /** Indexes these objects again as they are now, and deletes those that {@code current} no longer finds. */
+    public void refresh(Set<String> ids, Function<String, Optional<IndexEntry>> current) {
+        for (String id : ids) {
+            current.apply(id).ifPresentOrElse(entry -> batch.put(id, entry), () -> deletes.add(id));
+            if (batch.size() + deletes.size() >= BATCH) {
+                flush();
+            }
+        }
+        flush();
+    }
+
     void flush() {
-        index.write(batch, List.of());
+        index.write(batch, deletes);
+        deletes.clear();
         index.spillIfFull();
         batch.clear();
     }

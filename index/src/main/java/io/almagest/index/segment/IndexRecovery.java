@@ -4,61 +4,93 @@ import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collection;
 import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reopens an index from its segment files, which do not record deletes and may be stale. The caller offers every object
- * in its store: a slot is live only if it holds that exact object, and any other object is indexed again. For one thread.
+ * Reopens an index from its directory, in one of two ways. {@link #resume} takes a commit point, and is told which objects have
+ * changed since. {@link #reconcile} trusts no file, and is offered every object: a slot is live only if it holds that exact
+ * object, and any other object is indexed again. For one thread.
  */
 public final class IndexRecovery {
-
     private final Space space;
+    private final SegmentDirectory directory;
+    private final @Nullable PivotSet pivots;
     private final LiveIndex index;
-    private final List<Segment> cached;
-    private final List<BitSet> confirmed = new ArrayList<>();
-    private final IndexLoader uncached;
 
     public IndexRecovery(Space space, MergePolicy policy, Path directory, @Nullable PivotSet pivots) {
-        SegmentCache cache = new SegmentCache(directory);
         this.space = space;
-        this.index = new LiveIndex(space, policy, cache);
-        this.uncached = new IndexLoader(space, index);
-        // A crash may leave a merge's sources beside its result, which is the one to keep.
-        this.cached = cache.load(pivots).stream()
-                .sorted(Comparator.comparing((Segment segment) -> segment.table() == null)
-                        .thenComparing(segment -> -segment.slots()))
-                .toList();
-        cached.forEach(segment -> confirmed.add(new BitSet()));
+        this.directory = new SegmentDirectory(directory);
+        this.pivots = pivots;
+        this.index = new LiveIndex(space, policy, this.directory);
         if (pivots != null) {
             index.usePivots(pivots);
         }
     }
 
-    /** Each id may be offered once. */
-    public void offer(String id, IndexEntry entry) {
-        Int32Slice record = space.encode(entry.point());
-        for (int i = 0; i < cached.size(); i++) {
-            int slot = cached.get(i).slotOf(id);
-            if (slot >= 0
-                    && cached.get(i).points().holds(slot, record)
-                    && cached.get(i).terms().of(slot).equals(entry.terms())) {
-                confirmed.get(i).set(slot);
-                return;
-            }
-        }
-        uncached.add(id, entry);
+    /**
+     * Empty if the commit point or one of its segments is missing or damaged. The caller may then {@link #reconcile}.
+     *
+     * @param changedIds every id that has been written or deleted since that commit
+     * @param current looks an object up as it is now
+     */
+    public Optional<IndexCommitter> resume(
+            UUID commitId, Collection<String> changedIds, Function<String, Optional<IndexEntry>> current) {
+        return directory.loadCommit(commitId, pivots).map(commit -> {
+            Set<String> outdated = new LinkedHashSet<>(commit.bufferedIds());
+            outdated.addAll(changedIds);
+            index.adopt(commit.segments());
+            new IndexLoader(space, index).refresh(outdated, current);
+            return new IndexCommitter(index, directory);
+        });
     }
 
-    public LiveIndex finish() {
-        uncached.flush();
-        index.adopt(IntStream.range(0, cached.size())
-                .mapToObj(i -> cached.get(i).only(confirmed.get(i)))
+    /** @param objects offers each object once, by its id */
+    public IndexCommitter reconcile(Consumer<BiConsumer<String, IndexEntry>> objects) {
+        // A crash may leave a merge's sources beside its result, which is the one to keep.
+        List<Segment> found = directory.loadAll(pivots).stream()
+                .sorted(Comparator.comparing((Segment segment) -> segment.table() == null)
+                        .thenComparing(segment -> -segment.slots()))
+                .toList();
+        List<BitSet> confirmed =
+                Stream.generate(BitSet::new).limit(found.size()).toList();
+        IndexLoader missing = new IndexLoader(space, index);
+        objects.accept((id, entry) -> {
+            if (!confirm(id, entry, found, confirmed)) {
+                missing.add(id, entry);
+            }
+        });
+        missing.flush();
+        index.adopt(IntStream.range(0, found.size())
+                .mapToObj(i -> found.get(i).only(confirmed.get(i)))
                 .toList());
-        return index;
+        return new IndexCommitter(index, directory);
+    }
+
+    /** Sets the bit of the first slot that holds this very object, if any does. */
+    private boolean confirm(String id, IndexEntry entry, List<Segment> segments, List<BitSet> confirmed) {
+        Int32Slice record = space.encode(entry.point());
+        for (int i = 0; i < segments.size(); i++) {
+            int slot = segments.get(i).slotOf(id);
+            if (slot >= 0
+                    && segments.get(i).points().holds(slot, record)
+                    && segments.get(i).terms().of(slot).equals(entry.terms())) {
+                confirmed.get(i).set(slot);
+                return true;
+            }
+        }
+        return false;
     }
 }

@@ -2,15 +2,17 @@ package io.almagest.index.segment;
 
 import static java.util.Objects.requireNonNull;
 
-import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.MergeControl;
+import io.almagest.index.memory.Workspace;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -19,28 +21,31 @@ import org.jspecify.annotations.Nullable;
  * thread of its own: its owner calls {@link #mergeOnce} or {@link #forceMerge}.
  */
 public final class LiveIndex {
+    /** With fewer unindexed segments, an id is simply looked up in each. */
+    private static final int MIN_FILTERED_SEGMENTS = 6;
+
     private final Space space;
     private final MergePolicy policy;
-    private final @Nullable SegmentCache cache;
-    private final Object mergeLock = new Object();
+    private final SegmentStorage storage;
 
     // Guarded by this. A merge holds that lock only to claim its sources and to swap in its result.
     private final List<Segment> sealedSegments = new ArrayList<>();
     private final List<Segment> claimed = new ArrayList<>();
     private Segment buffer;
-    private @Nullable PivotSet pivots;
+    private @Nullable IdFilter unindexedIds;
+    private volatile @Nullable PivotSet pivots;
 
     private volatile Snapshot snapshot = new Snapshot(List.of(), null);
 
     /** An index on the heap. {@link IndexRecovery} makes one in a directory. */
     public LiveIndex(Space space, MergePolicy policy) {
-        this(space, policy, null);
+        this(space, policy, SegmentStorage.HEAP);
     }
 
-    LiveIndex(Space space, MergePolicy policy, @Nullable SegmentCache cache) {
+    LiveIndex(Space space, MergePolicy policy, SegmentStorage storage) {
         this.space = space;
         this.policy = policy;
-        this.cache = cache;
+        this.storage = storage;
         this.buffer = Segment.emptyBuffer(policy.bufferSize(), 0);
     }
 
@@ -53,8 +58,9 @@ public final class LiveIndex {
 
         List<String> gone = new ArrayList<>(deletes);
         gone.addAll(upserts.keySet());
-        sealedSegments.replaceAll(segment -> segment.without(gone));
-        buffer = buffer.without(gone);
+        List<String> maybeUnindexed = lookUpAndAdd(gone);
+        sealedSegments.replaceAll(segment -> segment.without(segment.table() == null ? maybeUnindexed : gone));
+        buffer = buffer.without(maybeUnindexed);
         upserts.forEach((id, entry) -> {
             buffer = buffer.with(id, space.encode(entry.point()), entry.point().absoluteError(), entry.terms());
             if (policy.isFull(buffer)) {
@@ -64,14 +70,36 @@ public final class LiveIndex {
         publish();
     }
 
+    /** Returns those of the ids that an unindexed segment may hold, and notes that from now on it may hold any of them. */
+    private List<String> lookUpAndAdd(List<String> ids) {
+        List<Segment> unindexed = snapshot.segments().stream()
+                .filter(segment -> segment.table() == null)
+                .toList();
+        if (unindexed.size() < MIN_FILTERED_SEGMENTS) {
+            unindexedIds = null;
+            return ids;
+        }
+        IdFilter filter = unindexedIds == null || unindexedIds.isCrowded() ? new IdFilter(unindexed) : unindexedIds;
+        unindexedIds = filter;
+        List<String> passed = ids.stream().filter(filter::mayHold).toList();
+        ids.forEach(filter::add);
+        return passed;
+    }
+
     public synchronized void delete(Condition condition) {
         sealedSegments.replaceAll(segment -> segment.without(condition));
         buffer = buffer.without(condition);
         publish();
     }
 
+    /** Reads the segments while none can be merged away. */
+    synchronized <T> T withSegments(Function<List<Segment>, T> reader) {
+        return reader.apply(snapshot.segments());
+    }
+
     synchronized void adopt(List<Segment> segments) {
         sealedSegments.addAll(segments);
+        unindexedIds = null;
         publish();
     }
 
@@ -88,7 +116,7 @@ public final class LiveIndex {
      * Writers call this between writes, and so cannot outrun the disk.
      */
     public void spillIfFull() {
-        mergeChosen((segments, current) -> policy.toSpill(segments), false);
+        mergeChosen((segments, current) -> policy.toSpill(segments), false, MergeControl.NONE);
     }
 
     /** Moves every buffered object into a segment, so that an index in a directory holds next to nothing on the heap. */
@@ -96,7 +124,7 @@ public final class LiveIndex {
         synchronized (this) {
             sealBuffer();
         }
-        while (mergeChosen((segments, current) -> policy.toFlush(segments), false)) {}
+        while (mergeChosen((segments, current) -> policy.toFlush(segments), false, MergeControl.NONE)) {}
     }
 
     /** About how much of the heap {@link #flush} would free. */
@@ -105,44 +133,58 @@ public final class LiveIndex {
                 snapshot.segments().stream().filter(Segment::isBuffer).toList());
     }
 
-    /** Indexes or merges one run of segments, and returns false if there was nothing to do. */
+    /** Does one merge of either size, and returns false if none is due. */
     public boolean mergeOnce() {
-        synchronized (mergeLock) {
-            return mergeChosen(
-                    (segments, current) -> current == null ? List.of() : policy.next(segments, current), true);
-        }
+        return mergeOnce(MergeSize.LARGE, MergeControl.NONE) || mergeOnce(MergeSize.SMALL, MergeControl.NONE);
+    }
+
+    /** Does one merge of this size, and returns false if none is due. */
+    public boolean mergeOnce(MergeSize size, MergeControl control) {
+        return mergeChosen(
+                (segments, current) -> current == null ? List.of() : policy.next(segments, current, size),
+                true,
+                control);
+    }
+
+    /** The size of a merge of the whole index. */
+    public MergeSize size() {
+        return policy.sizeOf(snapshot.segments(), pivots);
     }
 
     /** Indexes every object that has been written so far, if there are pivots. It ends even while writes go on. */
     public void forceMerge() {
-        synchronized (mergeLock) {
-            long generation;
-            synchronized (this) {
-                if (pivots == null) {
-                    return;
-                }
-                generation = buffer.generation();
-                sealBuffer();
+        forceMerge(MergeControl.NONE);
+    }
+
+    /** The same, at the pace that {@code control} sets. */
+    public void forceMerge(MergeControl control) {
+        long generation;
+        synchronized (this) {
+            if (pivots == null) {
+                return;
             }
-            Predicate<Segment> predatesCall = segment -> segment.generation() <= generation;
-            boolean merged;
-            do {
-                awaitSpill();
-                merged = mergeChosen(
-                        (segments, current) -> policy.nextForced(
-                                segments.stream().filter(predatesCall).toList(), requireNonNull(current)),
-                        true);
-            } while (merged || hasUnindexed(predatesCall));
+            generation = buffer.generation();
+            sealBuffer();
         }
+        Predicate<Segment> predatesCall = segment -> segment.generation() <= generation;
+        boolean merged;
+        do {
+            awaitMergesOf(predatesCall);
+            merged = mergeChosen(
+                    (segments, current) -> policy.nextForced(
+                            segments.stream().filter(predatesCall).toList(), requireNonNull(current)),
+                    true,
+                    control);
+        } while (merged || hasUnindexed(predatesCall));
     }
 
     private synchronized boolean hasUnindexed(Predicate<Segment> matters) {
         return sealedSegments.stream().anyMatch(segment -> matters.test(segment) && !segment.isIndexedBy(pivots));
     }
 
-    private synchronized void awaitSpill() {
+    private synchronized void awaitMergesOf(Predicate<Segment> matters) {
         try {
-            while (!claimed.isEmpty()) {
+            while (claimed.stream().anyMatch(matters)) {
                 wait();
             }
         } catch (InterruptedException e) {
@@ -156,7 +198,7 @@ public final class LiveIndex {
         List<Segment> among(List<Segment> unclaimed, @Nullable PivotSet pivots);
     }
 
-    private boolean mergeChosen(MergeChoice choice, boolean buildPivotTable) {
+    private boolean mergeChosen(MergeChoice choice, boolean buildPivotTable, MergeControl control) {
         List<Segment> sources;
         PivotSet current;
         synchronized (this) {
@@ -171,19 +213,40 @@ public final class LiveIndex {
         if (sources.isEmpty()) {
             return false;
         }
-        try {
-            long generation =
-                    sources.stream().mapToLong(Segment::generation).min().orElseThrow();
-            List<Int32Slice> sections = SegmentBuilder.merge(space, sources, current);
+        try (Workspace workspace = storage.newWorkspace(untilNewerThan(current, control))) {
             replace(
                     sources,
-                    cache == null
-                            ? SegmentFormat.read(sections, current, generation, null)
-                            : cache.store(sections, current, generation));
+                    new SegmentMerger(space, sources, current, storage, workspace)
+                            .merge(policy.maxSlots(sources, current)));
+            return true;
+        } catch (NewerPivotsException e) {
             return true;
         } finally {
             release(sources);
         }
+    }
+
+    /** Ends a merge whose result would have to be indexed again at once. */
+    private static final class NewerPivotsException extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
+
+    private MergeControl untilNewerThan(@Nullable PivotSet used, MergeControl control) {
+        return new MergeControl() {
+            @Override
+            @SuppressWarnings("ReferenceEquality")
+            public void checkpoint() {
+                control.checkpoint();
+                if (used != null && used != pivots) {
+                    throw new NewerPivotsException();
+                }
+            }
+
+            @Override
+            public void offer(BooleanSupplier step) {
+                control.offer(step);
+            }
+        };
     }
 
     private synchronized void release(List<Segment> sources) {
@@ -191,24 +254,23 @@ public final class LiveIndex {
         notifyAll();
     }
 
-    private synchronized void replace(List<Segment> sources, Segment merged) {
-        List<String> deletedMeanwhile = new ArrayList<>();
+    private synchronized void replace(List<Segment> sources, List<Segment> merged) {
+        List<Segment> result = new ArrayList<>(merged);
         for (Segment before : sources) {
-            Optional<Segment> now =
-                    sealedSegments.stream().filter(before::isVersionOf).findAny();
-            if (now.isEmpty() || now.get().liveCount() != before.liveCount()) {
-                before.liveSlots()
-                        .filter(slot -> now.isEmpty() || !now.get().isLive(slot))
-                        .forEach(slot -> deletedMeanwhile.add(before.id(slot)));
-            }
+            Segment deletedMeanwhile = sealedSegments.stream()
+                    .filter(before::isVersionOf)
+                    .findAny()
+                    .map(before::deletedBy)
+                    .orElse(before);
+            deletedMeanwhile.forEachLiveIds(ids -> result.replaceAll(segment -> segment.without(ids)));
             retire(before::isVersionOf);
         }
-        sealedSegments.add(merged.without(deletedMeanwhile));
+        sealedSegments.addAll(result);
         publish();
     }
 
     private void retire(Predicate<Segment> obsolete) {
-        sealedSegments.stream().filter(obsolete).map(Segment::file).forEach(SegmentCache::delete);
+        sealedSegments.stream().filter(obsolete).forEach(storage::retire);
         sealedSegments.removeIf(obsolete);
     }
 

@@ -9,15 +9,39 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides which segments to rewrite next. A pure function of the segments.
  *
  * @param bufferSize how many objects a write buffer takes before it is sealed
- * @param maxSegmentBytes the size of the largest segment; building one takes about twice that of the heap
+ * @param maxSegmentBytes about the size of the largest segment
+ * @param maxMergeBytes about the size of the largest {@link Run}
+ * @param maxBufferBytes how much of the heap the sealed write buffers may take before they are spilled
  */
-public record MergePolicy(int bufferSize, long maxSegmentBytes) {
-    public static final MergePolicy DEFAULT = within(Runtime.getRuntime().maxMemory());
+public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeBytes, long maxBufferBytes) {
+    private static final long HEAP_BYTES = Runtime.getRuntime().maxMemory();
+
+    /** Half of what one buffer can map, since sizes are estimates. */
+    private static final long SEGMENT_BYTES = 1L << 30;
+
+    private static final long BUFFER_BYTES = Math.min(32 << 20, HEAP_BYTES / 64);
+
+    /** For an index in a directory, whose merges take next to nothing of the heap. */
+    public static final MergePolicy ON_DISK = new MergePolicy(1024, SEGMENT_BYTES, 16 * SEGMENT_BYTES, BUFFER_BYTES);
+
+    /** For an index on the heap, where a merge takes about twice the size of its result. */
+    public static final MergePolicy ON_HEAP =
+            new MergePolicy(1024, SEGMENT_BYTES, Math.min(SEGMENT_BYTES, HEAP_BYTES / 12), BUFFER_BYTES);
+
+    /** A delete copies its segment's live bits, which are then at most 256 KiB. */
+    private static final int MAX_SLOTS = 1 << 21;
+
+    /** A merge's arrays, with up to two ints for each object, must each fit one buffer. */
+    private static final int MAX_MERGE_OBJECTS = 1 << 27;
+
+    /** A {@link MergeSize#SMALL} merge writes at most this share of the largest segment, which takes about half a second. */
+    private static final int SMALL_MERGE_SHARE = 16;
 
     private static final int MOST_BUFFERS = 32;
     private static final int SMALL_SEGMENT_BYTES = 1 << 20;
@@ -25,13 +49,8 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
     /** A buffer of large objects is sealed sooner. */
     private static final int BUFFER_WORDS = 1 << 20;
 
-    /** How many times larger a merge must make its largest segment, which keeps rewriting logarithmic. */
+    /** How many times larger a merge must make its largest run, which keeps rewriting logarithmic. */
     private static final int GROWTH = 3;
-
-    /** A policy for merging with this much of a heap. */
-    public static MergePolicy within(long heapBytes) {
-        return new MergePolicy(1024, Math.min(1L << 30, heapBytes / 12));
-    }
 
     boolean isFull(Segment buffer) {
         return buffer.slots() == bufferSize
@@ -40,12 +59,16 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
                         >= BUFFER_WORDS;
     }
 
+    /** The most slots for each segment that a merge of these writes. */
+    int maxSlots(List<Segment> sources, @Nullable PivotSet pivots) {
+        Run all = new Run(sources);
+        return (int) Math.max(1, Math.min(MAX_SLOTS, (double) maxSegmentBytes * all.objects() / all.bytes(pivots)));
+    }
+
     /** The full write buffers, if they crowd the heap or are so many that they slow every write's lookup of its ids. */
     List<Segment> toSpill(List<Segment> segments) {
         List<Segment> buffers = segments.stream().filter(Segment::isBuffer).toList();
-        return buffers.size() > MOST_BUFFERS || bytesOf(buffers) > Math.min(32 << 20, maxSegmentBytes / 8)
-                ? buffers
-                : List.of();
+        return buffers.size() > MOST_BUFFERS || bytesOf(buffers) > maxBufferBytes ? buffers : List.of();
     }
 
     /**
@@ -59,7 +82,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
                         segment -> segment.isBuffer() || bytesOf(List.of(segment)) < SMALL_SEGMENT_BYTES));
         List<Segment> small = requireNonNull(unindexed.get(true));
         Optional<Segment> withManyDeletes = requireNonNull(unindexed.get(false)).stream()
-                .filter(MergePolicy::hasManyDeletes)
+                .filter(segment -> new Run(List.of(segment)).hasManyDeletes())
                 .findFirst();
         return withManyDeletes.isPresent() || small.stream().anyMatch(Segment::isBuffer)
                 ? Stream.concat(small.stream(), withManyDeletes.stream()).toList()
@@ -68,26 +91,49 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
 
     static long bytesOf(List<Segment> segments) {
         return segments.stream()
-                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(0))
+                .mapToLong(segment -> segment.slots() * segment.bytesPerObject(null))
                 .sum();
     }
 
-    /** The next segments to merge into one, or none if all is well. */
+    /**
+     * The next segments for a merge of this size, or none. First come the runs that are not indexed or have many deletes: all of
+     * them at once, so that a large backlog is not indexed in pieces and then again. Then come runs of about equal size.
+     */
+    List<Segment> next(List<Segment> segments, PivotSet pivots, MergeSize size) {
+        long limit = size == MergeSize.SMALL ? smallMergeBytes() : maxMergeBytes;
+        Map<Boolean, List<Run>> stale = Run.of(segments).stream()
+                .filter(run -> size == MergeSize.LARGE || run.bytes(pivots) <= limit)
+                .collect(Collectors.partitioningBy(run -> run.needsRewrite(pivots)));
+        return Stream.of(
+                        firstThatFit(requireNonNull(stale.get(true)), pivots, maxMergeBytes),
+                        tier(smallestThatFit(requireNonNull(stale.get(false)), pivots, limit)))
+                .map(Run::segmentsOf)
+                .filter(sources -> !sources.isEmpty() && sizeOf(sources, pivots) == size)
+                .findFirst()
+                .orElse(List.of());
+    }
+
+    /** The same, of either size. */
     List<Segment> next(List<Segment> segments, PivotSet pivots) {
-        List<Segment> stale = firstThatFit(
-                segments.stream()
-                        .filter(segment -> needsRewrite(segment, pivots))
-                        .toList(),
-                pivots);
-        if (!stale.isEmpty()) {
-            return stale;
-        }
-        List<Segment> smallest = smallestThatFit(segments, pivots);
-        long objects = smallest.stream().mapToLong(Segment::liveCount).sum();
-        for (int count = smallest.size(); count > 1; count--) {
-            long largest = smallest.get(count - 1).liveCount();
+        List<Segment> large = next(segments, pivots, MergeSize.LARGE);
+        return large.isEmpty() ? next(segments, pivots, MergeSize.SMALL) : large;
+    }
+
+    MergeSize sizeOf(List<Segment> sources, @Nullable PivotSet pivots) {
+        return new Run(sources).bytes(pivots) <= smallMergeBytes() ? MergeSize.SMALL : MergeSize.LARGE;
+    }
+
+    private long smallMergeBytes() {
+        return Math.min(maxMergeBytes, maxSegmentBytes / SMALL_MERGE_SHARE);
+    }
+
+    /** The most of these runs, which are in ascending order, whose merge would grow the largest of them enough. */
+    private static List<Run> tier(List<Run> runs) {
+        long objects = runs.stream().mapToLong(Run::objects).sum();
+        for (int count = runs.size(); count > 1; count--) {
+            long largest = runs.get(count - 1).objects();
             if (objects >= GROWTH * largest) {
-                return smallest.subList(0, count);
+                return runs.subList(0, count);
             }
             objects -= largest;
         }
@@ -96,43 +142,31 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes) {
 
     /**
      * The next segments for a forced merge. Unlike {@link #next} it merges whatever fits, unless that would rewrite a large
-     * segment for the sake of a few objects.
+     * run for the sake of a few objects.
      */
     List<Segment> nextForced(List<Segment> segments, PivotSet pivots) {
-        List<Segment> smallest = smallestThatFit(segments, pivots);
-        long objects = smallest.stream().mapToLong(Segment::liveCount).sum();
+        List<Run> smallest = smallestThatFit(Run.of(segments), pivots, maxMergeBytes);
+        long objects = smallest.stream().mapToLong(Run::objects).sum();
         boolean pays = smallest.size() > 1
-                && objects >= 1.1 * smallest.get(smallest.size() - 1).liveCount();
-        return pays ? smallest : next(segments, pivots);
+                && objects >= 1.1 * smallest.get(smallest.size() - 1).objects();
+        return pays ? Run.segmentsOf(smallest) : next(segments, pivots);
     }
 
-    private static boolean needsRewrite(Segment segment, PivotSet pivots) {
-        return !segment.isIndexedBy(pivots) || hasManyDeletes(segment);
-    }
-
-    private static boolean hasManyDeletes(Segment segment) {
-        return segment.liveCount() < 0.7 * segment.slots();
-    }
-
-    private List<Segment> smallestThatFit(List<Segment> segments, PivotSet pivots) {
+    private static List<Run> smallestThatFit(List<Run> runs, PivotSet pivots, long limit) {
         return firstThatFit(
-                segments.stream()
-                        .sorted(Comparator.comparingInt(Segment::liveCount))
-                        .toList(),
-                pivots);
+                runs.stream().sorted(Comparator.comparingLong(Run::objects)).toList(), pivots, limit);
     }
 
-    private List<Segment> firstThatFit(List<Segment> segments, PivotSet pivots) {
+    private static List<Run> firstThatFit(List<Run> runs, PivotSet pivots, long limit) {
         long bytes = 0;
-        for (int i = 0; i < segments.size(); i++) {
-            Segment segment = segments.get(i);
-            bytes += segment.liveCount()
-                    * (segment.bytesPerObject(pivots.size())
-                            + Math.round(pivots.space().candidateIndexBytes(segment.points())));
-            if (i > 0 && bytes > maxSegmentBytes) {
-                return segments.subList(0, i);
+        long objects = 0;
+        for (int i = 0; i < runs.size(); i++) {
+            bytes += runs.get(i).bytes(pivots);
+            objects += runs.get(i).objects();
+            if (i > 0 && (bytes > limit || objects > MAX_MERGE_OBJECTS)) {
+                return runs.subList(0, i);
             }
         }
-        return segments;
+        return runs;
     }
 }

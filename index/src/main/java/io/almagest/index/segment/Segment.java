@@ -2,6 +2,7 @@ package io.almagest.index.segment;
 
 import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
+import io.almagest.index.ball.BallTable;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.pivot.PivotTable;
@@ -12,8 +13,11 @@ import io.almagest.index.term.TermBuffer;
 import io.almagest.index.term.TermSet;
 import io.almagest.index.term.TermTable;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,14 +31,19 @@ public final class Segment {
      * What the versions of a segment share.
      *
      * @param generation the sequence number of the oldest write buffer that was merged into the segment
+     * @param run the same for the segments of one {@link Run}
      * @param file null while the segment is on the heap
      */
     record Content(
             IdTable ids,
             TermTable terms,
             @Nullable PivotTable table,
+            @Nullable BallTable balls,
             long generation,
+            long run,
             @Nullable Path file) {}
+
+    private static final int IDS_PER_BATCH = 1 << 14;
 
     private final Content content;
     private final PointStore points;
@@ -50,7 +59,14 @@ public final class Segment {
 
     static Segment emptyBuffer(int capacity, long generation) {
         return new Segment(
-                new Content(new IdTable.Growing(capacity), new TermBuffer(capacity), null, generation, null),
+                new Content(
+                        new IdTable.Growing(capacity),
+                        new TermBuffer(capacity),
+                        null,
+                        null,
+                        generation,
+                        generation,
+                        null),
                 PointStore.EMPTY,
                 new long[PivotTable.blocksOf(capacity)],
                 0);
@@ -84,6 +100,11 @@ public final class Segment {
     /** Null until the segment is indexed; it is scanned meanwhile. */
     public @Nullable PivotTable table() {
         return content.table();
+    }
+
+    /** Null unless the segment is indexed, and its objects lie in well-separated clusters. */
+    public @Nullable BallTable balls() {
+        return content.balls();
     }
 
     public int blockCount() {
@@ -128,6 +149,19 @@ public final class Segment {
                 .mapToObj(this::id);
     }
 
+    /** Passes on the live ids in batches, since all of them may not fit the heap. */
+    void forEachLiveIds(Consumer<List<String>> receiver) {
+        List<String> batch = new ArrayList<>();
+        liveIds().forEach(id -> {
+            batch.add(id);
+            if (batch.size() == IDS_PER_BATCH) {
+                receiver.accept(batch);
+                batch.clear();
+            }
+        });
+        receiver.accept(batch);
+    }
+
     /** This segment with every slot live again, for statistics that deletes do not change. */
     public Segment undeleted() {
         return full(content, points);
@@ -154,24 +188,33 @@ public final class Segment {
         return content.generation();
     }
 
+    long run() {
+        return content.run();
+    }
+
     @Nullable
     Path file() {
         return content.file();
     }
 
-    /** Roughly what an object takes once indexed: its record, its sketch, its id, its terms and two tables. */
-    long bytesPerObject(int pivots) {
+    /** Roughly what an object takes: its record, its sketch, its id and its terms; and under pivots, its tables and candidate index. */
+    long bytesPerObject(@Nullable PivotSet pivots) {
         return Math.round((Integer.BYTES + 1.0) * points.meanLength()
-                + (Integer.BYTES + 2.5) * pivots
-                + Integer.BYTES * (4.0 + (double) (content.ids().sizeInInts() + terms().sizeInInts()) / slots()));
+                + Integer.BYTES * (4.0 + (double) (content.ids().sizeInInts() + terms().sizeInInts()) / slots())
+                + (pivots == null
+                        ? 0
+                        : (Integer.BYTES + 2.5) * pivots.size() + pivots.space().candidateIndexBytes(points)));
     }
 
     boolean isLive(int slot) {
         return (live[slot / BLOCK] & 1L << slot) != 0;
     }
 
-    IntStream liveSlots() {
-        return IntStream.range(0, slots()).filter(this::isLive);
+    /** A version of this segment with only the objects that a later version has deleted. */
+    Segment deletedBy(Segment later) {
+        long[] gone = live.clone();
+        Arrays.setAll(gone, block -> live[block] & ~later.live[block]);
+        return new Segment(content, points, gone, liveCount - later.liveCount);
     }
 
     boolean isIndexedBy(@Nullable PivotSet pivots) {

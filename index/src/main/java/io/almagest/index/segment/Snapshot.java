@@ -74,6 +74,11 @@ public final class Snapshot {
                 .sum();
     }
 
+    /** How many segments have no pivot table, write buffers included. */
+    public long unindexedSegments() {
+        return segments.stream().filter(segment -> segment.table() == null).count();
+    }
+
     /** The ids of a uniform sample of up to {@code size} objects, in random order. */
     public List<String> sample(int size, long seed) {
         SplittableRandom random = new SplittableRandom(seed);

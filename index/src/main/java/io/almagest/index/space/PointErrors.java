@@ -4,7 +4,8 @@ import static io.almagest.index.kernel.BlockKernels.BLOCK;
 
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
-import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * The {@link Point#absoluteError} of each stored point. They are kept one by one, so that an outlier's allowance stays in
@@ -24,11 +25,14 @@ final class PointErrors {
         this.greatest = greatest;
     }
 
-    static PointErrors write(double[] errors, SectionAllocator allocator) {
-        int count = Arrays.stream(errors).allMatch(error -> error == errors[0]) ? 1 : errors.length;
-        Int32Slice section = allocator.allocate(2 * count);
+    static PointErrors write(PointSequence points, SectionAllocator allocator) {
+        IntToDoubleFunction errorOf = slot -> points.store(slot).absoluteError(points.slot(slot));
+        double first = errorOf.applyAsDouble(0);
+        boolean allEqual = IntStream.range(0, points.size()).allMatch(slot -> errorOf.applyAsDouble(slot) == first);
+        int count = allEqual ? 1 : points.size();
+        Int32Slice section = allocator.allocate(2L * count);
         for (int slot = 0; slot < count; slot++) {
-            section.putDouble(2 * slot, errors[slot]);
+            section.putDouble(2 * slot, errorOf.applyAsDouble(slot));
         }
         return read(section);
     }

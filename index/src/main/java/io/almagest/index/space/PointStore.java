@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The stored points of a segment: a record, encoded by the {@link Space}, in each numbered slot, and what the space derives
- * from them once the store is sealed. Immutable.
+ * from them once the segment is indexed. Immutable.
  */
 public final class PointStore {
     public static final PointStore EMPTY =
@@ -20,8 +20,7 @@ public final class PointStore {
     /** The hardware prefetcher streams the rest of a longer record. */
     private static final int PREFETCHED_INTS = 128;
 
-    /** A slot of some store. */
-    public record Slot(PointStore store, int slot) {}
+    private static final int INTS_PER_RANGE = 1 << 18;
 
     private final Int32Slice records;
 
@@ -38,7 +37,7 @@ public final class PointStore {
     private final List<Int32Slice> candidateIndex;
     private volatile Object @Nullable [] decoded;
 
-    /** @param derived the sketch and then the candidate index; empty until the store is sealed */
+    /** @param derived the sketch and then the candidate index; empty until the segment is indexed */
     private PointStore(
             Int32Slice records, Int32Slice ends, int size, int width, PointErrors errors, List<Int32Slice> derived) {
         this.records = records;
@@ -50,32 +49,43 @@ public final class PointStore {
         this.candidateIndex = derived.isEmpty() ? derived : List.copyOf(derived.subList(1, derived.size()));
     }
 
-    /** Copies records into the sections of a new store, in this order. */
-    public static void write(Space space, List<Slot> slots, SectionAllocator allocator) {
-        long total =
-                slots.stream().mapToLong(from -> from.store.length(from.slot)).sum();
-        Int32Slice header = allocator.allocate(1);
-        Int32Slice records = allocator.allocate(Math.toIntExact(total));
-        Int32Slice ends = allocator.allocate(slots.size());
-        int width = slots.get(0).store.length(slots.get(0).slot);
-        double[] errors = new double[slots.size()];
-        for (int slot = 0, end = 0; slot < slots.size(); slot++) {
-            Slot from = slots.get(slot);
-            int length = from.store.length(from.slot);
-            records.copy(end, from.store.records, from.store.start(from.slot), length);
-            end += length;
-            ends.putInt(slot, end);
+    /**
+     * Copies points into the sections of a new store, and returns that. The caller then writes its sketch, which may be empty,
+     * and any candidate index.
+     */
+    public static PointStore write(PointSequence points, SectionAllocator allocator) {
+        long total = 0;
+        int width = points.store(0).length(points.slot(0));
+        for (int slot = 0; slot < points.size(); slot++) {
+            int length = points.store(slot).length(points.slot(slot));
+            total += length;
             width = length == width ? width : 0;
-            errors[slot] = from.store.absoluteError(from.slot);
         }
-        header.putInt(0, width);
-        PointStore written =
-                new PointStore(records, ends, slots.size(), width, PointErrors.write(errors, allocator), List.of());
-        space.sketch(written, allocator);
-        space.writeCandidateIndex(written, allocator);
+        allocator.allocate(2).write(0, new int[] {points.size(), width});
+        Int32Slice records = allocator.allocate(total);
+        Int32Slice ends = allocator.allocate(width == 0 ? points.size() : 0);
+        for (int slot = 0, end = 0; slot < ends.count(); slot++) {
+            end += points.store(slot).length(points.slot(slot));
+            ends.putInt(slot, end);
+        }
+        PointStore store =
+                new PointStore(records, ends, points.size(), width, PointErrors.write(points, allocator), List.of());
+        allocator.workspace().forRanges(store.size, store.grain(), (from, to) -> {
+            for (int slot = from; slot < to; slot++) {
+                points.advanceTo(slot, allocator.workspace());
+                PointStore source = points.store(slot);
+                records.copy(store.start(slot), source.records, source.start(points.slot(slot)), store.length(slot));
+            }
+        });
+        return store;
     }
 
-    /** Takes the sections that {@link #write} allocated, which must be the last. */
+    /** How many slots make a range of a loop that reads their records. */
+    public int grain() {
+        return 1 + INTS_PER_RANGE / (1 + meanLength());
+    }
+
+    /** Takes all the remaining sections: those that {@link #write} allocated, the sketch, and any candidate index. */
     public static PointStore read(Iterator<Int32Slice> sections) {
         Int32Slice header = sections.next();
         Int32Slice records = sections.next();
@@ -83,7 +93,7 @@ public final class PointStore {
         PointErrors errors = PointErrors.read(sections.next());
         List<Int32Slice> derived = new ArrayList<>();
         sections.forEachRemaining(derived::add);
-        return new PointStore(records, ends, ends.count(), header.getInt(0), errors, derived);
+        return new PointStore(records, ends, header.getInt(0), header.getInt(1), errors, derived);
     }
 
     /**
@@ -139,12 +149,12 @@ public final class PointStore {
         return length(slot) == record.count() && records.matches(start(slot), record, 0, record.count());
     }
 
-    /** The section that {@link Space#sketch} wrote. It is empty while the store is a write buffer. */
+    /** The section that {@link Space#sketch} wrote. It is empty until the segment is indexed. */
     public Int32Slice sketch() {
         return sketch;
     }
 
-    /** The sections that {@link Space#writeCandidateIndex} wrote. There are none while the store is a write buffer. */
+    /** The sections that {@link Space#writeCandidateIndex} wrote. There are none until the segment is indexed. */
     public List<Int32Slice> candidateIndex() {
         return candidateIndex;
     }

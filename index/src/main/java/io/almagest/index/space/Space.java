@@ -79,7 +79,7 @@ public interface Space {
     Point decode(PointStore store, int slot);
 
     /**
-     * Writes the sketch of a sealed store: a compact summary of its records, such as quantized vectors, with which a
+     * Writes the sketch of an indexed store: a compact summary of its records, such as quantized vectors, with which a
      * {@link DistanceComputer} rejects points cheaply. It must allocate exactly one section, which may be empty.
      */
     default void sketch(PointStore store, SectionAllocator allocator) {
@@ -89,7 +89,7 @@ public interface Space {
     /** Prepares to compute distances from one query to the points of one store. */
     DistanceComputer distanceComputer(Point query, PointStore store);
 
-    /** Writes the sections, if any, that the {@link #candidateSource} of a sealed store reads. */
+    /** Writes the sections, if any, that the {@link #candidateSource} of an indexed store reads. */
     default void writeCandidateIndex(PointStore store, SectionAllocator allocator) {}
 
     /** An upper estimate of what {@link #writeCandidateIndex} takes for each point of a store that is not empty, in bytes. */

@@ -3,15 +3,18 @@ package io.almagest.index.term;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
 import java.util.Iterator;
+import java.util.function.IntUnaryOperator;
 
 /** Lists of ints, concatenated, with the offset at which each starts. */
 record Int32Lists(Int32Slice starts, Int32Slice values) {
-    static Int32Lists allocate(int[] lengths, SectionAllocator allocator) {
-        Int32Slice starts = allocator.allocate(lengths.length + 1);
-        for (int i = 0; i < lengths.length; i++) {
-            starts.putInt(i + 1, Math.addExact(starts.getInt(i), lengths[i]));
+    static Int32Lists allocate(int lists, IntUnaryOperator lengthOf, SectionAllocator allocator) {
+        Int32Slice starts = allocator.allocate(lists + 1L);
+        long total = 0;
+        for (int list = 0; list < lists; list++) {
+            total += lengthOf.applyAsInt(list);
+            starts.putInt(list + 1, (int) total);
         }
-        return new Int32Lists(starts, allocator.allocate(starts.getInt(lengths.length)));
+        return new Int32Lists(starts, allocator.allocate(total));
     }
 
     static Int32Lists read(Iterator<Int32Slice> sections) {

@@ -36,8 +36,7 @@ public final class InvertedTerms implements TermTable {
     }
 
     byte[] term(int ordinal) {
-        int at = dictionary.start(ordinal);
-        return dictionary.values().readBytes(at + 1, dictionary.values().getInt(at));
+        return dictionary.values().getByteString(dictionary.start(ordinal));
     }
 
     int[] ordinalsOf(int slot) {

@@ -1,110 +1,134 @@
 package io.almagest.index.term;
 
+import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
-import java.util.ArrayList;
+import io.almagest.index.memory.Workspace;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
-import java.util.List;
 import java.util.PriorityQueue;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
+import java.util.function.IntUnaryOperator;
 
 /** Writes the {@link InvertedTerms} of a new segment, by merging the sorted terms of its sources. For one use. */
 public final class TermMerger {
+    private final int slots;
+    private final IntFunction<TermTable> tableOf;
+    private final IntUnaryOperator slotInTable;
+    private final SectionAllocator allocator;
+    private final Workspace workspace;
     private final IdentityHashMap<TermTable, Source> sources = new IdentityHashMap<>();
-    private final List<Source> sourceOfSlot = new ArrayList<>();
-    private final IntStream.Builder slotsInSources = IntStream.builder();
 
-    /** Appends a slot to the new segment, with the terms of {@code slot} in {@code table}. */
-    public void add(TermTable table, int slot) {
-        Source source = sources.computeIfAbsent(table, Source::of);
-        for (int ordinal : source.ordinalsOf.apply(slot)) {
-            source.frequencies[ordinal]++;
-        }
-        sourceOfSlot.add(source);
-        slotsInSources.add(slot);
+    /** Each of the new segment's slots takes the terms of some slot in some table. */
+    public TermMerger(
+            int slots, IntFunction<TermTable> tableOf, IntUnaryOperator slotInTable, SectionAllocator allocator) {
+        this.slots = slots;
+        this.tableOf = tableOf;
+        this.slotInTable = slotInTable;
+        this.allocator = allocator;
+        this.workspace = allocator.workspace();
     }
 
-    public void write(SectionAllocator allocator) {
-        int[] lengths = assignOrdinals();
-        Int32Lists dictionary = Int32Lists.allocate(lengths, allocator);
-        int[] frequencies = new int[lengths.length];
+    public void write() {
+        long termsInUse = countFrequencies();
+        Int32Slice lengths = workspace.allocate(termsInUse);
+        int terms = assignOrdinals(lengths);
+        Int32Lists dictionary = Int32Lists.allocate(terms, lengths::getInt, allocator);
+        Int32Slice frequencies = workspace.allocate(terms);
         for (Source source : sources.values()) {
             for (source.rewind(); source.advance(); ) {
-                int ordinal = source.newOrdinals[source.at];
-                frequencies[ordinal] += source.frequencies[source.at];
-                dictionary.values().putInt(dictionary.start(ordinal), source.current.length);
-                dictionary.values().write(dictionary.start(ordinal) + 1, source.current);
+                int ordinal = source.newOrdinals.getInt(source.at);
+                frequencies.add(ordinal, source.frequencies.getInt(source.at));
+                dictionary.values().putByteString(dictionary.start(ordinal), source.current);
             }
         }
-        int[] slots = lengths.length == 0 ? new int[0] : slotsInSources.build().toArray();
-        Int32Lists postings = Int32Lists.allocate(frequencies, allocator);
-        Int32Lists ordinalsBySlot = Int32Lists.allocate(
-                IntStream.range(0, slots.length)
-                        .map(slot -> sourceOfSlot.get(slot).ordinalsOf.apply(slots[slot]).length)
-                        .toArray(),
-                allocator);
-        for (int slot = 0, at = 0; slot < slots.length; slot++) {
-            Source source = sourceOfSlot.get(slot);
-            for (int old : source.ordinalsOf.apply(slots[slot])) {
-                int ordinal = source.newOrdinals[old];
+        Int32Lists postings = Int32Lists.allocate(terms, frequencies::getInt, allocator);
+        Int32Lists ordinalsBySlot =
+                Int32Lists.allocate(terms == 0 ? 0 : slots, slot -> oldOrdinals(slot).length, allocator);
+        for (int slot = 0, at = 0; slot < ordinalsBySlot.size(); slot++) {
+            workspace.checkpoint(slot);
+            Source source = sourceOf(slot);
+            for (int old : oldOrdinals(slot)) {
+                int ordinal = source.newOrdinals.getInt(old);
                 ordinalsBySlot.values().putInt(at++, ordinal);
-                postings.values().putInt(postings.start(ordinal + 1) - frequencies[ordinal]--, slot);
+                postings.values().putInt(postings.start(ordinal + 1) - frequencies.add(ordinal, -1) - 1, slot);
             }
         }
+    }
+
+    private Source sourceOf(int slot) {
+        return sources.computeIfAbsent(tableOf.apply(slot), table -> Source.of(table, workspace));
+    }
+
+    private int[] oldOrdinals(int slot) {
+        return sourceOf(slot).ordinalsOf.apply(slotInTable.applyAsInt(slot));
+    }
+
+    /** Counts the slots that have each term of each source, and returns how many of those terms some slot has. */
+    private long countFrequencies() {
+        long inUse = 0;
+        for (int slot = 0; slot < slots; slot++) {
+            workspace.checkpoint(slot);
+            for (int ordinal : oldOrdinals(slot)) {
+                inUse += sourceOf(slot).frequencies.add(ordinal, 1) == 1 ? 1 : 0;
+            }
+        }
+        return inUse;
     }
 
     /**
-     * Gives each distinct term in use its ordinal in the new segment, and returns the ints that each takes in the
-     * dictionary.
+     * Gives each distinct term in use its ordinal in the new segment, and fills in the ints that each takes in the dictionary.
+     * Returns their number.
      */
-    private int[] assignOrdinals() {
+    private int assignOrdinals(Int32Slice lengths) {
         PriorityQueue<Source> heads = new PriorityQueue<>((a, b) -> Arrays.compareUnsigned(a.current, b.current));
         sources.values().stream().filter(Source::advance).forEach(heads::add);
-        IntStream.Builder lengths = IntStream.builder();
-        byte[] last = null;
-        for (int count = 0; !heads.isEmpty(); ) {
+        int count = 0;
+        for (byte[] last = null; !heads.isEmpty(); ) {
             Source least = heads.remove();
             if (!Arrays.equals(last, least.current)) {
                 last = least.current;
-                lengths.add(1 + (last.length + 3) / Integer.BYTES);
-                count++;
+                workspace.checkpoint(count);
+                lengths.putInt(count++, Int32Slice.sizeOfByteString(last.length));
             }
-            least.newOrdinals[least.at] = count - 1;
+            least.newOrdinals.putInt(least.at, count - 1);
             if (least.advance()) {
                 heads.add(least);
             }
         }
-        return lengths.build().toArray();
+        return count;
     }
 
-    /** A source table's terms by ordinal, and a cursor over the terms that the added slots use. */
+    /** A source table's terms by ordinal, and a cursor over the terms that the new segment uses. */
     private static final class Source {
         final IntFunction<byte[]> term;
         final IntFunction<int[]> ordinalsOf;
-        final int[] frequencies;
-        final int[] newOrdinals;
+        final Int32Slice frequencies;
+        final Int32Slice newOrdinals;
         int at = -1;
         byte[] current = {};
 
-        Source(int size, IntFunction<byte[]> term, IntFunction<int[]> ordinalsOf) {
+        Source(int size, IntFunction<byte[]> term, IntFunction<int[]> ordinalsOf, Workspace workspace) {
             this.term = term;
             this.ordinalsOf = ordinalsOf;
-            this.frequencies = new int[size];
-            this.newOrdinals = new int[size];
+            this.frequencies = workspace.allocate(size);
+            this.newOrdinals = workspace.allocate(size);
         }
 
-        static Source of(TermTable table) {
+        static Source of(TermTable table, Workspace workspace) {
             if (table instanceof InvertedTerms sealed) {
-                return new Source(sealed.size(), sealed::term, sealed::ordinalsOf);
+                return new Source(sealed.size(), sealed::term, sealed::ordinalsOf, workspace);
             }
             TermSet all = ((TermBuffer) table).dictionary();
             return new Source(
                     all.sorted.length,
                     ordinal -> all.sorted[ordinal],
-                    slot -> Arrays.stream(table.of(slot).sorted)
-                            .mapToInt(all::ceilingOrdinal)
-                            .toArray());
+                    slot -> {
+                        byte[][] terms = table.of(slot).sorted;
+                        int[] ordinals = new int[terms.length];
+                        Arrays.setAll(ordinals, i -> all.ceilingOrdinal(terms[i]));
+                        return ordinals;
+                    },
+                    workspace);
         }
 
         void rewind() {
@@ -114,11 +138,11 @@ public final class TermMerger {
         boolean advance() {
             do {
                 at++;
-            } while (at < frequencies.length && frequencies[at] == 0);
-            if (at < frequencies.length) {
+            } while (at < frequencies.count() && frequencies.getInt(at) == 0);
+            if (at < frequencies.count()) {
                 current = term.apply(at);
             }
-            return at < frequencies.length;
+            return at < frequencies.count();
         }
     }
 }

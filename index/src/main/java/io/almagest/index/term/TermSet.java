@@ -18,9 +18,12 @@ public final class TermSet {
 
     /** Sorts the terms and drops duplicates. The arrays must not change afterwards. */
     public static TermSet of(List<byte[]> terms) {
+        if (terms.isEmpty()) {
+            return NONE;
+        }
         SortedSet<byte[]> distinct = new TreeSet<>(Arrays::compareUnsigned);
         distinct.addAll(terms);
-        return distinct.isEmpty() ? NONE : new TermSet(distinct.toArray(byte[][]::new));
+        return new TermSet(distinct.toArray(byte[][]::new));
     }
 
     /** The position of the first term that is not less than {@code term}. */

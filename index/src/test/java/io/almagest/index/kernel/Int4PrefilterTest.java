@@ -27,10 +27,16 @@ class Int4PrefilterTest {
     }
 
     private static KernelInput table(float[][] points, double error) {
-        double[] errors = new double[points.length];
+        double[] errors = new double[BLOCK];
         Arrays.fill(errors, error);
         Int32Slice section = Int32Slice.onHeap(Int4Prefilter.sizeInInts(points[0].length, 3));
-        Int4Prefilter.write(points, errors, points.length, section);
+        Int4Prefilter.Writer writer = new Int4Prefilter.Writer(points, 3, section);
+        for (int block = 0; block < 3; block++) {
+            int first = block * BLOCK;
+            float[][] padded = new float[BLOCK][];
+            Arrays.setAll(padded, i -> points[Math.min(first + i, points.length - 1)]);
+            writer.write(block, padded, errors);
+        }
         return new KernelInput(section);
     }
 

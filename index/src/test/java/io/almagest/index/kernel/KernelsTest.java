@@ -41,6 +41,24 @@ class KernelsTest {
     }
 
     @Test
+    void aQuantizedColumnIsWidenedToWithinItsStep() {
+        float[] column = new float[BlockKernels.BLOCK];
+        for (int i = 2; i < column.length; i++) {
+            column[i] = random.nextFloat();
+        }
+        column[1] = 1;
+        column[40] = 1;
+        int[] packed = Int16Columns.pack(column, new int[Int16Columns.LENGTH]);
+        for (BlockKernels kernels : List.of(simdBlocks, scalarBlocks)) {
+            float[] widened = new float[3 + column.length];
+            kernels.widen(packed, widened, 3);
+            for (int i = 0; i < column.length; i++) {
+                assertThat(Math.abs(widened[3 + i] - column[i])).isLessThanOrEqualTo(Int16Columns.STEP);
+            }
+        }
+    }
+
+    @Test
     void simdIsChosenWhereItIsAvailable() {
         assertThat(Kernels.INSTANCE).isInstanceOf(SimdKernels.class);
         assertThat(BlockKernels.INSTANCE).isInstanceOf(SimdBlockKernels.class);

@@ -4,12 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.almagest.index.SpaceSettings;
 import io.almagest.index.Spaces;
-import io.almagest.index.memory.Int32Slice;
+import io.almagest.index.memory.HeapSections;
+import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Workspace;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.TermSet;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
 /** Pins the sections that {@link SegmentFormat} lists. If this fails, update that list and raise its version. */
@@ -26,25 +30,34 @@ class SegmentFormatTest {
     private static List<Integer> sectionSizes(PivotSet pivots) {
         IndexLoader loader = new IndexLoader(SPACE);
         for (int i = 0; i < SLOTS; i++) {
-            loader.add("" + i, new IndexEntry(SPACE.point(vector(i)), TermSet.of(List.of(new byte[] {(byte) (i % 7)
-            }))));
+            TermSet terms = TermSet.of(List.of(new byte[] {(byte) (i % 7)}));
+            loader.add("" + i, new IndexEntry(SPACE.point(vector(i)), terms));
         }
-        return SegmentBuilder.merge(SPACE, loader.finish(List.of()), pivots).stream()
-                .map(Int32Slice::count)
-                .toList();
+        List<Integer> sizes = new ArrayList<>();
+        SegmentStorage measuring = new SegmentStorage() {
+            @Override
+            public Segment write(Consumer<SectionAllocator> writer, PivotSet under, long generation, Workspace space) {
+                HeapSections sections = new HeapSections(space);
+                writer.accept(sections);
+                sections.sections().forEach(section -> sizes.add(section.count()));
+                return SegmentFormat.read(sections.sections(), under, generation, null);
+            }
+        };
+        new SegmentMerger(SPACE, loader.finish(List.of()), pivots, measuring, measuring.newWorkspace(() -> {}))
+                .merge(SLOTS);
+        return sizes;
     }
 
     @Test
     void theSectionsAreInTheStatedOrder() {
         List<Integer> sizes = sectionSizes(new PivotSet(SPACE, 1, List.of(vector(0), vector(13), vector(99))));
-
-        assertThat(SegmentFormat.VERSION).isEqualTo(4);
-        assertThat(sizes).hasSize(27);
+        assertThat(SegmentFormat.VERSION).isEqualTo(5);
+        assertThat(sizes).as("with no balls").hasSize(35 - 7);
         assertThat(sizes.subList(0, 8))
                 .containsExactly(
-                        3, 9, BLOCKS * PIVOTS * 64, PIVOTS * 64, PIVOTS * 64, BLOCKS * PIVOTS, BLOCKS * PIVOTS, 2);
-        assertThat(sizes.subList(12, 16)).containsExactly(SLOTS, SLOTS, 2 * SLOTS, 512);
-        assertThat(sizes.subList(18, 26)).containsExactly(7 + 1, SLOTS, SLOTS + 1, SLOTS, 1, 4 * SLOTS, SLOTS, 2);
-        assertThat(sectionSizes(null).subList(1, 16)).as("with no pivots").isEqualTo(sizes.subList(12, 27));
+                        6, 9, BLOCKS * PIVOTS * 32, PIVOTS * 64, PIVOTS * 64, BLOCKS * PIVOTS, BLOCKS * PIVOTS, 2);
+        assertThat(sizes.subList(13, 17)).containsExactly(SLOTS, SLOTS, 2 * SLOTS, 512);
+        assertThat(sizes.subList(19, 27)).containsExactly(7 + 1, SLOTS, SLOTS + 1, SLOTS, 2, 4 * SLOTS, 0, 2);
+        assertThat(sectionSizes(null).subList(1, 15)).as("with no pivots").isEqualTo(sizes.subList(13, 27));
     }
 }

@@ -63,32 +63,30 @@ final class MultiIndexHash {
         int widest = Integer.SIZE - 1 - Integer.numberOfLeadingZeros(store.size());
         int pieces = Math.max(1, Math.min(MAX_PIECES, length / (widest - 3)));
         int width = Math.min(widest - 1, length / pieces);
-        Int32Slice section = allocator.allocate(HEADER + pieces * ((1 << width) + 1 + ENTRY * store.size()));
+        Int32Slice section = allocator.allocate(HEADER + pieces * ((1L << width) + 1 + (long) ENTRY * store.size()));
         section.putInt(0, pieces);
         section.putInt(1, width);
         MultiIndexHash hash = new MultiIndexHash(section, store.size());
         for (int piece = 0; piece < pieces; piece++) {
+            allocator.workspace().checkpoint();
             hash.writeTable(store, piece);
         }
     }
 
+    /** A counting sort. Each bucket's start is first set to its end, and runs down as the bucket fills. */
     private void writeTable(PointStore store, int piece) {
-        int[] keys = new int[objects];
-        Arrays.setAll(keys, slot -> key(store.records(), store.start(slot), piece));
-        int[] next = new int[(1 << width) + 1];
-        next[0] = table(piece) + next.length;
-        for (int key : keys) {
-            next[key + 1] += ENTRY;
-        }
-        for (int key = 1; key < next.length; key++) {
-            next[key] += next[key - 1];
-        }
-        section.write(table(piece), next);
+        int starts = table(piece);
+        int buckets = 1 << width;
         for (int slot = 0; slot < objects; slot++) {
-            int at = next[keys[slot]];
+            section.add(starts + key(store.records(), store.start(slot), piece), ENTRY);
+        }
+        for (int key = 0, end = starts + buckets + 1; key <= buckets; key++) {
+            end = section.add(starts + key, end);
+        }
+        for (int slot = objects - 1; slot >= 0; slot--) {
+            int at = section.add(starts + key(store.records(), store.start(slot), piece), -ENTRY);
             section.putInt(at, slot);
             section.putInt(at + 1, signature(store.records(), store.start(slot), piece));
-            next[keys[slot]] += ENTRY;
         }
     }
 

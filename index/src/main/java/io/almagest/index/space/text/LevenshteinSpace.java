@@ -122,7 +122,7 @@ public final class LevenshteinSpace implements Space {
 
     @Override
     public void sketch(PointStore store, SectionAllocator allocator) {
-        Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1) / BLOCK * BLOCK * CharacterBags.INTS);
+        Int32Slice bags = allocator.allocate((store.size() + BLOCK - 1L) / BLOCK * BLOCK * CharacterBags.INTS);
         for (int slot = 0; slot < store.size(); slot++) {
             int[] bag = CharacterBags.of(store.readInts(slot));
             for (int column = 0; column < bag.length; column++) {

@@ -5,7 +5,6 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.PointStore;
 import io.almagest.index.space.Rounding;
-import java.util.Arrays;
 import java.util.Set;
 
 /** The record format and the float error bounds that the spaces of dense vectors share. */
@@ -20,8 +19,11 @@ final class FloatVectors {
 
     /** Concatenates arrays into one record. */
     static Int32Slice encode(float[]... parts) {
-        Int32Slice record = Int32Slice.onHeap(
-                Arrays.stream(parts).mapToInt(part -> part.length).sum());
+        int length = 0;
+        for (float[] part : parts) {
+            length += part.length;
+        }
+        Int32Slice record = Int32Slice.onHeap(length);
         int at = 0;
         for (float[] part : parts) {
             record.write(at, part);

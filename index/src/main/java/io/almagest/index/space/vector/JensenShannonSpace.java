@@ -148,7 +148,7 @@ public final class JensenShannonSpace implements Space {
 
     @Override
     public void sketch(PointStore store, SectionAllocator allocator) {
-        Int32Slice negentropies = allocator.allocate(2 * store.size());
+        Int32Slice negentropies = allocator.allocate(2L * store.size());
         for (int slot = 0; slot < store.size(); slot++) {
             negentropies.putDouble(2 * slot, ((Distribution) decode(store, slot)).negentropy());
         }

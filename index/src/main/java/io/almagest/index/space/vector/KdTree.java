@@ -3,9 +3,9 @@ package io.almagest.index.space.vector;
 import io.almagest.index.kernel.SortKeys;
 import io.almagest.index.memory.Int32Slice;
 import io.almagest.index.memory.SectionAllocator;
+import io.almagest.index.memory.Workspace;
 import io.almagest.index.space.PointStore;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * A k-d tree over Euclidean vectors of up to three dimensions, such as places. A search of it is over before the distances to the
@@ -40,58 +40,68 @@ record KdTree(Int32Slice nodes, Int32Slice points, int dimension) {
     static void write(PointStore store, SectionAllocator allocator) {
         int dimension = store.length(0);
         KdTree tree = new KdTree(
-                allocator.allocate(NODE * ((store.size() + LEAF - 1) / LEAF)),
-                allocator.allocate(POINT * store.size()),
+                allocator.allocate((long) NODE * ((store.size() + LEAF - 1) / LEAF)),
+                allocator.allocate((long) POINT * store.size()),
                 dimension);
-        float[] vectors = new float[dimension * store.size()];
-        store.records().read(0, vectors, 0, vectors.length);
-        long[] keys = IntStream.range(0, store.size()).asLongStream().toArray();
-        tree.split(vectors, keys, 0, tree.leaves());
-        for (int i = 0; i < keys.length; i++) {
-            tree.points.copy(i * POINT, store.records(), (int) keys[i] * dimension, dimension);
-            tree.points.putInt(i * POINT + MAX_DIMENSION, (int) keys[i]);
+        Int32Slice keys = allocator.workspace().allocate(2L * store.size());
+        for (int slot = 0; slot < store.size(); slot++) {
+            keys.putLong(2 * slot, slot);
+        }
+        tree.split(store.records(), keys, 0, tree.leaves(), allocator.workspace());
+        for (int i = 0; i < store.size(); i++) {
+            tree.points.copy(i * POINT, store.records(), slotAt(keys, i) * dimension, dimension);
+            tree.points.putInt(i * POINT + MAX_DIMENSION, slotAt(keys, i));
         }
     }
 
-    private void split(float[] vectors, long[] keys, int firstLeaf, int endLeaf) {
+    private static int slotAt(Int32Slice keys, int place) {
+        return (int) keys.getLong(2 * place);
+    }
+
+    private float coordinate(Int32Slice vectors, Int32Slice keys, int place, int axis) {
+        return vectors.getFloat(slotAt(keys, place) * dimension + axis);
+    }
+
+    private void split(Int32Slice vectors, Int32Slice keys, int firstLeaf, int endLeaf, Workspace workspace) {
         if (endLeaf - firstLeaf < 2) {
             return;
         }
+        workspace.checkpoint(firstLeaf);
         int from = firstLeaf * LEAF;
-        int to = Math.min(endLeaf * LEAF, keys.length);
+        int to = Math.min(endLeaf * LEAF, keys.count() / 2);
         int axis = widestAxis(vectors, keys, from, to);
         for (int i = from; i < to; i++) {
-            keys[i] = SortKeys.of(vectors[(int) keys[i] * dimension + axis], (int) keys[i]);
+            keys.putLong(2 * i, SortKeys.of(coordinate(vectors, keys, i, axis), slotAt(keys, i)));
         }
         int middle = middle(firstLeaf, endLeaf);
         SortKeys.select(keys, from, to, middle * LEAF);
         nodes.putInt(NODE * middle, axis);
-        nodes.putFloat(NODE * middle + 1, vectors[(int) keys[middle * LEAF] * dimension + axis]);
+        nodes.putFloat(NODE * middle + 1, coordinate(vectors, keys, middle * LEAF, axis));
         for (int c = 0; c < dimension; c++) {
             float least = Float.POSITIVE_INFINITY;
             float greatest = Float.NEGATIVE_INFINITY;
             for (int i = from; i < to; i++) {
-                float value = vectors[(int) keys[i] * dimension + c];
+                float value = coordinate(vectors, keys, i, c);
                 least = value < least ? value : least;
                 greatest = value > greatest ? value : greatest;
             }
             nodes.putFloat(NODE * middle + BOX + 2 * c, least);
             nodes.putFloat(NODE * middle + BOX + 2 * c + 1, greatest);
         }
-        split(vectors, keys, firstLeaf, middle);
-        split(vectors, keys, middle, endLeaf);
+        split(vectors, keys, firstLeaf, middle, workspace);
+        split(vectors, keys, middle, endLeaf, workspace);
     }
 
     /** By the mean absolute difference between points, which one outlier sways less than it would the range. */
-    private int widestAxis(float[] vectors, long[] keys, int from, int to) {
+    private int widestAxis(Int32Slice vectors, Int32Slice keys, int from, int to) {
         int step = Math.max(1, (to - from) / SAMPLE);
         int widest = 0;
         double greatest = -1;
         for (int axis = 0; axis < dimension; axis++) {
             double spread = 0;
             for (int i = from, other = to - 1; i < other; i += step, other -= step) {
-                spread += Math.abs((double) vectors[(int) keys[i] * dimension + axis]
-                        - vectors[(int) keys[other] * dimension + axis]);
+                spread +=
+                        Math.abs((double) coordinate(vectors, keys, i, axis) - coordinate(vectors, keys, other, axis));
             }
             widest = spread > greatest ? axis : widest;
             greatest = Math.max(greatest, spread);

@@ -89,20 +89,23 @@ final class QuantizedVectors {
             allocator.allocate(0);
             return;
         }
-        float[] vector = new float[length];
         float[] centre = centreOf(store, offset, length);
-        int[] row = new int[HEADER + intsFor(length)];
-        Int32Slice sketch = allocator.allocate(length + store.size() * row.length);
+        int rowLength = HEADER + intsFor(length);
+        Int32Slice sketch = allocator.allocate(length + (long) store.size() * rowLength);
         sketch.write(0, centre);
-        double[] centred = new double[4 * intsFor(length)];
-        for (int slot = 0; slot < store.size(); slot++) {
-            store.records().read(store.start(slot) + offset, vector, 0, length);
-            for (int i = 0; i < length; i++) {
-                centred[i] = (double) vector[i] - centre[i];
+        allocator.workspace().forRanges(store.size(), store.grain(), (from, to) -> {
+            float[] vector = new float[length];
+            double[] centred = new double[4 * intsFor(length)];
+            int[] row = new int[rowLength];
+            for (int slot = from; slot < to; slot++) {
+                store.records().read(store.start(slot) + offset, vector, 0, length);
+                for (int i = 0; i < length; i++) {
+                    centred[i] = (double) vector[i] - centre[i];
+                }
+                encodeRow(centred, row);
+                sketch.write(length + slot * rowLength, row);
             }
-            encodeRow(centred, row);
-            sketch.write(length + slot * row.length, row);
-        }
+        });
     }
 
     /** The median of each component in a sample. Unlike a mean, no outlier can drag it away from all the other vectors. */
