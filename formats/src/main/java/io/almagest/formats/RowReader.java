@@ -5,10 +5,10 @@ import io.almagest.formats.input.FileSource;
 import io.almagest.formats.input.Format;
 import io.almagest.formats.input.InputException;
 import io.almagest.formats.input.RawRow;
+import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Values;
 import io.almagest.v1.Value;
-import io.almagest.v1.Vector;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -124,7 +124,7 @@ public final class RowReader implements AutoCloseable {
             throw source.badRow(
                     raw.location(), "the vector has " + numbers.length + " values, but the first has " + dimension);
         }
-        Vector.Builder vector = Vector.newBuilder();
+        float[] vector = new float[numbers.length];
         for (int i = 0; i < numbers.length; i++) {
             float narrowed = (float) numbers[i];
             if (!Float.isFinite(narrowed)) {
@@ -143,9 +143,9 @@ public final class RowReader implements AutoCloseable {
                         numbers[i],
                         narrowed));
             }
-            vector.addValues(narrowed);
+            vector[i] = narrowed;
         }
-        return Value.newBuilder().setVector(vector).build();
+        return Values.toWire(new Datum.Dense(vector));
     }
 
     private static boolean isLargeInteger(double number) {

@@ -2,6 +2,8 @@ package io.almagest.model;
 
 import com.google.common.primitives.Floats;
 import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedOutputStream;
+import com.google.protobuf.WireFormat;
 import io.almagest.index.space.Datum;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.index.space.Point;
@@ -16,6 +18,10 @@ import io.almagest.v1.Signature;
 import io.almagest.v1.Value;
 import io.almagest.v1.ValueKind;
 import io.almagest.v1.Vector;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -69,12 +75,24 @@ public final class Values {
         };
     }
 
-    private static Vector.Builder toVector(float[] components) {
-        Vector.Builder vector = Vector.newBuilder();
-        for (float component : components) {
-            vector.addValues(component);
+    /** Parses the components' encoding, since a builder takes them one at a time and is four times as slow. */
+    private static Vector toVector(float[] components) {
+        int length = components.length * Float.BYTES;
+        ByteBuffer packed = ByteBuffer.allocate(CodedOutputStream.computeTagSize(Vector.VALUES_FIELD_NUMBER)
+                + CodedOutputStream.computeUInt32SizeNoTag(length)
+                + length);
+        try {
+            CodedOutputStream header = CodedOutputStream.newInstance(packed.array());
+            header.writeTag(Vector.VALUES_FIELD_NUMBER, WireFormat.WIRETYPE_LENGTH_DELIMITED);
+            header.writeUInt32NoTag(length);
+            packed.position(header.getTotalBytesWritten())
+                    .order(ByteOrder.LITTLE_ENDIAN)
+                    .asFloatBuffer()
+                    .put(components);
+            return Vector.parseFrom(packed.array());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
-        return vector;
     }
 
     private static Bits.Builder toBits(Datum.Bits bits) {

@@ -103,6 +103,7 @@ public final class ShardNode implements AutoCloseable {
                 new AssignmentReconciler(id, session, watch, replicas, files, settings.spaces());
         this.rpcExecutor = resources.add(new RpcExecutor("shard-call", CALL_LIMIT));
         this.searches = resources.add(SearchHost.start(new ReplicaViews(replicas), rpcExecutor, metrics));
+        indexer.yieldTo(searches::activeSearches);
         ShardEndpoint endpoint = new ShardEndpoint(id, replicas, rpcExecutor, searches);
         Consumer<ServerBuilder<?>> services =
                 builder -> builder.addService(ServerInterceptors.intercept(endpoint, Protocol.onlyFor(id)))

@@ -49,11 +49,13 @@ public final class Controller implements AutoCloseable {
         }));
     }
 
+    /** Pivots that were chosen in the middle of a bulk load would be outgrown before they were used. */
     private void renewPivots() {
         ClusterState state = router.cachedState();
         ReplicaReports reports = router.collectReports(false);
         for (CollectionRecord collection : state.collections().values()) {
             if (reports.missingShards(collection).isEmpty()
+                    && !reports.isBulkLoading(collection)
                     && PivotPolicy.isOutgrown(collection, reports.objects(collection))) {
                 Threads.attempt("pivots", () -> reindexer.renewIfOutgrown(collection.getName()));
             }

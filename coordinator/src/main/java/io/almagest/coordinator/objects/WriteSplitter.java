@@ -2,7 +2,6 @@ package io.almagest.coordinator.objects;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.hash.Funnels;
 import com.google.common.hash.Hasher;
 import com.google.common.hash.Hashing;
 import com.google.protobuf.ByteString;
@@ -94,11 +93,13 @@ final class WriteSplitter {
             hasher.putString(UUID.randomUUID().toString(), UTF_8);
         } else {
             hasher.putInt(requestId.length()).putString(requestId, UTF_8);
-            CodedOutputStream content = CodedOutputStream.newInstance(Funnels.asOutputStream(hasher));
+            WriteCommand built = command.build();
+            byte[] bytes = new byte[built.getSerializedSize()];
+            CodedOutputStream content = CodedOutputStream.newInstance(bytes);
             content.useDeterministicSerialization();
             try {
-                command.build().writeTo(content);
-                content.flush();
+                built.writeTo(content);
+                hasher.putBytes(bytes);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

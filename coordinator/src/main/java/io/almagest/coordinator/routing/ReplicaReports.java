@@ -117,6 +117,11 @@ public final class ReplicaReports {
                 .toList();
     }
 
+    /** Whether every shard puts its indexing off. */
+    public boolean isBulkLoading(CollectionRecord collection) {
+        return total(collection, report -> report.getBulkLoading() ? 1 : 0) == collection.getShardsCount();
+    }
+
     public long objects(CollectionRecord collection) {
         return total(collection, ShardReport::getObjects);
     }

@@ -89,13 +89,8 @@ public final class ArrayFormat implements Format {
                 } else if (content.readNBytes(batch.array(), 0, rowBytes) < rowBytes) {
                     throw source.error("row " + row, "the file ends here, but its header promises " + rows + " rows");
                 }
-                double[] numbers = new double[dimension];
-                for (int i = 0; i < dimension; i++) {
-                    numbers[i] = layout.type()
-                            .read(
-                                    batch,
-                                    (i * batchRows + rowInBatch) * layout.type().bytes());
-                }
+                int size = layout.type().bytes();
+                double[] numbers = layout.type().readAll(batch, rowInBatch * size, batchRows * size, dimension);
                 return new RawRow("row " + row++, null, numbers, Map.of());
             }
         };

@@ -2,6 +2,7 @@ package io.almagest.formats.array;
 
 import com.google.common.primitives.UnsignedLong;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 
 /** The element types of a binary array, named by NumPy's type codes: a kind and a size in bytes. */
 public enum ElementType {
@@ -20,6 +21,20 @@ public enum ElementType {
 
     public int bytes() {
         return name().charAt(1) - '0';
+    }
+
+    /** Reads elements from this offset on, each {@code stride} bytes after the last. */
+    public double[] readAll(ByteBuffer buffer, int offset, int stride, int count) {
+        double[] numbers = new double[count];
+        if (this == F4) {
+            // The usual type gets a loop with no switch in it.
+            for (int i = 0; i < count; i++) {
+                numbers[i] = buffer.getFloat(offset + i * stride);
+            }
+        } else {
+            Arrays.setAll(numbers, i -> read(buffer, offset + i * stride));
+        }
+        return numbers;
     }
 
     public double read(ByteBuffer buffer, int offset) {

@@ -74,9 +74,8 @@ public final class VecsFormat implements Format {
                             "it claims " + fields.getInt(0) + " values, but the first has " + dimension
                                     + "; the file may be damaged, or not ." + source.extension());
                 }
-                double[] numbers = new double[dimension];
-                Arrays.setAll(numbers, i -> type.read(fields, Integer.BYTES + i * type.bytes()));
-                return new RawRow("row " + row++, null, numbers, Map.of());
+                return new RawRow(
+                        "row " + row++, null, type.readAll(fields, Integer.BYTES, type.bytes(), dimension), Map.of());
             }
         };
     }

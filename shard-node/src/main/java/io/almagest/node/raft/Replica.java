@@ -311,6 +311,7 @@ public final class Replica implements AutoCloseable {
                 .setPosition(shard.position().index())
                 .setSettledVersion(membership.appliedVersion())
                 .setChecking(shard.isChecking())
+                .setBulkLoading(shard.isBulkLoading())
                 .setUnverified(!shard.isVerified())
                 .setLastCheck(shard.lastCheck());
         if (member == null && !hibernating && placement.getNodesCount() > 1) {

@@ -1,5 +1,6 @@
 package io.almagest.node.service;
 
+import io.almagest.node.raft.Replica;
 import io.almagest.node.raft.Replicas;
 import io.almagest.node.search.ShardViews;
 import io.almagest.node.shard.ShardKey;
@@ -8,17 +9,22 @@ import io.almagest.node.v1.ShardAt;
 import io.grpc.Deadline;
 import java.util.Optional;
 
-/** The views of a node's running replicas. */
+/** Gives searches their views of a node's running replicas. */
 public record ReplicaViews(Replicas replicas) implements ShardViews {
+
     @Override
     public Optional<ShardView> viewNow(String collectionId, ShardAt shard) {
-        return replicas.running(new ShardKey(collectionId, shard.getShard()))
-                .flatMap(replica -> replica.viewNow(shard));
+        return searched(collectionId, shard).flatMap(replica -> replica.viewNow(shard));
     }
 
     @Override
     public Optional<ShardView> awaitView(String collectionId, ShardAt shard, Deadline deadline) {
-        return replicas.running(new ShardKey(collectionId, shard.getShard()))
-                .flatMap(replica -> replica.view(shard, deadline));
+        return searched(collectionId, shard).flatMap(replica -> replica.view(shard, deadline));
+    }
+
+    private Optional<Replica> searched(String collectionId, ShardAt shard) {
+        Optional<Replica> replica = replicas.running(new ShardKey(collectionId, shard.getShard()));
+        replica.ifPresent(running -> running.shard().noteSearch());
+        return replica;
     }
 }

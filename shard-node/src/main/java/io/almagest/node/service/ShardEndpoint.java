@@ -43,14 +43,12 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     private final String nodeId;
     private final Replicas replicas;
     private final RpcExecutor rpcExecutor;
-    private final ReplicaViews views;
     private final SearchHost searches;
 
     public ShardEndpoint(String nodeId, Replicas replicas, RpcExecutor rpcExecutor, SearchHost searches) {
         this.nodeId = nodeId;
         this.replicas = replicas;
         this.rpcExecutor = rpcExecutor;
-        this.views = new ReplicaViews(replicas);
         this.searches = searches;
     }
 
@@ -72,8 +70,8 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     @Override
     public void read(ReadRequest request, StreamObserver<ReadResponse> replies) {
         rpcExecutor.streaming(replies, out -> {
-            try (ShardView view = views.awaitView(request.getCollectionId(), request.getShard(), catchUpDeadline())
-                    .orElseThrow(ShardEndpoint::notServing)) {
+            try (ShardView view =
+                    awaitView(request.getCollectionId(), request.getShard()).orElseThrow(ShardEndpoint::notServing)) {
                 ShardReads.stream(request, view, out);
             }
         });
@@ -92,13 +90,12 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     }
 
     private ShardReport withChecksum(ShardReport report) {
-        return views.awaitView(
+        return awaitView(
                         report.getCollectionId(),
                         ShardAt.newBuilder()
                                 .setShard(report.getShard())
                                 .setStale(true)
-                                .build(),
-                        catchUpDeadline())
+                                .build())
                 .map(view -> {
                     try (view) {
                         return report.toBuilder()
@@ -132,16 +129,15 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
     private Optional<Replica> awaitPivots(BuildIndexRequest request, ShardAt shard) {
         Deadline deadline = Deadline.after(5, TimeUnit.MINUTES);
         while (!deadline.isExpired()) {
-            Optional<Replica> replica = replicas.running(new ShardKey(request.getCollectionId(), shard.getShard()));
-            Optional<ShardView> view = replica.flatMap(
-                    running -> running.view(shard.toBuilder().clearPosition().build(), catchUpDeadline()));
+            Optional<ShardView> view = awaitView(
+                    request.getCollectionId(), shard.toBuilder().clearPosition().build());
             if (view.isEmpty()) {
                 return Optional.empty();
             }
             try (ShardView current = view.get()) {
                 if (current.position() >= shard.getPosition()
                         && current.index().pivotEpoch() >= request.getPivotEpoch()) {
-                    return replica;
+                    return replicas.running(new ShardKey(request.getCollectionId(), shard.getShard()));
                 }
             }
             Threads.sleep(Duration.ofMillis(10));
@@ -162,6 +158,11 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
             running(request.getCollectionId(), request.getShard()).transferLeadership(request.getSuccessor());
             return HandOverResponse.getDefaultInstance();
         });
+    }
+
+    private Optional<ShardView> awaitView(String collectionId, ShardAt shard) {
+        return replicas.running(new ShardKey(collectionId, shard.getShard()))
+                .flatMap(replica -> replica.view(shard, catchUpDeadline()));
     }
 
     private Replica running(String collectionId, int shard) {

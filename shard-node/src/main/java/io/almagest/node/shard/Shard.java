@@ -1,12 +1,10 @@
 package io.almagest.node.shard;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.segment.IndexEntry;
-import io.almagest.index.segment.IndexRecovery;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Space;
@@ -28,7 +26,6 @@ import io.grpc.Deadline;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -46,7 +43,14 @@ public final class Shard implements AutoCloseable {
     /** Past this many changed ids, writes wait for the index to load. */
     private static final int MAX_CHANGES_WHILE_LOADING = 200_000;
 
-    private record Served(Space space, LiveIndex index, Indexer.Maintenance maintenance) {}
+    /** An index that was loaded by comparing this many objects is committed at once. A smaller one waits for the next flush. */
+    private static final int SLOW_TO_COMPARE = 50_000;
+
+    private record Served(ShardIndex index, Indexer.Maintenance maintenance) {
+        LiveIndex live() {
+            return index.live;
+        }
+    }
 
     private final StoreDirectories directories;
     private final Path indexDirectory;
@@ -66,6 +70,9 @@ public final class Shard implements AutoCloseable {
 
     /** While the index loads, the ids written meanwhile, which are indexed again at the end. */
     private @Nullable Set<String> changedWhileLoading;
+
+    /** Counts the writes that have reached the store and not the index. One that failed half-way is counted for good. */
+    private int unfinishedWrites;
 
     public Shard(ShardKey key, ShardFiles files, Indexer indexer) {
         this.directories = files.store(key);
@@ -105,22 +112,27 @@ public final class Shard implements AutoCloseable {
         check.apply(command, entry, store);
         Served current = served;
         Map<String, IndexEntry> upserts =
-                current == null ? Map.of() : IndexEntries.of(command.getUpsertsList(), current.space());
+                current == null ? Map.of() : IndexEntries.of(command.getUpsertsList(), current.index().space);
         Optional<Condition> deleteCondition =
                 command.hasDeleteWhere() ? Optional.of(Conditions.of(command.getDeleteWhere())) : Optional.empty();
+        unfinishedWrites++;
         WriteReceipt receipt = store.apply(
                 command, entry, deleteCondition.map(this::deleteFromStore).orElse(0L));
-        StoreView next = store.view();
         publishLock.publish(() -> {
             if (current != null) {
-                current.index().write(upserts, command.getDeletesList());
-                deleteCondition.ifPresent(current.index()::delete);
-                current.maintenance().requestMerge();
+                current.live().write(upserts, command.getDeletesList());
+                deleteCondition.ifPresent(current.live()::delete);
             }
-            publish(next);
+            publish(store.view());
             advanceTo(entry);
         });
+        unfinishedWrites--;
         if (current != null) {
+            current.maintenance().activity.noteWrite(command.getSerializedSize());
+            if (current.maintenance().activity.isBulkLoading()) {
+                store.pauseCompactionsWhile(current.maintenance()::isBusy);
+            }
+            current.maintenance().requestMerge();
             current.maintenance().limitBuffers();
         }
         return receipt;
@@ -161,15 +173,45 @@ public final class Shard implements AutoCloseable {
         publishLock.publish(() -> position = entry.index() > position.index() ? entry : position);
     }
 
-    /** Flushes the store, and returns the position that is now durable. */
+    /** Flushes the store with a commit point of the index, and returns the position that is now durable. */
     public synchronized LogPosition persist() {
-        requireOpenStore().persist(position);
+        Served current = served;
+        if (current == null || unfinishedWrites > 0) {
+            requireOpenStore().persist(position);
+        } else {
+            current.index().persist(requireOpenStore(), position);
+        }
         return position;
+    }
+
+    private synchronized void afterMerge() {
+        Served current = served;
+        if (current != null
+                && unfinishedWrites == 0
+                && store.failure().isEmpty()
+                && !current.index().commitMerge(store)) {
+            persist();
+        }
+    }
+
+    /** Keeps the shard indexed for a while, even through a bulk load. */
+    public void noteSearch() {
+        Served current = served;
+        if (current != null) {
+            current.maintenance().activity.noteSearch();
+        }
+    }
+
+    /** Whether indexing waits for a bulk load to end. */
+    public boolean isBulkLoading() {
+        Served current = served;
+        return current != null && current.maintenance().isDeferring();
     }
 
     /** Frees the heap that recent writes hold in the index. */
     public void flushIndex() {
         Optional.ofNullable(served).ifPresent(current -> current.maintenance().flush());
+        afterMerge();
     }
 
     /** Whether this replica is known to agree with the other replicas. See {@link ConsistencyCheck}. */
@@ -252,18 +294,17 @@ public final class Shard implements AutoCloseable {
         Served current = served;
         if (current != null
                 && pivots != null
-                && pivots.epoch() > current.index().snapshot().pivotEpoch()) {
-            current.index().usePivots(pivots);
+                && pivots.epoch() > current.live().snapshot().pivotEpoch()) {
+            current.live().usePivots(pivots);
             current.maintenance().requestMerge();
         }
     }
 
     /**
-     * Builds the index from the store. Writes go on meanwhile, since this replica may be elected. The result is
+     * Opens the index. Writes go on meanwhile, since this replica may be elected. The result is
      * discarded if a copy replaces the store.
      */
     private void load(Space space, @Nullable PivotSet pivots) {
-        IndexRecovery recovery = new IndexRecovery(space, Indexer.POLICY, indexDirectory, pivots);
         Set<String> changed = new HashSet<>();
         ObjectStore source;
         StoreView objects;
@@ -273,12 +314,7 @@ public final class Shard implements AutoCloseable {
             changedWhileLoading = changed;
         }
         try (objects) {
-            objects.scanAfter("", object -> {
-                Threads.checkCancelled();
-                recovery.offer(object.getId(), IndexEntries.of(object, space));
-                return true;
-            });
-            finishLoading(space, recovery.finish(), source, changed);
+            finishLoading(ShardIndex.load(space, pivots, indexDirectory, objects), source, changed);
         } finally {
             synchronized (this) {
                 changedWhileLoading = null;
@@ -287,32 +323,25 @@ public final class Shard implements AutoCloseable {
         }
     }
 
-    private synchronized void finishLoading(Space space, LiveIndex index, ObjectStore source, Set<String> changed) {
+    private synchronized void finishLoading(ShardIndex index, ObjectStore source, Set<String> changed) {
         if (requireOpenStore() != source) {
             return;
         }
         try (StoreView objects = source.view()) {
-            for (List<String> ids : Iterables.partition(changed, 1024)) {
-                index.write(Map.of(), ids);
-                index.write(
-                        IndexEntries.of(
-                                ids.stream()
-                                        .flatMap(id -> objects.get(id).stream())
-                                        .toList(),
-                                space),
-                        List.of());
-                index.spillIfFull();
-            }
+            index.refresh(changed, objects);
         }
-        Served loaded = new Served(space, index, indexer.maintenanceOf(index));
+        Served loaded = new Served(index, indexer.maintenanceOf(index.live, this::afterMerge));
         served = loaded;
         loaded.maintenance().requestMerge();
         loaded.maintenance().limitBuffers();
+        if (index.isUncommitted() && index.live.snapshot().objects() >= SLOW_TO_COMPARE) {
+            persist();
+        }
     }
 
     /** The index as it is now; empty unless the shard is being served. */
     public Optional<Snapshot> index() {
-        return Optional.ofNullable(served).map(current -> current.index().snapshot());
+        return Optional.ofNullable(served).map(current -> current.live().snapshot());
     }
 
     /**
@@ -333,7 +362,7 @@ public final class Shard implements AutoCloseable {
         return current == null || published == null || position.index() < minPosition
                 ? Optional.empty()
                 : Optional.of(new ShardView(
-                        current.space(), current.index().snapshot(), published.retain(), position.index()));
+                        current.index().space, current.live().snapshot(), published.retain(), position.index()));
     }
 
     /** Indexes everything written so far, on the indexer's threads. */

@@ -17,7 +17,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.RocksDB;
@@ -42,6 +44,7 @@ public final class ObjectStore implements AutoCloseable {
     private volatile boolean open = true;
 
     private final StoreMaintenance maintenance;
+    private final ChangeJournal journal;
     private volatile boolean verified;
     private volatile ReplicaChecksum lastCheck;
 
@@ -51,6 +54,7 @@ public final class ObjectStore implements AutoCloseable {
         this.verified = db.get(StoreKeys.VERIFIED) != null;
         this.lastCheck =
                 ReplicaChecksum.parseFrom(Objects.requireNonNullElse(db.get(StoreKeys.LAST_CHECK), new byte[0]));
+        this.journal = new ChangeJournal(db.get(StoreKeys.JOURNAL));
         this.maintenance = new StoreMaintenance(db, this, storage);
         maintenance.start();
     }
@@ -66,7 +70,7 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     public void markVerified() {
-        write(StoreKeys.VERIFIED, new byte[0]);
+        write(batch -> batch.put(StoreKeys.VERIFIED, new byte[0]));
         verified = true;
     }
 
@@ -75,7 +79,7 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     public void recordCheck(ReplicaChecksum check) {
-        write(StoreKeys.LAST_CHECK, check.toByteArray());
+        write(batch -> batch.put(StoreKeys.LAST_CHECK, check.toByteArray()));
         lastCheck = check;
     }
 
@@ -97,12 +101,30 @@ public final class ObjectStore implements AutoCloseable {
 
     /** Deletes one object of a delete by filter, which may be too large for one write batch. */
     public void delete(String id) {
-        try {
+        write(batch -> {
             maintenance.noteDeleted(Math.max(0, sizeOf(id)));
-            db.delete(noWal, StoreKeys.object(id));
+            journal.end(batch);
+            batch.delete(StoreKeys.object(id));
+        });
+    }
+
+    /** Call it after each write of a bulk load, which is then compacted once, and not as it arrives. */
+    public void pauseCompactionsWhile(BooleanSupplier busy) {
+        try {
+            maintenance.pauseCompactionsWhile(busy);
         } catch (RocksDBException e) {
             throw failed(e);
         }
+    }
+
+    /** Whether no object has changed since the index wrote this commit point. */
+    public boolean isUnchangedSince(UUID commitId) {
+        return journal.isEmptySince(commitId);
+    }
+
+    /** Records that the index's commit point of this id holds exactly the objects that are stored now. */
+    public void restartJournal(UUID commitId) {
+        write(batch -> journal.restart(commitId, batch));
     }
 
     /**
@@ -130,6 +152,7 @@ public final class ObjectStore implements AutoCloseable {
             if (!command.getWriteId().isEmpty()) {
                 keepReceipt(batch, StoreKeys.receipt(command.getWriteId()), receipt, position);
             }
+            journal.append(command, batch);
             batch.put(StoreKeys.APPLIED, position.encode());
             db.write(noWal, batch);
             maintenance.afterWrite();
@@ -254,9 +277,14 @@ public final class ObjectStore implements AutoCloseable {
         }
     }
 
-    private void write(byte[] key, byte[] value) {
-        try {
-            db.put(noWal, key, value);
+    private interface BatchFiller {
+        void fill(WriteBatch batch) throws RocksDBException;
+    }
+
+    private void write(BatchFiller filler) {
+        try (WriteBatch batch = new WriteBatch()) {
+            filler.fill(batch);
+            db.write(noWal, batch);
         } catch (RocksDBException e) {
             throw failed(e);
         }

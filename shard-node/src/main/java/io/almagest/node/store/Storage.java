@@ -40,7 +40,7 @@ public final class Storage implements AutoCloseable {
     final BufferBudget memtables;
     final Semaphore spareFiles;
 
-    /** Its queue holds at most one compaction for each store. */
+    /** Its queue holds at most one compaction and one timer for each store. */
     final ScheduledExecutorService compactions =
             Executors.newSingleThreadScheduledExecutor(Threads.named("compaction"));
 
@@ -59,6 +59,9 @@ public final class Storage implements AutoCloseable {
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
                 .setWriteBufferSize(nativeBytes / 8)
                 .setWriteBufferManager(resources.add(new WriteBufferManager(nativeBytes * 3 / 4, cache)))
+                // The tables that a bulk load leaves must not stall the writes that follow it.
+                .setLevel0SlowdownWritesTrigger(2 * StoreMaintenance.MAX_UNCOMPACTED_TABLES)
+                .setLevel0StopWritesTrigger(3 * StoreMaintenance.MAX_UNCOMPACTED_TABLES)
                 // By default a store's first write takes 1 MiB of memory, and its manifest 4 MiB of disk.
                 .setArenaBlockSize(64 << 10)
                 .setAllowFAllocate(false)

@@ -3,6 +3,7 @@ package io.almagest.node.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.primitives.Bytes;
+import com.google.common.primitives.Ints;
 import com.google.common.primitives.Longs;
 import com.google.protobuf.ByteString;
 
@@ -20,6 +21,9 @@ final class StoreKeys {
     /** The ReplicaChecksum of the last consistency check. */
     static final byte[] LAST_CHECK = {'c'};
 
+    /** The JournalHeader. Without it, the index must be compared with every object. */
+    static final byte[] JOURNAL = {'i'};
+
     /** The prefix of an object's key, which the id's UTF-8 bytes follow. The value is the DataObject. */
     static final byte OBJECT = 'o';
 
@@ -27,6 +31,11 @@ final class StoreKeys {
 
     static byte[] object(String id) {
         return Bytes.concat(new byte[] {OBJECT}, id.getBytes(UTF_8));
+    }
+
+    /** Holds a JournalRecord. */
+    static byte[] journalRecord(int number) {
+        return Bytes.concat(new byte[] {'j'}, Ints.toByteArray(number));
     }
 
     /** Holds the WriteReceipt of a recent write. */

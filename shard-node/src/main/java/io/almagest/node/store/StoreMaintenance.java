@@ -5,9 +5,11 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.LiveFileMetaData;
+import org.rocksdb.MutableColumnFamilyOptions;
 import org.rocksdb.MutableDBOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -32,6 +34,11 @@ final class StoreMaintenance {
 
     private static final Duration RETRY_DELAY = Duration.ofMinutes(1);
 
+    /** Paused compactions resume at this many tables, of 32 MiB each. */
+    static final int MAX_UNCOMPACTED_TABLES = 64;
+
+    private static final Duration RESUME_POLL = Duration.ofSeconds(1);
+
     private final RocksDB db;
     private final ObjectStore store;
     private final Storage storage;
@@ -40,6 +47,9 @@ final class StoreMaintenance {
     private final AtomicLong garbageBytes = new AtomicLong();
     private final AtomicBoolean compactionQueued = new AtomicBoolean();
     private int borrowedFiles;
+
+    /** Guarded by this. */
+    private boolean compactionsPaused;
 
     StoreMaintenance(RocksDB db, ObjectStore store, Storage storage) {
         this.db = db;
@@ -67,6 +77,38 @@ final class StoreMaintenance {
         memtable.set(db.getLongProperty("rocksdb.cur-size-active-mem-table"));
         storage.memtables.enforce();
         compactIfWasteful();
+    }
+
+    /** Pauses RocksDB's own compactions, which would rewrite the objects of a bulk load about ten times as they arrive. */
+    synchronized void pauseCompactionsWhile(BooleanSupplier busy) throws RocksDBException {
+        if (!compactionsPaused && !hasTooManyTables()) {
+            pauseCompactions(true);
+            resumeUnless(busy);
+        }
+    }
+
+    private synchronized void resumeUnless(BooleanSupplier busy) {
+        try {
+            if (busy.getAsBoolean() && !hasTooManyTables()) {
+                var unused = storage.compactions.schedule(
+                        () -> store.ifOpen(() -> resumeUnless(busy)), RESUME_POLL.toMillis(), TimeUnit.MILLISECONDS);
+            } else {
+                pauseCompactions(false);
+            }
+        } catch (RocksDBException e) {
+            throw store.failed(e);
+        }
+    }
+
+    private boolean hasTooManyTables() throws RocksDBException {
+        return Integer.parseInt(db.getProperty("rocksdb.num-files-at-level0")) >= MAX_UNCOMPACTED_TABLES;
+    }
+
+    private void pauseCompactions(boolean paused) throws RocksDBException {
+        db.setOptions(MutableColumnFamilyOptions.builder()
+                .setDisableAutoCompactions(paused)
+                .build());
+        compactionsPaused = paused;
     }
 
     /** A store that has outgrown its open tables borrows file descriptors, while the node has any to spare. */

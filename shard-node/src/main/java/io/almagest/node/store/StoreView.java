@@ -38,9 +38,26 @@ public final class StoreView implements AutoCloseable {
 
     public Optional<DataObject> get(String id) {
         try {
-            byte[] stored = db.get(options, StoreKeys.object(id));
-            return stored == null ? Optional.empty() : Optional.of(DataObject.parseFrom(stored));
-        } catch (RocksDBException | InvalidProtocolBufferException e) {
+            Optional<byte[]> stored = read(StoreKeys.object(id));
+            return stored.isEmpty() ? Optional.empty() : Optional.of(DataObject.parseFrom(stored.get()));
+        } catch (InvalidProtocolBufferException e) {
+            throw store.failed(e);
+        }
+    }
+
+    /** What has changed since the index's last commit point; empty if that is not known. */
+    public Optional<ChangeJournal.Changes> changes() {
+        try {
+            return ChangeJournal.read(this::read);
+        } catch (InvalidProtocolBufferException e) {
+            throw store.failed(e);
+        }
+    }
+
+    private Optional<byte[]> read(byte[] key) {
+        try {
+            return Optional.ofNullable(db.get(options, key));
+        } catch (RocksDBException e) {
             throw store.failed(e);
         }
     }
