@@ -367,8 +367,24 @@ public final class RemoteCollection {
 
     /** Changes how many replicas each shard should have. They are added or removed in the background. */
     public Collection setReplicas(int replicas) {
-        UpdateRequest request =
-                UpdateRequest.newBuilder().setName(name).setReplicas(replicas).build();
+        return update(UpdateRequest.newBuilder().setReplicas(replicas));
+    }
+
+    /**
+     * Splits the shards into this many, which must be a multiple of their number. That happens in the background, while reads and
+     * writes go on; {@link Collection#getSplittingInto} is 0 once it is done.
+     */
+    public Collection setShards(int shards) {
+        return update(UpdateRequest.newBuilder().setShards(shards));
+    }
+
+    /** Changes both counts, or neither if one is refused. The collection that the request names is ignored. */
+    public Collection update(UpdateRequest request) {
+        return update(request.toBuilder());
+    }
+
+    private Collection update(UpdateRequest.Builder change) {
+        UpdateRequest request = change.setName(name).build();
         return read(channel -> CollectionServiceGrpc.newBlockingStub(channel).update(request))
                 .getCollection();
     }

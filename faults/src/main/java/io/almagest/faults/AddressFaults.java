@@ -87,7 +87,7 @@ final class AddressFaults {
         long acknowledged = load.probeEachShard(PROBE_TIMEOUT);
         Server.killAll(List.of(a, c));
         load.pauseAppends(false);
-        RunLog.info("with " + others + " down, " + acknowledged + " of " + FaultCluster.SHARDS
+        RunLog.info("with " + others + " down, " + acknowledged + " of " + cluster.shards()
                 + " shards acknowledged a write; now " + List.of(a, c) + " are down instead");
 
         cluster.ensureRunning(others);

@@ -126,7 +126,7 @@ final class ClientLoad implements AutoCloseable {
         probes.clear();
         IntStream.range(OBJECTS, OBJECTS + PROBES)
                 .boxed()
-                .collect(Collectors.groupingBy(object -> ShardHash.shardOf("" + object, FaultCluster.SHARDS)))
+                .collect(Collectors.groupingBy(object -> ShardHash.shardOf("" + object, cluster.shards())))
                 .values()
                 .forEach(objects -> probes.add(threads.submit(() -> prober.write(objects, false))));
         clients.addAll(probes);

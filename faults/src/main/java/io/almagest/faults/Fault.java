@@ -9,6 +9,7 @@ enum Fault {
     KILL_CONTROLLER,
     KILL_ZOOKEEPER,
     KILL_IN_MOVE,
+    KILL_IN_SPLIT,
     KILL_ALL,
     PAUSE,
     CUT_OFF_LEADER,

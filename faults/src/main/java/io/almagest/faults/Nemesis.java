@@ -1,6 +1,7 @@
 package io.almagest.faults;
 
 import io.almagest.cluster.server.Threads;
+import io.almagest.faults.check.History;
 import io.almagest.faults.testbed.FaultCluster;
 import io.almagest.faults.testbed.RunLog;
 import io.almagest.faults.testbed.Server;
@@ -24,7 +25,11 @@ final class Nemesis {
     /** Longer than ZooKeeper's session timeout of 10 s. */
     private static final Duration LONG_PAUSE = Duration.ofSeconds(12);
 
+    /** Two cores can run this many shards beside their load. A run that has them is not split again. */
+    private static final int MAX_SHARDS = 16;
+
     private final FaultCluster cluster;
+    private final History history;
     private final List<Fault> kinds;
     private final AddressFaults addresses;
     private final PowerCuts power;
@@ -36,6 +41,7 @@ final class Nemesis {
 
     Nemesis(FaultCluster cluster, ClientLoad load, List<Fault> kinds, RunStats stats, long seed) {
         this.cluster = cluster;
+        this.history = load.history;
         this.kinds = kinds;
         this.addresses = new AddressFaults(cluster, load);
         this.power = new PowerCuts(cluster, load, stats);
@@ -73,6 +79,7 @@ final class Nemesis {
                         .forEach(Server::kill);
             }
             case KILL_IN_MOVE -> killInMove(node, random);
+            case KILL_IN_SPLIT -> killInSplit(random);
             case KILL_ALL -> {
                 RunLog.info(fault.toString());
                 Server.killAll(cluster.servers());
@@ -129,6 +136,24 @@ final class Nemesis {
         cluster.cancelDrain(holder);
     }
 
+    /** A split takes a second or two from its change of the catalog. */
+    private void killInSplit(Random random) throws IOException {
+        Server victim = oneOf(List.of(leader(random), leader(random), cluster.controller(), cluster.zooKeeper), random);
+        if (cluster.shards() < MAX_SHARDS) {
+            cluster.awaitFullyReplicated();
+            history.addShardCount(2 * cluster.shards());
+            cluster.beginSplit(announce(Fault.KILL_IN_SPLIT, 2 * cluster.shards()));
+        }
+        Duration delay = Duration.ofMillis(random.nextInt(1000));
+        if (random.nextBoolean()) {
+            power.cutAfter(
+                    delay, Fault.KILL_IN_SPLIT, random.nextBoolean() ? List.of(victim) : cluster.servers(), random);
+        } else {
+            Threads.sleep(delay);
+            killFor(Fault.KILL_IN_SPLIT, victim, Duration.ofSeconds(1));
+        }
+    }
+
     private boolean holdsReplicas(Server server) {
         return FaultCluster.replicasOn(server, cluster.status(false)).findAny().isPresent();
     }
@@ -155,7 +180,7 @@ final class Nemesis {
     }
 
     private Server leader(Random random) {
-        return cluster.leaderOf(random.nextInt(FaultCluster.SHARDS)).orElse(oneOf(cluster.nodes, random));
+        return cluster.leaderOf(random.nextInt(cluster.shards())).orElse(oneOf(cluster.nodes, random));
     }
 
     private static <T> T announce(Fault fault, T victim) {

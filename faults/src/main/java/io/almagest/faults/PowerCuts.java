@@ -36,6 +36,14 @@ final class PowerCuts {
             case 1 -> killInSync(ROCKSDB_TABLE, "a RocksDB table", servers);
             default -> killInSync(RAFT_LOG, "a Raft log", servers);
         };
+        losePages(fault, servers, when, random);
+    }
+
+    void cutAfter(Duration delay, Fault fault, List<Server> servers, Random random) throws IOException {
+        losePages(fault, servers, killAfter(delay, servers), random);
+    }
+
+    private void losePages(Fault fault, List<Server> servers, String when, Random random) throws IOException {
         int lost = 0;
         int inLogs = 0;
         for (Server server : servers) {

@@ -33,8 +33,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Replicas that move while a client writes and searches, and must not notice. */
+/** Shards that move or split while a client writes and searches, and must not notice. */
 @Tag("slow")
 class MovesTest {
     private final Resources resources = new Resources();
@@ -115,6 +117,17 @@ class MovesTest {
                 () -> cluster.directoryOf(0).resolve("objects").toFile().list().length == 0);
         cluster.node(0).close();
         assertNothingWasLost(3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 3})
+    void oneShardIsSplitIntoFourAndThoseAreSpread(int replicas) {
+        startUnderLoad(4, 1, replicas);
+        assertThat(cluster.run("update", name, "--shards", 4).succeeded()).contains("has 4 shards");
+        eventually(
+                "each node holds a quarter of the replicas",
+                () -> cluster.nodes().stream().allMatch(node -> replicasOn(node).size() == replicas));
+        assertNothingWasLost(replicas);
     }
 
     @Test

@@ -4,6 +4,7 @@ import io.almagest.cluster.server.DataDirectory;
 import io.almagest.cluster.server.Disk;
 import io.almagest.cluster.server.Resources;
 import io.almagest.index.space.InvalidInputException;
+import io.almagest.model.ShardHash;
 import io.almagest.node.raft.LogSalvage;
 import io.almagest.node.shard.Indexer;
 import io.almagest.node.shard.Shard;
@@ -93,7 +94,7 @@ public final class Rescue implements AutoCloseable {
         List<FoundCollection> found = new ArrayList<>();
         holders.forEach((id, nodes) -> nodes.stream()
                 .flatMap(files -> files.settings(id).read().stream())
-                .findAny()
+                .max(Comparator.comparingInt(CreateRequest::getShards))
                 .ifPresentOrElse(
                         settings -> found.add(new FoundCollection(id, settings)),
                         () -> losses.accept("the settings of the collection with the id " + id
@@ -106,10 +107,7 @@ public final class Rescue implements AutoCloseable {
     public boolean read(
             FoundCollection collection, int shardNumber, Consumer<DataObject> visitor, Consumer<String> losses) {
         ShardKey key = new ShardKey(collection.id(), shardNumber);
-        List<ShardFiles> copies = replicas.getOrDefault(key, List.of()).stream()
-                .filter(files -> Files.exists(files.log(key))
-                        || Files.exists(files.store(key).directory()))
-                .toList();
+        List<ShardFiles> copies = copiesOf(key);
         if (copies.isEmpty()) {
             return false;
         }
@@ -126,7 +124,7 @@ public final class Rescue implements AutoCloseable {
             }
             try (Shard shard = new Shard(key, scratch, indexer)) {
                 log.replayInto(shard, losses);
-                shard.forEachObject(visitor);
+                visitOwnAndOrphaned(shard, key, collection.settings().getShards(), visitor, losses);
                 long replayedIndex = shard.position().index();
                 copies.stream()
                         .filter(other -> appliedIn(other, key) > replayedIndex)
@@ -140,6 +138,34 @@ public final class Rescue implements AutoCloseable {
             throw cannotRead(best, key, e);
         } finally {
             scratch.delete(key);
+        }
+    }
+
+    private List<ShardFiles> copiesOf(ShardKey key) {
+        return replicas.getOrDefault(key, List.of()).stream()
+                .filter(files ->
+                        Files.exists(files.log(key)) || files.store(key).exists())
+                .toList();
+    }
+
+    /** A shard that was being split also stands in for those of its children that are not here. */
+    private void visitOwnAndOrphaned(
+            Shard shard, ShardKey key, int shardCount, Consumer<DataObject> visitor, Consumer<String> losses) {
+        Map<Integer, Boolean> missing = new TreeMap<>();
+        shard.forEachRetained(object -> {
+            int owner = ShardHash.shardOf(object.getId(), shardCount);
+            if (owner == key.shard()
+                    || missing.computeIfAbsent(
+                            owner,
+                            child -> copiesOf(new ShardKey(key.collectionId(), child))
+                                    .isEmpty())) {
+                visitor.accept(object);
+            }
+        });
+        missing.values().removeIf(isMissing -> !isMissing);
+        if (!missing.isEmpty()) {
+            losses.accept("the objects of the shards " + missing.keySet()
+                    + " are as they were when those were split from it, and lack any later writes");
         }
     }
 

@@ -4,8 +4,10 @@ import com.google.common.collect.Maps;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.coordinator.routing.Router;
+import io.almagest.index.space.InvalidInputException;
 import io.almagest.model.Limits;
 import io.almagest.model.Quoting;
 import io.almagest.stored.v1.CollectionRecord;
@@ -15,8 +17,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * Sets a collection's replica count and drains nodes, after checking that the cluster has the capacity. The controller
- * then moves the replicas.
+ * Sets a collection's replica and shard counts and drains nodes, after checking that the cluster has the capacity. The controller
+ * then splits the shards and moves the replicas.
  */
 public final class CapacityAdmin {
     private final Router router;
@@ -65,33 +67,72 @@ public final class CapacityAdmin {
                 + ", drop a collection, or " + remedy + ". 'almagest status' shows what each node can hold");
     }
 
-    public void setReplicas(String name, int replicas) {
-        Limits.check("replicas", replicas, 1, Limits.REPLICAS);
+    /** A count of 0 is left as it is. If either is refused, neither changes. */
+    public void update(String name, int replicas, int shards) {
+        Limits.check("replicas", replicas, 0, Limits.REPLICAS);
+        Limits.check("shards", shards, 0, Limits.SHARDS);
         CollectionRecord collection = router.freshRoute(name).collection();
+        ClusterState state = router.cachedState();
+        CollectionRecord wanted = withCounts(collection, replicas, shards);
+        if (shards > collection.getShardsCount()) {
+            checkRoomToSplit(wanted, shards, state);
+        }
         if (replicas > Placements.wantedReplicas(collection)) {
-            ClusterState state = router.cachedState();
-            List<String> hosts = eligibleNodes(collection.getDistance(), state);
-            checkNodeCount(name, replicas, hosts.size(), "ask for fewer");
-            NodeLoads others = new NodeLoads(new ClusterState(
-                    Maps.filterKeys(state.collections(), other -> !other.equals(name)),
-                    state.nodes(),
-                    state.draining()));
-            checkCapacity(name, collection.getShardsCount(), replicas, hosts, others, "ask for fewer");
-            for (String node : hosts) {
-                long held = collection.getShardsList().stream()
-                        .filter(shard -> shard.getNodesList().contains(node))
-                        .count();
-                if (!Placements.isReplicated(collection) && held > others.freeCapacity(node, true)) {
-                    throw tooManyReplicas(
-                            "'" + name + "' has " + held + " shards on node " + node,
-                            others.freeCapacity(node, true),
-                            true,
-                            "keep one replica");
-                }
+            checkRoomForReplicas(collection, Splits.wantedShards(wanted), replicas, state);
+        }
+        catalog.update(collection, latest -> withCounts(latest, replicas, shards));
+    }
+
+    private static CollectionRecord withCounts(CollectionRecord collection, int replicas, int shards) {
+        int now = collection.getShardsCount();
+        if (shards % now != 0) {
+            throw ErrorCode.invalidField(
+                    "shards",
+                    new InvalidInputException("'" + collection.getName() + "' has " + now + " shards, which "
+                            + (shards < now
+                                    ? "cannot be merged into " + shards
+                                            + "; for fewer, create another collection and restore a backup into it"
+                                    : "can be split only into a multiple of " + now + ", and not into " + shards)));
+        }
+        return collection.toBuilder()
+                .setReplicas(replicas == 0 ? collection.getReplicas() : replicas)
+                .setWantedShards(shards == 0 ? collection.getWantedShards() : shards)
+                .build();
+    }
+
+    private static void checkRoomToSplit(CollectionRecord collection, int shards, ClusterState state) {
+        SplitPlan.nodeWithoutRoom(collection, shards, state).ifPresent(node -> {
+            NodeLoads loads = new NodeLoads(state);
+            long children = SplitPlan.childrenOn(node, collection, shards);
+            throw tooManyReplicas(
+                    "a split begins where the shards are, which adds " + children + " replicas of '"
+                            + collection.getName() + "' to node " + node,
+                    loads.freeCapacity(node, Placements.isReplicated(collection)),
+                    loads.freeCapacity(node, false) >= children,
+                    "split in smaller steps");
+        });
+    }
+
+    private static void checkRoomForReplicas(
+            CollectionRecord collection, int shards, int replicas, ClusterState state) {
+        String name = collection.getName();
+        List<String> hosts = eligibleNodes(collection.getDistance(), state);
+        checkNodeCount(name, replicas, hosts.size(), "ask for fewer");
+        NodeLoads others = new NodeLoads(new ClusterState(
+                Maps.filterKeys(state.collections(), other -> !other.equals(name)), state.nodes(), state.draining()));
+        checkCapacity(name, shards, replicas, hosts, others, "ask for fewer");
+        for (String node : hosts) {
+            long held = collection.getShardsList().stream()
+                    .filter(shard -> shard.getNodesList().contains(node))
+                    .count();
+            if (!Placements.isReplicated(collection) && held > others.freeCapacity(node, true)) {
+                throw tooManyReplicas(
+                        "'" + name + "' has " + held + " shards on node " + node,
+                        others.freeCapacity(node, true),
+                        true,
+                        "keep one replica");
             }
         }
-        catalog.update(
-                collection, latest -> latest.toBuilder().setReplicas(replicas).build());
     }
 
     /** Starts or cancels the draining of a node, and returns its id. */

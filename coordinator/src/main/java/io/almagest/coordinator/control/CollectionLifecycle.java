@@ -4,6 +4,7 @@ import io.almagest.cluster.catalog.Blobs;
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.CollectionModels;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.coordinator.routing.ReplicaReports;
@@ -129,12 +130,16 @@ public final class CollectionLifecycle {
         }
         catalog.update(
                 route.collection(),
-                latest -> latest.toBuilder()
-                        .clearShards()
-                        .addAllShards(latest.getShardsList().stream()
-                                .map(shard -> shard.toBuilder().clearFounding().build())
-                                .toList())
-                        .build());
+                latest -> Splits.fence(latest) != 0
+                        ? latest
+                        : latest.toBuilder()
+                                .clearShards()
+                                .addAllShards(latest.getShardsList().stream()
+                                        .map(shard -> shard.toBuilder()
+                                                .clearFounding()
+                                                .build())
+                                        .toList())
+                                .build());
         return router.freshRoute(name);
     }
 

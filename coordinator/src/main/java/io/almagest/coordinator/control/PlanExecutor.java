@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The controller's reconciliation loop: each round collects the nodes' reports, and executes {@link
- * ConsistencyCheckPlan}, {@link ReplicaPlan} and {@link LeaderPlan}. For one thread.
+ * ConsistencyCheckPlan}, {@link ReplicaPlan}, {@link SplitPlan} and {@link LeaderPlan}. For one thread.
  */
 public final class PlanExecutor {
     private static final Logger LOG = LoggerFactory.getLogger(PlanExecutor.class);
@@ -62,7 +62,9 @@ public final class PlanExecutor {
 
         List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, reports, absences);
         steps.forEach(this::applyPlacement);
-        if (steps.isEmpty()) {
+        Optional<SplitPlan.Step> split = SplitPlan.of(state, reports);
+        split.ifPresent(this::beginSplit);
+        if (steps.isEmpty() && split.isEmpty()) {
             LeaderPlan.of(state, reports).stream()
                     .flatMap(transfer -> transferLeadership(transfer).stream())
                     .toList()
@@ -76,6 +78,14 @@ public final class PlanExecutor {
         if (catalog.compareAndSetPlacement(step.collection(), step.shard(), step.next())
                 && !step.logMessage().isEmpty()) {
             LOG.info("Shard {} of '{}' {}", step.shard(), step.collection().getName(), step.logMessage());
+        }
+    }
+
+    private void beginSplit(SplitPlan.Step step) {
+        int before = step.seen().getShardsCount();
+        int after = catalog.update(step.seen(), step::applyTo).getShardsCount();
+        if (after > before) {
+            LOG.info("'{}' is being split from {} into {} shards", step.seen().getName(), before, after);
         }
     }
 

@@ -2,6 +2,7 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
@@ -87,7 +88,7 @@ final class ReplicaPlan {
          * rebalanced.
          */
         boolean repair() {
-            if (leader.isEmpty()) {
+            if (leader.isEmpty() || Splits.hasFoundingChild(collection, number)) {
                 return true;
             }
             int surplus = nodes.size() - Placements.wantedReplicas(collection);
@@ -100,7 +101,7 @@ final class ReplicaPlan {
             if (placement.getFounding()) {
                 // Founding ends only once every live founder serves: one that started later would count as having lost
                 // its files.
-                if (nodes.stream().allMatch(node -> isServing(node) || isLost(node) || !reports.hasResponded(node))) {
+                if (nodes.stream().allMatch(node -> isServing(node) || !mayYetFound(node))) {
                     step(placement.toBuilder().clearFounding(), "");
                 }
             } else if (Placements.isChanging(placement)) {
@@ -120,9 +121,18 @@ final class ReplicaPlan {
             } else if (surplus < 0 || draining.isPresent()) {
                 copyTarget().ifPresent(node -> add(node, surplus < 0 ? "" : draining.orElseThrow()));
             } else {
-                return !nodes.stream().allMatch(this::isServing);
+                return !nodes.stream().allMatch(this::isServing) || Splits.isUnfinished(collection);
             }
             return true;
+        }
+
+        /** A child is copied from its parent's replica on the same node, and cannot be while that is cut off or stopped. */
+        private boolean mayYetFound(String node) {
+            return !isLost(node)
+                    && reports.hasResponded(node)
+                    && Splits.parentOf(collection, number).stream()
+                            .allMatch(parent ->
+                                    reports.report(collection, parent, node).getServing());
         }
 
         void balance() {

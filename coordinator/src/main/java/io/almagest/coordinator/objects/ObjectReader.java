@@ -1,5 +1,7 @@
 package io.almagest.coordinator.objects;
 
+import com.google.common.collect.Iterables;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.coordinator.admission.MemoryLimiter;
 import io.almagest.coordinator.admission.ReplyBudget;
@@ -123,23 +125,35 @@ public final class ObjectReader {
         }
         CollectionRecord collection = context.route().collection();
         PageToken from = PageToken.parse(request.getPageToken(), collection);
-        for (int shard = from.shard(); shard < collection.getShardsCount(); shard++) {
+        if (from.fence() > collection.getShardsCount()) {
+            context.refreshRoute();
+        }
+        int shardCount = from.shardCount(collection);
+        for (int shard = from.shard(); shard < shardCount; shard++) {
             page.setAfter(shard == from.shard() ? from.lastId() : "");
-            read(
-                    context,
-                    shard,
-                    requestWith(filter).setPage(page),
-                    object -> response.addObjects(budget.charge(object)));
-            if (response.getObjectsCount() > 0) {
-                return response.setNextPageToken(new PageToken(
-                                        shard,
-                                        response.getObjects(response.getObjectsCount() - 1)
-                                                .getId())
-                                .format(collection))
-                        .build();
+            List<DataObject> objects = readPage(
+                    context, Splits.descendants(collection, shard, shardCount), page.build(), requestWith(filter));
+            if (!objects.isEmpty()) {
+                objects.forEach(object -> response.addObjects(budget.charge(object)));
+                PageToken next = new PageToken(
+                        shard, from.fence(), Iterables.getLast(objects).getId());
+                return response.setNextPageToken(next.format(collection)).build();
             }
         }
         return response.build();
+    }
+
+    /** The next objects of these shards together, in id order. */
+    private static List<DataObject> readPage(
+            ReadContext context, List<Integer> shards, Page page, ReadRequest.Builder request) {
+        PageMerger merger = new PageMerger(page.getSize());
+        request.setPage(page.toBuilder().setSize((page.getSize() - 1) / shards.size() + 1));
+        for (int shard : shards) {
+            List<DataObject> objects = new ArrayList<>();
+            read(context, shard, request, objects::add);
+            merger.add(objects);
+        }
+        return merger.objects();
     }
 
     /** About {@code size} objects, without payloads, drawn from each shard in proportion to its size. */

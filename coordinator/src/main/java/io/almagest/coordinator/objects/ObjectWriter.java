@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.almagest.cluster.catalog.Catalog;
 import io.almagest.cluster.server.ErrorCode;
+import io.almagest.coordinator.routing.CommandRouting;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.coordinator.routing.Router;
 import io.almagest.coordinator.routing.WriteDispatcher;
@@ -124,7 +125,7 @@ public final class ObjectWriter {
 
     private WriteDispatcher.Result commit(String name, Function<Route, List<WriteRequest>> split) {
         return router.withRoute(name, route -> {
-            List<WriteRequest> commands = split.apply(route);
+            List<WriteRequest> commands = CommandRouting.toCurrentShards(split.apply(route), route);
             if (!shardsWithoutQuorum(route, commands).isEmpty()) {
                 checkQuorums(router.recentRoute(name), route, commands);
             }

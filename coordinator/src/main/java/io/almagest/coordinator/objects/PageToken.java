@@ -2,25 +2,34 @@ package io.almagest.coordinator.objects;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.index.space.InvalidInputException;
 import io.almagest.stored.v1.CollectionRecord;
 import java.util.Base64;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A scan's cursor. Its encoding includes the collection's id, so that it cannot be used on another collection. */
-record PageToken(int shard, String lastId) {
-    private static final Pattern TEXT = Pattern.compile("(\\w+):(\\d{1,3}):(.+)", Pattern.DOTALL);
+/**
+ * A scan's cursor. Its encoding includes the collection's id, so that it cannot be used on another collection. A scan goes
+ * through the shards as they were when it began, so a split in the middle of it changes nothing.
+ *
+ * @param fence the collection's {@link Splits#fence} when the scan began
+ */
+record PageToken(int shard, int fence, String lastId) {
+    private static final Pattern TEXT = Pattern.compile("(\\w+):(\\d{1,3})(?:/(\\d{1,3}))?:(.+)", Pattern.DOTALL);
 
     static PageToken parse(String token, CollectionRecord collection) {
         if (token.isEmpty()) {
-            return new PageToken(0, "");
+            return new PageToken(0, Splits.fence(collection), "");
         }
         Matcher parts = TEXT.matcher(decode(token));
         if (!parts.matches() || !parts.group(1).equals(collection.getId())) {
-            throw new InvalidInputException("the page token is not from a scan of this collection");
+            throw foreign();
         }
-        return new PageToken(Integer.parseInt(parts.group(2)), parts.group(3));
+        return new PageToken(
+                Integer.parseInt(parts.group(2)),
+                parts.group(3) == null ? 0 : Integer.parseInt(parts.group(3)),
+                parts.group(4));
     }
 
     private static String decode(String token) {
@@ -31,7 +40,22 @@ record PageToken(int shard, String lastId) {
         }
     }
 
+    /** How many shards the scan goes through. */
+    int shardCount(CollectionRecord collection) {
+        int count = Splits.shardCountAt(collection, fence);
+        if (count != collection.getShardsCount()
+                && !collection.getEarlierShardCountsList().contains(count)) {
+            throw foreign();
+        }
+        return count;
+    }
+
+    private static InvalidInputException foreign() {
+        return new InvalidInputException("the page token is not from a scan of this collection");
+    }
+
     String format(CollectionRecord collection) {
-        return Base64.getUrlEncoder().encodeToString((collection.getId() + ":" + shard + ":" + lastId).getBytes(UTF_8));
+        String text = collection.getId() + ":" + shard + (fence == 0 ? "" : "/" + fence) + ":" + lastId;
+        return Base64.getUrlEncoder().encodeToString(text.getBytes(UTF_8));
     }
 }

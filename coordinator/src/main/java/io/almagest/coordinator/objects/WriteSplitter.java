@@ -6,8 +6,11 @@ import com.google.common.hash.Hasher;
 import com.google.common.hash.Hashing;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedOutputStream;
+import io.almagest.cluster.catalog.Splits;
+import io.almagest.coordinator.routing.CommandRouting;
 import io.almagest.coordinator.routing.Route;
 import io.almagest.model.Chunker;
+import io.almagest.model.ShardHash;
 import io.almagest.node.v1.WriteRequest;
 import io.almagest.stored.v1.WriteCommand;
 import io.almagest.v1.DataObject;
@@ -23,10 +26,12 @@ import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 
 /**
  * Splits a write into commands of one shard each, small enough for a Raft log entry. Deterministic, so a retry with the
- * same request id is idempotent.
+ * same request id is idempotent. For that to hold across a split, it goes by the shard count that the collection was created
+ * with, and {@link CommandRouting} does the rest.
  */
 final class WriteSplitter {
     private WriteSplitter() {}
@@ -51,9 +56,13 @@ final class WriteSplitter {
 
     static List<WriteRequest> deletes(Route route, Filter filter, String requestId) {
         WriteCommand command = withWriteId(WriteCommand.newBuilder().setDeleteWhere(filter), requestId);
-        return route.shards().stream()
-                .map(shard -> toShard(command, route, shard))
+        return IntStream.range(0, originalShards(route))
+                .mapToObj(shard -> toShard(command, route, shard))
                 .toList();
+    }
+
+    private static int originalShards(Route route) {
+        return Splits.shardCountAt(route.collection(), 0);
     }
 
     private static WriteRequest toShard(WriteCommand command, Route route, int shard) {
@@ -74,7 +83,7 @@ final class WriteSplitter {
         Map<Integer, Chunker<T>> byShard = new TreeMap<>();
         for (T item : items) {
             byShard.computeIfAbsent(
-                            route.shardOf(id.apply(item)),
+                            ShardHash.shardOf(id.apply(item), originalShards(route)),
                             shard -> new Chunker<>(part -> requests.add(toShard(command.apply(part), route, shard))))
                     .add(item, size.applyAsInt(item));
         }

@@ -1,6 +1,7 @@
 package io.almagest.coordinator.routing;
 
 import com.google.common.base.Stopwatch;
+import io.almagest.cluster.catalog.Splits;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashSet;
@@ -17,6 +18,9 @@ final class Failover {
 
     /** Long enough for a shard's only replica to elect itself again after a process pause. */
     private static final Duration SINGLE_REPLICA_TIMEOUT = Duration.ofSeconds(3);
+
+    /** Long enough for a split to found the children of a large shard. */
+    private static final Duration SPLIT_TIMEOUT = Duration.ofMinutes(1);
 
     private static final Duration BACKOFF = Duration.ofMillis(50);
 
@@ -65,7 +69,7 @@ final class Failover {
 
     /**
      * Starts another round, on a refreshed route, for shards whose replicas have all failed. It backs off first, unless
-     * the topology has changed.
+     * the topology has changed. The start and the end of a split also restart the timeout.
      *
      * @throws ShardsUnavailableException for the shards that have timed out or have no reachable quorum
      */
@@ -76,6 +80,11 @@ final class Failover {
         Duration waited = sinceFirstRound.elapsed();
         Route previous = route;
         route = router.recentRoute(previous.collection().getName());
+        if (route.fence() != previous.fence()
+                || Splits.isUnderWay(route.collection()) != Splits.isUnderWay(previous.collection())) {
+            reset();
+            return;
+        }
         if (route.hasSameTopology(previous) || waited.compareTo(REPLICATED_TIMEOUT) > 0) {
             List<Integer> givenUp = shards.stream()
                     .filter(shard -> waited.compareTo(timeout(previous, shard)) > 0
@@ -90,6 +99,11 @@ final class Failover {
         unreachableNodes.clear();
     }
 
+    /** Reads the catalog again, with no backoff. */
+    void refreshRoute() {
+        route = router.recentRoute(route.collection().getName());
+    }
+
     /** Lets every replica be tried again, with the whole timeout. */
     void reset() {
         sinceFirstRound.reset();
@@ -98,6 +112,9 @@ final class Failover {
     }
 
     private static Duration timeout(Route route, int shard) {
+        if (Splits.isUnderWay(route.collection())) {
+            return SPLIT_TIMEOUT;
+        }
         return route.isReplicated(shard) ? REPLICATED_TIMEOUT : SINGLE_REPLICA_TIMEOUT;
     }
 }

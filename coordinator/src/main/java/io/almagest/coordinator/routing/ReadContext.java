@@ -1,6 +1,7 @@
 package io.almagest.coordinator.routing;
 
 import io.almagest.node.v1.ShardAt;
+import io.almagest.v1.Consistency;
 import io.grpc.Channel;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -54,6 +55,9 @@ public final class ReadContext {
         }
     }
 
+    /** The collection was split during a read, which must then start again, on the new shards. */
+    private static final class ShardsSplitException extends RuntimeException {}
+
     private final Router router;
     private final ReadConsistency consistency;
     private final boolean allowPartial;
@@ -73,13 +77,15 @@ public final class ReadContext {
         this.rotation = rotation;
     }
 
-    /** Runs the read, restarting it after each failed replica until it succeeds or {@link Failover} gives up. */
+    /** Runs the read, restarting it after each failed replica or split until it succeeds or {@link Failover} gives up. */
     public <T> T run(Function<ReadContext, T> read) {
         while (true) {
             try {
                 return read.apply(this);
             } catch (ShardsUnavailableException failure) {
                 recoverFrom(failure);
+            } catch (ShardsSplitException split) {
+                skippedShards.clear();
             }
         }
     }
@@ -195,11 +201,30 @@ public final class ReadContext {
     }
 
     private void nextRound(List<Integer> shards) {
-        String id = route().collection().getId();
+        Route before = route();
         failover.nextRound(shards);
-        if (!route().collection().getId().equals(id)) {
+        restartIfChanged(before);
+    }
+
+    /** Reads the catalog again, for a request that shows a split which the route lacks. Restarts the read if it has been split. */
+    public void refreshRoute() {
+        Route before = route();
+        failover.refreshRoute();
+        restartIfChanged(before);
+    }
+
+    private void restartIfChanged(Route before) {
+        if (!route().collection().getId().equals(before.collection().getId())) {
             throw new CollectionReplacedException();
         }
+        if (route().fence() != before.fence()) {
+            throw new ShardsSplitException();
+        }
+    }
+
+    /** Whether the token names a shard that the route lacks. A barrier then makes the parent's replicas reveal their split. */
+    private boolean isTokenAhead() {
+        return consistency.namesShardFrom(route().collection().getId(), route().shardCount());
     }
 
     private boolean isServing(NodeLink node, int shard) {
@@ -209,7 +234,7 @@ public final class ReadContext {
 
     /** A strong read needs a barrier on every shard. A default read needs one only to initialize a watermark. */
     private boolean needsBarrier(int shard) {
-        return switch (consistency.level()) {
+        return switch (isTokenAhead() ? Consistency.CONSISTENCY_STRONG : consistency.level()) {
             case CONSISTENCY_STALE -> false;
             case CONSISTENCY_STRONG -> !barrierPassed.contains(shard);
             case CONSISTENCY_UNSPECIFIED, UNRECOGNIZED -> !route().watermarks.isInitialized(shard);
@@ -229,9 +254,10 @@ public final class ReadContext {
         return ShardAt.newBuilder()
                 .setShard(shard)
                 .setStale(isStale())
+                .setFence(route().fence())
                 .setPosition(Math.max(
                         consistency.tokenPosition(route().collection().getId(), shard),
-                        isStale() ? 0 : route().watermarks.position(shard)))
+                        isStale() && !isTokenAhead() ? 0 : route().watermarks.position(shard)))
                 .build();
     }
 

@@ -2,6 +2,7 @@ package io.almagest.coordinator.routing;
 
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
@@ -78,6 +79,11 @@ public final class Route {
 
     public int shardOf(String id) {
         return ShardHash.shardOf(id, shardCount());
+    }
+
+    /** See {@link Splits#fence}. */
+    public int fence() {
+        return Splits.fence(collection);
     }
 
     public List<Integer> shards() {

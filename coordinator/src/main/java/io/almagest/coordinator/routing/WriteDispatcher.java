@@ -1,5 +1,8 @@
 package io.almagest.coordinator.routing;
 
+import com.google.protobuf.ByteString;
+import io.almagest.cluster.catalog.Splits;
+import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.node.v1.ShardServiceGrpc;
 import io.almagest.node.v1.WriteRequest;
@@ -9,8 +12,10 @@ import io.almagest.v1.WriteToken;
 import io.grpc.StatusRuntimeException;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Future;
 
 /** Sends commands to the leaders of their shards, and retries with failover until all are committed. For one thread. */
@@ -24,8 +29,12 @@ public final class WriteDispatcher {
 
     private record InFlightWrite(WriteRequest command, NodeLink node, Future<WriteResponse> reply) {}
 
+    /** A command as one shard applied it. All the children of that shard answer a retry with the same receipt. */
+    private record AppliedWrite(ByteString writeId, int fence, int shard) {}
+
     private final Failover failover;
     private final WriteToken.Builder token = WriteToken.newBuilder();
+    private final Set<AppliedWrite> counted = new HashSet<>();
     private long deleted;
 
     private WriteDispatcher(Router router, Route route) {
@@ -66,7 +75,7 @@ public final class WriteDispatcher {
         }
         List<InFlightWrite> sent = new ArrayList<>();
         List<WriteRequest> pending = new ArrayList<>();
-        for (WriteRequest command : commands) {
+        for (WriteRequest command : CommandRouting.toCurrentShards(commands, route)) {
             likeliestLeader(route, command.getShard())
                     .ifPresentOrElse(
                             node -> sent.add(new InFlightWrite(
@@ -105,10 +114,17 @@ public final class WriteDispatcher {
         int shard = write.command().getShard();
         try {
             WriteReceipt receipt = Threads.await(write.reply()).getReceipt();
+            if (receipt.getMisrouted()) {
+                throw ErrorCode.SHARD_UNAVAILABLE.because("it has been split, and the catalog has yet to show that");
+            }
             route.watermarks.recordCommit(
                     shard, receipt.getPosition(), write.node().id());
             token.putPositions(shard, Math.max(receipt.getPosition(), token.getPositionsOrDefault(shard, 0)));
-            deleted += receipt.getDeleted();
+            ByteString writeId = write.command().getCommand().getWriteId();
+            int applier = shard % Splits.shardCountAt(route.collection(), receipt.getFence());
+            if (writeId.isEmpty() || counted.add(new AppliedWrite(writeId, receipt.getFence(), applier))) {
+                deleted += receipt.getDeleted();
+            }
             return true;
         } catch (StatusRuntimeException failure) {
             if (!(route.classifyFailure(write.node(), List.of(shard), failure)

@@ -2,6 +2,7 @@ package io.almagest.coordinator.service;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.cluster.server.RpcExecutor;
 import io.almagest.coordinator.control.CapacityAdmin;
 import io.almagest.coordinator.control.CollectionLifecycle;
@@ -95,9 +96,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
     @Override
     public void update(UpdateRequest request, StreamObserver<UpdateResponse> reply) {
         executor.unary(reply, () -> {
-            if (request.getReplicas() != 0) {
-                capacity.setReplicas(request.getName(), request.getReplicas());
-            }
+            capacity.update(request.getName(), request.getReplicas(), request.getShards());
             return UpdateResponse.newBuilder()
                     .setCollection(describe(router.freshRoute(request.getName())))
                     .build();
@@ -132,6 +131,7 @@ public final class CollectionEndpoint extends CollectionServiceGrpc.CollectionSe
                 .setDistance(collection.getDistance())
                 .setDimension(collection.getDimension())
                 .setShards(collection.getShardsCount())
+                .setSplittingInto(Splits.isUnfinished(collection) ? Splits.wantedShards(collection) : 0)
                 .setReplicas(Placements.wantedReplicas(collection))
                 .setPivots(collection.getPivots().getCount())
                 .setPivotEpoch(collection.getPivots().getEpoch())

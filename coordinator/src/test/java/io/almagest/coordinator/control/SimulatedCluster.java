@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.collect.Maps;
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
@@ -16,6 +17,8 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
@@ -36,6 +39,9 @@ final class SimulatedCluster {
         List<String> voters;
         String leader = "";
         long appliedVersion;
+
+        /** The nodes whose replicas have applied the last split, and so can give a child its objects. */
+        final Set<String> split = new HashSet<>();
     }
 
     final Set<String> up = new TreeSet<>();
@@ -77,6 +83,16 @@ final class SimulatedCluster {
         }
     }
 
+    /** Asks for a split, as a user would. */
+    void split(String id, int factor) {
+        CollectionRecord collection = collections.get(id);
+        collections.put(
+                id,
+                collection.toBuilder()
+                        .setWantedShards(factor * Splits.wantedShards(collection))
+                        .build());
+    }
+
     void replaceController() {
         absences = new AbsenceTracker(GRACE);
     }
@@ -86,12 +102,23 @@ final class SimulatedCluster {
         return collections.values().stream()
                 .allMatch(collection -> IntStream.range(0, collection.getShardsCount())
                         .allMatch(shard -> {
-                            Group group = groups.get(new ReplicaReports.Key(collection.getId(), shard));
+                            Group group = groupOf(collection, shard);
                             Predicate<String> lasts = other ->
                                     !other.equals(node) && !gone.contains(other) && !group.damaged.contains(other);
-                            return isMajority(group.voters, lasts)
+                            return isMajority(group.voters, lasts.and(other -> canStartOn(other, collection, shard)))
                                     && isMajority(Placements.voters(collection.getShards(shard)), lasts);
                         }));
+    }
+
+    /** Whether a node has a shard's objects, or will have them from its replica of the parent. */
+    private boolean canStartOn(String node, CollectionRecord collection, int shard) {
+        return groupOf(collection, shard).intact.contains(node)
+                || Splits.parentOf(collection, shard).stream()
+                        .anyMatch(parent -> groupOf(collection, parent).intact.contains(node));
+    }
+
+    private Group groupOf(CollectionRecord collection, int shard) {
+        return groups.get(new ReplicaReports.Key(collection.getId(), shard));
     }
 
     void damageReplicasOn(String node) {
@@ -105,20 +132,24 @@ final class SimulatedCluster {
 
     /** Runs the nodes and then the controller for a second, and returns whether anything is still to do. */
     boolean tick() {
-        collections
-                .values()
-                .forEach(collection -> IntStream.range(0, collection.getShardsCount())
-                        .forEach(shard -> run(
-                                groups.get(new ReplicaReports.Key(collection.getId(), shard)),
-                                collection.getShards(shard))));
+        for (CollectionRecord collection : collections.values()) {
+            for (int shard = 0; shard < collection.getShardsCount(); shard++) {
+                splitOff(collection, shard);
+                run(groupOf(collection, shard), collection.getShards(shard));
+            }
+        }
         ClusterState state = state();
         ReplicaReports reports = collectReports();
         absences.observe(state, reports, Duration.ofSeconds(time++));
         List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, reports, absences);
+        Optional<SplitPlan.Step> split = SplitPlan.of(state, reports);
+        // A controller that has lost its election may still act on an old plan, so either order must be safe.
+        split.filter(unused -> random.nextBoolean()).ifPresent(this::begin);
         // The controller may die before any step.
         steps.stream()
                 .limit(random.nextInt(20) == 0 ? random.nextInt(steps.size() + 1) : steps.size())
                 .forEach(this::take);
+        split.filter(unused -> random.nextBoolean()).ifPresent(this::begin);
         List<LeaderPlan.Transfer> transfers = steps.isEmpty() ? LeaderPlan.of(state, reports) : List.of();
         transfers.forEach(transfer -> {
             Group group = groups.get(new ReplicaReports.Key(transfer.collectionId(), transfer.shard()));
@@ -131,10 +162,47 @@ final class SimulatedCluster {
                 .collect(Collectors.groupingBy(node -> node, Collectors.counting()));
         assertThat(incoming.values()).allMatch(copies -> copies <= ReplicaPlan.MAX_COPIES_PER_NODE);
         return !steps.isEmpty()
+                || collections.values().stream().anyMatch(Splits::isUnfinished)
                 || !transfers.isEmpty()
                 || placements()
                         .anyMatch(placement ->
                                 Placements.isChanging(placement) || !up.containsAll(placement.getNodesList()));
+    }
+
+    private void begin(SplitPlan.Step step) {
+        CollectionRecord before = collections.get(step.seen().getId());
+        CollectionRecord after = step.applyTo(before);
+        collections.put(after.getId(), after);
+        for (int child = before.getShardsCount(); child < after.getShardsCount(); child++) {
+            Group parent = groupOf(before, child % before.getShardsCount());
+            Group group = new Group();
+            group.voters = after.getShards(child).getNodesList();
+            assertThat(group.voters).as("a child begins on its parent's voters").isEqualTo(parent.voters);
+            parent.split.clear();
+            groups.put(new ReplicaReports.Key(after.getId(), child), group);
+        }
+    }
+
+    /** Has some of a child's founders copy their parent. One that has not done so by the end of the founding is damaged. */
+    private void splitOff(CollectionRecord collection, int shard) {
+        Group group = groupOf(collection, shard);
+        OptionalInt parentNumber = Splits.parentOf(collection, shard);
+        for (String node : collection.getShards(shard).getNodesList()) {
+            if (!up.contains(node) || group.intact.contains(node) || group.damaged.contains(node)) {
+                continue;
+            }
+            if (parentNumber.isEmpty()) {
+                group.damaged.add(node);
+                continue;
+            }
+            Group parent = groupOf(collection, parentNumber.getAsInt());
+            if (parent.intact.contains(node) && !parent.leader.isEmpty() && random.nextBoolean()) {
+                parent.split.add(node);
+            }
+            if (parent.intact.contains(node) && parent.split.contains(node) && random.nextBoolean()) {
+                group.intact.add(node);
+            }
+        }
     }
 
     private void run(Group group, ShardPlacement placement) {
@@ -164,7 +232,18 @@ final class SimulatedCluster {
     private void take(ReplicaPlan.Step step) {
         CollectionRecord collection = collections.get(step.collection().getId());
         ShardPlacement before = collection.getShards(step.shard());
-        Group group = groups.get(new ReplicaReports.Key(collection.getId(), step.shard()));
+        if (!before.equals(step.collection().getShards(step.shard()))) {
+            return;
+        }
+        Group group = groupOf(collection, step.shard());
+        assertThat(Splits.hasFoundingChild(collection, step.shard()))
+                .as("a parent stays where its children are founded")
+                .isFalse();
+        if (before.getFounding()) {
+            assertThat(isMajority(group.voters, group.intact::contains))
+                    .as("a shard takes writes only once a majority has its objects")
+                    .isTrue();
+        }
         List<String> holders = Placements.holders(step.next());
         assertThat(Set.copyOf(holders)).as("replicas are on distinct nodes").hasSize(holders.size());
         assertThat(holders.containsAll(group.voters))

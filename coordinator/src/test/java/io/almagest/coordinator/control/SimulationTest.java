@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Sets;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.stored.v1.CollectionRecord;
 import java.util.Collections;
 import java.util.List;
@@ -51,6 +52,7 @@ class SimulationTest {
 
         Set<String> hosts = Sets.difference(cluster.up, cluster.draining);
         for (CollectionRecord collection : cluster.collections.values()) {
+            assertThat(Splits.isUnfinished(collection)).isFalse();
             assertThat(collection.getShardsList())
                     .allMatch(shard -> shard.getNodesCount() == collection.getReplicas()
                             && hosts.containsAll(shard.getNodesList()));
@@ -87,10 +89,33 @@ class SimulationTest {
                 .allMatch(shard -> shard.getNodesCount() == 3 && cluster.up.containsAll(shard.getNodesList()));
     }
 
+    @Test
+    void aSplitWaitsForRoomAndForEveryReplicaAndIsThenSpread() {
+        SimulatedCluster cluster = new SimulatedCluster(new Random(1));
+        cluster.maxReplicas = 3;
+        IntStream.range(0, 3).forEach(node -> cluster.addNode());
+        cluster.create(1, 3);
+        cluster.split("c0", 4);
+        IntStream.range(0, 20).forEach(second -> cluster.tick());
+        assertThat(cluster.placements()).as("with no room").hasSize(1);
+
+        cluster.maxReplicas = 4;
+        cluster.up.remove("n0");
+        IntStream.range(0, 20).forEach(second -> cluster.tick());
+        assertThat(cluster.placements()).as("with a node down").hasSize(1);
+
+        cluster.up.add("n0");
+        cluster.addNode();
+        IntStream.range(0, 100).forEach(second -> cluster.tick());
+        assertThat(cluster.placements()).hasSize(4);
+        assertThat(spread(cluster.placements().flatMap(shard -> shard.getNodesList().stream()), cluster.up))
+                .isZero();
+    }
+
     private static void disturb(SimulatedCluster cluster, Set<String> away, Set<String> gone, Random random) {
         String node = List.copyOf(cluster.up).get(random.nextInt(cluster.up.size()));
         boolean spare = Sets.difference(cluster.up, cluster.draining).size() > MOST_REPLICAS;
-        int event = random.nextInt(8);
+        int event = random.nextInt(9);
         if (event == 0 && cluster.up.size() + away.size() < 200) {
             cluster.addNode();
         } else if (event == 1 && cluster.up.size() > 1) {
@@ -112,6 +137,8 @@ class SimulationTest {
                     (id, collection) -> collection.toBuilder()
                             .setReplicas(1 + random.nextInt(MOST_REPLICAS))
                             .build());
+        } else if (event == 7 && Splits.wantedShards(cluster.collections.get("c0")) <= 32) {
+            cluster.split("c0", 2 + random.nextInt(3));
         } else {
             cluster.replaceController();
         }

@@ -54,6 +54,9 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     /** The log position of every replica here. Each write advances it. */
     public long position;
 
+    /** The shard count that its replicas' last split left. Reads and writes under another are refused. */
+    public int fence;
+
     /** Every call fails as it does on a refused connection. */
     public boolean down;
 
@@ -108,6 +111,9 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
             reply.onNext(WriteResponse.newBuilder()
                     .setReceipt(WriteReceipt.newBuilder()
                             .setPosition(++position)
+                            .setFence(fence)
+                            .setMisrouted(!request.getCommand().getWriteId().isEmpty()
+                                    && request.getCommand().getFence() != fence)
                             .setDeleted(request.getCommand().getDeletesCount()))
                     .build());
             reply.onCompleted();
@@ -119,7 +125,8 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     public void read(ReadRequest request, StreamObserver<ReadResponse> reply) {
         reads.add(request.getShard());
         onCall.run();
-        boolean serving = !notServing.contains(request.getShard().getShard());
+        boolean serving = !notServing.contains(request.getShard().getShard())
+                && request.getShard().getFence() == fence;
         if (!frozen && !fails(request.getCollectionId(), serving, "still loading", reply)) {
             reply.onNext(
                     ReadResponse.newBuilder().setPosition(position).setCount(1).build());

@@ -3,6 +3,7 @@ package io.almagest.faults.check;
 import com.google.common.collect.Comparators;
 import io.almagest.model.ShardHash;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,14 +22,10 @@ public final class Checker {
     private static final int MAX_VIOLATIONS_PER_KIND = 20;
 
     private final History history;
-    private final int[] shardOf;
     private final float[][][] vectors;
 
     private Checker(History history) {
         this.history = history;
-        this.shardOf = IntStream.range(0, history.objects())
-                .map(object -> ShardHash.shardOf("" + object, history.shards))
-                .toArray();
         this.vectors = history.writes.stream()
                 .map(writes -> writes.stream().map(History.Write::vector).toArray(float[][]::new))
                 .toArray(float[][][]::new);
@@ -116,7 +113,7 @@ public final class Checker {
     }
 
     private Stream<String> divergenceErrors(Map<Integer, List<String>> checksums, int replicas) {
-        return IntStream.range(0, history.shards).boxed().flatMap(shard -> {
+        return IntStream.range(0, Collections.max(history.shardCounts)).boxed().flatMap(shard -> {
             List<String> sums = checksums.getOrDefault(shard, List.of());
             return sums.size() == replicas && Set.copyOf(sums).size() == 1 && !sums.contains("")
                     ? Stream.empty()
@@ -147,7 +144,7 @@ public final class Checker {
             History.Found hit = hits.get(object);
             if (hit != null
                     ? !isAllowed(search, hit)
-                    : !search.missingShards().contains(shardOf[object]) && !mayBeOmitted(search, object)) {
+                    : !mayBeInMissingShard(search, object) && !mayBeOmitted(search, object)) {
                 return Optional.of((hit != null ? "has " + hit : "misses object " + object) + ", whose versions "
                         + oldestAllowed(search, object) + " to " + newestAllowed(search, object) + " were allowed");
             }
@@ -161,6 +158,13 @@ public final class Checker {
                 && !history.writes.get(hit.object()).get(hit.version()).deletes
                 && hit.equals(hitFor(search, hit.object(), hit.version()))
                 && (search.k() > 0 || hit.distance() <= search.radius());
+    }
+
+    /** A partial answer does not say under which shard count it numbers its missing shards. */
+    private boolean mayBeInMissingShard(History.Search search, int object) {
+        return !search.missingShards().isEmpty()
+                && history.shardCounts.stream()
+                        .anyMatch(count -> search.missingShards().contains(ShardHash.shardOf("" + object, count)));
     }
 
     private boolean mayBeOmitted(History.Search search, int object) {

@@ -67,7 +67,9 @@ public final class History {
     /** A strong read of the whole collection, with the version of each object that it found. */
     public record Scan(long began, long ended, Map<Integer, Integer> versions) {}
 
-    final int shards;
+    /** The collection's shard count at first, and after each split. */
+    final List<Integer> shardCounts = new CopyOnWriteArrayList<>();
+
     final List<List<Write>> writes;
     final Queue<Search> searches = new ConcurrentLinkedQueue<>();
     final Queue<Scan> scans = new ConcurrentLinkedQueue<>();
@@ -75,10 +77,15 @@ public final class History {
     private final AtomicLong clock = new AtomicLong();
 
     public History(int objects, int shards) {
-        this.shards = shards;
+        shardCounts.add(shards);
         this.writes = Stream.<List<Write>>generate(CopyOnWriteArrayList::new)
                 .limit(objects)
                 .toList();
+    }
+
+    /** Call it before the split begins. */
+    public void addShardCount(int shards) {
+        shardCounts.add(shards);
     }
 
     public int objects() {

@@ -30,6 +30,8 @@ import java.util.stream.Stream;
 /** The cluster under test: ZooKeeper, two coordinators and some shard nodes, each on its own {@link Host} and {@link Volume}, with the collection that the load uses. For one thread. */
 public final class FaultCluster implements AutoCloseable {
     public static final String COLLECTION = "c";
+
+    /** How many shards it has until it is split. */
     public static final int SHARDS = 4;
 
     private static final Duration RECOVERY_TIMEOUT = Duration.ofMinutes(3);
@@ -47,6 +49,7 @@ public final class FaultCluster implements AutoCloseable {
     private final Resources resources;
     private final Path directory;
     private int replicaCount;
+    private int shards = SHARDS;
 
     private FaultCluster(Resources resources, Path directory, ClusterShape shape, int nodeCount, Duration grace)
             throws IOException {
@@ -90,14 +93,31 @@ public final class FaultCluster implements AutoCloseable {
         });
     }
 
-    public void create(String collection, int shards) {
+    public void create(String collection, int shardCount) {
         client.create(CreateRequest.newBuilder()
                 .setName(collection)
                 .setDistance("euclidean")
-                .setShards(shards)
+                .setShards(shardCount)
                 .setReplicas(shape.replicas)
                 .build());
-        replicaCount += shards * shape.replicas;
+        replicaCount += shardCount * shape.replicas;
+    }
+
+    /** How many shards the collection under load has, or will have once its split is done. */
+    public int shards() {
+        return shards;
+    }
+
+    /** Asks for the collection under load to be split, and returns once its children are in the catalog. */
+    public void beginSplit(int into) {
+        retry("a split is accepted", () -> client.collection(COLLECTION).setShards(into));
+        replicaCount += (into - shards) * shape.replicas;
+        shards = into;
+        await(
+                "the split begins",
+                status -> status.getShardsList().stream()
+                        .anyMatch(replica ->
+                                replica.getCollection().equals(COLLECTION) && replica.getShard() == into - 1));
     }
 
     /** Adds a shard node, which the next {@link #ensureRunning} starts. */

@@ -7,6 +7,8 @@ import java.util.UUID;
  * its objects again. The owner keeps that id with the objects. For one thread at a time.
  */
 public final class IndexCommitter {
+    private static final int MAX_BUFFERED_IDS = 100_000;
+
     private final LiveIndex index;
     private final SegmentDirectory directory;
 
@@ -17,6 +19,15 @@ public final class IndexCommitter {
 
     public LiveIndex index() {
         return index;
+    }
+
+    /** False while so many objects are in no file of this index that their ids would make a commit point large. */
+    public boolean canCommit() {
+        return index.snapshot().segments().stream()
+                        .filter(segment -> segment.file() == null)
+                        .mapToLong(Segment::liveCount)
+                        .sum()
+                <= MAX_BUFFERED_IDS;
     }
 
     /** Writes a commit point. An id may be used again only while no object has changed, as after a merge. */

@@ -15,14 +15,15 @@ import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reopens an index from its directory, in one of two ways. {@link #resume} takes a commit point, and is told which objects have
+ * Opens an index in a directory. {@link #resume} takes a commit point, and is told which objects have
  * changed since. {@link #reconcile} trusts no file, and is offered every object: a slot is live only if it holds that exact
- * object, and any other object is indexed again. For one thread.
+ * object, and any other object is indexed again. {@link #inherit} takes part of another index. For one thread.
  */
 public final class IndexRecovery {
     private final Space space;
@@ -55,6 +56,15 @@ public final class IndexRecovery {
             new IndexLoader(space, index).refresh(outdated, current);
             return new IndexCommitter(index, directory);
         });
+    }
+
+    /** Starts with some of the objects of what {@link LiveIndex#retain} has returned, and deletes whatever the directory held. */
+    public IndexCommitter inherit(Snapshot parent, Predicate<String> ids) {
+        directory.clear();
+        index.adopt(parent.segments().stream()
+                .map(segment -> segment.borrowed().retaining(ids))
+                .toList());
+        return new IndexCommitter(index, directory);
     }
 
     /** @param objects offers each object once, by its id */

@@ -92,6 +92,15 @@ public final class LiveIndex {
         publish();
     }
 
+    /** Deletes every object whose id fails a test. Returns the index as it was, for {@link IndexRecovery#inherit}. */
+    public synchronized Snapshot retain(Predicate<String> ids) {
+        sealBuffer();
+        Snapshot before = new Snapshot(List.copyOf(sealedSegments), pivots);
+        sealedSegments.replaceAll(segment -> segment.retaining(ids));
+        publish();
+        return before;
+    }
+
     /** Reads the segments while none can be merged away. */
     synchronized <T> T withSegments(Function<List<Segment>, T> reader) {
         return reader.apply(snapshot.segments());

@@ -18,6 +18,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +33,7 @@ public final class Segment {
      *
      * @param generation the sequence number of the oldest write buffer that was merged into the segment
      * @param run the same for the segments of one {@link Run}
-     * @param file null while the segment is on the heap
+     * @param file null if the segment is on the heap, or {@link #borrowed}
      */
     record Content(
             IdTable ids,
@@ -245,6 +246,23 @@ public final class Segment {
             remaining[block] &= ~gone.live[block];
         }
         return new Segment(content, points, remaining, liveCount - gone.liveCount);
+    }
+
+    /** This segment without the objects whose ids fail a test. */
+    Segment retaining(Predicate<String> ids) {
+        BitSet kept = new BitSet(slots());
+        for (int slot = 0; slot < slots(); slot++) {
+            if (isLive(slot) && ids.test(id(slot))) {
+                kept.set(slot);
+            }
+        }
+        return only(kept);
+    }
+
+    /** This sealed segment, for another index. That shares its memory, and has no file for it until a merge rewrites it. */
+    Segment borrowed() {
+        return new Segment(
+                new Content(content.ids(), terms(), table(), balls(), 0, run(), null), points, live, liveCount);
     }
 
     /** This segment with only these slots live. */

@@ -69,6 +69,10 @@ final class SegmentDirectory implements SegmentStorage {
         return commit;
     }
 
+    void clear() {
+        files().forEach(SegmentDirectory::delete);
+    }
+
     private List<Path> files() {
         try (Stream<Path> files = Files.list(Files.createDirectories(directory))) {
             return files.toList();

@@ -11,6 +11,7 @@ import io.almagest.node.shard.ShardKey;
 import io.almagest.node.shard.ShardView;
 import io.almagest.node.store.DamageException;
 import io.almagest.node.store.LogPosition;
+import io.almagest.node.store.ObjectStore;
 import io.almagest.node.v1.CopyResponse;
 import io.almagest.node.v1.ShardAt;
 import io.almagest.node.v1.ShardReport;
@@ -66,18 +67,27 @@ public final class Replica implements AutoCloseable {
     private LogCheck logCheck;
     private boolean closed;
 
-    /** Throws {@link DamageException} if the replica's files have lost data. They are then kept, for {@code almagest rescue}. */
-    static Replica open(ShardKey key, ShardPlacement placement, ReplicaContext context) {
+    /**
+     * Throws {@link DamageException} if the replica's files have lost data. They are then kept, for {@code almagest rescue}.
+     *
+     * @param justSplitOff whether its store was made a moment ago from tables that are in use, and so need not be read first
+     */
+    static Replica open(ShardKey key, ShardPlacement placement, ReplicaContext context, boolean justSplitOff) {
         return Resources.start(resources -> {
             try {
-                return new Replica(key, placement, context, resources);
+                return new Replica(key, placement, context, justSplitOff, resources);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
         });
     }
 
-    private Replica(ShardKey key, ShardPlacement placement, ReplicaContext context, Resources closeOnFailure)
+    private Replica(
+            ShardKey key,
+            ShardPlacement placement,
+            ReplicaContext context,
+            boolean justSplitOff,
+            Resources closeOnFailure)
             throws IOException {
         this.key = key;
         this.context = context;
@@ -92,7 +102,9 @@ public final class Replica implements AutoCloseable {
                 && !placement.getJoining().equals(self)) {
             throw new DamageException("its log is missing from " + log.current());
         }
-        LogPosition storePosition = context.files().store(key).recover();
+        LogPosition storePosition = justSplitOff
+                ? ObjectStore.SPLIT_OFF
+                : context.files().store(key).recover();
         this.logCheck = LogCheck.of(log.current(), storePosition, ReplicaCheckpoint.appliedIn(directory));
 
         this.shard = closeOnFailure.add(new Shard(key, context.files(), context.indexer()));
@@ -244,12 +256,25 @@ public final class Replica implements AutoCloseable {
      * time.
      */
     public Optional<ShardView> view(ShardAt wanted, Deadline wait) {
-        return mayAnswer(wanted) ? shard.view(wanted.getPosition(), wait) : Optional.empty();
+        return mayAnswer(wanted)
+                ? shard.view(wanted.getPosition(), wait).filter(view -> keepIfSameFence(view, wanted))
+                : Optional.empty();
     }
 
     /** Such a view if there is one to be had without blocking. */
     public Optional<ShardView> viewNow(ShardAt wanted) {
-        return mayAnswer(wanted) ? shard.viewNow(wanted.getPosition()) : Optional.empty();
+        return mayAnswer(wanted)
+                ? shard.viewNow(wanted.getPosition()).filter(view -> keepIfSameFence(view, wanted))
+                : Optional.empty();
+    }
+
+    /** A reader that counts the shards otherwise would miss objects, or see them twice. Its view is closed. */
+    private static boolean keepIfSameFence(ShardView view, ShardAt wanted) {
+        boolean same = view.objects().ownership().fence() == wanted.getFence();
+        if (!same) {
+            view.close();
+        }
+        return same;
     }
 
     private boolean mayAnswer(ShardAt wanted) {
@@ -311,6 +336,7 @@ public final class Replica implements AutoCloseable {
                 .setPosition(shard.position().index())
                 .setSettledVersion(membership.appliedVersion())
                 .setChecking(shard.isChecking())
+                .setFence(shard.fence())
                 .setBulkLoading(shard.isBulkLoading())
                 .setUnverified(!shard.isVerified())
                 .setLastCheck(shard.lastCheck());

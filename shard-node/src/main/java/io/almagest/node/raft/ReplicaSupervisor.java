@@ -4,12 +4,15 @@ import com.google.common.base.Throwables;
 import io.almagest.cluster.catalog.CollectionModels;
 import io.almagest.cluster.catalog.Placements;
 import io.almagest.cluster.server.Threads;
+import io.almagest.index.segment.Snapshot;
 import io.almagest.node.shard.Shard;
 import io.almagest.node.shard.ShardKey;
 import io.almagest.node.store.DamageException;
 import io.almagest.node.store.DivergenceException;
+import io.almagest.node.store.StoreDirectories;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.ShardPlacement;
+import io.almagest.stored.v1.WriteCommand;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Objects;
@@ -17,6 +20,7 @@ import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,13 +42,13 @@ final class ReplicaSupervisor implements AutoCloseable {
     private static final int MAX_FAILED_OPENS = 3;
 
     /** What the catalog says of the shard. */
-    record Assignment(String collection, ShardPlacement placement, CollectionModels.Model model) {}
+    record Assignment(String collection, ShardPlacement placement, Lineage lineage, CollectionModels.Model model) {}
 
     /**
      * The executors for a replica's background tasks.
      *
      * @param loaders for opening and loading
-     * @param groupThreads for tasks that wait on a Raft group: membership changes and evictions
+     * @param groupThreads for tasks that wait on a Raft group: membership changes, splits and evictions
      * @param trimmers for {@link IdleMaintenance}
      */
     record Pools(Executor loaders, Executor groupThreads, Executor trimmers) {}
@@ -54,8 +58,10 @@ final class ReplicaSupervisor implements AutoCloseable {
     private final ShardKey key;
     private final ReplicaContext context;
     private final Pools pools;
+    private final Function<ShardKey, Optional<Replica>> otherReplicas;
     private final AtomicBoolean reconciling = new AtomicBoolean();
     private final AtomicBoolean changingMembers = new AtomicBoolean();
+    private final AtomicBoolean splitting = new AtomicBoolean();
     private final AtomicBoolean aborting = new AtomicBoolean();
     private final AtomicBoolean trimming = new AtomicBoolean();
     private final AtomicBoolean evicting = new AtomicBoolean();
@@ -69,11 +75,17 @@ final class ReplicaSupervisor implements AutoCloseable {
     private @Nullable Shard previousShard;
     private boolean closed;
 
-    ReplicaSupervisor(ShardKey key, Assignment assignment, ReplicaContext context, Pools pools) {
+    ReplicaSupervisor(
+            ShardKey key,
+            Assignment assignment,
+            ReplicaContext context,
+            Pools pools,
+            Function<ShardKey, Optional<Replica>> otherReplicas) {
         this.key = key;
         this.assignment = assignment;
         this.context = context;
         this.pools = pools;
+        this.otherReplicas = otherReplicas;
     }
 
     void assign(Assignment newer) {
@@ -106,9 +118,21 @@ final class ReplicaSupervisor implements AutoCloseable {
         if (membership.isObsolete(placement)) {
             runUnlessBusy(aborting, pools.groupThreads(), membership::abort);
         }
+        advanceSplit(current.replica(), assignment.lineage());
         current.maintenance().pollForWrites();
         if (current.maintenance().isDue()) {
             runUnlessBusy(trimming, pools.trimmers(), current.maintenance()::run);
+        }
+    }
+
+    /** A leader commits the split that the catalog has. Each replica cleans up after it once no child needs the parent. */
+    private void advanceSplit(Replica replica, Lineage lineage) {
+        if (replica.shard().fence() < lineage.fence() && replica.isLeader()) {
+            WriteCommand split =
+                    WriteCommand.newBuilder().setFence(lineage.fence()).build();
+            runUnlessBusy(splitting, pools.groupThreads(), () -> replica.commit(split));
+        } else if (lineage.fence() != 0 && lineage.parent().isEmpty() && !lineage.hasFoundingChild()) {
+            replica.shard().finishSplit(lineage.fence());
         }
     }
 
@@ -161,7 +185,10 @@ final class ReplicaSupervisor implements AutoCloseable {
         }
         Assignment latest = assignment;
         try {
-            Replica replica = replica().orElseGet(() -> open(latest.placement()));
+            Replica replica = replica().or(() -> open(latest)).orElse(null);
+            if (replica == null) {
+                return;
+            }
             replica.applyPlacement(latest.placement());
             Optional<Throwable> failure = replica.failure();
             if (failure.isPresent()) {
@@ -185,11 +212,27 @@ final class ReplicaSupervisor implements AutoCloseable {
         }
     }
 
-    private Replica open(ShardPlacement placement) {
-        Replica replica = Replica.open(key, placement, context);
+    /** Empty while a child must wait for its parent's replica here to apply the split. It never starts without those objects. */
+    private Optional<Replica> open(Assignment latest) {
+        Lineage lineage = latest.lineage();
+        StoreDirectories store = context.files().store(key);
+        boolean splitOff = lineage.parent().isPresent() && !store.exists();
+        Optional<Snapshot> inherited = Optional.empty();
+        if (splitOff) {
+            Optional<Shard> parent = otherReplicas
+                    .apply(new ShardKey(key.collectionId(), lineage.parent().getAsInt()))
+                    .map(Replica::shard)
+                    .filter(shard -> shard.fence() >= lineage.fence());
+            if (parent.isEmpty()) {
+                return Optional.empty();
+            }
+            inherited = parent.get().splitOff(store, key.shard(), lineage.fence());
+        }
+        Replica replica = Replica.open(key, latest.placement(), context, splitOff);
+        inherited.ifPresent(replica.shard()::inherit);
         running = new Running(
                 replica, new IdleMaintenance(replica, context.groups().idleAfter()));
-        return replica;
+        return Optional.of(replica);
     }
 
     private void stop(Throwable cause) {
@@ -226,7 +269,10 @@ final class ReplicaSupervisor implements AutoCloseable {
         return !report.getFault().isEmpty()
                 || (Placements.hasOneHolder(assignment.placement())
                         ? report.getServing()
-                        : replica().flatMap(replica -> replica.shard().index()).isPresent());
+                        : assignment.lineage().parent().isPresent()
+                                || replica()
+                                        .flatMap(replica -> replica.shard().index())
+                                        .isPresent());
     }
 
     ShardReport report() {

@@ -80,10 +80,11 @@ public final class Replicas implements AutoCloseable {
 
     /** Runs a replica of this shard from now on. It opens in the background. */
     public void assign(CollectionRecord collection, int shard, CollectionModels.Model model) {
-        ReplicaSupervisor.Assignment assignment =
-                new ReplicaSupervisor.Assignment(collection.getName(), collection.getShards(shard), model);
+        ReplicaSupervisor.Assignment assignment = new ReplicaSupervisor.Assignment(
+                collection.getName(), collection.getShards(shard), Lineage.of(collection, shard), model);
         ReplicaSupervisor supervisor = supervisors.computeIfAbsent(
-                new ShardKey(collection.getId(), shard), key -> new ReplicaSupervisor(key, assignment, context, pools));
+                new ShardKey(collection.getId(), shard),
+                key -> new ReplicaSupervisor(key, assignment, context, pools, this::running));
         supervisor.assign(assignment);
     }
 

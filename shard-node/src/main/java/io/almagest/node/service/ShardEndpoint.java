@@ -95,6 +95,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
                         ShardAt.newBuilder()
                                 .setShard(report.getShard())
                                 .setStale(true)
+                                .setFence(report.getFence())
                                 .build())
                 .map(view -> {
                     try (view) {

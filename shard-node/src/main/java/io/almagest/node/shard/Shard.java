@@ -1,6 +1,5 @@
 package io.almagest.node.shard;
 
-import com.google.common.collect.Lists;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.cluster.server.Threads;
 import io.almagest.index.pivot.PivotSet;
@@ -24,7 +23,6 @@ import io.almagest.stored.v1.WriteReceipt;
 import io.almagest.v1.DataObject;
 import io.grpc.Deadline;
 import java.nio.file.Path;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Optional;
@@ -40,18 +38,13 @@ import org.jspecify.annotations.Nullable;
  * and searches once {@link #serve} has loaded the index. Safe for any thread.
  */
 public final class Shard implements AutoCloseable {
-    /** Past this many changed ids, writes wait for the index to load. */
-    private static final int MAX_CHANGES_WHILE_LOADING = 200_000;
-
-    /** An index that was loaded by comparing this many objects is committed at once. A smaller one waits for the next flush. */
-    private static final int SLOW_TO_COMPARE = 50_000;
-
     private record Served(ShardIndex index, Indexer.Maintenance maintenance) {
         LiveIndex live() {
             return index.live;
         }
     }
 
+    private final ShardKey key;
     private final StoreDirectories directories;
     private final Path indexDirectory;
     private final Indexer indexer;
@@ -68,13 +61,20 @@ public final class Shard implements AutoCloseable {
     /** The store snapshot that readers get; null once the shard is closed. */
     private @Nullable StoreView published;
 
-    /** While the index loads, the ids written meanwhile, which are indexed again at the end. */
-    private @Nullable Set<String> changedWhileLoading;
+    /** Null unless the index is loading. */
+    private @Nullable LoadingChanges loading;
+
+    /** The index as it was just before the last split, for as long as a child may want it. */
+    private volatile @Nullable Snapshot beforeSplit;
+
+    /** That of the parent, until this shard loads its own index or applies a command. */
+    private @Nullable Snapshot inherited;
 
     /** Counts the writes that have reached the store and not the index. One that failed half-way is counted for good. */
     private int unfinishedWrites;
 
     public Shard(ShardKey key, ShardFiles files, Indexer indexer) {
+        this.key = key;
         this.directories = files.store(key);
         this.indexDirectory = files.index(key);
         this.indexer = indexer;
@@ -100,14 +100,21 @@ public final class Shard implements AutoCloseable {
 
     /**
      * Applies a log entry. Idempotent: a retry of a recent write, or an entry that a shard copy included, changes no
-     * object.
+     * object. Nor does a write that was routed before the shard was split.
      */
     public synchronized WriteReceipt apply(WriteCommand command, LogPosition entry) {
         trackChangesWhileLoading(command);
-        Optional<WriteReceipt> earlierReceipt = requireOpenStore().receipt(command.getWriteId());
-        if (earlierReceipt.isPresent() || entry.index() <= position.index()) {
+        inherited = null;
+        boolean applied = entry.index() <= position.index();
+        if (!applied && command.getFence() > requireOpenStore().ownership().fence()) {
+            split(command.getFence());
+        }
+        Optional<WriteReceipt> outcome = !command.getWriteId().isEmpty() && command.getFence() != fence()
+                ? Optional.of(WriteReceipt.newBuilder().setMisrouted(true).build())
+                : requireOpenStore().receipt(command.getWriteId());
+        if (outcome.isPresent() || applied) {
             advanceTo(entry);
-            return earlierReceipt.orElse(WriteReceipt.getDefaultInstance());
+            return outcome.orElse(WriteReceipt.getDefaultInstance());
         }
         check.apply(command, entry, store);
         Served current = served;
@@ -138,6 +145,48 @@ public final class Shard implements AutoCloseable {
         return receipt;
     }
 
+    private void split(int shardCount) {
+        Served current = served;
+        unfinishedWrites++;
+        publishLock.publish(() -> {
+            store.split(shardCount, key.shard());
+            beforeSplit = current == null ? null : current.live().retain(store.ownership()::owns);
+            publish(store.view());
+        });
+        unfinishedWrites--;
+    }
+
+    /** The shard count that its last split left, or 0 if it has had none. */
+    public int fence() {
+        return store.ownership().fence();
+    }
+
+    /** Creates the store of a child, which the split to this count has made. Returns this shard's index from before it, if it is at hand. */
+    public synchronized Optional<Snapshot> splitOff(StoreDirectories child, int childShard, int fence) {
+        child.splitOff(requireOpenStore(), fence, childShard);
+        return Optional.ofNullable(beforeSplit);
+    }
+
+    /** For a child that has just been {@link #splitOff}, and has applied nothing. It then has no need to build an index before it serves. */
+    public synchronized void inherit(Snapshot parent) {
+        inherited = parent;
+    }
+
+    /** Frees what the split to this count has left behind. Call it only once that split's children are founded. */
+    public void finishSplit(int fence) {
+        ObjectStore current = store;
+        if (current.ownership().fence() == fence) {
+            beforeSplit = null;
+            current.purgeForeignObjects(fence, this::renewView);
+        }
+    }
+
+    private synchronized void renewView() {
+        if (published != null && unfinishedWrites == 0) {
+            publishLock.publish(() -> publish(store.view()));
+        }
+    }
+
     /**
      * Deletes by filter, one object at a time. Readers see no delete until the entry is published, and after a crash
      * the entry's replay deletes the rest.
@@ -154,17 +203,12 @@ public final class Shard implements AutoCloseable {
     }
 
     private synchronized void trackChangesWhileLoading(WriteCommand command) {
-        while (changedWhileLoading != null
-                && (command.hasDeleteWhere() || changedWhileLoading.size() > MAX_CHANGES_WHILE_LOADING)) {
+        while (loading != null && !loading.tryAdd(command, fence())) {
             try {
                 wait();
             } catch (InterruptedException e) {
                 throw Threads.cancelled();
             }
-        }
-        if (changedWhileLoading != null) {
-            changedWhileLoading.addAll(command.getDeletesList());
-            changedWhileLoading.addAll(Lists.transform(command.getUpsertsList(), DataObject::getId));
         }
     }
 
@@ -184,12 +228,12 @@ public final class Shard implements AutoCloseable {
         return position;
     }
 
-    private synchronized void afterMerge() {
+    private synchronized void commitIndex() {
         Served current = served;
         if (current != null
                 && unfinishedWrites == 0
                 && store.failure().isEmpty()
-                && !current.index().commitMerge(store)) {
+                && current.index().commitOrWantFlush(store)) {
             persist();
         }
     }
@@ -211,7 +255,7 @@ public final class Shard implements AutoCloseable {
     /** Frees the heap that recent writes hold in the index. */
     public void flushIndex() {
         Optional.ofNullable(served).ifPresent(current -> current.maintenance().flush());
-        afterMerge();
+        commitIndex();
     }
 
     /** Whether this replica is known to agree with the other replicas. See {@link ConsistencyCheck}. */
@@ -253,13 +297,10 @@ public final class Shard implements AutoCloseable {
         out.accept(end);
     }
 
-    /** Visits every object, in the order of their ids. */
-    public void forEachObject(Consumer<DataObject> visitor) {
+    /** See {@link StoreView#forEachRetained}. */
+    public void forEachRetained(Consumer<DataObject> visitor) {
         try (StoreView objects = store.view()) {
-            objects.scanAfter("", object -> {
-                visitor.accept(object);
-                return true;
-            });
+            objects.forEachRetained(visitor);
         }
     }
 
@@ -282,6 +323,8 @@ public final class Shard implements AutoCloseable {
             publish(copy.view());
             position = copy.applied();
         });
+        inherited = null;
+        beforeSplit = null;
         store.closeAndDelete();
         store = copy;
     }
@@ -305,19 +348,25 @@ public final class Shard implements AutoCloseable {
      * discarded if a copy replaces the store.
      */
     private void load(Space space, @Nullable PivotSet pivots) {
-        Set<String> changed = new HashSet<>();
+        LoadingChanges changed = new LoadingChanges();
+        Snapshot parent;
         ObjectStore source;
         StoreView objects;
         synchronized (this) {
             source = requireOpenStore();
             objects = source.view();
-            changedWhileLoading = changed;
+            loading = changed;
+            parent = inherited;
+            inherited = null;
         }
         try (objects) {
-            finishLoading(ShardIndex.load(space, pivots, indexDirectory, objects), source, changed);
+            ShardIndex index = parent == null
+                    ? ShardIndex.load(space, pivots, indexDirectory, objects)
+                    : ShardIndex.inherit(space, pivots, indexDirectory, parent, objects.ownership());
+            finishLoading(index, source, changed.ids);
         } finally {
             synchronized (this) {
-                changedWhileLoading = null;
+                loading = null;
                 notifyAll();
             }
         }
@@ -330,12 +379,12 @@ public final class Shard implements AutoCloseable {
         try (StoreView objects = source.view()) {
             index.refresh(changed, objects);
         }
-        Served loaded = new Served(index, indexer.maintenanceOf(index.live, this::afterMerge));
+        Served loaded = new Served(index, indexer.maintenanceOf(index.live, this::commitIndex));
         served = loaded;
         loaded.maintenance().requestMerge();
         loaded.maintenance().limitBuffers();
-        if (index.isUncommitted() && index.live.snapshot().objects() >= SLOW_TO_COMPARE) {
-            persist();
+        if (index.isUncommitted()) {
+            commitIndex();
         }
     }
 

@@ -8,10 +8,12 @@ import io.almagest.index.segment.IndexLoader;
 import io.almagest.index.segment.IndexRecovery;
 import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
+import io.almagest.index.segment.Snapshot;
 import io.almagest.index.space.Space;
 import io.almagest.model.IndexEntries;
 import io.almagest.node.store.LogPosition;
 import io.almagest.node.store.ObjectStore;
+import io.almagest.node.store.Ownership;
 import io.almagest.node.store.StoreView;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -32,6 +34,9 @@ final class ShardIndex {
 
     /** The store is flushed early, for a new commit point, once that would free this much disk space. */
     private static final long MAX_RETIRED_BYTES = 64 << 20;
+
+    /** With this many objects, a store that names no commit point is flushed for one at once. A smaller one waits for its next flush. */
+    private static final int SLOW_TO_COMPARE = 50_000;
 
     final Space space;
     final LiveIndex live;
@@ -63,6 +68,12 @@ final class ShardIndex {
                         null));
     }
 
+    /** Opens the index of a shard that has just been split off, and has had no write, from its parent's. */
+    static ShardIndex inherit(Space space, @Nullable PivotSet pivots, Path directory, Snapshot parent, Ownership own) {
+        IndexRecovery recovery = new IndexRecovery(space, MergePolicy.ON_DISK, directory, pivots);
+        return new ShardIndex(space, recovery.inherit(parent, own::owns), null);
+    }
+
     private static Function<String, Optional<IndexEntry>> entriesOf(StoreView objects, Space space) {
         return id -> {
             Threads.checkCancelled();
@@ -91,21 +102,26 @@ final class ShardIndex {
         committer.keepOnly(next);
     }
 
-    /** After a merge: records the new segments if that needs no flush of the store. Returns false if a flush is due instead. */
-    boolean commitMerge(ObjectStore store) {
+    /** Records the segments, as after a merge, if that needs no flush of the store. Returns whether a flush would pay. */
+    boolean commitOrWantFlush(ObjectStore store) {
         if (commitId != null && store.isUnchangedSince(commitId) && tryCommit(commitId)) {
             committer.keepOnly(commitId);
         }
-        return committer.retiredBytes() < MAX_RETIRED_BYTES;
+        boolean slowToStart =
+                (commitId == null || !store.hasJournal()) && live.snapshot().objects() >= SLOW_TO_COMPARE;
+        return (slowToStart || committer.retiredBytes() >= MAX_RETIRED_BYTES) && committer.canCommit();
     }
 
-    /** Whether it was opened by comparing every object, and has no commit point yet. */
+    /** Whether it has neither resumed from a commit point nor written one. */
     boolean isUncommitted() {
         return commitId == null;
     }
 
     /** A commit point only saves time, so the store is flushed even if the disk has no room for one. */
     private boolean tryCommit(UUID id) {
+        if (!committer.canCommit()) {
+            return false;
+        }
         try {
             committer.commit(id);
             return true;

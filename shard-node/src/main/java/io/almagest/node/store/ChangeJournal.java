@@ -51,6 +51,10 @@ public final class ChangeJournal {
         return Optional.of(new Changes(UUID.fromString(header.getCommitId()), ids));
     }
 
+    boolean exists() {
+        return header != null;
+    }
+
     /** Whether the journal starts at this commit point, and no object has changed since. */
     boolean isEmptySince(UUID commitId) {
         return header != null

@@ -21,6 +21,7 @@ import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.Checkpoint;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
@@ -29,8 +30,11 @@ import org.rocksdb.WriteOptions;
 
 /** One shard's RocksDB database. One thread writes; readers take a {@link StoreView}. */
 public final class ObjectStore implements AutoCloseable {
-    /** Receipts make writes idempotent: a retry is recognised until this many later entries have been applied. */
-    private static final int RECEIPTS_KEPT = 1 << 18;
+    /**
+     * The position at which a child starts, as if from a snapshot. Its log has no entry 0, so a new member always asks for a copy.
+     * The term is not 0, since Ratis takes that for an empty log, and then ignores the replica's vote.
+     */
+    public static final LogPosition SPLIT_OFF = new LogPosition(1, 1);
 
     private final RocksDB db;
     private final Path directory;
@@ -41,10 +45,13 @@ public final class ObjectStore implements AutoCloseable {
 
     private volatile @Nullable RuntimeException failure;
     private volatile boolean deleteOnClose;
+    private volatile boolean closing;
     private volatile boolean open = true;
 
     private final StoreMaintenance maintenance;
     private final ChangeJournal journal;
+    private final ForeignObjects foreignObjects;
+    private volatile Ownership ownership;
     private volatile boolean verified;
     private volatile ReplicaChecksum lastCheck;
 
@@ -56,6 +63,8 @@ public final class ObjectStore implements AutoCloseable {
                 ReplicaChecksum.parseFrom(Objects.requireNonNullElse(db.get(StoreKeys.LAST_CHECK), new byte[0]));
         this.journal = new ChangeJournal(db.get(StoreKeys.JOURNAL));
         this.maintenance = new StoreMaintenance(db, this, storage);
+        this.ownership = Ownership.decode(db.get(StoreKeys.OWNERSHIP));
+        this.foreignObjects = new ForeignObjects(db, this, maintenance);
         maintenance.start();
     }
 
@@ -90,13 +99,65 @@ public final class ObjectStore implements AutoCloseable {
 
     /** The outcome of a write that has been applied recently. */
     public Optional<WriteReceipt> receipt(ByteString writeId) {
-        return read(StoreKeys.receipt(writeId)).map(bytes -> {
-            try {
-                return WriteReceipt.parseFrom(bytes);
-            } catch (InvalidProtocolBufferException e) {
-                throw failed(e);
+        try {
+            return Receipts.find(db, ownership, writeId);
+        } catch (RocksDBException | InvalidProtocolBufferException e) {
+            throw failed(e);
+        }
+    }
+
+    public Ownership ownership() {
+        return ownership;
+    }
+
+    /** From now on, holds only the ids of one shard out of so many. */
+    public void split(int shardCount, int shard) {
+        Ownership next = ownership.splitInto(shardCount, shard);
+        write(batch -> {
+            journal.end(batch);
+            batch.put(StoreKeys.OWNERSHIP, next.encode());
+        });
+        ownership = next;
+    }
+
+    /**
+     * Purges the foreign objects in the background, if the last split was to this count. No child may still need them.
+     *
+     * @param renewViews replaces the views that are kept open, which would keep those objects on the disk
+     */
+    public void purgeForeignObjects(int fence, Runnable renewViews) {
+        Ownership current = ownership;
+        if (current.fence() == fence) {
+            foreignObjects.purge(current, renewViews);
+        }
+    }
+
+    /** Flushes the store, and makes a copy that shares its tables by hard links. For any thread. */
+    void checkpoint(Path copy) {
+        ifOpen(() -> {
+            try (Checkpoint checkpoint = Checkpoint.create(db)) {
+                checkpoint.createCheckpoint(copy.toString());
+            } catch (RocksDBException e) {
+                throw Storage.translate(copy, e);
             }
         });
+    }
+
+    /** Turns a {@link #checkpoint} of a parent into its child. Throws unless it has all the objects that the split gave that. */
+    void becomeChild(int fence, int shard) {
+        if (ownership.fence() != fence
+                || !ForeignObjects.areIntact(
+                        ownership, read(StoreKeys.PURGE_BEGUN).orElse(null))) {
+            throw new IllegalStateException("the shard that it was split from no longer has its objects here");
+        }
+        ownership = new Ownership(ownership.shardCounts(), shard);
+        write(batch -> {
+            journal.end(batch);
+            batch.delete(StoreKeys.PLACEMENT);
+            batch.delete(StoreKeys.LAST_CHECK);
+            batch.put(StoreKeys.OWNERSHIP, ownership.encode());
+        });
+        persist(SPLIT_OFF);
     }
 
     /** Deletes one object of a delete by filter, which may be too large for one write batch. */
@@ -120,6 +181,10 @@ public final class ObjectStore implements AutoCloseable {
     /** Whether no object has changed since the index wrote this commit point. */
     public boolean isUnchangedSince(UUID commitId) {
         return journal.isEmptySince(commitId);
+    }
+
+    public boolean hasJournal() {
+        return journal.exists();
     }
 
     /** Records that the index's commit point of this id holds exactly the objects that are stored now. */
@@ -147,10 +212,11 @@ public final class ObjectStore implements AutoCloseable {
             }
             WriteReceipt receipt = WriteReceipt.newBuilder()
                     .setDeleted(deleted)
+                    .setFence(ownership.fence())
                     .setPlacementVersion(raisePlacementVersion(batch, command.getPlacementVersion()))
                     .build();
             if (!command.getWriteId().isEmpty()) {
-                keepReceipt(batch, StoreKeys.receipt(command.getWriteId()), receipt, position);
+                Receipts.keep(db, ownership, command.getWriteId(), receipt, position.index(), batch);
             }
             journal.append(command, batch);
             batch.put(StoreKeys.APPLIED, position.encode());
@@ -192,17 +258,6 @@ public final class ObjectStore implements AutoCloseable {
         }
     }
 
-    private void keepReceipt(WriteBatch batch, byte[] key, WriteReceipt receipt, LogPosition position)
-            throws RocksDBException {
-        byte[] slot = StoreKeys.receiptSlot(position.index() % RECEIPTS_KEPT);
-        byte[] expired = db.get(slot);
-        if (expired != null) {
-            batch.delete(expired);
-        }
-        batch.put(slot, key);
-        batch.put(key, receipt.toByteArray());
-    }
-
     /** Makes everything up to this position durable, so that the log before it can be purged. */
     public void persist(LogPosition position) {
         try (FlushOptions wait = new FlushOptions().setWaitForFlush(true).setAllowWriteStall(true)) {
@@ -217,12 +272,13 @@ public final class ObjectStore implements AutoCloseable {
     /** The objects as they are now. */
     public StoreView view() {
         refCount.incrementAndGet();
-        return new StoreView(db, this);
+        return new StoreView(db, this, ownership);
     }
 
     /** The database closes once its last view has. */
     @Override
     public void close() {
+        closing = true;
         maintenance.stop();
         release();
     }
@@ -258,6 +314,11 @@ public final class ObjectStore implements AutoCloseable {
         if (deleteOnClose) {
             Disk.delete(directory);
         }
+    }
+
+    /** Whether background work should end, so that the database can close. */
+    boolean isClosing() {
+        return closing;
     }
 
     public boolean isOpen() {

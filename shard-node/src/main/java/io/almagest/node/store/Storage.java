@@ -40,7 +40,7 @@ public final class Storage implements AutoCloseable {
     final BufferBudget memtables;
     final Semaphore spareFiles;
 
-    /** Its queue holds at most one compaction and one timer for each store. */
+    /** Its queue holds at most one compaction, one purge and one timer for each store. */
     final ScheduledExecutorService compactions =
             Executors.newSingleThreadScheduledExecutor(Threads.named("compaction"));
 

@@ -6,6 +6,7 @@ import io.almagest.cluster.server.Disk;
 import io.almagest.node.v1.CopyResponse;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.Iterator;
@@ -63,7 +64,7 @@ public final class StoreDirectories {
 
     private Path latestOf(List<Path> found) {
         return found.stream()
-                .filter(path -> !path.toString().endsWith(PARTIAL))
+                .filter(path -> !path.toString().startsWith(first + PARTIAL))
                 .max(Comparator.comparingLong(this::positionOf))
                 .orElse(first);
     }
@@ -94,6 +95,28 @@ public final class StoreDirectories {
             Path complete = Path.of(first + "." + position.index());
             Disk.publish(partial, complete);
             return Optional.of(storage.open(complete));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            Disk.delete(partial);
+        }
+    }
+
+    public boolean exists() {
+        return Files.exists(directory());
+    }
+
+    /** Creates the store of a shard that a split to this count has made, from its parent's. After a crash it is whole, or absent. */
+    public void splitOff(ObjectStore parent, int fence, int shard) {
+        Path partial = Path.of(first + PARTIAL);
+        // RocksDB's own temporary directory for a checkpoint is among these.
+        delete();
+        try {
+            parent.checkpoint(partial);
+            try (ObjectStore child = storage.open(partial)) {
+                child.becomeChild(fence, shard);
+            }
+            Disk.publish(partial, first);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         } finally {

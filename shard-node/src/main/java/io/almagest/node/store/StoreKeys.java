@@ -24,6 +24,13 @@ final class StoreKeys {
     /** The JournalHeader. Without it, the index must be compared with every object. */
     static final byte[] JOURNAL = {'i'};
 
+    /** The OwnershipRecord. A shard that was never split has none. */
+    static final byte[] OWNERSHIP = {'h'};
+
+    // The fence under which the purge of foreign objects has last begun, and last ended.
+    static final byte[] PURGE_BEGUN = {'f'};
+    static final byte[] PURGE_DONE = {'g'};
+
     /** The prefix of an object's key, which the id's UTF-8 bytes follow. The value is the DataObject. */
     static final byte OBJECT = 'o';
 
@@ -38,13 +45,24 @@ final class StoreKeys {
         return Bytes.concat(new byte[] {'j'}, Ints.toByteArray(number));
     }
 
+    static String idOf(byte[] objectKey) {
+        return new String(objectKey, 1, objectKey.length - 1, UTF_8);
+    }
+
     /** Holds the WriteReceipt of a recent write. */
-    static byte[] receipt(ByteString writeId) {
-        return Bytes.concat(new byte[] {'r'}, writeId.toByteArray());
+    static byte[] receipt(Ownership ownership, ByteString writeId) {
+        return Bytes.concat(prefixOf(ownership), new byte[] {'r'}, writeId.toByteArray());
     }
 
     /** A slot of the ring that expires receipts; holds a receipt's key. */
-    static byte[] receiptSlot(long slot) {
-        return Bytes.concat(new byte[] {'s'}, Longs.toByteArray(slot));
+    static byte[] receiptSlot(Ownership ownership, long slot) {
+        return Bytes.concat(prefixOf(ownership), new byte[] {'s'}, Longs.toByteArray(slot));
+    }
+
+    private static byte[] prefixOf(Ownership ownership) {
+        return ownership.fence() == 0
+                ? new byte[0]
+                : Bytes.concat(
+                        new byte[] {'t'}, Ints.toByteArray(ownership.fence()), Ints.toByteArray(ownership.shard()));
     }
 }

@@ -90,8 +90,7 @@ final class StoreMaintenance {
     private synchronized void resumeUnless(BooleanSupplier busy) {
         try {
             if (busy.getAsBoolean() && !hasTooManyTables()) {
-                var unused = storage.compactions.schedule(
-                        () -> store.ifOpen(() -> resumeUnless(busy)), RESUME_POLL.toMillis(), TimeUnit.MILLISECONDS);
+                runAfter(RESUME_POLL, () -> resumeUnless(busy));
             } else {
                 pauseCompactions(false);
             }
@@ -141,9 +140,13 @@ final class StoreMaintenance {
 
     private void compactAfter(Duration delay) {
         if (compactionQueued.compareAndSet(false, true)) {
-            var unused = storage.compactions.schedule(
-                    () -> store.ifOpen(this::compact), delay.toMillis(), TimeUnit.MILLISECONDS);
+            runAfter(delay, this::compact);
         }
+    }
+
+    /** Runs work on the node's compaction thread, unless the store has closed by then. */
+    void runAfter(Duration delay, Runnable work) {
+        var unused = storage.compactions.schedule(() -> store.ifOpen(work), delay.toMillis(), TimeUnit.MILLISECONDS);
     }
 
     /**

@@ -22,13 +22,15 @@ public final class StoreView implements AutoCloseable {
     private final org.rocksdb.Snapshot snapshot;
     private final ReadOptions options;
     private final ObjectStore store;
+    private final Ownership ownership;
     private final AtomicInteger refCount = new AtomicInteger(1);
 
-    StoreView(RocksDB db, ObjectStore store) {
+    StoreView(RocksDB db, ObjectStore store, Ownership ownership) {
         this.db = db;
         this.snapshot = db.getSnapshot();
         this.options = new ReadOptions().setSnapshot(snapshot);
         this.store = store;
+        this.ownership = ownership;
     }
 
     public StoreView retain() {
@@ -36,9 +38,13 @@ public final class StoreView implements AutoCloseable {
         return this;
     }
 
+    public Ownership ownership() {
+        return ownership;
+    }
+
     public Optional<DataObject> get(String id) {
         try {
-            Optional<byte[]> stored = read(StoreKeys.object(id));
+            Optional<byte[]> stored = ownership.owns(id) ? read(StoreKeys.object(id)) : Optional.empty();
             return stored.isEmpty() ? Optional.empty() : Optional.of(DataObject.parseFrom(stored.get()));
         } catch (InvalidProtocolBufferException e) {
             throw store.failed(e);
@@ -64,15 +70,34 @@ public final class StoreView implements AutoCloseable {
 
     /** Visits the objects whose ids come after {@code id}, in order, for as long as the visitor returns true. */
     public void scanAfter(String id, Predicate<DataObject> visitor) {
+        scanAfter(id, ownership, visitor);
+    }
+
+    /** Visits the objects, and those that the last split has given away unless their purge has begun. */
+    public void forEachRetained(Consumer<DataObject> visitor) {
+        scanAfter("", retained(), object -> {
+            visitor.accept(object);
+            return true;
+        });
+    }
+
+    private Ownership retained() {
+        return ForeignObjects.areIntact(ownership, read(StoreKeys.PURGE_BEGUN).orElse(null))
+                ? ownership.beforeSplit()
+                : ownership;
+    }
+
+    private void scanAfter(String id, Ownership visible, Predicate<DataObject> visitor) {
         byte[] start = StoreKeys.object(id);
         scan(
+                visible,
                 Arrays.copyOf(start, start.length + 1),
                 (key, value) -> key[0] == StoreKeys.OBJECT && visitor.test(DataObject.parseFrom(value)));
     }
 
-    /** Visits every key of the store, metadata and receipts included. */
+    /** Visits every key of the store, metadata and receipts included, with the objects of {@link #forEachRetained}. */
     public void forEachEntry(Consumer<StoreEntry> visitor) {
-        scan(new byte[0], (key, value) -> {
+        scan(retained(), new byte[0], (key, value) -> {
             visitor.accept(StoreEntry.newBuilder()
                     .setKey(ByteString.copyFrom(key))
                     .setValue(ByteString.copyFrom(value))
@@ -84,7 +109,7 @@ public final class StoreView implements AutoCloseable {
     /** A hash of the objects, as they are stored. */
     public String checksum() {
         Hasher hasher = Hashing.murmur3_128().newHasher();
-        scan(new byte[] {StoreKeys.OBJECT}, (key, value) -> {
+        scan(ownership, new byte[] {StoreKeys.OBJECT}, (key, value) -> {
             if (key[0] == StoreKeys.OBJECT) {
                 hasher.putInt(value.length).putBytes(value);
             }
@@ -97,11 +122,13 @@ public final class StoreView implements AutoCloseable {
         boolean wantsMore(byte[] key, byte[] value) throws InvalidProtocolBufferException;
     }
 
-    private void scan(byte[] from, Visitor visitor) {
+    private void scan(Ownership visible, byte[] from, Visitor visitor) {
         try (RocksIterator cursor = db.newIterator(options)) {
-            cursor.seek(from);
-            while (cursor.isValid() && visitor.wantsMore(cursor.key(), cursor.value())) {
-                cursor.next();
+            for (cursor.seek(from); cursor.isValid(); cursor.next()) {
+                byte[] key = cursor.key();
+                if (visible.owns(key) && !visitor.wantsMore(key, cursor.value())) {
+                    break;
+                }
             }
             // A damaged file also ends the loop, and must not be mistaken for the end of the data.
             cursor.status();

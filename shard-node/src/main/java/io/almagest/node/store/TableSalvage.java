@@ -1,7 +1,5 @@
 package io.almagest.node.store;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.protobuf.ByteString;
 import io.almagest.cluster.server.Disk;
 import io.almagest.model.Chunker;
@@ -207,7 +205,7 @@ public final class TableSalvage {
 
     private static Optional<String> idOf(byte[] key) {
         return key.length > 0 && key[0] == StoreKeys.OBJECT
-                ? Optional.of(Quoting.quote(new String(key, 1, key.length - 1, UTF_8)))
+                ? Optional.of(Quoting.quote(StoreKeys.idOf(key)))
                 : Optional.empty();
     }
 

@@ -1,0 +1,97 @@
+package io.almagest.node.store;
+
+import com.google.common.primitives.Ints;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Purges the objects that a split has given to other shards. No reader sees them and no command writes them, so each replica does
+ * this by itself, in the background, and begins again after a crash. Safe for any thread.
+ */
+final class ForeignObjects {
+    private static final Logger LOG = LoggerFactory.getLogger(ForeignObjects.class);
+    private static final int KEYS_PER_BATCH = 4096;
+    private static final Duration RETRY_DELAY = Duration.ofMinutes(1);
+
+    private final RocksDB db;
+    private final ObjectStore store;
+    private final StoreMaintenance maintenance;
+
+    /** The newest fence for which a purge has been queued, or is done. */
+    private final AtomicInteger queuedFor;
+
+    ForeignObjects(RocksDB db, ObjectStore store, StoreMaintenance maintenance) throws RocksDBException {
+        this.db = db;
+        this.store = store;
+        this.maintenance = maintenance;
+        this.queuedFor = new AtomicInteger(fenceIn(db.get(StoreKeys.PURGE_DONE)));
+    }
+
+    private static int fenceIn(byte @Nullable [] stored) {
+        return stored == null ? 0 : Ints.fromByteArray(stored);
+    }
+
+    /** Whether a store still has every object that it had just before its last split, given its {@link StoreKeys#PURGE_BEGUN}. */
+    static boolean areIntact(Ownership ownership, byte @Nullable [] purgeBegun) {
+        return fenceIn(purgeBegun) < ownership.fence();
+    }
+
+    /** Idempotent, and returns at once. */
+    void purge(Ownership ownership, Runnable afterwards) {
+        if (queuedFor.getAndAccumulate(ownership.fence(), Math::max) < ownership.fence()) {
+            maintenance.runAfter(Duration.ZERO, () -> purgeOrRetry(ownership, afterwards));
+        }
+    }
+
+    private void purgeOrRetry(Ownership ownership, Runnable afterwards) {
+        try (WriteOptions noWal = new WriteOptions().setDisableWAL(true);
+                ReadOptions uncached = new ReadOptions().setFillCache(false);
+                RocksIterator cursor = db.newIterator(uncached)) {
+            byte[] fence = Ints.toByteArray(ownership.fence());
+            if (fenceIn(db.get(StoreKeys.PURGE_BEGUN)) > ownership.fence()) {
+                return;
+            }
+            db.put(noWal, StoreKeys.PURGE_BEGUN, fence);
+            long bytes = 0;
+            for (cursor.seek(new byte[] {StoreKeys.OBJECT}); cursor.isValid(); ) {
+                if (store.isClosing()) {
+                    return;
+                }
+                bytes += deleteSome(cursor, ownership, noWal);
+            }
+            cursor.status();
+            db.put(noWal, StoreKeys.PURGE_DONE, fence);
+            afterwards.run();
+            maintenance.noteDeleted(bytes);
+            maintenance.afterWrite();
+        } catch (RocksDBException e) {
+            LOG.warn("The objects of other shards could not be purged, which will be tried again: {}", e.getMessage());
+            maintenance.runAfter(RETRY_DELAY, () -> purgeOrRetry(ownership, afterwards));
+        }
+    }
+
+    /** Returns the size of what it has deleted. */
+    private long deleteSome(RocksIterator cursor, Ownership ownership, WriteOptions options) throws RocksDBException {
+        long bytes = 0;
+        try (WriteBatch batch = new WriteBatch()) {
+            for (int seen = 0; seen < KEYS_PER_BATCH && cursor.isValid(); seen++, cursor.next()) {
+                byte[] key = cursor.key();
+                if (!ownership.owns(key)) {
+                    bytes += cursor.value(new byte[0]);
+                    batch.delete(key);
+                }
+            }
+            db.write(options, batch);
+        }
+        return bytes;
+    }
+}
