@@ -7,6 +7,7 @@ import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.segment.IndexCommitter;
 import io.almagest.index.segment.IndexEntry;
 import io.almagest.index.segment.IndexRecovery;
+import io.almagest.index.segment.LiveIndex;
 import io.almagest.index.segment.MergePolicy;
 import io.almagest.index.segment.Segment;
 import io.almagest.index.space.Datum;
@@ -218,6 +219,15 @@ class RecoveryTest {
             Files.write(file, intact);
         }
         assertExact(resume(commit, Set.of(), new HashSet<>()).orElseThrow());
+    }
+
+    @Test
+    void aMergeKeepsNoneOfAPluginsDecodedValuesOnTheHeap() {
+        LiveIndex index = recover(pivots).index;
+        List<Segment> sources = index.snapshot().segments();
+        index.forceMerge();
+        assertThat(sources)
+                .allSatisfy(source -> assertThat(source.points().decoded()).containsOnlyNulls());
     }
 
     @Test

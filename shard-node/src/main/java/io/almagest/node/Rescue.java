@@ -43,6 +43,7 @@ public final class Rescue implements AutoCloseable {
     private final ShardFiles scratch;
     private final Indexer indexer;
     private final Map<ShardKey, List<ShardFiles>> replicas = new HashMap<>();
+    private final Set<ShardKey> adoptedShards = new HashSet<>();
 
     private Rescue(Resources resources, List<Path> directories, Path scratchParent) throws IOException {
         this.resources = resources;
@@ -148,25 +149,28 @@ public final class Rescue implements AutoCloseable {
                 .toList();
     }
 
-    /** A shard that was being split also stands in for those of its children that are not here. */
+    /** A shard that still has the objects which its last split gave to others stands in for those that are not here. */
     private void visitOwnAndOrphaned(
             Shard shard, ShardKey key, int shardCount, Consumer<DataObject> visitor, Consumer<String> losses) {
-        Map<Integer, Boolean> missing = new TreeMap<>();
-        shard.forEachRetained(object -> {
+        Map<Integer, Boolean> adopted = new TreeMap<>();
+        shard.forEachIncludingForeign(object -> {
             int owner = ShardHash.shardOf(object.getId(), shardCount);
             if (owner == key.shard()
-                    || missing.computeIfAbsent(
-                            owner,
-                            child -> copiesOf(new ShardKey(key.collectionId(), child))
-                                    .isEmpty())) {
+                    || adopted.computeIfAbsent(owner, orphan -> adopt(new ShardKey(key.collectionId(), orphan)))) {
                 visitor.accept(object);
             }
         });
-        missing.values().removeIf(isMissing -> !isMissing);
-        if (!missing.isEmpty()) {
-            losses.accept("the objects of the shards " + missing.keySet()
-                    + " are as they were when those were split from it, and lack any later writes");
+        adopted.values().removeIf(isAdopted -> !isAdopted);
+        if (!adopted.isEmpty()) {
+            losses.accept("the objects of the shards " + adopted.keySet()
+                    + " are as they were at the last split, and lack any later writes and deletes; if other nodes"
+                    + " have those shards, give all the directories to one rescue, and do not merge this archive");
         }
+    }
+
+    /** True only for the first to ask, since a parent and each of its children may all have an orphan's objects. */
+    private boolean adopt(ShardKey orphan) {
+        return copiesOf(orphan).isEmpty() && adoptedShards.add(orphan);
     }
 
     private static boolean isIntact(ShardFiles files, ShardKey key) {

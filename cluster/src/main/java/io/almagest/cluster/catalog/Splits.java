@@ -13,17 +13,17 @@ import java.util.stream.IntStream;
 public final class Splits {
     private Splits() {}
 
-    /** The shard count by which commands and reads are fenced. It is 0 until the first split, as in logs that predate splits. */
-    public static int fence(CollectionRecord collection) {
+    /** What commands and reads carry, so that a shard can refuse one that was routed before its split: the shard count, or 0 until the first split. */
+    public static int splitEpoch(CollectionRecord collection) {
         return collection.getEarlierShardCountsCount() == 0 ? 0 : collection.getShardsCount();
     }
 
-    /** The shard count that a {@link #fence} stands for. For 0 it is the count that the collection was created with. */
-    public static int shardCountAt(CollectionRecord collection, int fence) {
-        if (fence != 0) {
-            return fence;
+    /** The shard count that a {@link #splitEpoch} stands for. For 0 it is the count that the collection was created with. */
+    public static int shardCountAt(CollectionRecord collection, int splitEpoch) {
+        if (splitEpoch != 0) {
+            return splitEpoch;
         }
-        return fence(collection) == 0 ? collection.getShardsCount() : collection.getEarlierShardCounts(0);
+        return splitEpoch(collection) == 0 ? collection.getShardsCount() : collection.getEarlierShardCounts(0);
     }
 
     /** The shards that now hold the ids of one shard out of an earlier count. The first is that shard itself. */
@@ -39,7 +39,8 @@ public final class Splits {
     }
 
     public static boolean isUnderWay(CollectionRecord collection) {
-        return fence(collection) != 0 && collection.getShardsList().stream().anyMatch(ShardPlacement::getFounding);
+        return splitEpoch(collection) != 0
+                && collection.getShardsList().stream().anyMatch(ShardPlacement::getFounding);
     }
 
     /** Whether a split is under way, or has been asked for. */
@@ -49,14 +50,14 @@ public final class Splits {
 
     /** The parent of a shard that is still being founded by a split. */
     public static OptionalInt parentOf(CollectionRecord collection, int shard) {
-        return fence(collection) != 0 && collection.getShards(shard).getFounding()
+        return splitEpoch(collection) != 0 && collection.getShards(shard).getFounding()
                 ? OptionalInt.of(shard % previousCount(collection))
                 : OptionalInt.empty();
     }
 
     /** Whether a shard has a child that is still being founded, and so needs the parent's replicas to stay as they are. */
     public static boolean hasFoundingChild(CollectionRecord collection, int shard) {
-        return fence(collection) != 0
+        return splitEpoch(collection) != 0
                 && shard < previousCount(collection)
                 && descendants(collection, shard, previousCount(collection)).stream()
                         .anyMatch(child -> collection.getShards(child).getFounding());

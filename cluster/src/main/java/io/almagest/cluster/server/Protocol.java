@@ -15,7 +15,7 @@ import java.util.Objects;
  */
 public final class Protocol {
     /** Raise it with any change that a server of the previous version would misread. Release 0.1.0 spoke 1. */
-    public static final int VERSION = 3;
+    public static final int VERSION = 4;
 
     private static final Metadata.Key<String> NODE_HEADER =
             Metadata.Key.of("almagest-node", Metadata.ASCII_STRING_MARSHALLER);

@@ -26,7 +26,6 @@ final class AbsenceTracker {
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
                 for (String node : Placements.voters(collection.getShards(shard))) {
-
                     Replica replica = new Replica(collection.getId(), shard, node);
                     if (reports.isReplicaDown(collection, shard, node)) {
                         down.put(replica, downSince.getOrDefault(replica, time));
@@ -39,8 +38,12 @@ final class AbsenceTracker {
     }
 
     boolean isPastGrace(CollectionRecord collection, int shard, String node) {
+        return isDownFor(collection, shard, node, grace);
+    }
+
+    boolean isDownFor(CollectionRecord collection, int shard, String node, Duration time) {
         Duration start = downSince.get(new Replica(collection.getId(), shard, node));
-        return start != null && now.minus(start).compareTo(grace) >= 0;
+        return start != null && now.minus(start).compareTo(time) >= 0;
     }
 
     void reset() {

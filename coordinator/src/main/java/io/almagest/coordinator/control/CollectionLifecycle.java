@@ -130,7 +130,7 @@ public final class CollectionLifecycle {
         }
         catalog.update(
                 route.collection(),
-                latest -> Splits.fence(latest) != 0
+                latest -> Splits.splitEpoch(latest) != 0
                         ? latest
                         : latest.toBuilder()
                                 .clearShards()

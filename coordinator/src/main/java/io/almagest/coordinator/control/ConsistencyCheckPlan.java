@@ -23,13 +23,10 @@ import java.util.function.Function;
  * checksum, and each replica then serves or stops as damaged.
  */
 final class ConsistencyCheckPlan {
-    /** A command to send to a shard's leader. */
-    record Step(ReplicaReports.Key shard, String leader, WriteCommand command) {}
-
     private ConsistencyCheckPlan() {}
 
-    static List<Step> of(ClusterState state, ReplicaReports reports) {
-        List<Step> steps = new ArrayList<>();
+    static List<LeaderCommand> of(ClusterState state, ReplicaReports reports) {
+        List<LeaderCommand> steps = new ArrayList<>();
         for (CollectionRecord collection : state.collections().values()) {
             for (int number = 0; number < collection.getShardsCount(); number++) {
                 int shard = number;
@@ -38,8 +35,8 @@ final class ConsistencyCheckPlan {
                 reports.leader(collection, shard)
                         .filter(leader -> Placements.holders(placement).size() > 1)
                         .ifPresent(leader -> nextCommand(reportOf.apply(leader), placement, reportOf)
-                                .ifPresent(command -> steps.add(
-                                        new Step(new ReplicaReports.Key(collection.getId(), shard), leader, command))));
+                                .ifPresent(command -> steps.add(new LeaderCommand(
+                                        new ReplicaReports.Key(collection.getId(), shard), leader, command))));
             }
         }
         return steps;

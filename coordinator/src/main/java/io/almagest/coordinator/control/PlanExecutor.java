@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,8 +36,8 @@ public final class PlanExecutor {
     private final Stopwatch clock = Stopwatch.createStarted();
     private Duration lastRound = Duration.ZERO;
 
-    /** The consistency check commands in flight. Checksumming a large shard takes many rounds. */
-    private final Map<ReplicaReports.Key, Future<?>> checksInFlight = new HashMap<>();
+    /** At most one for each shard. Checksumming a large shard takes many rounds. */
+    private final Map<ReplicaReports.Key, Future<?>> commandsInFlight = new HashMap<>();
 
     /** A replica that stays down for the grace period is replaced. */
     public PlanExecutor(Router router, Catalog catalog, Duration grace) {
@@ -53,12 +54,12 @@ public final class PlanExecutor {
         }
         lastRound = clock.elapsed();
         absences.observe(state, reports, lastRound);
-        ConsistencyCheckPlan.of(state, reports).stream()
-                .filter(step -> !checksInFlight.containsKey(step.shard()))
-                .forEach(this::sendCheckCommand);
-        // Remove finished checks only after planning: this round's reports may predate a command that has just been
+        Stream.concat(ConsistencyCheckPlan.of(state, reports).stream(), SplitPlan.commands(state, reports).stream())
+                .filter(step -> !commandsInFlight.containsKey(step.shard()))
+                .forEach(this::send);
+        // Remove finished commands only after planning: this round's reports may predate a command that has just been
         // applied.
-        checksInFlight.values().removeIf(Future::isDone);
+        commandsInFlight.values().removeIf(Future::isDone);
 
         List<ReplicaPlan.Step> steps = ReplicaPlan.of(state, reports, absences);
         steps.forEach(this::applyPlacement);
@@ -89,9 +90,9 @@ public final class PlanExecutor {
         }
     }
 
-    private void sendCheckCommand(ConsistencyCheckPlan.Step step) {
+    private void send(LeaderCommand step) {
         router.link(step.leader())
-                .ifPresent(node -> checksInFlight.put(
+                .ifPresent(node -> commandsInFlight.put(
                         step.shard(),
                         ShardServiceGrpc.newFutureStub(node.channel(true))
                                 .write(WriteRequest.newBuilder()

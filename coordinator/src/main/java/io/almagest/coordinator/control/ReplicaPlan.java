@@ -7,6 +7,7 @@ import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.node.v1.ShardReport;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -14,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -31,6 +33,12 @@ final class ReplicaPlan {
 
     /** This many objects are scanned about as quickly as they are searched by index. */
     private static final int NEGLIGIBLE_OBJECTS = 2000;
+
+    /** How long the child of a split waits for a founder that is down. */
+    private static final Duration CHILD_GRACE = Duration.ofSeconds(5);
+
+    /** The applied position of a child's new store. Only its Raft group takes it further. */
+    private static final long CHILD_START_POSITION = 1;
 
     /** A shard's next placement, with a message to log, which may be empty. */
     record Step(CollectionRecord collection, int shard, ShardPlacement next, String logMessage) {}
@@ -101,7 +109,7 @@ final class ReplicaPlan {
             if (placement.getFounding()) {
                 // Founding ends only once every live founder serves: one that started later would count as having lost
                 // its files.
-                if (nodes.stream().allMatch(node -> isServing(node) || !mayYetFound(node))) {
+                if (nodes.stream().noneMatch(this::isAwaited)) {
                     step(placement.toBuilder().clearFounding(), "");
                 }
             } else if (Placements.isChanging(placement)) {
@@ -126,13 +134,21 @@ final class ReplicaPlan {
             return true;
         }
 
-        /** A child is copied from its parent's replica on the same node, and cannot be while that is cut off or stopped. */
-        private boolean mayYetFound(String node) {
-            return !isLost(node)
-                    && reports.hasResponded(node)
-                    && Splits.parentOf(collection, number).stream()
-                            .allMatch(parent ->
-                                    reports.report(collection, parent, node).getServing());
+        /** Whether a founder has yet to start its replica, and still can. */
+        private boolean isAwaited(String node) {
+            if (isServing(node) || isLost(node) || !reports.hasResponded(node)) {
+                return false;
+            }
+            OptionalInt parent = Splits.parentOf(collection, number);
+            if (parent.isEmpty()) {
+                return true;
+            }
+            // Searches wait for a child, so it does without a founder that is stuck, or that only has its index to
+            // load.
+            boolean hasJoined = report(node).getPosition() > CHILD_START_POSITION && hasServingQuorum(nodes);
+            return !hasJoined
+                    && !absences.isDownFor(collection, number, node, CHILD_GRACE)
+                    && reports.report(collection, parent.getAsInt(), node).getServing();
         }
 
         void balance() {

@@ -6,6 +6,8 @@ import io.almagest.cluster.catalog.Splits;
 import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.stored.v1.CollectionRecord;
 import io.almagest.stored.v1.ShardPlacement;
+import io.almagest.stored.v1.WriteCommand;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -39,22 +41,41 @@ final class SplitPlan {
     static Optional<Step> of(ClusterState state, ReplicaReports reports) {
         return state.collections().values().stream()
                 .filter(collection -> Splits.wantedShards(collection) > collection.getShardsCount())
-                .filter(collection -> isSettled(collection, reports))
+                .filter(collection -> isSettled(collection, state, reports))
                 .filter(collection -> nodeWithoutRoom(collection, Splits.wantedShards(collection), state)
                         .isEmpty())
                 .findFirst()
                 .map(collection -> new Step(collection, placementsAfter(collection)));
     }
 
+    /** Tells of a split each leader that has yet to commit it, since one that is cut off from the catalog would never learn of it. */
+    static List<LeaderCommand> commands(ClusterState state, ReplicaReports reports) {
+        List<LeaderCommand> commands = new ArrayList<>();
+        for (CollectionRecord collection : state.collections().values()) {
+            int splitEpoch = Splits.splitEpoch(collection);
+            WriteCommand split =
+                    WriteCommand.newBuilder().setSplitEpoch(splitEpoch).build();
+            IntStream.range(0, collection.getShardsCount())
+                    .filter(shard -> Splits.hasFoundingChild(collection, shard))
+                    .forEach(parent -> reports.leader(collection, parent)
+                            .filter(leader ->
+                                    reports.report(collection, parent, leader).getSplitEpoch() < splitEpoch)
+                            .ifPresent(leader -> commands.add(new LeaderCommand(
+                                    new ReplicaReports.Key(collection.getId(), parent), leader, split))));
+        }
+        return commands;
+    }
+
     /** A child is unavailable until it is founded, so a split begins only when nothing is known that would hold that up. */
-    private static boolean isSettled(CollectionRecord collection, ReplicaReports reports) {
+    private static boolean isSettled(CollectionRecord collection, ClusterState state, ReplicaReports reports) {
         return IntStream.range(0, collection.getShardsCount()).allMatch(shard -> {
             ShardPlacement placement = collection.getShards(shard);
             return !placement.getFounding()
                     && !Placements.isChanging(placement)
                     && reports.leader(collection, shard).isPresent()
                     && placement.getNodesList().stream()
-                            .allMatch(node -> reports.isHealthy(node)
+                            .allMatch(node -> state.nodes().containsKey(node)
+                                    && reports.isHealthy(node)
                                     && reports.report(collection, shard, node).getServing());
         });
     }

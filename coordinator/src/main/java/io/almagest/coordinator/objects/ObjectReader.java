@@ -125,7 +125,7 @@ public final class ObjectReader {
         }
         CollectionRecord collection = context.route().collection();
         PageToken from = PageToken.parse(request.getPageToken(), collection);
-        if (from.fence() > collection.getShardsCount()) {
+        if (from.splitEpoch() > collection.getShardsCount()) {
             context.refreshRoute();
         }
         int shardCount = from.shardCount(collection);
@@ -136,7 +136,7 @@ public final class ObjectReader {
             if (!objects.isEmpty()) {
                 objects.forEach(object -> response.addObjects(budget.charge(object)));
                 PageToken next = new PageToken(
-                        shard, from.fence(), Iterables.getLast(objects).getId());
+                        shard, from.splitEpoch(), Iterables.getLast(objects).getId());
                 return response.setNextPageToken(next.format(collection)).build();
             }
         }

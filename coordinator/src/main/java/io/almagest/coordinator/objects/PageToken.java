@@ -13,14 +13,14 @@ import java.util.regex.Pattern;
  * A scan's cursor. Its encoding includes the collection's id, so that it cannot be used on another collection. A scan goes
  * through the shards as they were when it began, so a split in the middle of it changes nothing.
  *
- * @param fence the collection's {@link Splits#fence} when the scan began
+ * @param splitEpoch the collection's {@link Splits#splitEpoch} when the scan began
  */
-record PageToken(int shard, int fence, String lastId) {
+record PageToken(int shard, int splitEpoch, String lastId) {
     private static final Pattern TEXT = Pattern.compile("(\\w+):(\\d{1,3})(?:/(\\d{1,3}))?:(.+)", Pattern.DOTALL);
 
     static PageToken parse(String token, CollectionRecord collection) {
         if (token.isEmpty()) {
-            return new PageToken(0, Splits.fence(collection), "");
+            return new PageToken(0, Splits.splitEpoch(collection), "");
         }
         Matcher parts = TEXT.matcher(decode(token));
         if (!parts.matches() || !parts.group(1).equals(collection.getId())) {
@@ -42,7 +42,7 @@ record PageToken(int shard, int fence, String lastId) {
 
     /** How many shards the scan goes through. */
     int shardCount(CollectionRecord collection) {
-        int count = Splits.shardCountAt(collection, fence);
+        int count = Splits.shardCountAt(collection, splitEpoch);
         if (count != collection.getShardsCount()
                 && !collection.getEarlierShardCountsList().contains(count)) {
             throw foreign();
@@ -55,7 +55,7 @@ record PageToken(int shard, int fence, String lastId) {
     }
 
     String format(CollectionRecord collection) {
-        String text = collection.getId() + ":" + shard + (fence == 0 ? "" : "/" + fence) + ":" + lastId;
+        String text = collection.getId() + ":" + shard + (splitEpoch == 0 ? "" : "/" + splitEpoch) + ":" + lastId;
         return Base64.getUrlEncoder().encodeToString(text.getBytes(UTF_8));
     }
 }

@@ -18,7 +18,7 @@ public final class CommandRouting {
      * each of those shards has its ancestors' receipts, so a retry is recognised across a split. A read barrier stays as it is.
      */
     public static List<WriteRequest> toCurrentShards(List<WriteRequest> requests, Route route) {
-        return route.fence() == 0
+        return route.splitEpoch() == 0
                 ? requests
                 : requests.stream()
                         .flatMap(request -> partsOf(request, route).stream())
@@ -28,19 +28,19 @@ public final class CommandRouting {
     private static List<WriteRequest> partsOf(WriteRequest request, Route route) {
         CollectionRecord collection = route.collection();
         WriteCommand command = request.getCommand();
-        int fence = Splits.fence(collection);
-        if (command.getFence() == fence || command.getSerializedSize() == 0) {
+        int splitEpoch = Splits.splitEpoch(collection);
+        if (command.getSplitEpoch() == splitEpoch || command.getSerializedSize() == 0) {
             return List.of(request);
         }
         Map<Integer, WriteCommand.Builder> parts = new TreeMap<>();
         IntFunction<WriteCommand.Builder> partFor = shard -> parts.computeIfAbsent(
                 shard,
-                unused -> command.toBuilder().clearUpserts().clearDeletes().setFence(fence));
+                unused -> command.toBuilder().clearUpserts().clearDeletes().setSplitEpoch(splitEpoch));
         command.getUpsertsList()
                 .forEach(object -> partFor.apply(route.shardOf(object.getId())).addUpserts(object));
         command.getDeletesList().forEach(id -> partFor.apply(route.shardOf(id)).addDeletes(id));
         if (command.hasDeleteWhere()) {
-            Splits.descendants(collection, request.getShard(), Splits.shardCountAt(collection, command.getFence()))
+            Splits.descendants(collection, request.getShard(), Splits.shardCountAt(collection, command.getSplitEpoch()))
                     .forEach(partFor::apply);
         }
         return parts.entrySet().stream()

@@ -27,6 +27,7 @@ final class Failover {
     private record Attempt(int shard, String node) {}
 
     private final Router router;
+    private final boolean waitsForSplits;
     private final Set<Attempt> failedAttempts = new HashSet<>();
     private final Set<String> unreachableNodes = new HashSet<>();
     /** Starts when the first round has failed. */
@@ -35,8 +36,10 @@ final class Failover {
     private String reason = ShardsUnavailableException.NODE_DOWN;
     private Route route;
 
-    Failover(Router router, Route route) {
+    /** @param waitsForSplits false for a partial read, which would rather do without a shard */
+    Failover(Router router, Route route, boolean waitsForSplits) {
         this.router = router;
+        this.waitsForSplits = waitsForSplits;
         this.route = route;
         this.sinceFirstRound = Stopwatch.createUnstarted(router.clock);
     }
@@ -80,7 +83,7 @@ final class Failover {
         Duration waited = sinceFirstRound.elapsed();
         Route previous = route;
         route = router.recentRoute(previous.collection().getName());
-        if (route.fence() != previous.fence()
+        if (route.splitEpoch() != previous.splitEpoch()
                 || Splits.isUnderWay(route.collection()) != Splits.isUnderWay(previous.collection())) {
             reset();
             return;
@@ -111,8 +114,10 @@ final class Failover {
         unreachableNodes.clear();
     }
 
-    private static Duration timeout(Route route, int shard) {
-        if (Splits.isUnderWay(route.collection())) {
+    private Duration timeout(Route route, int shard) {
+        boolean splitting = Splits.parentOf(route.collection(), shard).isPresent()
+                || Splits.hasFoundingChild(route.collection(), shard);
+        if (splitting && waitsForSplits) {
             return SPLIT_TIMEOUT;
         }
         return route.isReplicated(shard) ? REPLICATED_TIMEOUT : SINGLE_REPLICA_TIMEOUT;

@@ -73,7 +73,7 @@ public final class ReadContext {
         this.allowPartial = allowPartial;
         this.router = router;
         this.consistency = consistency;
-        this.failover = new Failover(router, route);
+        this.failover = new Failover(router, route, !allowPartial);
         this.rotation = rotation;
     }
 
@@ -217,12 +217,12 @@ public final class ReadContext {
         if (!route().collection().getId().equals(before.collection().getId())) {
             throw new CollectionReplacedException();
         }
-        if (route().fence() != before.fence()) {
+        if (route().splitEpoch() != before.splitEpoch()) {
             throw new ShardsSplitException();
         }
     }
 
-    /** Whether the token names a shard that the route lacks. A barrier then makes the parent's replicas reveal their split. */
+    /** Whether the token names a shard that the route lacks. A barrier then raises the watermark past the split, so that replicas refuse the old split epoch. */
     private boolean isTokenAhead() {
         return consistency.namesShardFrom(route().collection().getId(), route().shardCount());
     }
@@ -244,7 +244,7 @@ public final class ReadContext {
     private void runReadBarriers(List<Integer> shards) {
         List<Integer> needBarrier = shards.stream().filter(this::needsBarrier).toList();
         if (!needBarrier.isEmpty()) {
-            WriteDispatcher.readBarrier(router, route(), needBarrier);
+            WriteDispatcher.readBarrier(new Failover(router, route(), !allowPartial), needBarrier);
             barrierPassed.addAll(needBarrier);
         }
     }
@@ -254,7 +254,7 @@ public final class ReadContext {
         return ShardAt.newBuilder()
                 .setShard(shard)
                 .setStale(isStale())
-                .setFence(route().fence())
+                .setSplitEpoch(route().splitEpoch())
                 .setPosition(Math.max(
                         consistency.tokenPosition(route().collection().getId(), shard),
                         isStale() && !isTokenAhead() ? 0 : route().watermarks.position(shard)))

@@ -81,9 +81,9 @@ public final class Route {
         return ShardHash.shardOf(id, shardCount());
     }
 
-    /** See {@link Splits#fence}. */
-    public int fence() {
-        return Splits.fence(collection);
+    /** See {@link Splits#splitEpoch}. */
+    public int splitEpoch() {
+        return Splits.splitEpoch(collection);
     }
 
     public List<Integer> shards() {

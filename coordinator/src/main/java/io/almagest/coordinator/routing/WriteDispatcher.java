@@ -30,16 +30,16 @@ public final class WriteDispatcher {
     private record InFlightWrite(WriteRequest command, NodeLink node, Future<WriteResponse> reply) {}
 
     /** A command as one shard applied it. All the children of that shard answer a retry with the same receipt. */
-    private record AppliedWrite(ByteString writeId, int fence, int shard) {}
+    private record AppliedWrite(ByteString writeId, int splitEpoch, int shard) {}
 
     private final Failover failover;
     private final WriteToken.Builder token = WriteToken.newBuilder();
     private final Set<AppliedWrite> counted = new HashSet<>();
     private long deleted;
 
-    private WriteDispatcher(Router router, Route route) {
-        this.failover = new Failover(router, route);
-        token.setCollectionId(route.collection().getId());
+    private WriteDispatcher(Failover failover) {
+        this.failover = failover;
+        token.setCollectionId(failover.route().collection().getId());
     }
 
     /**
@@ -47,7 +47,11 @@ public final class WriteDispatcher {
      * order, and must be idempotent, since each may be sent any number of times.
      */
     public static Result dispatch(Router router, Route route, List<WriteRequest> commands) {
-        WriteDispatcher dispatcher = new WriteDispatcher(router, route);
+        return dispatch(new Failover(router, route, true), commands);
+    }
+
+    private static Result dispatch(Failover failover, List<WriteRequest> commands) {
+        WriteDispatcher dispatcher = new WriteDispatcher(failover);
         for (List<WriteRequest> pending = commands; !pending.isEmpty(); ) {
             pending = dispatcher.sendToLeaders(pending);
         }
@@ -55,10 +59,10 @@ public final class WriteDispatcher {
     }
 
     /** Read barrier: commits a no-op on each shard, which raises its watermark past every acknowledged write. */
-    static void readBarrier(Router router, Route route, List<Integer> shards) {
+    static void readBarrier(Failover failover, List<Integer> shards) {
+        Route route = failover.route();
         dispatch(
-                router,
-                route,
+                failover,
                 shards.stream()
                         .map(shard -> WriteRequest.newBuilder()
                                 .setCollectionId(route.collection().getId())
@@ -121,8 +125,8 @@ public final class WriteDispatcher {
                     shard, receipt.getPosition(), write.node().id());
             token.putPositions(shard, Math.max(receipt.getPosition(), token.getPositionsOrDefault(shard, 0)));
             ByteString writeId = write.command().getCommand().getWriteId();
-            int applier = shard % Splits.shardCountAt(route.collection(), receipt.getFence());
-            if (writeId.isEmpty() || counted.add(new AppliedWrite(writeId, receipt.getFence(), applier))) {
+            int applier = shard % Splits.shardCountAt(route.collection(), receipt.getSplitEpoch());
+            if (writeId.isEmpty() || counted.add(new AppliedWrite(writeId, receipt.getSplitEpoch(), applier))) {
                 deleted += receipt.getDeleted();
             }
             return true;

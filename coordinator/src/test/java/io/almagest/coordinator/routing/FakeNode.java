@@ -55,7 +55,7 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
     public long position;
 
     /** The shard count that its replicas' last split left. Reads and writes under another are refused. */
-    public int fence;
+    public int splitEpoch;
 
     /** Every call fails as it does on a refused connection. */
     public boolean down;
@@ -111,9 +111,9 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
             reply.onNext(WriteResponse.newBuilder()
                     .setReceipt(WriteReceipt.newBuilder()
                             .setPosition(++position)
-                            .setFence(fence)
+                            .setSplitEpoch(splitEpoch)
                             .setMisrouted(!request.getCommand().getWriteId().isEmpty()
-                                    && request.getCommand().getFence() != fence)
+                                    && request.getCommand().getSplitEpoch() != splitEpoch)
                             .setDeleted(request.getCommand().getDeletesCount()))
                     .build());
             reply.onCompleted();
@@ -126,7 +126,7 @@ public final class FakeNode extends ShardServiceGrpc.ShardServiceImplBase {
         reads.add(request.getShard());
         onCall.run();
         boolean serving = !notServing.contains(request.getShard().getShard())
-                && request.getShard().getFence() == fence;
+                && request.getShard().getSplitEpoch() == splitEpoch;
         if (!frozen && !fails(request.getCollectionId(), serving, "still loading", reply)) {
             reply.onNext(
                     ReadResponse.newBuilder().setPosition(position).setCount(1).build());

@@ -33,7 +33,7 @@ class StaleRouteTest {
                 .addShards(whole.getShards(0))
                 .addEarlierShardCounts(1)
                 .build());
-        cluster.a.fence = 2;
+        cluster.a.splitEpoch = 2;
         cluster.a.leads.add(1);
     }
 
@@ -49,7 +49,7 @@ class StaleRouteTest {
         assertThat(reply.getDeleted()).isEqualTo(20);
         assertThat(reply.getToken().getPositionsMap()).containsOnlyKeys(0, 1);
         assertThat(cluster.a.writes)
-                .extracting(write -> write.getCommand().getFence())
+                .extracting(write -> write.getCommand().getSplitEpoch())
                 .containsExactly(0, 2, 2);
         assertThat(cluster.a.writes.stream()
                         .map(write -> write.getCommand().getWriteId())
@@ -75,7 +75,7 @@ class StaleRouteTest {
                 NAME, new ReadConsistency(Consistency.CONSISTENCY_STALE, token), false, ObjectReader::count);
 
         assertThat(cluster.a.reads)
-                .extracting(ShardAt::getShard, ShardAt::getFence, ShardAt::getPosition)
+                .extracting(ShardAt::getShard, ShardAt::getSplitEpoch, ShardAt::getPosition)
                 .containsExactly(Tuple.tuple(0, 0, 41L), Tuple.tuple(0, 2, 0L), Tuple.tuple(1, 2, 7L));
     }
 

@@ -9,7 +9,7 @@ import java.util.Iterator;
 import java.util.List;
 
 /**
- * A covering ball for each cluster of a segment. The clusters are consecutive runs of slots from slot 0 on, and the slots after the
+ * A covering ball for each cluster of a segment. The clusters are consecutive ranges of slots from slot 0 on, and the slots after the
  * last are in no ball. Immutable.
  */
 public final class BallTable {

@@ -108,7 +108,7 @@ public final class LeaderClustering {
         PointSequence ordered = points.select(count, order::getInt);
         for (int i = 0; i < count; i++) {
             workspace.checkpoint(i);
-            ordered.advanceTo(i, workspace);
+            ordered.prefetchAhead(i, workspace);
             budget += DISTANCES_PER_OBJECT;
             Leader leader = join(ordered.decode(space, i));
             assignments.putInt(2 * i, order.getInt(i));

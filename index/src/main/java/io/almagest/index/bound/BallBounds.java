@@ -37,25 +37,25 @@ public final class BallBounds {
         }
     }
 
-    /** Bounds 64 consecutive runs of slots, each of this length, and returns those that may be within the radius. */
-    public long boundRuns(int firstSlot, int length, double radius) {
+    /** Bounds 64 consecutive nodes of the tree, each of this many slots, and returns those that may be within the radius. */
+    public long boundNodes(int firstSlot, int length, double radius) {
         long within = 0;
         int ball = balls.ballOf(firstSlot);
-        for (int run = 0; run < BLOCK; run++) {
-            int end = firstSlot + (run + 1) * length;
+        for (int node = 0; node < BLOCK; node++) {
+            int end = firstSlot + (node + 1) * length;
             double least = Double.POSITIVE_INFINITY;
             for (; ball < byBall.length && balls.end(ball) < end; ball++) {
                 least = byBall[ball] < least ? byBall[ball] : least;
             }
-            // The run ends in this ball, or in slots that no ball covers.
-            bounds[run] = ball < byBall.length ? Math.min(least, byBall[ball]) : 0;
+            // The node ends in this ball, or in slots that no ball covers.
+            bounds[node] = ball < byBall.length ? Math.min(least, byBall[ball]) : 0;
             ball += ball < byBall.length && balls.end(ball) == end ? 1 : 0;
-            within |= bounds[run] <= radius ? 1L << run : 0;
+            within |= bounds[node] <= radius ? 1L << node : 0;
         }
         return within;
     }
 
-    /** The lower bound on the i-th run of the last call. */
+    /** The lower bound on the i-th node of the last call. */
     public double bound(int i) {
         return bounds[i];
     }

@@ -32,6 +32,15 @@ final class FileRegions {
         return new Int32Slice(map(channel, position, bytes));
     }
 
+    /** Frees a deleted file's disk space at once. Its mappings, which must not be touched again, would hold it until they are collected. */
+    static void free(FileChannel channel) {
+        try (channel) {
+            channel.truncate(0);
+        } catch (IOException heldUntilCollected) {
+            // An interrupt has closed the channel, or the platform does not truncate a mapped file.
+        }
+    }
+
     /** Every mapping is writable. A read-only one is of a third buffer class, and C2 inlines calls on at most two. */
     static ByteBuffer map(FileChannel channel, long position, long bytes) throws IOException {
         return channel.map(FileChannel.MapMode.READ_WRITE, position, bytes).order(ByteOrder.LITTLE_ENDIAN);

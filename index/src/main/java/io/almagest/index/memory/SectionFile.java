@@ -151,9 +151,11 @@ public final class SectionFile {
 
         @Override
         public void close() throws IOException {
-            channel.close();
-            if (!finished) {
-                Files.deleteIfExists(file);
+            try (channel) {
+                if (!finished) {
+                    Files.deleteIfExists(file);
+                    FileRegions.free(channel);
+                }
             }
         }
     }

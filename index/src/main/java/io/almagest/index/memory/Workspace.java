@@ -80,7 +80,7 @@ public final class Workspace implements AutoCloseable {
         }
     }
 
-    /** Part of a loop. It may run on any thread, and must use nothing of the workspace but its arrays and {@link #keep}. */
+    /** Part of a loop. It may run on any thread, and must use nothing of the workspace but its arrays and {@link #consumePrefetch}. */
     public interface RangeTask {
         void run(int from, int to);
     }
@@ -101,19 +101,14 @@ public final class Workspace implements AutoCloseable {
     }
 
     /** Takes the result of a prefetch, so that the JIT does not remove it; see {@link Int32Slice#prefetch}. */
-    public void keep(int prefetchResult) {
+    public void consumePrefetch(int prefetchResult) {
         prefetched |= prefetchResult;
     }
 
-    /** Frees the disk space at once. The mappings would otherwise hold it until they are garbage-collected. */
     @Override
     public void close() {
-        try (FileChannel open = file) {
-            if (open != null) {
-                open.truncate(0);
-            }
-        } catch (IOException heldUntilCollected) {
-            // An interrupt has closed the channel, or the platform does not truncate a mapped file.
+        if (file != null) {
+            FileRegions.free(file);
         }
     }
 }

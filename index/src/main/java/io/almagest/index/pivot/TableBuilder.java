@@ -13,6 +13,7 @@ import io.almagest.index.space.Point;
 import io.almagest.index.space.PointSequence;
 import io.almagest.index.space.Rounding;
 import io.almagest.index.space.Space;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.DoubleAccumulator;
@@ -58,8 +59,8 @@ public final class TableBuilder {
 
     // Set by arrange(): the new order, where its outliers and its extreme outliers start, and its clusters.
     private final Int32Slice order;
-    private int usual;
-    private int tabled;
+    private int outliersStart;
+    private int extremesStart;
     private List<Cluster> clusters = List.of();
 
     public TableBuilder(PivotSet pivots, PointSequence points, Workspace workspace) {
@@ -85,27 +86,39 @@ public final class TableBuilder {
         Space space = pivots.space();
         double nanosEach = CostModel.queryPivotNanos(pivots.size(), space.indexCost(points.decode(space, 0)));
         workspace.forRanges(points.size(), 1 + (int) (NANOS_PER_RANGE / nanosEach), (from, to) -> {
+            List<Integer> unmeasured = new ArrayList<>();
             for (int object = from; object < to; object++) {
                 PivotTable table = tableOf.apply(object);
                 // A bound's table needs the distances more precisely than a pivot table keeps them.
                 if (table != null && boundTables.isEmpty() && points.slot(object) < table.size()) {
                     copy(object, table);
                 } else {
-                    measure(object);
+                    unmeasured.add(object);
+                }
+                if (unmeasured.size() == PivotSet.POINTS_AT_A_TIME || object + 1 == to) {
+                    measure(unmeasured);
+                    unmeasured.clear();
                 }
             }
         });
     }
 
-    private void measure(int object) {
-        Point point = points.decode(pivots.space(), object);
-        double[] measured = pivots.distancesFrom(point);
+    private void measure(List<Integer> objects) {
+        List<Point> decoded = new ArrayList<>(objects.size());
+        objects.forEach(object -> decoded.add(points.decode(pivots.space(), object)));
+        double[][] measured = pivots.distancesFromEach(decoded);
+        for (int i = 0; i < measured.length; i++) {
+            add(objects.get(i), decoded.get(i), measured[i]);
+        }
+    }
+
+    private void add(int object, Point point, double[] measured) {
         Rounding rounding = pivots.roundingFrom(point);
         distances.set(object, measured, rounding.absolute());
         for (BoundTableFormat.Writer table : boundTables) {
             table.add(object, measured, rounding);
         }
-        describe(object, point.absoluteError(), rounding);
+        recordErrors(object, point.absoluteError(), rounding);
     }
 
     /** It takes the table's errors, since only in Hilbert spaces, whose tables are never copied, do they differ from point to point. */
@@ -115,10 +128,10 @@ public final class TableBuilder {
                 table.row(points.slot(object)),
                 table.unit(),
                 table.rounding().absolute());
-        describe(object, table.objectError(), table.rounding());
+        recordErrors(object, table.objectError(), table.rounding());
     }
 
-    private void describe(int object, double objectError, Rounding rounding) {
+    private void recordErrors(int object, double objectError, Rounding rounding) {
         remoteness.putDouble(2 * object, distances.mean(object));
         objectErrors.putDouble(2 * object, objectError);
         relativeError.accumulate(rounding.relative());
@@ -136,20 +149,21 @@ public final class TableBuilder {
     public Int32Slice arrange(IntFunction<@Nullable PivotTable> tableOf) {
         addAll(tableOf);
         Outliers outliers = new Outliers(points.size(), object -> remoteness.getDouble(2 * object), this::objectError);
-        usual = append(0, object -> !outliers.exceeds(object, OUTLIER));
-        tabled = append(usual, object -> outliers.exceeds(object, OUTLIER) && !outliers.exceeds(object, EXTREME));
-        append(tabled, object -> outliers.exceeds(object, EXTREME));
+        outliersStart = append(0, object -> !outliers.exceeds(object, OUTLIER));
+        extremesStart = append(
+                outliersStart, object -> outliers.exceeds(object, OUTLIER) && !outliers.exceeds(object, EXTREME));
+        append(extremesStart, object -> outliers.exceeds(object, EXTREME));
         BlockLayout layout = boundTables.stream()
-                .flatMap(table -> table.layout(order, tabled).stream())
+                .flatMap(table -> table.layout(order, extremesStart).stream())
                 .findFirst()
-                .orElseGet(() -> new BlockLayout(distances, pivots.size(), order, tabled, workspace));
+                .orElseGet(() -> new BlockLayout(distances, pivots.size(), order, extremesStart, workspace));
         Optional<LeaderClustering> clustering = LeaderClustering.of(pivots.space(), points, workspace);
         if (clustering.isPresent()) {
-            layout.arrange(List.of(usual), COARSE_LEAF);
-            clusters = clustering.get().group(order, usual);
+            layout.arrange(List.of(outliersStart), COARSE_LEAF);
+            clusters = clustering.get().group(order, outliersStart);
         }
         layout.arrange(
-                Stream.concat(clusters.stream().map(Cluster::to), Stream.of(usual, tabled))
+                Stream.concat(clusters.stream().map(Cluster::to), Stream.of(outliersStart, extremesStart))
                         .toList(),
                 BLOCK);
         return order;
@@ -168,9 +182,10 @@ public final class TableBuilder {
 
     /** Writes the tables, for {@link PivotTable#read}, of the segment that takes this range of the new order. */
     public void write(int from, int to, SectionAllocator allocator) {
-        // In a segment of outliers alone, they are what is usual.
-        int tableEnd = from < tabled ? Math.min(to, tabled) : to;
-        int usualEnd = from < usual ? Math.min(to, usual) : tableEnd;
+        // A segment that starts among the outliers has nothing to keep them apart from, and so tables them like any
+        // others.
+        int tableEnd = from < extremesStart ? Math.min(to, extremesStart) : to;
+        int usualEnd = from < outliersStart ? Math.min(to, outliersStart) : tableEnd;
         SlotOrder slots = new SlotOrder(order, from, tableEnd - from, usualEnd - from);
         SimplexBasis basis = pivots.basis();
         double objectError = IntStream.range(0, slots.size())

@@ -148,7 +148,7 @@ final class SegmentSearch {
     /** Of 64 nodes of so many blocks each, from the segment's block {@code first} on, those that exist and that no ball rules out. */
     private long withinBalls(int first, int blocksPerNode, double radius) {
         long nodes = maskBelow(first / blocksPerNode, (indexedBlocks() + blocksPerNode - 1) / blocksPerNode);
-        return balls == null ? nodes : nodes & balls.boundRuns(first * BLOCK, blocksPerNode * BLOCK, radius);
+        return balls == null ? nodes : nodes & balls.boundNodes(first * BLOCK, blocksPerNode * BLOCK, radius);
     }
 
     /** The lower bound on the i-th of the super-groups, groups or blocks that were bounded last, if it was returned. */

@@ -1,5 +1,6 @@
 package io.almagest.index.segment;
 
+import java.util.Set;
 import java.util.UUID;
 
 /**
@@ -42,7 +43,12 @@ public final class IndexCommitter {
 
     /** Deletes the other commit points, once the owner has stored this one's id durably. */
     public void keepOnly(UUID id) {
-        directory.keepOnly(id);
+        directory.keepOnly(Set.of(id));
+    }
+
+    /** Deletes every commit point, and so the segments that only those need. */
+    public void discardAll() {
+        directory.keepOnly(Set.of());
     }
 
     /** The disk space of segments that have been merged away, and that only a commit point still needs. */

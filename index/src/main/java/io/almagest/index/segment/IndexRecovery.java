@@ -58,7 +58,7 @@ public final class IndexRecovery {
         });
     }
 
-    /** Starts with some of the objects of what {@link LiveIndex#retain} has returned, and deletes whatever the directory held. */
+    /** Starts with some of the objects of what {@link LiveIndex#deleteAllBut} has returned, and deletes whatever the directory held. */
     public IndexCommitter inherit(Snapshot parent, Predicate<String> ids) {
         directory.clear();
         index.adopt(parent.segments().stream()

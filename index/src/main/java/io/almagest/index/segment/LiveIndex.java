@@ -7,9 +7,12 @@ import io.almagest.index.memory.Workspace;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -93,7 +96,7 @@ public final class LiveIndex {
     }
 
     /** Deletes every object whose id fails a test. Returns the index as it was, for {@link IndexRecovery#inherit}. */
-    public synchronized Snapshot retain(Predicate<String> ids) {
+    public synchronized Snapshot deleteAllBut(Predicate<String> ids) {
         sealBuffer();
         Snapshot before = new Snapshot(List.copyOf(sealedSegments), pivots);
         sealedSegments.replaceAll(segment -> segment.retaining(ids));
@@ -150,7 +153,9 @@ public final class LiveIndex {
     /** Does one merge of this size, and returns false if none is due. */
     public boolean mergeOnce(MergeSize size, MergeControl control) {
         return mergeChosen(
-                (segments, current) -> current == null ? List.of() : policy.next(segments, current, size),
+                (segments, current) -> current == null
+                        ? List.of()
+                        : withinFreeSpace(current, within -> within.next(segments, current, size)),
                 true,
                 control);
     }
@@ -178,13 +183,31 @@ public final class LiveIndex {
         Predicate<Segment> predatesCall = segment -> segment.generation() <= generation;
         boolean merged;
         do {
+            control.checkpoint();
             awaitMergesOf(predatesCall);
             merged = mergeChosen(
-                    (segments, current) -> policy.nextForced(
-                            segments.stream().filter(predatesCall).toList(), requireNonNull(current)),
+                    (segments, current) -> withinFreeSpace(
+                            requireNonNull(current),
+                            within -> within.nextForced(
+                                    segments.stream().filter(predatesCall).toList(), requireNonNull(current))),
                     true,
                     control);
         } while (merged || hasUnindexed(predatesCall));
+    }
+
+    /** A large merge needs up to twice its result on the disk, which it must not fill: the logs and the stores are there too. */
+    private List<Segment> withinFreeSpace(PivotSet current, Function<MergePolicy, List<Segment>> choose) {
+        List<Segment> sources = choose.apply(policy);
+        long room = policy.sizeOf(sources, current) == MergeSize.SMALL ? Long.MAX_VALUE : storage.freeBytes() / 2;
+        if (new Run(sources).bytes(current) <= room) {
+            return sources;
+        }
+        List<Segment> fewer = choose.apply(policy.withMaxMergeBytes(room));
+        if (new Run(fewer).bytes(current) > room) {
+            throw new UncheckedIOException(new IOException("the disk has " + 2 * room / 1_000_000
+                    + " MB free, and a merge of the index needs " + 2 * new Run(fewer).bytes(current) / 1_000_000));
+        }
+        return fewer;
     }
 
     private synchronized boolean hasUnindexed(Predicate<Segment> matters) {
@@ -263,19 +286,34 @@ public final class LiveIndex {
         notifyAll();
     }
 
-    private synchronized void replace(List<Segment> sources, List<Segment> merged) {
+    /** Swaps a merge's result in. The deletes that it has missed are applied outside the lock first, since they may be many. */
+    private void replace(List<Segment> sources, List<Segment> merged) {
         List<Segment> result = new ArrayList<>(merged);
-        for (Segment before : sources) {
-            Segment deletedMeanwhile = sealedSegments.stream()
-                    .filter(before::isVersionOf)
-                    .findAny()
-                    .map(before::deletedBy)
-                    .orElse(before);
-            deletedMeanwhile.forEachLiveIds(ids -> result.replaceAll(segment -> segment.without(ids)));
-            retire(before::isVersionOf);
+        try {
+            List<Segment> caughtUp = catchUp(result, sources, snapshot.segments());
+            synchronized (this) {
+                catchUp(result, caughtUp, sealedSegments);
+                sealedSegments.addAll(result);
+                result.clear();
+                retire(segment -> sources.stream().anyMatch(segment::isVersionOf));
+                publish();
+            }
+        } finally {
+            result.forEach(storage::retire);
         }
-        sealedSegments.addAll(result);
-        publish();
+    }
+
+    /** Deletes from a merge's result what its sources have lost by now. Returns their current versions, less any that are gone. */
+    private static List<Segment> catchUp(List<Segment> result, List<Segment> sources, List<Segment> now) {
+        List<Segment> current = new ArrayList<>();
+        for (Segment before : sources) {
+            Optional<Segment> version = now.stream().filter(before::isVersionOf).findAny();
+            version.ifPresent(current::add);
+            version.map(before::deletedBy)
+                    .orElse(before)
+                    .forEachLiveIds(ids -> result.replaceAll(segment -> segment.without(ids)));
+        }
+        return current;
     }
 
     private void retire(Predicate<Segment> obsolete) {

@@ -52,12 +52,12 @@ final class MergeInput implements PointSequence {
         return segments[places.getInt(2 * position)];
     }
 
-    /** For a pass over the ids in order. It is a checkpoint, and prefetches as {@link #advanceTo} does. */
+    /** For a pass over the ids in order. It is a checkpoint, and prefetches as {@link #prefetchAhead} does. */
     String id(int position, Workspace workspace) {
         if (position % PREFETCHED == 0) {
             workspace.checkpoint();
             for (int next = position; next < Math.min(position + PREFETCHED, size()); next++) {
-                workspace.keep(segment(next).prefetchId(slot(next)));
+                workspace.consumePrefetch(segment(next).prefetchId(slot(next)));
             }
         }
         return segment(position).id(slot(position));

@@ -27,7 +27,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
 
     private static final long BUFFER_BYTES = Math.min(32 << 20, HEAP_BYTES / 64);
 
-    /** For an index in a directory, whose merges take next to nothing of the heap. */
+    /** For an index in a directory, whose merges work in mapped files. */
     public static final MergePolicy ON_DISK = new MergePolicy(1024, SEGMENT_BYTES, 16 * SEGMENT_BYTES, BUFFER_BYTES);
 
     /** For an index on the heap, where a merge takes about twice the size of its result. */
@@ -51,6 +51,10 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
 
     /** How many times larger a merge must make its largest run, which keeps rewriting logarithmic. */
     private static final int GROWTH = 3;
+
+    MergePolicy withMaxMergeBytes(long bytes) {
+        return new MergePolicy(bufferSize, maxSegmentBytes, bytes, maxBufferBytes);
+    }
 
     boolean isFull(Segment buffer) {
         return buffer.slots() == bufferSize
@@ -96,17 +100,17 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
     }
 
     /**
-     * The next segments for a merge of this size, or none. First come the runs that are not indexed or have many deletes: all of
-     * them at once, so that a large backlog is not indexed in pieces and then again. Then come runs of about equal size.
+     * The next segments for a merge of this size, or none. First come the runs that are not indexed or have many deletes, as many
+     * as fit. The largest lead, so that a run which only a large merge can take is never left behind small ones. Then come runs of about equal size.
      */
     List<Segment> next(List<Segment> segments, PivotSet pivots, MergeSize size) {
         long limit = size == MergeSize.SMALL ? smallMergeBytes() : maxMergeBytes;
-        Map<Boolean, List<Run>> stale = Run.of(segments).stream()
+        Map<Boolean, List<Run>> byNeedOfRewrite = Run.of(segments).stream()
                 .filter(run -> size == MergeSize.LARGE || run.bytes(pivots) <= limit)
                 .collect(Collectors.partitioningBy(run -> run.needsRewrite(pivots)));
         return Stream.of(
-                        firstThatFit(requireNonNull(stale.get(true)), pivots, maxMergeBytes),
-                        tier(smallestThatFit(requireNonNull(stale.get(false)), pivots, limit)))
+                        largestThatFit(requireNonNull(byNeedOfRewrite.get(true)), pivots, limit),
+                        tier(smallestThatFit(requireNonNull(byNeedOfRewrite.get(false)), pivots, limit)))
                 .map(Run::segmentsOf)
                 .filter(sources -> !sources.isEmpty() && sizeOf(sources, pivots) == size)
                 .findFirst()
@@ -155,6 +159,15 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
     private static List<Run> smallestThatFit(List<Run> runs, PivotSet pivots, long limit) {
         return firstThatFit(
                 runs.stream().sorted(Comparator.comparingLong(Run::objects)).toList(), pivots, limit);
+    }
+
+    private static List<Run> largestThatFit(List<Run> runs, PivotSet pivots, long limit) {
+        return firstThatFit(
+                runs.stream()
+                        .sorted(Comparator.comparingLong(run -> -run.bytes(pivots)))
+                        .toList(),
+                pivots,
+                limit);
     }
 
     private static List<Run> firstThatFit(List<Run> runs, PivotSet pivots, long limit) {

@@ -106,6 +106,11 @@ final class SegmentDirectory implements SegmentStorage {
     }
 
     @Override
+    public long freeBytes() {
+        return directory.toFile().getUsableSpace();
+    }
+
+    @Override
     public Segment write(
             Consumer<SectionAllocator> writer, @Nullable PivotSet pivots, long generation, Workspace workspace) {
         Path file = directory.resolve(UUID.randomUUID() + ".segment");
@@ -142,9 +147,9 @@ final class SegmentDirectory implements SegmentStorage {
     }
 
     /** Deletes every other commit point, and the files that were kept only for them. */
-    synchronized void keepOnly(UUID id) {
-        committed.keySet().stream().filter(other -> !other.equals(id)).forEach(other -> delete(commitFile(other)));
-        committed.keySet().retainAll(Set.of(id));
+    synchronized void keepOnly(Set<UUID> ids) {
+        committed.keySet().stream().filter(other -> !ids.contains(other)).forEach(other -> delete(commitFile(other)));
+        committed.keySet().retainAll(ids);
         List<Path> candidates = List.copyOf(retired);
         retired.clear();
         candidates.forEach(this::deleteUnlessPinned);

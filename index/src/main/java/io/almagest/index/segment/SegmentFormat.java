@@ -47,7 +47,7 @@ import org.jspecify.annotations.Nullable;
  *     {@link BallTable}, if the segment is indexed and has well-separated clusters
  * 14  ball ends         ints: the slot that follows each cluster
  * 15  ball radii        doubles
- * 16  ball centres      five sections, as 31 to 35
+ * 16  ball centres      a {@link PointStore} of their own, with its sketch: five sections
  *
  *     {@link IdTable.Packed}
  * 21  id starts         n ints: offsets into the id texts

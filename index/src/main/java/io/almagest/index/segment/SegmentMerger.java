@@ -56,10 +56,11 @@ final class SegmentMerger {
         List<Segment> written = new ArrayList<>();
         try {
             for (int from = 0, limit = maxSlots; from < objects.size(); ) {
-                int count = objects.size() - from <= limit ? objects.size() - from : wholeNodes(limit);
+                int count = objects.size() - from <= limit ? objects.size() - from : roundDownToNodes(limit);
                 try {
                     written.add(write(order, from, from + count));
                     from += count;
+                    limit = Math.min(maxSlots, 2 * limit);
                 } catch (SegmentTooLargeException e) {
                     // The limit came from the average object, and these are far larger.
                     if (count == 1) {
@@ -83,7 +84,7 @@ final class SegmentMerger {
     }
 
     /** Rounds a number of slots down to whole super-groups, groups or blocks, so that a cut leaves the nodes as they were laid out. */
-    private static int wholeNodes(int slots) {
+    private static int roundDownToNodes(int slots) {
         int node = 1;
         while (node * BLOCK <= slots) {
             node *= BLOCK;

@@ -24,6 +24,10 @@ interface SegmentStorage {
         return SegmentFormat.read(sections.sections(), pivots, generation, null);
     }
 
+    default long freeBytes() {
+        return Long.MAX_VALUE;
+    }
+
     /** Frees a segment that the index no longer has. Searches that are still reading it are not disturbed. */
     default void retire(Segment segment) {}
 }

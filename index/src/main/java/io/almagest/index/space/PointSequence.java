@@ -6,7 +6,7 @@ import java.util.function.IntUnaryOperator;
 /** Stored points in some order, each a slot of some store: the input of a merge. */
 public interface PointSequence {
 
-    /** How many points {@link #advanceTo} prefetches at a time. */
+    /** How many points {@link #prefetchAhead} prefetches at a time. */
     int PREFETCHED = 16;
 
     int size();
@@ -16,17 +16,17 @@ public interface PointSequence {
     int slot(int position);
 
     default Point decode(Space space, int position) {
-        return space.decode(store(position), slot(position));
+        return space.decodeOnce(store(position), slot(position));
     }
 
     /** Call it at each position of a pass. Now and then it prefetches the next points, so that their cache misses overlap. */
-    default void advanceTo(int position, Workspace workspace) {
+    default void prefetchAhead(int position, Workspace workspace) {
         if (position % PREFETCHED == 0) {
             int seen = 0;
             for (int next = position; next < Math.min(position + PREFETCHED, size()); next++) {
                 seen |= store(next).prefetch(slot(next), 0);
             }
-            workspace.keep(seen);
+            workspace.consumePrefetch(seen);
         }
     }
 

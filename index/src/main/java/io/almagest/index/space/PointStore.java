@@ -72,7 +72,7 @@ public final class PointStore {
                 new PointStore(records, ends, points.size(), width, PointErrors.write(points, allocator), List.of());
         allocator.workspace().forRanges(store.size, store.grain(), (from, to) -> {
             for (int slot = from; slot < to; slot++) {
-                points.advanceTo(slot, allocator.workspace());
+                points.prefetchAhead(slot, allocator.workspace());
                 PointStore source = points.store(slot);
                 records.copy(store.start(slot), source.records, source.start(points.slot(slot)), store.length(slot));
             }

@@ -78,6 +78,11 @@ public interface Space {
     /** Rebuilds a stored point. This may allocate, so a search uses a {@link #distanceComputer}. */
     Point decode(PointStore store, int slot);
 
+    /** The same for a pass over a whole store, as in a merge. A space that keeps what it decodes must not keep this. */
+    default Point decodeOnce(PointStore store, int slot) {
+        return decode(store, slot);
+    }
+
     /**
      * Writes the sketch of an indexed store: a compact summary of its records, such as quantized vectors, with which a
      * {@link DistanceComputer} rejects points cheaply. It must allocate exactly one section, which may be empty.

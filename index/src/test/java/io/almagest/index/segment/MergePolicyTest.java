@@ -1,6 +1,7 @@
 package io.almagest.index.segment;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.almagest.index.SpaceSettings;
 import io.almagest.index.Spaces;
@@ -15,8 +16,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** Which merges run, and when, seen through an index on the heap. */
 class MergePolicyTest {
@@ -26,7 +29,7 @@ class MergePolicyTest {
     private static final MergePolicy POLICY = new MergePolicy(50, 300_000, 16 * 300_000, Long.MAX_VALUE);
 
     private final Random random = new Random(1);
-    private final LiveIndex index = new LiveIndex(SPACE, POLICY);
+    private LiveIndex index = new LiveIndex(SPACE, POLICY);
     private int written;
 
     private Datum vector() {
@@ -47,7 +50,6 @@ class MergePolicyTest {
     void aBacklogIsIndexedByOneLargeMergeIntoOneRunOfSeveralSegments() {
         usePivots(1);
         write(10_000);
-        assertThat(index.mergeOnce(MergeSize.SMALL, () -> {})).isFalse();
         assertThat(index.mergeOnce(MergeSize.LARGE, () -> {})).isTrue();
 
         assertThat(index.snapshot().indexedObjects()).isEqualTo(10_000);
@@ -75,6 +77,46 @@ class MergePolicyTest {
         assertThat(index.snapshot().segments().stream().flatMap(Segment::liveIds))
                 .doesNotContain("0", "5000", "9999")
                 .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void whileNoLargeMergeCanRunSmallOnesIndexABacklog() {
+        usePivots(1);
+        write(1000);
+        while (index.mergeOnce(MergeSize.SMALL, () -> {})) {}
+        assertThat(index.snapshot().indexedObjects()).isEqualTo(1000);
+    }
+
+    @Test
+    @Timeout(60)
+    void runsOfAnySizesAndOrderAreAllIndexedAgainUnderNewPivots() {
+        usePivots(1);
+        for (int objects : new int[] {48_000, 100, 8000, 120}) {
+            write(objects);
+            while (index.mergeOnce()) {}
+        }
+        usePivots(2);
+        while (index.mergeOnce()) {}
+        assertThat(index.snapshot().indexedObjects()).isEqualTo(written - written % 50);
+    }
+
+    @Test
+    void aMergeKeepsWithinHalfTheFreeSpace() {
+        AtomicLong free = new AtomicLong(400_000);
+        index = new LiveIndex(SPACE, POLICY, new SegmentStorage() {
+            @Override
+            public long freeBytes() {
+                return free.get();
+            }
+        });
+        usePivots(1);
+        write(10_000);
+        index.mergeOnce();
+        assertThat(index.snapshot().indexedObjects()).isBetween(1000L, 2500L);
+
+        free.set(1000);
+        usePivots(2);
+        assertThatThrownBy(index::mergeOnce).hasMessageContaining("the disk has 0 MB free");
     }
 
     @Test

@@ -9,11 +9,11 @@ import java.util.OptionalInt;
  *
  * @param parent the shard that it must be copied from, while it is being founded
  */
-record Lineage(int fence, OptionalInt parent, boolean hasFoundingChild) {
+record Lineage(int splitEpoch, OptionalInt parent, boolean hasFoundingChild) {
 
     static Lineage of(CollectionRecord collection, int shard) {
         return new Lineage(
-                Splits.fence(collection),
+                Splits.splitEpoch(collection),
                 Splits.parentOf(collection, shard),
                 Splits.hasFoundingChild(collection, shard));
     }

@@ -103,7 +103,7 @@ public final class Replica implements AutoCloseable {
             throw new DamageException("its log is missing from " + log.current());
         }
         LogPosition storePosition = justSplitOff
-                ? ObjectStore.SPLIT_OFF
+                ? ObjectStore.CHILD_START
                 : context.files().store(key).recover();
         this.logCheck = LogCheck.of(log.current(), storePosition, ReplicaCheckpoint.appliedIn(directory));
 
@@ -257,20 +257,20 @@ public final class Replica implements AutoCloseable {
      */
     public Optional<ShardView> view(ShardAt wanted, Deadline wait) {
         return mayAnswer(wanted)
-                ? shard.view(wanted.getPosition(), wait).filter(view -> keepIfSameFence(view, wanted))
+                ? shard.view(wanted.getPosition(), wait).filter(view -> keepIfSameSplitEpoch(view, wanted))
                 : Optional.empty();
     }
 
     /** Such a view if there is one to be had without blocking. */
     public Optional<ShardView> viewNow(ShardAt wanted) {
         return mayAnswer(wanted)
-                ? shard.viewNow(wanted.getPosition()).filter(view -> keepIfSameFence(view, wanted))
+                ? shard.viewNow(wanted.getPosition()).filter(view -> keepIfSameSplitEpoch(view, wanted))
                 : Optional.empty();
     }
 
     /** A reader that counts the shards otherwise would miss objects, or see them twice. Its view is closed. */
-    private static boolean keepIfSameFence(ShardView view, ShardAt wanted) {
-        boolean same = view.objects().ownership().fence() == wanted.getFence();
+    private static boolean keepIfSameSplitEpoch(ShardView view, ShardAt wanted) {
+        boolean same = view.objects().ownership().splitEpoch() == wanted.getSplitEpoch();
         if (!same) {
             view.close();
         }
@@ -336,7 +336,7 @@ public final class Replica implements AutoCloseable {
                 .setPosition(shard.position().index())
                 .setSettledVersion(membership.appliedVersion())
                 .setChecking(shard.isChecking())
-                .setFence(shard.fence())
+                .setSplitEpoch(shard.splitEpoch())
                 .setBulkLoading(shard.isBulkLoading())
                 .setUnverified(!shard.isVerified())
                 .setLastCheck(shard.lastCheck());

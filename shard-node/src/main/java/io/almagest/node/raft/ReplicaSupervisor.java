@@ -127,12 +127,13 @@ final class ReplicaSupervisor implements AutoCloseable {
 
     /** A leader commits the split that the catalog has. Each replica cleans up after it once no child needs the parent. */
     private void advanceSplit(Replica replica, Lineage lineage) {
-        if (replica.shard().fence() < lineage.fence() && replica.isLeader()) {
-            WriteCommand split =
-                    WriteCommand.newBuilder().setFence(lineage.fence()).build();
+        if (replica.shard().splitEpoch() < lineage.splitEpoch() && replica.isLeader()) {
+            WriteCommand split = WriteCommand.newBuilder()
+                    .setSplitEpoch(lineage.splitEpoch())
+                    .build();
             runUnlessBusy(splitting, pools.groupThreads(), () -> replica.commit(split));
-        } else if (lineage.fence() != 0 && lineage.parent().isEmpty() && !lineage.hasFoundingChild()) {
-            replica.shard().finishSplit(lineage.fence());
+        } else if (lineage.splitEpoch() != 0 && lineage.parent().isEmpty() && !lineage.hasFoundingChild()) {
+            replica.shard().finishSplit(lineage.splitEpoch());
         }
     }
 
@@ -216,19 +217,19 @@ final class ReplicaSupervisor implements AutoCloseable {
     private Optional<Replica> open(Assignment latest) {
         Lineage lineage = latest.lineage();
         StoreDirectories store = context.files().store(key);
-        boolean splitOff = lineage.parent().isPresent() && !store.exists();
+        boolean isNewChild = lineage.parent().isPresent() && !store.exists();
         Optional<Snapshot> inherited = Optional.empty();
-        if (splitOff) {
+        if (isNewChild) {
             Optional<Shard> parent = otherReplicas
                     .apply(new ShardKey(key.collectionId(), lineage.parent().getAsInt()))
                     .map(Replica::shard)
-                    .filter(shard -> shard.fence() >= lineage.fence());
+                    .filter(shard -> shard.splitEpoch() >= lineage.splitEpoch());
             if (parent.isEmpty()) {
                 return Optional.empty();
             }
-            inherited = parent.get().splitOff(store, key.shard(), lineage.fence());
+            inherited = parent.get().createChildStore(store, key.shard(), lineage.splitEpoch());
         }
-        Replica replica = Replica.open(key, latest.placement(), context, splitOff);
+        Replica replica = Replica.open(key, latest.placement(), context, isNewChild);
         inherited.ifPresent(replica.shard()::inherit);
         running = new Running(
                 replica, new IdleMaintenance(replica, context.groups().idleAfter()));

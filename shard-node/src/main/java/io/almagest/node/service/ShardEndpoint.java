@@ -95,7 +95,7 @@ public final class ShardEndpoint extends ShardServiceGrpc.ShardServiceImplBase {
                         ShardAt.newBuilder()
                                 .setShard(report.getShard())
                                 .setStale(true)
-                                .setFence(report.getFence())
+                                .setSplitEpoch(report.getSplitEpoch())
                                 .build())
                 .map(view -> {
                     try (view) {

@@ -38,6 +38,8 @@ public final class Indexer implements AutoCloseable {
     /** How often a shard that is being loaded in bulk is looked at again. */
     private static final Duration POLL = Duration.ofMillis(250);
 
+    private static final Duration RETRY_DELAY = Duration.ofSeconds(10);
+
     /** A bulk load is indexed anyway once it has left this many segments, a few gigabytes, that a search would have to scan. */
     private static final int MAX_UNINDEXED_SEGMENTS = 512;
 
@@ -225,10 +227,12 @@ public final class Indexer implements AutoCloseable {
                 }
                 try {
                     runPaced(control -> index.mergeOnce(size, control));
-                } catch (RuntimeException | OutOfMemoryError | InternalError e) {
+                } catch (RuntimeException | Error e) {
                     if (!stopped && !Thread.currentThread().isInterrupted()) {
                         LOG.error("A merge failed. Answers stay exact, but may be slower until one succeeds", e);
                     }
+                    schedule(RETRY_DELAY);
+                    return;
                 }
                 if (requests.getAndSet(0) > 1) {
                     request();

@@ -15,8 +15,8 @@ final class LoadingChanges {
     final Set<String> ids = new HashSet<>();
 
     /** Notes a command's ids. Returns false if it must wait instead: there are too many, or it changes objects that it does not list. */
-    boolean tryAdd(WriteCommand command, int fence) {
-        if (command.hasDeleteWhere() || command.getFence() > fence || ids.size() > MAX_IDS) {
+    boolean tryAdd(WriteCommand command, int splitEpoch) {
+        if (command.hasDeleteWhere() || command.getSplitEpoch() > splitEpoch || ids.size() > MAX_IDS) {
             return false;
         }
         ids.addAll(command.getDeletesList());

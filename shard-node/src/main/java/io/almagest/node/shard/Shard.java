@@ -65,9 +65,9 @@ public final class Shard implements AutoCloseable {
     private @Nullable LoadingChanges loading;
 
     /** The index as it was just before the last split, for as long as a child may want it. */
-    private volatile @Nullable Snapshot beforeSplit;
+    private volatile @Nullable Snapshot indexBeforeSplit;
 
-    /** That of the parent, until this shard loads its own index or applies a command. */
+    /** The parent's index, until this shard loads its own index or applies a command. */
     private @Nullable Snapshot inherited;
 
     /** Counts the writes that have reached the store and not the index. One that failed half-way is counted for good. */
@@ -106,10 +106,10 @@ public final class Shard implements AutoCloseable {
         trackChangesWhileLoading(command);
         inherited = null;
         boolean applied = entry.index() <= position.index();
-        if (!applied && command.getFence() > requireOpenStore().ownership().fence()) {
-            split(command.getFence());
+        if (!applied && command.getSplitEpoch() > requireOpenStore().ownership().splitEpoch()) {
+            applySplit(command.getSplitEpoch());
         }
-        Optional<WriteReceipt> outcome = !command.getWriteId().isEmpty() && command.getFence() != fence()
+        Optional<WriteReceipt> outcome = !command.getWriteId().isEmpty() && command.getSplitEpoch() != splitEpoch()
                 ? Optional.of(WriteReceipt.newBuilder().setMisrouted(true).build())
                 : requireOpenStore().receipt(command.getWriteId());
         if (outcome.isPresent() || applied) {
@@ -145,39 +145,39 @@ public final class Shard implements AutoCloseable {
         return receipt;
     }
 
-    private void split(int shardCount) {
+    private void applySplit(int shardCount) {
         Served current = served;
         unfinishedWrites++;
         publishLock.publish(() -> {
             store.split(shardCount, key.shard());
-            beforeSplit = current == null ? null : current.live().retain(store.ownership()::owns);
+            indexBeforeSplit = current == null ? null : current.live().deleteAllBut(store.ownership()::owns);
             publish(store.view());
         });
         unfinishedWrites--;
     }
 
     /** The shard count that its last split left, or 0 if it has had none. */
-    public int fence() {
-        return store.ownership().fence();
+    public int splitEpoch() {
+        return store.ownership().splitEpoch();
     }
 
     /** Creates the store of a child, which the split to this count has made. Returns this shard's index from before it, if it is at hand. */
-    public synchronized Optional<Snapshot> splitOff(StoreDirectories child, int childShard, int fence) {
-        child.splitOff(requireOpenStore(), fence, childShard);
-        return Optional.ofNullable(beforeSplit);
+    public synchronized Optional<Snapshot> createChildStore(StoreDirectories child, int childShard, int splitEpoch) {
+        child.createFromParent(requireOpenStore(), splitEpoch, childShard);
+        return Optional.ofNullable(indexBeforeSplit);
     }
 
-    /** For a child that has just been {@link #splitOff}, and has applied nothing. It then has no need to build an index before it serves. */
+    /** For a child that comes from {@link #createChildStore}, and has applied nothing. It then has no need to build an index before it serves. */
     public synchronized void inherit(Snapshot parent) {
         inherited = parent;
     }
 
     /** Frees what the split to this count has left behind. Call it only once that split's children are founded. */
-    public void finishSplit(int fence) {
+    public void finishSplit(int splitEpoch) {
         ObjectStore current = store;
-        if (current.ownership().fence() == fence) {
-            beforeSplit = null;
-            current.purgeForeignObjects(fence, this::renewView);
+        if (current.ownership().splitEpoch() == splitEpoch) {
+            indexBeforeSplit = null;
+            current.purgeForeignObjects(splitEpoch, this::renewView);
         }
     }
 
@@ -203,7 +203,7 @@ public final class Shard implements AutoCloseable {
     }
 
     private synchronized void trackChangesWhileLoading(WriteCommand command) {
-        while (loading != null && !loading.tryAdd(command, fence())) {
+        while (loading != null && !loading.tryAdd(command, splitEpoch())) {
             try {
                 wait();
             } catch (InterruptedException e) {
@@ -230,11 +230,11 @@ public final class Shard implements AutoCloseable {
 
     private synchronized void commitIndex() {
         Served current = served;
-        if (current != null
-                && unfinishedWrites == 0
-                && store.failure().isEmpty()
-                && current.index().commitOrWantFlush(store)) {
-            persist();
+        if (current != null && unfinishedWrites == 0 && store.failure().isEmpty()) {
+            current.index().commitIfUnchanged(store);
+            if (current.index().wantsFlush(store)) {
+                persist();
+            }
         }
     }
 
@@ -297,10 +297,10 @@ public final class Shard implements AutoCloseable {
         out.accept(end);
     }
 
-    /** See {@link StoreView#forEachRetained}. */
-    public void forEachRetained(Consumer<DataObject> visitor) {
+    /** See {@link StoreView#forEachIncludingForeign}. */
+    public void forEachIncludingForeign(Consumer<DataObject> visitor) {
         try (StoreView objects = store.view()) {
-            objects.forEachRetained(visitor);
+            objects.forEachIncludingForeign(visitor);
         }
     }
 
@@ -324,7 +324,7 @@ public final class Shard implements AutoCloseable {
             position = copy.applied();
         });
         inherited = null;
-        beforeSplit = null;
+        indexBeforeSplit = null;
         store.closeAndDelete();
         store = copy;
     }

@@ -36,7 +36,7 @@ final class ShardIndex {
     private static final long MAX_RETIRED_BYTES = 64 << 20;
 
     /** With this many objects, a store that names no commit point is flushed for one at once. A smaller one waits for its next flush. */
-    private static final int SLOW_TO_COMPARE = 50_000;
+    private static final int MIN_OBJECTS_FOR_EARLY_COMMIT = 50_000;
 
     final Space space;
     final LiveIndex live;
@@ -102,13 +102,17 @@ final class ShardIndex {
         committer.keepOnly(next);
     }
 
-    /** Records the segments, as after a merge, if that needs no flush of the store. Returns whether a flush would pay. */
-    boolean commitOrWantFlush(ObjectStore store) {
+    /** Records the segments, as after a merge, if that needs no flush of the store. */
+    void commitIfUnchanged(ObjectStore store) {
         if (commitId != null && store.isUnchangedSince(commitId) && tryCommit(commitId)) {
             committer.keepOnly(commitId);
         }
+    }
+
+    /** Whether a flush of the store, with a new commit point, would make the next start much quicker or free much disk space. */
+    boolean wantsFlush(ObjectStore store) {
         boolean slowToStart =
-                (commitId == null || !store.hasJournal()) && live.snapshot().objects() >= SLOW_TO_COMPARE;
+                (commitId == null || !store.hasJournal()) && live.snapshot().objects() >= MIN_OBJECTS_FOR_EARLY_COMMIT;
         return (slowToStart || committer.retiredBytes() >= MAX_RETIRED_BYTES) && committer.canCommit();
     }
 
@@ -117,7 +121,7 @@ final class ShardIndex {
         return commitId == null;
     }
 
-    /** A commit point only saves time, so the store is flushed even if the disk has no room for one. */
+    /** A commit point only saves time, so a disk with no room for one gives up those that it has. */
     private boolean tryCommit(UUID id) {
         if (!committer.canCommit()) {
             return false;
@@ -127,6 +131,8 @@ final class ShardIndex {
             return true;
         } catch (UncheckedIOException e) {
             LOG.warn("The next start may be slow: {}", e.getMessage());
+            committer.discardAll();
+            commitId = null;
             return false;
         }
     }

@@ -26,28 +26,28 @@ final class ForeignObjects {
     private final ObjectStore store;
     private final StoreMaintenance maintenance;
 
-    /** The newest fence for which a purge has been queued, or is done. */
+    /** The newest split epoch for which a purge has been queued, or is done. */
     private final AtomicInteger queuedFor;
 
     ForeignObjects(RocksDB db, ObjectStore store, StoreMaintenance maintenance) throws RocksDBException {
         this.db = db;
         this.store = store;
         this.maintenance = maintenance;
-        this.queuedFor = new AtomicInteger(fenceIn(db.get(StoreKeys.PURGE_DONE)));
+        this.queuedFor = new AtomicInteger(splitEpochIn(db.get(StoreKeys.PURGE_DONE)));
     }
 
-    private static int fenceIn(byte @Nullable [] stored) {
+    private static int splitEpochIn(byte @Nullable [] stored) {
         return stored == null ? 0 : Ints.fromByteArray(stored);
     }
 
     /** Whether a store still has every object that it had just before its last split, given its {@link StoreKeys#PURGE_BEGUN}. */
-    static boolean areIntact(Ownership ownership, byte @Nullable [] purgeBegun) {
-        return fenceIn(purgeBegun) < ownership.fence();
+    static boolean isPurgePending(Ownership ownership, byte @Nullable [] purgeBegun) {
+        return splitEpochIn(purgeBegun) < ownership.splitEpoch();
     }
 
     /** Idempotent, and returns at once. */
     void purge(Ownership ownership, Runnable afterwards) {
-        if (queuedFor.getAndAccumulate(ownership.fence(), Math::max) < ownership.fence()) {
+        if (queuedFor.getAndAccumulate(ownership.splitEpoch(), Math::max) < ownership.splitEpoch()) {
             maintenance.runAfter(Duration.ZERO, () -> purgeOrRetry(ownership, afterwards));
         }
     }
@@ -56,11 +56,11 @@ final class ForeignObjects {
         try (WriteOptions noWal = new WriteOptions().setDisableWAL(true);
                 ReadOptions uncached = new ReadOptions().setFillCache(false);
                 RocksIterator cursor = db.newIterator(uncached)) {
-            byte[] fence = Ints.toByteArray(ownership.fence());
-            if (fenceIn(db.get(StoreKeys.PURGE_BEGUN)) > ownership.fence()) {
+            byte[] splitEpoch = Ints.toByteArray(ownership.splitEpoch());
+            if (splitEpochIn(db.get(StoreKeys.PURGE_BEGUN)) > ownership.splitEpoch()) {
                 return;
             }
-            db.put(noWal, StoreKeys.PURGE_BEGUN, fence);
+            db.put(noWal, StoreKeys.PURGE_BEGUN, splitEpoch);
             long bytes = 0;
             for (cursor.seek(new byte[] {StoreKeys.OBJECT}); cursor.isValid(); ) {
                 if (store.isClosing()) {
@@ -69,7 +69,7 @@ final class ForeignObjects {
                 bytes += deleteSome(cursor, ownership, noWal);
             }
             cursor.status();
-            db.put(noWal, StoreKeys.PURGE_DONE, fence);
+            db.put(noWal, StoreKeys.PURGE_DONE, splitEpoch);
             afterwards.run();
             maintenance.noteDeleted(bytes);
             maintenance.afterWrite();

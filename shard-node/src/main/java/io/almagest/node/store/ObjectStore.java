@@ -34,7 +34,7 @@ public final class ObjectStore implements AutoCloseable {
      * The position at which a child starts, as if from a snapshot. Its log has no entry 0, so a new member always asks for a copy.
      * The term is not 0, since Ratis takes that for an empty log, and then ignores the replica's vote.
      */
-    public static final LogPosition SPLIT_OFF = new LogPosition(1, 1);
+    public static final LogPosition CHILD_START = new LogPosition(1, 1);
 
     private final RocksDB db;
     private final Path directory;
@@ -125,9 +125,9 @@ public final class ObjectStore implements AutoCloseable {
      *
      * @param renewViews replaces the views that are kept open, which would keep those objects on the disk
      */
-    public void purgeForeignObjects(int fence, Runnable renewViews) {
+    public void purgeForeignObjects(int splitEpoch, Runnable renewViews) {
         Ownership current = ownership;
-        if (current.fence() == fence) {
+        if (current.splitEpoch() == splitEpoch) {
             foreignObjects.purge(current, renewViews);
         }
     }
@@ -144,9 +144,9 @@ public final class ObjectStore implements AutoCloseable {
     }
 
     /** Turns a {@link #checkpoint} of a parent into its child. Throws unless it has all the objects that the split gave that. */
-    void becomeChild(int fence, int shard) {
-        if (ownership.fence() != fence
-                || !ForeignObjects.areIntact(
+    void becomeChild(int splitEpoch, int shard) {
+        if (ownership.splitEpoch() != splitEpoch
+                || !ForeignObjects.isPurgePending(
                         ownership, read(StoreKeys.PURGE_BEGUN).orElse(null))) {
             throw new IllegalStateException("the shard that it was split from no longer has its objects here");
         }
@@ -157,7 +157,7 @@ public final class ObjectStore implements AutoCloseable {
             batch.delete(StoreKeys.LAST_CHECK);
             batch.put(StoreKeys.OWNERSHIP, ownership.encode());
         });
-        persist(SPLIT_OFF);
+        persist(CHILD_START);
     }
 
     /** Deletes one object of a delete by filter, which may be too large for one write batch. */
@@ -212,7 +212,7 @@ public final class ObjectStore implements AutoCloseable {
             }
             WriteReceipt receipt = WriteReceipt.newBuilder()
                     .setDeleted(deleted)
-                    .setFence(ownership.fence())
+                    .setSplitEpoch(ownership.splitEpoch())
                     .setPlacementVersion(raisePlacementVersion(batch, command.getPlacementVersion()))
                     .build();
             if (!command.getWriteId().isEmpty()) {

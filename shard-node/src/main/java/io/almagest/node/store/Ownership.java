@@ -34,7 +34,7 @@ public record Ownership(List<Integer> shardCounts, int shard) {
     }
 
     /** The shard count that commands and reads must name, or 0 before the first split. */
-    public int fence() {
+    public int splitEpoch() {
         return shardCounts.isEmpty() ? 0 : shardCounts.get(shardCounts.size() - 1);
     }
 
@@ -43,14 +43,14 @@ public record Ownership(List<Integer> shardCounts, int shard) {
                 Stream.concat(shardCounts.stream(), Stream.of(shardCount)).toList(), ownShard);
     }
 
-    /** That of the shard, or of its parent, before the last split. There must have been one. */
+    /** What the shard, or its parent, owned before the last split. There must have been one. */
     Ownership beforeSplit() {
         List<Integer> earlier = shardCounts.subList(0, shardCounts.size() - 1);
         return earlier.isEmpty() ? WHOLE : new Ownership(earlier, shard % earlier.get(earlier.size() - 1));
     }
 
     public boolean owns(String id) {
-        return shardCounts.isEmpty() || ShardHash.shardOf(id, fence()) == shard;
+        return shardCounts.isEmpty() || ShardHash.shardOf(id, splitEpoch()) == shard;
     }
 
     /** False only for the key of a foreign object. */

@@ -26,7 +26,7 @@ final class Receipts {
         if (stored != null) {
             return Optional.of(WriteReceipt.parseFrom(stored));
         }
-        return ownership.fence() == 0 ? Optional.empty() : find(db, ownership.beforeSplit(), writeId);
+        return ownership.splitEpoch() == 0 ? Optional.empty() : find(db, ownership.beforeSplit(), writeId);
     }
 
     /** Adds a receipt to a batch, in place of the one that it makes expire. */

@@ -107,14 +107,14 @@ public final class StoreDirectories {
     }
 
     /** Creates the store of a shard that a split to this count has made, from its parent's. After a crash it is whole, or absent. */
-    public void splitOff(ObjectStore parent, int fence, int shard) {
+    public void createFromParent(ObjectStore parent, int splitEpoch, int shard) {
         Path partial = Path.of(first + PARTIAL);
         // RocksDB's own temporary directory for a checkpoint is among these.
         delete();
         try {
             parent.checkpoint(partial);
             try (ObjectStore child = storage.open(partial)) {
-                child.becomeChild(fence, shard);
+                child.becomeChild(splitEpoch, shard);
             }
             Disk.publish(partial, first);
         } catch (IOException e) {

@@ -27,7 +27,7 @@ final class StoreKeys {
     /** The OwnershipRecord. A shard that was never split has none. */
     static final byte[] OWNERSHIP = {'h'};
 
-    // The fence under which the purge of foreign objects has last begun, and last ended.
+    // The split epoch under which the purge of foreign objects has last begun, and last ended.
     static final byte[] PURGE_BEGUN = {'f'};
     static final byte[] PURGE_DONE = {'g'};
 
@@ -60,9 +60,11 @@ final class StoreKeys {
     }
 
     private static byte[] prefixOf(Ownership ownership) {
-        return ownership.fence() == 0
+        return ownership.splitEpoch() == 0
                 ? new byte[0]
                 : Bytes.concat(
-                        new byte[] {'t'}, Ints.toByteArray(ownership.fence()), Ints.toByteArray(ownership.shard()));
+                        new byte[] {'t'},
+                        Ints.toByteArray(ownership.splitEpoch()),
+                        Ints.toByteArray(ownership.shard()));
     }
 }

@@ -81,18 +81,26 @@ final class StoreMaintenance {
 
     /** Pauses RocksDB's own compactions, which would rewrite the objects of a bulk load about ten times as they arrive. */
     synchronized void pauseCompactionsWhile(BooleanSupplier busy) throws RocksDBException {
-        if (!compactionsPaused && !hasTooManyTables()) {
+        if (hasTooManyTables()) {
+            resumeCompactions();
+        } else if (!compactionsPaused) {
             pauseCompactions(true);
             resumeUnless(busy);
         }
     }
 
+    private void resumeCompactions() throws RocksDBException {
+        if (compactionsPaused) {
+            pauseCompactions(false);
+        }
+    }
+
     private synchronized void resumeUnless(BooleanSupplier busy) {
         try {
-            if (busy.getAsBoolean() && !hasTooManyTables()) {
+            if (compactionsPaused && busy.getAsBoolean() && !hasTooManyTables()) {
                 runAfter(RESUME_POLL, () -> resumeUnless(busy));
             } else {
-                pauseCompactions(false);
+                resumeCompactions();
             }
         } catch (RocksDBException e) {
             throw store.failed(e);

@@ -74,15 +74,16 @@ public final class StoreView implements AutoCloseable {
     }
 
     /** Visits the objects, and those that the last split has given away unless their purge has begun. */
-    public void forEachRetained(Consumer<DataObject> visitor) {
-        scanAfter("", retained(), object -> {
+    public void forEachIncludingForeign(Consumer<DataObject> visitor) {
+        scanAfter("", includingForeign(), object -> {
             visitor.accept(object);
             return true;
         });
     }
 
-    private Ownership retained() {
-        return ForeignObjects.areIntact(ownership, read(StoreKeys.PURGE_BEGUN).orElse(null))
+    private Ownership includingForeign() {
+        return ForeignObjects.isPurgePending(
+                        ownership, read(StoreKeys.PURGE_BEGUN).orElse(null))
                 ? ownership.beforeSplit()
                 : ownership;
     }
@@ -95,9 +96,9 @@ public final class StoreView implements AutoCloseable {
                 (key, value) -> key[0] == StoreKeys.OBJECT && visitor.test(DataObject.parseFrom(value)));
     }
 
-    /** Visits every key of the store, metadata and receipts included, with the objects of {@link #forEachRetained}. */
+    /** Visits every key of the store, metadata and receipts included, with the objects of {@link #forEachIncludingForeign}. */
     public void forEachEntry(Consumer<StoreEntry> visitor) {
-        scan(retained(), new byte[0], (key, value) -> {
+        scan(includingForeign(), new byte[0], (key, value) -> {
             visitor.accept(StoreEntry.newBuilder()
                     .setKey(ByteString.copyFrom(key))
                     .setValue(ByteString.copyFrom(value))

@@ -92,7 +92,7 @@ class RestartTest {
         shard.serve(counting, null);
         int count = decoded.get();
         Map<String, Double> stored = new HashMap<>();
-        shard.forEachRetained(object -> stored.put(
+        shard.forEachIncludingForeign(object -> stored.put(
                 object.getId(), (double) object.getValue().getVector().getValues(0)));
         List<Neighbour> indexed = IndexSearcher.of(
                         euclidean, shard.index().orElseThrow().segments())

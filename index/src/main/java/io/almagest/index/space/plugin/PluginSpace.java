@@ -110,10 +110,15 @@ public final class PluginSpace<T> implements Space {
         Object[] cache = store.decoded();
         Object known = cache[slot];
         if (known == null) {
-            known = point(DatumRecords.decode(plugin.kind(), store.records(), store.start(slot)));
+            known = decodeOnce(store, slot);
             cache[slot] = known;
         }
         return prepared(known);
+    }
+
+    @Override
+    public Point decodeOnce(PointStore store, int slot) {
+        return point(DatumRecords.decode(plugin.kind(), store.records(), store.start(slot)));
     }
 
     @Override
