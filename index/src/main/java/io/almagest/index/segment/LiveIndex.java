@@ -58,7 +58,6 @@ public final class LiveIndex {
 
     /** Deletes some ids and then stores some objects. Searches see all of that or none. */
     public synchronized void write(Map<String, IndexEntry> upserts, List<String> deletes) {
-
         List<String> gone = new ArrayList<>(deletes);
         gone.addAll(upserts.keySet());
         List<String> maybeUnindexed = lookUpAndAdd(gone);
@@ -152,10 +151,19 @@ public final class LiveIndex {
 
     /** Does one merge of this size, and returns false if none is due. */
     public boolean mergeOnce(MergeSize size, MergeControl control) {
+        return mergeOnce(size, false, control);
+    }
+
+    /** The same. An {@code idle} index, which has had no write for a while, is merged into fewer runs. */
+    public boolean mergeOnce(MergeSize size, boolean idle, MergeControl control) {
         return mergeChosen(
                 (segments, current) -> current == null
                         ? List.of()
-                        : withinFreeSpace(current, within -> within.next(segments, current, size)),
+                        : withinFreeSpace(
+                                current,
+                                within -> idle
+                                        ? within.nextWhenIdle(segments, current, size)
+                                        : within.next(segments, current, size)),
                 true,
                 control);
     }

@@ -52,6 +52,9 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
     /** How many times larger a merge must make its largest run, which keeps rewriting logarithmic. */
     private static final int GROWTH = 3;
 
+    /** The same for an index that nobody writes to. Each run adds to every search, and no write waits for the merge. */
+    private static final double IDLE_GROWTH = 1.1;
+
     MergePolicy withMaxMergeBytes(long bytes) {
         return new MergePolicy(bufferSize, maxSegmentBytes, bytes, maxBufferBytes);
     }
@@ -104,20 +107,29 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
      * as fit. The largest lead, so that a run which only a large merge can take is never left behind small ones. Then come runs of about equal size.
      */
     List<Segment> next(List<Segment> segments, PivotSet pivots, MergeSize size) {
+        return next(segments, pivots, size, GROWTH);
+    }
+
+    /** The same for an idle index, which ends with each run ten times as large as all the smaller ones together. */
+    List<Segment> nextWhenIdle(List<Segment> segments, PivotSet pivots, MergeSize size) {
+        return next(segments, pivots, size, IDLE_GROWTH);
+    }
+
+    private List<Segment> next(List<Segment> segments, PivotSet pivots, MergeSize size, double growth) {
         long limit = size == MergeSize.SMALL ? smallMergeBytes() : maxMergeBytes;
         Map<Boolean, List<Run>> byNeedOfRewrite = Run.of(segments).stream()
                 .filter(run -> size == MergeSize.LARGE || run.bytes(pivots) <= limit)
                 .collect(Collectors.partitioningBy(run -> run.needsRewrite(pivots)));
         return Stream.of(
                         largestThatFit(requireNonNull(byNeedOfRewrite.get(true)), pivots, limit),
-                        tier(smallestThatFit(requireNonNull(byNeedOfRewrite.get(false)), pivots, limit)))
+                        tier(smallestThatFit(requireNonNull(byNeedOfRewrite.get(false)), pivots, limit), growth))
                 .map(Run::segmentsOf)
                 .filter(sources -> !sources.isEmpty() && sizeOf(sources, pivots) == size)
                 .findFirst()
                 .orElse(List.of());
     }
 
-    /** The same, of either size. */
+    /** The next merge of either size. */
     List<Segment> next(List<Segment> segments, PivotSet pivots) {
         List<Segment> large = next(segments, pivots, MergeSize.LARGE);
         return large.isEmpty() ? next(segments, pivots, MergeSize.SMALL) : large;
@@ -132,11 +144,11 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
     }
 
     /** The most of these runs, which are in ascending order, whose merge would grow the largest of them enough. */
-    private static List<Run> tier(List<Run> runs) {
+    private static List<Run> tier(List<Run> runs, double growth) {
         long objects = runs.stream().mapToLong(Run::objects).sum();
         for (int count = runs.size(); count > 1; count--) {
             long largest = runs.get(count - 1).objects();
-            if (objects >= GROWTH * largest) {
+            if (objects >= growth * largest) {
                 return runs.subList(0, count);
             }
             objects -= largest;
@@ -152,7 +164,7 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
         List<Run> smallest = smallestThatFit(Run.of(segments), pivots, maxMergeBytes);
         long objects = smallest.stream().mapToLong(Run::objects).sum();
         boolean pays = smallest.size() > 1
-                && objects >= 1.1 * smallest.get(smallest.size() - 1).objects();
+                && objects >= IDLE_GROWTH * smallest.get(smallest.size() - 1).objects();
         return pays ? Run.segmentsOf(smallest) : next(segments, pivots);
     }
 

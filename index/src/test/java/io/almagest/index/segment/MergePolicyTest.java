@@ -101,6 +101,22 @@ class MergePolicyTest {
     }
 
     @Test
+    void anIdleIndexIsMergedIntoFewerRunsButNotForAFewObjects() {
+        usePivots(1);
+        for (int objects : new int[] {8000, 2000, 500}) {
+            write(objects);
+            while (index.mergeOnce()) {}
+        }
+        assertThat(Run.of(index.snapshot().segments())).hasSize(3);
+        assertThat(index.mergeOnce(MergeSize.LARGE, true, () -> {})).isTrue();
+        assertThat(Run.of(index.snapshot().segments())).hasSize(1);
+
+        write(500);
+        index.mergeOnce();
+        assertThat(index.mergeOnce(MergeSize.LARGE, true, () -> {})).isFalse();
+    }
+
+    @Test
     void aMergeKeepsWithinHalfTheFreeSpace() {
         AtomicLong free = new AtomicLong(400_000);
         index = new LiveIndex(SPACE, POLICY, new SegmentStorage() {

@@ -78,7 +78,7 @@ final class IdleMaintenance {
         long indexBefore = lastSeenIndex;
         nextTrim = System.nanoTime() + idleAfter.toNanos();
         replica.hibernate();
-        replica.shard().flushIndex();
+        replica.shard().noteIdle();
         Optional<RaftMember> member = replica.member();
         boolean done = member.isEmpty() ? replica.isHibernating() : member.get().trimLog();
         trimmed = done && replica.shard().index().isPresent() && lastSeenIndex == indexBefore;

@@ -98,6 +98,7 @@ public final class Indexer implements AutoCloseable {
         private final BufferBudget.Account buffer = buffers.open(this::flush);
         private final List<Lane> lanes = List.of(new Lane(MergeSize.SMALL), new Lane(MergeSize.LARGE));
         private final AtomicInteger merges = new AtomicInteger();
+        private volatile boolean idle;
         private volatile boolean stopped;
 
         private Maintenance(LiveIndex index, Runnable afterMerge) {
@@ -108,6 +109,17 @@ public final class Indexer implements AutoCloseable {
         /** Schedules a merge attempt of each size, unless one is queued or running. */
         void requestMerge() {
             lanes.forEach(Lane::request);
+        }
+
+        void noteWrite(int bytes) {
+            idle = false;
+            activity.noteWrite(bytes);
+        }
+
+        /** Frees the heap, and merges more eagerly until the next write. */
+        void noteIdle() {
+            idle = true;
+            flush();
         }
 
         /** Whether indexing waits for a bulk load to end. */
@@ -128,7 +140,7 @@ public final class Indexer implements AutoCloseable {
         }
 
         /** Moves the index's buffered objects off the heap. */
-        void flush() {
+        private void flush() {
             if (!stopped) {
                 index.flush();
                 buffer.set(index.bufferedBytes());
@@ -226,7 +238,7 @@ public final class Indexer implements AutoCloseable {
                     return;
                 }
                 try {
-                    runPaced(control -> index.mergeOnce(size, control));
+                    runPaced(control -> index.mergeOnce(size, idle, control));
                 } catch (RuntimeException | Error e) {
                     if (!stopped && !Thread.currentThread().isInterrupted()) {
                         LOG.error("A merge failed. Answers stay exact, but may be slower until one succeeds", e);

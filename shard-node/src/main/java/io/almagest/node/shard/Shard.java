@@ -135,7 +135,7 @@ public final class Shard implements AutoCloseable {
         });
         unfinishedWrites--;
         if (current != null) {
-            current.maintenance().activity.noteWrite(command.getSerializedSize());
+            current.maintenance().noteWrite(command.getSerializedSize());
             if (current.maintenance().activity.isBulkLoading()) {
                 store.pauseCompactionsWhile(current.maintenance()::isBusy);
             }
@@ -252,9 +252,9 @@ public final class Shard implements AutoCloseable {
         return current != null && current.maintenance().isDeferring();
     }
 
-    /** Frees the heap that recent writes hold in the index. */
-    public void flushIndex() {
-        Optional.ofNullable(served).ifPresent(current -> current.maintenance().flush());
+    /** Frees the heap that recent writes hold in the index, and has it merged into fewer runs. */
+    public void noteIdle() {
+        Optional.ofNullable(served).ifPresent(current -> current.maintenance().noteIdle());
         commitIndex();
     }
 

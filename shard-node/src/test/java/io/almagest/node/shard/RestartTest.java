@@ -83,7 +83,7 @@ class RestartTest {
         restart();
         shard.serve(counting, null);
         upsert(0, 3000, 1);
-        shard.flushIndex();
+        shard.noteIdle();
         shard.persist();
     }
 
@@ -165,7 +165,7 @@ class RestartTest {
                 }),
                 null);
         upsert(0, 3000, 1);
-        shard.flushIndex();
+        shard.noteIdle();
         failing.set(true);
         assertThatThrownBy(() -> upsert(3000, 3010, 2)).hasMessage("out of memory");
         shard.persist();
