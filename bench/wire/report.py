@@ -6,7 +6,7 @@ from pathlib import Path
 from wire.builds import TODAY
 from wire.scenarios import Scenario
 from wire.table import rows
-from wire.targets import Results
+from wire.targets import Results, Target
 
 
 def cell(value: float | str) -> str:
@@ -16,12 +16,16 @@ def cell(value: float | str) -> str:
 
 
 def show(scenario: Scenario, results: Results) -> None:
+    show_table(f"{scenario.name}: {scenario.summary}", scenario.targets, results)
+
+
+def show_table(title: str, targets: list[Target], results: Results) -> None:
     table = [["", *results, "target", ""]] + [
         [row.measure, *(cell(row.by_system.get(system, "")) for system in results), row.target, row.verdict]
-        for row in rows(scenario.targets, results)
+        for row in rows(targets, results)
     ]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    print(f"\n{scenario.name}: {scenario.summary}")
+    print(f"\n{title}")
     for line in table:
         print("  " + "   ".join(map(str.ljust, line, widths)).rstrip(), flush=True)
 

@@ -1,5 +1,6 @@
 """A scenario's results as rows: one for each measure, and then one for each target, with its verdict."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from wire.builds import RELEASE, TODAY
@@ -27,7 +28,11 @@ def rows(targets: list[Target], results: Results) -> list[Row]:
 def judge(target: Target, results: Results) -> Row:
     limit = f"{'≥' if target.higher_is_better else '≤'} {target.limit:g}"
     missing = [system for system in target.needs if system not in results]
-    values = {build: target.value(results, build) for build in (TODAY, RELEASE) if build in results and not missing}
+    values: dict[str, float] = {}
+    for build in (build for build in (TODAY, RELEASE) if build in results and not missing):
+        # The release lacks what some targets measure, such as a split.
+        with suppress(*([KeyError] if build == RELEASE else [])):
+            values[build] = target.value(results, build)
     if TODAY in values:
         verdict = "met" if target.is_met(values[TODAY]) else "MISSED"
     else:

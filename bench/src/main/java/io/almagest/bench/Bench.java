@@ -4,7 +4,6 @@ import io.almagest.bench.data.SignaturesCommand;
 import io.almagest.bench.paper.PaperCommand;
 import io.almagest.bench.speed.BoundsCommand;
 import io.almagest.bench.speed.CapacityCommand;
-import io.almagest.bench.speed.ClusterCommand;
 import io.almagest.bench.speed.FiltersCommand;
 import io.almagest.bench.speed.SpeedCommand;
 import picocli.CommandLine;
@@ -19,7 +18,6 @@ import picocli.CommandLine.Command;
         subcommands = {
             PaperCommand.class,
             SpeedCommand.class,
-            ClusterCommand.class,
             CapacityCommand.class,
             BoundsCommand.class,
             FiltersCommand.class,
@@ -35,6 +33,7 @@ public final class Bench {
                 .usageMessage()
                 .footer(
                         "In Python, each with its own --help:",
+                        "  growth     Measure a server with a small heap as its data grows, against 0.1.0.",
                         "  workloads  Make the real data sets from packages, and cache them.",
                         "  wire       Measure what a client sees, against 0.1.0 and other servers.");
         System.exit(bench.execute(arguments));

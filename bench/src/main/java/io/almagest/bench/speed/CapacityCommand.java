@@ -14,7 +14,9 @@ import io.almagest.index.space.Datum;
 import io.almagest.index.space.Point;
 import io.almagest.index.space.Space;
 import io.almagest.model.Values;
+import io.almagest.model.search.WireResults;
 import io.almagest.v1.CreateRequest;
+import io.almagest.v1.Hit;
 import io.almagest.v1.ShardStatus;
 import java.io.IOException;
 import java.time.Duration;
@@ -104,7 +106,7 @@ public final class CapacityCommand implements Callable<Integer> {
             }
             for (int number = 0; number < shape.collections; number++) {
                 RemoteCollection collection = almagest.collection("c" + number);
-                ClusterCommand.check(collection, vector(shape, number, -1), groundTruths.get(number));
+                check(collection, vector(shape, number, -1), groundTruths.get(number));
                 if (collection.count() != shape.objects) {
                     throw new IllegalStateException("c" + number + " has lost objects");
                 }
@@ -148,5 +150,13 @@ public final class CapacityCommand implements Callable<Integer> {
     private static Datum vector(Shape shape, int collection, int id) {
         SplittableRandom random = new SplittableRandom(((long) collection << 32) + id);
         return Synthetic.vector(shape.dimension, i -> random.nextDouble());
+    }
+
+    private static void check(RemoteCollection collection, Datum query, List<Neighbour> groundTruth) {
+        List<Hit> expected =
+                groundTruth.stream().map(hit -> WireResults.hit(hit).build()).toList();
+        if (!collection.knn(Values.toWire(query), Workload.K).getHitsList().equals(expected)) {
+            throw new IllegalStateException("an answer differs from a scan's");
+        }
     }
 }

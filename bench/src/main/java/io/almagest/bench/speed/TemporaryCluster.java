@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** A {@link ProcessCluster} with this JVM's flags, in a temporary directory that is deleted on close. */
 final class TemporaryCluster implements AutoCloseable {
@@ -29,16 +28,6 @@ final class TemporaryCluster implements AutoCloseable {
     /** The maximum heap, and the flags that {@code bin/almagest} gives a server. */
     private static List<String> serverFlags(String heap) {
         return List.of("-Xmx" + heap, "-XX:+ExitOnOutOfMemoryError", "-XX:+ExplicitGCInvokesConcurrent");
-    }
-
-    /** The total size of the servers' files whose paths contain {@code part}. */
-    long bytes(String part) throws IOException {
-        try (Stream<Path> files = Files.walk(directory)) {
-            return files.filter(
-                            file -> Files.isRegularFile(file) && file.toString().contains(part))
-                    .mapToLong(file -> file.toFile().length())
-                    .sum();
-        }
     }
 
     Path directory() {
