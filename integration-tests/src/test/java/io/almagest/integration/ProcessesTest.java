@@ -14,6 +14,7 @@ import io.almagest.rig.ProcessCluster;
 import io.almagest.rig.ServerArguments;
 import io.almagest.rig.ServerProcess;
 import io.almagest.v1.DataObject;
+import io.almagest.v1.ShardStatus;
 import java.lang.ProcessBuilder.Redirect;
 import java.net.ServerSocket;
 import java.net.URI;
@@ -99,6 +100,30 @@ class ProcessesTest {
 
         assertThat(Run.of(Map.of(), "count", "c", "--server", second.address()).succeeded())
                 .isEqualTo("50\n");
+    }
+
+    @Test
+    void theDataOfStandaloneOpensInAClusterAndSpreadsOverItsNodes() {
+        Random random = new Random(1);
+        Oracle oracle;
+        ServerProcess standalone = start(ServerArguments.standalone(directory));
+        try (Almagest almagest = Almagest.connect(standalone.address())) {
+            RemoteCollection points = almagest.create("c", "euclidean");
+            oracle = new Oracle(points.settings());
+            points.upsert(oracle.remember(Oracle.randomObjects(IntStream.range(0, 3000), 4, random)));
+        }
+        standalone.terminate();
+
+        String coordinator = startCluster();
+        Run.of(Map.of(), "update", "c", "--shards", 2, "--server", coordinator).succeeded();
+        try (Almagest almagest = Almagest.connect(coordinator)) {
+            TestCluster.eventually("each node has a shard", () -> {
+                List<ShardStatus> shards = almagest.status().getShardsList();
+                return shards.size() == 2
+                        && !shards.get(0).getNode().equals(shards.get(1).getNode());
+            });
+            oracle.assertAgrees(almagest.collection("c"), Oracle.randomVector(4, random), 10);
+        }
     }
 
     @Test

@@ -1,6 +1,5 @@
 package io.almagest.coordinator.objects;
 
-import com.google.common.collect.Iterables;
 import io.almagest.cluster.catalog.Splits;
 import io.almagest.cluster.server.ErrorCode;
 import io.almagest.coordinator.admission.MemoryLimiter;
@@ -136,7 +135,9 @@ public final class ObjectReader {
             if (!objects.isEmpty()) {
                 objects.forEach(object -> response.addObjects(budget.charge(object)));
                 PageToken next = new PageToken(
-                        shard, from.splitEpoch(), Iterables.getLast(objects).getId());
+                        shard,
+                        from.splitEpoch(),
+                        objects.get(objects.size() - 1).getId());
                 return response.setNextPageToken(next.format(collection)).build();
             }
         }

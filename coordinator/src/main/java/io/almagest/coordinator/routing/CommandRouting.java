@@ -33,15 +33,18 @@ public final class CommandRouting {
             return List.of(request);
         }
         Map<Integer, WriteCommand.Builder> parts = new TreeMap<>();
-        IntFunction<WriteCommand.Builder> partFor = shard -> parts.computeIfAbsent(
-                shard,
-                unused -> command.toBuilder().clearUpserts().clearDeletes().setSplitEpoch(splitEpoch));
+        WriteCommand empty = command.toBuilder()
+                .clearUpserts()
+                .clearDeletes()
+                .setSplitEpoch(splitEpoch)
+                .build();
+        IntFunction<WriteCommand.Builder> partFor = shard -> parts.computeIfAbsent(shard, unused -> empty.toBuilder());
         command.getUpsertsList()
                 .forEach(object -> partFor.apply(route.shardOf(object.getId())).addUpserts(object));
         command.getDeletesList().forEach(id -> partFor.apply(route.shardOf(id)).addDeletes(id));
         if (command.hasDeleteWhere()) {
             Splits.descendants(collection, request.getShard(), Splits.shardCountAt(collection, command.getSplitEpoch()))
-                    .forEach(partFor::apply);
+                    .forEach(shard -> parts.putIfAbsent(shard, empty.toBuilder()));
         }
         return parts.entrySet().stream()
                 .map(part -> request.toBuilder()

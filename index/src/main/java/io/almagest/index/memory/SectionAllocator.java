@@ -6,7 +6,7 @@ public interface SectionAllocator {
     /** The most bytes that a segment may take, since one byte buffer maps it. */
     long MAX_BYTES = Integer.MAX_VALUE;
 
-    /** @throws SegmentTooLargeException if the sections would pass {@link #MAX_BYTES} */
+    /** Adds a section of this many ints, or throws {@link SegmentTooLargeException} if the sections would pass {@link #MAX_BYTES}. */
     Int32Slice allocate(long count);
 
     /** How many sections there are so far. */

@@ -65,7 +65,7 @@ public final class Workspace implements AutoCloseable {
         }
     }
 
-    /** @throws CancellationException if the thread is interrupted, or the merge's owner has cancelled it */
+    /** Throws {@link CancellationException} if the thread is interrupted, or the merge's owner has cancelled it */
     public void checkpoint() {
         control.checkpoint();
         if (Thread.currentThread().isInterrupted()) {

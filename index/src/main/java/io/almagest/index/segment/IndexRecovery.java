@@ -67,7 +67,7 @@ public final class IndexRecovery {
         return new IndexCommitter(index, directory);
     }
 
-    /** @param objects offers each object once, by its id */
+    /** Opens the index by comparing it with every object, which {@code objects} must offer once, by its id. */
     public IndexCommitter reconcile(Consumer<BiConsumer<String, IndexEntry>> objects) {
         // A crash may leave a merge's sources beside its result, which is the one to keep.
         List<Segment> found = directory.loadAll(pivots).stream()

@@ -72,7 +72,7 @@ public final class Indexer implements AutoCloseable {
         return Executors.newScheduledThreadPool(Math.max(1, CORES / 2), Threads.named(name));
     }
 
-    /** @param activeSearches how many of the node's searches are under way */
+    /** Has merges slow down for the node's searches, of which the supplier counts those under way. */
     public void yieldTo(IntSupplier activeSearches) {
         searches = activeSearches;
     }
