@@ -2,6 +2,7 @@ package io.almagest.coordinator.control;
 
 import io.almagest.cluster.catalog.ClusterState;
 import io.almagest.cluster.catalog.Placements;
+import io.almagest.cluster.catalog.Splits;
 import io.almagest.coordinator.routing.ReplicaReports;
 import io.almagest.stored.v1.CollectionRecord;
 import java.time.Duration;
@@ -25,6 +26,11 @@ final class AbsenceTracker {
         Map<Replica, Duration> down = new HashMap<>();
         for (CollectionRecord collection : state.collections().values()) {
             for (int shard = 0; shard < collection.getShardsCount(); shard++) {
+                // No founder of a split's child is late until a majority of them have started.
+                if (Splits.parentOf(collection, shard).isPresent()
+                        && reports.leader(collection, shard).isEmpty()) {
+                    continue;
+                }
                 for (String node : Placements.voters(collection.getShards(shard))) {
                     Replica replica = new Replica(collection.getId(), shard, node);
                     if (reports.isReplicaDown(collection, shard, node)) {

@@ -96,8 +96,9 @@ class StuckSplitTest {
     @Test
     void aFounderThatKeepsFailingIsAwaitedOnlyForSeconds() {
         ShardReport.Builder failed = serving(1).setPosition(0).setFault("no room");
-        assertThat(endsFounding(failed, 0)).isFalse();
-        assertThat(endsFounding(failed, 6)).isTrue();
+        absences.observe(state(SPLITTING, NODES), parentOnly(2), Duration.ZERO);
+        assertThat(endsFounding(failed, 20)).isFalse();
+        assertThat(endsFounding(failed, 26)).isTrue();
     }
 
     @Test

@@ -13,4 +13,21 @@ public interface MergeControl {
 
     /** Offers work to idle cores. Any other threads may run {@code step} as often as they like, until it returns false. */
     default void offer(BooleanSupplier step) {}
+
+    /** This control, with one more check at each checkpoint. The check ends the merge by throwing. */
+    default MergeControl checking(Runnable check) {
+        MergeControl outer = this;
+        return new MergeControl() {
+            @Override
+            public void checkpoint() {
+                outer.checkpoint();
+                check.run();
+            }
+
+            @Override
+            public void offer(BooleanSupplier step) {
+                outer.offer(step);
+            }
+        };
+    }
 }

@@ -1,20 +1,15 @@
 package io.almagest.index.segment;
 
-import static java.util.Objects.requireNonNull;
-
 import io.almagest.index.memory.MergeControl;
 import io.almagest.index.memory.Workspace;
 import io.almagest.index.pivot.PivotSet;
 import io.almagest.index.space.Space;
 import io.almagest.index.term.Condition;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
-import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -151,21 +146,13 @@ public final class LiveIndex {
 
     /** Does one merge of this size, and returns false if none is due. */
     public boolean mergeOnce(MergeSize size, MergeControl control) {
-        return mergeOnce(size, false, control);
+        return mergeWithinFreeSpace((within, segments, current) -> within.next(segments, current, size), control);
     }
 
-    /** The same. An {@code idle} index, which has had no write for a while, is merged into fewer runs. */
-    public boolean mergeOnce(MergeSize size, boolean idle, MergeControl control) {
-        return mergeChosen(
-                (segments, current) -> current == null
-                        ? List.of()
-                        : withinFreeSpace(
-                                current,
-                                within -> idle
-                                        ? within.nextWhenIdle(segments, current, size)
-                                        : within.next(segments, current, size)),
-                true,
-                control);
+    /** Does one merge that pays only because the index has had no write for a while. Returns false if there is none. */
+    public boolean mergeIdle(MergeSize size, MergeControl control) {
+        return mergeWithinFreeSpace(
+                (within, segments, current) -> within.nextWhenIdle(segments, current, size), control);
     }
 
     /** The size of a merge of the whole index. */
@@ -193,29 +180,20 @@ public final class LiveIndex {
         do {
             control.checkpoint();
             awaitMergesOf(predatesCall);
-            merged = mergeChosen(
-                    (segments, current) -> withinFreeSpace(
-                            requireNonNull(current),
-                            within -> within.nextForced(
-                                    segments.stream().filter(predatesCall).toList(), requireNonNull(current))),
-                    true,
+            merged = mergeWithinFreeSpace(
+                    (within, segments, current) -> within.nextForced(
+                            segments.stream().filter(predatesCall).toList(), current),
                     control);
         } while (merged || hasUnindexed(predatesCall));
     }
 
-    /** A large merge needs up to twice its result on the disk, which it must not fill: the logs and the stores are there too. */
-    private List<Segment> withinFreeSpace(PivotSet current, Function<MergePolicy, List<Segment>> choose) {
-        List<Segment> sources = choose.apply(policy);
-        long room = policy.sizeOf(sources, current) == MergeSize.SMALL ? Long.MAX_VALUE : storage.freeBytes() / 2;
-        if (new Run(sources).bytes(current) <= room) {
-            return sources;
-        }
-        List<Segment> fewer = choose.apply(policy.withMaxMergeBytes(room));
-        if (new Run(fewer).bytes(current) > room) {
-            throw new UncheckedIOException(new IOException("the disk has " + 2 * room / 1_000_000
-                    + " MB free, and a merge of the index needs " + 2 * new Run(fewer).bytes(current) / 1_000_000));
-        }
-        return fewer;
+    private boolean mergeWithinFreeSpace(MergePolicy.Choice choice, MergeControl control) {
+        return mergeChosen(
+                (segments, current) -> current == null
+                        ? List.of()
+                        : policy.withinFreeSpace(choice, segments, current, storage::freeBytes),
+                true,
+                control);
     }
 
     private synchronized boolean hasUnindexed(Predicate<Segment> matters) {
@@ -271,22 +249,13 @@ public final class LiveIndex {
         private static final long serialVersionUID = 1;
     }
 
+    @SuppressWarnings("ReferenceEquality")
     private MergeControl untilNewerThan(@Nullable PivotSet used, MergeControl control) {
-        return new MergeControl() {
-            @Override
-            @SuppressWarnings("ReferenceEquality")
-            public void checkpoint() {
-                control.checkpoint();
-                if (used != null && used != pivots) {
-                    throw new NewerPivotsException();
-                }
+        return control.checking(() -> {
+            if (used != null && used != pivots) {
+                throw new NewerPivotsException();
             }
-
-            @Override
-            public void offer(BooleanSupplier step) {
-                control.offer(step);
-            }
-        };
+        });
     }
 
     private synchronized void release(List<Segment> sources) {

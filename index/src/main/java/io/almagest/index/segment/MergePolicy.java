@@ -3,10 +3,14 @@ package io.almagest.index.segment;
 import static java.util.Objects.requireNonNull;
 
 import io.almagest.index.pivot.PivotSet;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -52,11 +56,44 @@ public record MergePolicy(int bufferSize, long maxSegmentBytes, long maxMergeByt
     /** How many times larger a merge must make its largest run, which keeps rewriting logarithmic. */
     private static final int GROWTH = 3;
 
-    /** The same for an index that nobody writes to. Each run adds to every search, and no write waits for the merge. */
+    /** The same for an index that nobody writes to, since each run adds to every search. */
     private static final double IDLE_GROWTH = 1.1;
 
-    MergePolicy withMaxMergeBytes(long bytes) {
-        return new MergePolicy(bufferSize, maxSegmentBytes, bytes, maxBufferBytes);
+    /** A large merge needs up to twice its result on the disk, and must leave room for the logs and the stores. */
+    private static final int FREE_SPACE_SHARE = 3;
+
+    /** One of the methods that pick the next merge. */
+    interface Choice {
+        List<Segment> among(MergePolicy policy, List<Segment> segments, PivotSet pivots);
+    }
+
+    /**
+     * Picks again, among fewer runs, if the disk has no room for the first choice.
+     *
+     * @throws UncheckedIOException if nothing fits, although some run must be rewritten
+     */
+    List<Segment> withinFreeSpace(Choice choice, List<Segment> segments, PivotSet pivots, LongSupplier freeBytes) {
+        List<Segment> first = choice.among(this, segments, pivots);
+        long room =
+                sizeOf(first, pivots) == MergeSize.SMALL ? Long.MAX_VALUE : freeBytes.getAsLong() / FREE_SPACE_SHARE;
+        if (new Run(first).bytes(pivots) <= room) {
+            return first;
+        }
+        List<Run> runs = Run.of(segments);
+        List<Segment> fewer = choice.among(
+                new MergePolicy(bufferSize, maxSegmentBytes, room, maxBufferBytes),
+                Run.segmentsOf(
+                        runs.stream().filter(run -> run.bytes(pivots) <= room).toList()),
+                pivots);
+        OptionalLong stuck = runs.stream()
+                .filter(run -> run.needsRewrite(pivots))
+                .mapToLong(run -> run.bytes(pivots))
+                .max();
+        if (fewer.isEmpty() && stuck.isPresent()) {
+            throw new UncheckedIOException(new IOException("the disk has " + FREE_SPACE_SHARE * room / 1_000_000
+                    + " MB free, and a merge of the index needs " + FREE_SPACE_SHARE * stuck.getAsLong() / 1_000_000));
+        }
+        return fewer;
     }
 
     boolean isFull(Segment buffer) {

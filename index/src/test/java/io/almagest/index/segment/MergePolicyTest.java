@@ -108,17 +108,17 @@ class MergePolicyTest {
             while (index.mergeOnce()) {}
         }
         assertThat(Run.of(index.snapshot().segments())).hasSize(3);
-        assertThat(index.mergeOnce(MergeSize.LARGE, true, () -> {})).isTrue();
+        assertThat(index.mergeIdle(MergeSize.LARGE, () -> {})).isTrue();
         assertThat(Run.of(index.snapshot().segments())).hasSize(1);
 
         write(500);
         index.mergeOnce();
-        assertThat(index.mergeOnce(MergeSize.LARGE, true, () -> {})).isFalse();
+        assertThat(index.mergeIdle(MergeSize.LARGE, () -> {})).isFalse();
     }
 
     @Test
-    void aMergeKeepsWithinHalfTheFreeSpace() {
-        AtomicLong free = new AtomicLong(400_000);
+    void aMergeKeepsWithinAThirdOfTheFreeSpace() {
+        AtomicLong free = new AtomicLong(600_000);
         index = new LiveIndex(SPACE, POLICY, new SegmentStorage() {
             @Override
             public long freeBytes() {
@@ -130,8 +130,15 @@ class MergePolicyTest {
         index.mergeOnce();
         assertThat(index.snapshot().indexedObjects()).isBetween(1000L, 2500L);
 
-        free.set(1000);
+        free.set(Long.MAX_VALUE);
+        index.forceMerge();
+        write(1000);
+        free.set(600_000);
         usePivots(2);
+        index.mergeOnce();
+        assertThat(index.snapshot().indexedObjects())
+                .as("a run that is too large holds up no other")
+                .isEqualTo(1000);
         assertThatThrownBy(index::mergeOnce).hasMessageContaining("the disk has 0 MB free");
     }
 

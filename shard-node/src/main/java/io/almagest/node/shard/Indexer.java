@@ -89,6 +89,10 @@ public final class Indexer implements AutoCloseable {
         Threads.stop(helpers);
     }
 
+    private static final class WritesResumedException extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
+
     /** The background work of one index. */
     final class Maintenance {
         final BulkLoadDetector.ShardActivity activity = bulkLoads.newShard();
@@ -228,6 +232,18 @@ public final class Indexer implements AutoCloseable {
                 }
             }
 
+            private boolean mergeUntilNextWrite(MergeControl control) {
+                try {
+                    return index.mergeIdle(size, control.checking(() -> {
+                        if (!idle) {
+                            throw new WritesResumedException();
+                        }
+                    }));
+                } catch (WritesResumedException e) {
+                    return false;
+                }
+            }
+
             private void mergeOnce() {
                 requests.set(1);
                 if (stopped) {
@@ -238,7 +254,7 @@ public final class Indexer implements AutoCloseable {
                     return;
                 }
                 try {
-                    runPaced(control -> index.mergeOnce(size, idle, control));
+                    runPaced(control -> index.mergeOnce(size, control) || (idle && mergeUntilNextWrite(control)));
                 } catch (RuntimeException | Error e) {
                     if (!stopped && !Thread.currentThread().isInterrupted()) {
                         LOG.error("A merge failed. Answers stay exact, but may be slower until one succeeds", e);
